@@ -1,0 +1,1 @@
+//! Travel costs from homes to centers over a road graph.

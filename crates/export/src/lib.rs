@@ -1,0 +1,1 @@
+//! Zone polygons, layers, tables, a QGIS project and a report for an allotment.

@@ -1,0 +1,1 @@
+//! Reads planners' tables, GIS files and rasters into WGS 84.

@@ -1,0 +1,1 @@
+//! Exact Load Balanced Demand Distribution, with a price certificate.

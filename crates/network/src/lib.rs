@@ -1,0 +1,1 @@
+//! Road graphs, homes and tagged places from an OpenStreetMap extract.

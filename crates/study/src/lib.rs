@@ -1,0 +1,1 @@
+//! The catchment pipeline as a library: one Study in, one Outcome out.

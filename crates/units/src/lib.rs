@@ -1,0 +1,22 @@
+//! Exact amounts, costs, penalties, ids and positions shared by the catchment crates.
+//!
+//! Amounts and costs are integers in thousandths, rounded once where they enter, so sums and
+//! comparisons are exact and do not depend on their order.
+//!
+//! ```
+//! use catchment_units::{Amount, Cost};
+//!
+//! let pupils: Amount = "2.5".parse()?;
+//! assert_eq!((pupils * Cost::whole(12)).to_string(), "30.000");
+//! # Ok::<(), catchment_units::NumberError>(())
+//! ```
+
+mod id;
+mod number;
+mod penalty;
+mod position;
+
+pub use id::{CenterId, DemandId};
+pub use number::{Amount, Cost, NumberError, Total};
+pub use penalty::{Penalty, PenaltyError, Stretch};
+pub use position::{LonLat, Meters};

@@ -1,0 +1,50 @@
+//! Places on the Earth.
+
+/// A length on the ground.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Meters(pub f64);
+
+/// A WGS 84 position, in degrees.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LonLat {
+    /// Degrees east, from -180 to 180.
+    pub lon: f64,
+    /// Degrees north, from -90 to 90.
+    pub lat: f64,
+}
+
+impl LonLat {
+    /// The length of one degree along a great circle of the mean Earth sphere.
+    pub const DEGREE: Meters = Meters(6_371_008.8 * std::f64::consts::PI / 180.0);
+
+    /// The great-circle distance to `other`.
+    pub fn distance(self, other: Self) -> Meters {
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let narrowing = self.lat.to_radians().cos() * other.lat.to_radians().cos();
+        let angle = haversine(other.lat - self.lat) + narrowing * haversine(other.lon - self.lon);
+        Meters(2.0 * angle.sqrt().min(1.0).asin().to_degrees() * Self::DEGREE.0)
+    }
+
+    /// The longitude, shifted by a full turn where that brings it within 180° of `meridian`.
+    /// Neighbours across the 180th meridian stay neighbours this way.
+    #[inline]
+    pub fn lon_near(self, meridian: f64) -> f64 {
+        match self.lon - meridian {
+            gap if gap > 180.0 => self.lon - 360.0,
+            gap if gap < -180.0 => self.lon + 360.0,
+            _ => self.lon,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distance_crosses_the_180th_meridian() {
+        let (west, east) = (LonLat { lon: 179.5, lat: 0.0 }, LonLat { lon: -179.5, lat: 0.0 });
+        assert!((west.distance(east).0 - 111_195.08).abs() < 0.01);
+        assert_eq!(east.lon_near(west.lon), 180.5);
+    }
+}
