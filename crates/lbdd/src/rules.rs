@@ -1,0 +1,191 @@
+//! Planning rules that only change costs, so that the optimum and its proof stay exact.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::{CenterId, Cost, CostSource, DemandId, Error, Offer, Question, Shortlists};
+
+/// Limits on who may go where, and a charge for changing center.
+///
+/// ```
+/// use catchment_lbdd::*;
+///
+/// let costs = CostMatrix::from_fn(1, 3, |_, center| Some(Cost::whole(10 * center.index() as i64)))?;
+/// let mut rules = Rules::default();
+/// rules.bar(DemandId::new(0), CenterId::new(0));
+/// rules.limit_cost(Cost::whole(15));
+/// let ruled = rules.apply(&costs)?;
+/// assert_eq!(ruled.nearest().get(0), [Offer::new(CenterId::new(1), Cost::whole(10))]);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Rules {
+    max_cost: Option<Cost>,
+    move_cost: Cost,
+    current: Vec<Option<CenterId>>,
+    pinned: FxHashMap<DemandId, CenterId>,
+    /// Sorted.
+    barred: FxHashMap<DemandId, Vec<CenterId>>,
+}
+
+impl Rules {
+    /// Forbids every trip that costs more than `most`, not counting a move charge.
+    pub fn limit_cost(&mut self, most: Cost) {
+        self.max_cost = Some(most);
+    }
+
+    /// Charges `move_cost` for each person sent to another center than their `current` one, which
+    /// is listed by point. Points with no current center go anywhere for free.
+    pub fn charge_moves(&mut self, current: Vec<Option<CenterId>>, move_cost: Cost) {
+        (self.current, self.move_cost) = (current, move_cost);
+    }
+
+    /// Lets `point` go to `center` only.
+    pub fn pin(&mut self, point: DemandId, center: CenterId) {
+        self.pinned.insert(point, center);
+    }
+
+    /// Keeps `point` from `center`, even if it is pinned there.
+    pub fn bar(&mut self, point: DemandId, center: CenterId) {
+        let barred = self.barred.entry(point).or_default();
+        if let Err(place) = barred.binary_search(&center) {
+            barred.insert(place, center);
+        }
+    }
+
+    /// The part of a pair's ruled cost that is not travel.
+    pub fn move_charge(&self, point: DemandId, center: CenterId) -> Cost {
+        if self.current(point).is_some_and(|current| current != center) {
+            self.move_cost
+        } else {
+            Cost::ZERO
+        }
+    }
+
+    /// The costs of `source` under these rules.
+    ///
+    /// # Errors
+    /// If a rule names a point or center that `source` lacks, or the move charge is out of range.
+    pub fn apply<'a>(&'a self, source: &'a dyn CostSource) -> Result<Ruled<'a>, Error> {
+        Error::unless_trip(self.move_cost)?;
+        if !self.current.is_empty() {
+            Error::unless_equal("current centers", source.demand_count(), self.current.len())?;
+        }
+        let last_point = self.pinned.keys().chain(self.barred.keys()).max();
+        if let Some(&point) = last_point.filter(|point| point.index() >= source.demand_count()) {
+            return Err(Error::UnknownDemand(point));
+        }
+        let last_center = self
+            .pinned
+            .values()
+            .chain(self.barred.values().flatten())
+            .chain(self.current.iter().flatten())
+            .max();
+        if let Some(&center) = last_center.filter(|center| center.index() >= source.center_count())
+        {
+            return Err(Error::UnknownCenter(center));
+        }
+
+        let own = |point| Some((point, self.pinned.get(&point).copied().or(self.current(point))?));
+        let pairs: Vec<_> = DemandId::all(source.demand_count()).filter_map(own).collect();
+        let mut ruled = Ruled { rules: self, source, own: Vec::new() };
+        if !pairs.is_empty() {
+            ruled.own = vec![None; source.demand_count()];
+            for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
+                ruled.own[point.index()] = travel.map(|travel| Offer::new(center, travel));
+            }
+        }
+        Ok(ruled)
+    }
+
+    fn current(&self, point: DemandId) -> Option<CenterId> {
+        self.current.get(point.index()).copied().flatten().filter(|_| self.move_cost > Cost::ZERO)
+    }
+
+    fn barred(&self, point: DemandId) -> &[CenterId] {
+        self.barred.get(&point).map_or(&[], Vec::as_slice)
+    }
+
+    fn cost(&self, point: DemandId, center: CenterId, travel: Cost) -> Option<Cost> {
+        let allowed = self.max_cost.is_none_or(|most| travel <= most)
+            && self.pinned.get(&point).is_none_or(|&pinned| pinned == center)
+            && self.barred(point).binary_search(&center).is_err();
+        allowed.then(|| travel + self.move_charge(point, center))
+    }
+}
+
+/// Costs under [`Rules`].
+pub struct Ruled<'a> {
+    rules: &'a Rules,
+    source: &'a dyn CostSource,
+    /// Each point's trip to its pinned or current center, which no price may hide.
+    own: Vec<Option<Offer>>,
+}
+
+impl CostSource for Ruled<'_> {
+    fn demand_count(&self) -> usize {
+        self.source.demand_count()
+    }
+
+    fn center_count(&self) -> usize {
+        self.source.center_count()
+    }
+
+    fn costs(&self, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
+        let travel = self.source.costs(pairs).into_iter().zip(pairs);
+        travel.map(|(travel, &(point, center))| self.rules.cost(point, center, travel?)).collect()
+    }
+
+    fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
+        let max_cost = [question.max_cost, self.rules.max_cost].into_iter().flatten().min();
+        let plain = Question { max_cost, ..question.clone() };
+        if self.own.is_empty() && self.rules.barred.is_empty() && self.rules.pinned.is_empty() {
+            return self.source.cheapest(&plain, points);
+        }
+        let mut answers = Vec::new();
+        let mut places = vec![(0, 0); points.len()];
+        for ((barred, charged), members) in self.groups(question, points) {
+            let mut asked = plain.clone();
+            barred.iter().for_each(|center| asked.prices[center.index()] = None);
+            if let Some(most) = question.max_cost.filter(|_| charged) {
+                asked.max_cost = asked.max_cost.min(Some(most - self.rules.move_cost));
+            }
+            for (list, &member) in members.iter().enumerate() {
+                places[member] = (answers.len(), list);
+            }
+            answers.push(self.source.cheapest(
+                &asked,
+                &members.iter().map(|&member| points[member]).collect::<Vec<_>>(),
+            ));
+        }
+        Shortlists::pick(question, points.len(), |list, picker| {
+            let (point, (answer, place)) = (points[list], places[list]);
+            let own = self.own.get(point.index()).copied().flatten();
+            let others =
+                answers[answer].get(place).iter().copied().filter(|&offer| Some(offer) != own);
+            for offer in own.into_iter().chain(others) {
+                if let Some(cost) = self.rules.cost(point, offer.center(), offer.cost()) {
+                    picker.offer(Offer::new(offer.center(), cost));
+                }
+            }
+        })
+    }
+}
+
+impl Ruled<'_> {
+    /// Places in `points`, grouped so that one question serves each group: the same centers are
+    /// barred, and a move charge eats into the question's limit for all or for none.
+    fn groups(
+        &self,
+        question: &Question,
+        points: &[DemandId],
+    ) -> BTreeMap<(&[CenterId], bool), Vec<usize>> {
+        let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for (place, &point) in points.iter().enumerate() {
+            let charged = question.max_cost.is_some() && self.rules.current(point).is_some();
+            groups.entry((self.rules.barred(point), charged)).or_default().push(place);
+        }
+        groups
+    }
+}

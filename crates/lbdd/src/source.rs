@@ -1,0 +1,292 @@
+//! Where costs come from.
+
+use std::fmt;
+
+use rayon::prelude::*;
+
+use crate::{CenterId, Cost, DemandId, Error};
+
+/// Answers questions about costs, from a matrix, a road network or anything else.
+///
+/// Costs are per person, from zero to [`Cost::MAX_TRIP`], and the same whenever they are asked.
+///
+/// ```
+/// use catchment_lbdd::{CenterId, Cost, CostSource, DemandId};
+///
+/// /// Homes and schools along one street, by house number.
+/// struct Street {
+///     homes: Vec<i64>,
+///     schools: Vec<i64>,
+/// }
+///
+/// impl CostSource for Street {
+///     fn demand_count(&self) -> usize {
+///         self.homes.len()
+///     }
+///     fn center_count(&self) -> usize {
+///         self.schools.len()
+///     }
+///     fn costs(&self, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
+///         let apart = |home: usize, school: usize| (self.homes[home] - self.schools[school]).abs();
+///         pairs.iter().map(|(home, school)| Some(Cost::whole(apart(home.index(), school.index())))).collect()
+///     }
+/// }
+///
+/// let street = Street { homes: vec![1, 8], schools: vec![3, 9] };
+/// assert_eq!(street.nearest().get(1)[0].center(), CenterId::new(1));
+/// ```
+pub trait CostSource: Sync {
+    /// The number of demand points.
+    fn demand_count(&self) -> usize;
+
+    /// The number of centers.
+    fn center_count(&self) -> usize;
+
+    /// The cost of each pair, or `None` where it is forbidden.
+    fn costs(&self, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>>;
+
+    /// For each of `points`, the centers that [`Picker`] would keep if it were offered them all.
+    /// Ties may fall either way, but not by chance.
+    fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
+        Shortlists::pick(question, points.len(), |list, picker| {
+            let pairs: Vec<_> =
+                CenterId::all(self.center_count()).map(|center| (points[list], center)).collect();
+            for (&(_, center), cost) in pairs.iter().zip(self.costs(&pairs)) {
+                if let Some(cost) = cost {
+                    picker.offer(Offer::new(center, cost));
+                }
+            }
+        })
+    }
+
+    /// For every point, its cheapest center when there are no prices.
+    fn nearest(&self) -> Shortlists {
+        let points: Vec<_> = DemandId::all(self.demand_count()).collect();
+        self.cheapest(&Question::new(&vec![Cost::ZERO; self.center_count()], 1), &points)
+    }
+}
+
+/// "Under these prices, which are a point's few cheapest centers?"
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// What each center adds to its costs, or `None` to leave the center out.
+    pub prices: Vec<Option<Cost>>,
+    /// The most centers wanted per point: one or more.
+    pub width: usize,
+    /// Whether to leave out all but the centers that tie for cheapest.
+    pub ties_only: bool,
+    /// Pairs that cost more than this, before prices, are left out.
+    pub max_cost: Option<Cost>,
+}
+
+impl Question {
+    /// Asks for the `width` cheapest centers.
+    pub fn new(prices: &[Cost], width: usize) -> Self {
+        Self {
+            prices: prices.iter().copied().map(Some).collect(),
+            width: width.max(1),
+            ties_only: false,
+            max_cost: None,
+        }
+    }
+
+    /// Asks for every center that ties for cheapest.
+    pub fn ties(prices: &[Cost]) -> Self {
+        Self { ties_only: true, ..Self::new(prices, prices.len()) }
+    }
+}
+
+/// A center, and what it costs one point before prices.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Offer(u64);
+
+impl Offer {
+    const CENTER_BITS: u32 = 24;
+
+    /// Pairs a center with its cost, which must be in the range that [`CostSource`] states.
+    #[inline]
+    pub fn new(center: CenterId, cost: Cost) -> Self {
+        debug_assert!(center.index() >> Self::CENTER_BITS == 0 && cost.milli() >> 33 == 0);
+        Self((cost.milli() as u64) << Self::CENTER_BITS | center.index() as u64)
+    }
+
+    /// The center.
+    #[inline]
+    pub fn center(self) -> CenterId {
+        CenterId::new(self.0 as usize & ((1 << Self::CENTER_BITS) - 1))
+    }
+
+    /// The cost per person.
+    #[inline]
+    pub fn cost(self) -> Cost {
+        Cost::from_milli((self.0 >> Self::CENTER_BITS) as i64)
+    }
+
+    #[inline]
+    pub(crate) fn priced(self, prices: &[Cost]) -> Cost {
+        self.cost() + prices[self.center().index()]
+    }
+}
+
+impl fmt::Debug for Offer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} at {}", self.center(), self.cost())
+    }
+}
+
+/// Keeps those of one point's offers that answer a [`Question`], cheapest first. Of equal offers it
+/// keeps the earlier.
+#[derive(Debug)]
+pub struct Picker<'a> {
+    question: &'a Question,
+    kept: Vec<(Cost, Offer)>,
+}
+
+impl Picker<'_> {
+    /// Considers a center. Offer each at most once.
+    #[inline]
+    pub fn offer(&mut self, offer: Offer) {
+        let Some(price) = self.question.prices[offer.center().index()] else { return };
+        if self.question.max_cost.is_some_and(|most| offer.cost() > most) {
+            return;
+        }
+        let priced = offer.cost() + price;
+        if self.question.ties_only {
+            match self.kept.first() {
+                Some(best) if priced > best.0 => return,
+                Some(best) if priced < best.0 => self.kept.clear(),
+                _ => {}
+            }
+        }
+        if self.kept.len() < self.question.width {
+            self.kept.push((priced, offer));
+        } else if self.kept.last().is_none_or(|last| last.0 <= priced) {
+            return;
+        }
+        let mut place = self.kept.len() - 1;
+        while place > 0 && self.kept[place - 1].0 > priced {
+            self.kept[place] = self.kept[place - 1];
+            place -= 1;
+        }
+        self.kept[place] = (priced, offer);
+    }
+}
+
+/// A list of offers per point.
+///
+/// It is the answer to a [`Question`], and also a [`CostSource`] in which every pair that is not
+/// listed is forbidden.
+#[derive(Clone, Debug)]
+pub struct Shortlists {
+    /// List `i` is `offers[starts[i]..starts[i + 1]]`.
+    starts: Vec<usize>,
+    offers: Vec<Offer>,
+    centers: usize,
+}
+
+impl Shortlists {
+    /// No lists yet, over `centers` centers.
+    pub fn new(centers: usize) -> Self {
+        Self { starts: vec![0], offers: Vec::new(), centers }
+    }
+
+    /// Adds the list of the next point. Name each center at most once.
+    ///
+    /// # Errors
+    /// If a center or cost is out of range. The list is then not added.
+    pub fn push(&mut self, costs: &[(CenterId, Cost)]) -> Result<(), Error> {
+        for &(center, cost) in costs {
+            Error::unless_trip(cost)?;
+            if center.index() >= self.centers {
+                return Err(Error::UnknownCenter(center));
+            }
+        }
+        self.push_offers(costs.iter().map(|&(center, cost)| Offer::new(center, cost)));
+        Ok(())
+    }
+
+    pub(crate) fn push_offers(&mut self, offers: impl IntoIterator<Item = Offer>) {
+        self.offers.extend(offers);
+        self.starts.push(self.offers.len());
+    }
+
+    /// Answers `question` in parallel: `offer(i, picker)` makes the offers for list `i`.
+    pub fn pick(
+        question: &Question,
+        count: usize,
+        offer: impl Fn(usize, &mut Picker) + Sync,
+    ) -> Self {
+        const BATCH: usize = 2048;
+        let batch = |batch: usize| {
+            let mut picker = Picker { question, kept: Vec::new() };
+            let mut lists = Self::new(0);
+            lists.starts.reserve(BATCH);
+            lists.offers.reserve(BATCH * question.width.min(4));
+            for list in batch * BATCH..count.min((batch + 1) * BATCH) {
+                offer(list, &mut picker);
+                lists.push_offers(picker.kept.drain(..).map(|(_, offer)| offer));
+            }
+            lists
+        };
+        let batches: Vec<Self> = (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect();
+        let mut all = Self::new(question.prices.len());
+        all.starts.reserve(count);
+        all.offers.reserve(batches.iter().map(|batch| batch.offers.len()).sum());
+        for batch in batches {
+            let base = all.offers.len();
+            all.starts.extend(batch.starts[1..].iter().map(|start| base + start));
+            all.offers.extend(batch.offers);
+        }
+        all
+    }
+
+    /// The offers in list `index`.
+    #[inline]
+    pub fn get(&self, index: usize) -> &[Offer] {
+        &self.offers[self.starts[index]..self.starts[index + 1]]
+    }
+
+    /// The lists in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Offer]> {
+        self.starts.windows(2).map(|span| &self.offers[span[0]..span[1]])
+    }
+
+    pub(crate) fn cost(&self, list: usize, center: CenterId) -> Option<Cost> {
+        self.get(list).iter().find(|offer| offer.center() == center).map(|offer| offer.cost())
+    }
+}
+
+impl CostSource for Shortlists {
+    fn demand_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn center_count(&self) -> usize {
+        self.centers
+    }
+
+    fn costs(&self, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
+        pairs
+            .par_iter()
+            .with_min_len(4096)
+            .map(|&(point, center)| self.cost(point.index(), center))
+            .collect()
+    }
+
+    fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
+        Self::pick(question, points.len(), |list, picker| {
+            let offers = self.get(points[list].index());
+            let (head, tail) = offers.split_at(rotation(points[list], offers.len()));
+            tail.iter().chain(head).for_each(|&offer| picker.offer(offer));
+        })
+    }
+}
+
+/// Where among `count` offers a point starts. If all points started at the first, those with many
+/// ties would all shortlist the same few centers.
+#[inline]
+pub(crate) fn rotation(point: DemandId, count: usize) -> usize {
+    let scrambled = (point.index() as u32).wrapping_mul(0x9E37_79B9);
+    ((u64::from(scrambled) * count as u64) >> 32) as usize
+}

@@ -1,0 +1,78 @@
+//! Leaves fewer split points than there are centers.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Amount, Share};
+
+/// Cancels every cycle in the graph of split points and the centers that they use. In an optimal
+/// plan such a cycle costs nothing, and turning it changes no load. `shares` are in order of point.
+pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {
+    let mut forest = Forest::default();
+    let mut emptied = Vec::new();
+    for index in 0..shares.len() {
+        let beside = |other: usize| {
+            shares.get(other).is_some_and(|other| other.demand == shares[index].demand)
+        };
+        if !beside(index.wrapping_sub(1)) && !beside(index + 1) {
+            continue;
+        }
+        let ends = |share: &Share| (centers + 1 + share.demand.index(), share.seat(centers));
+        let (point, center) = ends(&shares[index]);
+        // Around the cycle, shares alternately shrink and grow, and the new one shrinks.
+        let path = forest.path(point, center).unwrap_or_default();
+        let shrinking = || path.iter().copied().skip(1).step_by(2).chain([index]);
+        if !path.is_empty() {
+            let turn = shrinking().map(|share| shares[share].amount).min().unwrap_or_default();
+            path.iter().step_by(2).for_each(|&share| shares[share].amount += turn);
+            shrinking().for_each(|share| shares[share].amount -= turn);
+        }
+        forest.link(point, center, index);
+        for share in shrinking().filter(|&share| shares[share].amount == Amount::ZERO) {
+            forest.cut(ends(&shares[share]), share);
+            emptied.push(share);
+        }
+    }
+    emptied.sort_unstable();
+    let mut indices = 0..;
+    shares.retain(|_| indices.next().is_some_and(|index| emptied.binary_search(&index).is_err()));
+}
+
+/// Each node's neighbours, with the share that joins them.
+#[derive(Default)]
+struct Forest(FxHashMap<usize, Vec<(usize, usize)>>);
+
+impl Forest {
+    fn link(&mut self, one: usize, other: usize, share: usize) {
+        self.0.entry(one).or_default().push((other, share));
+        self.0.entry(other).or_default().push((one, share));
+    }
+
+    fn cut(&mut self, (one, other): (usize, usize), share: usize) {
+        for node in [one, other] {
+            self.0.entry(node).or_default().retain(|link| link.1 != share);
+        }
+    }
+
+    /// The shares on the way between two nodes, listed from `to`.
+    fn path(&self, from: usize, to: usize) -> Option<Vec<usize>> {
+        let mut reached_by = FxHashMap::default();
+        let mut queue = VecDeque::from([(from, usize::MAX)]);
+        while let Some((node, came_by)) = queue.pop_front() {
+            if node == to {
+                let steps = std::iter::successors(reached_by.get(&to), |(previous, _)| {
+                    reached_by.get(previous)
+                });
+                return Some(steps.map(|&(_, share)| share).collect());
+            }
+            for &(next, share) in
+                self.0.get(&node).into_iter().flatten().filter(|link| link.1 != came_by)
+            {
+                reached_by.insert(next, (node, share));
+                queue.push_back((next, share));
+            }
+        }
+        None
+    }
+}

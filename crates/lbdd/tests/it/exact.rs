@@ -1,0 +1,228 @@
+//! Fresh solves, rules and ties.
+
+use catchment_lbdd::*;
+
+use crate::cases::{Case, Dice, seeds};
+use crate::oracles::{brute_force, brute_force_by, min_cost_flow};
+
+fn assert_few_splits(plan: &Allotment) {
+    let served =
+        |shares: &&[Share]| shares.iter().filter(|share| share.center.is_some()).count() > 1;
+    assert!(plan.by_point().filter(served).count() < plan.prices().len().max(1));
+}
+
+#[test]
+fn both_algorithms_agree_with_brute_force() {
+    let mut infeasible = 0;
+    for (seed, mut random) in seeds(3000) {
+        let case = Case::tiny(&mut random);
+        let expected = brute_force(&case);
+        infeasible += usize::from(expected.is_none());
+        for answer in
+            [solve(&case.problem(), &case.matrix()), paper::solve(&case.problem(), &case.matrix())]
+        {
+            assert_eq!(case.judge(&answer), expected, "seed {seed}");
+            for plan in answer.iter() {
+                assert!(plan.shares().iter().all(|share| share.amount.is_whole()));
+                assert_eq!(plan.by_point().count(), case.amounts.len());
+                assert_few_splits(plan);
+            }
+        }
+    }
+    assert!((50..1000).contains(&infeasible), "the cases should be of both kinds");
+}
+
+#[test]
+fn priced_agrees_with_min_cost_flow() {
+    for (seed, mut random) in seeds(120) {
+        let case = Case::medium(&mut random);
+        let answer = solve(&case.problem(), &case.matrix());
+        assert_eq!(case.judge(&answer), min_cost_flow(&case), "seed {seed}");
+        answer.iter().for_each(assert_few_splits);
+    }
+}
+
+#[test]
+fn a_price_is_what_one_more_place_saves() {
+    for (seed, mut random) in seeds(600) {
+        let mut case = Case::tiny(&mut random);
+        case.centers.iter_mut().for_each(|center| center.min_load = Amount::ZERO);
+        for plan in [
+            solve(&case.problem(), &case.matrix()).unwrap(),
+            paper::solve(&case.problem(), &case.matrix()).unwrap(),
+        ] {
+            for center in CenterId::all(case.centers.len()) {
+                let mut roomier = case.clone();
+                roomier.centers[center.index()].capacity += Amount::ONE;
+                let (unserved, objective) = brute_force(&roomier).unwrap();
+                assert_eq!(plan.is_scarce(center), unserved < plan.unserved(), "seed {seed}");
+                if !plan.is_scarce(center) {
+                    assert_eq!(
+                        plan.objective(&case.problem()).unwrap() - objective,
+                        Amount::ONE * plan.price(center),
+                        "seed {seed}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn rules_and_their_combinations_agree_with_brute_force() {
+    for (seed, mut random) in seeds(2000) {
+        let (points, centers) = (random.usize(1..6), random.usize(1..6));
+        let dice = Dice::whole(&mut random, 2, 3);
+        let case = dice.case(&mut random, points, centers);
+        let (mut rules, mut edited) = (Rules::default(), case.clone());
+        let mut edit = |change: &dyn Fn(usize, usize, Cost) -> Option<Cost>| {
+            for (point, row) in edited.rows.iter_mut().enumerate() {
+                row.iter_mut().enumerate().for_each(|(center, cost)| {
+                    *cost = cost.and_then(|cost| change(point, center, cost))
+                });
+            }
+        };
+        if random.bool() {
+            let most = dice.cost(&mut random);
+            rules.limit_cost(most);
+            edit(&|_, _, cost| (cost <= most).then_some(cost));
+        }
+        if random.bool() {
+            let current: Vec<_> = (0..points)
+                .map(|_| random.bool().then(|| CenterId::new(random.usize(..centers))))
+                .collect();
+            let charge = dice.cost(&mut random);
+            edit(&|point, center, cost| {
+                Some(if current[point].is_some_and(|own| own.index() != center) {
+                    cost + charge
+                } else {
+                    cost
+                })
+            });
+            rules.charge_moves(current, charge);
+        }
+        if random.bool() {
+            let pin = (random.usize(..points), random.usize(..centers));
+            rules.pin(DemandId::new(pin.0), CenterId::new(pin.1));
+            edit(&|point, center, cost| (point != pin.0 || center == pin.1).then_some(cost));
+        }
+        for _ in 0..random.usize(..4) {
+            let bar = (random.usize(..points), random.usize(..centers));
+            rules.bar(DemandId::new(bar.0), CenterId::new(bar.1));
+            edit(&|point, center, cost| ((point, center) != bar).then_some(cost));
+        }
+        let matrix = case.matrix();
+        let ruled = rules.apply(&matrix).unwrap();
+        for answer in [solve(&case.problem(), &ruled), paper::solve(&case.problem(), &ruled)] {
+            assert_eq!(edited.judge(&answer), brute_force(&edited), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn ties_go_to_the_first_preference_and_then_the_second() {
+    for (seed, mut random) in seeds(2000) {
+        let case = Case::tiny(&mut random);
+        let (problem, matrix) = (case.problem(), case.matrix());
+        let Ok(plan) = solve(&problem, &matrix) else { continue };
+        let mut scores = |most| -> Vec<Vec<i64>> {
+            (0..7).map(|_| (0..6).map(|_| random.i64(0..most)).collect()).collect()
+        };
+        let (first, second) = (scores(2), scores(9));
+        let score = |table: &[Vec<i64>], point: usize, center: Option<usize>| {
+            table[point][center.unwrap_or(5)]
+        };
+        let both =
+            |point, center| 1000 * score(&first, point, center) + score(&second, point, center);
+        let by_first = |point: DemandId, center: Option<CenterId>| {
+            Cost::whole(score(&first, point.index(), center.map(CenterId::index)))
+        };
+        let by_second = |point: DemandId, center: Option<CenterId>| {
+            Cost::whole(score(&second, point.index(), center.map(CenterId::index)))
+        };
+
+        let plan = break_ties(&problem, &matrix, plan, &[&by_first, &by_second]);
+        assert_few_splits(&plan);
+        let scored = plan
+            .shares()
+            .iter()
+            .map(|share| {
+                share.amount.milli() / 1000
+                    * both(share.demand.index(), share.center.map(CenterId::index))
+            })
+            .sum();
+        let (unserved, objective) = case.judge(&Ok(plan)).unwrap();
+        assert_eq!(
+            Some((unserved, objective, scored)),
+            brute_force_by(&case, |point, _, center| both(point, center)),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_matrix_answers_like_a_sorted_row() {
+    for (seed, mut random) in seeds(300) {
+        let centers = random.usize(1..150);
+        let dice = Dice::whole(&mut random, 1, 1);
+        let case = dice.case(&mut random, 20, centers);
+        let mut question = Question::new(&[], random.usize(1..12));
+        let huge = [0, 0, 0, 1 << 33, -(1 << 56)].map(Cost::from_milli);
+        let spread = random.usize(1..=huge.len());
+        question.prices = (0..centers)
+            .map(|_| {
+                (random.u8(..8) > 0).then(|| dice.cost(&mut random) + huge[random.usize(..spread)])
+            })
+            .collect();
+        question.ties_only = random.bool();
+        question.max_cost = random.bool().then(|| dice.cost(&mut random));
+
+        let lists = case.matrix().cheapest(&question, &DemandId::all(20).collect::<Vec<_>>());
+        for (row, list) in case.rows.iter().zip(lists.iter()) {
+            let priced = |center: usize| {
+                Some(
+                    row[center]
+                        .filter(|&cost| question.max_cost.is_none_or(|most| cost <= most))?
+                        + question.prices[center]?,
+                )
+            };
+            let mut expected: Vec<Cost> = (0..centers).filter_map(priced).collect();
+            expected.sort();
+            let least = expected.first().copied();
+            expected.retain(|&cost| !question.ties_only || Some(cost) == least);
+            expected.truncate(question.width);
+            assert_eq!(
+                list.iter()
+                    .map(|offer| priced(offer.center().index()).unwrap())
+                    .collect::<Vec<_>>(),
+                expected,
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn oversized_and_fractional_problems_are_refused() {
+    let one = |amount, center: Center| {
+        (
+            Problem::new(vec![amount], vec![center]),
+            CostMatrix::from_fn(1, 1, |_, _| Some(Cost::ZERO)).unwrap(),
+        )
+    };
+    let by_paper = |(problem, costs): (Result<Problem, Error>, CostMatrix)| {
+        paper::solve(&problem.unwrap(), &costs).unwrap_err()
+    };
+    let hard = |capacity| Center::new(capacity, Penalty::hard());
+    let half = Amount::from_milli(500);
+    assert_eq!(by_paper(one(half, hard(Amount::ONE))), Error::FractionalDemand(DemandId::new(0)));
+    assert_eq!(by_paper(one(Amount::ONE, hard(half))), Error::FractionalCenter(CenterId::new(0)));
+    assert!(matches!(
+        by_paper(one(Amount::whole(1_000_000_000), hard(Amount::ONE))),
+        Error::TooLarge { .. }
+    ));
+    assert_eq!(one(-half, hard(half)).0.unwrap_err(), Error::BadAmount(DemandId::new(0)));
+    let steep = Center::new(Amount::ZERO, Penalty::rising(Cost::ZERO, Cost::MAX));
+    assert_eq!(one(Amount::whole(9), steep).0.unwrap_err(), Error::BadCenter(CenterId::new(0)));
+    assert!(matches!(CostMatrix::from_fn(1, 1, |_, _| Some(Cost::MAX)), Err(Error::BadCost(_))));
+}

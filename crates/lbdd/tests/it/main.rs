@@ -1,0 +1,8 @@
+//! Holds the solvers to brute force and to a plain min-cost flow.
+
+mod cases;
+mod exact;
+mod heuristics;
+mod oracles;
+mod proof;
+mod updates;
