@@ -1,0 +1,107 @@
+//! Removes nodes with few neighbours, joining those by shortcuts so that no distance changes.
+
+use smallvec::SmallVec;
+
+use crate::roads::{Link, Lists, NO_WAY};
+
+/// Beyond this, shortcuts cost the searches more than the removed nodes save.
+const MOST_NEIGHBOURS: usize = 6;
+
+/// Both directions between a node and a neighbour.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour {
+    pub node: u32,
+    pub there: u32,
+    pub back: u32,
+}
+
+pub(crate) struct Elimination {
+    /// The neighbours of the nodes that are left.
+    pub neighbours: Vec<SmallVec<[Neighbour; 4]>>,
+    /// The removed nodes, in order.
+    pub order: Vec<u32>,
+    /// For each of those, the ways to the neighbours that it had when it was removed.
+    pub exits: Lists<Link>,
+    /// Whether a node is removed, or must not be.
+    done: Vec<bool>,
+}
+
+impl Elimination {
+    pub fn run(
+        nodes: usize,
+        arcs: impl IntoIterator<Item = (u32, u32, u32)>,
+        keep: impl Iterator<Item = u32>,
+    ) -> Self {
+        let mut graph = Self {
+            neighbours: vec![SmallVec::new(); nodes],
+            order: Vec::new(),
+            exits: Lists::default(),
+            done: vec![false; nodes],
+        };
+        for (from, to, cost) in arcs.into_iter().filter(|arc| arc.0 != arc.1) {
+            graph.join(from, Neighbour { node: to, there: cost, back: NO_WAY });
+            graph.join(to, Neighbour { node: from, there: NO_WAY, back: cost });
+        }
+        keep.for_each(|node| graph.done[node as usize] = true);
+
+        let mut left: Vec<u32> = (0..nodes as u32).collect();
+        let mut due = Vec::new();
+        for most in 1..=MOST_NEIGHBOURS {
+            for &first in &left {
+                due.push((first, most));
+                while let Some((node, most_here)) = due.pop() {
+                    if !graph.done[node as usize]
+                        && graph.neighbours[node as usize].len() <= most_here
+                    {
+                        // A neighbour that is now cheaper than this round's nodes goes at once.
+                        due.extend(
+                            graph
+                                .remove(node)
+                                .iter()
+                                .map(|neighbour| (neighbour.node, (most - 1).max(1))),
+                        );
+                    }
+                }
+            }
+            left.retain(|&node| !graph.done[node as usize]);
+        }
+        graph
+    }
+
+    #[inline]
+    fn join(&mut self, node: u32, new: Neighbour) {
+        let neighbours = &mut self.neighbours[node as usize];
+        match neighbours.iter_mut().find(|known| known.node == new.node) {
+            Some(known) => {
+                (known.there, known.back) = (known.there.min(new.there), known.back.min(new.back))
+            }
+            None => neighbours.push(new),
+        }
+    }
+
+    fn remove(&mut self, node: u32) -> SmallVec<[Neighbour; 4]> {
+        let around = std::mem::take(&mut self.neighbours[node as usize]);
+        for one in &around {
+            let theirs = &mut self.neighbours[one.node as usize];
+            if let Some(place) = theirs.iter().position(|neighbour| neighbour.node == node) {
+                theirs.swap_remove(place);
+            }
+            for other in around.iter().filter(|other| other.node != one.node) {
+                let (there, back) =
+                    (one.back.saturating_add(other.there), other.back.saturating_add(one.there));
+                if there.min(back) < NO_WAY {
+                    self.join(one.node, Neighbour { node: other.node, there, back });
+                }
+            }
+        }
+        self.done[node as usize] = true;
+        self.order.push(node);
+        self.exits.push(
+            around
+                .iter()
+                .filter(|exit| exit.there < NO_WAY)
+                .map(|exit| Link { node: exit.node, cost: exit.there }),
+        );
+        around
+    }
+}

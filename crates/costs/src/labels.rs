@@ -1,0 +1,187 @@
+//! Each origin's few cheapest priced centers, by one search that starts every center at its price.
+//!
+//! A node keeps only its best few labels. A center that enough others beat at a node is beaten by
+//! them on every trip through that node, so nothing is lost. Under a limit on cost, a label beats
+//! another only if it also has as much of the limit left.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Question, Shortlists};
+use smallvec::SmallVec;
+
+use crate::roads::Lists;
+use crate::trips::LONGEST;
+use crate::{Link, Roads, Trips};
+
+/// A trip from some node to a center.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Label {
+    priced: i64,
+    cost: u32,
+    center: u32,
+}
+
+/// Cheapest first, one per center.
+type Labels = SmallVec<[Label; 4]>;
+
+#[derive(Clone, Copy)]
+struct Keeper {
+    width: usize,
+    ties_only: bool,
+    longest: u32,
+    limited: bool,
+}
+
+impl Keeper {
+    #[inline]
+    fn extend(self, label: Label, link: Link) -> Option<Label> {
+        let cost = label.cost.saturating_add(link.cost);
+        (cost <= self.longest).then_some(Label {
+            priced: label.priced + i64::from(link.cost),
+            cost,
+            ..label
+        })
+    }
+
+    /// Whether `cheaper` labels, none of them dearer than `label`, make it useless.
+    #[inline]
+    fn beaten(self, cheaper: &[Label], label: Label) -> bool {
+        let mut rivals = cheaper.iter().filter(|rival| !self.limited || rival.cost <= label.cost);
+        match rivals.next() {
+            Some(best) if self.ties_only && best.priced < label.priced => true,
+            Some(_) => 1 + rivals.count() >= self.width,
+            None => false,
+        }
+    }
+
+    /// Adds `label` if it is of use, and says whether it was.
+    #[inline]
+    fn admit(self, labels: &mut Labels, label: Label) -> bool {
+        let mut place = 0;
+        while let Some(rival) = labels.get(place).filter(|rival| rival.priced <= label.priced) {
+            if rival.center == label.center {
+                return false;
+            }
+            place += 1;
+        }
+        if self.beaten(&labels[..place], label) {
+            return false;
+        }
+        // Dearer labels shift up, as far as the one that this replaces.
+        let mut carried = label;
+        for slot in &mut labels[place..] {
+            carried = std::mem::replace(slot, carried);
+            if carried.center == label.center {
+                break;
+            }
+        }
+        if (carried == label || carried.center != label.center)
+            && (self.limited || labels.len() < self.width)
+        {
+            labels.push(carried);
+        }
+        if self.limited || self.ties_only {
+            for later in (place + 1..labels.len()).rev() {
+                if self.beaten(&labels[..later], labels[later]) {
+                    labels.remove(later);
+                }
+            }
+        }
+        true
+    }
+}
+
+pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) -> Shortlists {
+    let roads = trips.roads;
+    let longest =
+        question.max_cost.map_or(LONGEST, |most| most.milli().clamp(0, LONGEST.into()) as u32);
+    let keeper = Keeper {
+        width: question.width,
+        ties_only: question.ties_only,
+        longest,
+        limited: longest < LONGEST,
+    };
+    let (core, needed) = rayon::join(
+        || search_core(roads, question, keeper),
+        || trips.needed(points.iter().copied()),
+    );
+
+    let mut labels = Lists::default();
+    core.iter().for_each(|kept| labels.push(kept.iter().copied()));
+    let mut kept = Labels::new();
+    for (node, &needed) in needed.iter().enumerate().skip(core.len()) {
+        kept.clear();
+        if needed {
+            gather(keeper, roads.exits.get(node).iter().copied(), &labels, &mut kept);
+        }
+        labels.push(kept.iter().copied());
+    }
+    Shortlists::pick(question, points.len(), |list, picker| {
+        let mut kept = Labels::new();
+        gather(keeper, trips.departures(points[list]), &labels, &mut kept);
+        for label in &kept {
+            picker.offer(Offer::new(
+                CenterId::new(label.center as usize),
+                Cost::from_milli(label.cost.into()),
+            ));
+        }
+    })
+}
+
+/// The best trips that start with one of `links`.
+#[inline]
+fn gather(
+    keeper: Keeper,
+    mut links: impl Iterator<Item = Link>,
+    labels: &Lists<Label>,
+    kept: &mut Labels,
+) {
+    let onward = |link: Link| {
+        labels.get(link.index()).iter().filter_map(move |&label| keeper.extend(label, link))
+    };
+    kept.extend(links.next().into_iter().flat_map(onward));
+    for label in links.flat_map(onward) {
+        keeper.admit(kept, label);
+    }
+}
+
+fn search_core(roads: &Roads, question: &Question, keeper: Keeper) -> Vec<Labels> {
+    let mut labels = vec![Labels::new(); roads.core_len()];
+    let mut queue = BinaryHeap::new();
+    let spread =
+        |label: Label, links: &[Link], labels: &mut [Labels], queue: &mut BinaryHeap<_>| {
+            for &link in links {
+                if let Some(label) = keeper
+                    .extend(label, link)
+                    .filter(|&label| keeper.admit(&mut labels[link.index()], label))
+                {
+                    queue.push(Reverse(
+                        i128::from(label.priced) << 64
+                            | i128::from(link.node) << 32
+                            | i128::from(label.center),
+                    ));
+                }
+            }
+        };
+    for (center, price) in question.prices.iter().enumerate() {
+        if let Some(price) = price {
+            spread(
+                Label { priced: price.milli(), cost: 0, center: center as u32 },
+                roads.arrivals.get(center),
+                &mut labels,
+                &mut queue,
+            );
+        }
+    }
+    while let Some(Reverse(entry)) = queue.pop() {
+        let (priced, node, center) =
+            ((entry >> 64) as i64, (entry >> 32) as u32 as usize, entry as u32);
+        if let Some(&label) =
+            labels[node].iter().find(|label| (label.priced, label.center) == (priced, center))
+        {
+            spread(label, roads.approaches.get(node), &mut labels, &mut queue);
+        }
+    }
+    labels
+}

@@ -1,0 +1,80 @@
+//! The costs of chosen pairs: each center searches only as far as its own origins.
+
+use catchment_lbdd::{CenterId, Cost, CostSource, DemandId};
+use rayon::prelude::*;
+
+use crate::dijkstra::Dijkstra;
+use crate::roads::NO_WAY;
+use crate::trips::LONGEST;
+use crate::{Link, Trips};
+
+pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
+    let mut origins = vec![Vec::new(); trips.center_count()];
+    pairs.iter().for_each(|&(point, center)| origins[center.index()].push(point));
+    // Scratch space is as large as the graph, so each job makes its own only once.
+    let job = origins.len().div_ceil(4 * rayon::current_num_threads()).max(1);
+    let by_center = origins.par_iter().enumerate().with_min_len(job).map_init(
+        || Scratch::new(trips),
+        |scratch, (center, points)| scratch.costs(center, points),
+    );
+    let mut by_center: Vec<_> = by_center.map(Vec::into_iter).collect();
+    let next_cost = |&(_, center): &(DemandId, CenterId)| {
+        by_center[center.index()].next().filter(|&cost| cost <= LONGEST)
+    };
+    pairs.iter().map(next_cost).map(|cost| cost.map(|cost| Cost::from_milli(cost.into()))).collect()
+}
+
+struct Scratch<'a> {
+    trips: &'a Trips<'a>,
+    search: Dijkstra<'a>,
+    /// By node, for those that the present center's origins depend on.
+    costs: Vec<u32>,
+    listed: Vec<bool>,
+}
+
+impl<'a> Scratch<'a> {
+    fn new(trips: &'a Trips) -> Self {
+        let nodes = trips.roads.exits.len();
+        Self {
+            trips,
+            search: Dijkstra::new(trips.roads),
+            costs: vec![0; nodes],
+            listed: vec![false; nodes],
+        }
+    }
+
+    fn costs(&mut self, center: usize, points: &[DemandId]) -> Vec<u32> {
+        let (trips, roads) = (self.trips, self.trips.roads);
+        let mut due: Vec<Link> = points.iter().flat_map(|&point| trips.departures(point)).collect();
+        let mut nodes = Vec::new();
+        while let Some(link) = due.pop() {
+            if !std::mem::replace(&mut self.listed[link.index()], true) {
+                nodes.push(link.index());
+                due.extend(roads.exits.get(link.index()));
+            }
+        }
+        nodes.sort_unstable();
+        nodes.iter().for_each(|&node| self.listed[node] = false);
+
+        self.search.start(center);
+        let mut stride = 2 * nodes.partition_point(|&node| node < roads.core_len()) + 1;
+        loop {
+            self.search.advance(stride);
+            for &node in &nodes {
+                let in_core = self.search.costs.get(node).copied();
+                self.costs[node] =
+                    in_core.unwrap_or_else(|| self.least(roads.exits.get(node).iter().copied()));
+            }
+            let costs: Vec<u32> =
+                points.iter().map(|&point| self.least(trips.departures(point))).collect();
+            if costs.iter().all(|&cost| cost <= self.search.radius()) {
+                return costs;
+            }
+            stride *= 2;
+        }
+    }
+
+    fn least(&self, links: impl Iterator<Item = Link>) -> u32 {
+        links.map(|link| self.costs[link.index()].saturating_add(link.cost)).min().unwrap_or(NO_WAY)
+    }
+}

@@ -1,0 +1,178 @@
+//! Holds both forms of the costs to petgraph's Dijkstra, on seeded graphs with one-way streets,
+//! loops, parallel arcs, free arcs and parts that no road joins.
+
+use catchment_costs::{Link, Roads};
+use catchment_lbdd::*;
+use fastrand::Rng;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+struct Town {
+    nodes: u32,
+    arcs: Vec<(u32, u32, u32)>,
+    arrivals: Vec<Vec<Link>>,
+    departures: Vec<Vec<Link>>,
+    most_cost: u32,
+}
+
+impl Town {
+    fn random(random: &mut Rng) -> Self {
+        let (nodes, most_cost) = (random.u32(1..120), [2, 20, 5000][random.usize(..3)]);
+        let (reach, mut arcs) = ([3, 12, 120][random.usize(..3)], Vec::new());
+        for _ in 0..random.u32(0..6 * nodes) {
+            let from = random.u32(..nodes);
+            let to = (from + random.u32(..reach)) % nodes;
+            arcs.push((from, to, random.u32(..most_cost)));
+            arcs.extend((random.u8(..4) > 0).then(|| (to, from, random.u32(..most_cost))));
+        }
+        let centers = random.usize(1..12);
+        let mut links = |most| {
+            (0..random.usize(..=most))
+                .map(|_| Link { node: random.u32(..nodes), cost: random.u32(..most_cost) })
+                .collect()
+        };
+        Self {
+            nodes,
+            arcs,
+            arrivals: (0..centers).map(|_| links(3)).collect(),
+            departures: (0..60).map(|_| links(2)).collect(),
+            most_cost,
+        }
+    }
+
+    fn roads(&self) -> Roads {
+        Roads::new(self.nodes as usize, self.arcs.iter().copied(), &self.arrivals)
+    }
+
+    fn by_petgraph(&self) -> CostMatrix {
+        let first_center = self.nodes + self.departures.len() as u32;
+        let leaving =
+            self.departures.iter().zip(self.nodes..).flat_map(|(links, home)| {
+                links.iter().map(move |link| (home, link.node, link.cost))
+            });
+        let arriving = self.arrivals.iter().zip(first_center..).flat_map(|(links, center)| {
+            links.iter().map(move |link| (link.node, center, link.cost))
+        });
+        let graph = DiGraph::<(), u32>::from_edges(
+            self.arcs.iter().copied().chain(leaving).chain(arriving).chain([(999, 999, 0)]),
+        );
+        let from = |home| {
+            petgraph::algo::dijkstra(&graph, NodeIndex::new(home as usize), None, |arc| {
+                *arc.weight()
+            })
+        };
+        let rows: Vec<_> = (self.nodes..first_center).map(from).collect();
+        let cost = |home: DemandId, center: CenterId| {
+            rows[home.index()].get(&NodeIndex::new(first_center as usize + center.index()))
+        };
+        CostMatrix::from_fn(rows.len(), self.arrivals.len(), |home, center| {
+            cost(home, center).map(|&cost| Cost::from_milli(cost.into()))
+        })
+        .unwrap()
+    }
+
+    fn cost(&self, random: &mut Rng) -> Cost {
+        Cost::from_milli(random.u32(..3 * self.most_cost).into())
+    }
+}
+
+#[test]
+fn the_matrix_and_single_pairs_agree_with_petgraph() {
+    for seed in 0..300 {
+        let town = Town::random(&mut Rng::with_seed(seed));
+        let roads = town.roads();
+        let trips = roads.trips(60, |home| town.departures[home].clone());
+        let pairs: Vec<_> = DemandId::all(60)
+            .flat_map(|home| CenterId::all(town.arrivals.len()).map(move |center| (home, center)))
+            .collect();
+        let expected = town.by_petgraph();
+        assert_eq!(trips.matrix().unwrap().costs(&pairs), expected.costs(&pairs), "seed {seed}");
+        let few: Vec<_> = pairs.into_iter().step_by(1 + seed as usize % 97).collect();
+        assert_eq!(trips.costs(&few), expected.costs(&few), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_roads_answer_questions_as_the_matrix_does() {
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let town = Town::random(&mut random);
+        let (roads, matrix) = (town.roads(), town.by_petgraph());
+        let trips = roads.trips(60, |home| town.departures[home].clone());
+        for _ in 0..10 {
+            let mut question = Question::new(&[], random.usize(1..7));
+            question.prices = town
+                .arrivals
+                .iter()
+                .map(|_| {
+                    (random.u8(..8) > 0).then(|| town.cost(&mut random) - town.cost(&mut random))
+                })
+                .collect();
+            question.ties_only = random.bool();
+            question.max_cost = random.bool().then(|| town.cost(&mut random));
+            let points: Vec<_> = DemandId::all(60).step_by(random.usize(1..20)).collect();
+            let (found, expected) =
+                (trips.cheapest(&question, &points), matrix.cheapest(&question, &points));
+            let priced = |offers: &[Offer]| -> Vec<_> {
+                offers
+                    .iter()
+                    .map(|offer| offer.cost() + question.prices[offer.center().index()].unwrap())
+                    .collect()
+            };
+            for ((&point, found), expected) in points.iter().zip(found.iter()).zip(expected.iter())
+            {
+                assert_eq!(priced(found), priced(expected), "seed {seed}");
+                assert!(
+                    found
+                        .iter()
+                        .all(|offer| matrix.cost(point, offer.center()) == Some(offer.cost())),
+                    "seed {seed}"
+                );
+                assert!(found.iter().all(|offer| {
+                    found.iter().filter(|other| other.center() == offer.center()).count() == 1
+                }));
+            }
+        }
+    }
+}
+
+#[test]
+fn both_forms_give_one_objective_under_every_rule() {
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let town = Town::random(&mut random);
+        let (roads, matrix, count) = (town.roads(), town.by_petgraph(), town.arrivals.len());
+        let mut rules = Rules::default();
+        if random.bool() {
+            rules.limit_cost(town.cost(&mut random));
+        }
+        if random.bool() {
+            rules.charge_moves(
+                (0..60).map(|_| Some(CenterId::new(random.usize(..count)))).collect(),
+                town.cost(&mut random),
+            );
+        }
+        for _ in 0..random.usize(..10) {
+            rules.pin(DemandId::new(random.usize(..60)), CenterId::new(random.usize(..count)));
+            rules.bar(DemandId::new(random.usize(..60)), CenterId::new(random.usize(..count)));
+        }
+        let center = |_| {
+            let penalty = if random.bool() {
+                Penalty::hard()
+            } else {
+                Penalty::rising(town.cost(&mut random), Cost::from_milli(1))
+            };
+            Center::new(Amount::whole(random.i64(1..10)), penalty)
+                .with_min_load(Amount::whole((random.u8(..8) == 0).into()))
+        };
+        let problem =
+            Problem::new(vec![Amount::ONE; 60], (0..count).map(center).collect()).unwrap();
+        let trips = roads.trips(60, |home| town.departures[home].clone());
+        let value = |source: &dyn CostSource| {
+            let ruled = rules.apply(source).unwrap();
+            let plan = solve(&problem, &ruled).ok()?;
+            assert_eq!(check(&problem, &ruled, &plan), Ok(()), "seed {seed}");
+            Some((plan.unserved(), plan.objective(&problem)))
+        };
+        assert_eq!(value(&trips), value(&matrix), "seed {seed}");
+    }
+}
