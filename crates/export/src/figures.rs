@@ -4,6 +4,7 @@ use catchment_units::{Amount, CenterId, Cost, Total};
 use rayon::prelude::*;
 
 use crate::moves::{self, Move};
+use crate::totals::excess;
 use crate::{Center, CostUnit, Error, Group, Run, Share, Totals, Unserved};
 
 /// Every figure that the outputs state about a [`Run`].
@@ -282,10 +283,21 @@ impl Figures {
             nearest.totals.moved = people(&moves::between(before, &run.centers, &run.nearest));
         }
         let lower_bound = run.lower_bound.or(chosen.totals.objective);
-        let gap = chosen.totals.objective.zip(lower_bound).and_then(|(objective, bound)| {
-            let gap = (objective - bound).to_f64() / bound.to_f64();
-            if objective == bound { Some(0.0) } else { gap.is_finite().then_some(gap) }
-        });
+        let gap = chosen
+            .totals
+            .objective
+            .zip(lower_bound)
+            .and_then(|(total, least)| excess(total, least));
         Ok(Self { chosen, nearest, earlier, moves, lower_bound, gap, thresholds })
+    }
+
+    pub(crate) fn check_against(&self, run: &Run) -> Result<(), Error> {
+        let fits = self.chosen.centers.len() == run.centers.len()
+            && self.chosen.groups.len() == run.demand.groups.len()
+            && self.earlier.as_ref().map(|plan| plan.centers.len())
+                == run.earlier.as_ref().map(|plan| plan.centers.len())
+            && self.moves.last().is_none_or(|last| last.demand.index() < run.demand.ids.len());
+        fits.then_some(())
+            .ok_or_else(|| Error::Inconsistent("the figures are another run's".to_owned()))
     }
 }

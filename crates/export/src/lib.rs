@@ -27,10 +27,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod colors;
 mod error;
 mod figures;
 mod model;
 mod moves;
+mod qgis;
+mod report;
+mod simplify;
+mod streets;
+mod template;
 mod texts;
 mod totals;
 mod write;
@@ -39,11 +45,12 @@ mod zones;
 pub use error::Error;
 pub use figures::{CenterFigures, Figures, GroupFigures, PlanFigures, Trips};
 pub use model::{
-    Center, Column, CostUnit, Demand, Earlier, EarlierKind, Group, Plan, Run, Share, Streets,
-    Unserved,
+    Center, Column, CostUnit, Demand, Earlier, EarlierKind, Group, Plan, Run, Share, Unserved,
 };
 pub use moves::Move;
+pub use report::Comparison;
+pub use streets::Streets;
 pub use texts::Texts;
 pub use totals::{Scenario, Totals, TradeOff};
-pub use write::{Comparison, Folder, Format, SetAside, restore_text};
+pub use write::{Folder, Format, SetAside, restore_text};
 pub use zones::{Area, Blocks, Mesh, Polygon, Site, SiteKind, Zone, Zones};

@@ -54,6 +54,20 @@ pub struct Totals {
     pub max_utilization: Option<f64>,
 }
 
+impl Totals {
+    /// How far this objective is above that of `best`, as a fraction of it. `None` unless both
+    /// plans have an objective and serve as many people.
+    pub fn excess_over(&self, best: &Self) -> Option<f64> {
+        (self.served == best.served).then_some(())?;
+        excess(self.objective?, best.objective?)
+    }
+}
+
+pub(crate) fn excess(total: Total, least: Total) -> Option<f64> {
+    let fraction = (total - least).to_f64() / least.to_f64();
+    if total == least { Some(0.0) } else { fraction.is_finite().then_some(fraction) }
+}
+
 /// One column of a side-by-side comparison.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,82 +1,129 @@
 //! The files of a run folder.
-#![allow(unused, missing_docs)]
-use crate::{Error, Figures, Run};
-use catchment_units::{CenterId, Cost, DemandId};
-use std::path::{Path, PathBuf};
 
+mod csv;
+mod folder;
+mod geojson;
+mod geopackage;
+mod layers;
+mod replace;
+mod spatial_index;
+mod stream;
+mod summary;
+pub(crate) mod table;
+mod tables;
+
+use catchment_units::{CenterId, Cost, DemandId};
+
+pub use csv::restore_text;
+pub use folder::Folder;
+use folder::Output;
+pub use replace::SetAside;
+
+use crate::{Comparison, Error, Figures, Run, colors, moves, qgis, report};
+
+/// How the map layers of a run are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
+    /// A GeoJSON file and a QGIS style per layer.
     #[default]
     GeoJson,
+    /// All layers and their styles in `catchment.gpkg`.
     GeoPackage,
-    /** Tables and JSON only. */
+    /// Tables and `summary.json` only: no layers, QGIS project or report.
     Tables,
 }
 
-/// An output that someone had edited, and where it was kept. It prints as a warning.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SetAside {
-    pub file: PathBuf,
-    pub kept_as: PathBuf,
-}
-impl std::fmt::Display for SetAside {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        todo!()
-    }
+/// What every file of a run is made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub run: &'a Run,
+    pub figures: &'a Figures,
+    /// The color of each center.
+    pub colors: &'a [String],
 }
 
-/// Runs over the same place, for a report of their own.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Comparison {
-    pub title: String,
-}
-impl Comparison {
-    pub fn new(title: impl Into<String>) -> Self {
-        todo!()
-    }
-    /// Adds a run whose own report is in the subfolder `folder`. The run need not be kept.
-    pub fn add(&mut self, name: &str, folder: &str, run: &Run, figures: &Figures) {
-        todo!()
-    }
-}
+pub(crate) const GEOPACKAGE: &str = "catchment.gpkg";
+pub(crate) const OSM_CREDIT: &str = "© OpenStreetMap contributors";
 
-pub struct Folder;
 impl Folder {
-    /// Call it before the work starts, to learn early that `dir` cannot be written.
-    pub fn begin(dir: impl AsRef<Path>) -> Result<Self, Error> {
-        todo!()
-    }
-    /// Completes a replacement that was cut short. Call it before reading a run folder.
-    pub fn recover(dir: impl AsRef<Path>) -> Result<(), Error> {
-        todo!()
-    }
+    /// Writes the tables, `summary.json`, and as `format` says the layers, project and report.
+    /// `figures` are those of `run`.
+    ///
+    /// # Errors
+    /// If a file cannot be written, or would replace one that catchment did not write.
     pub fn write_run(&mut self, run: &Run, figures: &Figures, format: Format) -> Result<(), Error> {
-        todo!()
+        run.check()?;
+        figures.check_against(run)?;
+        let colors = colors_of(run);
+        let source = Source { run, figures, colors: &colors };
+        let tables = tables::all(source);
+        let unserved: Vec<_> =
+            run.chosen.shares.iter().filter(|share| share.center.is_err()).collect();
+        let layers =
+            if format == Format::Tables { Vec::new() } else { layers::all(source, &unserved) };
+
+        let mut outputs = vec![Output::text("summary.json", || summary::json(run, figures))];
+        for table in &tables {
+            outputs.push(Output::stream(format!("{}.csv", table.name), |to| csv::write(table, to)));
+        }
+        if format != Format::Tables {
+            outputs.push(Output::text("report.html", move || report::of_run(source)));
+            outputs.push(Output::text("catchment.qgs", || qgis::project(source, &layers, format)));
+        }
+        if format == Format::GeoPackage {
+            outputs.push(Output::file(GEOPACKAGE, |path| geopackage::write(source, &layers, path)));
+        } else {
+            for layer in &layers {
+                let name = layer.table.name;
+                outputs.push(Output::stream(format!("{name}.geojson"), |to| {
+                    geojson::write(layer, to)
+                }));
+                outputs
+                    .push(Output::text(format!("{name}.qml"), move || qgis::style(source, layer)));
+            }
+        }
+        self.stage(outputs)
     }
-    /// `row` adds a point's allowed pairs to the empty list. It is called from many threads.
+
+    /// Writes `costs.csv`. `row` adds the allowed pairs of one demand point to an empty list, and
+    /// is called from many threads.
+    ///
+    /// # Errors
+    /// As for [`write_run`](Self::write_run).
     pub fn write_costs(
         &mut self,
         run: &Run,
         row: impl Fn(DemandId, &mut Vec<(CenterId, Cost)>) + Sync,
     ) -> Result<(), Error> {
-        todo!()
+        self.stage(vec![Output::stream("costs.csv", |to| csv::write_costs(run, &row, to))])
     }
+
+    /// Writes a `report.html` that compares runs.
+    ///
+    /// # Errors
+    /// As for [`write_run`](Self::write_run).
     pub fn write_comparison(&mut self, comparison: &Comparison) -> Result<(), Error> {
-        todo!()
+        let html =
+            comparison.html().ok_or(Error::Inconsistent("there is no run to compare".into()))?;
+        self.write_file("report.html", html.as_bytes())
     }
-    /// `name` is relative, with `/` before a file in a subfolder.
+
+    /// Writes any further file. `name` is relative, with `/` after a subfolder.
+    ///
+    /// # Errors
+    /// As for [`write_run`](Self::write_run), and if `name` leads out of the folder.
     pub fn write_file(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        todo!()
-    }
-    pub fn commit(self) -> Result<Vec<SetAside>, Error> {
-        todo!()
+        self.stage(vec![Output::stream(name, |to| to.write(bytes))])
     }
 }
 
-/// Undoes the defusing of a text cell of a CSV output.
-pub fn restore_text(cell: &str) -> &str {
-    todo!()
+fn colors_of(run: &Run) -> Vec<String> {
+    let mut also: Vec<_> = run.nearest.zones.neighbour_indices().collect();
+    if let Some(earlier) = &run.earlier {
+        let now = moves::match_by_id(&earlier.centers, &run.centers);
+        let pairs = earlier.plan.zones.neighbour_indices();
+        also.extend(pairs.filter_map(|(a, b)| Some((now[a]?.index(), now[b]?.index()))));
+    }
+    colors::choose(run.centers.len(), &run.chosen.zones, also.into_iter())
 }

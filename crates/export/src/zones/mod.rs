@@ -1,83 +1,80 @@
 //! Zone geometry.
-#![allow(unused, missing_docs)]
-use catchment_units::{CenterId, LonLat, Meters};
+//!
+//! Positions are rounded once to an integer grid, and the area's outline is made free of crossings
+//! on that grid. One triangulation then holds the outline and all sites. Every border runs inside
+//! its own triangles, through points that print exactly, so zones cannot overlap, leave gaps or
+//! become invalid when they are written.
+
+mod blocks;
+mod constraints;
+mod delaunay;
+mod grid;
+mod ground;
+mod labels;
+mod mesh;
+mod noding;
+mod outline;
+mod raster;
+mod rings;
+mod sets;
+mod trace;
+
+use catchment_units::{CenterId, LonLat};
+
+pub use blocks::Blocks;
+pub(crate) use grid::z_order;
+pub use mesh::{Area, Mesh, Site, SiteKind};
+
+/// No vertex, site, block or label.
+const NONE: u32 = u32::MAX;
 
 /// An outer ring, then its holes. Rings that are given may run either way, closed or not.
 pub type Polygon = Vec<Vec<LonLat>>;
 
-/// What is at a site.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum SiteKind {
-    /// A demand point. It lies inside the zone of its label.
-    Inhabited,
-    /// A center.
-    Center,
-    /// A sample of a street or river bank, which guides borders where nobody lives.
-    Filler,
-}
-
-/// A place that takes a label.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Site {
-    pub position: LonLat,
-    pub kind: SiteKind,
-}
-impl Site {
-    pub fn new(position: LonLat, kind: SiteKind) -> Self {
-        Self { position, kind }
-    }
-}
-
-/// The ground that zones divide.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Area<'a> {
-    /// All of these polygons, which may overlap or be slightly invalid.
-    Boundary(&'a [Polygon]),
-    /// An outline this far around the sites; 120 m suits street samples up to 150 m apart.
-    Around(Meters),
-}
-
+/// The ground of one center.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Zone {
+    /// The center.
     pub center: CenterId,
+    /// The parts, largest first. Rings are closed, outer rings run anticlockwise, and none crosses
+    /// the 180th meridian.
     pub polygons: Vec<Polygon>,
 }
+
+/// Zones that do not overlap, and that share their borders vertex for vertex.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Zones(Vec<Zone>);
+pub struct Zones {
+    zones: Vec<Zone>,
+    /// The pairs that share a border, sorted, the smaller first.
+    neighbours: Vec<(u32, u32)>,
+}
+
 impl Zones {
+    /// The zones in the order of their centers. A center may have none.
     pub fn iter(&self) -> std::slice::Iter<'_, Zone> {
-        self.0.iter()
+        self.zones.iter()
+    }
+
+    pub(crate) fn neighbour_indices(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.neighbours.iter().map(|&(a, b)| (a as usize, b as usize))
+    }
+
+    pub(crate) fn as_slice(&self) -> &[Zone] {
+        &self.zones
     }
 }
 
-pub struct Mesh;
-impl Mesh {
-    pub fn new(sites: &[Site], area: Area<'_>) -> Self {
-        todo!()
-    }
-    /// `labels` has one entry per site.
-    pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
-        todo!()
-    }
-    /// Sorted pairs of site indices, the smaller first.
-    pub fn neighbours(&self) -> Vec<(u32, u32)> {
-        todo!()
-    }
+fn label_index(label: Option<CenterId>) -> u32 {
+    label.map_or(NONE, |center| center.index() as u32)
 }
-pub struct Blocks;
-impl Blocks {
-    /// Each block is a list of polygons.
-    pub fn new(blocks: &[impl AsRef<[Polygon]>]) -> Self {
-        todo!()
-    }
-    pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
-        todo!()
-    }
-    pub fn neighbours(&self) -> Vec<(u32, u32)> {
-        todo!()
-    }
+
+/// Each pair of two different things once, the smaller first, in order.
+fn distinct_pairs(pairs: impl Iterator<Item = (u32, u32)>) -> Vec<(u32, u32)> {
+    use rayon::slice::ParallelSliceMut;
+    let real = pairs.filter(|&(a, b)| a != b && a != NONE && b != NONE);
+    let mut pairs: Vec<_> = real.map(|(a, b)| (a.min(b), a.max(b))).collect();
+    pairs.par_sort_unstable();
+    pairs.dedup();
+    pairs
 }

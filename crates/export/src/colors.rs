@@ -1,0 +1,74 @@
+//! A color per center, different from its neighbours'.
+
+use std::collections::BTreeSet;
+
+use crate::Zones;
+
+/// Paul Tol's "light" scheme for color-blind readers. Its last two colors are held in reserve, and
+/// so are three of his "muted" scheme.
+const PALETTE: [&str; 12] = [
+    "#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00",
+    "#dddddd", "#aa4499", "#117733", "#882255",
+];
+const EVERYDAY_COLORS: usize = 7;
+/// The pairs of those that look most alike to some readers, and so meet only where they must.
+const ALIKE: [(usize, usize); 5] = [(0, 5), (1, 4), (1, 6), (2, 6), (0, 3)];
+
+/// `#rrggbb` for each of `count` centers. Neighbours in `zones` always differ, and those in
+/// `also` differ where possible, so that a center keeps its color from one plan to the next.
+pub fn choose(
+    count: usize,
+    zones: &Zones,
+    also: impl Iterator<Item = (usize, usize)>,
+) -> Vec<String> {
+    let adjacency = |pairs: &mut dyn Iterator<Item = (usize, usize)>| {
+        let mut lists = vec![Vec::new(); count];
+        for (a, b) in pairs {
+            lists[a].push(b);
+            lists[b].push(a);
+        }
+        lists
+    };
+    let beside = adjacency(&mut zones.neighbour_indices());
+    let elsewhere = adjacency(&mut { also });
+    let mut colors = vec![None; count];
+    let mut uses = [0usize; EVERYDAY_COLORS];
+    for center in hardest_first(&beside) {
+        let around =
+            |list: &[usize]| list.iter().filter_map(|&other| colors[other]).collect::<Vec<usize>>();
+        let (taken, taken_elsewhere) = (around(&beside[center]), around(&elsewhere[center]));
+        let drawback = |&color: &usize| {
+            let alike = taken
+                .iter()
+                .filter(|&&other| ALIKE.contains(&(color.min(other), color.max(other))));
+            (taken_elsewhere.contains(&color), alike.count(), uses[color])
+        };
+        let free = |color: &usize| !taken.contains(color);
+        let everyday = (0..EVERYDAY_COLORS).filter(free).min_by_key(drawback);
+        everyday.inspect(|&color| uses[color] += 1);
+        colors[center] = everyday.or_else(|| (EVERYDAY_COLORS..).find(free));
+    }
+    // Only zones in very many scattered parts can run out of the palette.
+    let spare = |color: usize| format!("#{:06x}", color.wrapping_mul(0x9e_3779) & 0xff_ffff);
+    let text =
+        |color: usize| PALETTE.get(color).map_or_else(|| spare(color), |&text| text.to_owned());
+    colors.into_iter().flatten().map(text).collect()
+}
+
+/// Smallest-last order, in which a map of one-piece zones needs at most six colors.
+fn hardest_first(beside: &[Vec<usize>]) -> Vec<usize> {
+    let mut degrees: Vec<usize> = beside.iter().map(Vec::len).collect();
+    let mut left: BTreeSet<_> = degrees.iter().copied().zip(0..beside.len()).collect();
+    let mut order = Vec::new();
+    while let Some((_, center)) = left.pop_first() {
+        order.push(center);
+        for &other in &beside[center] {
+            if left.remove(&(degrees[other], other)) {
+                degrees[other] -= 1;
+                left.insert((degrees[other], other));
+            }
+        }
+    }
+    order.reverse();
+    order
+}

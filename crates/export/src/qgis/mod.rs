@@ -1,0 +1,135 @@
+//! The QGIS project, and the style of each layer.
+
+mod symbols;
+
+use crate::template::{escape, fill};
+use crate::write::table::{Extent, Geometries, Layer, Theme, union};
+use crate::write::{Format, GEOPACKAGE, OSM_CREDIT, Source};
+
+const TILES: &str =
+    "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=19&zmin=0";
+const NAME_OR_ID: &str = r#"coalesce(nullif("name", ''), "center_id")"#;
+
+/// A layer's `.qml` file.
+pub fn style(source: Source<'_>, layer: &Layer<'_>) -> String {
+    let slots = [("labelled", labelled(layer)), ("style", &style_elements(source, layer))];
+    fill(include_str!("../../assets/qgis/style.qml"), &slots)
+}
+
+fn labelled(layer: &Layer<'_>) -> &'static str {
+    if matches!(layer.theme, Theme::Zones | Theme::Centers) { "1" } else { "0" }
+}
+
+fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> String {
+    let labels = |template, text: &str| fill(template, &[("text", &escape(text))]);
+    let (labels, display) = match layer.theme {
+        Theme::Zones => {
+            (labels(include_str!("../../assets/qgis/zone-labels.xml"), NAME_OR_ID), NAME_OR_ID)
+        }
+        Theme::Centers => {
+            let note = source.short_note().map_or(String::new(), |note| format!(" || ' ({note})'"));
+            let text = format!(
+                r#"format_number("load", 0) || ' of ' || format_number("capacity", 0){note}"#
+            );
+            (labels(include_str!("../../assets/qgis/center-labels.xml"), &text), NAME_OR_ID)
+        }
+        Theme::Streets => (String::new(), r#""center_id""#),
+        _ => (String::new(), r#""demand_id""#),
+    };
+    let aliases = layer.table.fields.iter().map(|field| {
+        format!("  <alias field=\"{}\" name=\"{}\"/>\n", escape(&field.name), escape(&field.alias))
+    });
+    format!(
+        "{}{labels}<aliases>\n{}</aliases>\n<previewExpression>{}</previewExpression>\n",
+        symbols::renderer(source, layer.theme),
+        aliases.collect::<String>(),
+        escape(display),
+    )
+}
+
+/// `catchment.qgs`. Its paths are relative, so the folder can be moved.
+pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> String {
+    let (mut tree, mut definitions) = (String::new(), String::new());
+    for layer in layers.iter().filter(|layer| layer.table.rows > 0) {
+        let file = match format {
+            Format::GeoPackage => format!("./{GEOPACKAGE}|layername={}", layer.table.name),
+            // Without the option, GDAL turns ids and names that look like dates into dates.
+            _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
+        };
+        let (id, name) =
+            (format!("catchment_{}", layer.table.name), legend_name(source, layer.theme));
+        let checked = if layer.theme == Theme::Demand { "Unchecked" } else { "Checked" };
+        let expanded = u8::from(matches!(layer.theme, Theme::Centers | Theme::Unserved));
+        tree += &format!(
+            "    <layer-tree-layer id=\"{id}\" name=\"{name}\" providerKey=\"ogr\" source=\"{file}\" checked=\"Qt::{checked}\" expanded=\"{expanded}\"/>\n"
+        );
+        let geometry = match layer.geometries {
+            Geometries::Points(_) => "Point",
+            Geometries::Lines(_) => "Line",
+            Geometries::Areas(_) => "Polygon",
+        };
+        let slots = [
+            ("geometry", geometry),
+            ("type", layer.geometries.type_name()),
+            ("labelled", labelled(layer)),
+            ("id", &id),
+            ("source", &file),
+            ("name", &name),
+            ("credit", OSM_CREDIT),
+            ("style", &style_elements(source, layer)),
+        ];
+        definitions += &fill(include_str!("../../assets/qgis/layer.xml"), &slots);
+    }
+    // QGIS would evaluate what follows "[%" in the label on the map.
+    let note = source.run.illustrative.as_ref().map(|note| note.replace("[%", "[ %") + "\n");
+    let slots = [
+        ("title", &*escape(&source.run.title)),
+        ("mercator", include_str!("../../assets/qgis/mercator.xml")),
+        ("tree", &tree),
+        ("layers", &definitions),
+        ("extent", &first_view(layers).map(mercator_extent).unwrap_or_default()),
+        ("tiles", &escape(TILES)),
+        ("credit", OSM_CREDIT),
+        ("footer", &escape(&(note.unwrap_or_default() + OSM_CREDIT))),
+    ];
+    fill(include_str!("../../assets/qgis/project.qgs"), &slots)
+}
+
+fn legend_name(source: Source<'_>, theme: Theme) -> String {
+    let name = match theme {
+        Theme::Centers => "Centers",
+        Theme::Unserved => "Unserved demand",
+        Theme::Moved => "Who moved",
+        Theme::Demand => "Demand",
+        Theme::Streets => return "Streets".to_owned(),
+        Theme::Zones => "Zones",
+    };
+    source.short_note().map_or(name.to_owned(), |note| format!("{name} ({note})"))
+}
+
+/// The extent of the zones and centers. Across the 180th meridian it is that of the eastern
+/// hemisphere's part, since the two parts are at opposite ends of the map.
+fn first_view(layers: &[Layer<'_>]) -> Option<Extent> {
+    let shown = layers.iter().filter(|layer| matches!(layer.theme, Theme::Zones | Theme::Centers));
+    let extents: Vec<_> = shown
+        .flat_map(|layer| (0..layer.table.rows).filter_map(|row| layer.geometries.extent(row)))
+        .collect();
+    let whole = extents.iter().copied().reduce(union)?;
+    let eastern = extents.into_iter().filter(|extent| extent[0] >= 0.0).reduce(union);
+    eastern.filter(|_| whole[1] - whole[0] > 180.0).or(Some(whole))
+}
+
+fn mercator_extent([west, east, south, north]: Extent) -> String {
+    const RADIUS: f64 = 6_378_137.0;
+    let [west, east] = [west, east].map(|lon| lon.to_radians() * RADIUS);
+    let [south, north] =
+        [south, north].map(|lat| lat.clamp(-85.0, 85.0).to_radians().tan().asinh() * RADIUS);
+    let margin = 0.04 * (east - west).max(north - south) + 100.0;
+    let sides = [
+        ("xmin", west - margin),
+        ("ymin", south - margin),
+        ("xmax", east + margin),
+        ("ymax", north + margin),
+    ];
+    sides.map(|(name, value)| format!("<{name}>{value:.0}</{name}>")).concat()
+}

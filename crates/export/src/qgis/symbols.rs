@@ -1,0 +1,171 @@
+//! How QGIS draws each layer.
+
+use catchment_units::Amount;
+
+use crate::template::escape;
+use crate::write::Source;
+use crate::write::table::Theme;
+
+const INK: &str = "30,38,48,255";
+const WHITE: &str = "255,255,255,255";
+
+/// Filter, legend text and color. Blue against orange stays distinct for color-blind readers.
+const UTILIZATION: [(&str, &str, &str); 5] = [
+    (r#""overload" > 0.1 * "capacity""#, "More than 10% over capacity", "179,53,6,255"),
+    (
+        r#""overload" > 0 AND "overload" <= 0.1 * "capacity""#,
+        "Up to 10% over capacity",
+        "253,174,97,255",
+    ),
+    (r#""overload" = 0 AND "load" >= 0.95 * "capacity""#, "95% to 100% full", "8,69,148,255"),
+    (
+        r#""load" >= 0.7 * "capacity" AND "load" < 0.95 * "capacity""#,
+        "70% to 95% full",
+        "107,174,214,255",
+    ),
+    (r#""load" < 0.7 * "capacity""#, "Under 70% full", WHITE),
+];
+
+/// One symbol layer: fixed options, and options that an expression sets for each feature.
+fn symbol_layer(class: &str, options: &[(&str, &str)], computed: &[(&str, &str)]) -> String {
+    let option = |name: &str, value: &str| {
+        format!(r#"<Option type="QString" name="{name}" value="{}"/>"#, escape(value))
+    };
+    let options: String = options.iter().map(|(name, value)| option(name, value)).collect();
+    let computed = computed.iter().map(|(name, expression)| {
+        format!(
+            r#"<Option type="Map" name="{name}"><Option type="bool" name="active" value="true"/>{}<Option type="int" name="type" value="3"/></Option>"#,
+            option("expression", expression)
+        )
+    });
+    let computed = match computed.collect::<String>() {
+        none if none.is_empty() => none,
+        some => format!(
+            r#"<data_defined_properties><Option type="Map"><Option type="Map" name="properties">{some}</Option>{}</Option></data_defined_properties>"#,
+            option("type", "collection")
+        ),
+    };
+    format!(
+        r#"<layer class="{class}" enabled="1" pass="0"><Option type="Map">{options}</Option>{computed}</layer>"#
+    )
+}
+
+fn symbol(kind: &str, index: usize, layer: &str) -> String {
+    format!(
+        "  <symbol type=\"{kind}\" name=\"{index}\" alpha=\"1\" clip_to_extent=\"1\">{layer}</symbol>\n"
+    )
+}
+
+/// Sizes are in millimeters.
+fn marker(
+    shape: &str,
+    size: &str,
+    fill: &str,
+    outline: [&str; 2],
+    computed: &[(&str, &str)],
+) -> String {
+    let [color, width] = outline;
+    let options = [
+        ("name", shape),
+        ("size", size),
+        ("color", fill),
+        ("outline_color", color),
+        ("outline_width", width),
+    ];
+    symbol_layer("SimpleMarker", &options, computed)
+}
+
+fn single(kind: &str, layer: &str) -> String {
+    format!(
+        "<renderer-v2 type=\"singleSymbol\">\n<symbols>\n{}</symbols>\n</renderer-v2>\n",
+        symbol(kind, 0, layer)
+    )
+}
+
+pub fn renderer(source: Source<'_>, theme: Theme) -> String {
+    let shade =
+        |factor: u32| format!(r#"if("color" IS NULL, '#9aa0a6', darker("color", {factor}))"#);
+    match theme {
+        Theme::Zones => zones(source),
+        Theme::Centers => centers(source),
+        Theme::Unserved => {
+            single("marker", &marker("cross2", "1.3", INK, ["150,20,20,255", "0.3"], &[]))
+        }
+        Theme::Moved => single(
+            "marker",
+            &marker("diamond", "1.5", INK, [INK, "0.08"], &[("fillColor", &shade(150))]),
+        ),
+        Theme::Demand => single(
+            "marker",
+            &marker("circle", "0.9", INK, ["0,0,0,0", "0"], &[("fillColor", &shade(170))]),
+        ),
+        Theme::Streets => {
+            let options = [
+                ("line_color", "120,128,136,255"),
+                ("line_width", "0.15"),
+                ("capstyle", "round"),
+                ("joinstyle", "round"),
+            ];
+            let width = "scale_linear(coalesce(@map_scale, 1e5), 1e4, 1e5, 0.35, 0.1)";
+            single(
+                "line",
+                &symbol_layer(
+                    "SimpleLine",
+                    &options,
+                    &[("outlineColor", &shade(130)), ("outlineWidth", width)],
+                ),
+            )
+        }
+    }
+}
+
+/// A class per zone, so that the legend names it and a planner can recolor it.
+fn zones(source: Source<'_>) -> String {
+    let (mut classes, mut symbols) = (String::new(), String::new());
+    for (index, zone) in source.run.chosen.zones.iter().enumerate() {
+        let center = &source.run.centers[zone.center.index()];
+        let (id, label) = (escape(&center.id), escape(center.label()));
+        classes += &format!(
+            "  <category value=\"{id}\" label=\"{label}\" symbol=\"{index}\" render=\"true\"/>\n"
+        );
+        // Translucent, so that a base map shows through.
+        let fill = source.colors[zone.center.index()].replace('#', "#a6");
+        let options = [
+            ("color", &*fill),
+            ("outline_color", "58,66,78,255"),
+            ("outline_width", "0.3"),
+            ("joinstyle", "round"),
+        ];
+        symbols += &symbol("fill", index, &symbol_layer("SimpleFill", &options, &[]));
+    }
+    format!(
+        "<renderer-v2 type=\"categorizedSymbol\" attr=\"center_id\">\n<categories>\n{classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+    )
+}
+
+/// Area by load, color by utilization.
+fn centers(source: Source<'_>) -> String {
+    let largest = source
+        .figures
+        .chosen
+        .centers
+        .iter()
+        .map(|center| center.load)
+        .fold(Amount::ONE, Amount::max);
+    let size = format!(r#"max(1.6, 5 * sqrt("load" / {largest}))"#);
+    let (mut rules, mut symbols) = (String::new(), String::new());
+    for (index, (filter, label, color)) in UTILIZATION.into_iter().enumerate() {
+        let filter = escape(filter);
+        rules += &format!(
+            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" symbol=\"{index}\"/>\n"
+        );
+        symbols += &symbol(
+            "marker",
+            index,
+            &marker("circle", "3", color, [INK, "0.3"], &[("size", &size)]),
+        );
+    }
+    format!(
+        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"utilization\">\n{rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+    )
+}

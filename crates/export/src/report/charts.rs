@@ -1,0 +1,225 @@
+//! The charts of the report, as HTML and SVG.
+
+use std::cmp::Reverse;
+
+use catchment_units::Amount;
+use rustc_hash::FxHashMap;
+
+use super::Page;
+use super::words::{count, number};
+use crate::template::escape;
+use crate::{CostUnit, Run, Share, Totals};
+
+/// The most centers in the chart of loads.
+const MOST_BARS: usize = 60;
+const CURVE_STEPS: usize = 80;
+
+/// The style sheet's class for a view: the first is grey, the last dark, and those between vary.
+fn series(place: usize, count: usize) -> &'static str {
+    match place {
+        _ if place + 1 == count => "last",
+        0 => "first",
+        _ => ["second", "third", "fourth"][(place - 1) % 3],
+    }
+}
+
+pub fn key(page: &Page<'_>) -> String {
+    let entries = page.views.iter().enumerate().map(|(place, view)| {
+        format!(
+            "<span><i class=\"swatch {}\"></i>{}</span>",
+            series(place, page.views.len()),
+            escape(&view.name)
+        )
+    });
+    entries.collect()
+}
+
+/// A bar per center and view, on one scale, with the fullest centers first.
+pub fn loads(page: &Page<'_>) -> String {
+    let mut rows: Vec<(&str, Vec<Option<[Amount; 2]>>)> = Vec::new();
+    let mut places = FxHashMap::default();
+    for (place, view) in page.views.iter().enumerate() {
+        for (center, figures) in view.centers.iter().zip(&view.figures.centers) {
+            let row = *places.entry(&center.id).or_insert_with(|| {
+                rows.push((center.label(), vec![None; page.views.len()]));
+                rows.len() - 1
+            });
+            rows[row].1[place] = Some([figures.load, center.capacity]);
+        }
+    }
+    rows.sort_by_key(|row| {
+        Reverse(row.1.iter().flatten().map(|[load, capacity]| *load - *capacity).max())
+    });
+    let all = rows.len();
+    rows.truncate(MOST_BARS);
+    let widest = rows
+        .iter()
+        .flat_map(|row| row.1.iter().flatten().flatten())
+        .fold(Amount::ONE, |a, &b| a.max(b));
+    let width = |amount: Amount| format!("{:.1}%", 100.0 * amount.to_f64() / widest.to_f64());
+    let rows = rows.iter().map(|(name, loads)| {
+        let bars = loads.iter().enumerate().map(|(place, bar)| {
+            let Some([load, capacity]) = *bar else { return "<div></div>".to_owned() };
+            let (kept, over) = (load.min(capacity), (load - capacity).max(Amount::ZERO));
+            format!(
+                "<div title=\"{}: {} of {}\"><i class=\"{}\" style=\"width:{}\"></i><i class=\"excess\" style=\"width:{}\"></i><u style=\"left:{}\"></u></div>",
+                escape(&page.views[place].name), count(load), count(capacity), series(place, loads.len()), width(kept), width(over), width(capacity),
+            )
+        });
+        let steps: Vec<_> = loads.iter().map(|bar| bar.map_or("–".to_owned(), |bar| count(bar[0]))).collect();
+        let capacity = loads[loads.len() - 1].map_or("closed".to_owned(), |bar| format!("of {}", count(bar[1])));
+        format!(
+            "<div class=\"load\"><span>{}</span><small>{} {capacity}</small><div class=\"bars\">{}</div></div>",
+            escape(name), steps.join(" → "), bars.collect::<String>(),
+        )
+    });
+    let cut = if all > MOST_BARS {
+        format!(
+            "<p class=\"aside\">The {MOST_BARS} of {} centers that are furthest over capacity in any plan.</p>",
+            number(all as f64, 0)
+        )
+    } else {
+        String::new()
+    };
+    format!("{cut}<div class=\"loads\">{}</div>", rows.collect::<String>())
+}
+
+/// Trip lengths, each with the percentage of all people who travel no further. It stops short of
+/// the few longest trips, which would squeeze the rest into a corner.
+pub fn cumulative_trips(shares: &[Share], totals: &Totals) -> Vec<[f64; 2]> {
+    let reach = totals.max_cost.milli().min(3 * totals.p90_cost.milli());
+    let step = (reach.max(1) as u64).div_ceil(CURVE_STEPS as u64);
+    let (mut people, mut everyone) = ([Amount::ZERO; CURVE_STEPS + 1], Amount::ZERO);
+    for share in shares {
+        everyone += share.amount;
+        if let (Ok(_), Some(bin)) =
+            (share.center, people.get_mut((share.cost.milli() as u64).div_ceil(step) as usize))
+        {
+            *bin += share.amount;
+        }
+    }
+    let points = (0..).zip(people).scan(Amount::ZERO, |so_far, (place, people)| {
+        *so_far += people;
+        Some([
+            (place * step) as f64 / 1000.0,
+            100.0 * so_far.to_f64() / everyone.to_f64().max(0.001),
+        ])
+    });
+    points.collect()
+}
+
+struct Axis<'a> {
+    title: String,
+    from: f64,
+    step: f64,
+    steps: u32,
+    label: &'a dyn Fn(f64) -> String,
+}
+
+impl<'a> Axis<'a> {
+    /// About five round steps that cover `low` to `high`.
+    fn new(
+        title: impl Into<String>,
+        low: f64,
+        high: f64,
+        label: &'a dyn Fn(f64) -> String,
+    ) -> Self {
+        let span = if high > low { high - low } else { 1.0 };
+        let round =
+            (-3..20).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+        let step = round.into_iter().find(|step| span / step <= 6.0).unwrap_or(span);
+        let from = (low / step).floor() * step;
+        Self {
+            title: title.into(),
+            from,
+            step,
+            steps: (((high - from) / step).ceil() as u32).max(1),
+            label,
+        }
+    }
+
+    fn part(&self, value: f64) -> f64 {
+        (value - self.from) / (self.step * f64::from(self.steps))
+    }
+
+    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+        (0..=self.steps)
+            .map(|tick| self.from + self.step * f64::from(tick))
+            .map(|at| (self.part(at), (self.label)(at)))
+    }
+}
+
+fn line_chart(x: &Axis<'_>, y: &Axis<'_>, lines: &[(&str, &[[f64; 2]])], dotted: bool) -> String {
+    let (across, up) = (|part: f64| 62.0 + 352.0 * part, |part: f64| 228.0 - 196.0 * part);
+    let mut svg = format!(
+        "<svg class=\"chart\" viewBox=\"0 0 440 274\" role=\"img\" aria-label=\"{0} against: {1}\"><text class=\"title\" y=\"14\">{0}</text><text class=\"x title\" x=\"238\" y=\"268\">{1}</text>",
+        y.title, x.title,
+    );
+    for (part, label) in y.ticks() {
+        svg += &format!(
+            "<path class=\"grid\" d=\"M62 {0:.1}H414\"/><text class=\"y\" x=\"55\" y=\"{0:.1}\">{label}</text>",
+            up(part)
+        );
+    }
+    for (part, label) in x.ticks() {
+        svg += &format!(
+            "<path class=\"grid\" d=\"M{0:.1} 228v5\"/><text class=\"x\" x=\"{0:.1}\" y=\"247\">{label}</text>",
+            across(part)
+        );
+    }
+    for (class, points) in lines {
+        let shown = points.iter().filter(|point| x.part(point[0]) <= 1.0 + 1e-9);
+        let points: Vec<_> = shown
+            .map(|point| format!("{:.1} {:.1}", across(x.part(point[0])), up(y.part(point[1]))))
+            .collect();
+        svg += &format!("<path class=\"line {class}\" d=\"M{}\"/>", points.join(" "));
+        if dotted {
+            svg += &format!("<path class=\"line dots {class}\" d=\"M{}h0\"/>", points.join("h0M"));
+        }
+    }
+    svg + "</svg>"
+}
+
+pub fn trip_curve(page: &Page<'_>) -> String {
+    let reach = page
+        .views
+        .iter()
+        .filter_map(|view| view.curve.last())
+        .fold(0.0, |reach, end| end[0].max(reach));
+    let (length, percentage) = (|cost| page.unit.round(cost), |value| number(value, 0) + "%");
+    let lines = page
+        .views
+        .iter()
+        .enumerate()
+        .map(|(place, view)| (series(place, page.views.len()), &view.curve[..]));
+    let y = Axis::new("People within that trip of their center", 0.0, 100.0, &percentage);
+    line_chart(&Axis::new("Trip", 0.0, reach, &length), &y, &lines.collect::<Vec<_>>(), false)
+}
+
+/// Travel, and overload, against the people moved.
+pub fn trade_off(run: &Run) -> String {
+    if run.trade_off.is_empty() {
+        return String::new();
+    }
+    let (per, unit) = match &run.unit {
+        CostUnit::Minutes => (60.0, "h".to_owned()),
+        CostUnit::Meters => (1000.0, "km".to_owned()),
+        other => (1.0, escape(other.symbol())),
+    };
+    let travel =
+        run.trade_off.iter().map(|point| [point.moved.to_f64(), point.travel_cost.to_f64() / per]);
+    let overload =
+        run.trade_off.iter().map(|point| [point.moved.to_f64(), point.overload.to_f64()]);
+    let (travel, overload): (Vec<_>, Vec<_>) = (travel.collect(), overload.collect());
+    let least_travel = travel.iter().fold(f64::MAX, |least, point| point[1].min(least));
+    let plain = |value| number(value, 3);
+    let chart = |title: &str, points: &[[f64; 2]], low: f64| {
+        let [right, top] =
+            [0, 1].map(|axis| points.iter().fold(0.0, |most, point| point[axis].max(most)));
+        let (x, y) =
+            (Axis::new("People moved", 0.0, right, &plain), Axis::new(title, low, top, &plain));
+        line_chart(&x, &y, &[("last", points)], true)
+    };
+    chart("People over capacity", &overload, 0.0)
+        + &chart(&format!("All trips together ({unit})"), &travel, least_travel)
+}

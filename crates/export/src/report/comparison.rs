@@ -1,0 +1,105 @@
+//! A report that sets several runs side by side.
+
+use std::borrow::Cow;
+
+use catchment_units::Cost;
+use rustc_hash::FxHashMap;
+
+use super::{Page, View, prose};
+use crate::template::escape;
+use crate::write::Source;
+use crate::{CostUnit, Figures, Run, Streets, colors};
+
+/// Runs over one place and in one unit, for a report of their own.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The heading.
+    pub title: String,
+    /// The command that repeats all the runs, if there is one.
+    pub command: String,
+    views: Vec<View<'static>>,
+    unit: CostUnit,
+    thresholds: Vec<Cost>,
+    illustrative: Option<String>,
+    streets: Streets,
+    warnings: Vec<Vec<String>>,
+    assumptions: Vec<Vec<String>>,
+    proofs: Vec<String>,
+}
+
+impl Comparison {
+    /// A comparison of no runs yet.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Adds a run whose own report is in the subfolder `folder`. The run need not be kept. The
+    /// first is the one that the others are measured against, and the map opens on the last.
+    pub fn add(&mut self, name: &str, folder: &str, run: &Run, figures: &Figures) {
+        if self.views.is_empty() {
+            (self.unit, self.streets) = (run.unit.clone(), run.streets.clone());
+            self.thresholds.clone_from(&figures.thresholds);
+        }
+        self.illustrative = self.illustrative.take().or_else(|| run.illustrative.clone());
+        let view = View::chosen(name, Source { run, figures, colors: &[] });
+        let zones = Cow::Owned(run.chosen.zones.clone());
+        self.views.push(View { zones, folder: Some(folder.to_owned()), ..view });
+        self.warnings.push(run.warnings.clone());
+        self.assumptions.push(run.assumptions.clone());
+        self.proofs.push(format!("<b>{}</b>: {}", escape(name), prose::verdict(run, figures)));
+    }
+
+    /// `None` if there are no runs.
+    pub(crate) fn html(&self) -> Option<String> {
+        let views = self.colored_views()?;
+        let page = Page {
+            title: &self.title,
+            illustrative: self.illustrative.as_deref(),
+            unit: &self.unit,
+            thresholds: &self.thresholds,
+            views: &views,
+            streets: &self.streets,
+            warnings: &self.merged(&self.warnings),
+            assumptions: &self.merged(&self.assumptions),
+        };
+        Some(page.html(&[
+            ("finding", &prose::comparison(&page)),
+            ("context", "Each heading in the table below opens that plan’s own report."),
+            ("proof", &prose::list(self.proofs.iter().cloned())),
+            ("command", &escape(&self.command)),
+        ]))
+    }
+
+    /// The views, with one color per center id throughout.
+    fn colored_views(&self) -> Option<Vec<View<'static>>> {
+        let last = self.views.last()?;
+        let mut numbers = FxHashMap::default();
+        for (place, center) in last.centers.iter().enumerate() {
+            numbers.insert(&center.id, place);
+        }
+        let mut count = last.centers.len();
+        for center in self.views.iter().flat_map(|view| &view.centers) {
+            count += usize::from(*numbers.entry(&center.id).or_insert(count) == count);
+        }
+        let also = self.views.iter().flat_map(|view| {
+            let number = |center: usize| numbers[&view.centers[center].id];
+            view.zones.neighbour_indices().map(move |(a, b)| (number(a), number(b)))
+        });
+        let colors = colors::choose(count, &last.zones, also);
+        let colored = self.views.iter().map(|view| View {
+            colors: view.centers.iter().map(|center| colors[numbers[&center.id]].clone()).collect(),
+            ..view.clone()
+        });
+        Some(colored.collect())
+    }
+
+    /// What all runs say, once, and the rest under the name of its run.
+    fn merged(&self, lists: &[Vec<String>]) -> Vec<String> {
+        let shared = |text: &&String| lists.iter().all(|list| list.contains(text));
+        let own = self.views.iter().zip(lists).flat_map(|(view, list)| {
+            list.iter().filter(|text| !shared(text)).map(|text| format!("{}: {text}", view.name))
+        });
+        lists.iter().take(1).flatten().filter(shared).cloned().chain(own).collect()
+    }
+}

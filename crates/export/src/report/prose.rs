@@ -1,0 +1,195 @@
+//! The sentences of the report, as HTML.
+
+use std::cmp::Reverse;
+
+use catchment_units::{Amount, Cost, Total};
+
+use super::Page;
+use super::words::{count, number, people, people_are, percent};
+use crate::template::escape;
+use crate::{CostUnit, EarlierKind, Figures, PlanFigures, Run, Totals, Unserved};
+
+/// How many centers the advice on places names.
+const ADVISED: usize = 5;
+
+pub fn list(items: impl Iterator<Item = String>) -> String {
+    match items.map(|item| format!("<li>{item}</li>")).collect::<String>() {
+        none if none.is_empty() => none,
+        items => format!("<ul>{items}</ul>"),
+    }
+}
+
+/// "<b>12 people are</b> over capacity, for <b>4% more travel</b> (…)".
+fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> String {
+    let (mean, was) = (unit.trip(plan.mean_cost), unit.trip(baseline.mean_cost));
+    let change = plan.travel_cost.to_f64() / baseline.travel_cost.to_f64() - 1.0;
+    let travel = if plan.travel_cost == baseline.travel_cost {
+        format!("with the same travel (a mean trip of {mean})")
+    } else if plan.served != baseline.served || !change.is_finite() {
+        format!("and the mean trip is <b>{mean}</b> against {was}")
+    } else {
+        let (size, way) = (percent(change.abs()), if change > 0.0 { "more" } else { "less" });
+        format!("for <b>{size} {way} travel</b> (a mean trip of {mean} against {was})")
+    };
+    format!("<b>{}</b> over capacity, {travel}.{}", people_are(plan.overload), left_out(plan))
+}
+
+fn left_out(plan: &Totals) -> String {
+    match plan.unserved {
+        Amount::ZERO => String::new(),
+        unserved => format!(" <b>{}</b> unserved.", people_are(unserved)),
+    }
+}
+
+pub fn finding(run: &Run, figures: &Figures) -> String {
+    let (chosen, nearest) = (&figures.chosen.totals, &figures.nearest.totals);
+    let (before, after) = (people_are(nearest.overload), outcome(&run.unit, chosen, nearest));
+    format!(
+        "If everyone goes to the nearest center, <b>{before}</b> over capacity. With these zones {after}"
+    )
+}
+
+/// The size of the study, and the change from an earlier plan.
+pub fn context(run: &Run, figures: &Figures) -> String {
+    let chosen = &figures.chosen.totals;
+    let centers = number(run.centers.len() as f64, 0)
+        + if run.centers.len() == 1 { " center" } else { " centers" };
+    let mut text = format!(
+        "The study has {} and {} places at {centers}.",
+        people(chosen.demand_total),
+        count(chosen.capacity)
+    );
+    if let (Some(earlier), Some(PlanFigures { totals: was, .. })) = (&run.earlier, &figures.earlier)
+    {
+        let when = match earlier.kind {
+            EarlierKind::Current => "Under the current zones",
+            EarlierKind::BeforeChange => "In the plan before the change",
+        };
+        let (over, mean) = (people_are(was.overload), run.unit.trip(was.mean_cost));
+        let moved = people_are(chosen.moved.unwrap_or_default());
+        text += &format!(
+            " {when} {over} over capacity, and the mean trip is {mean}; <b>{moved} moved</b> to another center."
+        );
+        if earlier.kind == EarlierKind::Current
+            && let Some(excess) = was.excess_over(chosen).filter(|&excess| excess > 0.0)
+        {
+            text += &format!(
+                " Counting travel and penalties, the current zones cost {} more.",
+                percent(excess)
+            );
+        }
+    }
+    text
+}
+
+pub fn comparison(page: &Page<'_>) -> String {
+    let baseline = &page.views[0].figures.totals;
+    let lines = page.views.iter().enumerate().map(|(place, view)| {
+        let (plan, name) = (&view.figures.totals, escape(&view.name));
+        if place == 0 {
+            format!("{name}: <b>{}</b> over capacity.{}", people_are(plan.overload), left_out(plan))
+        } else {
+            format!("{name}: {}", outcome(page.unit, plan, baseline))
+        }
+    });
+    list(lines)
+}
+
+/// Where more places would help most.
+pub fn places(run: &Run, figures: &Figures) -> String {
+    let centers = || run.centers.iter().zip(&figures.chosen.centers);
+    let mut tight: Vec<_> = centers().filter(|(center, _)| center.saving > Cost::ZERO).collect();
+    tight.sort_by_key(|(center, figures)| Reverse((center.saving, figures.overload)));
+    let advice = tight.iter().take(ADVISED).map(|(center, figures)| {
+        let (name, saving) = (escape(center.label()), run.unit.trip(center.saving));
+        match figures.overload {
+            Amount::ZERO => {
+                format!("<b>{name}</b> is full. One more place there would save {saving}.")
+            }
+            over => format!(
+                "<b>{name}</b> is {} over capacity. One more place there would save {saving}.",
+                people(over)
+            ),
+        }
+    });
+    let turned_away = figures.chosen.unserved.iter().find(|reason| reason.0 == Unserved::AllFull);
+    let mut text = turned_away.map_or(String::new(), |&(_, amount)| {
+        format!("<p>{} without a place because every center within reach is full. Places near them come first.</p>", capitalized(&people_are(amount)))
+    });
+    if !tight.is_empty() {
+        let through = if figures.chosen.totals.overload > Amount::ZERO {
+            "in travel and in penalties for overload"
+        } else {
+            "in travel"
+        };
+        text += &list(advice);
+        text += &format!(
+            "<p class=\"aside\">Each saving is the total {through}, over everyone who could then change center. It holds for the next place, and shrinks as more are added.</p>"
+        );
+    } else if turned_away.is_none() {
+        text += "<p>Nowhere: one more place at any center would save nothing.</p>";
+    }
+    let mut propped: Vec<_> = run
+        .centers
+        .iter()
+        .filter(|center| center.price < Cost::ZERO && center.min_load > Amount::ZERO)
+        .collect();
+    propped.sort_by_key(|center| center.price);
+    text + &list(propped.iter().take(ADVISED).map(|center| {
+        let (name, least, cost) = (escape(center.label()), people(center.min_load), run.unit.trip(-center.price));
+        format!("<b>{name}</b> is held at its least load of {least}. Asking for one fewer would save up to {cost}.")
+    }))
+}
+
+fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+pub fn unserved(plan: &PlanFigures) -> String {
+    let reasons = plan.unserved.iter().map(|&(reason, amount)| {
+        let why = match reason {
+            Unserved::OffRoad => "too far from any road on the map",
+            Unserved::NoRoute => "with no route to any center",
+            Unserved::TooFar => "beyond the travel limit of every center",
+            Unserved::AllFull => "for whom every center within reach is full",
+            Unserved::Barred => "barred from every center within reach",
+        };
+        format!("<b>{}</b> {why}", people(amount))
+    });
+    if plan.unserved.is_empty() {
+        "<p>Everyone has a center.</p>".to_owned()
+    } else {
+        list(reasons)
+            + "<p class=\"aside\">The map marks them, and <code>allotment.csv</code> lists each with its reason.</p>"
+    }
+}
+
+/// The proof or the gap, in one sentence.
+pub fn verdict(run: &Run, figures: &Figures) -> String {
+    match figures.gap.filter(|_| run.lower_bound.is_some()) {
+        _ if run.optimal => {
+            "No plan under the same rules serves as many people at a lower cost.".to_owned()
+        }
+        Some(gap) => format!(
+            "This plan is not proven the best, but costs at most {} more than the best.",
+            percent(gap)
+        ),
+        None => "This plan is not proven the best.".to_owned(),
+    }
+}
+
+pub fn proof(run: &Run, figures: &Figures) -> String {
+    let (totals, exact) = (&figures.chosen.totals, |total| run.unit.exact(total));
+    let why = match run.lower_bound {
+        Some(bound) if !run.optimal => format!("No plan under these rules can cost less than {}.", exact(bound)),
+        _ if run.optimal => "The proof is a price per center. Everyone goes where trip plus price is least, and only a center that is full or at its least load has a price. <code>catchment verify</code> checks this again from the inputs, without the solver.".to_owned(),
+        _ => String::new(),
+    };
+    let cost = totals.objective.zip(totals.penalty_cost).map_or(String::new(), |(objective, penalties)| {
+        let moving = (totals.move_cost != Total::ZERO).then(|| format!(", plus {} for moving people", exact(totals.move_cost)));
+        let [objective, travel, penalties] = [objective, totals.travel_cost, penalties].map(exact);
+        format!("<p>The plan’s cost is {objective}: {travel} of travel, plus {penalties} of penalties for overload{}.</p>", moving.unwrap_or_default())
+    });
+    format!("<p><b>{}</b> {why}</p>{cost}", verdict(run, figures))
+}

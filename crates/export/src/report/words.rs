@@ -1,0 +1,122 @@
+//! Numbers as a reader wants them. Every result is safe to put in HTML.
+
+use catchment_units::{Amount, Cost, Total};
+
+use crate::CostUnit;
+use crate::template::escape;
+
+/// What stands for a figure that does not exist.
+pub const NO_FIGURE: &str = "–";
+
+/// With commas between thousands, and no zeros at the end of the decimals.
+pub fn number(value: f64, decimals: usize) -> String {
+    let text = fixed(value, decimals);
+    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
+}
+
+fn fixed(value: f64, decimals: usize) -> String {
+    let mut text = format!("{:.decimals$}", value.abs());
+    let whole = text.find('.').unwrap_or(text.len());
+    (1..whole.div_ceil(3)).for_each(|group| text.insert(whole - 3 * group, ','));
+    if value < 0.0 && text.bytes().any(|digit| (b'1'..=b'9').contains(&digit)) {
+        text.insert(0, '−');
+    }
+    text
+}
+
+/// Whole people, but never none where there are some.
+pub fn count(amount: Amount) -> String {
+    let decimals = match amount.milli() {
+        0..100 => 3,
+        100..10_000 => 1,
+        _ => 0,
+    };
+    number(amount.to_f64(), decimals)
+}
+
+pub fn people(amount: Amount) -> String {
+    match count(amount).as_str() {
+        "1" => "1\u{a0}person".to_owned(),
+        count => format!("{count}\u{a0}people"),
+    }
+}
+
+/// "nobody is", "1 person is", "5 people are".
+pub fn people_are(amount: Amount) -> String {
+    match count(amount).as_str() {
+        "0" => "nobody is".to_owned(),
+        "1" => format!("{} is", people(amount)),
+        _ => format!("{} are", people(amount)),
+    }
+}
+
+pub fn percent(fraction: f64) -> String {
+    let decimals = match fraction.abs() {
+        ..0.001 => 3,
+        ..0.1 => 1,
+        _ => 0,
+    };
+    number(100.0 * fraction, decimals) + "%"
+}
+
+/// A part of a whole, to one decimal.
+pub fn share(part: Amount, whole: Amount) -> String {
+    match whole {
+        Amount::ZERO => NO_FIGURE.to_owned(),
+        _ => fixed(100.0 * part.to_f64() / whole.to_f64(), 1) + "%",
+    }
+}
+
+impl CostUnit {
+    pub(super) fn trip(&self, cost: Cost) -> String {
+        let value = cost.to_f64();
+        self.after(match self {
+            Self::Minutes if value == 0.0 || value.abs() >= 0.1 => fixed(value, 1),
+            Self::Meters if value.abs() >= 1.0 => fixed(value, 0),
+            _ => number(value, 3),
+        })
+    }
+
+    /// A round cost, such as a threshold.
+    pub(super) fn round(&self, value: f64) -> String {
+        match self {
+            Self::Meters if value >= 1000.0 => number(value / 1000.0, 3) + "\u{a0}km",
+            _ => self.after(number(value, 3)),
+        }
+    }
+
+    /// A sum over people, in hours or kilometers where it is large.
+    pub(super) fn total(&self, total: Total) -> String {
+        match (self, total.to_f64()) {
+            (Self::Minutes, value @ 6000.0..) => number(value / 60.0, 0) + "\u{a0}h",
+            (Self::Meters, value @ 100_000.0..) => number(value / 1000.0, 0) + "\u{a0}km",
+            (_, value) => self.after(number(value, if value < 1000.0 { 1 } else { 0 })),
+        }
+    }
+
+    pub(super) fn exact(&self, total: Total) -> String {
+        self.after(number(total.to_f64(), 3))
+    }
+
+    fn after(&self, number: String) -> String {
+        format!("{number}\u{a0}{}", escape(self.symbol())).trim_end().to_owned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(
+            [number(1_234_567.5, 2), number(-100.0, 1), number(-0.01, 0)],
+            ["1,234,567.5", "−100", "0"]
+        );
+        assert_eq!(
+            [4, 1_040, 999_600].map(|milli| count(Amount::from_milli(milli))),
+            ["0.004", "1", "1,000"]
+        );
+        assert_eq!([0.0, 0.000_04, 0.031_4, 1.2].map(percent), ["0%", "0.004%", "3.1%", "120%"]);
+    }
+}

@@ -1,0 +1,114 @@
+//! CSV that a spreadsheet opens as it was meant.
+
+use std::io;
+
+use catchment_units::{CenterId, Cost, DemandId};
+
+use super::stream::{Stream, push_decimal};
+use super::table::{Table, Values};
+use crate::Run;
+
+/// Without it, Excel reads the file in the system's old code page.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Whether `text` gets an apostrophe before it. Apostrophes of its own are skipped, which is what
+/// lets [`restore_text`] tell them from ours.
+fn needs_defusing(text: &str) -> bool {
+    if text.as_bytes().first().is_none_or(u8::is_ascii_alphanumeric) {
+        return false;
+    }
+    let text = text.trim_start_matches('\'');
+    let is_negative_number = text.strip_prefix('-').is_some_and(|rest| {
+        rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+            && rest.parse::<f64>().is_ok()
+    });
+    text.starts_with(['\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative_number
+}
+
+/// The original of a text cell of a CSV output. Text that a spreadsheet would run as a formula is
+/// written with an apostrophe before it, and this takes that off again.
+///
+/// ```
+/// use catchment_export::restore_text;
+///
+/// assert_eq!(restore_text("'=SUM(A1)"), "=SUM(A1)");
+/// assert_eq!(restore_text("'s-Hertogenbosch"), "'s-Hertogenbosch");
+/// ```
+pub fn restore_text(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| needs_defusing(text)).unwrap_or(cell)
+}
+
+fn push_text(to: &mut Vec<u8>, text: &str) {
+    let apostrophe = needs_defusing(text).then_some(b'\'');
+    let special = |byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\r' | b'\n');
+    if text.bytes().any(special) || text.starts_with(' ') || text.ends_with(' ') {
+        to.push(b'"');
+        to.extend(apostrophe);
+        to.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+        to.push(b'"');
+    } else {
+        to.extend(apostrophe);
+        to.extend_from_slice(text.as_bytes());
+    }
+}
+
+/// Turns the comma after the last cell into a line end.
+fn end_row(to: &mut Vec<u8>) {
+    to.pop();
+    to.extend_from_slice(b"\r\n");
+}
+
+fn header<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<u8> {
+    let mut header = BYTE_ORDER_MARK.to_vec();
+    for name in names {
+        push_text(&mut header, name);
+        header.push(b',');
+    }
+    end_row(&mut header);
+    header
+}
+
+pub fn write(table: &Table<'_>, stream: &mut Stream) -> io::Result<()> {
+    stream.write(&header(table.fields.iter().map(|field| field.name.as_str())))?;
+    stream.write_rows(table.rows, 2048, |rows, to| {
+        for row in rows {
+            for field in &table.fields {
+                match &field.values {
+                    Values::Text(get) => get(row).into_iter().for_each(|text| push_text(to, &text)),
+                    Values::Number(get) => get(row).into_iter().for_each(|number| number.push(to)),
+                }
+                to.push(b',');
+            }
+            end_row(to);
+        }
+    })
+}
+
+pub fn write_costs(
+    run: &Run,
+    row: &(impl Fn(DemandId, &mut Vec<(CenterId, Cost)>) + Sync),
+    stream: &mut Stream,
+) -> io::Result<()> {
+    let cell = |text: &str| {
+        let mut cell = Vec::new();
+        push_text(&mut cell, text);
+        cell.push(b',');
+        cell
+    };
+    let centers: Vec<_> = run.centers.iter().map(|center| cell(&center.id)).collect();
+    stream.write(&header(["demand_id", "center_id", "cost"]))?;
+    stream.write_rows(run.demand.ids.len(), 1 + 16_384 / centers.len().max(1), |points, to| {
+        let mut pairs = Vec::new();
+        for point in points {
+            let id = cell(&run.demand.ids[point]);
+            row(DemandId::new(point), &mut pairs);
+            for (center, cost) in pairs.drain(..) {
+                to.extend_from_slice(&id);
+                to.extend_from_slice(&centers[center.index()]);
+                push_decimal::<3>(to, cost.milli());
+                to.extend_from_slice(b"\r\n");
+            }
+        }
+    })
+}

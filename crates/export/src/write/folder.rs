@@ -1,0 +1,144 @@
+//! A run folder being written.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::replace::{self, Manifest, Replacement, STAGING, SetAside};
+use super::stream::{Stamp, Stream};
+use crate::Error;
+
+/// A result on its way into a folder.
+///
+/// Files are written to a hidden subfolder, and take the place of the earlier result only on
+/// [`commit`](Self::commit). Until then, dropping the value, a full disk or a kill changes nothing.
+#[derive(Debug)]
+pub struct Folder {
+    dir: PathBuf,
+    earlier: Manifest,
+    staged: Manifest,
+    created: bool,
+    _lock: Option<File>,
+}
+
+type Writer<'a> = Box<dyn FnOnce(&Path) -> io::Result<Stamp> + Send + 'a>;
+
+/// A file, and the way to make it.
+pub struct Output<'a> {
+    name: String,
+    write: Writer<'a>,
+}
+
+impl<'a> Output<'a> {
+    pub fn stream(
+        name: impl Into<String>,
+        write: impl FnOnce(&mut Stream) -> io::Result<()> + Send + 'a,
+    ) -> Self {
+        let write = |path: &Path| {
+            let mut stream = Stream::create(path)?;
+            write(&mut stream).map(|()| stream.stamp)
+        };
+        Self { name: name.into(), write: Box::new(write) }
+    }
+
+    pub fn text(name: impl Into<String>, text: impl FnOnce() -> String + Send + 'a) -> Self {
+        Self::stream(name, |to| to.write(text().as_bytes()))
+    }
+
+    pub fn file(name: &str, write: impl FnOnce(&Path) -> io::Result<()> + Send + 'a) -> Self {
+        Self {
+            name: name.into(),
+            write: Box::new(|path| write(path).and_then(|()| Stamp::of_file(path))),
+        }
+    }
+}
+
+impl Folder {
+    /// Starts a result in `dir`, which is created if need be. Call it before the work, to learn
+    /// early that the folder cannot be written.
+    ///
+    /// # Errors
+    /// If `dir` cannot be written, or another run is writing to it.
+    pub fn begin(dir: impl AsRef<Path>) -> Result<Self, Error> {
+        let dir =
+            Some(dir.as_ref()).filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let created = !dir.exists();
+        fs::create_dir_all(dir).map_err(Error::at(dir))?;
+        let lock = lock(dir)?;
+        replace::resume(dir)?;
+        let staging = dir.join(STAGING);
+        if staging.exists() {
+            fs::remove_dir_all(&staging).map_err(Error::at(&staging))?;
+        }
+        let earlier = Manifest::read(dir)?;
+        fs::create_dir(&staging).map_err(Error::at(dir))?;
+        Ok(Self { dir: dir.to_owned(), earlier, staged: Manifest::default(), created, _lock: lock })
+    }
+
+    /// Completes a [`commit`](Self::commit) that was killed among its renames, and otherwise does
+    /// nothing. Call it before reading a run folder.
+    ///
+    /// # Errors
+    /// If there is such a commit and the folder cannot be written.
+    pub fn recover(dir: impl AsRef<Path>) -> Result<(), Error> {
+        if !replace::is_under_way(dir.as_ref()) {
+            return Ok(());
+        }
+        let _lock = lock(dir.as_ref())?;
+        replace::resume(dir.as_ref())
+    }
+
+    /// Replaces the earlier result, and removes those of its files that the new one lacks. Returns
+    /// the files that someone had edited, which are kept under new names.
+    ///
+    /// # Errors
+    /// If a file cannot be moved. The earlier result is then put back.
+    pub fn commit(self) -> Result<Vec<SetAside>, Error> {
+        let replacement = Replacement::plan(&self.dir, &self.staged)?;
+        self.staged.write(&self.dir.join(STAGING))?;
+        replacement.carry_out().inspect_err(|_| replace::call_off(&self.dir))
+    }
+
+    pub(super) fn stage(&mut self, outputs: Vec<Output<'_>>) -> Result<(), Error> {
+        for Output { name, .. } in &outputs {
+            if !replace::is_plain_name(name) {
+                return Err(Error::Inconsistent(format!("{name:?} is no name for an output file")));
+            }
+            let path = self.dir.join(name);
+            if !self.earlier.lists(name) && replace::is_taken(&path) {
+                return Err(Error::InTheWay { path });
+            }
+        }
+        let write = |Output { name, write }| {
+            let path = self.dir.join(STAGING).join(&name);
+            let stamp =
+                path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| write(&path));
+            stamp.map_err(Error::at(self.dir.join(&name))).map(|stamp| (name, stamp))
+        };
+        let written: Result<Vec<_>, _> =
+            outputs.into_par_iter().with_max_len(1).map(write).collect();
+        written?.into_iter().for_each(|(name, stamp)| self.staged.add(name, stamp));
+        Ok(())
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // What cannot be removed now is removed by the next run.
+        _ = fs::remove_dir_all(self.dir.join(STAGING));
+        if self.created {
+            _ = fs::remove_dir(&self.dir);
+        }
+    }
+}
+
+/// Keeps other runs out, on systems that can lock a folder.
+fn lock(dir: &Path) -> Result<Option<File>, Error> {
+    let Ok(handle) = File::open(dir) else { return Ok(None) };
+    match handle.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(Error::Busy { path: dir.to_owned() }),
+        locked => Ok(locked.ok().map(|()| handle)),
+    }
+}

@@ -1,0 +1,133 @@
+//! One GeoPackage 1.3 with every layer, its spatial index and its QGIS style.
+
+use std::io;
+use std::path::Path;
+
+use catchment_units::LonLat;
+use rusqlite::{Connection, ErrorCode, params};
+
+use super::table::{Extent, Geometries, Layer, Values, from_millionths, union};
+use super::{OSM_CREDIT, Source, spatial_index};
+use crate::qgis;
+
+const WGS_84: i32 = 4326;
+
+pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Result<()> {
+    // An absolute path cannot be mistaken for a `file:` address.
+    fill(source, layers, &std::path::absolute(path)?).map_err(|error| {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DiskFull) => io::Error::new(io::ErrorKind::StorageFull, error),
+            _ => io::Error::other(error),
+        }
+    })
+}
+
+fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Result<()> {
+    let db = Connection::open(path)?;
+    db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
+    for layer in layers {
+        let name = layer.table.name;
+        let extents = add_features(&db, layer)?;
+        let whole = extents.iter().map(|feature| feature.extent()).reduce(union);
+        let [west, east, south, north] = [0, 1, 2, 3].map(|side| whole.map(|extent| extent[side]));
+        let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
+        let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        db.execute(
+            "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, ?2, '1970-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
+            params![name, description, west, south, east, north, WGS_84],
+        )?;
+        db.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
+            params![name, layer.geometries.type_name().to_uppercase(), WGS_84],
+        )?;
+        db.execute(
+            "INSERT INTO layer_styles (f_table_name, styleName, styleQML) VALUES (?1, ?1, ?2)",
+            params![name, qgis::style(source, layer)],
+        )?;
+        spatial_index::add(&db, name, extents)?;
+    }
+    db.execute_batch("COMMIT")?;
+    db.close().map_err(|(_, error)| error)
+}
+
+fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<Vec<spatial_index::Cell>> {
+    let Layer { table, geometries, .. } = layer;
+    let columns = table.fields.iter().map(|field| {
+        let kind = if matches!(field.values, Values::Text(_)) { "TEXT" } else { "REAL" };
+        format!(", \"{}\" {kind}", field.name.replace('"', "\"\""))
+    });
+    let (name, kind) = (table.name, geometries.type_name().to_uppercase());
+    let columns: String = columns.collect();
+    db.execute(
+        &format!("CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"),
+        [],
+    )?;
+    let mut insert = db.prepare(&format!(
+        "INSERT INTO {name} VALUES (NULL, ?{})",
+        ", ?".repeat(table.fields.len())
+    ))?;
+    let (mut blob, mut cells) = (Vec::new(), Vec::with_capacity(table.rows));
+    for row in 0..table.rows {
+        blob.clear();
+        let extent = geometries.extent(row);
+        let encoded = extent.and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
+        insert.raw_bind_parameter(1, encoded.map(|()| blob.as_slice()))?;
+        for (place, field) in (2..).zip(&table.fields) {
+            match &field.values {
+                Values::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref())?,
+                Values::Number(get) => {
+                    insert.raw_bind_parameter(place, get(row).map(|n| n.to_f64()))?
+                }
+            }
+        }
+        insert.raw_execute()?;
+        cells.extend(extent.map(|extent| spatial_index::Cell::new(row as u32 + 1, extent)));
+    }
+    Ok(cells)
+}
+
+/// The GeoPackage header, then little-endian well-known binary.
+fn push_geometry(
+    to: &mut Vec<u8>,
+    geometries: &Geometries<'_>,
+    row: usize,
+    extent: Extent,
+) -> Option<()> {
+    let has_extent = !matches!(geometries, Geometries::Points(_));
+    to.extend([b'G', b'P', 0, 1 | u8::from(has_extent) << 1]);
+    to.extend(WGS_84.to_le_bytes());
+    if has_extent {
+        to.extend(extent.map(f64::to_le_bytes).as_flattened());
+    }
+    let count = |to: &mut Vec<u8>, count: usize| to.extend((count as u32).to_le_bytes());
+    let begin = |to: &mut Vec<u8>, kind: u8| to.extend([1, kind, 0, 0, 0]);
+    let position = |to: &mut Vec<u8>, p: LonLat| {
+        to.extend([p.lon, p.lat].map(f64::to_le_bytes).as_flattened())
+    };
+    match geometries {
+        Geometries::Points(get) => {
+            begin(to, 1);
+            position(to, get(row)?);
+        }
+        Geometries::Lines(get) => {
+            let line = get(row)?;
+            begin(to, 2);
+            count(to, line.len());
+            line.iter().for_each(|point| position(to, from_millionths(point)));
+        }
+        Geometries::Areas(get) => {
+            let polygons = get(row)?;
+            begin(to, 6);
+            count(to, polygons.len());
+            for polygon in polygons {
+                begin(to, 3);
+                count(to, polygon.len());
+                for ring in polygon {
+                    count(to, ring.len());
+                    ring.iter().for_each(|&point| position(to, point));
+                }
+            }
+        }
+    }
+    Some(())
+}

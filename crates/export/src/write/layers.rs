@@ -1,0 +1,69 @@
+//! The map layers of a run.
+
+use catchment_units::CenterId;
+
+use super::Source;
+use super::table::{Geometries, Layer, Table, Theme};
+use crate::{Center, Share};
+
+/// The layers from top to bottom. `unserved` lists the unserved shares of the chosen plan.
+pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> {
+    let run = source.run;
+    let (zones, shares, streets) = (run.chosen.zones.as_slice(), &run.chosen.shares, &run.streets);
+    let street_center = |row| streets.center(row).map(CenterId::index);
+    let mut layers = vec![Layer {
+        theme: Theme::Centers,
+        table: source.centers("centers", run.centers.len(), false, CenterId::new),
+        geometries: Geometries::Points(Box::new(|row| run.centers[row].position)),
+    }];
+    if !unserved.is_empty() {
+        layers
+            .push(homes(source, Theme::Unserved, "unserved", unserved.len(), |row| unserved[row]));
+    }
+    layers.extend(run.earlier.as_ref().map(|earlier| moved(source, &earlier.centers)));
+    layers.push(homes(source, Theme::Demand, "demand", shares.len(), |row| &shares[row]));
+    layers.push(Layer {
+        theme: Theme::Streets,
+        table: Table::new("streets", streets.len())
+            .text("center_id", "Center id", move |row| Some(&run.centers[street_center(row)?].id))
+            .text("color", "Color", move |row| Some(&source.colors[street_center(row)?])),
+        geometries: Geometries::Lines(Box::new(|row| Some(streets.line(row)))),
+    });
+    layers.push(Layer {
+        theme: Theme::Zones,
+        table: source.centers("zones", zones.len(), false, |row| zones[row].center),
+        geometries: Geometries::Areas(Box::new(|row| Some(&zones[row].polygons))),
+    });
+    layers
+}
+
+fn homes<'a>(
+    source: Source<'a>,
+    theme: Theme,
+    name: &'static str,
+    rows: usize,
+    share: impl Fn(usize) -> &'a Share + Copy + Send + Sync + 'a,
+) -> Layer<'a> {
+    let position = move |row| source.run.demand.positions.get(share(row).demand.index()).copied();
+    let table = source.shares(name, rows, false, share);
+    Layer { theme, table, geometries: Geometries::Points(Box::new(position)) }
+}
+
+fn moved<'a>(source: Source<'a>, earlier: &'a [Center]) -> Layer<'a> {
+    let (run, moves) = (source.run, &source.figures.moves);
+    let from = move |row: usize| &earlier[moves[row].from.index()];
+    let to = move |row: usize| &run.centers[moves[row].to.index()];
+    let table = Table::new("moved", moves.len())
+        .text("demand_id", "Demand id", |row| Some(&run.demand.ids[moves[row].demand.index()]))
+        .text("from_id", "From center id", move |row| Some(&from(row).id))
+        .text("from_name", "From", move |row| Some(&from(row).name))
+        .text("center_id", "To center id", move |row| Some(&to(row).id))
+        .text("name", "To", move |row| Some(&to(row).name))
+        .number("amount", "People", |row| Some(moves[row].amount))
+        .number("cost_before", &source.with_unit("Trip before"), |row| Some(moves[row].cost_before))
+        .number("cost", &source.with_unit("Trip now"), |row| Some(moves[row].cost))
+        .text("color", "Color", move |row| Some(&source.colors[moves[row].to.index()]))
+        .note(source.short_note());
+    let position = |row: usize| run.demand.positions.get(moves[row].demand.index()).copied();
+    Layer { theme: Theme::Moved, table, geometries: Geometries::Points(Box::new(position)) }
+}

@@ -1,0 +1,204 @@
+//! The columns of the CSV files.
+
+use catchment_units::{Amount, CenterId};
+
+use super::Source;
+use super::table::{Number, Table};
+use crate::moves::match_by_id;
+use crate::{Center, CenterFigures, Earlier, PlanFigures, Run, Share};
+
+pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
+    let Source { run, figures, .. } = source;
+    let shares = &run.chosen.shares;
+    let mut tables = vec![
+        source.centers("centers", run.centers.len(), true, CenterId::new),
+        source.shares("allotment", shares.len(), true, move |row| &shares[row]),
+    ];
+    tables.extend(
+        run.earlier.as_ref().zip(figures.earlier.as_ref()).map(|e| source.changes(e.0, e.1)),
+    );
+    tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
+    tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));
+    tables
+}
+
+impl<'a> Source<'a> {
+    pub fn with_unit(self, alias: &str) -> String {
+        format!("{alias} ({})", self.run.unit.symbol())
+    }
+
+    /// One word for the long tables, in place of the whole label.
+    pub fn short_note(self) -> Option<&'static str> {
+        self.run.illustrative.as_ref().map(|_| "illustrative")
+    }
+
+    /// A row per center. Layers need no position among their fields.
+    pub fn centers(
+        self,
+        name: &'static str,
+        rows: usize,
+        with_position: bool,
+        id: impl Fn(usize) -> CenterId + Copy + Send + Sync + 'a,
+    ) -> Table<'a> {
+        let Self { run, figures, colors } = self;
+        let center = move |row| &run.centers[id(row).index()];
+        let chosen = move |row| figures.chosen.center(id(row));
+        let mut table = Table::new(name, rows)
+            .text("center_id", "Center id", move |row| Some(&center(row).id))
+            .text("name", "Name", move |row| Some(&center(row).name));
+        if with_position {
+            table = table.position(move |row| center(row).position);
+        }
+        table = table
+            .number("capacity", "Capacity (places)", move |row| Some(center(row).capacity))
+            .text("penalty", &self.with_unit("Penalty per person over"), move |row| {
+                Some(center(row).penalty.to_string())
+            })
+            .number("penalty_step", &self.with_unit("Rise of the penalty"), move |row| {
+                Some(center(row).penalty.step())
+            })
+            .number("load", "Load (people)", move |row| Some(chosen(row).load))
+            .number("overload", "Over capacity (people)", move |row| Some(chosen(row).overload))
+            .number("price", &self.with_unit("Price"), move |row| Some(center(row).price))
+            .number("saving", &self.with_unit("Saving from one more place"), move |row| {
+                Some(center(row).saving)
+            })
+            .number("min_load", "Least load (people)", move |row| Some(center(row).min_load))
+            .number("utilization", "Utilization (1 = full)", move |row| {
+                chosen(row).utilization.map(Number::Ratio)
+            })
+            .number("mean_cost", &self.with_unit("Mean trip"), move |row| {
+                Some(chosen(row).trips?.mean)
+            })
+            .number("p90_cost", &self.with_unit("90th-percentile trip"), move |row| {
+                Some(chosen(row).trips?.p90)
+            })
+            .number("max_cost", &self.with_unit("Longest trip"), move |row| {
+                Some(chosen(row).trips?.max)
+            })
+            .number("nearest_load", "Load if all went to the nearest (people)", move |row| {
+                Some(figures.nearest.center(id(row)).load)
+            })
+            .text("color", "Color", move |row| Some(&colors[id(row).index()]));
+        for (group, sums) in run.demand.groups.iter().zip(&figures.chosen.groups) {
+            let people = move |row| Some(sums.centers[id(row).index()].unwrap_or_default().people);
+            table = table.number(
+                &format!("group_{}", group.name),
+                &format!("{} (people)", group.name),
+                people,
+            );
+        }
+        table
+            .note(run.illustrative.as_deref())
+            .carry(&run.center_columns, move |row| id(row).index())
+    }
+
+    /// A row per share. Layers have a color in place of the position.
+    pub fn shares(
+        self,
+        name: &'static str,
+        rows: usize,
+        with_position: bool,
+        share: impl Fn(usize) -> &'a Share + Copy + Send + Sync + 'a,
+    ) -> Table<'a> {
+        let Self { run, colors, .. } = self;
+        let (point, center) =
+            (move |row| share(row).demand.index(), move |row| share(row).center.ok());
+        let table = Table::new(name, rows)
+            .text("demand_id", "Demand id", move |row| Some(&run.demand.ids[point(row)]))
+            .text("center_id", "Center id", move |row| Some(&run.centers[center(row)?.index()].id))
+            .number("amount", "People", move |row| Some(share(row).amount))
+            .number("cost", &self.with_unit("Trip"), move |row| {
+                center(row).map(|_| share(row).cost)
+            });
+        let table = if with_position {
+            table.position(move |row| run.demand.positions.get(point(row)).copied())
+        } else {
+            table.text("color", "Color", move |row| Some(&colors[center(row)?.index()]))
+        };
+        table
+            .text("reason", "Why unserved", move |row| Some(share(row).center.err()?.as_str()))
+            .note(self.short_note())
+            .carry(&run.demand.columns, point)
+    }
+
+    /// Before and after for the run's centers, and then for those that were closed.
+    fn changes(self, earlier: &'a Earlier, was: &'a PlanFigures) -> Table<'a> {
+        type Side<'a> = Option<(&'a Center, &'a CenterFigures, Amount)>;
+        let Self { run, figures, .. } = self;
+        let mut moved =
+            [earlier.centers.len(), run.centers.len()].map(|count| vec![Amount::ZERO; count]);
+        for step in &figures.moves {
+            moved[0][step.from.index()] += step.amount;
+            moved[1][step.to.index()] += step.amount;
+        }
+        let before = |index: usize| (&earlier.centers[index], &was.centers[index], moved[0][index]);
+        let after =
+            |index: usize| (&run.centers[index], &figures.chosen.centers[index], moved[1][index]);
+        let open = match_by_id(&run.centers, &earlier.centers).into_iter().enumerate();
+        let closed = match_by_id(&earlier.centers, &run.centers).into_iter().enumerate();
+        let rows: std::sync::Arc<[[Side<'a>; 2]]> = open
+            .map(|(index, old)| [old.map(|old| before(old.index())), Some(after(index))])
+            .chain(closed.filter(|old| old.1.is_none()).map(|old| [Some(before(old.0)), None]))
+            .collect();
+        let row = || {
+            let rows = rows.clone();
+            move |row: usize| rows[row]
+        };
+        let center = |[before, after]: [Side<'a>; 2]| Some(after.or(before)?.0);
+        let (ids, names, states) = (row(), row(), row());
+        let mut table = Table::new("changes", rows.len())
+            .text("center_id", "", move |row| Some(&center(ids(row))?.id))
+            .text("name", "", move |row| Some(&center(names(row))?.name))
+            .text("status", "", move |row| match states(row) {
+                [None, _] => Some("opened"),
+                [_, None] => Some("closed"),
+                _ => Some("kept"),
+            });
+        type Measure = fn(Side<'_>) -> Option<Number>;
+        let measures: [([&str; 2], Measure); 6] = [
+            (["capacity_before", "capacity"], |side| {
+                Some(side.map_or(Amount::ZERO, |s| s.0.capacity).into())
+            }),
+            (["load_before", "load"], |side| Some(side.map_or(Amount::ZERO, |s| s.1.load).into())),
+            (["overload_before", "overload"], |side| {
+                Some(side.map_or(Amount::ZERO, |s| s.1.overload).into())
+            }),
+            (["mean_cost_before", "mean_cost"], |side| Some(side?.1.trips?.mean.into())),
+            (["p90_cost_before", "p90_cost"], |side| Some(side?.1.trips?.p90.into())),
+            (["moved_out", "moved_in"], |side| Some(side.map_or(Amount::ZERO, |s| s.2).into())),
+        ];
+        for (names, measure) in measures {
+            for (side, name) in names.into_iter().enumerate() {
+                let sides = row();
+                table = table.number(name, "", move |row| measure(sides(row)[side]));
+            }
+        }
+        table.note(run.illustrative.as_deref())
+    }
+
+    fn groups(self) -> Table<'a> {
+        let Self { run, figures, .. } = self;
+        let count = run.demand.groups.len();
+        let trips = move |row: usize| figures.chosen.groups[row % count].centers[row / count];
+        Table::new("groups", run.centers.len() * count)
+            .text("center_id", "", move |row| Some(&run.centers[row / count].id))
+            .text("name", "", move |row| Some(&run.centers[row / count].name))
+            .text("group", "", move |row| Some(&run.demand.groups[row % count].name))
+            .number("amount", "", move |row| Some(trips(row).unwrap_or_default().people))
+            .number("mean_cost", "", move |row| Some(trips(row)?.mean))
+            .number("p90_cost", "", move |row| Some(trips(row)?.p90))
+            .number("max_cost", "", move |row| Some(trips(row)?.max))
+            .note(run.illustrative.as_deref())
+    }
+}
+
+fn trade_off(run: &Run) -> Table<'_> {
+    let curve = &run.trade_off;
+    Table::new("trade-off", curve.len())
+        .number("move_cost", "", |row| Some(curve[row].move_cost))
+        .number("moved", "", |row| Some(curve[row].moved))
+        .number("travel_cost", "", |row| Some(Number::Total(curve[row].travel_cost)))
+        .number("overload", "", |row| Some(curve[row].overload))
+        .note(run.illustrative.as_deref())
+}
