@@ -1,1 +1,40 @@
 //! Road graphs, homes and tagged places from an OpenStreetMap extract.
+//!
+//! 1. [`Map::read`] reads a PBF file once, for one travel [`Profile`].
+//! 2. [`Network::build`] turns its roads into a directed graph that expresses every rule, so that
+//!    a plain Dijkstra search gives the right costs. The map can then be dropped.
+//! 3. [`Network::connect`] adds the centers, and gives [`Connections`]: the graph, the [`Link`]s
+//!    by which trips arrive at each center, and a [`Departure`] for any position.
+//!
+//! A trip costs the least `departure.cost + dist(departure.node → arrival.node) + arrival.cost`
+//! over both ends' links. That never depends on which other centers are connected.
+//!
+//! ```no_run
+//! use catchment_network::{Map, Mode, Network, NetworkOptions, Profile, ReadOptions};
+//!
+//! let mut wanted = ReadOptions::new(Profile::built_in(Mode::Walk));
+//! wanted.homes = true;
+//! wanted.places = Some("amenity=school".parse()?);
+//! let map = Map::read("town.osm.pbf", &wanted)?;
+//!
+//! let network = Network::build(&map, &NetworkOptions::default())?;
+//! let schools: Vec<_> = map.places().iter().map(|place| place.site.clone()).collect();
+//! let connections = network.connect(&schools);
+//! let graph = connections.graph();
+//! let first_home = connections.departure(map.homes()[0].position)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod geometry;
+mod map;
+mod network;
+mod pbf;
+mod rules;
+
+pub use error::{Error, FileFault};
+pub use map::{Extent, Home, Map, OsmId, Place, ReadOptions, Site, StreetPoint, TagFilter};
+pub use network::{
+    Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Sample, Street, TooFar,
+};
+pub use rules::{Mode, Profile, StreetClass};

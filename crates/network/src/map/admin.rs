@@ -1,0 +1,98 @@
+//! Finds an administrative area by name or id.
+
+use geo::MultiPolygon;
+
+use super::OsmId;
+use super::places::words;
+use super::shapes::{Outline, Shapes};
+use crate::rules::Tags;
+
+pub struct District {
+    pub outline: Outline,
+    /// The main one first.
+    names: Vec<String>,
+    level: Option<String>,
+}
+
+impl District {
+    /// `None` for a way without a name, which is only a piece of some border.
+    pub fn new(outline: &Outline, tags: Tags) -> Option<Self> {
+        let is_name = |key: &str| {
+            key.starts_with("name:")
+                || matches!(key, "official_name" | "alt_name" | "short_name" | "int_name")
+        };
+        let others = tags.0.iter().filter(|tag| is_name(tag.0)).map(|tag| tag.1);
+        let names: Vec<_> = tags.get("name").into_iter().chain(others).map(String::from).collect();
+        let level = tags.get("admin_level").map(String::from);
+        (!names.is_empty() || matches!(outline.id, OsmId::Relation(_))).then(|| Self {
+            outline: outline.clone(),
+            names,
+            level,
+        })
+    }
+
+    fn has_id(&self, text: &str) -> bool {
+        let id = self.outline.id.to_string();
+        let (kind, number) = id.split_once('/').unwrap_or_default();
+        text == id || text == number || text.strip_prefix(&kind[..1]) == Some(number)
+    }
+
+    fn describe(&self) -> String {
+        let name = self.names.first().map_or("no name", String::as_str);
+        let level = self.level.as_ref().map(|level| format!(", level {level}")).unwrap_or_default();
+        format!("{name} ({}{level})", self.outline.id)
+    }
+}
+
+/// The error continues a sentence that starts with the area.
+pub fn find(wanted: &str, districts: &[District], shapes: &Shapes) -> Result<MultiPolygon, String> {
+    let (text, wanted) = (wanted.trim().to_lowercase(), words(wanted));
+    let is_wanted = |name: &String| !wanted.is_empty() && words(name) == wanted;
+    let tests: [&dyn Fn(&District) -> bool; 3] = [
+        &|district| district.has_id(&text),
+        &|district| district.names.first().is_some_and(is_wanted),
+        &|district| district.names.iter().any(is_wanted),
+    ];
+    let mut matching =
+        tests.iter().map(|test| districts.iter().filter(|it| test(it)).collect::<Vec<_>>());
+    let Some(matches) = matching.find(|matches| !matches.is_empty()) else {
+        return Err(suggest(&text, districts, shapes));
+    };
+    let (whole, areas): (Vec<&District>, Vec<_>) =
+        matches.iter().filter_map(|&it| Some((it, shapes.area(&it.outline)?))).unzip();
+    // A city that is also a county is mapped twice with one outline.
+    match areas.first() {
+        Some(area) if areas.iter().all(|other| other.rings() == area.rings()) => {
+            Ok(area.to_polygons(shapes.nodes.frame))
+        }
+        Some(_) => {
+            Err(format!("could be {}; give the id of the one you mean", list(whole, " or ")))
+        }
+        None => Err(format!(
+            "is only partly in the map, as {}; use a larger extract, or give --boundary a file",
+            list(matches, " and ")
+        )),
+    }
+}
+
+fn suggest(text: &str, districts: &[District], shapes: &Shapes) -> String {
+    let unlikeness = |district: &&District| {
+        let names = district.names.iter().map(|name| name.to_lowercase());
+        let likeness =
+            names.map(|name| strsim::jaro_winkler(text, &name) + f64::from(name.contains(text)));
+        (likeness.fold(0.0, f64::max) * -1e6) as i64
+    };
+    let mut nearest: Vec<_> = districts.iter().collect();
+    nearest.sort_by_cached_key(unlikeness);
+    let whole = nearest.into_iter().filter(|district| shapes.area(&district.outline).is_some());
+    match list(whole, ", ") {
+        names if names.is_empty() => {
+            "is not in the map, which has no complete ones; give --boundary a file".into()
+        }
+        names => format!("is not in the map; the closest names are {names}"),
+    }
+}
+
+fn list<'a>(districts: impl IntoIterator<Item = &'a District>, separator: &str) -> String {
+    districts.into_iter().take(8).map(District::describe).collect::<Vec<_>>().join(separator)
+}

@@ -1,0 +1,223 @@
+//! Everything that a study needs from a map, read in one pass.
+
+mod admin;
+mod buildings;
+mod homes;
+mod nodes;
+mod places;
+mod roads;
+mod scan;
+mod shapes;
+mod sites;
+mod tag_filter;
+
+pub use homes::Home;
+pub use places::Place;
+pub use roads::{Roads, StreetPoint};
+pub use scan::Water;
+pub use sites::Site;
+pub use tag_filter::TagFilter;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use catchment_units::LonLat;
+use geo::MultiPolygon;
+
+use crate::geometry::{Frame, Point};
+use crate::rules::Kind;
+use crate::{Error, Profile, pbf};
+use nodes::Nodes;
+use scan::{Found, Scanner};
+use shapes::Shapes;
+use sites::Grounds;
+
+/// An OpenStreetMap object. It prints as `way/123`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum OsmId {
+    /// A node.
+    Node(i64),
+    /// A way.
+    Way(i64),
+    /// A relation.
+    Relation(i64),
+}
+
+impl fmt::Display for OsmId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Node(id) => write!(f, "node/{id}"),
+            Self::Way(id) => write!(f, "way/{id}"),
+            Self::Relation(id) => write!(f, "relation/{id}"),
+        }
+    }
+}
+
+/// What to read from a map, besides its roads.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Decides which roads are usable, and how fast.
+    pub profile: Profile,
+    /// Whether to find [`Map::homes`].
+    pub homes: bool,
+    /// The tag of [`Map::places`].
+    pub places: Option<TagFilter>,
+    /// The name or id (`relation/123`, `r123`, `123`) of [`Map::area`].
+    pub area: Option<String>,
+}
+
+impl ReadOptions {
+    /// Roads only.
+    pub fn new(profile: Profile) -> Self {
+        Self { profile, homes: false, places: None, area: None }
+    }
+}
+
+/// The box around a map's roads, ferries aside. Across the 180th meridian, the western longitude
+/// is the greater.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Extent {
+    /// One corner.
+    pub south_west: LonLat,
+    /// The opposite corner.
+    pub north_east: LonLat,
+}
+
+/// The roads, homes and places of an extract. Lists are in order of OSM id, however the file is
+/// sorted or encoded.
+pub struct Map {
+    pub(crate) path: PathBuf,
+    pub(crate) profile: Profile,
+    pub(crate) frame: Frame,
+    pub(crate) roads: Roads,
+    pub(crate) waters: Vec<(Water, Vec<Point>)>,
+    extent: Extent,
+    grounds: Grounds,
+    homes: Vec<Home>,
+    places: Vec<Place>,
+    area: Option<MultiPolygon>,
+    warnings: Vec<String>,
+}
+
+impl Map {
+    /// Reads an `.osm.pbf` file, in parallel.
+    ///
+    /// # Errors
+    /// If the file is no readable map, has no roads, or lacks the tag or the area asked for.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let in_file = |fault| Error::File { path: path.into(), fault };
+        let blocks = pbf::read(path, || Scanner::new(options), Scanner::finish).map_err(in_file)?;
+        let (nodes, ways, mut found) = Found::gather(blocks);
+        let shapes = Shapes::new(Nodes::new(nodes).map_err(in_file)?, ways);
+        let (frame, mut warnings) = (shapes.nodes.frame, Vec::new());
+
+        let area = options.area.as_ref().map(|name| {
+            admin::find(name, &found.districts, &shapes).map_err(|problem| Error::Area {
+                path: path.into(),
+                name: name.clone(),
+                problem,
+            })
+        });
+        let area = area.transpose()?;
+        let road_ways = std::mem::take(&mut found.roads);
+        let (roads, homes) = rayon::join(
+            || Roads::new(road_ways, &found, &shapes, &mut warnings),
+            || if options.homes { homes::find(&found, &shapes) } else { Vec::new() },
+        );
+        let no_roads = || Error::NoRoads { path: path.into(), mode: options.profile.mode() };
+        let bounds = roads.bounds().ok_or_else(no_roads)?;
+        let extent = Extent {
+            south_west: frame.position(bounds.min),
+            north_east: frame.position(bounds.max),
+        };
+
+        let grounds = Grounds::new(&found, &shapes, &roads);
+        let places = places::find(&found, &shapes, &grounds, &mut warnings);
+        if let Some(filter) = &options.places {
+            if places.is_empty() {
+                let advice = filter.advice(&found.values);
+                return Err(Error::NoSuchTag {
+                    path: path.into(),
+                    tag: filter.to_string(),
+                    advice,
+                });
+            }
+            warnings.extend(filter.unmatched(&found.values));
+        }
+        let waters = found
+            .waters
+            .iter()
+            .flat_map(|(id, water)| shapes.stretches(*id).into_iter().map(|line| (*water, line)));
+        let (path, profile, waters) = (path.into(), options.profile.clone(), waters.collect());
+        Ok(Self {
+            path,
+            profile,
+            frame,
+            roads,
+            waters,
+            extent,
+            grounds,
+            homes,
+            places,
+            area,
+            warnings,
+        })
+    }
+
+    /// The buildings that people live in, if they were asked for.
+    pub fn homes(&self) -> &[Home] {
+        &self.homes
+    }
+
+    /// Whether [`Self::homes`] are too few to stand for the population: under 8 per kilometer of
+    /// residential street. Use [`Self::residential_points`] then.
+    pub fn has_too_few_homes(&self) -> bool {
+        let kilometers = self.roads.length(Kind::Residential) / 1000.0;
+        self.homes.is_empty() || (self.homes.len() as f64) < 8.0 * kilometers
+    }
+
+    /// Points along residential streets, or [`Self::street_points`] if the map has none.
+    pub fn residential_points(&self) -> Vec<StreetPoint> {
+        let points = self.roads.points(Kind::Residential..=Kind::Residential, self.frame);
+        if points.is_empty() { self.street_points() } else { points }
+    }
+
+    /// Points along all ordinary streets, from residential to primary, whatever the mode.
+    pub fn street_points(&self) -> Vec<StreetPoint> {
+        self.roads.points(Kind::Residential..=Kind::Primary, self.frame)
+    }
+
+    /// The places with the tag asked for, one per real site.
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// The site of a center known only by its position: with grounds and entrances if it lies in
+    /// a mapped school, college, kindergarten, hospital or clinic, and otherwise a bare point.
+    pub fn site_at(&self, position: LonLat) -> Site {
+        self.grounds.site_at(position, self.frame)
+    }
+
+    /// The administrative area asked for. Across the 180th meridian its longitudes run past 180.
+    pub fn area(&self) -> Option<&MultiPolygon> {
+        self.area.as_ref()
+    }
+
+    /// Where the roads are.
+    pub fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    /// What the user should know about the map, in whole sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl fmt::Debug for Map {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Map").field("path", &self.path).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,165 @@
+//! The position of every node, in 12 bytes each, whatever the order of the file.
+
+use rayon::prelude::*;
+
+use crate::FileFault;
+use crate::geometry::{Frame, HALF_TURN, Point};
+
+const MAX_NODES: usize = 1_000_000_000;
+
+/// Nodes whose ids rise from `first`.
+struct Run {
+    first: i64,
+    offsets: Vec<u32>,
+    points: Vec<Point>,
+}
+
+impl Run {
+    fn id(&self, offset: u32) -> i64 {
+        self.first + i64::from(offset)
+    }
+
+    fn last(&self) -> i64 {
+        self.id(self.offsets[self.offsets.len() - 1])
+    }
+}
+
+/// The nodes of one block.
+#[derive(Default)]
+pub struct NodeBlock {
+    runs: Vec<Run>,
+    /// Nodes that came out of order.
+    strays: Vec<(i64, Point)>,
+    last: Option<i64>,
+    expected: usize,
+}
+
+impl NodeBlock {
+    pub fn expect(&mut self, count: usize) {
+        self.expected = count;
+    }
+
+    #[inline]
+    pub fn push(&mut self, id: i64, point: Point) {
+        if self.last.is_some_and(|last| id <= last) {
+            return self.strays.push((id, point));
+        }
+        self.last = Some(id);
+        if let Some(run) = self.runs.last_mut()
+            && let Ok(offset) = u32::try_from(id.abs_diff(run.first))
+        {
+            run.offsets.push(offset);
+            run.points.push(point);
+        } else {
+            let room = std::mem::take(&mut self.expected);
+            let (offsets, points) = (Vec::with_capacity(room), Vec::with_capacity(room));
+            let mut run = Run { first: id, offsets, points };
+            run.offsets.push(0);
+            run.points.push(point);
+            self.runs.push(run);
+        }
+    }
+}
+
+/// A node's rank among all nodes, by id.
+pub type NodeIndex = u32;
+
+pub struct Nodes {
+    /// In order of id, without overlap.
+    runs: Vec<Run>,
+    /// Each run's first id, and the index of that node.
+    firsts: Vec<i64>,
+    starts: Vec<NodeIndex>,
+    pub count: usize,
+    pub frame: Frame,
+}
+
+impl Nodes {
+    pub fn new(blocks: Vec<NodeBlock>) -> Result<Self, FileFault> {
+        let (mut runs, mut strays) = (Vec::new(), Vec::new());
+        for block in blocks {
+            runs.extend(block.runs);
+            strays.extend(block.strays);
+        }
+        runs.sort_by_key(|run| run.first);
+        if !strays.is_empty() || runs.windows(2).any(|pair| pair[0].last() >= pair[1].first) {
+            runs = sorted_afresh(runs, strays);
+        }
+        let (mut starts, mut count) = (Vec::new(), 0);
+        for run in &runs {
+            starts.push(count as NodeIndex);
+            count += run.points.len();
+        }
+        if count > MAX_NODES {
+            return Err(FileFault::TooLarge);
+        }
+        let frame = choose_frame(&runs, count);
+        if frame != Frame::Greenwich {
+            runs.par_iter_mut()
+                .flat_map_iter(|run| &mut run.points)
+                .for_each(|point| *point = frame.shift(*point));
+        }
+        Ok(Self { firsts: runs.iter().map(|run| run.first).collect(), runs, starts, count, frame })
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor { nodes: self, run: 0, place: 0 }
+    }
+}
+
+fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
+    for run in runs {
+        all.extend(
+            run.offsets.iter().zip(&run.points).map(|(&offset, &point)| (run.id(offset), point)),
+        );
+    }
+    all.par_sort_unstable();
+    all.dedup_by_key(|node| node.0);
+    let pack = |nodes: &[(i64, Point)]| {
+        let mut block = NodeBlock { expected: nodes.len(), ..NodeBlock::default() };
+        nodes.iter().for_each(|&(id, point)| block.push(id, point));
+        block.runs
+    };
+    all.par_chunks(8192).flat_map_iter(pack).collect()
+}
+
+/// Counts from the 180th meridian if the map lies mostly in that half of the world, on both sides.
+fn choose_frame(runs: &[Run], count: usize) -> Frame {
+    let beyond = |sign: i32| {
+        let in_run =
+            |run: &Run| run.points.iter().filter(|point| point.x * sign > HALF_TURN / 2).count();
+        runs.par_iter().map(in_run).sum::<usize>()
+    };
+    let east = beyond(1);
+    let west = if east > 0 { beyond(-1) } else { 0 };
+    if west > 0 && east + west > count / 2 { Frame::Pacific } else { Frame::Greenwich }
+}
+
+/// Looks nodes up, quickest when each id is close to the one before.
+pub struct Cursor<'a> {
+    nodes: &'a Nodes,
+    run: usize,
+    place: usize,
+}
+
+impl Cursor<'_> {
+    pub fn find(&mut self, id: i64) -> Option<(NodeIndex, Point)> {
+        let Nodes { runs, firsts, starts, .. } = self.nodes;
+        if id < *firsts.get(self.run)? || firsts.get(self.run + 1).is_some_and(|&next| id >= next) {
+            self.run = firsts.partition_point(|&first| first <= id).checked_sub(1)?;
+            self.place = 0;
+        }
+        let run = &runs[self.run];
+        let offset = u32::try_from(id.abs_diff(run.first)).ok()?;
+        // Ids are distinct, so the node is at most as many places away as its id differs.
+        let here = run.offsets[self.place];
+        let reach = offset.abs_diff(here) as usize;
+        let (low, high) = if offset >= here {
+            (self.place, self.place.saturating_add(reach).min(run.offsets.len() - 1))
+        } else {
+            (self.place.saturating_sub(reach), self.place)
+        };
+        self.place = low + run.offsets[low..=high].binary_search(&offset).ok()?;
+        Some((starts[self.run] + self.place as NodeIndex, run.points[self.place]))
+    }
+}

@@ -1,0 +1,157 @@
+//! The roads with their geometry.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use catchment_units::LonLat;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::OsmId;
+use super::nodes::NodeIndex;
+use super::scan::{Found, Restriction, RoadWay};
+use super::shapes::Shapes;
+use crate::geometry::{Frame, Measured, Point, Rect, distances_along};
+use crate::rules::{Kind, NodeRule, Setting, WayRule};
+
+/// A stretch of street, about 50 m long, that stands in for the people along it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StreetPoint {
+    /// The street. It may have several points, which follow each other in the list.
+    pub way: OsmId,
+    /// The middle of the stretch.
+    pub position: LonLat,
+    /// Its length in meters.
+    pub weight: f64,
+}
+
+const STREET_POINT_SPACING: f64 = 50.0;
+
+/// A way, or one part of a way that the extract cut up. It has two or more points.
+pub struct Road {
+    pub way: i64,
+    pub rule: WayRule,
+    pub name: Option<Arc<str>>,
+    pub span: Range<usize>,
+}
+
+/// Roads that follow each other by id. Their spans index the two other lists.
+#[derive(Default)]
+pub struct Batch {
+    pub roads: Vec<Road>,
+    pub points: Vec<Point>,
+    pub nodes: Vec<NodeIndex>,
+    cut_short: usize,
+}
+
+/// The roads of all modes; those closed to the profile's mode have no access.
+pub struct Roads {
+    pub batches: Vec<Batch>,
+    pub node_count: usize,
+    pub node_rules: FxHashMap<NodeIndex, NodeRule>,
+    /// With the index of each one's via node.
+    pub restrictions: Vec<(NodeIndex, Restriction)>,
+}
+
+impl Roads {
+    pub fn new(
+        ways: Vec<RoadWay>,
+        found: &Found,
+        shapes: &Shapes,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let batches: Vec<_> = ways.par_chunks(1024).map(|ways| Batch::new(ways, shapes)).collect();
+        if let count @ 1.. = batches.iter().map(|batch| batch.cut_short).sum::<usize>() {
+            warnings.push(format!(
+                "The map lacks some nodes of {count} of its roads, as happens at the edge of an \
+                 extract. The parts that it has are used."
+            ));
+        }
+        let mut cursor = shapes.nodes.cursor();
+        let node_rules =
+            found.node_rules.iter().filter_map(|&(id, rule)| Some((cursor.find(id)?.0, rule)));
+        let node_rules = node_rules.collect();
+        let restrictions =
+            found.restrictions.iter().filter_map(|it| Some((cursor.find(it.via)?.0, it.clone())));
+        Self {
+            batches,
+            node_count: shapes.nodes.count,
+            node_rules,
+            restrictions: restrictions.collect(),
+        }
+    }
+
+    /// Each road with its points.
+    pub fn lines(&self) -> impl ParallelIterator<Item = (&Road, &[Point])> {
+        self.batches.par_iter().flat_map_iter(Batch::lines)
+    }
+
+    /// `None` if there are no roads on land.
+    pub fn bounds(&self) -> Option<Rect> {
+        let on_land = self.lines().filter(|(road, _)| road.rule.setting != Setting::Ferry);
+        on_land
+            .map(|(_, line)| Rect::around(line))
+            .reduce_with(|a, b| Rect::around([&a.min, &a.max, &b.min, &b.max]))
+    }
+
+    /// In meters.
+    pub fn length(&self, kind: Kind) -> f64 {
+        let roads = self.lines().filter(|(road, _)| road.rule.kind == kind);
+        roads
+            .map(|(_, line)| distances_along(line).last().unwrap_or(0.0).round() as u64)
+            .sum::<u64>() as f64
+    }
+
+    pub fn points(&self, kinds: RangeInclusive<Kind>, frame: Frame) -> Vec<StreetPoint> {
+        let wanted = |rule: &WayRule| kinds.contains(&rule.kind) && rule.setting == Setting::Ground;
+        let along_road = |(road, points): (&Road, &[Point])| {
+            let along: Vec<_> = distances_along(points).map(|meters| meters as f32).collect();
+            let line = Measured { points, along: &along };
+            let stations = line.stations(STREET_POINT_SPACING);
+            let (way, weight) =
+                (OsmId::Way(road.way), f64::from(line.length()) / stations.len() as f64);
+            let point =
+                |at| StreetPoint { way, position: frame.position(line.locate(at).1), weight };
+            stations.filter(|_| weight > 0.0).map(point).collect::<Vec<_>>()
+        };
+        self.lines().filter(|(road, _)| wanted(&road.rule)).flat_map_iter(along_road).collect()
+    }
+}
+
+impl Batch {
+    fn new(ways: &[RoadWay], shapes: &Shapes) -> Self {
+        let (mut batch, mut cursor, mut nodes) =
+            (Self::default(), shapes.nodes.cursor(), Vec::new());
+        for way in ways {
+            nodes.clear();
+            nodes.extend(shapes.node_ids(way.id).map(|id| cursor.find(id)));
+            let is_whole = nodes.iter().all(Option::is_some);
+            batch.cut_short += usize::from(!is_whole);
+            nodes.dedup();
+            // A gap is never bridged: the road may go anywhere while it is off the map.
+            for part in nodes.split(Option::is_none).filter(|part| part.len() >= 2) {
+                let start = batch.points.len();
+                batch.nodes.extend(part.iter().flatten().map(|node| node.0));
+                batch.points.extend(part.iter().flatten().map(|node| node.1));
+                let mut rule = way.rule;
+                if let Some(seconds) = rule.duration.filter(|_| is_whole) {
+                    let meters = distances_along(&batch.points[start..]).last().unwrap_or(0.0);
+                    // Beyond this range, hours and minutes were probably mixed up.
+                    if let speed @ 0.2..=120.0 = meters as f32 / seconds * 3.6 {
+                        rule.speed = [speed; 2];
+                    }
+                }
+                let span = start..batch.points.len();
+                batch.roads.push(Road { way: way.id, rule, name: way.name.clone(), span });
+            }
+        }
+        batch.points.shrink_to_fit();
+        batch.nodes.shrink_to_fit();
+        batch
+    }
+
+    fn lines(&self) -> impl Iterator<Item = (&Road, &[Point])> {
+        self.roads.iter().map(|road| (road, &self.points[road.span.clone()]))
+    }
+}

@@ -1,0 +1,237 @@
+//! Picks the objects that matter out of each block.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::admin::District;
+use super::buildings::{Building, Land, is_campus};
+use super::nodes::NodeBlock;
+use super::places::Label;
+use super::shapes::{Outline, WayBlock};
+use super::{OsmId, ReadOptions};
+use crate::geometry::Point;
+use crate::pbf::{Reader, Visitor};
+use crate::rules::{NodeRule, Tags, TurnRule, WayRule};
+
+/// Water that nobody crosses on the way to a road.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Water {
+    River,
+    /// Has the land on its left.
+    Coast,
+}
+
+pub struct RoadWay {
+    pub id: i64,
+    pub rule: WayRule,
+    pub name: Option<Arc<str>>,
+}
+
+#[derive(Clone)]
+pub struct Restriction {
+    pub rule: TurnRule,
+    pub from: Vec<i64>,
+    pub via: i64,
+    pub to: Vec<i64>,
+}
+
+/// The objects of interest, without their geometry.
+#[derive(Default)]
+pub struct Found {
+    pub roads: Vec<RoadWay>,
+    pub node_rules: Vec<(i64, NodeRule)>,
+    pub restrictions: Vec<Restriction>,
+    /// Gates and doors, and whether they are for everyday use.
+    pub gates: Vec<(i64, bool)>,
+    pub waters: Vec<(i64, Water)>,
+    pub buildings: Vec<(i64, Building)>,
+    pub building_relations: Vec<(Outline, Building)>,
+    pub land: Vec<(Outline, Land)>,
+    /// Campuses, and the places that may be areas.
+    pub grounds: Vec<Outline>,
+    pub places: Vec<(Outline, Label)>,
+    /// How often each value of the places' key occurs.
+    pub values: BTreeMap<String, usize>,
+    pub districts: Vec<District>,
+}
+
+pub type Block = (NodeBlock, WayBlock, Found);
+
+impl Found {
+    /// Joins the blocks' findings, in order of id and without repeats.
+    pub fn gather(blocks: Vec<Block>) -> (Vec<NodeBlock>, Vec<WayBlock>, Self) {
+        let (nodes, ways, mut parts): (Vec<_>, Vec<_>, Vec<Self>) = blocks.into_iter().collect();
+        let mut values = BTreeMap::new();
+        for (value, count) in parts.iter_mut().flat_map(|part| std::mem::take(&mut part.values)) {
+            *values.entry(value).or_default() += count;
+        }
+        let parts = &mut parts;
+        let found = Self {
+            roads: by_id(parts, |part| &mut part.roads, |road| road.id),
+            node_rules: by_id(parts, |part| &mut part.node_rules, |node| node.0),
+            restrictions: parts.iter_mut().flat_map(|part| part.restrictions.drain(..)).collect(),
+            gates: by_id(parts, |part| &mut part.gates, |gate| gate.0),
+            waters: by_id(parts, |part| &mut part.waters, |water| water.0),
+            buildings: by_id(parts, |part| &mut part.buildings, |building| building.0),
+            building_relations: by_id(parts, |part| &mut part.building_relations, |it| it.0.id),
+            land: by_id(parts, |part| &mut part.land, |land| land.0.id),
+            grounds: by_id(parts, |part| &mut part.grounds, |outline| outline.id),
+            places: by_id(parts, |part| &mut part.places, |place| place.0.id),
+            districts: by_id(parts, |part| &mut part.districts, |district| district.outline.id),
+            values,
+        };
+        (nodes, ways, found)
+    }
+}
+
+fn by_id<T: Send, K: Ord>(
+    parts: &mut [Found],
+    list: impl Fn(&mut Found) -> &mut Vec<T>,
+    id: impl Fn(&T) -> K + Sync,
+) -> Vec<T> {
+    let mut all = Vec::with_capacity(parts.iter_mut().map(|part| list(part).len()).sum());
+    parts.iter_mut().for_each(|part| all.extend(std::mem::take(list(part))));
+    if !all.is_sorted_by_key(&id) {
+        all.par_sort_by_key(&id);
+    }
+    all.dedup_by_key(|item| id(item));
+    all
+}
+
+pub struct Scanner<'a> {
+    options: &'a ReadOptions,
+    nodes: NodeBlock,
+    ways: WayBlock,
+    found: Found,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        Self {
+            options,
+            nodes: NodeBlock::default(),
+            ways: WayBlock::default(),
+            found: Found::default(),
+        }
+    }
+
+    pub fn finish(mut self) -> Block {
+        self.ways.shrink();
+        (self.nodes, self.ways, self.found)
+    }
+
+    /// Records the object if it has the tag asked for.
+    fn place(&mut self, outline: &Outline, tags: Tags) -> bool {
+        let Some(filter) = &self.options.places else { return false };
+        let Some(values) = tags.get(filter.key()) else { return false };
+        let mut matched = false;
+        for value in values.split(';').map(str::trim) {
+            *self.found.values.entry(value.into()).or_default() += 1;
+            matched |= filter.accepts(value);
+        }
+        if matched {
+            self.found.places.push((outline.clone(), Label::new(tags)));
+        }
+        matched
+    }
+
+    /// What ways and relations have in common.
+    fn area(&mut self, outline: Outline, tags: Tags) {
+        if self.place(&outline, tags) || is_campus(tags) {
+            self.found.grounds.push(outline.clone());
+        }
+        if self.options.area.is_some() && tags.is("boundary", "administrative") {
+            self.found.districts.extend(District::new(&outline, tags));
+        }
+        if !self.options.homes {
+            return;
+        }
+        if tags.has("building") {
+            match (outline.id, Building::new(tags)) {
+                (_, None) => {}
+                (OsmId::Way(id), Some(building)) => self.found.buildings.push((id, building)),
+                (_, Some(building)) => self.found.building_relations.push((outline, building)),
+            }
+        } else if let Some(land) = Land::new(tags) {
+            self.found.land.push((outline, land));
+        }
+    }
+}
+
+impl Visitor for Scanner<'_> {
+    fn expect_locations(&mut self, count: usize) {
+        self.nodes.expect(count);
+    }
+
+    #[inline]
+    fn location(&mut self, id: i64, point: Point) {
+        self.nodes.push(id, point);
+    }
+
+    fn tagged_node(&mut self, id: i64, tags: Tags) {
+        self.place(&OsmId::Node(id).into(), tags);
+        if !tags.0.iter().any(|tag| matches!(tag.0, "barrier" | "highway" | "entrance")) {
+            return;
+        }
+        self.found.node_rules.extend(self.options.profile.node_rule(tags).map(|rule| (id, rule)));
+        let entrance = tags.get("entrance");
+        if entrance.is_some()
+            || tags.get("barrier").is_some_and(|kind| kind.ends_with("gate") || kind == "entrance")
+        {
+            let shut = matches!(entrance, Some("no" | "emergency" | "exit" | "service"))
+                || matches!(tags.get("access"), Some("no" | "emergency")) && !tags.has("foot");
+            self.found.gates.push((id, !shut));
+        }
+    }
+
+    fn way(&mut self, id: i64, nodes: Reader, tags: Tags) {
+        self.ways.push(id, nodes);
+        let (mut road, mut water) = (false, None);
+        for tag in tags.0 {
+            match *tag {
+                ("highway" | "route", _) | ("man_made", "pier") | ("railway", "platform") => {
+                    road = true
+                }
+                ("waterway", "river" | "canal" | "tidal_channel") => water = Some(Water::River),
+                ("natural", "coastline") => water = Some(Water::Coast),
+                _ => {}
+            }
+        }
+        if road && let Some(rule) = self.options.profile.way_rule(tags) {
+            let name = tags.get("name").or_else(|| tags.get("ref")).map(Arc::from);
+            self.found.roads.push(RoadWay { id, rule, name });
+        }
+        if let Some(water) = water.filter(|_| !tags.has("tunnel") && !tags.has("intermittent")) {
+            self.found.waters.push((id, water));
+        }
+        self.area(OsmId::Way(id).into(), tags);
+    }
+
+    fn relation(&mut self, id: i64, members: &[(OsmId, &str)], tags: Tags) {
+        let ways = |roles: &[&str]| {
+            let way = |&(member, role): &(OsmId, &str)| match member {
+                OsmId::Way(way) if roles.contains(&role) => Some(way),
+                _ => None,
+            };
+            let mut ways: Vec<_> = members.iter().filter_map(way).collect();
+            ways.sort_unstable();
+            ways.dedup();
+            ways
+        };
+        if let Some(rule) = self.options.profile.turn_rule(tags) {
+            if let Some(&(OsmId::Node(via), _)) = members.iter().find(|member| member.1 == "via") {
+                self.found.restrictions.push(Restriction {
+                    rule,
+                    from: ways(&["from"]),
+                    via,
+                    to: ways(&["to"]),
+                });
+            }
+        } else if matches!(tags.get("type"), Some("multipolygon" | "boundary" | "site")) {
+            let members = ways(&["outer", "inner", "perimeter", ""]);
+            self.area(Outline { id: OsmId::Relation(id), members }, tags);
+        }
+    }
+}

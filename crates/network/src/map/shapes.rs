@@ -1,0 +1,164 @@
+//! The lines and rings of ways and multipolygons.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::OsmId;
+use super::nodes::Nodes;
+use crate::geometry::{Area, Point};
+use crate::pbf::Reader;
+
+/// The node lists of a block's ways, still packed. Any of them may turn out to be part of a
+/// relation, and keeping them costs less than reading the file twice.
+#[derive(Default)]
+pub struct WayBlock {
+    ids: Vec<i64>,
+    ends: Vec<u32>,
+    bytes: Vec<u8>,
+}
+
+impl WayBlock {
+    pub fn push(&mut self, id: i64, nodes: Reader) {
+        self.ids.push(id);
+        self.bytes.extend_from_slice(nodes.0);
+        self.ends.push(self.bytes.len() as u32);
+    }
+
+    pub fn shrink(&mut self) {
+        self.ids.shrink_to_fit();
+        self.ends.shrink_to_fit();
+        self.bytes.shrink_to_fit();
+    }
+
+    fn nodes(&self, place: usize) -> Reader<'_> {
+        let start = place.checked_sub(1).map_or(0, |before| self.ends[before]);
+        Reader(&self.bytes[start as usize..self.ends[place] as usize])
+    }
+}
+
+/// A node, a way, or a relation with the ways that outline it.
+#[derive(Clone)]
+pub struct Outline {
+    pub id: OsmId,
+    pub members: Vec<i64>,
+}
+
+impl From<OsmId> for Outline {
+    fn from(id: OsmId) -> Self {
+        Self { id, members: Vec::new() }
+    }
+}
+
+pub struct Shapes {
+    pub nodes: Nodes,
+    /// In order of id, none empty.
+    ways: Vec<WayBlock>,
+    firsts: Vec<i64>,
+}
+
+impl Shapes {
+    pub fn new(nodes: Nodes, mut ways: Vec<WayBlock>) -> Self {
+        ways.retain(|block| !block.ids.is_empty());
+        if !ways.iter().flat_map(|block| &block.ids).is_sorted_by(|a, b| a < b) {
+            ways = sorted_afresh(&ways);
+        }
+        Self { nodes, firsts: ways.iter().map(|block| block.ids[0]).collect(), ways }
+    }
+
+    /// Empty for a way that is not in the file.
+    pub fn node_ids(&self, way: i64) -> impl Iterator<Item = i64> {
+        let block = self.firsts.partition_point(|&first| first <= way).checked_sub(1);
+        let nodes = block
+            .map(|block| &self.ways[block])
+            .and_then(|block| block.ids.binary_search(&way).ok().map(|place| block.nodes(place)));
+        nodes.unwrap_or_default().sums()
+    }
+
+    /// The parts of a way whose nodes are in the file.
+    pub fn stretches(&self, way: i64) -> Vec<Vec<Point>> {
+        let mut cursor = self.nodes.cursor();
+        let points: Vec<_> = self.node_ids(way).map(|id| cursor.find(id)).collect();
+        let parts = points.split(Option::is_none).filter(|part| part.len() >= 2);
+        parts.map(|part| part.iter().flatten().map(|node| node.1).collect()).collect()
+    }
+
+    /// Puts a closed, complete way into `ring`, or returns false.
+    pub fn ring(&self, way: i64, ring: &mut Vec<Point>) -> bool {
+        let mut cursor = self.nodes.cursor();
+        ring.clear();
+        self.node_ids(way).all(|id| cursor.find(id).map(|node| ring.push(node.1)).is_some())
+            && ring.len() >= 4
+            && ring.first() == ring.last()
+    }
+
+    /// `None` unless the outline is closed and wholly in the file.
+    pub fn area(&self, outline: &Outline) -> Option<Area> {
+        let mut ring = Vec::new();
+        match outline.id {
+            OsmId::Node(_) => None,
+            OsmId::Way(way) => self.ring(way, &mut ring).then(|| Area::new(vec![ring]))?,
+            OsmId::Relation(_) => {
+                let mut cursor = self.nodes.cursor();
+                let mut line =
+                    |&way| self.node_ids(way).map(|id| Some(cursor.find(id)?.1)).collect();
+                let lines: Option<Vec<Vec<Point>>> =
+                    outline.members.iter().map(&mut line).collect();
+                Area::new(join_into_rings(lines?)?)
+            }
+        }
+    }
+
+    /// The middle one of whatever nodes of the object are in the file.
+    pub fn any_point(&self, outline: &Outline) -> Option<Point> {
+        let ids: Vec<_> = match outline.id {
+            OsmId::Node(id) => vec![id],
+            OsmId::Way(way) => self.node_ids(way).collect(),
+            OsmId::Relation(_) => {
+                outline.members.iter().flat_map(|&way| self.node_ids(way)).collect()
+            }
+        };
+        let mut cursor = self.nodes.cursor();
+        let points: Vec<_> = ids.into_iter().filter_map(|id| cursor.find(id)).collect();
+        points.get(points.len() / 2).map(|node| node.1)
+    }
+}
+
+fn sorted_afresh(blocks: &[WayBlock]) -> Vec<WayBlock> {
+    let mut all = Vec::new();
+    for block in blocks {
+        all.extend(block.ids.iter().enumerate().map(|(place, &id)| (id, block.nodes(place))));
+    }
+    all.par_sort_by_key(|way| way.0);
+    all.dedup_by_key(|way| way.0);
+    let pack = |ways: &[(i64, Reader)]| {
+        let mut block = WayBlock::default();
+        ways.iter().for_each(|&(id, nodes)| block.push(id, nodes));
+        block
+    };
+    all.par_chunks(128).map(pack).collect()
+}
+
+/// Joins lines end to end. `None` if any ring stays open.
+fn join_into_rings(mut lines: Vec<Vec<Point>>) -> Option<Vec<Vec<Point>>> {
+    let mut ending_at = FxHashMap::<Point, Vec<usize>>::default();
+    for (index, line) in lines.iter().enumerate() {
+        for end in [line.first()?, line.last()?] {
+            ending_at.entry(*end).or_default().push(index);
+        }
+    }
+    let mut rings = Vec::new();
+    for start in 0..lines.len() {
+        let mut ring = std::mem::take(&mut lines[start]);
+        while ring.first() != ring.last() {
+            let end = ring.pop()?;
+            let next = ending_at[&end].iter().find(|&&next| !lines[next].is_empty())?;
+            let mut line = std::mem::take(&mut lines[*next]);
+            if line[0] != end {
+                line.reverse();
+            }
+            ring.extend(line);
+        }
+        rings.push(ring);
+    }
+    Some(rings)
+}

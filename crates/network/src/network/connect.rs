@@ -1,0 +1,220 @@
+//! The graph with the centers in it, and the links of trips to and from it.
+//!
+//! A center splits each lane that passes it, and each lane separately, so it adds no place to turn
+//! round. Offsets along a lane are rounded from the lane's start, and weights are their
+//! differences. Therefore a center changes no cost between other places, even by rounding.
+
+use std::sync::Arc;
+
+use catchment_units::LonLat;
+use rayon::prelude::*;
+
+use super::Shared;
+use super::snap::{Spot, TooFar};
+use crate::Site;
+
+/// A directed graph whose weights are thousandths of a minute or of a meter.
+pub type Graph = petgraph::csr::Csr<(), u32, petgraph::Directed, u32>;
+
+/// The part of a trip between a place and a node of the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Link {
+    /// The node.
+    pub node: u32,
+    /// The cost, the leg off the road included, in the graph's unit.
+    pub cost: u32,
+}
+
+/// The ways in which a trip can start from a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Departure([Link; 2]);
+
+impl Departure {
+    const NO_LINK: Link = Link { node: u32::MAX, cost: u32::MAX };
+    /// A departure without links, for a position from which no trip can start.
+    pub const NONE: Self = Self([Self::NO_LINK; 2]);
+
+    /// Up to two links, one for each direction of the road.
+    #[inline]
+    pub fn links(&self) -> &[Link] {
+        &self.0[..self.0.iter().filter(|link| link.node != u32::MAX).count()]
+    }
+}
+
+/// A lane, and the cost from its tail to where it is split.
+type Split = (u32, u32);
+
+/// A [`Network`](crate::Network) with centers joined to it.
+#[derive(Clone)]
+pub struct Connections {
+    pub(super) network: Arc<Shared>,
+    /// Sorted. Their nodes follow the network's own, in this order.
+    splits: Vec<Split>,
+    arrivals: Vec<Result<Vec<Link>, TooFar>>,
+}
+
+impl Shared {
+    fn offset(&self, spot: Spot, direction: usize, lane: u32) -> u32 {
+        let length = f64::from(self.edges.list[spot.edge as usize].length);
+        let share = (f64::from(spot.along) / length.max(1e-9)).clamp(0.0, 1.0);
+        let share = if direction == 0 { share } else { 1.0 - share };
+        (f64::from(self.lanes.list[lane as usize].travel) * share).round() as u32
+    }
+
+    fn leg_cost(&self, spot: Spot) -> u32 {
+        self.metric.of_travel(spot.leg, self.off_road_speed)
+    }
+
+    fn splits_at(&self, spot: Spot) -> impl Iterator<Item = Split> {
+        (0..2).flat_map(move |d| {
+            self.lanes.of(spot.edge, d).map(move |lane| (lane, self.offset(spot, d, lane)))
+        })
+    }
+
+    fn is_one_way(&self, edge: u32) -> bool {
+        (0..2).any(|direction| self.lanes.of(edge, direction).is_empty())
+    }
+}
+
+impl Connections {
+    pub(super) fn new(network: Arc<Shared>, centers: &[Site]) -> Self {
+        let joins: Vec<_> = centers.par_iter().map(|site| network.joins(site)).collect();
+        let spots = joins.iter().flatten().flatten();
+        let mut splits: Vec<_> = spots.flat_map(|&spot| network.splits_at(spot)).collect();
+        splits.sort_unstable();
+        splits.dedup();
+        let mut connections = Self { network, splits, arrivals: Vec::new() };
+        connections.arrivals =
+            joins.into_iter().map(|spots| Ok(connections.links_to(&spots?))).collect();
+        connections
+    }
+
+    fn links_to(&self, spots: &[Spot]) -> Vec<Link> {
+        let mut links = Vec::new();
+        for &spot in spots {
+            let cost = self.network.leg_cost(spot);
+            for split in self.network.splits_at(spot) {
+                links.push(Link { node: self.next_stop(split).node, cost });
+                // At the very end of a one-way street, the center is on the junction as well.
+                let lane = self.network.lanes.list[split.0 as usize];
+                if split.1 == lane.travel && self.network.is_one_way(spot.edge) {
+                    links.push(Link { node: lane.head, cost });
+                }
+            }
+        }
+        links.sort_unstable();
+        links.dedup_by_key(|link| link.node);
+        links
+    }
+
+    /// The first node at or after a place on a lane, and the cost of getting there.
+    #[inline]
+    fn next_stop(&self, (lane, offset): Split) -> Link {
+        let next = self.splits.partition_point(|&split| split < (lane, offset));
+        match self.splits.get(next) {
+            Some(split) if split.0 == lane => {
+                Link { node: self.split_node(next), cost: split.1 - offset }
+            }
+            _ => {
+                let lane = self.network.lanes.list[lane as usize];
+                Link { node: lane.head, cost: lane.travel - offset + lane.delay }
+            }
+        }
+    }
+
+    fn split_node(&self, split: usize) -> u32 {
+        self.network.lanes.node_count + split as u32
+    }
+
+    /// How many nodes the graph has. Near nodes have near numbers, but for a few at the end.
+    pub fn node_count(&self) -> usize {
+        self.split_node(self.splits.len()) as usize
+    }
+
+    /// Every arc as `(tail, head, weight)`, in the direction of travel and in no useful order.
+    /// There may be parallel arcs, loops and weights of zero.
+    pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
+        let lanes = &self.network.lanes;
+        let from_tails = lanes.list.iter().zip(0..).scan(0, |next, (lane, index)| {
+            let first = *next;
+            *next += self.splits[first..].iter().take_while(|split| split.0 == index).count();
+            Some(if *next > first {
+                (lane.tail, self.split_node(first), self.splits[first].1)
+            } else {
+                (lane.tail, lane.head, lane.travel + lane.delay)
+            })
+        });
+        let from_splits = self.splits.iter().enumerate().map(|(index, &(lane, offset))| {
+            let (node, cost) = match self.splits.get(index + 1) {
+                Some(next) if next.0 == lane => (self.split_node(index + 1), next.1 - offset),
+                _ => {
+                    let lane = lanes.list[lane as usize];
+                    (lane.head, lane.travel - offset + lane.delay)
+                }
+            };
+            (self.split_node(index), node, cost)
+        });
+        from_tails.chain(from_splits).chain(lanes.joints.iter().copied())
+    }
+
+    /// Builds the graph, with arcs in the direction of travel.
+    pub fn graph(&self) -> Graph {
+        self.pack(self.arcs().collect())
+    }
+
+    /// Builds the graph with every arc turned round, for searching from the centers.
+    pub fn reversed_graph(&self) -> Graph {
+        self.pack(self.arcs().map(|(tail, head, weight)| (head, tail, weight)).collect())
+    }
+
+    fn pack(&self, mut arcs: Vec<(u32, u32, u32)>) -> Graph {
+        arcs.retain(|arc| arc.0 != arc.1);
+        arcs.par_sort_unstable();
+        arcs.dedup_by_key(|arc| (arc.0, arc.1));
+        let mut graph = Graph::from_sorted_edges(&arcs).expect("the arcs are sorted and distinct");
+        while graph.node_count() < self.node_count() {
+            graph.add_node(());
+        }
+        graph
+    }
+
+    /// For each center, in the order given, the links by which trips arrive.
+    pub fn arrivals(&self) -> &[Result<Vec<Link>, TooFar>] {
+        &self.arrivals
+    }
+
+    /// Joins a position to the nearest usable road.
+    ///
+    /// # Errors
+    /// If there is none within the maximum distance.
+    pub fn departure(&self, position: LonLat) -> Result<Departure, TooFar> {
+        self.network.snap(position).map(|spot| self.departure_from(spot))
+    }
+
+    /// [`Self::departure`] for each position, in parallel.
+    pub fn departures(&self, positions: &[LonLat]) -> Vec<Result<Departure, TooFar>> {
+        positions.par_iter().map(|&position| self.departure(position)).collect()
+    }
+
+    pub(super) fn departure_from(&self, spot: Spot) -> Departure {
+        let (network, mut links, mut count) = (&*self.network, Departure::NONE.0, 0);
+        let leg = network.leg_cost(spot);
+        for direction in 0..2 {
+            let Some(lane) = network.lanes.of(spot.edge, direction).next() else { continue };
+            links[count] = match network.offset(spot, direction, lane) {
+                // At the very start of a lane, a trip is free to leave the junction another way.
+                0 => Link { node: network.lanes.list[lane as usize].tail, cost: 0 },
+                offset => self.next_stop((lane, offset)),
+            };
+            links[count].cost += leg;
+            count += 1;
+        }
+        Departure(links)
+    }
+}
+
+impl std::fmt::Debug for Connections {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Connections").field("nodes", &self.node_count()).finish_non_exhaustive()
+    }
+}

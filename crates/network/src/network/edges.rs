@@ -1,0 +1,181 @@
+//! Splits roads at junctions, and keeps the nodes between as geometry only.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::avoid::Avoid;
+use crate::Map;
+use crate::geometry::{Measured, Point, distances_along};
+use crate::rules::{Access, Kind, Setting, WayRule};
+
+/// Stands for the end of an edge that was cut off at a shape to avoid.
+pub const CUT_END: u32 = u32::MAX;
+
+/// Arrays hold the direction of the points, then the opposite one. So direction `d` leaves
+/// `ends[d]` and reaches `ends[1 - d]`.
+#[derive(Clone)]
+pub struct Edge {
+    pub way: i64,
+    pub name: Option<Arc<str>>,
+    /// The map's nodes at first; vertices once the junctions are prepared.
+    pub ends: [u32; 2],
+    pub access: [Access; 2],
+    /// In km/h.
+    pub speed: [f32; 2],
+    pub kind: Kind,
+    pub setting: Setting,
+    pub is_roundabout: bool,
+    /// In meters.
+    pub length: f32,
+    batch: u32,
+    span: Range<u32>,
+}
+
+impl Edge {
+    pub fn is_open(&self) -> bool {
+        self.access != [Access::Closed; 2]
+    }
+
+    pub fn can_be_joined(&self) -> bool {
+        self.setting == Setting::Ground && self.is_open()
+    }
+
+    /// The directions that are not closed.
+    pub fn directions(&self) -> impl Iterator<Item = usize> + use<> {
+        let access = self.access;
+        (0..2).filter(move |&direction| access[direction] != Access::Closed)
+    }
+}
+
+/// The geometry of some edges, one after another.
+#[derive(Default)]
+struct Geometry {
+    points: Vec<Point>,
+    along: Vec<f32>,
+}
+
+pub struct Edges {
+    /// Near edges are near each other in the list.
+    pub list: Vec<Edge>,
+    geometry: Vec<Geometry>,
+    /// Whether the shapes to avoid closed anything.
+    pub was_cut: bool,
+}
+
+impl Edges {
+    pub fn new(map: &Map, ferries: bool, avoid: &Avoid) -> Self {
+        let usable = |rule: &WayRule| {
+            rule.access != [Access::Closed; 2] && (ferries || rule.setting != Setting::Ferry)
+        };
+        let uses = count_uses(map, usable);
+        let batches = map.roads.batches.par_iter().enumerate().map(|(number, batch)| {
+            let (mut edges, mut geometry, mut was_cut) = (Vec::new(), Geometry::default(), false);
+            for road in batch.roads.iter().filter(|road| usable(&road.rule)) {
+                let WayRule { access, speed, kind, setting, is_roundabout, .. } = road.rule;
+                let mut add = |points: &[Point], ends| {
+                    let (span, length) = geometry.push(points);
+                    let (way, name, batch) = (road.way, road.name.clone(), number as u32);
+                    edges.push(Edge {
+                        way,
+                        name,
+                        ends,
+                        access,
+                        speed,
+                        kind,
+                        setting,
+                        is_roundabout,
+                        length,
+                        batch,
+                        span,
+                    });
+                };
+                let (mut start, last) = (road.span.start, road.span.end - 1);
+                for end in (start + 1..=last)
+                    .filter(|&end| end == last || uses[batch.nodes[end] as usize] > 1)
+                {
+                    let (points, ends) =
+                        (&batch.points[start..=end], [batch.nodes[start], batch.nodes[end]]);
+                    match avoid.cut(points) {
+                        None => add(points, ends),
+                        Some(remnants) => {
+                            was_cut = true;
+                            for it in remnants {
+                                add(
+                                    &it.points,
+                                    [0, 1]
+                                        .map(|end| if it.keeps[end] { ends[end] } else { CUT_END }),
+                                );
+                            }
+                        }
+                    }
+                    start = end;
+                }
+            }
+            geometry.points.shrink_to_fit();
+            geometry.along.shrink_to_fit();
+            (edges, (geometry, was_cut))
+        });
+        let (lists, (geometry, cuts)): (Vec<_>, (Vec<_>, Vec<_>)) = batches.unzip();
+
+        let mut order = Vec::with_capacity(lists.iter().map(Vec::len).sum());
+        for (list, geometry) in lists.iter().zip(&geometry) {
+            let key = |edge: &Edge| geometry.points[edge.span.start as usize].curve_key();
+            order.extend(
+                list.iter().zip(0u32..).map(|(edge, place)| (key(edge), edge.batch, place)),
+            );
+        }
+        order.par_sort_unstable();
+        let list = order
+            .par_iter()
+            .map(|&(_, batch, place)| lists[batch as usize][place as usize].clone());
+        Self { list: list.collect(), geometry, was_cut: cuts.contains(&true) }
+    }
+
+    #[inline]
+    pub fn line(&self, edge: &Edge) -> Measured<'_> {
+        let (geometry, span) =
+            (&self.geometry[edge.batch as usize], edge.span.start as usize..edge.span.end as usize);
+        Measured { points: &geometry.points[span.clone()], along: &geometry.along[span] }
+    }
+
+    /// Where an edge starts (0) or ends (1).
+    pub fn end_point(&self, edge: &Edge, end: usize) -> Point {
+        let points = self.line(edge).points;
+        points[end * (points.len() - 1)]
+    }
+
+    /// Adds a passage of no length through a private gate, at one end of an edge.
+    pub fn add_gate(&mut self, edge: usize, end: usize, ends: [u32; 2]) {
+        let (beside, point) = (self.list[edge].clone(), self.end_point(&self.list[edge], end));
+        let (span, length) = self.geometry[beside.batch as usize].push(&[point; 2]);
+        let (access, speed, setting) = ([Access::EndsOnly; 2], [1.0; 2], Setting::Enclosed);
+        self.list.push(Edge { ends, access, speed, setting, span, length, ..beside });
+    }
+}
+
+impl Geometry {
+    fn push(&mut self, points: &[Point]) -> (Range<u32>, f32) {
+        let start = self.points.len() as u32;
+        self.points.extend_from_slice(points);
+        self.along.extend(distances_along(points).map(|meters| meters as f32));
+        (start..self.points.len() as u32, self.along[self.along.len() - 1])
+    }
+}
+
+/// More than 1 for the nodes at which edges must end.
+fn count_uses(map: &Map, usable: impl Fn(&WayRule) -> bool) -> Vec<u8> {
+    let mut uses = vec![0u8; map.roads.node_count];
+    for batch in &map.roads.batches {
+        for road in batch.roads.iter().filter(|road| usable(&road.rule)) {
+            for &node in &batch.nodes[road.span.clone()] {
+                uses[node as usize] = uses[node as usize].saturating_add(1);
+            }
+        }
+    }
+    for &node in map.roads.node_rules.keys() {
+        uses[node as usize] = u8::MAX;
+    }
+    uses
+}

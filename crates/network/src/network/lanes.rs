@@ -1,0 +1,152 @@
+//! Lays out the final graph in three layers.
+//!
+//! Roads that are only for the ends of a trip exist twice: in a layer for leaving, from which arcs
+//! lead to the public roads, and in a layer for arriving, to which arcs lead from them. No arc leads
+//! back, so no path can use such a road between two public ones.
+
+use std::ops::Range;
+
+use super::Metric;
+use super::edges::Edges;
+use super::junctions::Junctions;
+use super::parts::Parts;
+use super::turns::Turns;
+use crate::Map;
+use crate::rules::Access;
+
+#[derive(Clone, Copy)]
+pub struct Lane {
+    pub tail: u32,
+    pub head: u32,
+    /// Spread evenly along the edge.
+    pub travel: u32,
+    /// Paid at the head.
+    pub delay: u32,
+}
+
+pub struct Lanes {
+    pub node_count: u32,
+    pub list: Vec<Lane>,
+    /// Where the lanes of `2 × edge + direction` start in the list.
+    starts: Vec<u32>,
+    /// Turns, and steps between layers: tail, head and weight.
+    pub joints: Vec<(u32, u32, u32)>,
+}
+
+const UNUSED: u32 = u32::MAX;
+
+impl Lanes {
+    pub fn new(
+        edges: &mut Edges,
+        junctions: &Junctions,
+        parts: &Parts,
+        map: &Map,
+        metric: Metric,
+    ) -> Self {
+        let turns = Turns::new(edges, junctions, map);
+        restrict_pockets(edges, &turns, parts);
+
+        // Draft numbers are the public nodes, then a leaving and an arriving one for each vertex.
+        let leaving = |vertex: u32| turns.node_count + 2 * vertex;
+        let arriving = |vertex: u32| leaving(vertex) + 1;
+        let mut numbers = vec![UNUSED; leaving(junctions.vertex_count as u32) as usize];
+        let mut lanes =
+            Self { node_count: 0, list: Vec::new(), starts: vec![0], joints: Vec::new() };
+        lanes.list.reserve_exact(edges.list.iter().flat_map(|edge| edge.access).map(copies).sum());
+        for (index, edge) in edges.list.iter().enumerate() {
+            for direction in 0..2 {
+                let ends = [edge.ends[direction], edge.ends[1 - direction]];
+                let drafts = match edge.access[direction] {
+                    Access::Open => [turns.lanes[index][direction]; 2],
+                    _ => [ends.map(leaving), ends.map(arriving)],
+                };
+                for draft in &drafts[..copies(edge.access[direction])] {
+                    let [tail, head] =
+                        draft.map(|draft| lanes.number(&mut numbers[draft as usize]));
+                    let travel = metric.of_travel(edge.length.into(), edge.speed[direction]);
+                    let delay = metric.of_delay(junctions.delays[index][direction]);
+                    lanes.list.push(Lane { tail, head, travel, delay });
+                }
+                lanes.starts.push(lanes.list.len() as u32);
+            }
+        }
+
+        let mut join = |tail: u32, head: u32, weight| {
+            let (tail, head) = (numbers[tail as usize], numbers[head as usize]);
+            if tail != UNUSED && head != UNUSED {
+                lanes.joints.push((tail, head, weight));
+            }
+        };
+        for &(tail, head, seconds) in &turns.arcs {
+            join(tail, head, metric.of_delay(seconds));
+        }
+        for vertex in 0..junctions.vertex_count as u32 {
+            join(leaving(vertex), vertex, 0);
+            join(vertex, arriving(vertex), 0);
+        }
+        for (edge, drafts) in edges.list.iter().zip(&turns.lanes) {
+            for (direction, &[tail, head]) in drafts.iter().enumerate() {
+                let (from, to) = (edge.ends[direction], edge.ends[1 - direction]);
+                if tail != from {
+                    join(leaving(from), tail, 0);
+                }
+                if head != to {
+                    join(head, arriving(to), 0);
+                }
+            }
+        }
+        lanes
+    }
+
+    fn number(&mut self, slot: &mut u32) -> u32 {
+        if *slot == UNUSED {
+            *slot = self.node_count;
+            self.node_count += 1;
+        }
+        *slot
+    }
+
+    /// The lanes of an edge in one direction: none, a public one, or a leaving and an arriving one.
+    #[inline]
+    pub fn of(&self, edge: u32, direction: usize) -> Range<u32> {
+        let index = 2 * edge as usize + direction;
+        self.starts[index]..self.starts[index + 1]
+    }
+}
+
+fn copies(access: Access) -> usize {
+    match access {
+        Access::Closed => 0,
+        Access::Open => 1,
+        Access::EndsOnly => 2,
+    }
+}
+
+/// Public roads that can only be reached by private ones, such as those behind a gate, become
+/// private too. After that, every lane of a part can reach every other.
+fn restrict_pockets(edges: &mut Edges, turns: &Turns, parts: &Parts) {
+    let public = || {
+        edges.list.iter().zip(&turns.lanes).flat_map(|(edge, lanes)| {
+            (0..2).filter(|&d| edge.access[d] == Access::Open).map(move |d| (edge, lanes[d]))
+        })
+    };
+    let arcs =
+        public().map(|(_, lane)| lane.into()).chain(turns.arcs.iter().map(|arc| (arc.0, arc.1)));
+    let pockets = Parts::of_arcs(turns.node_count as usize, arcs);
+    let (mut lengths, mut mains) = (vec![0u64; pockets.count], vec![None; parts.count]);
+    for (edge, pocket) in public().filter_map(|(edge, lane)| Some((edge, pockets.holding(lane)?))) {
+        lengths[pocket] += edge.length.ceil() as u64;
+        let main = &mut mains[parts.of[edge.ends[0] as usize] as usize];
+        if main.is_none_or(|main| lengths[pocket] > lengths[main]) {
+            *main = Some(pocket);
+        }
+    }
+    for (edge, lanes) in edges.list.iter_mut().zip(&turns.lanes) {
+        let main = mains[parts.of[edge.ends[0] as usize] as usize];
+        for (access, &lane) in edge.access.iter_mut().zip(lanes) {
+            if main.is_none() || pockets.holding(lane) != main {
+                *access = Access::EndsOnly.min(*access);
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! From roads to a directed graph in which every rule is an arc or the lack of one.
+//!
+//! - An *edge* is a stretch of one road between two *vertices*, with its geometry.
+//! - A *lane* is an arc of the final graph that runs along an edge in one direction.
+//! - A *node* belongs to the final graph. Most vertices become one node; a junction with turn
+//!   restrictions becomes several, and so does a vertex on a private road.
+
+mod avoid;
+mod connect;
+mod edges;
+mod junctions;
+mod lanes;
+mod obstacles;
+mod parts;
+mod snap;
+mod streets;
+mod turns;
+
+pub use connect::{Connections, Departure, Graph, Link};
+pub use snap::TooFar;
+pub use streets::{Sample, Street};
+
+use std::fmt;
+use std::sync::Arc;
+
+use catchment_units::Meters;
+
+use crate::geometry::Frame;
+use crate::{Error, Map, Site};
+use avoid::Avoid;
+use edges::Edges;
+use lanes::Lanes;
+use obstacles::Obstacles;
+use parts::Parts;
+use snap::Snapper;
+
+/// What a trip costs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Metric {
+    /// Its time, in thousandths of a minute.
+    #[default]
+    Time,
+    /// Its length, in thousandths of a meter.
+    Distance,
+}
+
+impl Metric {
+    /// Caps one arc, so that a lane, its delay and an off-road leg add up within 32 bits.
+    const MAX_WEIGHT: f64 = 1.3e9;
+
+    fn of_travel(self, meters: f64, km_per_hour: f32) -> u32 {
+        let weight = match self {
+            Self::Time => meters * 60.0 / f64::from(km_per_hour),
+            Self::Distance => meters * 1000.0,
+        };
+        weight.min(Self::MAX_WEIGHT).round() as u32
+    }
+
+    fn of_delay(self, seconds: f32) -> u32 {
+        match self {
+            Self::Time => (f64::from(seconds) * 1000.0 / 60.0).round() as u32,
+            Self::Distance => 0,
+        }
+    }
+}
+
+/// How to build a [`Network`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NetworkOptions {
+    /// What the weights measure. Time by default.
+    pub metric: Metric,
+    /// Whether ferries may be used. They may by default.
+    pub ferries: bool,
+    /// How far a home or center may be from its road. 1 km by default.
+    pub max_snap: Meters,
+    /// Lines and polygons, in degrees, that no road and no off-road leg may cross.
+    pub avoid: Vec<geo::Geometry>,
+}
+
+impl Default for NetworkOptions {
+    fn default() -> Self {
+        Self { metric: Metric::Time, ferries: true, max_snap: Meters(1000.0), avoid: Vec::new() }
+    }
+}
+
+/// The usable roads of a map, for one profile and metric. Clones share their data.
+#[derive(Clone)]
+pub struct Network(Arc<Shared>);
+
+struct Shared {
+    frame: Frame,
+    metric: Metric,
+    off_road_speed: f32,
+    max_snap: f64,
+    edges: Edges,
+    lanes: Lanes,
+    snapper: Snapper,
+    warnings: Vec<String>,
+}
+
+impl Network {
+    /// Builds the graph for the profile that the map was read with.
+    ///
+    /// # Errors
+    /// If an option is out of range, or no road is usable.
+    pub fn build(map: &Map, options: &NetworkOptions) -> Result<Self, Error> {
+        let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
+        if !(1.0..=100_000.0).contains(&max_snap) {
+            return Err(Error::MaxSnap(max_snap));
+        }
+        let avoid = Avoid::new(&options.avoid, map.frame)?;
+        let (mut edges, obstacles) = rayon::join(
+            || Edges::new(map, options.ferries, &avoid),
+            || Obstacles::new(&map.waters, &avoid),
+        );
+        let mut warnings = Vec::new();
+        let junctions = junctions::prepare(&mut edges, map);
+        if !options.avoid.is_empty() && !edges.was_cut {
+            warnings.push("The shapes to avoid cross no usable road, so they close none.".into());
+        }
+        let (snapper, parts) =
+            rayon::join(|| Snapper::new(&edges, obstacles), || Parts::new(&edges, &junctions));
+        parts.close_stranded(&mut edges, &junctions, &snapper, max_snap);
+        if !edges.list.iter().any(edges::Edge::can_be_joined) {
+            return Err(Error::NoRoads { path: map.path.clone(), mode: map.profile.mode() });
+        }
+        let lanes = Lanes::new(&mut edges, &junctions, &parts, map, options.metric);
+        Ok(Self(Arc::new(Shared {
+            frame: map.frame,
+            metric: options.metric,
+            off_road_speed: settings.off_road_speed.min(settings.top_speed),
+            max_snap,
+            edges,
+            lanes,
+            snapper,
+            warnings,
+        })))
+    }
+
+    /// Joins centers to the network. This is quick, so call it again when the centers change.
+    pub fn connect(&self, centers: &[Site]) -> Connections {
+        Connections::new(Arc::clone(&self.0), centers)
+    }
+
+    /// What the user should know about the network, in whole sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+}
+
+impl fmt::Debug for Network {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Network").field("nodes", &self.0.lanes.node_count).finish_non_exhaustive()
+    }
+}

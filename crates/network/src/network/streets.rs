@@ -1,0 +1,120 @@
+//! Streets to draw, and sites that tell which zone the land around them belongs to.
+
+use std::sync::Arc;
+
+use catchment_units::{LonLat, Meters};
+use rayon::prelude::*;
+
+use super::edges::Edge;
+use super::snap::Spot;
+use super::{Connections, Departure};
+use crate::StreetClass;
+use crate::geometry::{Measured, Plane, Point, distances_along};
+use crate::rules::Setting;
+
+/// A piece of a usable street, at most 300 m long.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Street {
+    /// Its line.
+    pub points: Vec<LonLat>,
+    /// Its name, or else its road number.
+    pub name: Option<Arc<str>>,
+    /// How prominent it is.
+    pub class: StreetClass,
+    /// From its middle.
+    pub departure: Departure,
+}
+
+/// A position on a street or a river bank.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// Where it is.
+    pub position: LonLat,
+    /// From there.
+    pub departure: Departure,
+}
+
+/// In meters: the longest piece of street, and how far bank samples are from the river's line.
+const STREET_PIECE: f32 = 300.0;
+const BANK: f64 = 4.0;
+
+impl Connections {
+    /// Every usable street once, near ones together, made as they are asked for. Ferries are left
+    /// out. Collecting keeps the order.
+    pub fn streets(&self) -> impl ParallelIterator<Item = Street> {
+        self.edges(|edge| edge.setting != Setting::Ferry).flat_map_iter(
+            move |(index, edge, line)| {
+                let pieces = (edge.length / STREET_PIECE).ceil();
+                (0..pieces as usize).map(move |piece| {
+                    let at = |share: f32| edge.length * ((piece as f32 + share) / pieces);
+                    let ((first, start), (last, end)) =
+                        (line.locate(at(0.0)), line.locate(at(1.0)));
+                    let points =
+                        [&start].into_iter().chain(&line.points[first + 1..=last]).chain([&end]);
+                    let mut points: Vec<_> =
+                        points.map(|&point| self.network.frame.position(point)).collect();
+                    if points.len() > 2 {
+                        points.dedup();
+                    }
+                    let departure =
+                        self.departure_from(Spot { edge: index, along: at(0.5), leg: 0.0 });
+                    Street { points, name: edge.name.clone(), class: edge.kind.class(), departure }
+                })
+            },
+        )
+    }
+
+    /// Sites about `spacing` (at least 1 m) apart along the streets, with one or more between any
+    /// two junctions, and in pairs on the two banks of rivers and canals. Tunnels, motorways and
+    /// ferries have none. A bank site leaves by a street on its own bank, and is left out if there
+    /// is none within three times the maximum distance.
+    pub fn samples(&self, spacing: Meters) -> Vec<Sample> {
+        let (network, spacing) = (&*self.network, spacing.0.max(1.0));
+        let sample = move |point, spot| Sample {
+            position: network.frame.position(point),
+            departure: self.departure_from(spot),
+        };
+        let streets = self.edges(|edge| matches!(edge.setting, Setting::Ground | Setting::Bridge));
+        let on_streets = streets.flat_map_iter(|(edge, _, line)| {
+            line.stations(spacing)
+                .map(move |along| sample(line.locate(along).1, Spot { edge, along, leg: 0.0 }))
+        });
+        let banks = network
+            .snapper
+            .obstacles
+            .rivers()
+            .into_par_iter()
+            .flat_map_iter(|river| bank_points(river, spacing));
+        let on_banks = banks.filter_map(|point| {
+            Some(sample(point, network.nearest(point, 3.0 * network.max_snap)?))
+        });
+        on_streets.chain(on_banks).collect()
+    }
+
+    fn edges(
+        &self,
+        wanted: fn(&Edge) -> bool,
+    ) -> impl ParallelIterator<Item = (u32, &Edge, Measured<'_>)> {
+        let edges = &self.network.edges;
+        let all = edges.list.par_iter().enumerate();
+        all.filter(move |(_, edge)| edge.is_open() && edge.length > 0.0 && wanted(edge))
+            .map(|(index, edge)| (index as u32, edge, edges.line(edge)))
+    }
+}
+
+/// Pairs that mirror each other, so that a border between them follows the river.
+fn bank_points(points: &[Point], spacing: f64) -> Vec<Point> {
+    let along: Vec<_> = distances_along(points).map(|meters| meters as f32).collect();
+    let river = Measured { points, along: &along };
+    let pair = |station| {
+        let (segment, middle) = river.locate(station);
+        let plane = Plane::at(middle);
+        let ([ax, ay], [bx, by]) =
+            (plane.offset(points[segment]), plane.offset(points[segment + 1]));
+        let scale = BANK / (bx - ax).hypot(by - ay).max(1e-9);
+        [scale, -scale].map(|scale| plane.point([(ay - by) * scale, (bx - ax) * scale]))
+    };
+    river.stations(spacing).flat_map(pair).collect()
+}

@@ -1,0 +1,85 @@
+//! The protocol buffer wire format, read in place.
+
+/// The bytes are not what the format allows.
+#[derive(Clone, Copy, Debug)]
+pub struct Malformed;
+
+pub type Decoded<T> = Result<T, Malformed>;
+
+pub enum Value<'a> {
+    Number(u64),
+    Bytes(&'a [u8]),
+    Fixed,
+}
+
+/// The unread part of a message or of a packed list.
+#[derive(Clone, Copy, Default)]
+pub struct Reader<'a>(pub &'a [u8]);
+
+impl<'a> Reader<'a> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// How many numbers a packed list holds.
+    pub fn count(&self) -> usize {
+        self.0.iter().filter(|&&byte| byte < 0x80).count()
+    }
+
+    #[inline]
+    pub fn number(&mut self) -> Decoded<u64> {
+        let mut value = 0;
+        for (index, &byte) in self.0.iter().take(10).enumerate() {
+            value |= u64::from(byte & 0x7f) << (7 * index);
+            if byte < 0x80 {
+                self.0 = &self.0[index + 1..];
+                return Ok(value);
+            }
+        }
+        Err(Malformed)
+    }
+
+    /// Adds the next signed difference to `sum`, and returns the result.
+    #[inline]
+    pub fn delta(&mut self, sum: &mut i64) -> Decoded<i64> {
+        *sum = sum.wrapping_add(signed(self.number()?));
+        Ok(*sum)
+    }
+
+    /// The values of a list of signed differences, as far as it is well formed.
+    pub fn sums(mut self) -> impl Iterator<Item = i64> + use<'a> {
+        let mut sum = 0;
+        std::iter::from_fn(move || self.delta(&mut sum).ok())
+    }
+
+    fn take(&mut self, length: u64) -> Decoded<&'a [u8]> {
+        let length = usize::try_from(length).map_err(|_| Malformed)?;
+        self.0.split_off(..length).ok_or(Malformed)
+    }
+
+    /// The next field's number and value.
+    #[inline]
+    pub fn field(&mut self) -> Decoded<Option<(u64, Value<'a>)>> {
+        if self.is_empty() {
+            return Ok(None);
+        }
+        let key = self.number()?;
+        let value = match key & 7 {
+            0 => Value::Number(self.number()?),
+            2 => {
+                let length = self.number()?;
+                Value::Bytes(self.take(length)?)
+            }
+            1 => self.take(8).map(|_| Value::Fixed)?,
+            5 => self.take(4).map(|_| Value::Fixed)?,
+            _ => return Err(Malformed),
+        };
+        Ok(Some((key >> 3, value)))
+    }
+}
+
+/// Undoes zigzag encoding.
+#[inline]
+pub fn signed(number: u64) -> i64 {
+    (number >> 1).cast_signed() ^ -(number & 1).cast_signed()
+}

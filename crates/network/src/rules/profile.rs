@@ -1,0 +1,185 @@
+//! Speeds, delays and access defaults.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Deserialize;
+use toml::{Table, Value};
+
+use crate::Error;
+
+/// A way of travelling.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// On foot.
+    #[default]
+    Walk,
+    /// By bicycle.
+    Bike,
+    /// By car.
+    Drive,
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Walk => "walk",
+            Self::Bike => "bike",
+            Self::Drive => "drive",
+        })
+    }
+}
+
+/// The speeds, delays and access defaults of one mode.
+///
+/// ```
+/// use catchment_network::{Mode, Profile};
+///
+/// let child = Profile::built_in(Mode::Walk).with_overrides("top_speed = 3.5\nroads.trunk = 0")?;
+/// # Ok::<(), catchment_network::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Profile {
+    mode: Mode,
+    table: Table,
+    pub(crate) settings: Settings,
+}
+
+/// The profile files explain each field. Speeds are in km/h and delays in seconds.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Settings {
+    pub top_speed: f32,
+    pub off_road_speed: f32,
+    pub signed_speed: f32,
+    pub push_speed: f32,
+    pub limit_share: f32,
+    pub turn_restrictions: bool,
+    pub roads: BTreeMap<String, f32>,
+    pub surfaces: BTreeMap<String, f32>,
+    pub tracktypes: BTreeMap<String, f32>,
+    pub services: BTreeMap<String, f32>,
+    pub delays: Delays,
+    pub ferry: Ferry,
+    pub barriers: BTreeMap<String, bool>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Delays {
+    pub signal: f32,
+    pub crossing: f32,
+    pub stop: f32,
+    pub give_way: f32,
+    pub junction: f32,
+    pub side_road: f32,
+    pub gate: f32,
+    pub u_turn: f32,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Ferry {
+    pub speed: f32,
+    pub wait: f32,
+}
+
+const MAX_PROFILE_BYTES: usize = 1 << 20;
+
+impl Profile {
+    /// The standard profile of a mode.
+    pub fn built_in(mode: Mode) -> Self {
+        let table = Self::built_in_text(mode).parse().expect("the built-in profiles are TOML");
+        Self::from_table(mode, table).expect("the built-in profiles are complete")
+    }
+
+    /// The commented TOML text of [`Self::built_in`], as a starting point for overrides.
+    pub fn built_in_text(mode: Mode) -> &'static str {
+        match mode {
+            Mode::Walk => include_str!("../../profiles/walk.toml"),
+            Mode::Bike => include_str!("../../profiles/bike.toml"),
+            Mode::Drive => include_str!("../../profiles/drive.toml"),
+        }
+    }
+
+    /// This profile with the settings in `toml_text` changed.
+    ///
+    /// # Errors
+    /// If the text is not TOML, or has unknown keys or values out of range. All are listed.
+    pub fn with_overrides(mut self, toml_text: &str) -> Result<Self, Error> {
+        if toml_text.len() > MAX_PROFILE_BYTES {
+            return Err(Error::Profile("is over 1 MB, too large for a profile".into()));
+        }
+        let changes = toml_text.trim_start_matches('\u{feff}').parse::<Table>();
+        let changes = changes.map_err(|error| Error::Profile(error.to_string()))?;
+        let mut faults = Vec::new();
+        merge(&mut self.table, changes, "", &mut faults);
+        if faults.is_empty() {
+            Self::from_table(self.mode, self.table)
+        } else {
+            Err(Error::Profile(faults.join("\n")))
+        }
+    }
+
+    /// The mode whose access tags apply.
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    fn from_table(mode: Mode, table: Table) -> Result<Self, Error> {
+        let settings =
+            table.clone().try_into().map_err(|error| Error::Profile(format!("{error}")))?;
+        Ok(Self { mode, table, settings })
+    }
+}
+
+fn merge(table: &mut Table, changes: Table, section: &str, faults: &mut Vec<String>) {
+    for (key, value) in changes {
+        let name = if section.is_empty() { key.clone() } else { format!("{section}.{key}") };
+        let is_known = table.contains_key(&key) || takes_new_key(section, &key, table);
+        let fault = match (table.get_mut(&key), value) {
+            (Some(Value::Table(inner)), Value::Table(changes)) => {
+                merge(inner, changes, &name, faults);
+                continue;
+            }
+            (Some(Value::Table(_)), _) => {
+                format!("is a section; write [{name}] above its settings")
+            }
+            _ if !is_known => {
+                let nearest = table.keys().min_by_key(|known| strsim::levenshtein(known, &key));
+                format!("is not a setting; the nearest is `{}`", nearest.map_or("", String::as_str))
+            }
+            (_, value) => match check(section, &key, &value) {
+                Ok(()) => {
+                    table.insert(key, value);
+                    continue;
+                }
+                Err(expected) => format!("cannot be {value}; use {expected}"),
+            },
+        };
+        faults.push(format!("`{name}` {fault}"));
+    }
+}
+
+/// Mappers keep inventing values for these tags, so only what looks like a slip is refused.
+fn takes_new_key(section: &str, key: &str, known: &Table) -> bool {
+    matches!(section, "surfaces" | "services" | "barriers")
+        && known.keys().all(|known| strsim::damerau_levenshtein(known, key) > 1)
+        || section == "tracktypes"
+            && matches!(key.strip_prefix("grade"), Some("1" | "2" | "3" | "4" | "5"))
+}
+
+fn check(section: &str, key: &str, value: &Value) -> Result<(), &'static str> {
+    let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
+    let within = |low, high| number.is_some_and(|number| (low..=high).contains(&number));
+    let (fits, expected) = match (section, key) {
+        ("barriers", _) | ("", "turn_restrictions") => (value.is_bool(), "true or false"),
+        ("delays", _) | ("ferry", "wait") => (within(0.0, 86_400.0), "seconds, from 0 to 86400"),
+        ("", "limit_share") => {
+            (within(0.0, 0.0) || within(0.1, 1.5), "a share from 0.1 to 1.5, or 0")
+        }
+        ("", "top_speed" | "off_road_speed") | ("ferry", _) => {
+            (within(0.5, 200.0), "km/h, from 0.5 to 200")
+        }
+        _ => (within(0.0, 0.0) || within(0.5, 200.0), "km/h, from 0.5 to 200, or 0 for closed"),
+    };
+    if fits { Ok(()) } else { Err(expected) }
+}
