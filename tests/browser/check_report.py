@@ -7,6 +7,7 @@ Given a run folder, it tests the report there.
 
 import argparse
 import csv
+import itertools
 import json
 import re
 import subprocess
@@ -75,32 +76,32 @@ def rounds_to(exact: str, shown: str | None) -> bool:
     return abs(value - float(digits)) <= 0.5001 * 10.0 ** -len(digits.partition(".")[2])
 
 
+def click_zone(page: Page, index: int) -> bool:
+    """Clicks the zone of a center, unless it has none or that is hidden at this scale."""
+    point = page.evaluate(POINT_IN_ZONE.replace("INDEX", str(index)))
+    if point is not None:
+        page.drag(point, point)
+    return point is not None
+
+
 def check_zones(page: Page, centers: list[Center]) -> None:
     page.evaluate("document.getElementById('map-section').scrollIntoView()")
-    clicked: list[Center] = []
-    for index, center in enumerate(centers):
-        point = page.evaluate(POINT_IN_ZONE.replace("INDEX", str(index)))
-        if point is None:
-            continue
-        if clicked:
-            page.click("#close")
-        page.drag(point, point)
+    clicked: Center = {}
+    hits = (center for index, center in enumerate(centers) if click_zone(page, index))
+    for clicked in itertools.islice(hits, MOST_CLICKS):
         shown = page.evaluate(PANEL)
         name = page.evaluate("document.getElementById('panel-name').textContent")
-        agrees = all(rounds_to(center[field], shown.get(field)) for field in FIELDS)
-        expect(agrees and name == label(center), f"a click shows the figures of {label(center)}")
-        clicked.append(center)
-        if len(clicked) == MOST_CLICKS:
-            break
+        agrees = all(rounds_to(clicked[field], shown.get(field)) for field in FIELDS)
+        expect(agrees and name == label(clicked), f"a click shows the figures of {label(clicked)}")
     expect(bool(clicked), "there are zones to click")
-    if clicked:
-        page.click("#switch button")
-        load = page.evaluate(PANEL).get("load")
-        expect(rounds_to(clicked[-1]["nearest_load"], load), "the switch shows the nearest plan")
-        views = "[...document.querySelectorAll('#zones > g')].map(g => g.getBBox().width > 0)"
-        first, *others = page.evaluate(views)
-        expect(first and not any(others), "only that plan's zones are drawn")
-        page.click("#switch button:last-child")
+
+    page.click("#switch button")
+    load = page.evaluate(PANEL).get("load")
+    expect(rounds_to(clicked.get("nearest_load", ""), load), "the switch shows the nearest plan")
+    views = "[...document.querySelectorAll('#zones > g')].map(g => getComputedStyle(g).display)"
+    first, *others = (display != "none" for display in page.evaluate(views))
+    expect(first and not any(others), "only that plan's zones are drawn")
+    page.click("#switch button:last-child")
 
 
 def check_pan_and_zoom(page: Page) -> None:
@@ -112,6 +113,7 @@ def check_pan_and_zoom(page: Page) -> None:
     page.click("#zoom-in")
     near = box()
     expect(abs(near[2] / whole[2] - 0.5) < 0.01, "the map zooms")
+    page.click("#close")
     page.drag([500, 400], [440, 400])
     expect(box()[0] > near[0] and box()[2] == near[2], "the map pans")
     page.click("#zoom-all")
@@ -150,11 +152,11 @@ def check(run: Path, pictures: Path | None) -> None:
     with launch() as page:
         page.open(report, *DESKTOP)
         check_zones(page, centers)
-        check_pan_and_zoom(page)
         if pictures:
             pictures.mkdir(parents=True, exist_ok=True)
             page.save(pictures / "desktop.png")
             page.save(pictures / "print.pdf")
+        check_pan_and_zoom(page)
         check_table(page, centers)
         check_quiet(page, report)
 

@@ -113,17 +113,19 @@ class ZoneMap {
     const length = power * ([5, 2].find((digit) => digit * power <= 100 * meters) ?? 1);
     byId("scale").style.width = `${length / meters}px`;
     byId("scale").textContent = length < 1000 ? `${length} m` : `${length / 1000} km`;
-    this.label([left, top], pixel, [width, height]);
+    const markerScale = Math.min(1, 0.3 + width * this.zoom / 1200);
+    this.svg.style.setProperty("--marker", String(markerScale));
+    this.label([left, top], pixel, [width, height], markerScale);
   }
 
   /**
    * Names the largest centers in view, wherever a name covers no other name or center.
-   * @param {number[]} corner @param {number} pixel @param {number[]} size
+   * @param {number[]} corner @param {number} pixel @param {number[]} size @param {number} markerScale
    */
-  label(corner, pixel, size) {
+  label(corner, pixel, size, markerScale) {
     const markers = all("#markers .shown [data-center]").map((marker) => {
       const { e, f } = marker.transform.baseVal.getItem(0).matrix;
-      const radius = Number(marker.firstElementChild?.getAttribute("r"));
+      const radius = markerScale * Number(marker.firstElementChild?.getAttribute("r"));
       return { marker, radius, x: (e - corner[0]) / pixel, y: (f - corner[1]) / pixel };
     }).filter(({ x, y }) => x > 0 && y > 0 && x < size[0] && y < size[1]);
     /** @type {Box[]} */
@@ -170,6 +172,8 @@ class ZoneMap {
     byId("selected").setAttribute("d", zone?.getAttribute("d") ?? "");
     byId("panel").hidden = !center;
     if (!center) return;
+    const box = zone?.getBBox();
+    byId("panel").classList.toggle("west", Boolean(box) && box.x + box.width / 2 > this.x + 1);
     byId("panel-name").textContent = center[1];
     byId("panel-plan").textContent = `${view.name} · id ${center[0]}`;
     byId("panel-figures").replaceChildren(...this.data.figures.flatMap(([field, heading], place) => {

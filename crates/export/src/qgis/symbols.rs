@@ -88,9 +88,7 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
     match theme {
         Theme::Zones => zones(source),
         Theme::Centers => centers(source),
-        Theme::Unserved => {
-            single("marker", &marker("cross2", "1.3", INK, ["150,20,20,255", "0.3"], &[]))
-        }
+        Theme::Unserved => single("marker", &marker("cross2", "1.5", INK, [INK, "0.35"], &[])),
         Theme::Moved => single(
             "marker",
             &marker("diamond", "1.5", INK, [INK, "0.08"], &[("fillColor", &shade(150))]),
@@ -106,13 +104,13 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
                 ("capstyle", "round"),
                 ("joinstyle", "round"),
             ];
-            let width = "scale_linear(coalesce(@map_scale, 1e5), 1e4, 1e5, 0.35, 0.1)";
+            let width = "scale_linear(coalesce(@map_scale, 1e5), 1e4, 1e5, 0.35, 0.13)";
             single(
                 "line",
                 &symbol_layer(
                     "SimpleLine",
                     &options,
-                    &[("outlineColor", &shade(130)), ("outlineWidth", width)],
+                    &[("outlineColor", &shade(145)), ("outlineWidth", width)],
                 ),
             )
         }
@@ -129,7 +127,7 @@ fn zones(source: Source<'_>) -> String {
             "  <category value=\"{id}\" label=\"{label}\" symbol=\"{index}\" render=\"true\"/>\n"
         );
         // Translucent, so that a base map shows through.
-        let fill = source.colors[zone.center.index()].replace('#', "#a6");
+        let fill = source.colors[zone.center.index()].replace('#', "#8c");
         let options = [
             ("color", &*fill),
             ("outline_color", "58,66,78,255"),

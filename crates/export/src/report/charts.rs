@@ -87,7 +87,7 @@ pub fn loads(page: &Page<'_>) -> String {
 /// Trip lengths, each with the percentage of all people who travel no further. It stops short of
 /// the few longest trips, which would squeeze the rest into a corner.
 pub fn cumulative_trips(shares: &[Share], totals: &Totals) -> Vec<[f64; 2]> {
-    let reach = totals.max_cost.milli().min(3 * totals.p90_cost.milli());
+    let reach = totals.max_cost.milli().min(2 * totals.p90_cost.milli());
     let step = (reach.max(1) as u64).div_ceil(CURVE_STEPS as u64);
     let (mut people, mut everyone) = ([Amount::ZERO; CURVE_STEPS + 1], Amount::ZERO);
     for share in shares {
@@ -105,7 +105,12 @@ pub fn cumulative_trips(shares: &[Share], totals: &Totals) -> Vec<[f64; 2]> {
             100.0 * so_far.to_f64() / everyone.to_f64().max(0.001),
         ])
     });
-    points.collect()
+    // A curve that is complete stays level, however far the others go.
+    let mut points: Vec<_> = points.collect();
+    points.extend(
+        (reach == totals.max_cost.milli()).then(|| [f64::INFINITY, points[CURVE_STEPS][1]]),
+    );
+    points
 }
 
 struct Axis<'a> {
@@ -168,9 +173,11 @@ fn line_chart(x: &Axis<'_>, y: &Axis<'_>, lines: &[(&str, &[[f64; 2]])], dotted:
         );
     }
     for (class, points) in lines {
-        let shown = points.iter().filter(|point| x.part(point[0]) <= 1.0 + 1e-9);
-        let points: Vec<_> = shown
-            .map(|point| format!("{:.1} {:.1}", across(x.part(point[0])), up(y.part(point[1]))))
+        let points: Vec<_> = points
+            .iter()
+            .map(|point| {
+                format!("{:.1} {:.1}", across(x.part(point[0]).min(1.0)), up(y.part(point[1])))
+            })
             .collect();
         svg += &format!("<path class=\"line {class}\" d=\"M{}\"/>", points.join(" "));
         if dotted {
@@ -184,7 +191,7 @@ pub fn trip_curve(page: &Page<'_>) -> String {
     let reach = page
         .views
         .iter()
-        .filter_map(|view| view.curve.last())
+        .filter_map(|view| view.curve.get(CURVE_STEPS))
         .fold(0.0, |reach, end| end[0].max(reach));
     let (length, percentage) = (|cost| page.unit.round(cost), |value| number(value, 0) + "%");
     let lines = page

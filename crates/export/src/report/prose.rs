@@ -19,7 +19,7 @@ pub fn list(items: impl Iterator<Item = String>) -> String {
     }
 }
 
-/// "<b>12 people are</b> over capacity, for <b>4% more travel</b> (…)".
+/// "<b>12 people</b> are over capacity, for <b>4% more travel</b> (…)".
 fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> String {
     let (mean, was) = (unit.trip(plan.mean_cost), unit.trip(baseline.mean_cost));
     let change = plan.travel_cost.to_f64() / baseline.travel_cost.to_f64() - 1.0;
@@ -31,13 +31,13 @@ fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> String {
         let (size, way) = (percent(change.abs()), if change > 0.0 { "more" } else { "less" });
         format!("for <b>{size} {way} travel</b> (a mean trip of {mean} against {was})")
     };
-    format!("<b>{}</b> over capacity, {travel}.{}", people_are(plan.overload), left_out(plan))
+    format!("{} over capacity, {travel}.{}", people_are(plan.overload), left_out(plan))
 }
 
 fn left_out(plan: &Totals) -> String {
     match plan.unserved {
         Amount::ZERO => String::new(),
-        unserved => format!(" <b>{}</b> unserved.", people_are(unserved)),
+        unserved => format!(" {} unserved.", people_are(unserved)),
     }
 }
 
@@ -45,7 +45,7 @@ pub fn finding(run: &Run, figures: &Figures) -> String {
     let (chosen, nearest) = (&figures.chosen.totals, &figures.nearest.totals);
     let (before, after) = (people_are(nearest.overload), outcome(&run.unit, chosen, nearest));
     format!(
-        "If everyone goes to the nearest center, <b>{before}</b> over capacity. With these zones {after}"
+        "If everyone goes to the nearest center, {before} over capacity. With these zones {after}"
     )
 }
 
@@ -68,7 +68,7 @@ pub fn context(run: &Run, figures: &Figures) -> String {
         let (over, mean) = (people_are(was.overload), run.unit.trip(was.mean_cost));
         let moved = people_are(chosen.moved.unwrap_or_default());
         text += &format!(
-            " {when} {over} over capacity, and the mean trip is {mean}; <b>{moved} moved</b> to another center."
+            " {when} {over} over capacity, and the mean trip is {mean}; {moved} moved to another center."
         );
         if earlier.kind == EarlierKind::Current
             && let Some(excess) = was.excess_over(chosen).filter(|&excess| excess > 0.0)
@@ -87,7 +87,7 @@ pub fn comparison(page: &Page<'_>) -> String {
     let lines = page.views.iter().enumerate().map(|(place, view)| {
         let (plan, name) = (&view.figures.totals, escape(&view.name));
         if place == 0 {
-            format!("{name}: <b>{}</b> over capacity.{}", people_are(plan.overload), left_out(plan))
+            format!("{name}: {} over capacity.{}", people_are(plan.overload), left_out(plan))
         } else {
             format!("{name}: {}", outcome(page.unit, plan, baseline))
         }
@@ -114,7 +114,7 @@ pub fn places(run: &Run, figures: &Figures) -> String {
     });
     let turned_away = figures.chosen.unserved.iter().find(|reason| reason.0 == Unserved::AllFull);
     let mut text = turned_away.map_or(String::new(), |&(_, amount)| {
-        format!("<p>{} without a place because every center within reach is full. Places near them come first.</p>", capitalized(&people_are(amount)))
+        format!("<p>Near the unserved, first of all: {} without a place because every center within reach is full.</p>", people_are(amount))
     });
     if !tight.is_empty() {
         let through = if figures.chosen.totals.overload > Amount::ZERO {
@@ -124,7 +124,7 @@ pub fn places(run: &Run, figures: &Figures) -> String {
         };
         text += &list(advice);
         text += &format!(
-            "<p class=\"aside\">Each saving is the total {through}, over everyone who could then change center. It holds for the next place, and shrinks as more are added.</p>"
+            "<p class=\"aside\">Each saving is the total {through}, over everyone who could then change center. It holds for the next place, and may shrink as more are added.</p>"
         );
     } else if turned_away.is_none() {
         text += "<p>Nowhere: one more place at any center would save nothing.</p>";
@@ -139,11 +139,6 @@ pub fn places(run: &Run, figures: &Figures) -> String {
         let (name, least, cost) = (escape(center.label()), people(center.min_load), run.unit.trip(-center.price));
         format!("<b>{name}</b> is held at its least load of {least}. Asking for one fewer would save up to {cost}.")
     }))
-}
-
-fn capitalized(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 pub fn unserved(plan: &PlanFigures) -> String {

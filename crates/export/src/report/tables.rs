@@ -22,7 +22,7 @@ fn table(
     });
     match rows.collect::<String>() {
         none if none.is_empty() => none,
-        rows => framed("", headings, &rows),
+        rows => framed(" class=\"even\"", headings, &rows),
     }
 }
 

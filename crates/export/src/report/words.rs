@@ -41,12 +41,12 @@ pub fn people(amount: Amount) -> String {
     }
 }
 
-/// "nobody is", "1 person is", "5 people are".
+/// "nobody is", "1 person is", "5 people are", with the people in bold.
 pub fn people_are(amount: Amount) -> String {
     match count(amount).as_str() {
-        "0" => "nobody is".to_owned(),
-        "1" => format!("{} is", people(amount)),
-        _ => format!("{} are", people(amount)),
+        "0" => "<b>nobody</b> is".to_owned(),
+        "1" => format!("<b>{}</b> is", people(amount)),
+        _ => format!("<b>{}</b> are", people(amount)),
     }
 }
 

@@ -272,7 +272,7 @@ fn the_report_says_everything_and_keeps_text_as_text() {
     let overload = Figures::of(&run).unwrap().nearest.totals.overload.to_f64();
     assert!(
         page.contains(&format!(
-            "nearest center, <b>{overload:.0}\u{a0}people are</b> over capacity"
+            "nearest center, <b>{overload:.0}\u{a0}people</b> are over capacity"
         ))
     );
     assert!(page.contains("One more place there would save 400\u{a0}m."));
