@@ -17,7 +17,8 @@ pub enum Error {
     },
     /// The folder holds someone else's file under the name of an output.
     #[error(
-        "{} was not written by catchment, and the result would replace it; move it, or choose another output folder",
+        "{} was not written by catchment, and the result would replace it; move it, or \
+         choose another output folder",
         path.display()
     )]
     InTheWay {
@@ -25,7 +26,10 @@ pub enum Error {
         path: PathBuf,
     },
     /// Another run is writing to the folder.
-    #[error("another run is writing to {}; wait for it, or choose another output folder", path.display())]
+    #[error(
+        "another run is writing to {}; wait for it, or choose another output folder",
+        path.display()
+    )]
     Busy {
         /// The folder.
         path: PathBuf,

@@ -12,7 +12,8 @@
 //! run.centers.push(Center::new("north", Amount::whole(30), Penalty::hard()));
 //! run.demand.ids.push("High Street");
 //! run.demand.amounts.push(Amount::whole(20));
-//! let share = Share::served(DemandId::new(0), CenterId::new(0), Amount::whole(20), Cost::whole(6));
+//! let (street, north) = (DemandId::new(0), CenterId::new(0));
+//! let share = Share::served(street, north, Amount::whole(20), Cost::whole(6));
 //! run.chosen.shares.push(share);
 //! run.nearest.shares.push(share);
 //!

@@ -1,7 +1,7 @@
 //! Fills the templates in `assets/`, and keeps users' text as text in HTML and XML.
 
-/// Replaces each `{{name}}` by its value, and keeps `{{#name}}…{{/name}}` only if that value is not
-/// empty. Values are markup, and are not searched for further slots. A missing value is empty.
+/// Replaces each `{{name}}` by its value, and keeps `{{#name}}…{{/name}}` only if that value is
+/// not empty. Values are markup, and are not searched for further slots. A missing one is empty.
 pub fn fill(template: &str, values: &[(&str, &str)]) -> String {
     let value = |name: &str| values.iter().find(|slot| slot.0 == name).map_or("", |slot| slot.1);
     let (mut filled, mut rest) = (String::new(), template);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Travel plus penalties plus move cost. `None` if the plan breaks a hard limit or a least load.
+    /// Travel, penalties and move cost. `None` if the plan breaks a hard limit or a least load.
     #[serde(with = "number")]
     pub objective: Option<Total>,
     /// The sum of all trips.

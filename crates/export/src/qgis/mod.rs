@@ -61,7 +61,8 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
         let checked = if layer.theme == Theme::Demand { "Unchecked" } else { "Checked" };
         let expanded = u8::from(matches!(layer.theme, Theme::Centers | Theme::Unserved));
         tree += &format!(
-            "    <layer-tree-layer id=\"{id}\" name=\"{name}\" providerKey=\"ogr\" source=\"{file}\" checked=\"Qt::{checked}\" expanded=\"{expanded}\"/>\n"
+            "    <layer-tree-layer id=\"{id}\" name=\"{name}\" providerKey=\"ogr\" \
+             source=\"{file}\" checked=\"Qt::{checked}\" expanded=\"{expanded}\"/>\n"
         );
         let geometry = match layer.geometries {
             Geometries::Points(_) => "Point",

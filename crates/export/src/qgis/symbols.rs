@@ -52,7 +52,8 @@ fn symbol_layer(class: &str, options: &[(&str, &str)], computed: &[(&str, &str)]
 
 fn symbol(kind: &str, index: usize, layer: &str) -> String {
     format!(
-        "  <symbol type=\"{kind}\" name=\"{index}\" alpha=\"1\" clip_to_extent=\"1\">{layer}</symbol>\n"
+        "  <symbol type=\"{kind}\" name=\"{index}\" alpha=\"1\" \
+         clip_to_extent=\"1\">{layer}</symbol>\n"
     )
 }
 
@@ -137,7 +138,8 @@ fn zones(source: Source<'_>) -> String {
         symbols += &symbol("fill", index, &symbol_layer("SimpleFill", &options, &[]));
     }
     format!(
-        "<renderer-v2 type=\"categorizedSymbol\" attr=\"center_id\">\n<categories>\n{classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+        "<renderer-v2 type=\"categorizedSymbol\" attr=\"center_id\">\n<categories>\n\
+         {classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
     )
 }
 
@@ -155,7 +157,8 @@ fn centers(source: Source<'_>) -> String {
     for (index, (filter, label, color)) in UTILIZATION.into_iter().enumerate() {
         let filter = escape(filter);
         rules += &format!(
-            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" symbol=\"{index}\"/>\n"
+            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" \
+             symbol=\"{index}\"/>\n"
         );
         symbols += &symbol(
             "marker",
@@ -164,6 +167,7 @@ fn centers(source: Source<'_>) -> String {
         );
     }
     format!(
-        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"utilization\">\n{rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"utilization\">\n\
+         {rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
     )
 }

@@ -62,20 +62,34 @@ pub fn loads(page: &Page<'_>) -> String {
             let Some([load, capacity]) = *bar else { return "<div></div>".to_owned() };
             let (kept, over) = (load.min(capacity), (load - capacity).max(Amount::ZERO));
             format!(
-                "<div title=\"{}: {} of {}\"><i class=\"{}\" style=\"width:{}\"></i><i class=\"excess\" style=\"width:{}\"></i><u style=\"left:{}\"></u></div>",
-                escape(&page.views[place].name), count(load), count(capacity), series(place, loads.len()), width(kept), width(over), width(capacity),
+                "<div title=\"{}: {} of {}\"><i class=\"{}\" style=\"width:{}\"></i>\
+                 <i class=\"excess\" style=\"width:{}\"></i><u style=\"left:{}\"></u>\
+                 </div>",
+                escape(&page.views[place].name),
+                count(load),
+                count(capacity),
+                series(place, loads.len()),
+                width(kept),
+                width(over),
+                width(capacity),
             )
         });
-        let steps: Vec<_> = loads.iter().map(|bar| bar.map_or("–".to_owned(), |bar| count(bar[0]))).collect();
-        let capacity = loads[loads.len() - 1].map_or("closed".to_owned(), |bar| format!("of {}", count(bar[1])));
+        let steps: Vec<_> =
+            loads.iter().map(|bar| bar.map_or("–".to_owned(), |bar| count(bar[0]))).collect();
+        let capacity = loads[loads.len() - 1]
+            .map_or("closed".to_owned(), |bar| format!("of {}", count(bar[1])));
         format!(
-            "<div class=\"load\"><span>{}</span><small>{} {capacity}</small><div class=\"bars\">{}</div></div>",
-            escape(name), steps.join(" → "), bars.collect::<String>(),
+            "<div class=\"load\"><span>{}</span><small>{} {capacity}</small>\
+             <div class=\"bars\">{}</div></div>",
+            escape(name),
+            steps.join(" → "),
+            bars.collect::<String>(),
         )
     });
     let cut = if all > MOST_BARS {
         format!(
-            "<p class=\"aside\">The {MOST_BARS} of {} centers that are furthest over capacity in any plan.</p>",
+            "<p class=\"aside\">The {MOST_BARS} of {} centers that are furthest over \
+             capacity in any plan.</p>",
             number(all as f64, 0)
         )
     } else {
@@ -157,18 +171,22 @@ impl<'a> Axis<'a> {
 fn line_chart(x: &Axis<'_>, y: &Axis<'_>, lines: &[(&str, &[[f64; 2]])], dotted: bool) -> String {
     let (across, up) = (|part: f64| 62.0 + 352.0 * part, |part: f64| 228.0 - 196.0 * part);
     let mut svg = format!(
-        "<svg class=\"chart\" viewBox=\"0 0 440 274\" role=\"img\" aria-label=\"{0} against: {1}\"><text class=\"title\" y=\"14\">{0}</text><text class=\"x title\" x=\"238\" y=\"268\">{1}</text>",
+        "<svg class=\"chart\" viewBox=\"0 0 440 274\" role=\"img\" aria-label=\"{0} \
+         against: {1}\"><text class=\"title\" y=\"14\">{0}</text>\
+         <text class=\"x title\" x=\"238\" y=\"268\">{1}</text>",
         y.title, x.title,
     );
     for (part, label) in y.ticks() {
         svg += &format!(
-            "<path class=\"grid\" d=\"M62 {0:.1}H414\"/><text class=\"y\" x=\"55\" y=\"{0:.1}\">{label}</text>",
+            "<path class=\"grid\" d=\"M62 {0:.1}H414\"/>\
+             <text class=\"y\" x=\"55\" y=\"{0:.1}\">{label}</text>",
             up(part)
         );
     }
     for (part, label) in x.ticks() {
         svg += &format!(
-            "<path class=\"grid\" d=\"M{0:.1} 228v5\"/><text class=\"x\" x=\"{0:.1}\" y=\"247\">{label}</text>",
+            "<path class=\"grid\" d=\"M{0:.1} 228v5\"/>\
+             <text class=\"x\" x=\"{0:.1}\" y=\"247\">{label}</text>",
             across(part)
         );
     }

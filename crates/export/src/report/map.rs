@@ -160,7 +160,10 @@ fn markers(view: &View<'_>, largest: Amount, projection: &Projection) -> String 
         let [x, y] = projection.place(center.position?);
         let radius = crowding * (9.0 * (figures.load.to_f64() / largest.to_f64()).sqrt()).max(3.5);
         let class = if figures.overload > Amount::ZERO { " class=\"over\"" } else { "" };
-        Some(format!("<g data-center=\"{index}\" transform=\"translate({x:.0} {y:.0})\"><circle r=\"{radius:.1}\"{class}/></g>"))
+        Some(format!(
+            "<g data-center=\"{index}\" transform=\"translate({x:.0} {y:.0})\">\
+             <circle r=\"{radius:.1}\"{class}/></g>"
+        ))
     });
     markers.collect()
 }
@@ -211,7 +214,10 @@ pub fn draw(page: &Page<'_>) -> Map {
     let streets = streets(page.streets, &projection);
     let [width, height] = projection.size;
     let svg = format!(
-        "<svg id=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\"><g id=\"zones\">{below}</g><g id=\"streets\">{streets}</g><path id=\"selected\"/><g id=\"markers\">{above}</g><g id=\"labels\"></g></svg>",
+        "<svg id=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" \
+         tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">\
+         <g id=\"zones\">{below}</g><g id=\"streets\">{streets}</g><path id=\"selected\"/>\
+         <g id=\"markers\">{above}</g><g id=\"labels\"></g></svg>",
         (width / 1000.0).max(height / 600.0).max(1.0),
     );
     let entries = [

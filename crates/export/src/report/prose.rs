@@ -68,7 +68,8 @@ pub fn context(run: &Run, figures: &Figures) -> String {
         let (over, mean) = (people_are(was.overload), run.unit.trip(was.mean_cost));
         let moved = people_are(chosen.moved.unwrap_or_default());
         text += &format!(
-            " {when} {over} over capacity, and the mean trip is {mean}; {moved} moved to another center."
+            " {when} {over} over capacity, and the mean trip is {mean}; {moved} moved to \
+             another center."
         );
         if earlier.kind == EarlierKind::Current
             && let Some(excess) = was.excess_over(chosen).filter(|&excess| excess > 0.0)
@@ -114,7 +115,11 @@ pub fn places(run: &Run, figures: &Figures) -> String {
     });
     let turned_away = figures.chosen.unserved.iter().find(|reason| reason.0 == Unserved::AllFull);
     let mut text = turned_away.map_or(String::new(), |&(_, amount)| {
-        format!("<p>Near the unserved, first of all: {} without a place because every center within reach is full.</p>", people_are(amount))
+        format!(
+            "<p>Near the unserved, first of all: {} without a place because every center \
+             within reach is full.</p>",
+            people_are(amount)
+        )
     });
     if !tight.is_empty() {
         let through = if figures.chosen.totals.overload > Amount::ZERO {
@@ -124,7 +129,9 @@ pub fn places(run: &Run, figures: &Figures) -> String {
         };
         text += &list(advice);
         text += &format!(
-            "<p class=\"aside\">Each saving is the total {through}, over everyone who could then change center. It holds for the next place, and may shrink as more are added.</p>"
+            "<p class=\"aside\">Each saving is the total {through}, over everyone who \
+             could then change center. It holds for the next place, and may shrink as more \
+             are added.</p>"
         );
     } else if turned_away.is_none() {
         text += "<p>Nowhere: one more place at any center would save nothing.</p>";
@@ -136,8 +143,12 @@ pub fn places(run: &Run, figures: &Figures) -> String {
         .collect();
     propped.sort_by_key(|center| center.price);
     text + &list(propped.iter().take(ADVISED).map(|center| {
-        let (name, least, cost) = (escape(center.label()), people(center.min_load), run.unit.trip(-center.price));
-        format!("<b>{name}</b> is held at its least load of {least}. Asking for one fewer would save up to {cost}.")
+        let (name, least, cost) =
+            (escape(center.label()), people(center.min_load), run.unit.trip(-center.price));
+        format!(
+            "<b>{name}</b> is held at its least load of {least}. Asking for one fewer \
+             would save up to {cost}."
+        )
     }))
 }
 
@@ -156,7 +167,8 @@ pub fn unserved(plan: &PlanFigures) -> String {
         "<p>Everyone has a center.</p>".to_owned()
     } else {
         list(reasons)
-            + "<p class=\"aside\">The map marks them, and <code>allotment.csv</code> lists each with its reason.</p>"
+            + "<p class=\"aside\">The map marks them, and <code>allotment.csv</code> \
+                 lists each with its reason.</p>"
     }
 }
 
@@ -177,14 +189,31 @@ pub fn verdict(run: &Run, figures: &Figures) -> String {
 pub fn proof(run: &Run, figures: &Figures) -> String {
     let (totals, exact) = (&figures.chosen.totals, |total| run.unit.exact(total));
     let why = match run.lower_bound {
-        Some(bound) if !run.optimal => format!("No plan under these rules can cost less than {}.", exact(bound)),
-        _ if run.optimal => "The proof is a price per center. Everyone goes where trip plus price is least, and only a center that is full or at its least load has a price. <code>catchment verify</code> checks this again from the inputs, without the solver.".to_owned(),
+        Some(bound) if !run.optimal => {
+            format!("No plan under these rules can cost less than {}.", exact(bound))
+        }
+        _ if run.optimal => {
+            "The proof is a price per center. Everyone goes where the trip, the price and any \
+             charge for moving add up to least, and only a center that is full or at its least \
+             load has a price. <code>catchment verify</code> checks this again from the inputs, \
+             without the solver."
+                .to_owned()
+        }
         _ => String::new(),
     };
-    let cost = totals.objective.zip(totals.penalty_cost).map_or(String::new(), |(objective, penalties)| {
-        let moving = (totals.move_cost != Total::ZERO).then(|| format!(", plus {} for moving people", exact(totals.move_cost)));
-        let [objective, travel, penalties] = [objective, totals.travel_cost, penalties].map(exact);
-        format!("<p>The plan’s cost is {objective}: {travel} of travel, plus {penalties} of penalties for overload{}.</p>", moving.unwrap_or_default())
-    });
+    let cost = totals.objective.zip(totals.penalty_cost).map_or(
+        String::new(),
+        |(objective, penalties)| {
+            let moving = (totals.move_cost != Total::ZERO)
+                .then(|| format!(", plus {} for moving people", exact(totals.move_cost)));
+            let [objective, travel, penalties] =
+                [objective, totals.travel_cost, penalties].map(exact);
+            format!(
+                "<p>The plan’s cost is {objective}: {travel} of travel, plus {penalties} of \
+                 penalties for overload{}.</p>",
+                moving.unwrap_or_default()
+            )
+        },
+    );
     format!("<p><b>{}</b> {why}</p>{cost}", verdict(run, figures))
 }

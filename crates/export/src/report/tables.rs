@@ -30,7 +30,8 @@ fn framed(attributes: &str, headings: impl Iterator<Item = String>, rows: &str) 
     let headings: String =
         headings.map(|heading| format!("<th scope=\"col\">{heading}</th>")).collect();
     format!(
-        "<div class=\"scroll\"><table{attributes}><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table></div>"
+        "<div class=\"scroll\"><table{attributes}><thead><tr>{headings}</tr></thead>\
+         <tbody>{rows}</tbody></table></div>"
     )
 }
 

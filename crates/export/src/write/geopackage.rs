@@ -33,7 +33,8 @@ fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Resu
         let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
         let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");
         db.execute(
-            "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, ?2, '1970-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
+            "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, ?2, \
+             '1970-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
             params![name, description, west, south, east, north, WGS_84],
         )?;
         db.execute(

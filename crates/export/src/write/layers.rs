@@ -17,8 +17,13 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
         geometries: Geometries::Points(Box::new(|row| run.centers[row].position)),
     }];
     if !unserved.is_empty() {
-        layers
-            .push(homes(source, Theme::Unserved, "unserved", unserved.len(), |row| unserved[row]));
+        let mut layer =
+            homes(source, Theme::Unserved, "unserved", unserved.len(), |row| unserved[row]);
+        layer
+            .table
+            .fields
+            .retain(|field| !["center_id", "cost", "color"].contains(&field.name.as_str()));
+        layers.push(layer);
     }
     layers.extend(run.earlier.as_ref().map(|earlier| moved(source, &earlier.centers)));
     layers.push(homes(source, Theme::Demand, "demand", shares.len(), |row| &shares[row]));

@@ -58,7 +58,7 @@ pub fn assert_valid(zones: &Zones) {
                 ));
             }
         }
-        // Overlay rounds to a grid over the extent, so the two sides of the seam are brought together.
+        // Overlay rounds to a grid over the extent, so both sides of the seam are joined first.
         let joined = |shape: &MultiPolygon| {
             shape.map_coords(|c| (if c.x < -90.0 { c.x + 360.0 } else { c.x }, c.y).into())
         };

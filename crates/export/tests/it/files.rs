@@ -238,9 +238,9 @@ fn the_geopackage_has_a_sound_index_that_finds_what_a_scan_finds() {
     let scan = (1..)
         .zip(&run.demand.positions)
         .filter(|(_, p)| window.intersects(&geo::Point::new(p.lon, p.lat)));
-    let found = one(
-        "SELECT sum(id) FROM rtree_demand_geom WHERE maxx > -0.9895 AND minx < -0.9705 AND maxy > 50.0205 AND miny < 50.0305",
-    );
+    let found =
+        one("SELECT sum(id) FROM rtree_demand_geom WHERE maxx > -0.9895 AND minx < -0.9705 \
+         AND maxy > 50.0205 AND miny < 50.0305");
     assert_eq!(found, scan.map(|(fid, _)| fid).sum::<u32>().to_string());
     assert_eq!(one("SELECT \"a\"\"b\" FROM zones WHERE center_id = '002'"), NAMES[2]);
     let point = [
