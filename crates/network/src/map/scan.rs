@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::admin::District;
-use super::buildings::{Building, Land, is_campus};
+use super::buildings::{Building, Land, could_be_main_building, is_campus};
 use super::nodes::NodeBlock;
 use super::places::Label;
 use super::shapes::{Outline, WayBlock};
@@ -21,6 +21,17 @@ pub enum Water {
     River,
     /// Has the land on its left.
     Coast,
+}
+
+/// A gate or a door.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gate {
+    /// Tagged as a way in.
+    Entrance,
+    /// Perhaps only for the groundskeeper.
+    Plain,
+    /// Not for everyday use.
+    Shut,
 }
 
 pub struct RoadWay {
@@ -43,8 +54,9 @@ pub struct Found {
     pub roads: Vec<RoadWay>,
     pub node_rules: Vec<(i64, NodeRule)>,
     pub restrictions: Vec<Restriction>,
-    /// Gates and doors, and whether they are for everyday use.
-    pub gates: Vec<(i64, bool)>,
+    pub gates: Vec<(i64, Gate)>,
+    /// Buildings that could be the main one of a place.
+    pub halls: Vec<i64>,
     pub waters: Vec<(i64, Water)>,
     pub buildings: Vec<(i64, Building)>,
     pub building_relations: Vec<(Outline, Building)>,
@@ -73,6 +85,7 @@ impl Found {
             node_rules: by_id(parts, |part| &mut part.node_rules, |node| node.0),
             restrictions: parts.iter_mut().flat_map(|part| part.restrictions.drain(..)).collect(),
             gates: by_id(parts, |part| &mut part.gates, |gate| gate.0),
+            halls: by_id(parts, |part| &mut part.halls, |&way| way),
             waters: by_id(parts, |part| &mut part.waters, |water| water.0),
             buildings: by_id(parts, |part| &mut part.buildings, |building| building.0),
             building_relations: by_id(parts, |part| &mut part.building_relations, |it| it.0.id),
@@ -182,7 +195,8 @@ impl Visitor for Scanner<'_> {
         {
             let shut = matches!(entrance, Some("no" | "emergency" | "exit" | "service"))
                 || matches!(tags.get("access"), Some("no" | "emergency")) && !tags.has("foot");
-            self.found.gates.push((id, !shut));
+            let open = if entrance.is_some() { Gate::Entrance } else { Gate::Plain };
+            self.found.gates.push((id, if shut { Gate::Shut } else { open }));
         }
     }
 
@@ -205,6 +219,9 @@ impl Visitor for Scanner<'_> {
         }
         if let Some(water) = water.filter(|_| !tags.has("tunnel") && !tags.has("intermittent")) {
             self.found.waters.push((id, water));
+        }
+        if self.options.places.is_some() && could_be_main_building(tags) {
+            self.found.halls.push(id);
         }
         self.area(OsmId::Way(id).into(), tags);
     }

@@ -1,14 +1,18 @@
 //! Grounds, and the ways into them.
 
+use std::cmp::Ordering;
+
 use catchment_units::LonLat;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
-use super::scan::Found;
+use super::nodes::Cursor;
+use super::roads::Road;
+use super::scan::{Found, Gate};
 use super::shapes::Shapes;
 use super::{OsmId, Roads};
-use crate::geometry::{Area, BoxIndex, Frame, Point, Rect};
-use crate::rules::{Kind, Setting};
+use crate::geometry::{Area, BoxIndex, Frame, Point, Rect, inner_point};
+use crate::rules::{Access, Kind, Setting};
 
 /// Where a center is, and how it is entered.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,10 +39,17 @@ impl Site {
 pub struct Ground {
     id: OsmId,
     pub area: Area,
+    /// The middle of the largest building, and its footprint.
+    main_building: Option<(Point, f64)>,
     entrances: Vec<Point>,
 }
 
 impl Ground {
+    /// Where trips end: in the main building, not on the playing field.
+    pub fn heart(&self) -> Point {
+        self.main_building.map_or_else(|| self.area.inner_point(), |building| building.0)
+    }
+
     pub fn site(&self, position: LonLat, frame: Frame) -> Site {
         let entrances = self.entrances.iter().map(|&point| frame.position(point)).collect();
         Site { position, grounds: Some(self.area.to_polygons(frame)), entrances }
@@ -51,48 +62,96 @@ pub struct Grounds {
     index: BoxIndex,
 }
 
+/// A sign of a way into some grounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opening {
+    Gate(Gate),
+    /// A way that this mode can follow inside.
+    WayIn,
+    /// A path that ends at the fence, or that this mode cannot follow inside.
+    Approach,
+}
+
 impl Grounds {
     pub fn new(found: &Found, shapes: &Shapes, roads: &Roads) -> Self {
-        let grounds = found.grounds.par_iter().filter_map(|outline| {
-            Some(Ground { id: outline.id, area: shapes.area(outline)?, entrances: Vec::new() })
+        let list = found.grounds.par_iter().filter_map(|outline| {
+            let area = shapes.area(outline)?;
+            Some(Ground { id: outline.id, area, main_building: None, entrances: Vec::new() })
         });
-        let mut list: Vec<_> = grounds.collect();
-        let index =
-            BoxIndex::new(list.iter().map(|ground| ground.area.bounds().grown(Site::FENCE_WIDTH)));
+        let list: Vec<_> = list.collect();
+        let bounds = list.iter().map(|ground| ground.area.bounds().grown(Site::FENCE_WIDTH));
+        let mut grounds = Self { index: BoxIndex::new(bounds), list };
+        grounds.find_main_buildings(&found.halls, shapes);
+        grounds.find_entrances(&found.gates, shapes, roads);
+        grounds
+    }
 
-        let (mut cursor, mut entrances, mut shut) = (shapes.nodes.cursor(), Vec::new(), Vec::new());
-        for (point, is_open) in
-            found.gates.iter().filter_map(|&(id, is_open)| Some((cursor.find(id)?.1, is_open)))
-        {
-            let near = index.overlapping(Rect::around([&point]));
-            let on_fence = near.filter(|&ground| {
-                list[ground].area.distance_to_outline(point) <= Site::FENCE_WIDTH
-            });
-            if is_open { &mut entrances } else { &mut shut }
-                .extend(on_fence.map(|ground| (ground, point)));
-        }
-        let paths = roads.lines().filter(|(road, _)| {
-            road.rule.kind <= Kind::Service
-                && road.rule.setting == Setting::Ground
-                && !road.rule.is_barred
-        });
-        entrances.par_extend(paths.flat_map_iter(|(_, line)| {
-            let (near, list) = (index.overlapping(Rect::around(line)), &list);
-            near.flat_map(move |ground| {
-                entries(line, &list[ground].area).into_iter().map(move |at| (ground, at))
-            })
-        }));
-        shut.sort_unstable();
-        for (ground, point) in entrances {
-            let near = |other: &Point| other.distance(point) <= 2.0 * Site::FENCE_WIDTH;
-            let shut_here = shut[shut.partition_point(|gate| gate.0 < ground)..]
-                .iter()
-                .take_while(|gate| gate.0 == ground);
-            if !list[ground].entrances.iter().chain(shut_here.map(|gate| &gate.1)).any(near) {
-                list[ground].entrances.push(point);
+    fn holding(&self, point: Point) -> impl Iterator<Item = usize> {
+        let near = self.index.overlapping(Rect::around([&point]));
+        near.filter(move |&ground| self.list[ground].area.contains(point))
+    }
+
+    fn by_size(&self, a: usize, b: usize) -> Ordering {
+        self.list[a].area.size.total_cmp(&self.list[b].area.size).then(a.cmp(&b))
+    }
+
+    fn find_main_buildings(&mut self, halls: &[i64], shapes: &Shapes) {
+        let inside = |cursor: &mut Cursor, &way: &i64| {
+            let corner = cursor.find(shapes.node_ids(way).next()?)?.1;
+            self.index.overlapping(Rect::around([&corner])).next()?;
+            let mut ring = Vec::new();
+            let building = shapes.ring(way, &mut ring).then(|| inner_point(&[ring]))?;
+            Some((self.holding(building.0).min_by(|&a, &b| self.by_size(a, b))?, building))
+        };
+        let found: Vec<_> =
+            halls.par_iter().map_init(|| shapes.nodes.cursor(), inside).flatten_iter().collect();
+        for (ground, building) in found {
+            let main = &mut self.list[ground].main_building;
+            if main.is_none_or(|main| building.1 > main.1) {
+                *main = Some(building);
             }
         }
-        Self { list, index }
+    }
+
+    fn find_entrances(&mut self, gates: &[(i64, Gate)], shapes: &Shapes, roads: &Roads) {
+        let (mut cursor, mut openings) = (shapes.nodes.cursor(), vec![Vec::new(); self.list.len()]);
+        for (point, gate) in gates.iter().filter_map(|&(id, gate)| Some((cursor.find(id)?.1, gate)))
+        {
+            for ground in self.index.overlapping(Rect::around([&point])) {
+                if is_on_fence(&self.list[ground].area, point) {
+                    openings[ground].push((Opening::Gate(gate), point));
+                }
+            }
+        }
+        let paths = roads.lines().filter(|(Road { rule, .. }, _)| {
+            rule.kind <= Kind::Service && rule.setting == Setting::Ground && !rule.is_barred
+        });
+        let by_paths = paths.flat_map_iter(|(road, line)| {
+            let (near, list) = (self.index.overlapping(Rect::around(line)), &self.list);
+            near.map(move |ground| (ground, openings_by(road, line, &list[ground].area)))
+        });
+        for (ground, more) in by_paths.collect::<Vec<_>>() {
+            openings[ground].extend(more);
+        }
+        for (ground, openings) in self.list.iter_mut().zip(openings) {
+            // Where the map shows the way in, guesses would mostly add gates that are kept locked.
+            let is_known = openings
+                .iter()
+                .any(|it| matches!(it.0, Opening::WayIn | Opening::Gate(Gate::Entrance)));
+            let shut =
+                openings.iter().filter(|it| it.0 == Opening::Gate(Gate::Shut)).map(|it| &it.1);
+            for &(opening, point) in &openings {
+                let counts = match opening {
+                    Opening::Gate(Gate::Entrance) => true,
+                    Opening::Gate(Gate::Plain) | Opening::Approach => !is_known,
+                    Opening::Gate(Gate::Shut) | Opening::WayIn => false,
+                };
+                let is_here = |other: &Point| other.distance(point) <= 2.0 * Site::FENCE_WIDTH;
+                if counts && !shut.clone().any(is_here) && !ground.entrances.iter().any(is_here) {
+                    ground.entrances.push(point);
+                }
+            }
+        }
     }
 
     pub fn of(&self, id: OsmId) -> Option<&Ground> {
@@ -101,9 +160,7 @@ impl Grounds {
 
     /// The largest grounds around a point, so that a building's campus wins over the building.
     pub fn around(&self, point: Point) -> Option<&Ground> {
-        let near = self.index.overlapping(Rect::around([&point])).map(|index| &self.list[index]);
-        near.filter(|ground| ground.area.contains(point))
-            .max_by(|a, b| a.area.size.total_cmp(&b.area.size).then(a.id.cmp(&b.id)))
+        self.holding(point).max_by(|&a, &b| self.by_size(a, b)).map(|index| &self.list[index])
     }
 
     pub fn site_at(&self, position: LonLat, frame: Frame) -> Site {
@@ -112,29 +169,34 @@ impl Grounds {
     }
 }
 
-/// Where a path enters an area, or leads up to its outline. One that only runs along it has none.
-fn entries(line: &[Point], area: &Area) -> Vec<Point> {
-    let on_fence = |point| area.distance_to_outline(point) <= Site::FENCE_WIDTH;
-    let mut entries = Vec::new();
+fn is_on_fence(area: &Area, point: Point) -> bool {
+    area.distance_to_outline(point) <= Site::FENCE_WIDTH
+}
+
+/// Where a path enters an area, or leads up to it. One that only runs along the fence does neither.
+fn openings_by(road: &Road, line: &[Point], area: &Area) -> Vec<(Opening, Point)> {
+    let is_usable = road.rule.access != [Access::Closed; 2];
+    let is_well_inside = |point| area.contains(point) && !is_on_fence(area, point);
+    let mut openings = Vec::new();
     for pair in line.windows(2) {
         let (from, to) = (pair[0], pair[1]);
         let probe = 3.0 * Site::FENCE_WIDTH / from.distance(to).max(1e-3);
         for t in area.crossings(from, to) {
-            let mut either_side =
-                [t - probe, t + probe].into_iter().map(|t| from.toward(to, t.clamp(0.0, 1.0)));
-            if either_side.any(|point| area.contains(point) && !on_fence(point)) {
-                entries.push(from.toward(to, t));
+            let either_side = [t - probe, t + probe].map(|t| from.toward(to, t.clamp(0.0, 1.0)));
+            if either_side.into_iter().any(is_well_inside) {
+                openings.push((
+                    if is_usable { Opening::WayIn } else { Opening::Approach },
+                    from.toward(to, t),
+                ));
             }
         }
     }
     let last = line.len() - 1;
     for (end, before) in [(line[0], line[1]), (line[last], line[last - 1])] {
-        if area.bounds().grown(Site::FENCE_WIDTH).contains(end)
-            && on_fence(end)
-            && !on_fence(before)
-        {
-            entries.push(end);
+        if is_on_fence(area, end) && !is_on_fence(area, before) {
+            let leads_in = is_usable && area.contains(before);
+            openings.push((if leads_in { Opening::WayIn } else { Opening::Approach }, end));
         }
     }
-    entries
+    openings
 }

@@ -49,7 +49,9 @@ pub struct Snapper {
 
 const RUN: usize = 10;
 /// A center is reached by at most this many places on the roads.
-const MAX_JOINS: usize = 12;
+const MAX_JOINS: usize = 16;
+/// Ways in a center's grounds serve it if they come this close to being the nearest, in meters.
+const AS_NEAR: f64 = 20.0;
 
 fn run_points(edges: &Edges, (edge, start): (u32, u32)) -> &[Point] {
     let points = edges.line(&edges.list[edge as usize]).points;
@@ -187,7 +189,9 @@ impl Shared {
             list.sort_by(|a, b| a.leg.total_cmp(&b.leg).then(a.edge.cmp(&b.edge)));
             list.truncate(MAX_JOINS / 2);
         }
-        spots.extend(inner);
+        // Ways inside the grounds are followed to the center, not left at the first lawn.
+        let nearest = inner.first().map_or(0.0, |spot| spot.leg);
+        spots.extend(inner.into_iter().filter(|spot| spot.leg <= nearest + AS_NEAR));
         if spots.is_empty() {
             spots.push(self.snap(site.position)?);
         }
