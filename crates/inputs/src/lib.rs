@@ -1,1 +1,54 @@
 //! Reads planners' tables, GIS files and rasters into WGS 84.
+//!
+//! Every reader takes the same path: the file's content decides its format, the format gives
+//! records (text cells, perhaps a geometry, and a [`Place`]), and the reader finds its fields among
+//! them. An ordinary file gives the same result as a clean one. An ambiguous or faulty one gives an
+//! [`Error`] that lists the rows and names the flag that settles it.
+//!
+//! Geometries have longitude as `x`, from -180 to 180, and latitude as `y`.
+//!
+//! ```
+//! use catchment_inputs::{CenterNeeds, ReadOptions, read_centers};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("schools.csv");
+//! std::fs::write(&path, "Schools\nCode;Latitude;Longitude;Places\n007;50,7;-1,3;1.050\n")?;
+//!
+//! let centers = read_centers(&path, &ReadOptions::default(), &CenterNeeds::default())?.value;
+//! assert_eq!(centers.list[0].id, "007");
+//! assert_eq!(centers.list[0].capacity, Some("1050".parse()?));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod centers;
+mod costs;
+mod crs;
+mod demand;
+mod error;
+mod extent;
+mod fields;
+mod formats;
+mod geometry;
+mod grid;
+mod locate;
+mod number;
+mod options;
+mod reader;
+mod records;
+mod shapes;
+mod spread;
+mod table;
+mod texts;
+mod totals;
+
+pub use centers::{Center, CenterNeeds, Centers, read_centers};
+pub use costs::{Costs, read_costs};
+pub use demand::{Demand, DemandNeeds, Group, read_demand};
+pub use error::{Error, Fault, Place};
+pub use formats::input_files;
+pub use options::{DecimalMark, Input, ReadOptions};
+pub use reader::Loaded;
+pub use shapes::{Shape, Shapes, read_shapes};
+pub use spread::{Share, Source, spread};
+pub use table::{Table, read_table};
+pub use texts::{Column, Texts};

@@ -1,0 +1,254 @@
+//! Cost matrices, long or wide.
+
+use std::path::Path;
+
+use catchment_units::{Amount, CenterId, Cost, DemandId, NumberError};
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Outcome, Place, quote};
+use crate::fields::{self, COST, COST_POPULATION, FROM, TO};
+use crate::options::{Input, ReadOptions};
+use crate::reader::{Loaded, Numbers, Reader, count};
+use crate::texts::Texts;
+
+/// Stands for a forbidden pair. [`Cost::MAX_TRIP`] is below it.
+const FORBIDDEN: u32 = u32::MAX;
+
+/// The allowed pairs of a cost file. Its [`DemandId`]s and [`CenterId`]s index its own two lists
+/// of ids, which are in order of first appearance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Costs {
+    /// Every demand id, even one whose pairs are all forbidden.
+    pub demand_ids: Texts,
+    /// Every center id, even one whose pairs are all forbidden.
+    pub center_ids: Texts,
+    /// The people of each demand id, if the user named the column of the field `population`.
+    pub population: Option<Vec<Amount>>,
+    demand_places: Vec<Place>,
+    /// Demand `d` has `trips[starts[d]..starts[d + 1]]`: a center, and thousandths or `FORBIDDEN`.
+    starts: Vec<usize>,
+    trips: Vec<(CenterId, u32)>,
+}
+
+impl Costs {
+    /// The centers that `demand` may go to, each once, with costs of at most [`Cost::MAX_TRIP`].
+    pub fn trips(&self, demand: DemandId) -> impl Iterator<Item = (CenterId, Cost)> {
+        let all = &self.trips[self.starts[demand.index()]..self.starts[demand.index() + 1]];
+        let allowed = all.iter().filter(|trip| trip.1 != FORBIDDEN);
+        allowed.map(|&(center, milli)| (center, Cost::from_milli(milli.into())))
+    }
+
+    /// Where a demand id first appears.
+    pub fn place(&self, demand: DemandId) -> Place {
+        self.demand_places[demand.index()]
+    }
+}
+
+/// Reads a cost matrix: a row per pair, or a row per demand id and a column per center id. A pair
+/// that is missing, blank, `NA` or `inf` is forbidden.
+///
+/// # Errors
+/// If the file cannot be read, is ambiguous, or has faulty rows or repeated pairs.
+pub fn read_costs(path: &Path, options: &ReadOptions) -> Result<Loaded<Costs>, Error> {
+    read(path, options).map_err(|problem| problem.in_file(path))
+}
+
+fn read(path: &Path, options: &ReadOptions) -> Outcome<Loaded<Costs>> {
+    let mut reader = Reader::open(path, Input::Costs, options)?;
+    let (from, to) = (reader.find_text(FROM)?, reader.find_text(TO)?);
+    let is_long = to.is_some() || reader.peek(COST)?.is_some();
+    let people = match reader.is_named(COST_POPULATION) {
+        true => reader.find_numbers(COST_POPULATION)?,
+        false => None,
+    };
+    let costs = if is_long {
+        let (from, to, cost) = match (from, to, reader.find_numbers(COST)?) {
+            (Some(from), Some(to), Some(cost)) => (from, to, cost),
+            (Some(_), Some(_), None) => return Err(reader.lacks("cost column", &[COST])),
+            _ => return Err(reader.lacks("columns of demand and center ids", &[FROM, TO])),
+        };
+        read_long(&mut reader, [from, to], cost, people)?
+    } else {
+        read_wide(&mut reader, from, people)?
+    };
+    let allowed = costs.trips.iter().filter(|trip| trip.1 != FORBIDDEN).count();
+    let summary = format!(
+        "{} between {} and {}, in {} form",
+        count(allowed, "cost"),
+        count(costs.demand_ids.len(), "demand point"),
+        count(costs.center_ids.len(), "center"),
+        if is_long { "long" } else { "wide" }
+    );
+    reader.finish(path, summary, costs)
+}
+
+#[inline]
+fn cost(reader: &mut Reader, row: usize, numbers: Numbers) -> u32 {
+    let text = reader.records.cell(row, numbers.column);
+    if text.eq_ignore_ascii_case("inf") || text.eq_ignore_ascii_case("infinity") {
+        return FORBIDDEN;
+    }
+    let trip = |value: f64| match value > Cost::MAX_TRIP.to_f64() {
+        true => Err(NumberError::TooLarge { limit: Cost::MAX_TRIP.milli() / 1000 }),
+        false => Cost::from_f64(value),
+    };
+    reader.quantity(row, numbers, trip).map_or(FORBIDDEN, |cost| cost.milli() as u32)
+}
+
+/// The distinct ids of a column, the row where each first appears, and each row's id.
+struct Distinct {
+    ids: Texts,
+    first_rows: Vec<usize>,
+    of_row: Vec<u32>,
+}
+
+fn distinct(column: &Texts) -> Distinct {
+    let (mut ids, mut first_rows) = (Texts::default(), Vec::new());
+    let mut numbers = FxHashMap::default();
+    let mut last = None;
+    let number_row = |(row, id)| match last {
+        Some((last_id, number)) if last_id == id => number,
+        _ => {
+            let number = *numbers.entry(id).or_insert_with(|| {
+                ids.push(id);
+                first_rows.push(row);
+                ids.len() as u32 - 1
+            });
+            last = Some((id, number));
+            number
+        }
+    };
+    let of_row = column.iter().enumerate().map(number_row).collect();
+    Distinct { ids, first_rows, of_row }
+}
+
+fn read_long(
+    reader: &mut Reader,
+    [from, to]: [usize; 2],
+    costs: Numbers,
+    people: Option<Numbers>,
+) -> Outcome<Costs> {
+    let columns = &reader.records.columns;
+    let (demand, centers) =
+        rayon::join(|| distinct(&columns[from].values), || distinct(&columns[to].values));
+    for (column, found) in [(from, &demand), (to, &centers)] {
+        if let Some(blank) = found.ids.iter().position(str::is_empty) {
+            let rows = (0..reader.len()).filter(|&row| found.of_row[row] as usize == blank);
+            rows.for_each(|row| reader.cell_fault(row, column, "is blank; fill in the id"));
+        }
+    }
+
+    // A counting sort brings the rows of each demand id together.
+    let mut starts = vec![0; demand.ids.len() + 1];
+    demand.of_row.iter().for_each(|&id| starts[id as usize + 1] += 1);
+    (1..starts.len()).for_each(|id| starts[id] += starts[id - 1]);
+    let mut next = starts.clone();
+    let mut trips = vec![(CenterId::default(), FORBIDDEN); reader.len()];
+    let mut rows = vec![0u32; reader.len()];
+    for (row, (&id, &center)) in demand.of_row.iter().zip(&centers.of_row).enumerate() {
+        let slot = &mut next[id as usize];
+        trips[*slot] = (CenterId::new(center as usize), cost(reader, row, costs));
+        rows[*slot] = row as u32;
+        *slot += 1;
+    }
+
+    let mut last_slots = vec![None; centers.ids.len()];
+    for (id, range) in starts.windows(2).enumerate() {
+        for slot in range[0]..range[1] {
+            let center = trips[slot].0.index();
+            match last_slots[center] {
+                Some(earlier) if earlier >= range[0] => {
+                    let first = reader.records.places.get(rows[earlier] as usize);
+                    reader.fault(rows[slot] as usize, || {
+                        let (from, to) = (quote(&demand.ids[id]), quote(&centers.ids[center]));
+                        format!("the pair {from}, {to} is also on {first}; keep one cost per pair")
+                    });
+                }
+                _ => last_slots[center] = Some(slot),
+            }
+        }
+    }
+
+    let population = people.map(|people| population(reader, people, &demand)).transpose()?;
+    let demand_places =
+        demand.first_rows.iter().map(|&row| reader.records.places.get(row)).collect();
+    let (demand_ids, center_ids) = (demand.ids, centers.ids);
+    Ok(Costs { demand_ids, center_ids, population, demand_places, starts, trips })
+}
+
+/// The people of each demand id, on which all of its rows must agree.
+fn population(reader: &mut Reader, people: Numbers, demand: &Distinct) -> Outcome<Vec<Amount>> {
+    let amounts = reader.amounts(demand.first_rows.iter().copied(), people)?;
+    for (row, &id) in demand.of_row.iter().enumerate() {
+        let first = demand.first_rows[id as usize];
+        let text = |row| reader.records.cell(row, people.column);
+        if text(row) != text(first)
+            && let Some(amount) = reader.quantity(row, people, Amount::from_f64)
+            && amount != amounts[id as usize]
+        {
+            let first = reader.records.places.get(first);
+            let cause = format_args!("differs from {first}, which has the same demand id");
+            reader.cell_fault(row, people.column, cause);
+        }
+    }
+    Ok(amounts)
+}
+
+fn read_wide(reader: &mut Reader, from: Option<usize>, people: Option<Numbers>) -> Outcome<Costs> {
+    let width = reader.records.columns.len();
+    let from = from.unwrap_or_else(|| {
+        // R and pandas write a nameless column of row numbers before the ids.
+        let is_second =
+            width > 2 && reader.header(0).is_empty() && fields::key(reader.header(1)) == "id";
+        reader.bind_text(FROM, usize::from(is_second));
+        usize::from(is_second)
+    });
+    let mut columns = Vec::new();
+    let mut seen = FxHashMap::default();
+    for column in (0..width).filter(|&column| !reader.is_bound(column)) {
+        let (header, values) = (reader.header(column), &reader.records.columns[column].values);
+        if header.is_empty() && (column < from || values.is_all_blank()) {
+            continue;
+        }
+        if header.is_empty() {
+            return Err(format!("column {} has no center id as its header", column + 1).into());
+        }
+        if seen.insert(header, column).is_some() {
+            return Err(format!("the center {} has two columns; keep one", quote(header)).into());
+        }
+        // A long file under unknown headers has a column of words here.
+        let is_word = |text: &str| {
+            !crate::number::is_missing(text)
+                && text.parse::<f64>().is_err()
+                && !crate::number::is_number(text)
+        };
+        if values.iter().all(is_word) {
+            columns.clear();
+            break;
+        }
+        columns.push(reader.numbers(column));
+    }
+    let demand = distinct(&reader.records.columns[from].values);
+    if columns.is_empty() || demand.ids.len() * 2 <= reader.len() && columns.len() > 1 {
+        let lack = "columns for a row per pair, and is no table with a column per center";
+        return Err(reader.lacks(lack, &[FROM, TO, COST]));
+    }
+    let center_ids = Texts::collect(columns.iter().map(|numbers| reader.header(numbers.column)));
+    let demand_ids = reader.ids(FROM, Some(from));
+    let mut trips = vec![(CenterId::default(), FORBIDDEN); reader.len() * columns.len()];
+    for (center, &numbers) in columns.iter().enumerate() {
+        for row in 0..reader.len() {
+            trips[row * columns.len() + center] =
+                (CenterId::new(center), cost(reader, row, numbers));
+        }
+    }
+    Ok(Costs {
+        demand_ids,
+        center_ids,
+        population: people.map(|people| reader.amounts(0..reader.len(), people)).transpose()?,
+        demand_places: (0..reader.len()).map(|row| reader.records.places.get(row)).collect(),
+        starts: (0..=reader.len()).map(|row| row * columns.len()).collect(),
+        trips,
+    })
+}

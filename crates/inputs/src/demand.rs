@@ -1,0 +1,264 @@
+//! People, as points, polygons or the cells of a grid.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use catchment_units::{Amount, LonLat};
+use geo::{MultiPolygon, Rect};
+
+use crate::error::{Error, Outcome, Place, quote_all};
+use crate::fields::{
+    self, BARRED_CENTERS, CURRENT_CENTER, DEMAND_ID, NAME, PINNED_CENTER, POPULATION,
+};
+use crate::grid::Grid;
+use crate::locate::Sites;
+use crate::options::{Input, ReadOptions, Request};
+use crate::reader::{Loaded, Reader, count};
+use crate::records::Places;
+use crate::texts::{Column, Texts};
+use crate::{extent, formats, number};
+
+/// What the caller wants of a demand file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DemandNeeds {
+    /// The run needs no geography. Positions are still read if all of them are sound.
+    pub positions_optional: bool,
+    /// The headers of further columns of people, such as age bands.
+    pub groups: Vec<String>,
+    /// Of a raster, read only the block of cells that covers this, and count no others. It may run
+    /// past longitude 180. Other files are read whole.
+    pub window: Option<Rect>,
+}
+
+/// A further column of people.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Group {
+    /// The name that the caller gave.
+    pub name: String,
+    /// One per row.
+    pub amounts: Vec<Amount>,
+}
+
+/// The rows of a demand file, or the inhabited cells of a raster. There is at least one.
+///
+/// Methods that take a `row` panic if it is not below [`len`](Self::len).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Demand {
+    /// One per row. The sum is at most [`Amount::MAX`].
+    pub population: Vec<Amount>,
+    /// The columns of [`DemandNeeds::groups`], in that order.
+    pub groups: Vec<Group>,
+    /// The columns that hold no field, groups among them, with one value per row.
+    pub carried: Vec<Column>,
+    /// Whether the file states populations. If not, each row counts as 1.
+    pub has_population: bool,
+    /// Each row's center today, or blank, if the file has such a column.
+    pub current_center: Option<Texts>,
+    /// The center that each row must go to, or blank, if the file has such a column.
+    pub pinned_center: Option<Texts>,
+    barred_centers: Option<Texts>,
+    pub(crate) rows: Rows,
+    pub(crate) sites: Sites,
+    path: PathBuf,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Rows {
+    Records { ids: Texts, places: Places },
+    Cells(Box<Grid>),
+}
+
+#[expect(clippy::len_without_is_empty, reason = "it is never empty")]
+impl Demand {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.population.len()
+    }
+
+    /// A row's unique id: its own, its number from 1, or for a raster cell one such as `r12c40`.
+    pub fn id(&self, row: usize) -> Cow<'_, str> {
+        match &self.rows {
+            Rows::Records { ids, .. } => ids[row].into(),
+            Rows::Cells(grid) => grid.id(row).into(),
+        }
+    }
+
+    /// Where a row stands in the file.
+    pub fn place(&self, row: usize) -> Place {
+        match &self.rows {
+            Rows::Records { places, .. } => places.get(row),
+            Rows::Cells(grid) => grid.place(row),
+        }
+    }
+
+    /// Each row's point, or a point inside its area. `None` only if positions were optional.
+    pub fn positions(&self) -> Option<&[LonLat]> {
+        Some(&self.sites.positions[..]).filter(|positions| !positions.is_empty())
+    }
+
+    /// Whether any row is a polygon or a raster cell, and so needs [`spread`](crate::spread).
+    pub fn has_areas(&self) -> bool {
+        self.is_grid() || !self.sites.areas.is_empty()
+    }
+
+    /// Whether the rows are the cells of a raster.
+    pub fn is_grid(&self) -> bool {
+        matches!(self.rows, Rows::Cells(_))
+    }
+
+    /// A row's polygon or the outline of its cell. `None` for a point.
+    pub fn area(&self, row: usize) -> Option<Cow<'_, MultiPolygon>> {
+        match &self.rows {
+            Rows::Records { .. } => self.sites.areas.get(row)?.as_ref().map(Cow::Borrowed),
+            Rows::Cells(grid) => grid.outline(row).map(Cow::Owned),
+        }
+    }
+
+    /// The ids of the centers that a row must not go to.
+    pub fn barred_centers(&self, row: usize) -> impl Iterator<Item = &str> {
+        split_ids(self.barred_centers.as_ref().map_or("", |lists| &lists[row]))
+    }
+
+    /// Checks the positions against the map's extent, which may run past longitude 180.
+    ///
+    /// # Errors
+    /// If longitude and latitude are swapped, or a row lies at 0,0. Other positions beyond the
+    /// extent are left to the caller.
+    pub fn check_extent(&self, extent: Rect) -> Result<(), Error> {
+        if self.is_grid() {
+            return Ok(());
+        }
+        let positions = self.sites.positions.iter().enumerate();
+        let positions = positions.map(|(row, &position)| (self.place(row), position));
+        extent::check(&self.path, positions, extent, &self.sites.swap_remedy)
+    }
+
+    fn new(path: &Path, rows: Rows, sites: Sites, population: Vec<Amount>) -> Self {
+        Self {
+            population,
+            groups: Vec::new(),
+            carried: Vec::new(),
+            has_population: true,
+            current_center: None,
+            pinned_center: None,
+            barred_centers: None,
+            rows,
+            sites,
+            path: path.to_owned(),
+        }
+    }
+}
+
+pub(crate) fn split_ids(list: &str) -> impl Iterator<Item = &str> {
+    list.split(['|', ';']).map(str::trim).filter(|id| !id.is_empty())
+}
+
+/// Reads demand from a table, a GIS file or a GeoTIFF.
+///
+/// # Errors
+/// If the file cannot be read, is ambiguous, or has faulty rows.
+pub fn read_demand(
+    path: &Path,
+    options: &ReadOptions,
+    needs: &DemandNeeds,
+) -> Result<Loaded<Demand>, Error> {
+    let read = if formats::is_raster(path) { read_raster } else { read_records };
+    read(path, options, needs).map_err(|problem| problem.in_file(path))
+}
+
+fn read_raster(path: &Path, options: &ReadOptions, needs: &DemandNeeds) -> Outcome<Loaded<Demand>> {
+    if let Some(name) = options.columns.values().chain(&needs.groups).next() {
+        let name = quote_all([name]);
+        return Err(format!("is a raster, which has no column {name}; leave that flag out").into());
+    }
+    let request = Request { input: Some(Input::Demand), options };
+    let raster = formats::geotiff::read(path, request, needs.window)?;
+    let sites = Sites { positions: raster.grid.centers()?, ..Sites::default() };
+    let demand = Demand::new(path, Rows::Cells(Box::new(raster.grid)), sites, raster.population);
+    Ok(Loaded::new(demand, path, &raster.remarks, &raster.warnings))
+}
+
+fn read_records(
+    path: &Path,
+    options: &ReadOptions,
+    needs: &DemandNeeds,
+) -> Outcome<Loaded<Demand>> {
+    let mut reader = Reader::open(path, Input::Demand, options)?;
+    let mut id_column = reader.find_text(DEMAND_ID)?;
+    if needs.positions_optional && id_column.is_none() {
+        id_column = reader.peek(NAME)?.inspect(|&column| reader.bind_text(DEMAND_ID, column));
+    }
+    let mut texts = |field| -> Outcome<_> {
+        let column = reader.find_text(field)?;
+        Ok(column.map(|column| reader.records.columns[column].values.clone()))
+    };
+    let [current_center, pinned_center, barred_centers] =
+        [texts(CURRENT_CENTER)?, texts(PINNED_CENTER)?, texts(BARRED_CENTERS)?];
+    let sites = reader.sites(!needs.positions_optional)?.unwrap_or_default();
+    let ids = reader.ids(DEMAND_ID, id_column);
+    let people = reader.find_numbers(POPULATION)?;
+    let population = match people {
+        Some(numbers) => reader.amounts(0..reader.len(), numbers)?,
+        None => {
+            warn_of_unused_numbers(&mut reader, &needs.groups);
+            vec![Amount::ONE; reader.len()]
+        }
+    };
+    let mut groups = Vec::new();
+    for name in &needs.groups {
+        let numbers = reader.numbers(reader.column_named(name, "--group")?);
+        groups
+            .push(Group { name: name.clone(), amounts: reader.amounts(0..reader.len(), numbers)? });
+    }
+
+    let polygons = sites.areas.iter().flatten().count();
+    let rows = match (polygons, reader.len() - polygons) {
+        (0, rows) if sites.positions.is_empty() => count(rows, "row"),
+        (0, points) => count(points, "point"),
+        (polygons, 0) => count(polygons, "polygon"),
+        _ => format!(
+            "{} and {}",
+            count(polygons, "polygon"),
+            count(reader.len() - polygons, "point")
+        ),
+    };
+    let summary = format!("{rows} with {:#} people", population.iter().copied().sum::<Amount>());
+    let rows = Rows::Records { ids, places: reader.records.places.clone() };
+    let demand = Demand {
+        groups,
+        carried: reader.carried(),
+        has_population: people.is_some(),
+        current_center,
+        pinned_center,
+        barred_centers,
+        ..Demand::new(path, rows, sites, population)
+    };
+    reader.finish(path, summary, demand)
+}
+
+fn warn_of_unused_numbers(reader: &mut Reader, groups: &[String]) {
+    let is_candidate = |&column: &usize| {
+        let Column { name, values } = &reader.records.columns[column];
+        let key = fields::key(name);
+        let is_other = key.is_empty() || key.ends_with("id") || groups.contains(name);
+        let is_coordinate = [fields::LON, fields::LAT, fields::X, fields::Y]
+            .iter()
+            .any(|field| field.rank(&key).is_some());
+        let mut cells =
+            values.iter().take(1000).filter(|text| !number::is_missing(text)).peekable();
+        !(reader.is_bound(column) || is_other || is_coordinate)
+            && cells.peek().is_some()
+            && cells.all(|text| number::is_number(text) && !text.starts_with('-'))
+    };
+    let candidates: Vec<_> = (0..reader.records.columns.len()).filter(is_candidate).collect();
+    if !candidates.is_empty() {
+        let headers = quote_all(candidates.iter().map(|&column| reader.header(column)));
+        reader.records.warnings.push(format!(
+            "has no population column, so each row counts as 1; to use one of {headers}, add \
+             --demand-column NAME"
+        ));
+    }
+}

@@ -1,0 +1,51 @@
+//! Checks positions against the map.
+
+use std::path::Path;
+
+use catchment_units::LonLat;
+use geo::Rect;
+
+use crate::error::{Error, Place};
+
+/// Finds swapped coordinates and points at 0,0. Points that are merely off the map pass.
+pub(crate) fn check(
+    path: &Path,
+    positions: impl Iterator<Item = (Place, LonLat)> + Clone,
+    extent: Rect,
+    swap_remedy: &str,
+) -> Result<(), Error> {
+    let on_map = |position: LonLat| {
+        (extent.min().x..=extent.max().x).contains(&position.lon_near(extent.center().x))
+            && (extent.min().y..=extent.max().y).contains(&position.lat)
+    };
+    let is_swapped = |at: LonLat| on_map(LonLat { lon: at.lat, lat: at.lon });
+    let is_null = |at: LonLat| at == LonLat::default();
+    let outside = positions.clone().filter(|&(_, at)| !on_map(at));
+    let astray = outside.clone().filter(|&(_, at)| !is_null(at));
+    let swapped = astray.clone().filter(|&(_, at)| is_swapped(at));
+    let (all, swapped_count) = (positions.count(), swapped.clone().count());
+    if let Some((place, LonLat { lon, lat })) = swapped.clone().next()
+        && outside.clone().count() == all
+    {
+        let message = format!(
+            "longitude and latitude are swapped: nothing lies on the map, but {swapped_count} of \
+             {all} would the other way round ({place} has longitude {lon}, latitude {lat}); \
+             {swap_remedy}"
+        );
+        return Err(Error::new(path, message));
+    }
+    // Where longitude and latitude are alike, a few points of a wider file fit by chance.
+    let is_chance = swapped_count * 2 < astray.count();
+    let faults = outside.filter_map(|(place, at)| {
+        if is_null(at) {
+            let cause = "lies at 0, 0, which usually marks an address that was not found";
+            return Some((place, format!("{cause}; fill in the position or delete the row")));
+        }
+        let LonLat { lon, lat } = at;
+        (is_swapped(at) && !is_chance).then(|| {
+            let cause = "is off the map, but on it the other way round; swap them";
+            (place, format!("longitude {lon}, latitude {lat} {cause}"))
+        })
+    });
+    Error::from_faults(path, faults)
+}

@@ -1,0 +1,110 @@
+//! The fields of each input, and the headers that they usually go by.
+
+/// A value that a reader looks for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub name: &'static str,
+    /// [`key`]s in ranks that `|` separates, best first. Two columns of one rank are ambiguous.
+    /// A final `#` stands for a year. Keys cut short are what a Shapefile makes of the name.
+    headers: &'static str,
+}
+
+impl Field {
+    pub fn rank(&self, key: &str) -> Option<usize> {
+        let stem = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let dated = matches!(key.len() - stem.len(), 2 | 4);
+        let fits = |header: &str| match header.strip_suffix('#') {
+            Some(start) => dated && start == stem,
+            None => header == key,
+        };
+        self.headers.split('|').position(|rank| rank.split(' ').any(fits))
+    }
+}
+
+/// A header without its case, punctuation, or a closing remark such as "(m)".
+pub(crate) fn key(header: &str) -> String {
+    let header = match header.find(['(', '[']) {
+        Some(start) if start > 0 && header.ends_with([')', ']']) => &header[..start],
+        _ => header,
+    };
+    header.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+const fn field(name: &'static str, headers: &'static str) -> Field {
+    Field { name, headers }
+}
+
+pub(crate) const LON: Field =
+    field("lon", "lon|longitude|long|lng|longitud|londd|längengrad|долгота");
+pub(crate) const LAT: Field = field("lat", "lat|latitude|latitud|latdd|breitengrad|широта");
+pub(crate) const X: Field =
+    field("lon", "x|xcoord xcoordinate coordx pointx|easting eastings east rechtswert");
+pub(crate) const Y: Field =
+    field("lat", "y|ycoord ycoordinate coordy pointy|northing northings north hochwert");
+pub(crate) const GEOMETRY: Field =
+    field("geometry", "geometry|wkt|geom thegeom wktgeom geomwkt geometrywkt");
+
+pub(crate) const CENTER_ID: Field = field(
+    "id",
+    "id|centerid centreid|schoolid facilityid clinicid siteid|urn|code|schoolcode|identifier|ref|featureid",
+);
+pub(crate) const NAME: Field = field(
+    "name",
+    "name|centername centrename schoolname facilityname clinicname sitename establishmentname\
+     |nom nombre nome naam название|school facility clinic center centre|label",
+);
+pub(crate) const CAPACITY: Field = field(
+    "capacity",
+    "capacity|places seats cap schoolcapacity totalcapacity capacity# capacité capacite capacidad \
+     capacidade kapazität plätze вместимость",
+);
+pub(crate) const PENALTY: Field = field("penalty", "penalty");
+pub(crate) const PENALTY_STEP: Field = field("penalty_step", "penaltystep|penaltyst");
+pub(crate) const MIN_LOAD: Field = field("min_load", "minload|minimumload");
+
+pub(crate) const DEMAND_ID: Field =
+    field("id", "id|demandid|geoid geoid#|pointid homeid blockid areaid|code|identifier|featureid");
+pub(crate) const POPULATION: Field = field(
+    "population",
+    "population|pop totalpopulation totalpop totpop poptotal population# pop# people persons \
+     residents inhabitants pupils students demand población poblacion população populacao \
+     einwohner население|weight amount",
+);
+pub(crate) const CURRENT_CENTER: Field =
+    field("current_center", "currentcenter currentcentre|currentcenterid currentschool currentce");
+pub(crate) const PINNED_CENTER: Field =
+    field("pinned_center", "pinnedcenter pinnedcentre|pinnedcen");
+pub(crate) const BARRED_CENTERS: Field =
+    field("barred_centers", "barredcenters barredcentres|barredcenter barredcentre barredcen");
+
+pub(crate) const LABEL: Field = field(
+    "center_id",
+    "centerid centreid|schoolid facilityid clinicid siteid|urn|currentcenter|center centre school\
+     |id|code|featureid",
+);
+
+pub(crate) const FROM: Field =
+    field("demand_id", "demandid|fromid originid sourceid inputid|from origin source|demand");
+pub(crate) const TO: Field = field(
+    "center_id",
+    "centerid centreid|toid destinationid destid targetid schoolid facilityid\
+     |to destination dest target|center centre school facility",
+);
+pub(crate) const COST: Field = field(
+    "cost",
+    "cost|totalcost traveltime traveltimep50 traveltimep050 time duration minutes distance dist \
+     meters metres fare",
+);
+/// Only read when the user names its column.
+pub(crate) const COST_POPULATION: Field = field("population", "population");
+
+pub(crate) const OF_CENTERS: &[Field] =
+    &[CENTER_ID, NAME, LON, LAT, GEOMETRY, CAPACITY, PENALTY, PENALTY_STEP, MIN_LOAD];
+pub(crate) const OF_DEMAND: &[Field] =
+    &[DEMAND_ID, LON, LAT, GEOMETRY, POPULATION, CURRENT_CENTER, PINNED_CENTER, BARRED_CENTERS];
+pub(crate) const OF_COSTS: &[Field] = &[FROM, TO, COST, COST_POPULATION];
+/// What marks the header row of a run's own tables.
+pub(crate) const OF_RESULTS: &[Field] = &[FROM, TO, COST, NAME, CAPACITY, LON, LAT];
+
+/// The column of a GeoJSON feature's own id, which is often a mere counter, so it ranks last.
+pub(crate) const FEATURE_ID: &str = "feature_id";

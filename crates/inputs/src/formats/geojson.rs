@@ -1,0 +1,241 @@
+//! GeoJSON: a collection, a bare feature or geometry, a list of those, or one on each line.
+//!
+//! Values stay slices of the text until they are needed, so a large file needs no tree, and an id
+//! of twenty digits keeps them all.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use geo::{
+    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon,
+    Point,
+};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde::de::{self, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::error::{Outcome, Place, Problem, quote};
+use crate::geometry::{MAX_NESTING, polygon, too_deep};
+use crate::number;
+use crate::options::DecimalMark;
+use crate::records::{Cell, Records};
+
+pub(super) fn read(text: &str) -> Outcome<Records> {
+    let mut records = Records::new(Place::Feature, text.len() as u64);
+    let features = features(text, &mut records)?;
+    let mut columns = FxHashMap::default();
+    let mut cells = Vec::new();
+    for batch in features.chunks(16_384) {
+        let parsed: Vec<_> = batch.par_iter().map(|raw| Feature::parse(raw)).collect();
+        for feature in parsed {
+            let number = records.len() as u32 + 1;
+            let Feature { properties, geometry } = feature
+                .unwrap_or_else(|cause| Feature { properties: Vec::new(), geometry: Err(cause) });
+            cells.clear();
+            cells.resize(records.columns.len(), Cell::default());
+            for (name, cell) in properties {
+                let column = match columns.get(&name) {
+                    Some(&column) => column,
+                    None => {
+                        cells.push(Cell::default());
+                        let column = records.add_column(&name)?;
+                        *columns.entry(name).or_insert(column)
+                    }
+                };
+                if !cells[column].text.is_empty() && cells[column].text != cell.text {
+                    let name = quote(&records.columns[column].name);
+                    let cause = || format!("has two values for {name}; keep one");
+                    records.faults.add(Place::Feature(number), cause);
+                }
+                cells[column] = cell;
+            }
+            records.push_feature(number, &cells, geometry)?;
+        }
+    }
+    Ok(records)
+}
+
+/// Lists the features, and notes a legacy `crs` member.
+fn features<'a>(text: &'a str, records: &mut Records) -> Outcome<Vec<&'a RawValue>> {
+    let mut features = Vec::new();
+    for top in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>() {
+        let top = top.map_err(|error| {
+            let cause = error.to_string();
+            let cause = cause.split(" at line ").next().unwrap_or_default();
+            let message = format!(
+                "is not valid JSON at column {} ({cause}); correct it, or export the file again",
+                error.column()
+            );
+            Problem::at(Place::Line(error.line() as u32), message)
+        })?;
+        if let Some(list) = parse::<Vec<&RawValue>>(top) {
+            features.extend(list);
+            continue;
+        }
+        let object: Object = parse(top).ok_or(NOT_GEOJSON)?;
+        if let Some(crs) = object.get("crs") {
+            records.crs = Some(crs_name(crs));
+        }
+        match (object.kind().as_str(), object.get("features")) {
+            _ if object.get("spatialReference").is_some() => {
+                return Err("is Esri JSON; download it as GeoJSON (f=geojson) instead".into());
+            }
+            ("topology", _) => return Err("is TopoJSON; export it from QGIS as GeoJSON".into()),
+            (_, Some(list)) => features.extend(parse::<Vec<&RawValue>>(list).ok_or(NOT_GEOJSON)?),
+            ("", None) => return Err(NOT_GEOJSON.into()),
+            ("featurecollection", None) => {}
+            _ => features.push(top),
+        }
+    }
+    Ok(features)
+}
+
+const NOT_GEOJSON: &str = "is JSON but not GeoJSON: it has no features and no geometry";
+
+fn parse<'a, T: Deserialize<'a>>(raw: &'a RawValue) -> Option<T> {
+    serde_json::from_str(raw.get()).ok()
+}
+
+fn crs_name(crs: &RawValue) -> String {
+    let properties = parse::<Object>(crs).and_then(|crs| parse::<Object>(crs.get("properties")?));
+    let name =
+        properties.and_then(|it| ["name", "code", "href"].iter().find_map(|key| it.get(key)));
+    cell(name.unwrap_or(crs)).text.into_owned()
+}
+
+fn cell(raw: &RawValue) -> Cell<'_> {
+    match raw.get().as_bytes().first() {
+        Some(b'"') => {
+            parse::<Text>(raw).map_or_else(|| Cell::text(raw.get()), |it| Cell::text(it.0))
+        }
+        Some(b'n') => Cell::default(),
+        Some(b'-' | b'0'..=b'9') => Cell::digits(raw.get()),
+        _ => Cell::text(raw.get()),
+    }
+}
+
+struct Feature<'a> {
+    properties: Vec<(Cow<'a, str>, Cell<'a>)>,
+    geometry: Result<Option<Geometry>, String>,
+}
+
+impl<'a> Feature<'a> {
+    fn parse(raw: &'a RawValue) -> Result<Self, String> {
+        let object: Object = parse(raw).ok_or("is not a GeoJSON feature")?;
+        let members = match object.get("properties").filter(|raw| raw.get() != "[]") {
+            Some(raw) => parse::<Object>(raw).ok_or("has properties that are not an object")?.0,
+            None => Vec::new(),
+        };
+        let property = |(name, raw): (Text<'a>, &'a RawValue)| {
+            // A list of barred centers may be a real list.
+            let is_ids = raw.get().starts_with('[') && name.0.to_lowercase().starts_with("barred");
+            let ids = is_ids.then(|| parse::<Vec<&RawValue>>(raw)).flatten();
+            let join =
+                |ids: Vec<_>| ids.into_iter().map(|id| cell(id).text).collect::<Vec<_>>().join("|");
+            (name.0, ids.map_or_else(|| cell(raw), |ids| Cell::text(join(ids))))
+        };
+        let mut properties: Vec<_> = members.into_iter().map(property).collect();
+        if let Some(id) = object.get("id")
+            && !properties.iter().any(|(name, _)| name.trim().eq_ignore_ascii_case("id"))
+        {
+            properties.push((crate::fields::FEATURE_ID.into(), cell(id)));
+        }
+        let is_bare = object.get("coordinates").or(object.get("geometries")).is_some();
+        let shape = if is_bare { Some(raw) } else { object.get("geometry") };
+        Ok(Self { properties, geometry: shape.map(|raw| geometry(raw, MAX_NESTING)).transpose() })
+    }
+}
+
+fn geometry(raw: &RawValue, depth: usize) -> Result<Geometry, String> {
+    type Line = Vec<Position>;
+    let object: Object = parse(raw).ok_or("has a geometry that is not a GeoJSON object")?;
+    let kind = object.kind();
+    if kind == "geometrycollection" {
+        let depth = depth.checked_sub(1).ok_or_else(too_deep)?;
+        let members = object.get("geometries").and_then(parse::<Vec<&RawValue>>);
+        let members = members.unwrap_or_default().into_iter().map(|raw| geometry(raw, depth));
+        return Ok(Geometry::GeometryCollection(GeometryCollection(
+            members.collect::<Result<_, _>>()?,
+        )));
+    }
+    let raw = object.get("coordinates").ok_or("has a geometry with no coordinates")?;
+    let line = |line: Line| line.into_iter().map(|position| position.0).collect::<LineString>();
+    let lines = |lines: Vec<Line>| lines.into_iter().map(line).collect::<Vec<_>>();
+    let areas = |areas: Vec<Vec<Line>>| areas.into_iter().map(lines).map(polygon).collect();
+    let shape: Option<Geometry> = match kind.as_str() {
+        "point" => parse(raw).map(|Position(coord)| Point(coord).into()),
+        "multipoint" => parse(raw).map(|all| MultiPoint(line(all).into_points()).into()),
+        "linestring" => parse(raw).map(|all| line(all).into()),
+        "multilinestring" => parse(raw).map(|all| MultiLineString(lines(all)).into()),
+        "polygon" => parse(raw).map(|all| polygon(lines(all)).into()),
+        "multipolygon" => parse(raw).map(|all| MultiPolygon(areas(all)).into()),
+        _ => return Err(format!("has the unknown geometry type {}", quote(&kind))),
+    };
+    shape.ok_or_else(|| format!("the coordinates {} do not make a {kind}", quote(raw.get())))
+}
+
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+/// An object's members, in order and unparsed.
+struct Object<'a>(Vec<(Text<'a>, &'a RawValue)>);
+
+impl<'a> Object<'a> {
+    /// A member that is not null.
+    fn get(&self, name: &str) -> Option<&'a RawValue> {
+        let member = self.0.iter().find(|member| member.0.0.eq_ignore_ascii_case(name));
+        member.map(|member| member.1).filter(|raw| raw.get() != "null")
+    }
+
+    fn kind(&self) -> String {
+        self.get("type").map(|raw| cell(raw).trimmed().to_lowercase()).unwrap_or_default()
+    }
+}
+
+impl<'de> Deserialize<'de> for Object<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Members;
+        impl<'de> Visitor<'de> for Members {
+            type Value = Object<'de>;
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("an object")
+            }
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(Object)
+            }
+        }
+        deserializer.deserialize_map(Members)
+    }
+}
+
+/// Two numbers, which may be in quotes. Any that follow are dropped.
+struct Position(Coord);
+
+impl<'de> Deserialize<'de> for Position {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Numbers;
+        impl<'de> Visitor<'de> for Numbers {
+            type Value = Position;
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a position")
+            }
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Position, A::Error> {
+                let mut next = || {
+                    let text = list.next_element::<&RawValue>()?.map_or("", RawValue::get);
+                    let text = text.trim_matches(['"', ' ']);
+                    let value =
+                        text.parse().ok().or_else(|| number::parse(text, DecimalMark::Comma));
+                    value.ok_or_else(|| de::Error::custom("not a number"))
+                };
+                let coord = Coord { x: next()?, y: next()? };
+                while list.next_element::<IgnoredAny>()?.is_some() {}
+                Ok(Position(coord))
+            }
+        }
+        deserializer.deserialize_seq(Numbers)
+    }
+}

@@ -1,0 +1,176 @@
+//! What the user says about a file.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{quote, quote_all};
+use crate::fields::{self, Field};
+
+/// Settles what a file leaves open. Whatever is unset is found from the file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The sheet of a workbook.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
+    /// The layer of a GeoPackage, the file in a zip archive, or the band of a raster.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layer: Option<String>,
+    /// The coordinate system of a file that states none: `EPSG:27700`, a PROJ string, or WKT.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crs: Option<String>,
+    /// The encoding of text that has no byte-order mark, such as `windows-1251`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub encoding: Option<String>,
+    /// The decimal mark of numbers written as text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decimal: Option<DecimalMark>,
+    /// The header of the column that holds a field, by the field's name in [`Input::fields`].
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub columns: BTreeMap<String, String>,
+}
+
+/// What stands between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DecimalMark {
+    /// As in 1,234.5.
+    Point,
+    /// As in 1.234,5.
+    Comma,
+}
+
+impl FromStr for DecimalMark {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.to_lowercase().as_str() {
+            "point" | "dot" | "." => Ok(Self::Point),
+            "comma" | "," => Ok(Self::Comma),
+            _ => Err(format!("{} is not a decimal mark; use comma or point", quote(text))),
+        }
+    }
+}
+
+impl fmt::Display for DecimalMark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Point { "point" } else { "comma" })
+    }
+}
+
+/// The part that a file plays. It prints and parses as the `INPUT` of flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Input {
+    /// Schools, clinics or other centers.
+    Centers,
+    /// People, as points, polygons or a grid.
+    Demand,
+    /// A cost matrix.
+    Costs,
+    /// The study area: polygons.
+    Boundary,
+    /// Today's zones: polygons, each labelled with its center.
+    Current,
+    /// Lines or polygons to keep out of.
+    Avoid,
+    /// Polygons whose people must go to the center of their label.
+    Pin,
+    /// Polygons whose people must not go to the center of their label.
+    Bar,
+}
+
+impl Input {
+    /// Every input.
+    pub const ALL: &[Self] = &[
+        Self::Centers,
+        Self::Demand,
+        Self::Costs,
+        Self::Boundary,
+        Self::Current,
+        Self::Avoid,
+        Self::Pin,
+        Self::Bar,
+    ];
+
+    /// The names that [`ReadOptions::columns`] takes for this input.
+    pub fn fields(self) -> impl Iterator<Item = &'static str> {
+        self.field_list().iter().map(|field| field.name)
+    }
+
+    pub(crate) fn field_list(self) -> &'static [Field] {
+        match self {
+            Self::Centers => fields::OF_CENTERS,
+            Self::Demand => fields::OF_DEMAND,
+            Self::Costs => fields::OF_COSTS,
+            Self::Boundary | Self::Avoid => &[fields::GEOMETRY],
+            Self::Current | Self::Pin | Self::Bar => &[fields::LABEL, fields::GEOMETRY],
+        }
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Centers => "centers",
+            Self::Demand => "demand",
+            Self::Costs => "costs",
+            Self::Boundary => "boundary",
+            Self::Current => "current",
+            Self::Avoid => "avoid",
+            Self::Pin => "pin",
+            Self::Bar => "bar",
+        })
+    }
+}
+
+impl FromStr for Input {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|input| input.to_string() == text).ok_or_else(|| {
+            let names = quote_all(Self::ALL.iter().map(Self::to_string));
+            format!("{} is not an input; use one of {names}", quote(text))
+        })
+    }
+}
+
+/// A file's options, with the input that they belong to, so that messages can name the flags.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    /// `None` for a plain table.
+    pub input: Option<Input>,
+    pub options: &'a ReadOptions,
+}
+
+impl Request<'_> {
+    pub fn flag(&self, name: &str, value: &str) -> String {
+        match self.input {
+            Some(input) => format!("--{name} {input}={value}"),
+            None => format!("--{name} {value}"),
+        }
+    }
+
+    pub fn column_flag(&self, field: &str, header: &str) -> String {
+        match (self.input, field) {
+            (Some(Input::Demand), "population") => format!("--demand-column {header}"),
+            (Some(Input::Current), "center_id") => format!("--current-column {header}"),
+            (Some(input), _) => format!("--column {input}.{field}={header}"),
+            (None, _) => format!("--column {field}={header}"),
+        }
+    }
+
+    /// Whether a cell reads like the header of one of this input's fields.
+    pub fn knows_header(&self, cell: &str) -> bool {
+        let key = fields::key(cell);
+        let fields = self.input.map_or(fields::OF_RESULTS, Input::field_list);
+        !key.is_empty()
+            && (fields
+                .iter()
+                .chain(&[fields::X, fields::Y])
+                .any(|field| field.rank(&key).is_some())
+                || self.options.columns.values().any(|name| fields::key(name) == key))
+    }
+}

@@ -1,0 +1,345 @@
+//! Finds fields among a file's records and reads their values, collecting the faults.
+
+use std::path::Path;
+
+use catchment_units::{Amount, NumberError};
+use rustc_hash::FxHashMap;
+
+use crate::error::{Outcome, Problem, quote, quote_all};
+use crate::fields::{self, Field};
+use crate::number::{self, Marks};
+use crate::options::{DecimalMark, Input, ReadOptions, Request};
+use crate::records::Records;
+use crate::texts::{Column, Texts};
+use crate::{formats, totals};
+
+/// What a reader found, and what the user should hear about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded<T> {
+    /// The file's content.
+    pub value: T,
+    /// One line that names the file, and the columns, sheet, layer and coordinate system used.
+    pub note: String,
+    /// What was skipped or guessed. Each starts with the file's name.
+    pub warnings: Vec<String>,
+}
+
+impl<T> Loaded<T> {
+    pub(crate) fn new(value: T, path: &Path, remarks: &[String], warnings: &[String]) -> Self {
+        let name = path.file_name().map_or(path, Path::new).display();
+        Self {
+            value,
+            note: format!("{name}: {}", remarks.join("; ")),
+            warnings: warnings.iter().map(|warning| format!("{name}: {warning}")).collect(),
+        }
+    }
+}
+
+/// A column of numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Numbers {
+    pub column: usize,
+    pub mark: Option<DecimalMark>,
+}
+
+pub(crate) struct Reader<'a> {
+    pub records: Records,
+    pub request: Request<'a>,
+    marks: Marks,
+    keys: Vec<String>,
+    /// The fields found so far, with their columns.
+    bound: Vec<(&'static str, usize)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn open(path: &Path, input: Input, options: &'a ReadOptions) -> Outcome<Self> {
+        let request = Request { input: Some(input), options };
+        let known = |name: &&String| input.fields().any(|field| field == *name);
+        if let Some(unknown) = options.columns.keys().find(|name| !known(name)) {
+            let (unknown, fields) = (quote(unknown), quote_all(input.fields()));
+            return Err(format!("{input} has no field {unknown}; --column takes {fields}").into());
+        }
+        let mut records = formats::read(path, request)?;
+        if records.is_sheet {
+            totals::drop_footer(&mut records, request);
+        }
+        if records.len() == 0 {
+            records.faults.check()?;
+            let headers = quote_all(records.headers());
+            return Err(match records.is_sheet {
+                true => format!("has a header ({headers}) but no rows under it").into(),
+                false => "has no features".into(),
+            });
+        }
+        let keys = records.headers().map(fields::key).collect();
+        Ok(Self { records, request, marks: Marks::new(options.decimal), keys, bound: Vec::new() })
+    }
+
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn header(&self, column: usize) -> &str {
+        &self.records.columns[column].name
+    }
+
+    pub fn is_named(&self, field: Field) -> bool {
+        self.request.options.columns.contains_key(field.name)
+    }
+
+    /// The column that the user calls `name`.
+    pub fn column_named(&self, name: &str, flag: &str) -> Outcome<usize> {
+        let (name, key) = (name.trim(), fields::key(name));
+        let lower = name.to_lowercase();
+        let tests: [&dyn Fn(usize) -> bool; 4] = [
+            &|column| self.header(column) == name,
+            &|column| self.header(column).to_lowercase() == lower,
+            &|column| !key.is_empty() && self.keys[column] == key && !name.ends_with([')', ']']),
+            // A Shapefile keeps ten bytes of a name.
+            &|column| {
+                let header = self.header(column).to_lowercase();
+                !self.records.is_sheet && header.len() == 10 && lower.starts_with(&header)
+            },
+        ];
+        for test in tests {
+            match (0..self.keys.len()).filter(|&column| test(column)).collect::<Vec<_>>()[..] {
+                [] => {}
+                [only] => return Ok(only),
+                _ => return Err(Self::repeated(name)),
+            }
+        }
+        let (name, headers) = (quote(name), quote_all(self.records.headers()));
+        Err(format!("has no column {name}, which {flag} asks for; its columns are {headers}")
+            .into())
+    }
+
+    fn repeated(header: &str) -> Problem {
+        format!("has more than one column called {}; rename all but one", quote(header)).into()
+    }
+
+    /// The column of a field: the one that the user names, or else the one with its most usual
+    /// header among those that are free.
+    pub fn peek(&self, field: Field) -> Outcome<Option<usize>> {
+        let named = &self.request.options.columns;
+        if let Some(name) = named.get(field.name) {
+            return self.column_named(name, &self.request.column_flag(field.name, name)).map(Some);
+        }
+        let is_free = |column: usize| {
+            !self.is_bound(column)
+                && !named.values().any(|name| fields::key(name) == self.keys[column])
+        };
+        // An id may double as the name.
+        let ranked: Vec<_> = (0..self.keys.len())
+            .filter_map(|column| Some((field.rank(&self.keys[column])?, column)))
+            .filter(|&(_, column)| is_free(column) || field.name == "name")
+            .collect();
+        let Some(&(best, first)) = ranked.iter().min() else { return Ok(None) };
+        let rivals: Vec<_> = ranked.iter().filter(|(rank, _)| *rank == best).collect();
+        let values = |column: usize| &self.records.columns[column].values;
+        if rivals.iter().all(|rival| rival.1 == first || values(rival.1) == values(first)) {
+            return Ok(Some(first));
+        }
+        if rivals.iter().all(|rival| self.header(rival.1) == self.header(first)) {
+            return Err(Self::repeated(self.header(first)));
+        }
+        let headers = quote_all(rivals.iter().map(|rival| self.header(rival.1)));
+        let (name, flag) = (field.name, self.request.column_flag(field.name, "NAME"));
+        Err(format!("the columns {headers} could each be the {name}; choose with {flag}").into())
+    }
+
+    pub fn bind(&mut self, field: Field, column: usize) {
+        self.bound.push((field.name, column));
+    }
+
+    pub fn bind_text(&mut self, field: Field, column: usize) {
+        self.bind(field, column);
+        self.marks.text_columns.push(column);
+    }
+
+    pub fn is_bound(&self, column: usize) -> bool {
+        self.bound.iter().any(|bound| bound.1 == column)
+    }
+
+    pub fn find(&mut self, field: Field) -> Outcome<Option<usize>> {
+        Ok(self.peek(field)?.inspect(|&column| self.bind(field, column)))
+    }
+
+    pub fn find_text(&mut self, field: Field) -> Outcome<Option<usize>> {
+        Ok(self.peek(field)?.inspect(|&column| self.bind_text(field, column)))
+    }
+
+    pub fn find_numbers(&mut self, field: Field) -> Outcome<Option<Numbers>> {
+        Ok(self.find(field)?.map(|column| self.numbers(column)))
+    }
+
+    pub fn numbers(&self, column: usize) -> Numbers {
+        Numbers { column, mark: self.marks.of(&self.records, column) }
+    }
+
+    /// The error for a file that lacks `what`, which the columns of `fields` would give.
+    pub fn lacks(&self, what: &str, fields: &[Field]) -> Problem {
+        let flag = |field: &Field| self.request.column_flag(field.name, "NAME");
+        let flags = fields.iter().map(flag).collect::<Vec<_>>().join(" ");
+        let headers = quote_all(self.records.headers());
+        let remedy = match self.records.headers().filter(|name| number::is_number(name)).count() {
+            2.. => "add a header row above the data".to_owned(),
+            _ => format!("say which with {flags}"),
+        };
+        format!("has no {what}; its columns are {headers}; {remedy}").into()
+    }
+
+    pub fn fault(&mut self, row: usize, message: impl FnOnce() -> String) {
+        self.records.faults.add(self.records.places.get(row), message);
+    }
+
+    /// Adds a fault whose sentence starts with the cell's header and text.
+    pub fn cell_fault(&mut self, row: usize, column: usize, rest: impl std::fmt::Display) {
+        let Records { faults, places, columns, .. } = &mut self.records;
+        let Column { name, values } = &columns[column];
+        faults.add(places.get(row), || {
+            let name = quote(name);
+            match (name.trim_matches('"'), &values[row]) {
+                (name, "") => format!("{name} {rest}"),
+                (name, text) => format!("{name} {} {rest}", quote(text)),
+            }
+        });
+    }
+
+    pub fn is_missing(&self, row: usize, column: usize) -> bool {
+        number::is_missing(self.records.cell(row, column))
+    }
+
+    /// The cell's number, or `None` after adding a fault.
+    #[inline]
+    pub fn number(&mut self, row: usize, numbers: Numbers) -> Option<f64> {
+        let misread = match number::in_cell(&self.records, row, numbers.column, numbers.mark) {
+            Ok(value) => return Some(value),
+            Err(misread) => misread,
+        };
+        let cause = misread.explain(|mark| self.request.flag("decimal", &mark.to_string()));
+        self.cell_fault(row, numbers.column, cause);
+        None
+    }
+
+    /// The cell's amount or cost, or `None` if it is missing or has a fault.
+    #[inline]
+    pub fn quantity<T>(
+        &mut self,
+        row: usize,
+        numbers: Numbers,
+        convert: impl Fn(f64) -> Result<T, NumberError>,
+    ) -> Option<T> {
+        if self.is_missing(row, numbers.column) {
+            return None;
+        }
+        let value = self.number(row, numbers)?;
+        convert(value).map_err(|cause| self.cell_fault(row, numbers.column, cause)).ok()
+    }
+
+    /// Adds a fault if the cell is missing.
+    pub fn require(&mut self, row: usize, column: usize, remedy: &str) {
+        if self.is_missing(row, column) {
+            let state = match self.records.cell(row, column) {
+                "" => "is blank",
+                _ => "is not a number",
+            };
+            self.cell_fault(row, column, format_args!("{state}; {remedy}"));
+        }
+    }
+
+    /// A column of people, in which every row needs a number.
+    pub fn amounts(
+        &mut self,
+        rows: impl Iterator<Item = usize>,
+        numbers: Numbers,
+    ) -> Outcome<Vec<Amount>> {
+        let mut total = 0i128;
+        let amounts = rows.map(|row| {
+            self.require(row, numbers.column, "write 0 where there is nobody");
+            let amount = self.quantity(row, numbers, Amount::from_f64).unwrap_or_default();
+            total += i128::from(amount.milli());
+            amount
+        });
+        let amounts = amounts.collect();
+        if total > Amount::MAX.milli().into() {
+            let (header, limit) = (quote(self.header(numbers.column)), Amount::MAX);
+            return Err(format!("{header} adds up to more than {limit:#}, the limit").into());
+        }
+        Ok(amounts)
+    }
+
+    /// The ids in `column`, which must all differ, or else the records' numbers from 1.
+    pub fn ids(&mut self, field: Field, column: Option<usize>) -> Texts {
+        let Some(column) = column else {
+            self.records.remarks.push("no id column, so numbered from 1".to_owned());
+            return Texts::collect((1..=self.len()).map(|number| number.to_string()));
+        };
+        let ids = self.records.columns[column].values.clone();
+        let mut first_rows = FxHashMap::with_capacity_and_hasher(ids.len(), Default::default());
+        let flag = self.request.column_flag(field.name, "NAME");
+        for (row, id) in ids.iter().enumerate() {
+            let first = *first_rows.entry(id).or_insert(row);
+            if id.is_empty() {
+                self.cell_fault(row, column, "is blank; give every row an id");
+            } else if is_rounded_by_excel(id) {
+                let cause = "was rounded by a spreadsheet; format the ids as text and save again";
+                self.cell_fault(row, column, cause);
+            } else if first != row {
+                let first = self.records.places.get(first);
+                let remedy =
+                    format_args!("make the ids differ, or pick another column with {flag}");
+                self.cell_fault(row, column, format_args!("is also on {first}; {remedy}"));
+            }
+        }
+        drop(first_rows);
+        ids
+    }
+
+    /// Takes the columns that hold no field.
+    pub fn carried(&mut self) -> Vec<Column> {
+        let mut carried = Vec::new();
+        let mut uses = FxHashMap::default();
+        for index in 0..self.keys.len() {
+            let column = &self.records.columns[index];
+            if self.is_bound(index) || (column.name.is_empty() && column.values.is_all_blank()) {
+                continue;
+            }
+            let mut column = std::mem::take(&mut self.records.columns[index]);
+            if column.name.is_empty() {
+                column.name = format!("column_{}", index + 1);
+            }
+            while *uses.entry(column.name.clone()).and_modify(|n| *n += 1).or_insert(1) > 1 {
+                column.name = format!("{}_{}", column.name, uses[&column.name]);
+            }
+            carried.push(column);
+        }
+        carried
+    }
+
+    /// Ends the reading. `count` says what was read, as in "40 centers".
+    pub fn finish<T>(mut self, path: &Path, count: String, value: T) -> Outcome<Loaded<T>> {
+        self.records.faults.check()?;
+        let describe = |&(field, column): &(&str, usize)| match self.header(column) {
+            header if header == field => field.to_owned(),
+            header => format!("{field} from {}", quote(header)),
+        };
+        let mut remarks = vec![count];
+        if !self.bound.is_empty() {
+            let columns: Vec<_> = self.bound.iter().map(describe).collect();
+            remarks.push(format!("columns {}", columns.join(", ")));
+        }
+        remarks.append(&mut self.records.remarks);
+        Ok(Loaded::new(value, path, &remarks, &self.records.warnings))
+    }
+}
+
+/// Whether an id looks like `6.08E+10`, which is what Excel saves of a long number.
+fn is_rounded_by_excel(id: &str) -> bool {
+    matches!(id.as_bytes(), [b'1'..=b'9', b'.' | b',', .., b'E', b'+', b'1' | b'2', b'0'..=b'9'])
+}
+
+/// "1 center" or "2 centers".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

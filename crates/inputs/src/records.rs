@@ -1,0 +1,198 @@
+//! What every format is read into.
+
+use geo::Geometry;
+
+use crate::error::{Faults, Outcome, Place};
+use crate::texts::{Column, Texts};
+
+/// The most bytes of a file, and of the text in it. [`Texts`] relies on this.
+pub(crate) const MAX_BYTES: u64 = 4_000_000_000;
+pub(crate) const MAX_COLUMNS: usize = 100_000;
+
+pub(crate) fn check_size(bytes: u64) -> Outcome<()> {
+    if bytes <= MAX_BYTES {
+        return Ok(());
+    }
+    Err("holds more than 4 GB, which is the limit; keep only the study area and the columns needed"
+        .into())
+}
+
+/// A cell's value. A number that the format stores as one has a decimal point, whatever the
+/// language of the file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell<'a> {
+    pub text: std::borrow::Cow<'a, str>,
+    pub is_number: bool,
+}
+
+impl<'a> Cell<'a> {
+    pub fn text(text: impl Into<std::borrow::Cow<'a, str>>) -> Self {
+        Self { text: text.into(), is_number: false }
+    }
+
+    pub fn number(value: impl ToString) -> Self {
+        Self { text: value.to_string().into(), is_number: true }
+    }
+
+    /// A stored number, without the zeros that would turn the id 7 into "7.000".
+    pub fn digits(text: &'a str) -> Self {
+        let padded = text.contains('.') && !text.contains(['e', 'E']);
+        let text = if padded { text.trim_end_matches('0').trim_end_matches('.') } else { text };
+        Self { text: if padded && text.is_empty() { "0" } else { text }.into(), is_number: true }
+    }
+
+    #[inline]
+    pub fn trimmed(&self) -> &str {
+        match self.text.as_bytes() {
+            [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] => &self.text,
+            _ => self.text.trim_matches(|letter: char| {
+                letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}')
+            }),
+        }
+    }
+}
+
+/// The place of each record.
+#[derive(Clone, Debug)]
+pub(crate) struct Places {
+    kind: fn(u32) -> Place,
+    numbers: Vec<u32>,
+}
+
+impl Places {
+    pub fn get(&self, row: usize) -> Place {
+        (self.kind)(self.numbers[row])
+    }
+
+    pub fn follows_a_gap(&self, row: usize) -> bool {
+        row > 0 && self.numbers[row] > self.numbers[row - 1] + 1
+    }
+}
+
+/// A file's records, column by column.
+#[derive(Debug)]
+pub(crate) struct Records {
+    pub columns: Vec<Column>,
+    /// Per column, which cells are stored numbers. It ends at the last one that is.
+    stored_numbers: Vec<Vec<bool>>,
+    pub places: Places,
+    /// One per record in a GIS file, in the file's coordinates. Empty in a table.
+    pub geometries: Vec<Option<Geometry>>,
+    /// The coordinate system that the file states.
+    pub crs: Option<String>,
+    /// Whether `1.234` plainly has a decimal point in this kind of file.
+    pub point_is_usual: bool,
+    /// Whether people lay this kind of file out by hand, with titles and totals.
+    pub is_sheet: bool,
+    /// Which part of the file was read, and how.
+    pub remarks: Vec<String>,
+    pub warnings: Vec<String>,
+    pub faults: Faults,
+    text_bytes: u64,
+    /// Blank cells cost memory but may cost no bytes in the file, so their number has a bound.
+    cell_limit: u64,
+}
+
+impl Records {
+    pub fn new(kind: fn(u32) -> Place, file_bytes: u64) -> Self {
+        Self {
+            columns: Vec::new(),
+            stored_numbers: Vec::new(),
+            places: Places { kind, numbers: Vec::new() },
+            geometries: Vec::new(),
+            crs: None,
+            point_is_usual: true,
+            is_sheet: false,
+            remarks: Vec::new(),
+            warnings: Vec::new(),
+            faults: Faults::default(),
+            text_bytes: 0,
+            cell_limit: 16_000_000 + 4 * file_bytes,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.places.numbers.len()
+    }
+
+    pub fn place_numbered(&self, number: u32) -> Place {
+        (self.places.kind)(number)
+    }
+
+    pub fn add_column(&mut self, name: &str) -> Outcome<usize> {
+        if self.columns.len() == MAX_COLUMNS {
+            return Err(too_many_columns().into());
+        }
+        let mut values = Texts::default();
+        values.resize(self.len());
+        self.columns.push(Column { name: Cell::text(name).trimmed().to_owned(), values });
+        self.stored_numbers.push(Vec::new());
+        self.check_cells()?;
+        Ok(self.columns.len() - 1)
+    }
+
+    /// Adds a record. Missing cells are blank.
+    #[inline]
+    pub fn push(&mut self, number: u32, cells: &[Cell]) -> Outcome<()> {
+        let row = self.len();
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            let cell = cells.get(index);
+            let text = cell.map_or("", Cell::trimmed);
+            self.text_bytes += text.len() as u64;
+            check_size(self.text_bytes)?;
+            column.values.push(text);
+            if cell.is_some_and(|cell| cell.is_number) {
+                self.stored_numbers[index].resize(row, false);
+                self.stored_numbers[index].push(true);
+            }
+        }
+        self.places.numbers.push(number);
+        self.check_cells()
+    }
+
+    /// Adds the next feature of a GIS file. A geometry that could not be read becomes its fault.
+    pub fn push_feature(
+        &mut self,
+        number: u32,
+        cells: &[Cell],
+        geometry: Result<Option<Geometry>, String>,
+    ) -> Outcome<()> {
+        self.geometries.push(geometry.unwrap_or_else(|cause| {
+            self.faults.add(Place::Feature(number), || cause);
+            None
+        }));
+        self.push(number, cells)
+    }
+
+    fn check_cells(&self) -> Outcome<()> {
+        if self.len() as u64 * self.columns.len() as u64 <= self.cell_limit {
+            return Ok(());
+        }
+        let count = self.columns.len();
+        Err(format!("has {count} columns that are nearly all blank; delete those not needed")
+            .into())
+    }
+
+    #[inline]
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        &self.columns[column].values[row]
+    }
+
+    #[inline]
+    pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
+        self.stored_numbers[column].get(row) == Some(&true)
+    }
+
+    pub fn headers(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.name.as_str())
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.places.numbers.truncate(len);
+        self.columns.iter_mut().for_each(|column| column.values.resize(len));
+    }
+}
+
+pub(crate) fn too_many_columns() -> String {
+    format!("has more than {MAX_COLUMNS} columns, which is the limit; use one row per record")
+}

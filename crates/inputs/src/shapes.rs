@@ -1,0 +1,130 @@
+//! Boundaries, zones and barriers.
+
+use std::path::{Path, PathBuf};
+
+use geo::{CoordsIter, MultiLineString, MultiPolygon, Rect};
+
+use crate::error::{Error, Outcome, Place};
+use crate::fields::{GEOMETRY, LABEL};
+use crate::geometry::{Parts, lon_lat};
+use crate::locate::SWAP_GEOMETRY;
+use crate::options::{Input, ReadOptions};
+use crate::reader::{Loaded, Reader, count};
+use crate::{demand, extent};
+
+/// One feature. It has a polygon or a line at least.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The center's id. `None` exactly for [`Input::Boundary`] and [`Input::Avoid`].
+    pub label: Option<String>,
+    /// Rings are closed, outer ones anticlockwise. They may still cross or overlap.
+    pub polygons: MultiPolygon,
+    /// Empty except for [`Input::Avoid`].
+    pub lines: MultiLineString,
+    /// Where it stands in the file.
+    pub place: Place,
+}
+
+impl Shape {
+    /// The ids in a label that lists several, separated by `|` or `;`.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        demand::split_ids(self.label.as_deref().unwrap_or_default())
+    }
+}
+
+/// The features of a file. There is at least one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shapes {
+    /// In the file's order.
+    pub list: Vec<Shape>,
+    path: PathBuf,
+}
+
+impl Shapes {
+    /// Checks the shapes against the map's extent, which may run past longitude 180.
+    ///
+    /// # Errors
+    /// If no corner lies on the map, but some would with longitude and latitude swapped.
+    pub fn check_extent(&self, extent: Rect) -> Result<(), Error> {
+        let corners = self.list.iter().flat_map(|shape| {
+            let coords = shape.polygons.coords_iter().chain(shape.lines.coords_iter());
+            coords.map(|coord| (shape.place, lon_lat(coord)))
+        });
+        let corners: Vec<_> = corners.collect();
+        match extent::check(&self.path, corners.iter().copied(), extent, SWAP_GEOMETRY) {
+            // One corner off the map says nothing.
+            Err(error) if error.faults().is_empty() => Err(error),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Reads the shapes of `input` from a GIS file, or from a table with a WKT column.
+///
+/// [`Input::Avoid`] takes lines and polygons. The others take polygons, and closed lines as such.
+/// [`Input::Current`], [`Input::Pin`] and [`Input::Bar`] need the field `center_id`.
+///
+/// # Errors
+/// If the file cannot be read, is ambiguous, or has faulty features.
+pub fn read_shapes(
+    path: &Path,
+    options: &ReadOptions,
+    input: Input,
+) -> Result<Loaded<Shapes>, Error> {
+    read(path, options, input).map_err(|problem| problem.in_file(path))
+}
+
+fn read(path: &Path, options: &ReadOptions, input: Input) -> Outcome<Loaded<Shapes>> {
+    let mut reader = Reader::open(path, input, options)?;
+    let labels = match input {
+        Input::Current | Input::Pin | Input::Bar => {
+            let column = reader.find_text(LABEL)?;
+            Some(column.ok_or_else(|| reader.lacks("column of center ids", &[LABEL]))?)
+        }
+        _ => None,
+    };
+    let all = reader.parts()?.ok_or_else(|| reader.lacks("geometry", &[GEOMETRY]))?;
+    let (mut list, mut points) = (Vec::new(), Vec::new());
+    for (row, parts) in all.into_iter().enumerate() {
+        let Some(mut parts) = parts else { continue };
+        let (had_points, had_lines) = (!parts.points.is_empty(), !parts.lines.is_empty());
+        if input != Input::Avoid {
+            for ring in std::mem::take(&mut parts.lines).into_iter().filter(|it| it.is_closed()) {
+                parts
+                    .polygons
+                    .extend(Parts::of(geo::Polygon::new(ring, Vec::new()).into()).polygons);
+            }
+        }
+        let (polygons, lines) = parts.into_shapes();
+        if polygons.0.is_empty() && lines.0.is_empty() {
+            match (had_lines, had_points) {
+                (true, _) => {
+                    reader.fault(row, || "is a line that is not closed; use a polygon".into())
+                }
+                (_, true) => points.push(row),
+                _ => reader.fault(row, || "has no area; draw it again or delete it".into()),
+            }
+            continue;
+        }
+        let label = labels.map(|column| {
+            if reader.records.cell(row, column).is_empty() {
+                reader.cell_fault(row, column, "is blank; fill in the center's id");
+            }
+            reader.records.cell(row, column).to_owned()
+        });
+        list.push(Shape { label, polygons, lines, place: reader.records.places.get(row) });
+    }
+    // Exports of a boundary often bring its label or its capital along.
+    if input == Input::Boundary && !list.is_empty() && !points.is_empty() {
+        let (points, first) = (count(points.len(), "point"), reader.records.places.get(points[0]));
+        reader.records.warnings.push(format!("skipped {points} among the polygons, from {first}"));
+    } else {
+        let wanted = if input == Input::Avoid { "a line or a polygon" } else { "a polygon" };
+        points
+            .into_iter()
+            .for_each(|row| reader.fault(row, || format!("is a point; use {wanted}")));
+    }
+    reader.finish(path, count(list.len(), "shape"), Shapes { list, path: path.to_owned() })
+}

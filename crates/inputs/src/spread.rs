@@ -1,0 +1,164 @@
+//! Spreads the people of each area over the places where they live.
+
+use catchment_units::{Amount, LonLat};
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::{BoundingRect, Contains, Coord, CoordsIter, MultiPolygon, Polygon};
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use crate::demand::{Demand, Rows};
+use crate::geometry::unwrapped;
+
+/// What a [`Share`] stands on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The home with this index.
+    Home(u32),
+    /// The street point with this index.
+    Street(u32),
+    /// The row's own point, or a point inside its area.
+    Inside,
+}
+
+/// Some of the people of one row of demand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Share {
+    /// The row of the [`Demand`].
+    pub row: usize,
+    /// What the position is.
+    pub source: Source,
+    /// Where these people are.
+    pub position: LonLat,
+    /// How many they are.
+    pub amount: Amount,
+}
+
+/// Spreads each polygon's or cell's people over the weighted `homes` inside it, else over the
+/// weighted `streets` points inside it, else puts them at a point inside it.
+///
+/// The shares come in the order of the rows. Each row has at least one, and they add up to its
+/// population exactly. A row that is a point, or has nobody, has one [`Source::Inside`] share; no
+/// other share is zero. A home in two overlapping areas gets a share of each. Weights that are not
+/// above zero count as absent. Demand without positions gives no shares.
+pub fn spread(demand: &Demand, homes: &[(LonLat, f64)], streets: &[(LonLat, f64)]) -> Vec<Share> {
+    let Some(positions) = demand.positions() else { return Vec::new() };
+    let index = Index::new(demand);
+    let mut is_settled: Vec<_> = demand.population.iter().map(|&it| it == Amount::ZERO).collect();
+    let at_homes = index.pairs(homes, &is_settled);
+    at_homes.iter().for_each(|pair| is_settled[pair.0 as usize] = true);
+    let on_streets = match is_settled.contains(&false) {
+        true => index.pairs(streets, &is_settled),
+        false => Vec::new(),
+    };
+
+    let mut shares = Vec::with_capacity(at_homes.len() + on_streets.len() + positions.len());
+    let mut layers = [
+        (&at_homes[..], homes, Source::Home as fn(u32) -> Source),
+        (&on_streets[..], streets, Source::Street),
+    ];
+    let mut weights = Vec::new();
+    for (row, (&people, &position)) in demand.population.iter().zip(positions).enumerate() {
+        let before = shares.len();
+        for (pairs, points, source) in &mut layers {
+            let own;
+            (own, *pairs) =
+                pairs.split_at(pairs.iter().take_while(|it| it.0 as usize == row).count());
+            weights.clear();
+            weights.extend(own.iter().map(|pair| points[pair.1 as usize].1));
+            let amounts = people.apportion(&weights).unwrap_or_default();
+            let given = own.iter().zip(amounts).filter(|(_, amount)| *amount != Amount::ZERO);
+            shares.extend(given.map(|(&(_, point), amount)| Share {
+                row,
+                source: source(point),
+                position: points[point as usize].0,
+                amount,
+            }));
+        }
+        if shares.len() == before {
+            shares.push(Share { row, source: Source::Inside, position, amount: people });
+        }
+    }
+    shares
+}
+
+/// One part of an area.
+enum Outline {
+    Small(Polygon),
+    Indexed(IntervalTreeMultiPolygon<f64>),
+}
+
+type Part = GeomWithData<Rectangle<[f64; 2]>, (u32, Outline)>;
+
+/// Finds the areas at a position.
+enum Index<'a> {
+    Cells(&'a crate::grid::Grid),
+    Polygons(RTree<Part>),
+}
+
+impl<'a> Index<'a> {
+    fn new(demand: &'a Demand) -> Self {
+        if let Rows::Cells(grid) = &demand.rows {
+            return Self::Cells(grid);
+        }
+        let areas = demand.sites.areas.par_iter().enumerate();
+        let parts = areas.flat_map_iter(|(row, area)| {
+            area.iter().flatten().filter_map(move |polygon| {
+                let polygon = unwrapped(polygon);
+                let bounds = polygon.bounding_rect()?;
+                let outline = match polygon.coords_count() {
+                    ..64 => Outline::Small(polygon),
+                    _ => Outline::Indexed(IntervalTreeMultiPolygon::new(&MultiPolygon(vec![
+                        polygon,
+                    ]))),
+                };
+                let bounds = Rectangle::from_corners(bounds.min().into(), bounds.max().into());
+                Some(Part::new(bounds, (row as u32, outline)))
+            })
+        });
+        Self::Polygons(RTree::bulk_load(parts.collect()))
+    }
+
+    /// The sorted pairs of a row that is not settled and a point inside it.
+    fn pairs(&self, points: &[(LonLat, f64)], is_settled: &[bool]) -> Vec<(u32, u32)> {
+        const BATCH: usize = 4096;
+        let batches = points.par_chunks(BATCH).enumerate().flat_map_iter(|(batch, points)| {
+            let mut pairs = Vec::new();
+            for (&(position, weight), point) in points.iter().zip((batch * BATCH) as u32..) {
+                if weight > 0.0 && weight.is_finite() {
+                    self.visit(position, is_settled, |row| pairs.push((row, point)));
+                }
+            }
+            pairs
+        });
+        let mut pairs: Vec<_> = batches.collect();
+        pairs.par_sort_unstable();
+        pairs.dedup();
+        pairs
+    }
+
+    fn visit(&self, position: LonLat, is_settled: &[bool], mut found: impl FnMut(u32)) {
+        let tree = match self {
+            Self::Polygons(tree) => tree,
+            Self::Cells(grid) => {
+                let cell = grid.cell_at(position).filter(|&row| !is_settled[row]);
+                return cell.into_iter().for_each(|row| found(row as u32));
+            }
+        };
+        for x in [position.lon, position.lon + 360.0] {
+            let coord = Coord { x, y: position.lat };
+            for part in tree.locate_all_at_point([x, position.lat]) {
+                let (row, outline) = &part.data;
+                let is_inside = !is_settled[*row as usize]
+                    && match outline {
+                        Outline::Small(polygon) => polygon.contains(&coord),
+                        Outline::Indexed(polygon) => polygon.contains(&coord),
+                    };
+                if is_inside {
+                    found(*row);
+                }
+            }
+        }
+    }
+}
