@@ -93,7 +93,7 @@ impl Keeper {
 }
 
 pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) -> Shortlists {
-    let roads = trips.roads;
+    let roads = &*trips.roads;
     let longest =
         question.max_cost.map_or(LONGEST, |most| most.milli().clamp(0, LONGEST.into()) as u32);
     let keeper = Keeper {

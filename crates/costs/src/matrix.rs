@@ -10,7 +10,7 @@ use crate::{Link, Trips};
 /// Centers are taken in bands, so that the table of nodes by centers stays under 256 MB.
 const MOST_TABLE_CELLS: usize = 64_000_000;
 
-impl Trips<'_> {
+impl Trips {
     /// The cost of every pair of an origin and a center.
     ///
     /// # Errors
@@ -20,7 +20,7 @@ impl Trips<'_> {
     }
 
     fn matrix_in_bands(&self, band: usize) -> Result<CostMatrix, Error> {
-        let (roads, centers) = (self.roads, self.center_count());
+        let (roads, centers) = (&*self.roads, self.center_count());
         let mut matrix = CostMatrix::zeros(self.demand_count(), centers)?;
         let needed = self.needed(DemandId::all(self.demand_count()));
         for first in (0..centers).step_by(band) {

@@ -25,7 +25,7 @@ pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option
 }
 
 struct Scratch<'a> {
-    trips: &'a Trips<'a>,
+    trips: &'a Trips,
     search: Dijkstra<'a>,
     /// By node, for those that the present center's origins depend on.
     costs: Vec<u32>,
@@ -37,14 +37,14 @@ impl<'a> Scratch<'a> {
         let nodes = trips.roads.exits.len();
         Self {
             trips,
-            search: Dijkstra::new(trips.roads),
+            search: Dijkstra::new(&trips.roads),
             costs: vec![0; nodes],
             listed: vec![false; nodes],
         }
     }
 
     fn costs(&mut self, center: usize, points: &[DemandId]) -> Vec<u32> {
-        let (trips, roads) = (self.trips, self.trips.roads);
+        let (trips, roads) = (self.trips, &self.trips.roads);
         let mut due: Vec<Link> = points.iter().flat_map(|&point| trips.departures(point)).collect();
         let mut nodes = Vec::new();
         while let Some(link) = due.pop() {

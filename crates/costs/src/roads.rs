@@ -1,5 +1,7 @@
 //! The road graph, arranged for searches from the centers.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -83,7 +85,7 @@ impl Roads {
         nodes: usize,
         arcs: impl IntoIterator<Item = (u32, u32, u32)>,
         arrivals: &[Vec<Link>],
-    ) -> Self {
+    ) -> Arc<Self> {
         let graph = Elimination::run(nodes, arcs, arrivals.iter().flatten().map(|link| link.node));
         let mut in_core = vec![true; nodes];
         graph.order.iter().for_each(|&node| in_core[node as usize] = false);
@@ -121,7 +123,7 @@ impl Roads {
                 Link { node: roads.exits.len() as u32 - 1, cost: 0 }
             };
         }
-        roads
+        Arc::new(roads)
     }
 
     /// The trips from `count` origins. `departures(i)` gives the ways, two at most, from origin `i`
@@ -130,10 +132,10 @@ impl Roads {
     /// # Panics
     /// If an origin has more than two departures, or one names a node that does not exist.
     pub fn trips<Links: IntoIterator<Item = Link>>(
-        &self,
+        self: &Arc<Self>,
         count: usize,
         departures: impl Fn(usize) -> Links + Sync,
-    ) -> Trips<'_> {
+    ) -> Trips {
         let origin = |index: usize| {
             let mut origin = [Link::NONE; 2];
             let links = self.enter(departures(index));
@@ -141,7 +143,7 @@ impl Roads {
             origin
         };
         Trips {
-            roads: self,
+            roads: Arc::clone(self),
             origins: (0..count).into_par_iter().with_min_len(4096).map(origin).collect(),
         }
     }

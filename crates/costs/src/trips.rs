@@ -1,5 +1,7 @@
 //! Origins on the roads, as a source of costs.
 
+use std::sync::Arc;
+
 use catchment_lbdd::{CenterId, Cost, CostSource, DemandId, Question, Shortlists};
 
 use crate::roads::NO_WAY;
@@ -8,15 +10,15 @@ use crate::{Link, Roads, labels, pairs};
 /// The costs from a list of origins to the centers of [`Roads`]. A trip longer than
 /// [`Cost::MAX_TRIP`] is forbidden.
 #[derive(Debug)]
-pub struct Trips<'a> {
-    pub(crate) roads: &'a Roads,
+pub struct Trips {
+    pub(crate) roads: Arc<Roads>,
     /// Two links to different nodes, or fewer and then [`Link::NONE`].
     pub(crate) origins: Vec<[Link; 2]>,
 }
 
 pub(crate) const LONGEST: u32 = Cost::MAX_TRIP.milli() as u32;
 
-impl Trips<'_> {
+impl Trips {
     #[inline]
     pub(crate) fn departures(&self, point: DemandId) -> impl Iterator<Item = Link> {
         self.origins[point.index()].into_iter().filter(|link| link.cost < NO_WAY)
@@ -37,7 +39,7 @@ impl Trips<'_> {
     }
 }
 
-impl CostSource for Trips<'_> {
+impl CostSource for Trips {
     fn demand_count(&self) -> usize {
         self.origins.len()
     }

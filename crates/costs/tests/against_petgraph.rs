@@ -39,7 +39,7 @@ impl Town {
         }
     }
 
-    fn roads(&self) -> Roads {
+    fn roads(&self) -> std::sync::Arc<Roads> {
         Roads::new(self.nodes as usize, self.arcs.iter().copied(), &self.arrivals)
     }
 

@@ -40,6 +40,7 @@
 //! | follow the paper line by line | [`paper`] |
 
 mod allotment;
+mod bound;
 mod certificate;
 mod curve;
 mod error;
@@ -56,6 +57,7 @@ mod splits;
 mod ties;
 
 pub use allotment::{Allotment, Move, Share};
+pub use bound::lower_bound;
 pub use catchment_units::{Amount, CenterId, Cost, DemandId, Penalty, Total};
 pub use certificate::{Flaw, check, check_feasible};
 pub use error::Error;

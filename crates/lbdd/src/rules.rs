@@ -54,6 +54,13 @@ impl Rules {
         }
     }
 
+    /// Whether a pair whose trip costs `travel` is allowed.
+    pub fn allows(&self, point: DemandId, center: CenterId, travel: Cost) -> bool {
+        self.max_cost.is_none_or(|most| travel <= most)
+            && self.pinned.get(&point).is_none_or(|&pinned| pinned == center)
+            && self.barred(point).binary_search(&center).is_err()
+    }
+
     /// The part of a pair's ruled cost that is not travel.
     pub fn move_charge(&self, point: DemandId, center: CenterId) -> Cost {
         if self.current(point).is_some_and(|current| current != center) {
@@ -108,10 +115,7 @@ impl Rules {
     }
 
     fn cost(&self, point: DemandId, center: CenterId, travel: Cost) -> Option<Cost> {
-        let allowed = self.max_cost.is_none_or(|most| travel <= most)
-            && self.pinned.get(&point).is_none_or(|&pinned| pinned == center)
-            && self.barred(point).binary_search(&center).is_err();
-        allowed.then(|| travel + self.move_charge(point, center))
+        self.allows(point, center, travel).then(|| travel + self.move_charge(point, center))
     }
 }
 

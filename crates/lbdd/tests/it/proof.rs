@@ -107,3 +107,19 @@ fn each_kind_of_flaw_is_named() {
     assert!(matches!(flaw([Some((0, 1)), Some((0, 1))], [0, 0]), Err(Flaw::OverLimit { .. })));
     assert!(matches!(flaw([Some((0, 1)), None], [0, 0]), Err(Flaw::RoomLeft { .. })));
 }
+
+#[test]
+fn the_bound_is_tight_at_optimal_prices_and_holds_at_any() {
+    for (seed, mut random) in seeds(2000) {
+        let case = Case::tiny(&mut random);
+        let (problem, matrix) = (case.problem(), case.matrix());
+        let Ok(plan) = solve(&problem, &matrix) else { continue };
+        let (unserved, least) = brute_force(&case).unwrap();
+        let bound = |prices: &[Cost]| {
+            lower_bound(&problem, &matrix, prices, problem.total() - unserved).unwrap()
+        };
+        assert_eq!(bound(plan.prices()), least, "seed {seed}");
+        let any: Vec<_> = case.centers.iter().map(|_| Cost::whole(random.i64(-5..40))).collect();
+        assert!(bound(&any) <= least, "seed {seed}");
+    }
+}

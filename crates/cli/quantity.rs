@@ -1,0 +1,67 @@
+//! Costs typed with a unit, such as `30min` or `2km`.
+
+use catchment_study::{Cost, CostUnit, Error, Penalty};
+use catchment_units::NumberError;
+
+/// Each unit's names, what it measures, and its size in minutes or meters.
+const UNITS: [(&[&str], CostUnit, f64); 6] = [
+    (&["s", "sec", "seconds"], CostUnit::Minutes, 1.0 / 60.0),
+    (&["min", "mins", "minutes"], CostUnit::Minutes, 1.0),
+    (&["h", "hour", "hours"], CostUnit::Minutes, 60.0),
+    (&["m", "meters", "metres"], CostUnit::Meters, 1.0),
+    (&["km"], CostUnit::Meters, 1000.0),
+    (&["mi", "mile", "miles"], CostUnit::Meters, 1609.344),
+];
+
+fn read(text: &str, unit: &CostUnit) -> Result<Cost, NumberError> {
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let suffix = &text[number.len()..];
+    let named =
+        UNITS.iter().find(|(names, measures, _)| names.contains(&suffix) && measures == unit);
+    let size = if suffix.is_empty() { 1.0 } else { named.ok_or(NumberError::NotANumber)?.2 };
+    Cost::from_f64(number.trim().parse::<f64>().map_err(|_| NumberError::NotANumber)? * size)
+}
+
+fn accepted(unit: &CostUnit) -> &'static str {
+    match unit {
+        CostUnit::Minutes => {
+            "costs here are times, in minutes or with s, min or h (for distances, use --cost distance)"
+        }
+        CostUnit::Meters => {
+            "costs here are distances, in meters or with m, km or mi (for times, use --cost time)"
+        }
+        _ => "costs here are plain numbers, in the unit of the cost file",
+    }
+}
+
+pub fn cost(flag: &str, text: &str, unit: &CostUnit) -> Result<Cost, Error> {
+    read(text, unit).map_err(|cause| match cause {
+        NumberError::NotANumber => {
+            Error::Options(format!("{flag} {text} cannot be read; {}", accepted(unit)))
+        }
+        other => Error::Options(format!("{flag} {text} {other}")),
+    })
+}
+
+pub fn penalty(flag: &str, text: &str, unit: &CostUnit) -> Result<Penalty, Error> {
+    Penalty::parse_with(text, |rate| read(rate, unit))
+        .map_err(|cause| Error::Options(format!("{flag} {text} {cause}; {}", accepted(unit))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_convert_only_within_their_measure() {
+        assert_eq!(read("1.5h", &CostUnit::Minutes), Ok(Cost::whole(90)));
+        assert_eq!(read("2 KM", &CostUnit::Meters), Ok(Cost::whole(2000)));
+        assert_eq!(read("1e3", &CostUnit::Meters), Ok(Cost::whole(1000)));
+        assert_eq!(read("30m", &CostUnit::Minutes), Err(NumberError::NotANumber));
+        assert_eq!(
+            penalty("--penalty", "0:1km|5:hard", &CostUnit::Meters).unwrap().to_string(),
+            "0:1000|5:hard"
+        );
+    }
+}

@@ -1,0 +1,206 @@
+//! From arguments to a study.
+
+use std::path::{Path, PathBuf};
+
+use catchment_study::{
+    Algorithm, Change, CostForm, CostUnit, Error, Input, InputFile, LayerFormat, Meters, Metric,
+    Mode, Study,
+};
+
+use crate::args::{self, Reading};
+use crate::quantity;
+
+pub fn zones(args: &args::Zones) -> Result<Study, Error> {
+    let (mut study, travel) = (Study::default(), &args.travel);
+    let file = |path: &Option<PathBuf>, input| {
+        path.as_ref().map(|path| args.reading.file(path, input)).transpose()
+    };
+    study.map = Some(InputFile::new(&args.map));
+    (study.centers, study.centers_tag) =
+        (file(&args.centers, Input::Centers)?, args.centers_tag.clone());
+    match args.boundary.as_deref().filter(|boundary| is_area_name(boundary)) {
+        Some(name) => study.boundary_name = Some(name.to_string_lossy().into_owned()),
+        None => study.boundary = file(&args.boundary, Input::Boundary)?,
+    }
+    study.current_zones = with_column(
+        file(&args.current_zones, Input::Current)?,
+        "center_id",
+        args.current_column.as_ref(),
+    );
+    (study.pin, study.bar) = (file(&args.pin, Input::Pin)?, file(&args.bar, Input::Bar)?);
+    study.contiguous = args.contiguous;
+    study.layers = match args.format {
+        args::Format::Geojson => LayerFormat::GeoJson,
+        args::Format::Gpkg => LayerFormat::Gpkg,
+    };
+
+    study.mode = match travel.mode {
+        args::Mode::Walk => Mode::Walk,
+        args::Mode::Bike => Mode::Bike,
+        args::Mode::Drive => Mode::Drive,
+    };
+    study.cost = match travel.cost {
+        args::Metric::Time => Metric::Time,
+        args::Metric::Distance => Metric::Distance,
+    };
+    study.cost_source = match travel.cost_source {
+        args::CostSource::Auto => CostForm::Auto,
+        args::CostSource::Matrix => CostForm::Matrix,
+        args::CostSource::Network => CostForm::Network,
+    };
+    (study.profile, study.no_ferries) =
+        (travel.profile.as_ref().map(InputFile::new), travel.no_ferries);
+    study.avoid = args.reading.files(&travel.avoid, Input::Avoid)?;
+    let max_snap =
+        travel.max_snap.as_ref().map(|text| quantity::cost("--max-snap", text, &CostUnit::Meters));
+    study.max_snap = max_snap.transpose()?.map(|length| Meters(length.to_f64()));
+    if args.model.demand.is_none() && args.model.demand_column.is_some() {
+        return Err(Error::Options(
+            "--demand-column names a column of the --demand file; give one".to_owned(),
+        ));
+    }
+    with_model(study, &args.model, &args.reading)
+}
+
+pub fn solve(args: &args::Solve) -> Result<Study, Error> {
+    let mut study = Study::default();
+    let people = args.model.demand_column.as_ref().filter(|_| args.model.demand.is_none());
+    study.costs =
+        with_column(Some(args.reading.file(&args.costs, Input::Costs)?), "population", people);
+    study.centers = Some(args.reading.file(&args.centers, Input::Centers)?);
+    study.cost_unit.clone_from(&args.cost_unit);
+    with_model(study, &args.model, &args.reading)
+}
+
+pub fn change(args: &args::WhatIf, unit: &CostUnit) -> Result<Change, Error> {
+    let mut change = Change::default();
+    (change.close, change.remove_demand) = (args.close.clone(), args.remove_demand.clone());
+    change.open = args.reading.files(&args.open, Input::Centers)?;
+    let added = args.reading.files(&args.add_demand, Input::Demand)?.into_iter();
+    change.add_demand = added
+        .filter_map(|file| with_column(Some(file), "population", args.demand_column.as_ref()))
+        .collect();
+    for setting in &args.set_capacity {
+        let (id, places) = id_and_value("--set-capacity", setting, "12=450")?;
+        let places = places.parse().map_err(|cause| {
+            Error::Options(format!("--set-capacity {setting}: {places} {cause}"))
+        })?;
+        change.set_capacity.insert(id, places);
+    }
+    for setting in &args.set_penalty {
+        let (id, penalty) = id_and_value("--set-penalty", setting, "12=hard")?;
+        change.set_penalty.insert(id, quantity::penalty("--set-penalty", penalty, unit)?);
+    }
+    Ok(change)
+}
+
+fn id_and_value<'a>(
+    flag: &str,
+    setting: &'a str,
+    example: &str,
+) -> Result<(String, &'a str), Error> {
+    let parts = setting.rsplit_once('=').map(|(id, value)| (id.to_owned(), value));
+    parts.ok_or_else(|| {
+        Error::Options(format!("{flag} {setting} needs a center's id and a value, as in {example}"))
+    })
+}
+
+fn with_model(mut study: Study, model: &args::Model, reading: &Reading) -> Result<Study, Error> {
+    let unit = study.unit();
+    let cost = |flag, text: &Option<String>| {
+        text.as_ref().map(|text| quantity::cost(flag, text, &unit)).transpose()
+    };
+    let demand = model.demand.as_ref().map(|path| reading.file(path, Input::Demand)).transpose()?;
+    study.demand = with_column(demand, "population", model.demand_column.as_ref());
+    (study.title, study.groups) = (model.title.clone(), model.group.clone());
+    (study.population, study.capacity) = (model.population, model.capacity);
+    study.penalty = model
+        .penalty
+        .as_ref()
+        .map(|text| quantity::penalty("--penalty", text, &unit))
+        .transpose()?;
+    study.penalty_step = cost("--penalty-step", &model.penalty_step)?;
+    (study.max_cost, study.move_cost) =
+        (cost("--max-cost", &model.max_cost)?, cost("--move-cost", &model.move_cost)?);
+    let charges = model
+        .trade_off
+        .as_ref()
+        .map(|list| list.iter().map(|text| quantity::cost("--trade-off", text, &unit)).collect());
+    study.trade_off = charges.transpose()?;
+    (study.whole, study.write_costs) = (model.whole, model.write_costs);
+    study.algorithm = match model.algorithm {
+        args::Algorithm::Priced => Algorithm::Priced,
+        args::Algorithm::Paper => Algorithm::Paper,
+    };
+    Ok(study)
+}
+
+fn with_column(
+    mut file: Option<InputFile>,
+    field: &str,
+    header: Option<&String>,
+) -> Option<InputFile> {
+    if let Some((file, header)) = file.as_mut().zip(header) {
+        file.read.columns.insert(field.to_owned(), header.clone());
+    }
+    file
+}
+
+/// A mistyped file name must not be searched for in the map, but "St. Helens" must.
+fn is_area_name(boundary: &Path) -> bool {
+    let is_extension = |text: &str| {
+        (2..=7).contains(&text.len()) && text.chars().all(|letter| letter.is_ascii_lowercase())
+    };
+    !boundary.is_file()
+        && !boundary.extension().and_then(|text| text.to_str()).is_some_and(is_extension)
+}
+
+impl Reading {
+    fn files(&self, paths: &[PathBuf], input: Input) -> Result<Vec<InputFile>, Error> {
+        paths.iter().map(|path| self.file(path, input)).collect()
+    }
+
+    /// The file at `path`, with the flags that are meant for it. One that names it beats one for all.
+    fn file(&self, path: &Path, input: Input) -> Result<InputFile, Error> {
+        let chosen = |values: &[String]| {
+            let split = |value: &String| match value
+                .split_once('=')
+                .and_then(|(name, rest)| Some((name.parse::<Input>().ok()?, rest)))
+            {
+                Some((named, rest)) => (named == input).then(|| (true, rest.to_owned())),
+                None => Some((false, value.clone())),
+            };
+            values.iter().filter_map(split).max_by_key(|value| value.0).map(|value| value.1)
+        };
+        let mut file = InputFile::new(path);
+        let read = &mut file.read;
+        (read.crs, read.sheet, read.layer, read.encoding) =
+            (chosen(&self.crs), chosen(&self.sheet), chosen(&self.layer), chosen(&self.encoding));
+        read.decimal =
+            chosen(&self.decimal).map(|mark| mark.parse()).transpose().map_err(Error::Options)?;
+
+        for column in &self.column {
+            let wrong = |cause: String| Error::Options(format!("--column {column}: {cause}"));
+            let (key, header) = column
+                .split_once('=')
+                .ok_or_else(|| wrong("write it as in centers.capacity=Places".to_owned()))?;
+            let (inputs, field) = match key.split_once('.') {
+                Some((name, field)) => (vec![name.parse().map_err(wrong)?], field),
+                None => (Input::ALL.to_vec(), key),
+            };
+            let has_field = |input: &Input| input.fields().any(|known| known == field);
+            if !inputs.iter().any(has_field) {
+                let known: std::collections::BTreeSet<_> =
+                    inputs.iter().flat_map(|input| input.fields()).collect();
+                return Err(wrong(format!(
+                    "{field} is not a field; use one of {}",
+                    Vec::from_iter(known).join(", ")
+                )));
+            }
+            if inputs.contains(&input) && has_field(&input) {
+                read.columns.insert(field.to_owned(), header.to_owned());
+            }
+        }
+        Ok(file)
+    }
+}

@@ -1,0 +1,188 @@
+//! What a planner reads when a command ends.
+
+use std::path::Path;
+
+use catchment_export::EarlierKind;
+use catchment_study::{Amount, CaseStudy, Cost, CostUnit, LayerFormat, Outcome, Totals, Verdict};
+
+/// Names come from files, and must not steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
+}
+
+/// A whole number with thousands separators.
+fn rounded(value: f64) -> String {
+    let digits = format!("{value:.0}");
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+fn people(amount: Amount) -> String {
+    if amount.to_f64() < 10.0 && !amount.is_whole() {
+        format!("{amount:#}")
+    } else {
+        rounded(amount.to_f64())
+    }
+}
+
+fn trip(cost: Cost, unit: &CostUnit) -> String {
+    match unit {
+        CostUnit::Minutes => format!("{:.1} min", cost.to_f64()),
+        CostUnit::Meters => format!("{} m", rounded(cost.to_f64())),
+        _ => format!("{cost:#}"),
+    }
+}
+
+/// Aligns the first column left and the others right.
+fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().enumerate().map(|(column, cell)| match column {
+            0 => format!("  {cell:<0$}", width(0)),
+            _ => format!("   {cell:>0$}", width(column)),
+        });
+        cells.chain(["\n".to_owned()]).collect::<String>()
+    };
+    rows.iter().map(line).collect()
+}
+
+fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
+    let row = |name: &str, cell: &dyn Fn(&Totals) -> String| {
+        [name.to_owned()].into_iter().chain(plans.iter().map(|plan| cell(plan.1))).collect()
+    };
+    let mut rows: Vec<Vec<String>> = vec![
+        [""].into_iter().chain(plans.iter().map(|plan| plan.0)).map(str::to_owned).collect(),
+        row("Mean trip", &|plan| trip(plan.mean_cost, unit)),
+        row("90th-percentile trip", &|plan| trip(plan.p90_cost, unit)),
+        row("People over capacity", &|plan| people(plan.overload)),
+        row("Fullest center", &|plan| {
+            plan.max_utilization
+                .map_or("-".to_owned(), |share| format!("{}%", rounded(100.0 * share)))
+        }),
+    ];
+    if plans.iter().any(|plan| plan.1.unserved > Amount::ZERO) {
+        rows.push(row("People unserved", &|plan| people(plan.unserved)));
+    }
+    if plans.iter().any(|plan| plan.1.moved.is_some()) {
+        rows.push(row("People moved", &|plan| plan.moved.map_or("-".to_owned(), people)));
+    }
+    table(&rows)
+}
+
+fn opening(outcome: &Outcome) -> String {
+    let (run, totals) = (outcome.run(), &outcome.figures().chosen.totals);
+    let assumptions: String = run.assumptions.iter().map(|line| format!("{line}\n")).collect();
+    let label = run.illustrative.as_ref().map(|label| format!("{label}\n")).unwrap_or_default();
+    let (demand, centers, places) =
+        (people(totals.demand_total), rounded(run.centers.len() as f64), people(totals.capacity));
+    format!("{assumptions}\nPeople: {demand}. Centers: {centers}, with {places} places.\n{label}\n")
+}
+
+pub fn warnings(outcome: &Outcome) -> Vec<String> {
+    let unserved =
+        outcome.figures().chosen.unserved.iter().filter(|(_, amount)| *amount > Amount::ZERO);
+    let reasons: Vec<String> = unserved
+        .map(|(reason, amount)| format!("{} ({})", people(*amount), reason.as_str()))
+        .collect();
+    let unserved = (!reasons.is_empty())
+        .then(|| format!("Unserved people: {}. allotment.csv lists them.", reasons.join(", ")));
+    outcome.run().warnings.iter().cloned().chain(unserved).collect()
+}
+
+pub fn of_run(outcome: &Outcome, out: &Path) -> String {
+    let (run, figures, study) = (outcome.run(), outcome.figures(), outcome.study());
+    let chosen = &figures.chosen.totals;
+    let earlier = run.earlier.as_ref().zip(figures.earlier.as_ref());
+    let mut plans = vec![("Nearest center", &figures.nearest.totals)];
+    plans.extend(earlier.map(|(earlier, figures)| {
+        (if earlier.kind == EarlierKind::Current { "Today" } else { "Before" }, &figures.totals)
+    }));
+    plans.push((if run.optimal { "Optimal" } else { "Best found" }, chosen));
+    let mut text = opening(outcome) + &side_by_side(&plans, &run.unit) + "\n";
+
+    if !run.trade_off.is_empty() {
+        let mut rows = vec![
+            ["Move cost", "People moved", "Mean trip", "Over capacity"].map(str::to_owned).to_vec(),
+        ];
+        for point in &run.trade_off {
+            let mean = Cost::from_f64(point.travel_cost.to_f64() / chosen.served.to_f64())
+                .unwrap_or_default();
+            rows.push(vec![
+                trip(point.move_cost, &run.unit),
+                people(point.moved),
+                trip(mean, &run.unit),
+                people(point.overload),
+            ]);
+        }
+        text += &(table(&rows) + "\n");
+    }
+    if let Some(name) = &chosen.fullest_center {
+        text += &format!("The fullest center is {name}.\n");
+    }
+    let today = earlier.filter(|(earlier, _)| earlier.kind == EarlierKind::Current);
+    if let Some(excess) = today.and_then(|(_, today)| today.totals.excess_over(chosen)) {
+        text += &format!(
+            "Today's plan costs {:.1}% more in travel and penalties than this one.\n",
+            100.0 * excess
+        );
+    }
+    text += &match figures.gap.filter(|_| !run.optimal) {
+        _ if run.optimal => "This plan is proven optimal.\n".to_owned(),
+        Some(gap) => format!("This plan is proven to be within {:.2}% of the best.\n", 100.0 * gap),
+        None => "This plan is the best found, and is not proven optimal.\n".to_owned(),
+    };
+
+    let file = |name: &str| out.join(name).display().to_string();
+    text + &match (&study.map, study.layers) {
+        (None, _) => format!(
+            "\nOpen {} for who goes where, and {} for loads and prices.\n",
+            file("allotment.csv"),
+            file("centers.csv")
+        ),
+        (_, LayerFormat::GeoJson) => format!(
+            "\nOpen {} in a browser, or {} in QGIS.\nThe zones alone are in {}.\n",
+            file("report.html"),
+            file("catchment.qgs"),
+            file("zones.geojson")
+        ),
+        _ => format!(
+            "\nOpen {} in a browser, or {} in QGIS.\n",
+            file("report.html"),
+            file("catchment.qgs")
+        ),
+    }
+}
+
+pub fn of_case_study(compared: &CaseStudy, out: &Path) -> String {
+    let Some((_, first)) = compared.runs.first() else { return String::new() };
+    let (_, soft) =
+        compared.runs.iter().find(|run| run.0 == "soft").map_or(("", first), |run| (run.0, &run.1));
+    let plans: Vec<_> = soft
+        .run()
+        .scenarios
+        .iter()
+        .map(|scenario| (scenario.name.as_str(), &scenario.totals))
+        .collect();
+    let folders: Vec<_> =
+        compared.runs.iter().map(|run| out.join(run.0).display().to_string()).collect();
+    format!(
+        "{}{}\nOpen {} in a browser, or catchment.qgs in one of the run folders:\n{}\n",
+        opening(soft),
+        side_by_side(&plans, &soft.run().unit),
+        out.join("report.html").display(),
+        folders.join(", ")
+    )
+}
+
+pub fn of_verdict(verdict: &Verdict) -> String {
+    let confirmed = verdict.confirmed.iter().map(|line| format!("ok    {line}\n"));
+    let faults =
+        verdict.faults.iter().map(|line| format!("FAIL  {}\n", line.replace('\n', "\n    ")));
+    let last = if verdict.faults.is_empty() {
+        "The run is verified.\n"
+    } else {
+        "The run is not verified.\n"
+    };
+    confirmed.chain(faults).collect::<String>() + last
+}

@@ -1,0 +1,245 @@
+//! Gives every piece of ground to a center.
+
+use catchment_export::{Area, Blocks, Mesh, Share, Site, SiteKind, Streets, Zones};
+use catchment_lbdd::heuristic::Layout;
+use catchment_lbdd::{Allotment, CostSource, Question};
+use catchment_network::Sample;
+use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::prepare::{Geography, Instance};
+use crate::regions::{Regions, from_rings};
+
+const SAMPLE_SPACING: Meters = Meters(150.0);
+/// How far the outline keeps from homes and streets.
+const OUTLINE_MARGIN: Meters = Meters(200.0);
+/// Street samples this near a home would only speckle the zones that the homes decide.
+const AMONG_HOMES: Meters = Meters(30.0);
+/// Without a boundary, streets count as inhabited about this far from a home.
+const NEAR_HOMES: Meters = Meters(600.0);
+
+type Labels = Vec<Option<CenterId>>;
+
+enum Ground {
+    Cells(Box<Mesh>),
+    Blocks(Box<Blocks>),
+}
+
+/// The sites of a run's zones: its demand points, then its centers, then samples of its streets.
+/// Blocks have only the first kind.
+pub(crate) struct Canvas<'a> {
+    instance: &'a Instance,
+    geography: &'a Geography,
+    ground: Ground,
+    samples: Vec<Sample>,
+    /// The sites that the mesh has. Demand far from any road would stretch it for nothing.
+    drawn: Vec<usize>,
+}
+
+/// The squares of a grid that hold a position.
+struct Occupied {
+    squares: FxHashSet<(i32, i32)>,
+    side: f64,
+}
+
+impl Occupied {
+    fn new(positions: impl Iterator<Item = LonLat>, side: Meters) -> Self {
+        let side = side.0 / LonLat::DEGREE.0;
+        Self { squares: positions.map(|position| Self::square(position, side, 0)).collect(), side }
+    }
+
+    fn square(position: LonLat, side: f64, rows_up: i32) -> (i32, i32) {
+        let row = (position.lat / side).floor() as i32 + rows_up;
+        ((position.lon * (f64::from(row) * side).to_radians().cos() / side).floor() as i32, row)
+    }
+
+    /// Whether the square of `position`, or one beside it, holds anything.
+    fn near(&self, position: LonLat) -> bool {
+        [0, -1, 1].into_iter().map(|up| Self::square(position, self.side, up)).any(
+            |(column, row)| {
+                [0, -1, 1].into_iter().any(|across| self.squares.contains(&(column + across, row)))
+            },
+        )
+    }
+}
+
+/// For each point, the center that takes most of its people.
+pub(crate) fn main_centers(shares: &[Share], points: usize) -> Labels {
+    let mut labels = vec![None; points];
+    for shares in shares.chunk_by(|one, next| one.demand == next.demand) {
+        let served = shares.iter().filter_map(|share| Some((share.amount, share.center.ok()?)));
+        labels[shares[0].demand.index()] = served.max().map(|largest| largest.1);
+    }
+    labels
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(instance: &'a Instance, geography: &'a Geography) -> Self {
+        let demand = &instance.run.demand;
+        if let Some(blocks) = &geography.blocks {
+            let ground = Ground::Blocks(Box::new(Blocks::new(blocks)));
+            return Self {
+                instance,
+                geography,
+                ground,
+                samples: Vec::new(),
+                drawn: (0..blocks.len()).collect(),
+            };
+        }
+        let inhabited =
+            |&point: &usize| demand.amounts[point] > Amount::ZERO && !geography.off_road[point];
+        let mut drawn: Vec<usize> = (0..demand.amounts.len()).filter(inhabited).collect();
+        let homes = || drawn.iter().map(|&point| demand.positions[point]);
+        let (samples, (among, near)) = rayon::join(
+            || geography.connections.samples(SAMPLE_SPACING),
+            || {
+                (
+                    Occupied::new(homes(), AMONG_HOMES),
+                    geography.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES)),
+                )
+            },
+        );
+        let useful = |sample: &Sample| {
+            !among.near(sample.position)
+                && near.as_ref().is_none_or(|near| near.near(sample.position))
+        };
+        let samples: Vec<Sample> = samples.into_par_iter().filter(useful).collect();
+
+        let centers = instance
+            .run
+            .centers
+            .iter()
+            .map(|center| Site::new(center.position.unwrap_or_default(), SiteKind::Center));
+        let fillers = samples.iter().map(|sample| Site::new(sample.position, SiteKind::Filler));
+        let sites: Vec<Site> = homes()
+            .map(|position| Site::new(position, SiteKind::Inhabited))
+            .chain(centers)
+            .chain(fillers)
+            .collect();
+        drawn.extend((demand.amounts.len()..).take(sites.len() - drawn.len()));
+        let area =
+            geography.boundary.as_deref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
+        Self {
+            instance,
+            geography,
+            ground: Ground::Cells(Box::new(Mesh::new(&sites, area))),
+            samples,
+            drawn,
+        }
+    }
+
+    /// Each sample's cheapest center at `prices`, among those that `has_zone`.
+    fn cheapest(&self, prices: &[Cost], has_zone: &[bool]) -> Labels {
+        let mut question = Question::new(prices, 1);
+        question
+            .prices
+            .iter_mut()
+            .zip(has_zone)
+            .for_each(|(price, &has_zone)| *price = price.filter(|_| has_zone));
+        let trips =
+            self.geography.trips(self.samples.len(), |sample| self.samples[sample].departure);
+        let best =
+            trips.cheapest(&question, &DemandId::all(self.samples.len()).collect::<Vec<_>>());
+        best.iter().map(|best| best.first().map(|best| best.center())).collect()
+    }
+
+    /// Extends the labels of the demand points to all sites. Samples go by `prices`, or with
+    /// `keep_today` by today's zones where those say.
+    pub fn labels(&self, mut labels: Labels, prices: &[Cost], keep_today: bool) -> Labels {
+        if matches!(self.ground, Ground::Blocks(_)) {
+            return labels;
+        }
+        let mut has_zone = vec![false; prices.len()];
+        let inhabited = labels
+            .iter()
+            .zip(&self.instance.run.demand.amounts)
+            .filter(|(_, amount)| **amount > Amount::ZERO);
+        inhabited
+            .filter_map(|(label, _)| *label)
+            .for_each(|center| has_zone[center.index()] = true);
+        labels.extend(
+            CenterId::all(prices.len()).map(|center| has_zone[center.index()].then_some(center)),
+        );
+        let today = self.instance.ties.current_zones.as_ref().filter(|_| keep_today);
+        let samples = self.cheapest(prices, &has_zone).into_par_iter().zip(&self.samples).map(
+            |(cheapest, sample)| {
+                today
+                    .and_then(|today| today.at(sample.position))
+                    .filter(|center| has_zone[center.index()])
+                    .or(cheapest)
+            },
+        );
+        labels.par_extend(samples);
+        labels
+    }
+
+    /// The zones in which sites have `labels`. Sites beyond the end of the list have none.
+    pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        let labels: Labels =
+            self.drawn.iter().map(|&site| labels.get(site).copied().flatten()).collect();
+        match &self.ground {
+            Ground::Cells(mesh) => mesh.zones(&labels),
+            Ground::Blocks(blocks) => blocks.zones(&labels),
+        }
+    }
+
+    /// Which sites touch, for making the zones of `optimum` contiguous.
+    pub fn layout(&self, optimum: &Allotment, keep_today: bool) -> Layout {
+        let (points, centers) =
+            (self.instance.run.demand.amounts.len(), &self.instance.run.centers);
+        let mut layout = Layout::default();
+        layout.labels = self.labels(
+            optimum.by_point().map(|shares| shares[0].center).collect(),
+            optimum.prices(),
+            keep_today,
+        );
+        let neighbours = match (&self.ground, &self.geography.blocks) {
+            (Ground::Blocks(blocks), Some(polygons)) => {
+                let regions = Regions::new(
+                    &polygons.iter().map(|block| from_rings(block)).collect::<Vec<_>>(),
+                );
+                layout.center_sites =
+                    centers.iter().map(|center| regions.at(center.position?)).collect();
+                blocks.neighbours()
+            }
+            (Ground::Blocks(_), None) => Vec::new(),
+            (Ground::Cells(mesh), _) => {
+                layout.center_sites = (points..points + centers.len())
+                    .map(|site| layout.labels[site].map(|_| site))
+                    .collect();
+                mesh.neighbours()
+            }
+        };
+        layout.neighbours = neighbours
+            .into_iter()
+            .map(|(one, other)| (self.drawn[one as usize], self.drawn[other as usize]))
+            .collect();
+        layout
+    }
+}
+
+/// The streets that lie in a zone, each in the one that holds its middle.
+pub(crate) fn streets(geography: &Geography, zones: &Zones) -> Streets {
+    let areas: Vec<_> = zones.iter().map(|zone| from_rings(&zone.polygons)).collect();
+    let (regions, centers): (_, Vec<_>) =
+        (Regions::new(&areas), zones.iter().map(|zone| zone.center).collect());
+    let zoned = geography.connections.streets().filter_map(|street| {
+        let (before, after) = (
+            street.points.get((street.points.len().checked_sub(1)?) / 2)?,
+            street.points.get(street.points.len() / 2)?,
+        );
+        let middle = LonLat {
+            lon: before.lon.midpoint(after.lon_near(before.lon)),
+            lat: before.lat.midpoint(after.lat),
+        };
+        Some((centers[regions.at(middle)?], street.points))
+    });
+    let mut streets = Streets::default();
+    zoned
+        .collect_vec_list()
+        .into_iter()
+        .flatten()
+        .for_each(|(center, line)| streets.push(Some(center), line));
+    streets
+}

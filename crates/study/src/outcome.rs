@@ -1,0 +1,326 @@
+//! A run from start to finish.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use catchment_export::{Figures, Folder, Format, Plan, Run, Scenario};
+use catchment_lbdd::heuristic::{self, Piece};
+use catchment_lbdd::{Allotment, CostMatrix, CostSource, Question, Rules, lower_bound};
+use catchment_units::{Amount, CenterId, Cost, DemandId};
+
+use crate::drawing::{self, Canvas, main_centers};
+use crate::earlier::{self, Before};
+use crate::prepare::Instance;
+use crate::progress::Clock;
+use crate::stored::StoredPlan;
+use crate::words::{self, people, some_of};
+use crate::{Change, Error, LayerFormat, Progress, Stage, Study};
+
+/// A finished run, ready to be read or written.
+pub struct Outcome {
+    pub(crate) study: Study,
+    pub(crate) run: Run,
+    pub(crate) figures: Figures,
+    /// What `costs.csv` is written from.
+    costs: Option<(Arc<dyn CostSource + Send>, Option<Arc<CostMatrix>>, Rules)>,
+    clock: Clock,
+}
+
+impl Study {
+    /// Reads the inputs, finds the plan, checks its proof and draws its zones.
+    ///
+    /// # Errors
+    /// If the options or inputs are faulty, or no plan meets the minimum loads.
+    pub fn run(&self, progress: &dyn Progress) -> Result<Outcome, Error> {
+        let mut outcome =
+            Outcome::of(&Self { what_if: Vec::new(), ..self.clone() }, None, progress)?;
+        for step in 1..=self.what_if.len() {
+            let before = StoredPlan::of(&outcome.run, &outcome.figures.chosen.totals);
+            outcome = Outcome::of(
+                &Self { what_if: self.what_if[..step].to_vec(), ..self.clone() },
+                Some(before),
+                progress,
+            )?;
+        }
+        Ok(outcome)
+    }
+}
+
+/// The run in `folder` after `change`. Among equally good plans, it moves as few as it can.
+///
+/// # Errors
+/// If the folder holds no run, an input has changed since, or as [`Study::run`].
+pub fn what_if(
+    folder: impl AsRef<Path>,
+    change: Change,
+    write_costs: bool,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
+    let mut study = Study::load(folder.as_ref().join(""))?;
+    study.what_if.push(change);
+    study.write_costs = write_costs;
+    Outcome::of(&study, Some(StoredPlan::read(folder.as_ref())?), progress)
+}
+
+impl Outcome {
+    fn of(
+        study: &Study,
+        stored: Option<StoredPlan>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        let mut clock = Clock::default();
+        let instance = Instance::prepare(study, &mut clock, progress)?;
+        clock.begin(Stage::Solve, progress);
+        let totals_before = stored.as_ref().map(|stored| stored.totals.clone());
+        let before = stored.map(|stored| Before::new(stored, &instance.run));
+        let rules = instance.rules();
+        let ruled = rules.apply(&*instance.travel)?;
+        let stays = |point, center| {
+            before.as_ref().map_or_else(
+                || instance.stays_today(point, center),
+                |before| before.stays(point, center),
+            )
+        };
+        let has_earlier = before.is_some() || !instance.ties.current.is_empty();
+        let (optimum, (nearest, canvas)) = rayon::join(
+            || instance.optimum(&ruled, has_earlier.then_some(&stays)),
+            || {
+                (
+                    instance.travel.nearest(),
+                    instance.geography.as_ref().map(|geography| Canvas::new(&instance, geography)),
+                )
+            },
+        );
+        let optimum = optimum?;
+
+        let mut run = Run::default();
+        let keep_today = study.move_cost > Some(Cost::ZERO);
+        let mut site_labels = None;
+        let searched = match canvas.as_ref().filter(|_| study.contiguous) {
+            Some(canvas) => {
+                let zoning = heuristic::contiguous(
+                    &instance.problem,
+                    &ruled,
+                    &optimum,
+                    &canvas.layout(&optimum, keep_today),
+                );
+                let zoning = zoning.map_err(|error| instance.explain_heuristic(error))?;
+                run.warnings.extend(
+                    zoning.detached.iter().map(|piece| detached_piece(piece, &instance.run)),
+                );
+                site_labels = Some(zoning.labels);
+                Some(zoning.allotment)
+            }
+            None => study
+                .whole
+                .then(|| heuristic::whole(&instance.problem, &ruled, &optimum))
+                .transpose()
+                .map_err(|error| instance.explain_heuristic(error))?,
+        };
+        let plan = searched.as_ref().unwrap_or(&optimum);
+        let value = |plan: &Allotment| (plan.unserved(), plan.objective(&instance.problem));
+        run.optimal = value(plan) == value(&optimum) && run.warnings.is_empty();
+        if searched.is_some() {
+            run.lower_bound = lower_bound(
+                &instance.problem,
+                &ruled,
+                plan.prices(),
+                instance.problem.total() - plan.unserved(),
+            );
+        }
+        if plan.unserved() > optimum.unserved() {
+            let more = people(plan.unserved() - optimum.unserved());
+            run.warnings.push(format!(
+                "Keeping demand whole leaves {more} more unserved than splitting it would."
+            ));
+        }
+        (run.chosen.shares, run.move_cost) = instance.shares(plan, &rules, &nearest)?;
+        run.nearest = Plan::new(instance.nearest_shares(&nearest));
+        if let Some(charges) = &study.trade_off {
+            let longest =
+                run.nearest.shares.iter().map(|share| share.cost).max().unwrap_or_default();
+            run.trade_off = instance.trade_off(charges, longest)?;
+        }
+        drop(nearest);
+        run.earlier = before
+            .map(|before| before.earlier)
+            .or_else(|| has_earlier.then(|| earlier::today(&instance, &run.chosen.shares)));
+
+        clock.begin(Stage::Export, progress);
+        if let Some((canvas, geography)) = canvas.zip(instance.geography.as_ref()) {
+            let points = instance.problem.amounts().len();
+            let free = vec![Cost::ZERO; plan.prices().len()];
+            let Run { chosen, nearest, earlier, streets, .. } = &mut run;
+            rayon::join(
+                || {
+                    let labels = site_labels.unwrap_or_else(|| {
+                        canvas.labels(
+                            main_centers(&chosen.shares, points),
+                            plan.prices(),
+                            keep_today,
+                        )
+                    });
+                    chosen.zones = canvas.zones(&labels);
+                    *streets = drawing::streets(geography, &chosen.zones);
+                },
+                || {
+                    nearest.zones = canvas.zones(&canvas.labels(
+                        main_centers(&nearest.shares, points),
+                        &free,
+                        false,
+                    ));
+                    if let Some(earlier) = earlier {
+                        let labels = main_centers(&earlier.plan.shares, points);
+                        earlier.plan.zones = canvas.zones(&if totals_before.is_some() {
+                            labels
+                        } else {
+                            canvas.labels(labels, &free, true)
+                        });
+                    }
+                },
+            );
+        }
+
+        let Instance { study, run: mut described, travel, matrix, .. } = instance;
+        for (center, id) in described.centers.iter_mut().zip(CenterId::all(plan.prices().len())) {
+            center.price = plan.price(id);
+            center.saving =
+                if plan.is_scarce(id) { Cost::ZERO } else { center.price.max(Cost::ZERO) };
+        }
+        described.warnings.append(&mut run.warnings);
+        (described.chosen, described.nearest, described.earlier, described.streets) =
+            (run.chosen, run.nearest, run.earlier, run.streets);
+        (described.optimal, described.lower_bound, described.move_cost, described.trade_off) =
+            (run.optimal, run.lower_bound, run.move_cost, run.trade_off);
+        let figures = Figures::of(&described)?;
+        if let Some(before) = totals_before {
+            described.scenarios = vec![
+                Scenario::new("Before", before),
+                Scenario::new("After", figures.chosen.totals.clone()),
+            ];
+        }
+        clock.stop();
+        Ok(Self {
+            costs: study.write_costs.then_some((travel, matrix, rules)),
+            study,
+            run: described,
+            figures,
+            clock,
+        })
+    }
+
+    /// The study as it is recorded, with checksums and the defaults that were chosen.
+    pub fn study(&self) -> &Study {
+        &self.study
+    }
+
+    /// The centers, the demand, the plans, their zones, and what to say about them.
+    pub fn run(&self) -> &Run {
+        &self.run
+    }
+
+    /// Loads, trips and totals of each plan.
+    pub fn figures(&self) -> &Figures {
+        &self.figures
+    }
+
+    /// How long the run took, without writing it.
+    pub fn elapsed(&self) -> Duration {
+        self.clock.total()
+    }
+
+    /// Writes the run folder, replacing an earlier result as a whole. Returns a sentence for each
+    /// file of that result which someone had edited, and which was therefore kept under a new name.
+    ///
+    /// # Errors
+    /// If the folder cannot be written, or the result would replace one of its own inputs.
+    pub fn write(
+        &self,
+        folder: impl AsRef<Path>,
+        progress: &dyn Progress,
+    ) -> Result<Vec<String>, Error> {
+        self.write_as(&self.study, folder.as_ref(), progress)
+    }
+
+    /// Writes the run with `study` as its record.
+    pub(crate) fn write_as(
+        &self,
+        study: &Study,
+        path: &Path,
+        progress: &dyn Progress,
+    ) -> Result<Vec<String>, Error> {
+        let mut clock = self.clock.clone();
+        clock.begin(Stage::Export, progress);
+        self.spare_inputs(path)?;
+        let mut folder = Folder::begin(path)?;
+        let format = match study.layers {
+            _ if study.map.is_none() => Format::Tables,
+            LayerFormat::GeoJson => Format::GeoJson,
+            LayerFormat::Gpkg => Format::GeoPackage,
+        };
+        folder.write_run(&self.run, &self.figures, format)?;
+        if let Some((travel, matrix, rules)) = &self.costs {
+            let source: &dyn CostSource = matrix.as_deref().map_or(&**travel, |matrix| matrix);
+            let centers = self.run.centers.len();
+            let everything = Question::new(&vec![Cost::ZERO; centers], centers);
+            folder.write_costs(&self.run, |point: DemandId, row| {
+                match matrix {
+                    Some(matrix) => row.extend(
+                        CenterId::all(centers)
+                            .filter_map(|center| Some((center, matrix.cost(point, center)?))),
+                    ),
+                    None => row.extend(
+                        source
+                            .cheapest(&everything, &[point])
+                            .get(0)
+                            .iter()
+                            .map(|offer| (offer.center(), offer.cost())),
+                    ),
+                }
+                row.retain(|&(center, cost)| rules.allows(point, center, cost));
+            })?;
+        }
+        folder.write_file("study.toml", study.to_toml()?.as_bytes())?;
+        clock.stop();
+        folder.write_file("timings.json", clock.json().as_bytes())?;
+        Ok(folder.commit()?.iter().map(ToString::to_string).collect())
+    }
+
+    /// A run that replaced its own input could be neither verified nor repeated.
+    fn spare_inputs(&self, folder: &Path) -> Result<(), Error> {
+        let Ok(folder) = folder.canonicalize() else { return Ok(()) };
+        let results = [
+            "zones.geojson",
+            "centers.geojson",
+            "demand.geojson",
+            "moved.geojson",
+            "centers.csv",
+            "allotment.csv",
+            "costs.csv",
+            "catchment.gpkg",
+        ];
+        let results: Vec<PathBuf> = results.iter().map(|name| folder.join(name)).collect();
+        match self.study.clone().files_mut().find(|file| results.contains(&file.path)) {
+            Some(file) => Err(Error::Options(format!(
+                "{} is an input, and has the name of a result in --out; choose another folder",
+                file.path.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn detached_piece(piece: &Piece, run: &Run) -> String {
+    let (center, first) =
+        (words::center(&run.centers[piece.center.index()]), piece.points[0].index());
+    let (ids, position) = (
+        some_of(piece.points.iter().map(|point| &run.demand.ids[point.index()])),
+        run.demand.positions[first],
+    );
+    let who = people(piece.amount.max(Amount::ZERO));
+    format!(
+        "The zone of {center} has a piece that could not be joined to the center: {who} near {:.5}, {:.5} ({ids}).",
+        position.lat, position.lon
+    )
+}

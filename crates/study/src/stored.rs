@@ -1,0 +1,182 @@
+//! Reads a run's plan back from its folder, even after a spreadsheet has saved it.
+
+use std::path::{Path, PathBuf};
+
+use catchment_export::{Center, Run, Share, Texts, Totals, Unserved, restore_text};
+use catchment_inputs::{ReadOptions, Table, read_table};
+use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Penalty};
+use rustc_hash::FxHashMap;
+
+use crate::{Error, InputFile};
+
+/// A plan as a run folder states it.
+pub(crate) struct StoredPlan {
+    pub centers: Vec<Center>,
+    /// The ids that the shares' points index.
+    pub demand_ids: Texts,
+    pub shares: Vec<Share>,
+    pub totals: Totals,
+}
+
+/// A result table, whose faulty cells are listed together.
+pub(crate) struct Sheet {
+    path: PathBuf,
+    table: Table,
+}
+
+impl Sheet {
+    pub fn open(path: PathBuf) -> Result<Self, Error> {
+        Ok(Self { table: read_table(&path, &ReadOptions::default())?.value, path })
+    }
+
+    pub fn column(&self, header: &str) -> Result<usize, Error> {
+        self.table.column(header).ok_or_else(|| {
+            Error::in_file(
+                &self.path,
+                format!("has no column {header}; put it back, or repeat the run"),
+            )
+        })
+    }
+
+    fn text(&self, row: usize, column: usize) -> &str {
+        restore_text(self.table.text(row, column))
+    }
+
+    /// A cell in thousandths, with blank as zero.
+    pub fn milli(&self, row: usize, column: usize) -> Result<i64, String> {
+        match self.table.number(row, column)?.unwrap_or(0.0) {
+            value if value.abs() <= 4e15 => Ok((value * 1000.0).round() as i64),
+            value => Err(format!("the number {value} is too large")),
+        }
+    }
+
+    pub fn rows<T>(
+        &self,
+        mut read: impl FnMut(usize) -> Result<T, String>,
+    ) -> Result<Vec<T>, Error> {
+        let mut faults = Vec::new();
+        let rows = (0..self.table.len())
+            .filter_map(|row| {
+                read(row).map_err(|fault| faults.push((self.table.place(row), fault))).ok()
+            })
+            .collect();
+        catchment_inputs::Error::from_faults(&self.path, faults)?;
+        Ok(rows)
+    }
+}
+
+impl StoredPlan {
+    pub fn of(run: &Run, totals: &Totals) -> Self {
+        Self {
+            centers: run.centers.clone(),
+            demand_ids: run.demand.ids.clone(),
+            shares: run.chosen.shares.clone(),
+            totals: totals.clone(),
+        }
+    }
+
+    pub fn read(folder: &Path) -> Result<Self, Error> {
+        let centers = read_centers(&Sheet::open(folder.join("centers.csv"))?)?;
+        let index: FxHashMap<&str, CenterId> = centers
+            .iter()
+            .map(|center| center.id.as_str())
+            .zip(CenterId::all(centers.len()))
+            .collect();
+
+        let sheet = Sheet::open(folder.join("allotment.csv"))?;
+        let [demand, center, amount, cost] =
+            ["demand_id", "center_id", "amount", "cost"].map(|header| sheet.column(header));
+        let (demand, center, amount, cost, reason) =
+            (demand?, center?, amount?, cost?, sheet.table.column("reason"));
+        let mut demand_ids = Texts::default();
+        let shares = sheet.rows(|row| {
+            let point = DemandId::new(row);
+            demand_ids.push(sheet.text(row, demand));
+            let people = Amount::from_milli(sheet.milli(row, amount)?);
+            if !(Amount::ZERO..=Amount::MAX).contains(&people) {
+                return Err(format!("the amount {people:#} is negative or too large"));
+            }
+            let trip = Cost::from_milli(sheet.milli(row, cost)?);
+            if !(Cost::ZERO..=Cost::MAX_TRIP).contains(&trip) {
+                return Err(format!("the cost {trip:#} is negative or too large"));
+            }
+            match sheet.text(row, center) {
+                "" => Ok(Share::unserved(
+                    point,
+                    reason
+                        .and_then(|reason| Unserved::parse(sheet.text(row, reason)))
+                        .unwrap_or(Unserved::AllFull),
+                    people,
+                )),
+                id => Ok(Share::served(
+                    point,
+                    *index.get(id).ok_or_else(|| format!("centers.csv has no center \"{id}\""))?,
+                    people,
+                    trip,
+                )),
+            }
+        })?;
+        Ok(Self { demand_ids, shares, totals: read_summary(folder)?, centers })
+    }
+
+    /// For each share, its point in `run`, if that has it.
+    pub fn points_in(&self, run: &Run) -> Vec<Option<DemandId>> {
+        let index: FxHashMap<&str, DemandId> =
+            run.demand.ids.iter().zip(DemandId::all(run.demand.ids.len())).collect();
+        self.shares
+            .iter()
+            .map(|share| index.get(&self.demand_ids[share.demand.index()]).copied())
+            .collect()
+    }
+
+    /// For each center, its id in `run`, if that has it.
+    pub fn centers_in(&self, run: &Run) -> Vec<Option<CenterId>> {
+        let index: FxHashMap<&str, CenterId> = run
+            .centers
+            .iter()
+            .map(|center| center.id.as_str())
+            .zip(CenterId::all(run.centers.len()))
+            .collect();
+        self.centers.iter().map(|center| index.get(center.id.as_str()).copied()).collect()
+    }
+}
+
+pub(crate) fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, Error> {
+    let file = InputFile::new(folder.join("summary.json"));
+    serde_json::from_str(&file.text()?).map_err(|cause| {
+        Error::in_file(&file.path, format!("is not a run's summary ({cause}); repeat the run"))
+    })
+}
+
+fn read_centers(sheet: &Sheet) -> Result<Vec<Center>, Error> {
+    let [id, capacity, penalty, step, price] =
+        ["center_id", "capacity", "penalty", "penalty_step", "price"]
+            .map(|header| sheet.column(header));
+    let (id, capacity, penalty, step, price) = (id?, capacity?, penalty?, step?, price?);
+    let optional = |header| sheet.table.column(header);
+    let (name, lon, lat, min_load) =
+        (optional("name"), optional("lon"), optional("lat"), optional("min_load"));
+    sheet.rows(|row| {
+        let number = |column: Option<usize>| {
+            column.map_or(Ok(None), |column| sheet.table.number(row, column))
+        };
+        let text = sheet.text(row, penalty);
+        let stated = match sheet.milli(row, penalty) {
+            Ok(rate) if !text.contains(':') => {
+                Penalty::rising(Cost::from_milli(rate), Cost::from_milli(sheet.milli(row, step)?))
+            }
+            _ => text.parse().map_err(|cause| format!("\"{text}\" {cause}"))?,
+        };
+        let mut center = Center::new(
+            sheet.text(row, id),
+            Amount::from_milli(sheet.milli(row, capacity)?),
+            stated,
+        );
+        center.name = name.map(|name| sheet.text(row, name).to_owned()).unwrap_or_default();
+        center.position = number(lon)?.zip(number(lat)?).map(|(lon, lat)| LonLat { lon, lat });
+        center.min_load =
+            Amount::from_milli(min_load.map_or(Ok(0), |column| sheet.milli(row, column))?);
+        center.price = Cost::from_milli(sheet.milli(row, price)?);
+        Ok(center)
+    })
+}

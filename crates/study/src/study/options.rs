@@ -1,0 +1,91 @@
+//! The choices that a study offers.
+
+use std::fmt;
+use std::str::FromStr;
+
+use catchment_units::{Amount, NumberError};
+use serde::{Deserialize, Serialize};
+
+/// The capacity of centers that state none. As text it is a number or `equal`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Capacity {
+    /// So many places each.
+    Places(Amount),
+    /// The total demand divided by the number of centers, rounded up to whole places.
+    Equal,
+}
+
+impl FromStr for Capacity {
+    type Err = NumberError;
+    fn from_str(text: &str) -> Result<Self, NumberError> {
+        if text.eq_ignore_ascii_case("equal") {
+            Ok(Self::Equal)
+        } else {
+            text.parse().map(Self::Places)
+        }
+    }
+}
+
+impl fmt::Display for Capacity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Places(places) => write!(f, "{places:#}"),
+            Self::Equal => f.write_str("equal"),
+        }
+    }
+}
+
+/// How capacity binds, whatever the centers' own penalties say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CapacityRule {
+    /// Each center's penalty applies.
+    #[default]
+    AsStated,
+    /// Everyone goes to the nearest center: no penalties, minimum loads, pins or bars.
+    Ignored,
+    /// Centers with a hard limit get the default penalty instead.
+    Soft,
+    /// No center may be over capacity.
+    Hard,
+}
+
+/// The solver. Both find the same optimum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The fast one.
+    #[default]
+    Priced,
+    /// The published one, for whole people only.
+    Paper,
+}
+
+/// How road costs are held. Both forms give the same objective.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CostForm {
+    /// A matrix for small problems, else the network.
+    #[default]
+    Auto,
+    /// Four bytes for every pair of a point and a center.
+    Matrix,
+    /// No matrix: the solver's questions are answered by searching the roads.
+    Network,
+}
+
+/// How map layers are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LayerFormat {
+    /// A GeoJSON file and a style per layer.
+    #[default]
+    GeoJson,
+    /// One GeoPackage.
+    Gpkg,
+}

@@ -1,0 +1,244 @@
+//! Checks a run folder against its inputs, without the solver.
+
+mod tables;
+mod wording;
+
+use std::path::Path;
+
+use catchment_export::{Figures, Share};
+use catchment_inputs::{Input, ReadOptions, read_shapes};
+use catchment_lbdd::{
+    self as lbdd, Allotment, CostSource, Offer, Ruled, check, check_feasible, improving_loop,
+    lower_bound,
+};
+use catchment_units::{Amount, Cost, Total};
+use serde::Deserialize;
+
+use crate::prepare::Instance;
+use crate::progress::Clock;
+use crate::regions::Regions;
+use crate::stored::{StoredPlan, read_summary};
+use crate::words::{self, count, some_of};
+use crate::{Error, LayerFormat, Progress, Stage, Study};
+
+/// What [`verify`] found, in whole sentences.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// What holds.
+    pub confirmed: Vec<String>,
+    /// What does not. The run is verified if there is nothing here.
+    pub faults: Vec<String>,
+}
+
+/// What `summary.json` claims beyond its totals.
+#[derive(Deserialize)]
+struct Claims {
+    optimal: bool,
+    lower_bound: Option<f64>,
+}
+
+/// Recomputes the costs from the recorded inputs, and checks that the plan in `folder` is feasible,
+/// that its prices prove what it claims, and that its tables add up.
+///
+/// # Errors
+/// If the folder's files cannot be read, or an input has changed since the run.
+pub fn verify(folder: impl AsRef<Path>, progress: &dyn Progress) -> Result<Verdict, Error> {
+    let folder = folder.as_ref();
+    let study = Study { write_costs: false, ..Study::load(folder.join(""))? };
+    let (stored, claims) = (StoredPlan::read(folder)?, read_summary::<Claims>(folder)?);
+    let mut instance = Instance::prepare(&study, &mut Clock::default(), progress)?;
+    progress.begin(Stage::Solve);
+    let mut verdict = Verdict {
+        confirmed: vec!["The inputs are unchanged since the run.".to_owned()],
+        faults: Vec::new(),
+    };
+    let Some((mut shares, prices)) = tables::match_ids(&stored, &instance.run, &mut verdict) else {
+        return Ok(verdict);
+    };
+    if !correct_costs(&mut shares, &instance, &mut verdict) {
+        return Ok(verdict);
+    }
+
+    let rules = instance.rules();
+    let travel = instance.travel.clone();
+    let ruled = rules.apply(&*travel)?;
+    let charged = |share: &Share| {
+        let offer = share
+            .center
+            .ok()
+            .map(|center| Offer::new(center, share.cost + rules.move_charge(share.demand, center)));
+        lbdd::Share::new(share.demand, share.amount, offer)
+    };
+    let plan = Allotment::new(shares.iter().map(charged).collect(), prices);
+    if let Err(flaw) = check_feasible(&instance.problem, &ruled, &plan) {
+        verdict.faults.push(wording::flaw(&flaw, &instance));
+        return Ok(verdict);
+    }
+    verdict.confirmed.push("Everyone is accounted for, within every limit and rule.".to_owned());
+    if study.whole || study.contiguous {
+        let split = some_of(
+            plan.by_point()
+                .filter(|shares| shares.len() > 1)
+                .map(|shares| &instance.run.demand.ids[shares[0].demand.index()]),
+        );
+        verdict.faults.extend(
+            (!split.is_empty())
+                .then(|| format!("Demand must stay whole, but this is split: {split}.")),
+        );
+    }
+    if study.contiguous {
+        check_zones(folder, &shares, &instance, &mut verdict)?;
+    }
+    check_proof(&plan, &ruled, &claims, &instance, &mut verdict);
+
+    instance.run.move_cost =
+        plan.travel() - shares.iter().map(|share| share.amount * share.cost).sum();
+    instance.run.chosen.shares = shares;
+    tables::compare_totals(
+        folder,
+        &stored,
+        &instance.run,
+        &Figures::of(&instance.run)?,
+        &mut verdict,
+    )?;
+    Ok(verdict)
+}
+
+/// Puts the true costs in place of the stated ones. Says whether every share has a route.
+fn correct_costs(shares: &mut [Share], instance: &Instance, verdict: &mut Verdict) -> bool {
+    let pairs: Vec<_> =
+        shares.iter().filter_map(|share| Some((share.demand, share.center.ok()?))).collect();
+    let (mut wrong, mut routeless) = (Vec::new(), Vec::new());
+    let served = shares.iter_mut().filter(|share| share.center.is_ok());
+    for ((share, &(point, center)), cost) in served.zip(&pairs).zip(instance.travel.costs(&pairs)) {
+        let trip = || {
+            format!(
+                "{} to {}",
+                &instance.run.demand.ids[point.index()],
+                words::center(&instance.run.centers[center.index()])
+            )
+        };
+        match cost {
+            None => routeless.push(trip()),
+            Some(cost) if cost != share.cost => wrong.push(format!(
+                "{} costs {cost}, not {}",
+                trip(),
+                std::mem::replace(&mut share.cost, cost)
+            )),
+            Some(_) => {}
+        }
+    }
+    if wrong.is_empty() && routeless.is_empty() {
+        verdict.confirmed.push(format!(
+            "All {} have the cost that the inputs give.",
+            count(pairs.len(), "trip")
+        ));
+    }
+    verdict.faults.extend(
+        (!wrong.is_empty()).then(|| format!("allotment.csv has wrong costs: {}.", some_of(&wrong))),
+    );
+    verdict.faults.extend(
+        (!routeless.is_empty()).then(|| format!("There is no route from {}.", some_of(&routeless))),
+    );
+    routeless.is_empty()
+}
+
+fn check_proof(
+    plan: &Allotment,
+    costs: &Ruled,
+    claims: &Claims,
+    instance: &Instance,
+    verdict: &mut Verdict,
+) {
+    let (problem, study) = (&instance.problem, &instance.study);
+    let objective = plan.objective(problem).unwrap_or_default();
+    let is_heuristic = (study.whole || study.contiguous) && !claims.optimal;
+    let bound = if is_heuristic {
+        lower_bound(problem, costs, plan.prices(), problem.total() - plan.unserved())
+            .unwrap_or_default()
+    } else if let Err(flaw) = check(problem, costs, plan) {
+        verdict.faults.push(match improving_loop(problem, costs as &dyn CostSource, plan) {
+            Some(improvement) => wording::improvement(&improvement, instance),
+            None => format!(
+                "No better plan exists, but the prices in centers.csv do not prove it. {}",
+                wording::flaw(&flaw, instance)
+            ),
+        });
+        return;
+    } else {
+        objective
+    };
+    match claims.lower_bound.filter(|&claimed| !tables::agree(claimed, bound.to_f64())) {
+        Some(claimed) => verdict.faults.push(format!("summary.json claims a lower bound of {claimed}, but the prices prove {bound}.")),
+        None if is_heuristic => {
+            let gap = 100.0 * (objective - bound).to_f64() / bound.max(Total::from_micro(1)).to_f64();
+            verdict.confirmed.push(format!("The prices prove that no plan serving as many costs less than {bound}. This one is {gap:.2}% above that."));
+        }
+        None => verdict.confirmed.push(format!("The prices prove that no plan serves more people, or as many for less than {objective}.")),
+    }
+}
+
+/// The pieces of contiguous zones are those of the zones' layer, as long as everyone is in theirs.
+fn check_zones(
+    folder: &Path,
+    shares: &[Share],
+    instance: &Instance,
+    verdict: &mut Verdict,
+) -> Result<(), Error> {
+    let mut options = ReadOptions::default();
+    options.layer = (instance.study.layers == LayerFormat::Gpkg).then(|| "zones".to_owned());
+    let path =
+        folder.join(if options.layer.is_some() { "catchment.gpkg" } else { "zones.geojson" });
+    let zones = read_shapes(&path, &options, Input::Current)?.value.list;
+    let parts: Vec<_> = zones
+        .iter()
+        .flat_map(|zone| {
+            zone.polygons.iter().map(|part| (zone.label.as_deref(), part.clone().into()))
+        })
+        .collect();
+    let regions = Regions::new(parts.iter().map(|part| &part.1));
+    let (demand, mut inhabited, mut astray) =
+        (&instance.run.demand, vec![false; parts.len()], Vec::new());
+    let outlined = |point: usize| {
+        instance
+            .geography
+            .as_ref()
+            .and_then(|geography| geography.blocks.as_ref())
+            .is_none_or(|blocks| !blocks[point].is_empty())
+    };
+    for share in
+        shares.iter().filter(|share| share.amount > Amount::ZERO && outlined(share.demand.index()))
+    {
+        let (Ok(center), point) = (share.center, share.demand.index()) else { continue };
+        match regions
+            .all_at(demand.positions[point])
+            .find(|&part| parts[part].0 == Some(&instance.run.centers[center.index()].id))
+        {
+            Some(part) => inhabited[part] = true,
+            None if regions.at(demand.positions[point]).is_some() => {
+                astray.push(&demand.ids[point])
+            }
+            None => {}
+        }
+    }
+    if astray.is_empty() {
+        let pieces =
+            count(inhabited.iter().filter(|&&inhabited| inhabited).count(), "inhabited piece");
+        verdict.confirmed.push(format!(
+            "Everyone lives in the zone of their center: {} in {pieces}.",
+            count(zones.len(), "zone")
+        ));
+    } else {
+        verdict.faults.push(format!(
+            "Zones must be contiguous, but this demand lies in another center's zone: {}.",
+            some_of(astray)
+        ));
+    }
+    Ok(())
+}
+
+/// A cost with its unit.
+fn measured(cost: Cost, instance: &Instance) -> String {
+    format!("{cost:#} {}", instance.run.unit.symbol())
+}
