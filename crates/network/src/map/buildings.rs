@@ -115,20 +115,3 @@ pub fn is_campus(tags: Tags) -> bool {
         Some("school" | "kindergarten" | "college" | "university" | "hospital" | "clinic")
     )
 }
-
-pub fn could_be_main_building(tags: Tags) -> bool {
-    matches!(
-        tags.get("building"),
-        Some(
-            "yes"
-                | "school"
-                | "kindergarten"
-                | "college"
-                | "university"
-                | "hospital"
-                | "clinic"
-                | "public"
-                | "civic"
-        )
-    )
-}

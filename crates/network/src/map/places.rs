@@ -62,7 +62,7 @@ pub fn find(
     let mut mapped = Vec::new();
     for (outline, label) in &found.places {
         let (id, ground) = (outline.id, grounds.of(outline.id));
-        match ground.map(Ground::heart).or_else(|| shapes.any_point(outline)) {
+        match ground.map(|ground| ground.area.inner_point()).or_else(|| shapes.any_point(outline)) {
             Some(point) => mapped.push(Mapped { id, label: label.clone(), point, ground }),
             None => warnings.push(format!(
                 "{} ({id}) is left out, because the map does not have its outline.",

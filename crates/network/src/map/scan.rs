@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::admin::District;
-use super::buildings::{Building, Land, could_be_main_building, is_campus};
+use super::buildings::{Building, Land, is_campus};
 use super::nodes::NodeBlock;
 use super::places::Label;
 use super::shapes::{Outline, WayBlock};
@@ -55,8 +55,6 @@ pub struct Found {
     pub node_rules: Vec<(i64, NodeRule)>,
     pub restrictions: Vec<Restriction>,
     pub gates: Vec<(i64, Gate)>,
-    /// Buildings that could be the main one of a place.
-    pub halls: Vec<i64>,
     pub waters: Vec<(i64, Water)>,
     pub buildings: Vec<(i64, Building)>,
     pub building_relations: Vec<(Outline, Building)>,
@@ -85,7 +83,6 @@ impl Found {
             node_rules: by_id(parts, |part| &mut part.node_rules, |node| node.0),
             restrictions: parts.iter_mut().flat_map(|part| part.restrictions.drain(..)).collect(),
             gates: by_id(parts, |part| &mut part.gates, |gate| gate.0),
-            halls: by_id(parts, |part| &mut part.halls, |&way| way),
             waters: by_id(parts, |part| &mut part.waters, |water| water.0),
             buildings: by_id(parts, |part| &mut part.buildings, |building| building.0),
             building_relations: by_id(parts, |part| &mut part.building_relations, |it| it.0.id),
@@ -219,9 +216,6 @@ impl Visitor for Scanner<'_> {
         }
         if let Some(water) = water.filter(|_| !tags.has("tunnel") && !tags.has("intermittent")) {
             self.found.waters.push((id, water));
-        }
-        if self.options.places.is_some() && could_be_main_building(tags) {
-            self.found.halls.push(id);
         }
         self.area(OsmId::Way(id).into(), tags);
     }

@@ -1,17 +1,14 @@
 //! Grounds, and the ways into them.
 
-use std::cmp::Ordering;
-
 use catchment_units::LonLat;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
-use super::nodes::Cursor;
 use super::roads::Road;
 use super::scan::{Found, Gate};
 use super::shapes::Shapes;
 use super::{OsmId, Roads};
-use crate::geometry::{Area, BoxIndex, Frame, Point, Rect, inner_point};
+use crate::geometry::{Area, BoxIndex, Frame, Point, Rect};
 use crate::rules::{Access, Kind, Setting};
 
 /// Where a center is, and how it is entered.
@@ -39,17 +36,10 @@ impl Site {
 pub struct Ground {
     id: OsmId,
     pub area: Area,
-    /// The middle of the largest building, and its footprint.
-    main_building: Option<(Point, f64)>,
     entrances: Vec<Point>,
 }
 
 impl Ground {
-    /// Where trips end: in the main building, not on the playing field.
-    pub fn heart(&self) -> Point {
-        self.main_building.map_or_else(|| self.area.inner_point(), |building| building.0)
-    }
-
     pub fn site(&self, position: LonLat, frame: Frame) -> Site {
         let entrances = self.entrances.iter().map(|&point| frame.position(point)).collect();
         Site { position, grounds: Some(self.area.to_polygons(frame)), entrances }
@@ -76,41 +66,13 @@ impl Grounds {
     pub fn new(found: &Found, shapes: &Shapes, roads: &Roads) -> Self {
         let list = found.grounds.par_iter().filter_map(|outline| {
             let area = shapes.area(outline)?;
-            Some(Ground { id: outline.id, area, main_building: None, entrances: Vec::new() })
+            Some(Ground { id: outline.id, area, entrances: Vec::new() })
         });
         let list: Vec<_> = list.collect();
         let bounds = list.iter().map(|ground| ground.area.bounds().grown(Site::FENCE_WIDTH));
         let mut grounds = Self { index: BoxIndex::new(bounds), list };
-        grounds.find_main_buildings(&found.halls, shapes);
         grounds.find_entrances(&found.gates, shapes, roads);
         grounds
-    }
-
-    fn holding(&self, point: Point) -> impl Iterator<Item = usize> {
-        let near = self.index.overlapping(Rect::around([&point]));
-        near.filter(move |&ground| self.list[ground].area.contains(point))
-    }
-
-    fn by_size(&self, a: usize, b: usize) -> Ordering {
-        self.list[a].area.size.total_cmp(&self.list[b].area.size).then(a.cmp(&b))
-    }
-
-    fn find_main_buildings(&mut self, halls: &[i64], shapes: &Shapes) {
-        let inside = |cursor: &mut Cursor, &way: &i64| {
-            let corner = cursor.find(shapes.node_ids(way).next()?)?.1;
-            self.index.overlapping(Rect::around([&corner])).next()?;
-            let mut ring = Vec::new();
-            let building = shapes.ring(way, &mut ring).then(|| inner_point(&[ring]))?;
-            Some((self.holding(building.0).min_by(|&a, &b| self.by_size(a, b))?, building))
-        };
-        let found: Vec<_> =
-            halls.par_iter().map_init(|| shapes.nodes.cursor(), inside).flatten_iter().collect();
-        for (ground, building) in found {
-            let main = &mut self.list[ground].main_building;
-            if main.is_none_or(|main| building.1 > main.1) {
-                *main = Some(building);
-            }
-        }
     }
 
     fn find_entrances(&mut self, gates: &[(i64, Gate)], shapes: &Shapes, roads: &Roads) {
@@ -160,7 +122,9 @@ impl Grounds {
 
     /// The largest grounds around a point, so that a building's campus wins over the building.
     pub fn around(&self, point: Point) -> Option<&Ground> {
-        self.holding(point).max_by(|&a, &b| self.by_size(a, b)).map(|index| &self.list[index])
+        let near = self.index.overlapping(Rect::around([&point])).map(|index| &self.list[index]);
+        near.filter(|ground| ground.area.contains(point))
+            .max_by(|a, b| a.area.size.total_cmp(&b.area.size).then(a.id.cmp(&b.id)))
     }
 
     pub fn site_at(&self, position: LonLat, frame: Frame) -> Site {

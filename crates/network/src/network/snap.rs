@@ -51,7 +51,7 @@ const RUN: usize = 10;
 /// A center is reached by at most this many places on the roads.
 const MAX_JOINS: usize = 16;
 /// Ways in a center's grounds serve it if they come this close to being the nearest, in meters.
-const AS_NEAR: f64 = 20.0;
+const AS_NEAR: f64 = 10.0;
 
 fn run_points(edges: &Edges, (edge, start): (u32, u32)) -> &[Point] {
     let points = edges.line(&edges.list[edge as usize]).points;
