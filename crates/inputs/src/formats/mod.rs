@@ -19,7 +19,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Outcome, quote, quote_all};
+use crate::error::{Outcome, Problem, quote, quote_all};
 use crate::options::Request;
 use crate::records::{MAX_BYTES, Records, check_size};
 
@@ -170,4 +170,10 @@ fn choose(
             Err(format!("has the {kind}s {names}; choose one with {flag}").into())
         }
     }
+}
+
+/// Runs a parser of another crate. Some damaged files make those panic, which is only bad input.
+fn contain<T>(kind: &str, parse: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
+    outcome.unwrap_or_else(|_| Err(Problem::damaged(kind, "its structure makes no sense")))
 }
