@@ -14,8 +14,8 @@ const EVERYDAY_COLORS: usize = 7;
 /// The pairs of those that look most alike to some readers, and so meet only where they must.
 const ALIKE: [(usize, usize); 5] = [(0, 5), (1, 4), (1, 6), (2, 6), (0, 3)];
 
-/// `#rrggbb` for each of `count` centers. Neighbours in `zones` always differ, and those in
-/// `also` differ where possible, so that a center keeps its color from one plan to the next.
+/// `#rrggbb` for each of `count` centers. Neighbours in `zones` always differ, and the pairs in
+/// `also` differ where possible: those across an estuary, or side by side in another plan.
 pub fn choose(
     count: usize,
     zones: &Zones,

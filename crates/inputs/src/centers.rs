@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use catchment_units::{Amount, Cost, LonLat, NumberError, Penalty, PenaltyError};
+use catchment_units::{Amount, Cost, LonLat, Penalty};
 use geo::{MultiPolygon, Rect};
 
 use crate::error::{Error, Outcome, Place, quote};
@@ -162,10 +162,7 @@ fn penalty(reader: &mut Reader, row: usize, numbers: Numbers) -> Option<Penalty>
         number::parse(part.trim(), mark).map_or_else(|| part.to_owned(), |value| value.to_string())
     };
     let tier = |tier: &str| tier.split(':').map(plain).collect::<Vec<_>>().join(":");
-    let parsed: Result<Penalty, PenaltyError> = Penalty::parse_with(
-        &text.split('|').map(tier).collect::<Vec<_>>().join("|"),
-        |rate| -> Result<Cost, NumberError> { rate.parse() },
-    );
+    let parsed = text.split('|').map(tier).collect::<Vec<_>>().join("|").parse::<Penalty>();
     parsed.map_err(|cause| reader.cell_fault(row, numbers.column, cause)).ok()
 }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Outcome, Place, quote};
 use crate::fields::{self, COST, COST_POPULATION, FROM, TO};
+use crate::number;
 use crate::options::{Input, ReadOptions};
 use crate::reader::{Loaded, Numbers, Reader, count};
 use crate::texts::Texts;
@@ -198,16 +199,19 @@ fn population(reader: &mut Reader, people: Numbers, demand: &Distinct) -> Outcom
 fn read_wide(reader: &mut Reader, from: Option<usize>, people: Option<Numbers>) -> Outcome<Costs> {
     let width = reader.records.columns.len();
     let from = from.unwrap_or_else(|| {
-        // R and pandas write a nameless column of row numbers before the ids.
-        let is_second =
-            width > 2 && reader.header(0).is_empty() && fields::key(reader.header(1)) == "id";
-        reader.bind_text(FROM, usize::from(is_second));
-        usize::from(is_second)
+        let column = reader.records.headers().position(|header| fields::key(header) == "id");
+        reader.bind_text(FROM, column.unwrap_or(0));
+        column.unwrap_or(0)
     });
+    let neither = |reader: &Reader, cause: &str| {
+        let lack = format!("columns for a row per pair, nor a column per center ({cause})");
+        reader.lacks(&lack, &[FROM, TO, COST])
+    };
     let mut columns = Vec::new();
     let mut seen = FxHashMap::default();
     for column in (0..width).filter(|&column| !reader.is_bound(column)) {
         let (header, values) = (reader.header(column), &reader.records.columns[column].values);
+        // R and pandas write a nameless column of row numbers before the ids.
         if header.is_empty() && (column < from || values.is_all_blank()) {
             continue;
         }
@@ -219,20 +223,19 @@ fn read_wide(reader: &mut Reader, from: Option<usize>, people: Option<Numbers>) 
         }
         // A long file under unknown headers has a column of words here.
         let is_word = |text: &str| {
-            !crate::number::is_missing(text)
-                && text.parse::<f64>().is_err()
-                && !crate::number::is_number(text)
+            !number::is_missing(text) && text.parse::<f64>().is_err() && !number::is_number(text)
         };
         if values.iter().all(is_word) {
-            columns.clear();
-            break;
+            return Err(neither(reader, &format!("{} holds no costs", quote(header))));
         }
         columns.push(reader.numbers(column));
     }
     let demand = distinct(&reader.records.columns[from].values);
-    if columns.is_empty() || demand.ids.len() * 2 <= reader.len() && columns.len() > 1 {
-        let lack = "columns for a row per pair, and is no table with a column per center";
-        return Err(reader.lacks(lack, &[FROM, TO, COST]));
+    if columns.is_empty() {
+        return Err(neither(reader, "it has only ids"));
+    }
+    if demand.ids.len() * 2 <= reader.len() {
+        return Err(neither(reader, "its ids repeat"));
     }
     let center_ids = Texts::collect(columns.iter().map(|numbers| reader.header(numbers.column)));
     let demand_ids = reader.ids(FROM, Some(from));

@@ -82,7 +82,7 @@ fn tidy(polygon: Polygon) -> Option<Polygon> {
     rings.extend(holes);
     rings.iter_mut().for_each(|ring| ring.0.dedup());
     rings.retain(spans_an_area);
-    // Some writers put a hole first, or list islands as holes.
+    // Some writers put a hole first.
     let size = |ring: &LineString| Polygon::new(ring.clone(), Vec::new()).unsigned_area();
     if rings.len() > 1 {
         let sizes: Vec<_> = rings.iter().map(size).collect();
@@ -101,15 +101,18 @@ fn spans_an_area(ring: &LineString) -> bool {
     rest.iter().any(|corner| along.x * (corner.y - first.y) != along.y * (corner.x - first.x))
 }
 
-fn crosses_180(polygon: &Polygon) -> bool {
+pub(crate) fn crosses_180(polygon: &Polygon) -> bool {
     // An edge from -180 to 180 goes round the world instead.
     polygon.exterior().lines().any(|edge| edge.dx().abs() > 180.0 && edge.dx().abs() < 360.0)
 }
 
 /// The polygon in one piece: if it crosses the 180th meridian, its longitudes run on past 180.
 pub(crate) fn unwrapped(polygon: &Polygon) -> Polygon {
-    let turn = if crosses_180(polygon) { 360.0 } else { 0.0 };
-    polygon.map_coords(|c| Coord { x: if c.x < 0.0 { c.x + turn } else { c.x }, y: c.y })
+    if crosses_180(polygon) { past_180(polygon) } else { polygon.clone() }
+}
+
+pub(crate) fn past_180(polygon: &Polygon) -> Polygon {
+    polygon.map_coords(|c| Coord { x: if c.x < 0.0 { c.x + 360.0 } else { c.x }, y: c.y })
 }
 
 /// The centroid of the largest part, or another point inside it if the centroid is outside.

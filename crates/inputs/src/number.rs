@@ -189,7 +189,7 @@ struct Evidence {
     commas: usize,
     unclear_points: bool,
     unclear_commas: bool,
-    has_words: bool,
+    words: usize,
 }
 
 impl Evidence {
@@ -205,7 +205,7 @@ impl Evidence {
                 Reading::Only(Comma, _) => seen.commas += 1,
                 Reading::Either { .. } if text.contains('.') => seen.unclear_points = true,
                 Reading::Either { .. } => seen.unclear_commas = true,
-                Reading::NoNumber => seen.has_words = true,
+                Reading::NoNumber => seen.words += 1,
             }
             // That many settle it, and the cells that disagree are reported as they are read.
             if seen.points + seen.commas >= 1000 {
@@ -248,7 +248,7 @@ impl Marks {
             let marks: Vec<_> = (0..records.columns.len())
                 .filter(|other| !self.text_columns.contains(other))
                 .map(|other| Evidence::of(records, other))
-                .filter_map(|seen| seen.mark().filter(|_| !seen.has_words))
+                .filter_map(|seen| seen.mark().filter(|_| seen.words <= seen.points + seen.commas))
                 .collect();
             (marks.contains(&Point), marks.contains(&Comma))
         });

@@ -129,9 +129,11 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// Each sample's cheapest center at `prices`, among those that `has_zone`.
+    /// Each sample's cheapest center at `prices`, among those that `has_zone`. Where several tie,
+    /// the sample has none, and the homes around it decide.
     fn cheapest(&self, prices: &[Cost], has_zone: &[bool]) -> Labels {
-        let mut question = Question::new(prices, 1);
+        let mut question = Question::ties(prices);
+        question.width = 2;
         question
             .prices
             .iter_mut()
@@ -141,7 +143,7 @@ impl<'a> Canvas<'a> {
             self.geography.trips(self.samples.len(), |sample| self.samples[sample].departure);
         let best =
             trips.cheapest(&question, &DemandId::all(self.samples.len()).collect::<Vec<_>>());
-        best.iter().map(|best| best.first().map(|best| best.center())).collect()
+        best.iter().map(|best| (best.len() == 1).then(|| best[0].center())).collect()
     }
 
     /// Extends the labels of the demand points to all sites. Samples go by `prices`, or with

@@ -99,6 +99,8 @@ class ZoneMap {
   }
 
   draw() {
+    // A hidden frame has no size.
+    if (!Number.isFinite(this.pixel)) return;
     this.x = Math.min(Math.max(this.x, 0), this.whole[0]);
     this.y = Math.min(Math.max(this.y, 0), this.whole[1]);
     const { pixel } = this;

@@ -84,7 +84,7 @@ impl Comparison {
         }
         let also = self.views.iter().flat_map(|view| {
             let number = |center: usize| numbers[&view.centers[center].id];
-            view.zones.neighbour_indices().map(move |(a, b)| (number(a), number(b)))
+            view.zones.close_indices().map(move |(a, b)| (number(a), number(b)))
         });
         let colors = colors::choose(count, &last.zones, also);
         let colored = self.views.iter().map(|view| View {

@@ -119,7 +119,8 @@ impl Folder {
 }
 
 fn colors_of(run: &Run) -> Vec<String> {
-    let mut also: Vec<_> = run.nearest.zones.neighbour_indices().collect();
+    let mut also: Vec<_> =
+        run.chosen.zones.close_indices().chain(run.nearest.zones.neighbour_indices()).collect();
     if let Some(earlier) = &run.earlier {
         let now = moves::match_by_id(&earlier.centers, &run.centers);
         let pairs = earlier.plan.zones.neighbour_indices();

@@ -61,6 +61,10 @@ impl Triangulation {
         this
     }
 
+    pub fn is_frame(&self, vertex: usize) -> bool {
+        vertex + 4 >= self.points.len()
+    }
+
     pub fn edge_count(&self) -> usize {
         self.origins.len()
     }

@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use catchment_units::CenterId;
 
 use super::delaunay::next;
-use super::sets::Sets;
 use super::{Mesh, NONE, SiteKind, label_index};
 
 /// How many rows of fillers a border may move across to become shorter.
@@ -28,7 +27,7 @@ impl Mesh {
                 (labels[vertex], anchored[vertex]) = (winner, kind != SiteKind::Filler);
             }
         }
-        self.clear_fragments(&mut labels, &anchored);
+        self.tidy_patches(&mut labels, &anchored);
         self.spread_over_land(&mut labels);
         if self.fills_area {
             // Land is free to cross, so that each empty island goes to one zone whole.
@@ -38,28 +37,6 @@ impl Mesh {
         }
         self.calm(&mut labels, &anchored);
         labels
-    }
-
-    /// Takes the label off every connected patch that has no anchored vertex.
-    fn clear_fragments(&self, labels: &mut [u32], anchored: &[bool]) {
-        let mut patches = Sets::new(labels.len());
-        let mut on_land = vec![false; labels.len()];
-        for edge in (0..self.net.edge_count()).filter(|edge| self.inside[edge / 3]) {
-            let (a, b) = (self.net.origin(edge), self.net.target(edge));
-            on_land[a] = true;
-            if labels[a] == labels[b] && (a < b || !self.inside[self.net.twin(edge) / 3]) {
-                patches.join(a, b);
-            }
-        }
-        let mut kept = vec![false; labels.len()];
-        for vertex in (0..labels.len()).filter(|&vertex| anchored[vertex] && on_land[vertex]) {
-            kept[patches.find(vertex)] = true;
-        }
-        for (vertex, label) in labels.iter_mut().enumerate() {
-            if !kept[patches.find(vertex)] {
-                *label = NONE;
-            }
-        }
     }
 
     /// Moves vertices that are not anchored to the zone that most surrounds them.

@@ -116,13 +116,20 @@ impl Mesh {
     /// The zones in which each site has its label.
     ///
     /// Ground without a label, and any fragment that holds no demand and no center, joins a zone
-    /// beside it. A filler may change sides where that shortens a border and splits no zone.
+    /// beside it. A filler may change sides where that joins two parts of a zone or shortens a
+    /// border, and splits no zone.
     ///
     /// # Panics
     /// Unless there is one label per site.
     pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
         assert_eq!(labels.len(), self.site_count, "one label per site");
-        rings::assemble(self.borders(&self.vertex_labels(labels)))
+        let labels = self.vertex_labels(labels);
+        let across_water =
+            (0..self.net.edge_count()).filter(|&e| !self.inside[e / 3] && !self.on_land(e));
+        let ends = across_water.map(|edge| [self.net.origin(edge), self.net.target(edge)]);
+        let ends = ends.filter(|ends| !ends.iter().any(|&end| self.net.is_frame(end)));
+        let facing = distinct_pairs(ends.map(|[a, b]| (labels[a], labels[b])));
+        Zones { facing, ..rings::assemble(self.borders(&labels)) }
     }
 
     /// The pairs of sites whose cells share a border inside the area, by index, sorted, the smaller

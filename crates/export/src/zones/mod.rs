@@ -14,6 +14,7 @@ mod labels;
 mod mesh;
 mod noding;
 mod outline;
+mod patches;
 mod raster;
 mod rings;
 mod sets;
@@ -48,6 +49,8 @@ pub struct Zones {
     zones: Vec<Zone>,
     /// The pairs that share a border, sorted, the smaller first.
     neighbours: Vec<(u32, u32)>,
+    /// The pairs that face each other across water or other ground outside the area.
+    facing: Vec<(u32, u32)>,
 }
 
 impl Zones {
@@ -58,6 +61,12 @@ impl Zones {
 
     pub(crate) fn neighbour_indices(&self) -> impl Iterator<Item = (usize, usize)> {
         self.neighbours.iter().map(|&(a, b)| (a as usize, b as usize))
+    }
+
+    /// Neighbours, and zones that are close enough to be taken for neighbours.
+    pub(crate) fn close_indices(&self) -> impl Iterator<Item = (usize, usize)> {
+        let facing = self.facing.iter().map(|&(a, b)| (a as usize, b as usize));
+        self.neighbour_indices().chain(facing)
     }
 
     pub(crate) fn as_slice(&self) -> &[Zone] {

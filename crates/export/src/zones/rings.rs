@@ -51,7 +51,7 @@ pub fn assemble(mut borders: Vec<Border>) -> Zones {
         .map(|own| Zone { center: center(own[0].left), polygons: polygons(rings(own)) })
         .collect();
     let neighbours = distinct_pairs(borders.iter().map(|border| (border.left, border.right)));
-    Zones { zones, neighbours }
+    Zones { zones, neighbours, facing: Vec::new() }
 }
 
 fn cross(origin: FinePoint, a: FinePoint, b: FinePoint) -> i128 {

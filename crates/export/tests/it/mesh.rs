@@ -90,6 +90,23 @@ fn a_fragment_is_absorbed_unless_it_holds_a_home_or_center() {
     }
 }
 
+/// Zone 1 has a hamlet on either coast, among streets of zone 0.
+#[test]
+fn parts_are_joined_over_empty_ground_unless_that_splits_another_zone() {
+    let boundary = [rectangle(0.0, 0.0, 0.04, 0.01)];
+    for (homes_of_zone_0, expected) in [(&[1][..], [1, 1]), (&[1, 39], [1, 2])] {
+        let lattice = (1..40).flat_map(|x| (1..10).map(move |y| (x, y)));
+        let (sites, labels): (Vec<_>, Vec<_>) = lattice
+            .map(|(x, y)| {
+                let hamlet = x == 20 && (y == 1 || y == 9);
+                let site = if hamlet || homes_of_zone_0.contains(&x) { home } else { filler };
+                (site(f64::from(x) / 1e3, f64::from(y) / 1e3), label(hamlet.into()))
+            })
+            .unzip();
+        assert_eq!(parts(&Mesh::new(&sites, Area::Boundary(&boundary)).zones(&labels)), expected);
+    }
+}
+
 #[test]
 fn a_border_between_two_streets_is_straight() {
     let mut random = fastrand::Rng::with_seed(4);

@@ -21,7 +21,8 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     let body = sheet::start(&mut records, &head, request)?;
 
     let width = records.columns.len();
-    let (mut short_rows, mut first_short) = (0, 0);
+    let usual_width = sheet::most_common(body.iter().map(|row| row.1.len())).0.max(width);
+    let (mut short_lines, mut long_lines) = (Vec::new(), Vec::new());
     let named_width =
         records.headers().enumerate().filter(|it| !it.1.is_empty()).last().map_or(0, |it| it.0 + 1);
     let mut add = |line: u32, cells: &[Cell]| {
@@ -32,8 +33,9 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
             return Ok(());
         }
         if cells.len() < named_width && cells.len() > 1 {
-            first_short = if short_rows == 0 { line } else { first_short };
-            short_rows += 1;
+            short_lines.push(line);
+        } else if cells.len() > usual_width && sheet::extent(cells) == width {
+            long_lines.push(line);
         }
         records.push(line, cells)
     };
@@ -42,11 +44,16 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     while let Some(line) = splitter.next_row(&mut cells)? {
         add(line, &cells)?;
     }
-    if short_rows > 0 {
-        records.warnings.push(format!(
-            "{} with fewer cells than the header, from line {first_short}; the last cells count as blank",
-            count(short_rows, "row")
-        ));
+    for (lines, oddity, advice) in [
+        (short_lines, "fewer", "the last cells count as blank"),
+        (long_lines, "more", "check that no separator in a text or number has shifted them"),
+    ] {
+        if let Some(first) = lines.first() {
+            let rows = count(lines.len(), "row");
+            let warning =
+                format!("{rows} with {oddity} cells than the header, from line {first}; {advice}");
+            records.warnings.push(warning);
+        }
     }
     Ok(records)
 }

@@ -102,6 +102,9 @@ fn read_text(bytes: Vec<u8>, request: Request) -> Outcome<Records> {
     let mut letters = text.chars().filter(|letter| !letter.is_whitespace());
     let mut records = match (letters.next(), letters.next()) {
         (Some('{'), _) | (Some('['), Some('{' | '[' | ']')) => geojson::read(text)?,
+        _ if text[..text.floor_char_boundary(200)].contains("\"FeatureCollection\"") => {
+            geojson::read(text)?
+        }
         (Some('<'), _) if is_markup(text) => {
             let what = "is a web page or XML, perhaps KML or a download that failed";
             return Err(format!("{what}; {KINDS} (QGIS converts KML and GML)").into());

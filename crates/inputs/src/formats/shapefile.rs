@@ -13,7 +13,7 @@ use super::bytes::Bytes;
 use super::dbf::Dbf;
 use super::extension;
 use crate::error::{Outcome, Place, Problem};
-use crate::geometry::unwrapped;
+use crate::geometry::{crosses_180, past_180};
 use crate::options::Request;
 use crate::records::Records;
 
@@ -134,8 +134,8 @@ fn assemble(rings: Vec<LineString>) -> MultiPolygon {
         .iter()
         .flat_map(Polygon::exterior)
         .all(|it| it.x.abs() <= 180.0 && it.y.abs() <= 90.0);
-    if is_degrees {
-        rings = rings.iter().map(unwrapped).collect();
+    if is_degrees && rings.iter().any(crosses_180) {
+        rings = rings.iter().map(past_180).collect();
     }
     let has_clockwise = rings.iter().any(|ring| ring.exterior().is_cw());
     let sizes: Vec<_> = rings.iter().map(Area::unsigned_area).collect();

@@ -62,7 +62,8 @@ pub(super) fn decode(
     let bytes = match known {
         Some(encoding) if encoding != UTF_8 => bytes,
         _ if memchr::memchr(0, bytes.trim_ascii_end()).is_some_and(|at| at < 4096) => {
-            return Err(format!("is not a kind of file that can be read; {}", super::KINDS).into());
+            let cause = "holds zero bytes, so it is damaged or of a kind that cannot be read";
+            return Err(format!("{cause}; {}", super::KINDS).into());
         }
         _ => match String::from_utf8(bytes) {
             Ok(text) => return Ok(text),

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
+use rstar::{
+    AABB, Envelope, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams,
+};
 
 use super::{Plane, Rect};
 
@@ -49,6 +51,14 @@ impl BoxIndex {
             .map(|entry| entry.data as usize)
     }
 
+    /// Whether `test` holds for any of [`Self::overlapping`]. Much quicker for small boxes.
+    pub fn any_overlapping(&self, rect: Rect, mut test: impl FnMut(usize) -> bool) -> bool {
+        let query = bounds(rect);
+        any(self.0.root(), &query, &mut |tile: &Tile| {
+            any(tile.0.root(), &query, &mut |entry: &Entry| test(entry.data as usize))
+        })
+    }
+
     /// Offers `visit` the boxes within the squared distance `reach` of the plane's origin, roughly
     /// nearest first. It lowers the reach as it finds things.
     pub fn search(&self, plane: &Plane, mut reach: f64, mut visit: impl FnMut(usize, &mut f64)) {
@@ -80,6 +90,19 @@ fn tiles(entries: &mut [Entry], axis: usize) -> Vec<Tile> {
     let (mut low, high) = rayon::join(|| tiles(low, 1 - axis), || tiles(high, 1 - axis));
     low.extend(high);
     low
+}
+
+fn any<T: RTreeObject<Envelope = Bounds>>(
+    parent: &ParentNode<T>,
+    query: &Bounds,
+    test: &mut impl FnMut(&T) -> bool,
+) -> bool {
+    let mut overlapping =
+        parent.children().iter().filter(|child| child.envelope().intersects(query));
+    overlapping.any(|child| match child {
+        RTreeNode::Leaf(leaf) => test(leaf),
+        RTreeNode::Parent(parent) => any(parent, query, test),
+    })
 }
 
 /// rstar's own search cannot weigh longitude by the latitude of each query, and allocates.

@@ -3,11 +3,13 @@
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
-use super::OsmId;
+use rustc_hash::FxHashSet;
+
 use super::buildings::{Building, Land};
 use super::scan::Found;
 use super::shapes::Shapes;
-use crate::geometry::{Area, BoxIndex, Point, Rect, inner_point};
+use super::{OsmId, StreetPoint};
+use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, inner_point};
 
 /// A building that people live in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +29,8 @@ pub struct Home {
 const SHED: f32 = 30.0;
 const BARN: f32 = 300.0;
 const HALL: f32 = 1000.0;
+/// The footprint of a building mapped as a point, in a map with no outlines to go by.
+const HOUSE: f32 = 80.0;
 
 struct Candidate {
     id: OsmId,
@@ -45,11 +49,15 @@ pub fn find(found: &Found, shapes: &Shapes) -> Vec<Home> {
         .collect();
     let index = BoxIndex::new(land.iter().map(|(area, _)| area.bounds()));
     let land_at = |point| {
-        let around = index.overlapping(Rect::around([&point])).map(|index| &land[index]);
-        let smallest = around
-            .filter(|(area, _)| area.contains(point))
-            .min_by(|a, b| a.0.size.total_cmp(&b.0.size));
-        smallest.map(|(_, land)| *land)
+        let mut smallest: Option<(f64, usize)> = None;
+        index.any_overlapping(Rect::around([&point]), |index| {
+            let area = &land[index].0;
+            if smallest.is_none_or(|so_far| (area.size, index) < so_far) && area.contains(point) {
+                smallest = Some((area.size, index));
+            }
+            false
+        });
+        smallest.map(|(_, index)| land[index].1)
     };
     let candidate = |id, (point, footprint): (Point, f64), building: Building| {
         let land = if building.is_plain { land_at(point) } else { None };
@@ -78,6 +86,11 @@ pub fn find(found: &Found, shapes: &Shapes) -> Vec<Home> {
     batches.push(of_relations.collect());
 
     let judge = Judge::new(&batches);
+    let mut cursor = shapes.nodes.cursor();
+    let of_nodes = found.building_nodes.iter().filter_map(|&(id, building)| {
+        candidate(OsmId::Node(id), (cursor.find(id)?.1, judge.usual_footprint.into()), building)
+    });
+    batches.insert(0, without_outlines(of_nodes.collect(), &batches));
     let mut homes = Vec::with_capacity(batches.iter().map(Vec::len).sum());
     homes.extend(batches.into_iter().flatten().filter_map(|candidate| {
         let position = shapes.nodes.frame.position(candidate.point);
@@ -86,8 +99,28 @@ pub fn find(found: &Found, shapes: &Shapes) -> Vec<Home> {
     homes
 }
 
+/// Leaves out the buildings mapped as a point that someone has also drawn.
+fn without_outlines(nodes: Vec<Candidate>, drawn: &[Vec<Candidate>]) -> Vec<Candidate> {
+    if nodes.is_empty() {
+        return nodes;
+    }
+    let index = BoxIndex::new(nodes.iter().map(|node| Rect::around([&node.point])));
+    let covered = drawn.par_iter().flatten_iter().flat_map_iter(|outline| {
+        let core = Rect::around([&outline.point]).grown(f64::from(outline.footprint).sqrt() / 2.0);
+        let nodes = &nodes;
+        index
+            .overlapping(core)
+            .map(|node| &nodes[node])
+            .filter(move |node| core.contains(node.point))
+            .map(|node| node.id)
+    });
+    let covered: FxHashSet<_> = covered.collect();
+    nodes.into_iter().filter(|node| !covered.contains(&node.id)).collect()
+}
+
 /// Judges plain buildings by what is usual in this map.
 struct Judge {
+    usual_footprint: f32,
     smallest_home: f32,
     land_is_well_marked: bool,
 }
@@ -98,13 +131,14 @@ impl Judge {
         let mut footprints: Vec<_> = all().map(|candidate| candidate.footprint).collect();
         let middle = footprints.len() / 2;
         let median = if footprints.is_empty() {
-            SHED
+            HOUSE
         } else {
             *footprints.select_nth_unstable_by(middle, f32::total_cmp).1
         };
         let plain = all().filter(|candidate| candidate.building.is_plain).count();
         let on_marked_land = all().filter(|candidate| candidate.land.is_some()).count();
         Self {
+            usual_footprint: median,
             // Where homes are small, so is the line between a home and a shed.
             smallest_home: SHED.min(0.4 * median),
             land_is_well_marked: on_marked_land * 3 >= plain * 2,
@@ -126,4 +160,25 @@ impl Judge {
         }
         Some(f64::from(footprint) * f64::from(building.levels))
     }
+}
+
+/// The share of the streets' length that has a home in one of the four grid cells around it.
+pub fn coverage(homes: &[Home], streets: &[StreetPoint], frame: Frame) -> f64 {
+    const CELL: f64 = 100.0;
+    let Some(first) = homes.first() else { return 0.0 };
+    let plane = Plane::at(frame.point(first.position));
+    let cell = |position, shift: [f64; 2]| {
+        let offset = plane.offset(frame.point(position));
+        [0, 1].map(|axis| (offset[axis] / CELL + shift[axis]).floor() as i32)
+    };
+    let inhabited: FxHashSet<_> = homes.iter().map(|home| cell(home.position, [0.0; 2])).collect();
+    let (mut covered, mut all) = (0.0, 0.0);
+    for street in streets {
+        let around = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]];
+        if around.into_iter().any(|shift| inhabited.contains(&cell(street.position, shift))) {
+            covered += street.weight;
+        }
+        all += street.weight;
+    }
+    if all > 0.0 { covered / all } else { 1.0 }
 }

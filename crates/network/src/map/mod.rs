@@ -171,11 +171,16 @@ impl Map {
         &self.homes
     }
 
-    /// Whether [`Self::homes`] are too few to stand for the population: under 8 per kilometer of
-    /// residential street. Use [`Self::residential_points`] then.
+    /// The share of residential street, by length, that has a home within about 100 m. A low
+    /// share means that whole neighbourhoods have no buildings mapped.
+    pub fn home_coverage(&self) -> f64 {
+        homes::coverage(&self.homes, &self.residential_points(), self.frame)
+    }
+
+    /// Whether [`Self::homes`] are too few to stand for the population, with a
+    /// [coverage](Self::home_coverage) under a half. Use [`Self::residential_points`] then.
     pub fn has_too_few_homes(&self) -> bool {
-        let kilometers = self.roads.length(Kind::Residential) / 1000.0;
-        self.homes.is_empty() || (self.homes.len() as f64) < 8.0 * kilometers
+        self.home_coverage() < 0.5
     }
 
     /// Points along residential streets, or [`Self::street_points`] if the map has none.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::FileFault;
 use crate::geometry::{Frame, HALF_TURN, Point};
 
+const STRIDE: usize = 16;
 const MAX_NODES: usize = 1_000_000_000;
 
 /// Nodes whose ids rise from `first`.
@@ -12,11 +13,20 @@ struct Run {
     first: i64,
     offsets: Vec<u32>,
     points: Vec<Point>,
+    /// Every so many offsets again. They stay in the cache, which the full list does not.
+    signposts: Vec<u32>,
 }
 
 impl Run {
     fn id(&self, offset: u32) -> i64 {
         self.first + i64::from(offset)
+    }
+
+    fn find(&self, offset: u32) -> Option<usize> {
+        let start = self.signposts.partition_point(|&post| post <= offset).checked_sub(1)? * STRIDE;
+        let near = &self.offsets[start..self.offsets.len().min(start + STRIDE)];
+        let below = near.iter().filter(|&&other| other < offset).count();
+        (near.get(below) == Some(&offset)).then_some(start + below)
     }
 
     fn last(&self) -> i64 {
@@ -53,7 +63,7 @@ impl NodeBlock {
         } else {
             let room = std::mem::take(&mut self.expected);
             let (offsets, points) = (Vec::with_capacity(room), Vec::with_capacity(room));
-            let mut run = Run { first: id, offsets, points };
+            let mut run = Run { first: id, offsets, points, signposts: Vec::new() };
             run.offsets.push(0);
             run.points.push(point);
             self.runs.push(run);
@@ -86,7 +96,8 @@ impl Nodes {
             runs = sorted_afresh(runs, strays);
         }
         let (mut starts, mut count) = (Vec::new(), 0);
-        for run in &runs {
+        for run in &mut runs {
+            run.signposts = run.offsets.iter().step_by(STRIDE).copied().collect();
             starts.push(count as NodeIndex);
             count += run.points.len();
         }
@@ -151,15 +162,11 @@ impl Cursor<'_> {
         }
         let run = &runs[self.run];
         let offset = u32::try_from(id.abs_diff(run.first)).ok()?;
-        // Ids are distinct, so the node is at most as many places away as its id differs.
-        let here = run.offsets[self.place];
-        let reach = offset.abs_diff(here) as usize;
-        let (low, high) = if offset >= here {
-            (self.place, self.place.saturating_add(reach).min(run.offsets.len() - 1))
-        } else {
-            (self.place.saturating_sub(reach), self.place)
-        };
-        self.place = low + run.offsets[low..=high].binary_search(&offset).ok()?;
+        // The nodes of a way often have consecutive ids, and then no search is needed.
+        let step = i64::from(offset) - i64::from(run.offsets[self.place]);
+        let guess = self.place.wrapping_add_signed(step as isize);
+        self.place =
+            if run.offsets.get(guess) == Some(&offset) { guess } else { run.find(offset)? };
         Some((starts[self.run] + self.place as NodeIndex, run.points[self.place]))
     }
 }

@@ -95,14 +95,6 @@ impl Roads {
             .reduce_with(|a, b| Rect::around([&a.min, &a.max, &b.min, &b.max]))
     }
 
-    /// In meters.
-    pub fn length(&self, kind: Kind) -> f64 {
-        let roads = self.lines().filter(|(road, _)| road.rule.kind == kind);
-        roads
-            .map(|(_, line)| distances_along(line).last().unwrap_or(0.0).round() as u64)
-            .sum::<u64>() as f64
-    }
-
     pub fn points(&self, kinds: RangeInclusive<Kind>, frame: Frame) -> Vec<StreetPoint> {
         let wanted = |rule: &WayRule| kinds.contains(&rule.kind) && rule.setting == Setting::Ground;
         let along_road = |(road, points): (&Road, &[Point])| {

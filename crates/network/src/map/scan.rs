@@ -56,6 +56,7 @@ pub struct Found {
     pub restrictions: Vec<Restriction>,
     pub gates: Vec<(i64, Gate)>,
     pub waters: Vec<(i64, Water)>,
+    pub building_nodes: Vec<(i64, Building)>,
     pub buildings: Vec<(i64, Building)>,
     pub building_relations: Vec<(Outline, Building)>,
     pub land: Vec<(Outline, Land)>,
@@ -84,6 +85,7 @@ impl Found {
             restrictions: parts.iter_mut().flat_map(|part| part.restrictions.drain(..)).collect(),
             gates: by_id(parts, |part| &mut part.gates, |gate| gate.0),
             waters: by_id(parts, |part| &mut part.waters, |water| water.0),
+            building_nodes: by_id(parts, |part| &mut part.building_nodes, |building| building.0),
             buildings: by_id(parts, |part| &mut part.buildings, |building| building.0),
             building_relations: by_id(parts, |part| &mut part.building_relations, |it| it.0.id),
             land: by_id(parts, |part| &mut part.land, |land| land.0.id),
@@ -182,6 +184,11 @@ impl Visitor for Scanner<'_> {
 
     fn tagged_node(&mut self, id: i64, tags: Tags) {
         self.place(&OsmId::Node(id).into(), tags);
+        if self.options.homes
+            && let Some(building) = Building::new(tags)
+        {
+            self.found.building_nodes.push((id, building));
+        }
         if !tags.0.iter().any(|tag| matches!(tag.0, "barrier" | "highway" | "entrance")) {
             return;
         }

@@ -60,8 +60,7 @@ impl Avoid {
 
     fn covers(&self, point: Point) -> bool {
         self.area_index
-            .overlapping(Rect::around([&point]))
-            .any(|area| self.areas[area].contains(point))
+            .any_overlapping(Rect::around([&point]), |area| self.areas[area].contains(point))
     }
 
     /// `None` if the line is untouched.

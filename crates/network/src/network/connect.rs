@@ -109,8 +109,13 @@ impl Connections {
 
     /// The first node at or after a place on a lane, and the cost of getting there.
     #[inline]
-    fn next_stop(&self, (lane, offset): Split) -> Link {
-        let next = self.splits.partition_point(|&split| split < (lane, offset));
+    fn next_stop(&self, place: Split) -> Link {
+        self.stop_after(place, self.splits.partition_point(|&split| split < place))
+    }
+
+    /// `next` is the first split that could lie ahead.
+    #[inline]
+    fn stop_after(&self, (lane, offset): Split, next: usize) -> Link {
         match self.splits.get(next) {
             Some(split) if split.0 == lane => {
                 Link { node: self.split_node(next), cost: split.1 - offset }
@@ -144,14 +149,8 @@ impl Connections {
                 (lane.tail, lane.head, lane.travel + lane.delay)
             })
         });
-        let from_splits = self.splits.iter().enumerate().map(|(index, &(lane, offset))| {
-            let (node, cost) = match self.splits.get(index + 1) {
-                Some(next) if next.0 == lane => (self.split_node(index + 1), next.1 - offset),
-                _ => {
-                    let lane = lanes.list[lane as usize];
-                    (lane.head, lane.travel - offset + lane.delay)
-                }
-            };
+        let from_splits = self.splits.iter().enumerate().map(|(index, &split)| {
+            let Link { node, cost } = self.stop_after(split, index + 1);
             (self.split_node(index), node, cost)
         });
         from_tails.chain(from_splits).chain(lanes.joints.iter().copied())

@@ -1,5 +1,7 @@
 //! Lines that the leg between a point and its road may not cross.
 
+use std::cell::Cell;
+
 use super::avoid::Avoid;
 use crate::geometry::{BoxIndex, Point, Rect, crossing};
 use crate::map::Water;
@@ -40,14 +42,25 @@ impl Obstacles {
         Self { lines, runs, index }
     }
 
-    pub fn block(&self, from: Point, to: Point) -> bool {
-        self.index.overlapping(Rect::around([&from, &to])).any(|run| {
-            let (sort, points) = points_of(&self.lines, self.runs[run]);
-            points.windows(2).any(|pair| {
-                crossing(from, to, pair[0], pair[1]).is_some_and(|t| t > 0.0 && t < 1.0)
-                    && (sort != Sort::Shore || from.side(pair[0], pair[1]) > 0.0)
-            })
-        })
+    /// A test of whether the straight way from `from` to a point is clear.
+    pub fn view_from(&self, from: Point) -> impl Fn(Point) -> bool {
+        // What hid one point is likely to hide the next.
+        let last_in_the_way = Cell::new(None);
+        move |to| {
+            let is_in_the_way = |run: usize| {
+                let (sort, points) = points_of(&self.lines, self.runs[run]);
+                let blocks = points.windows(2).any(|pair| {
+                    crossing(from, to, pair[0], pair[1]).is_some_and(|t| t > 0.0 && t < 1.0)
+                        && (sort != Sort::Shore || from.side(pair[0], pair[1]) > 0.0)
+                });
+                if blocks {
+                    last_in_the_way.set(Some(run));
+                }
+                blocks
+            };
+            !last_in_the_way.get().is_some_and(is_in_the_way)
+                && !self.index.any_overlapping(Rect::around([&from, &to]), is_in_the_way)
+        }
     }
 
     pub fn rivers(&self) -> Vec<&[Point]> {

@@ -123,7 +123,7 @@ impl Snapper {
         reach: f64,
         usable: impl Fn(&Edge) -> bool,
     ) -> Option<Spot> {
-        let is_clear = |target| !self.obstacles.block(point, target);
+        let is_clear = self.obstacles.view_from(point);
         // Obstacles are rare, so they are only looked for once the nearest spot is known.
         let (spot, target) = self.search(edges, point, reach, &usable, |_| true)?;
         if is_clear(target) {
@@ -167,10 +167,11 @@ impl Shared {
         let mut inner = Vec::new();
         if let Some(area) = site.grounds.as_ref().and_then(|it| Area::from_polygons(it, self.frame))
         {
+            let is_clear = self.snapper.obstacles.view_from(middle);
             let accept = |point| {
                 area.contains(point)
                     && area.distance_to_outline(point) > Site::FENCE_WIDTH
-                    && !self.snapper.obstacles.block(middle, point)
+                    && is_clear(point)
             };
             let near =
                 self.snapper.index.overlapping(area.bounds()).map(|run| self.snapper.runs[run]);

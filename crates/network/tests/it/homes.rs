@@ -160,3 +160,15 @@ fn streets_stand_in_for_missing_buildings() {
         (1, 50.0)
     );
 }
+
+#[test]
+fn a_building_mapped_as_a_point_has_the_usual_footprint() {
+    let points = Drawing::new(10.0, PLOT)
+        .ways("xy", STREET)
+        .tag('p', "building=yes")
+        .tag('q', "building=garage");
+    assert_eq!(weights(&points), [160]);
+    let drawn_too =
+        points.ways("abcda", "building=bungalow").node('m', 66.0, -26.0).tag('m', "building=house");
+    assert_eq!(weights(&drawn_too), [200, 100]);
+}

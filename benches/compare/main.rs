@@ -1,0 +1,41 @@
+//! Times catchment beside its peers, on the same instances and in one run. `benches/run` installs
+//! the peers and starts it; `docs/performance.md` explains the results.
+
+mod flow;
+mod instances;
+mod jobs;
+mod measure;
+mod solver;
+mod tiles;
+mod updates;
+
+use std::error::Error;
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+const PARTS: [(&str, fn() -> Outcome); 7] = [
+    ("solver", solver::beside_peers),
+    ("hard", solver::hard_cases),
+    ("scaling", jobs::ten_times_the_points),
+    ("updates", updates::live),
+    ("paper", updates::paper_growth),
+    ("job", jobs::island),
+    ("country", jobs::country),
+];
+
+fn main() -> Outcome {
+    let (flags, names): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word.starts_with("--"));
+    // `cargo test --all-targets` starts this too, without the flag.
+    if !flags.iter().any(|flag| flag == "--bench") {
+        return Ok(());
+    }
+    if let Some(unknown) = names.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
+        return Err(format!("{unknown} is none of {}", PARTS.map(|part| part.0).join(", ")).into());
+    }
+    println!("{} threads", rayon::current_num_threads());
+    for (name, part) in PARTS.iter().filter(|part| names.is_empty() || names.iter().any(|name| name == part.0)) {
+        println!("\n## {name}\n");
+        part()?;
+    }
+    Ok(())
+}

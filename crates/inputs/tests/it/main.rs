@@ -1,0 +1,84 @@
+//! Reads small files made here, in every form and with every mistake.
+
+mod costs;
+mod gis;
+mod make;
+mod mistakes;
+mod mutation;
+mod rasters;
+mod spreading;
+mod tables;
+
+use std::path::PathBuf;
+
+use catchment_inputs::{
+    CenterNeeds, Centers, Demand, DemandNeeds, Error, Loaded, ReadOptions, read_centers,
+    read_demand,
+};
+use catchment_units::LonLat;
+
+/// A file in a folder of its own.
+struct File {
+    path: PathBuf,
+    options: ReadOptions,
+    _folder: tempfile::TempDir,
+}
+
+fn file(name: &str, content: impl AsRef<[u8]>) -> File {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, content).unwrap();
+    File { path, options: ReadOptions::default(), _folder: folder }
+}
+
+fn csv(content: impl AsRef<[u8]>) -> File {
+    file("t.csv", content)
+}
+
+impl File {
+    /// Sets options in the form that study.toml has them.
+    fn with(mut self, options: &str) -> Self {
+        self.options = toml::from_str(options).unwrap();
+        self
+    }
+
+    fn beside(self, extension: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.path.with_extension(extension), content).unwrap();
+        self
+    }
+
+    fn centers(&self) -> Result<Loaded<Centers>, Error> {
+        read_centers(&self.path, &self.options, &CenterNeeds::default())
+    }
+
+    fn demand(&self) -> Result<Loaded<Demand>, Error> {
+        read_demand(&self.path, &self.options, &DemandNeeds::default())
+    }
+
+    /// The centers as `id name lon lat capacity`, separated by `|`.
+    #[track_caller]
+    fn listing(&self) -> String {
+        let lines = self.centers().unwrap().value.list.into_iter().map(|center| {
+            let LonLat { lon, lat } = center.position.unwrap();
+            let capacity = center.capacity.unwrap_or_default();
+            format!("{} {} {lon} {lat} {capacity:#}", center.id, center.name)
+        });
+        lines.collect::<Vec<_>>().join("|")
+    }
+}
+
+#[track_caller]
+fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in {text:?}");
+    }
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: Result<T, Error>, parts: &[&str]) {
+    assert_has(&result.unwrap_err().to_string(), parts);
+}
+
+fn at(lon: f64, lat: f64) -> LonLat {
+    LonLat { lon, lat }
+}
