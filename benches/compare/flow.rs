@@ -40,22 +40,41 @@ impl Flow {
     fn frame(problem: &Problem, plan: &Allotment) -> Self {
         let (points, total) = (problem.amounts().len(), problem.total());
         let sink = points + problem.centers().len();
-        let mut supplies: Vec<i64> = problem.amounts().iter().map(|amount| amount.milli() / 1000).collect();
+        let mut supplies: Vec<i64> =
+            problem.amounts().iter().map(|amount| amount.milli() / 1000).collect();
         supplies.resize(sink, 0);
         supplies.push(-total.milli() / 1000);
-        let expected = (plan.objective(problem).expect("the plan is feasible") + plan.unserved() * UNSERVED).micro() / 1000;
-        let mut flow = Self { supplies, rooms: Vec::new(), costs: Vec::new(), tails: Vec::new(), heads: Vec::new(), expected };
+        let expected = (plan.objective(problem).expect("the plan is feasible")
+            + plan.unserved() * UNSERVED)
+            .micro()
+            / 1000;
+        let mut flow = Self {
+            supplies,
+            rooms: Vec::new(),
+            costs: Vec::new(),
+            tails: Vec::new(),
+            heads: Vec::new(),
+            expected,
+        };
         for ((node, center), load) in (points..).zip(problem.centers()).zip(plan.loads()) {
             flow.add(node, sink, center.capacity, Cost::ZERO);
             let mut over = Amount::ZERO;
-            while let Some(rate) = center.penalty.stretch(over).rate.filter(|_| over < (load - center.capacity).max(Amount::ZERO) + Amount::whole(50)) {
+            while let Some(rate) =
+                center.penalty.stretch(over).rate.filter(|_| {
+                    over < (load - center.capacity).max(Amount::ZERO) + Amount::whole(50)
+                })
+            {
                 let until = center.penalty.stretch(over).until.unwrap_or(total);
                 flow.add(node, sink, until - over, rate);
                 over = until;
             }
         }
         if problem.centers().iter().all(|center| center.limit().is_some()) {
-            problem.amounts().iter().enumerate().for_each(|(point, &amount)| flow.add(point, sink, amount, UNSERVED));
+            problem
+                .amounts()
+                .iter()
+                .enumerate()
+                .for_each(|(point, &amount)| flow.add(point, sink, amount, UNSERVED));
         }
         flow
     }
@@ -71,25 +90,32 @@ impl Flow {
         let (mut flow, points) = (Self::frame(problem, plan), problem.amounts().len());
         for (point, &amount) in DemandId::all(points).zip(problem.amounts()) {
             for center in CenterId::all(problem.centers().len()) {
-                matrix.cost(point, center).into_iter().for_each(|cost| flow.add(point.index(), points + center.index(), amount, cost));
+                matrix.cost(point, center).into_iter().for_each(|cost| {
+                    flow.add(point.index(), points + center.index(), amount, cost)
+                });
             }
         }
         flow
     }
 
     pub fn on_roads(problem: &Problem, town: &Town, plan: &Allotment) -> Self {
-        let (mut flow, points, total) = (Self::frame(problem, plan), problem.amounts().len(), problem.total());
+        let (mut flow, points, total) =
+            (Self::frame(problem, plan), problem.amounts().len(), problem.total());
         let first = flow.supplies.len();
-        let (junction, cost) = (|node: u32| first + node as usize, |cost: u32| Cost::from_milli(cost.into()));
+        let (junction, cost) =
+            (|node: u32| first + node as usize, |cost: u32| Cost::from_milli(cost.into()));
         flow.supplies.resize(first + town.connections.node_count(), 0);
         for (tail, head, weight) in town.connections.arcs().filter(|arc| arc.0 != arc.1) {
             flow.add(junction(tail), junction(head), total, cost(weight));
         }
         for (point, &amount) in problem.amounts().iter().enumerate() {
-            town.links(point).for_each(|link| flow.add(point, junction(link.node), amount, cost(link.cost)));
+            town.links(point)
+                .for_each(|link| flow.add(point, junction(link.node), amount, cost(link.cost)));
         }
         for (center, links) in (points..).zip(&town.arrivals) {
-            links.iter().for_each(|link| flow.add(junction(link.node), center, total, cost(link.cost)));
+            links
+                .iter()
+                .for_each(|link| flow.add(junction(link.node), center, total, cost(link.cost)));
         }
         flow
     }
@@ -99,8 +125,14 @@ impl Flow {
         let (path, expected) = (in_work_folder("flow.bin"), self.expected);
         let mut file = BufWriter::new(File::create(&path)?);
         let counts = [self.supplies.len() as i64, self.rooms.len() as i64];
-        [&counts[..], &self.supplies, &self.rooms, &self.costs].into_iter().flatten().try_for_each(|number| file.write_all(&number.to_le_bytes()))?;
-        self.tails.iter().chain(&self.heads).try_for_each(|node| file.write_all(&node.to_le_bytes()))?;
+        [&counts[..], &self.supplies, &self.rooms, &self.costs]
+            .into_iter()
+            .flatten()
+            .try_for_each(|number| file.write_all(&number.to_le_bytes()))?;
+        self.tails
+            .iter()
+            .chain(&self.heads)
+            .try_for_each(|node| file.write_all(&node.to_le_bytes()))?;
         file.into_inner()?.sync_all()?;
         drop(self);
 
@@ -113,7 +145,9 @@ impl Flow {
             let objective;
             (objective, *time) = answer_of(command.arg(&path))?;
             if objective != expected {
-                return Err(format!("{command:?} found {objective}, and catchment {expected}").into());
+                return Err(
+                    format!("{command:?} found {objective}, and catchment {expected}").into()
+                );
             }
         }
         std::fs::remove_file(path)?;

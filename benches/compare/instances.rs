@@ -2,7 +2,9 @@
 
 use catchment_costs::{Link, Roads, Trips};
 use catchment_lbdd::{Amount, Center, Cost, CostSource, Penalty, Problem};
-use catchment_network::{Connections, Departure, Map, Mode, Network, NetworkOptions, Profile, ReadOptions, Site};
+use catchment_network::{
+    Connections, Departure, Map, Mode, Network, NetworkOptions, Profile, ReadOptions, Site,
+};
 use catchment_units::LonLat;
 use fastrand::Rng;
 
@@ -52,14 +54,30 @@ impl Island {
         const NEWPORT: LonLat = LonLat { lon: -1.2937, lat: 50.7003 };
         let town = self.join(positions, &[NEWPORT]);
         let nearest = town.trips().nearest();
-        let on_foot = |offers: &[catchment_lbdd::Offer]| offers.first().is_some_and(|offer| offer.cost() < Cost::whole(400));
-        town.positions.iter().zip(nearest.iter()).filter(|(_, offers)| on_foot(offers)).map(|(&position, _)| position).collect()
+        let on_foot = |offers: &[catchment_lbdd::Offer]| {
+            offers.first().is_some_and(|offer| offer.cost() < Cost::whole(400))
+        };
+        town.positions
+            .iter()
+            .zip(nearest.iter())
+            .filter(|(_, offers)| on_foot(offers))
+            .map(|(&position, _)| position)
+            .collect()
     }
 
     fn join(&self, positions: Vec<LonLat>, centers: &[LonLat]) -> Town {
-        let connections = self.network.connect(&centers.iter().copied().map(Site::new).collect::<Vec<_>>());
-        let arrivals = connections.arrivals().iter().map(|links| links.iter().flatten().map(link).collect()).collect();
-        let departures = connections.departures(&positions).into_iter().map(|found| found.unwrap_or(Departure::NONE)).collect();
+        let connections =
+            self.network.connect(&centers.iter().copied().map(Site::new).collect::<Vec<_>>());
+        let arrivals = connections
+            .arrivals()
+            .iter()
+            .map(|links| links.iter().flatten().map(link).collect())
+            .collect();
+        let departures = connections
+            .departures(&positions)
+            .into_iter()
+            .map(|found| found.unwrap_or(Departure::NONE))
+            .collect();
         Town { connections, arrivals, departures, amounts: Vec::new(), positions }
     }
 
@@ -67,19 +85,28 @@ impl Island {
     pub fn town(&self, points: usize, centers: usize, siting: Siting) -> Town {
         let mut random = Rng::with_seed(points as u64 + centers as u64);
         let homes = self.map.homes();
-        let mut drawn: Vec<usize> = (0..points + points / 50 + 100).map(|_| random.usize(..homes.len())).collect();
+        let mut drawn: Vec<usize> =
+            (0..points + points / 50 + 100).map(|_| random.usize(..homes.len())).collect();
         drawn.sort_unstable();
         let mut nudged = |degrees: f64| degrees + (random.f64() - 0.5) * 2.5e-4;
-        let near = drawn.iter().map(|&home| homes[home].position).map(|home| LonLat { lon: nudged(home.lon), lat: nudged(home.lat) });
+        let near = drawn
+            .iter()
+            .map(|&home| homes[home].position)
+            .map(|home| LonLat { lon: nudged(home.lon), lat: nudged(home.lat) });
         let near = self.connected(near.collect());
-        let positions: Vec<_> = (0..points).map(|point| near[point * near.len() / points]).collect();
+        let positions: Vec<_> =
+            (0..points).map(|point| near[point * near.len() / points]).collect();
 
         let places = match siting {
             Siting::AmongHomes => near,
-            Siting::Scattered => self.connected(self.map.street_points().iter().map(|point| point.position).collect()),
+            Siting::Scattered => self
+                .connected(self.map.street_points().iter().map(|point| point.position).collect()),
         };
         let sites: Vec<_> = (0..centers).map(|_| places[random.usize(..places.len())]).collect();
-        Town { amounts: (0..points).map(|_| Amount::whole(random.i64(1..=4))).collect(), ..self.join(positions, &sites) }
+        Town {
+            amounts: (0..points).map(|_| Amount::whole(random.i64(1..=4))).collect(),
+            ..self.join(positions, &sites)
+        }
     }
 }
 
@@ -89,15 +116,18 @@ impl Town {
     }
 
     pub fn trips(&self) -> Trips {
-        let roads = Roads::new(self.connections.node_count(), self.connections.arcs(), &self.arrivals);
+        let roads =
+            Roads::new(self.connections.node_count(), self.connections.arcs(), &self.arrivals);
         roads.trips(self.departures.len(), |point| self.links(point))
     }
 
     /// Equal capacities that come to `percent` of the demand.
     pub fn problem(&self, percent: i64, penalty: Penalty) -> Problem {
         let total: Amount = self.amounts.iter().copied().sum();
-        let capacity = (total.milli() as u64 / 1000 * percent as u64).div_ceil(100 * self.arrivals.len() as u64);
+        let capacity = (total.milli() as u64 / 1000 * percent as u64)
+            .div_ceil(100 * self.arrivals.len() as u64);
         let center = Center::new(Amount::whole(capacity as i64), penalty);
-        Problem::new(self.amounts.clone(), vec![center; self.arrivals.len()]).expect("the numbers are small")
+        Problem::new(self.amounts.clone(), vec![center; self.arrivals.len()])
+            .expect("the numbers are small")
     }
 }

@@ -7,7 +7,9 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::instances::{Island, MAP, Siting};
-use crate::measure::{answer_of, header, in_repository, in_work_folder, python, ratio, row, shown, time_and_memory};
+use crate::measure::{
+    answer_of, header, in_repository, in_work_folder, python, ratio, row, shown, time_and_memory,
+};
 use crate::{Outcome, tiles};
 
 fn text(path: &Path) -> &str {
@@ -20,30 +22,71 @@ fn result(name: &str) -> Outcome<Value> {
 
 fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
     let out = in_work_folder("run");
-    let args = [&["zones", text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options].concat();
+    let args =
+        [&["zones", text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options]
+            .concat();
     let measured = time_and_memory(runs, env!("CARGO_BIN_EXE_catchment"), &args)?;
-    if result("summary.json")?["optimal"] == true { Ok(measured) } else { Err("the plan is not proven optimal".into()) }
+    if result("summary.json")?["optimal"] == true {
+        Ok(measured)
+    } else {
+        Err("the plan is not proven optimal".into())
+    }
 }
 
 fn beside_osmium(runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
     let (osmium, _) = time_and_memory(runs, "osmium", &["fileinfo", "-e", text(map)])?;
     let (time, memory) = zones(runs, map, options)?;
     let timings = result("timings.json")?;
-    let stages = ["read", "costs", "solve", "export"].map(|stage| shown(Duration::from_secs_f64(timings[stage].as_f64().unwrap_or_default())));
-    header(&["catchment", "Peak memory", "osmium fileinfo -e", "Ratio", "Read", "Costs", "Solve", "Export"]);
-    row(&[&[shown(time), format!("{memory:.0} MB"), shown(osmium), ratio(time, osmium)], &stages[..]].concat());
+    let stages = ["read", "costs", "solve", "export"]
+        .map(|stage| shown(Duration::from_secs_f64(timings[stage].as_f64().unwrap_or_default())));
+    header(&[
+        "catchment",
+        "Peak memory",
+        "osmium fileinfo -e",
+        "Ratio",
+        "Read",
+        "Costs",
+        "Solve",
+        "Export",
+    ]);
+    row(&[
+        &[shown(time), format!("{memory:.0} MB"), shown(osmium), ratio(time, osmium)],
+        &stages[..],
+    ]
+    .concat());
     Ok(time)
 }
 
 pub fn island() -> Outcome {
     let (map, boundary) = (in_repository(MAP), in_repository("data/boundary.geojson"));
-    let time = beside_osmium(9, &map, &["--boundary", text(&boundary), "--population", "15000", "--capacity", "270", "--penalty", "30"])?;
+    let time = beside_osmium(
+        9,
+        &map,
+        &[
+            "--boundary",
+            text(&boundary),
+            "--population",
+            "15000",
+            "--capacity",
+            "270",
+            "--penalty",
+            "30",
+        ],
+    )?;
     let (objective, glued) = answer_of(python("osrm_job.py").arg(&map).arg(in_work_folder("run")))?;
     let ours = result("summary.json")?["objective"].as_f64().ok_or("no objective")?;
     // Two routers never give the same costs, so here the objectives can only be close.
     let apart = 100.0 * (objective as f64 / 1e6 / ours - 1.0);
-    println!("\nOSRM plus OR-Tools takes {}, {} as long. On its own costs its objective differs by {apart:+.1}%.", shown(glued), ratio(glued, time));
-    if apart.abs() < 15.0 { Ok(()) } else { Err("OSRM plus OR-Tools solved another problem".into()) }
+    println!(
+        "\nOSRM plus OR-Tools takes {}, {} as long. On its own costs its objective differs by {apart:+.1}%.",
+        shown(glued),
+        ratio(glued, time)
+    );
+    if apart.abs() < 15.0 {
+        Ok(())
+    } else {
+        Err("OSRM plus OR-Tools solved another problem".into())
+    }
 }
 
 pub fn country() -> Outcome {
@@ -52,7 +95,10 @@ pub fn country() -> Outcome {
         tiles::write(&in_repository(MAP), 8, &map)?;
     }
     beside_osmium(1, &map, &["--population", "960000"])?;
-    let rows = |name| std::fs::read(in_work_folder("run").join(name)).map(|bytes| bytes.iter().filter(|&&byte| byte == b'\n').count() - 1);
+    let rows = |name| {
+        std::fs::read(in_work_folder("run").join(name))
+            .map(|bytes| bytes.iter().filter(|&&byte| byte == b'\n').count() - 1)
+    };
     println!("\n{} shares of homes at {} schools.", rows("allotment.csv")?, rows("centers.csv")?);
     Ok(std::fs::remove_dir_all(in_work_folder("run"))?)
 }
@@ -69,7 +115,9 @@ pub fn ten_times_the_points() -> Outcome {
         }
         std::fs::write(&demand, table)?;
         let (time, memory) = zones(3, &in_repository(MAP), &["--demand", text(&demand)])?;
-        let growth = before.replace((time, memory)).map(|(last_time, last_memory)| (ratio(time, last_time), format!("{:.1}×", memory / last_memory)));
+        let growth = before.replace((time, memory)).map(|(last_time, last_memory)| {
+            (ratio(time, last_time), format!("{:.1}×", memory / last_memory))
+        });
         let (slower, larger) = growth.unwrap_or_default();
         row(&[points.to_string(), shown(time), slower, format!("{memory:.0} MB"), larger]);
     }

@@ -24,7 +24,8 @@ const PARTS: [(&str, fn() -> Outcome); 7] = [
 ];
 
 fn main() -> Outcome {
-    let (flags, names): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word.starts_with("--"));
+    let (flags, names): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|word| word.starts_with("--"));
     // `cargo test --all-targets` starts this too, without the flag.
     if !flags.iter().any(|flag| flag == "--bench") {
         return Ok(());
@@ -33,7 +34,9 @@ fn main() -> Outcome {
         return Err(format!("{unknown} is none of {}", PARTS.map(|part| part.0).join(", ")).into());
     }
     println!("{} threads", rayon::current_num_threads());
-    for (name, part) in PARTS.iter().filter(|part| names.is_empty() || names.iter().any(|name| name == part.0)) {
+    for (name, part) in
+        PARTS.iter().filter(|part| names.is_empty() || names.iter().any(|name| name == part.0))
+    {
         println!("\n## {name}\n");
         part()?;
     }

@@ -34,9 +34,13 @@ pub fn percentile(times: &mut [Duration], percent: usize) -> Duration {
 }
 
 pub fn output_of(command: &mut Command) -> Outcome<String> {
-    let output = command.output().map_err(|cause| format!("{command:?}: {cause}; start the benchmarks with benches/run"))?;
+    let output = command
+        .output()
+        .map_err(|cause| format!("{command:?}: {cause}; start the benchmarks with benches/run"))?;
     if !output.status.success() {
-        return Err(format!("{command:?} failed: {}", String::from_utf8_lossy(&output.stderr)).into());
+        return Err(
+            format!("{command:?} failed: {}", String::from_utf8_lossy(&output.stderr)).into()
+        );
     }
     Ok(String::from_utf8(output.stdout)?)
 }

@@ -18,7 +18,11 @@ const ID_STRIDE: i64 = 10_000_000_000;
 pub fn write(island: &Path, side: i64, country: &Path) -> Outcome {
     let text = output_of(Command::new("osmium").args(["cat", "-f", "opl"]).arg(island))?;
     let unfinished = country.with_extension("part");
-    let mut osmium = Command::new("osmium").args(["cat", "-F", "opl", "-f", "pbf", "-O", "-o"]).arg(&unfinished).stdin(Stdio::piped()).spawn()?;
+    let mut osmium = Command::new("osmium")
+        .args(["cat", "-F", "opl", "-f", "pbf", "-O", "-o"])
+        .arg(&unfinished)
+        .stdin(Stdio::piped())
+        .spawn()?;
     let mut out = BufWriter::new(osmium.stdin.take().ok_or("osmium has no input")?);
     for kind in ['n', 'w', 'r'] {
         let lines: Vec<&str> = text.lines().filter(|line| line.starts_with(kind)).collect();
@@ -46,8 +50,15 @@ fn write_copy(out: &mut impl Write, line: &str, tile: i64, side: i64) -> Outcome
             "y" => write!(out, "{:.7}", value.parse::<f64>()? + (tile / side) as f64 * UP)?,
             "N" | "M" => {
                 for (place, member) in value.split_terminator(',').enumerate() {
-                    let (id, role) = member[1..].split_at(member.find('@').unwrap_or(member.len()) - 1);
-                    write!(out, "{}{}{}{role}", if place == 0 { "" } else { "," }, &member[..1], id.parse::<i64>()? + tile * ID_STRIDE)?;
+                    let (id, role) =
+                        member[1..].split_at(member.find('@').unwrap_or(member.len()) - 1);
+                    write!(
+                        out,
+                        "{}{}{}{role}",
+                        if place == 0 { "" } else { "," },
+                        &member[..1],
+                        id.parse::<i64>()? + tile * ID_STRIDE
+                    )?;
                 }
             }
             _ => out.write_all(value.as_bytes())?,
@@ -58,12 +69,23 @@ fn write_copy(out: &mut impl Write, line: &str, tile: i64, side: i64) -> Outcome
 
 /// Joins the outermost nodes of the main roads to those of the next copy east and north.
 fn write_joins(out: &mut impl Write, text: &str, side: i64) -> Outcome {
-    let field = |line: &'_ str, letter: char| line.split(' ').find_map(|field| field.strip_prefix(letter)).unwrap_or_default().to_owned();
-    let main_roads = text.lines().filter(|line| line.starts_with('w') && line.contains("highway=primary"));
-    let on_main_road: HashSet<String> = main_roads.flat_map(|way| field(way, 'N').split(',').map(str::to_owned).collect::<Vec<_>>()).collect();
+    let field = |line: &'_ str, letter: char| {
+        line.split(' ').find_map(|field| field.strip_prefix(letter)).unwrap_or_default().to_owned()
+    };
+    let main_roads =
+        text.lines().filter(|line| line.starts_with('w') && line.contains("highway=primary"));
+    let on_main_road: HashSet<String> = main_roads
+        .flat_map(|way| field(way, 'N').split(',').map(str::to_owned).collect::<Vec<_>>())
+        .collect();
     let mut nodes = Vec::new();
-    for line in text.lines().filter(|line| line.split(' ').next().is_some_and(|id| on_main_road.contains(id))) {
-        nodes.push((field(line, 'n').parse::<i64>()?, [field(line, 'x').parse::<f64>()?, field(line, 'y').parse()?]));
+    for line in text
+        .lines()
+        .filter(|line| line.split(' ').next().is_some_and(|id| on_main_road.contains(id)))
+    {
+        nodes.push((
+            field(line, 'n').parse::<i64>()?,
+            [field(line, 'x').parse::<f64>()?, field(line, 'y').parse()?],
+        ));
     }
     let mut way = side * side * ID_STRIDE;
     for (axis, step) in [(0, 1), (1, side)] {
@@ -71,7 +93,12 @@ fn write_joins(out: &mut impl Write, text: &str, side: i64) -> Outcome {
         let (low, high) = (nodes[0].0, nodes[nodes.len() - 1].0);
         for tile in (0..side * side).filter(|tile| tile / step % side < side - 1) {
             way += 1;
-            writeln!(out, "w{way} v1 Thighway=secondary Nn{},n{}", high + tile * ID_STRIDE, low + (tile + step) * ID_STRIDE)?;
+            writeln!(
+                out,
+                "w{way} v1 Thighway=secondary Nn{},n{}",
+                high + tile * ID_STRIDE,
+                low + (tile + step) * ID_STRIDE
+            )?;
         }
     }
     Ok(())

@@ -37,11 +37,18 @@ def thousandths(rows: Rows, column: str) -> NDArray[np.int64]:
     return np.array([round(float(row[column]) * 1000) for row in rows], dtype=np.int64)
 
 
-def seconds_by_osrm(pbf: Path, homes: list[Position], centers: list[Position]) -> NDArray[np.float64]:
+def seconds_by_osrm(
+    pbf: Path, homes: list[Position], centers: list[Position]
+) -> NDArray[np.float64]:
     home = Path(osrm.__file__).parent
     with tempfile.TemporaryDirectory() as work:
         copy, built = shutil.copy(pbf, Path(work, "map.osm.pbf")), Path(work, "map.osrm")
-        extract = [home / "bin/osrm-extract", "-p", home / "share/profiles/foot.lua", copy]
+        extract: list[str | Path] = [
+            home / "bin/osrm-extract",
+            "-p",
+            home / "share/profiles/foot.lua",
+            copy,
+        ]
         subprocess.run(extract, check=True, capture_output=True)
         subprocess.run([home / "bin/osrm-contract", built], check=True, capture_output=True)
         engine = osrm.OSRM(storage_config=str(built), algorithm="CH", use_shared_memory=False)
@@ -52,7 +59,10 @@ def seconds_by_osrm(pbf: Path, homes: list[Position], centers: list[Position]) -
                 destinations=list(range(len(homes), len(homes) + len(centers))),
             )
         )
-        legs_out, legs_in = (np.array([end["distance"] for end in table[ends]]) for ends in ("sources", "destinations"))
+        legs_out, legs_in = (
+            np.array([end["distance"] for end in table[ends]])
+            for ends in ("sources", "destinations")
+        )
         on_road = np.array([list(row) for row in table["durations"]], dtype=np.float64)
     return np.asarray(on_road + (legs_out[:, None] + legs_in) * SECONDS_PER_METER_ON_FOOT)
 
@@ -65,8 +75,12 @@ def least_cost(seconds: NDArray[np.float64], amounts: NDArray[np.int64], centers
     flow = SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(point, n + center, amounts[point], costs)
     nodes, sink = n + np.arange(k), np.full(k, n + k)
-    flow.add_arcs_with_capacity_and_unit_cost(nodes, sink, thousandths(centers, "capacity"), np.zeros(k, np.int64))
-    flow.add_arcs_with_capacity_and_unit_cost(nodes, sink, np.full(k, total), thousandths(centers, "penalty"))
+    flow.add_arcs_with_capacity_and_unit_cost(
+        nodes, sink, thousandths(centers, "capacity"), np.zeros(k, np.int64)
+    )
+    flow.add_arcs_with_capacity_and_unit_cost(
+        nodes, sink, np.full(k, total), thousandths(centers, "penalty")
+    )
     flow.set_nodes_supplies(np.append(np.arange(n), n + k), np.append(amounts, -total))
     if flow.solve_max_flow_with_min_cost() != flow.OPTIMAL:
         sys.exit("OR-Tools found no optimum")

@@ -146,7 +146,7 @@ pub struct Solve {
     /// The centers: a table with id and capacity
     #[arg(long, value_name = "FILE")]
     pub centers: PathBuf,
-    /// The name of the costs' unit, such as min or m
+    /// The name of the costs' unit, such as min or m [default: units]
     #[arg(long, value_name = "NAME")]
     pub cost_unit: Option<String>,
     #[command(flatten)]

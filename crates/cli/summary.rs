@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use catchment_export::EarlierKind;
+use catchment_export::{EarlierKind, Unserved};
 use catchment_study::{Amount, CaseStudy, Cost, CostUnit, LayerFormat, Outcome, Totals, Verdict};
 
 /// Names come from files, and must not steer the terminal.
@@ -85,8 +85,14 @@ pub fn warnings(outcome: &Outcome) -> Vec<String> {
     let reasons: Vec<String> = unserved
         .map(|(reason, amount)| format!("{} ({})", people(*amount), reason.as_str()))
         .collect();
-    let unserved = (!reasons.is_empty())
-        .then(|| format!("Unserved people: {}. allotment.csv lists them.", reasons.join(", ")));
+    let off_road = |&(reason, amount): &_| reason == Unserved::OffRoad && amount > Amount::ZERO;
+    let remedy = match outcome.figures().chosen.unserved.iter().any(off_road) {
+        true => " --max-snap sets how far from a road people may live.",
+        false => "",
+    };
+    let unserved = (!reasons.is_empty()).then(|| {
+        format!("Unserved people: {}. allotment.csv lists them.{remedy}", reasons.join(", "))
+    });
     outcome.run().warnings.iter().cloned().chain(unserved).collect()
 }
 

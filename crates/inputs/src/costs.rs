@@ -198,6 +198,9 @@ fn population(reader: &mut Reader, people: Numbers, demand: &Distinct) -> Outcom
 
 fn read_wide(reader: &mut Reader, from: Option<usize>, people: Option<Numbers>) -> Outcome<Costs> {
     let width = reader.records.columns.len();
+    if width == 0 {
+        return Err(reader.lacks("columns", &[FROM, TO, COST]));
+    }
     let from = from.unwrap_or_else(|| {
         let column = reader.records.headers().position(|header| fields::key(header) == "id");
         reader.bind_text(FROM, column.unwrap_or(0));

@@ -131,9 +131,8 @@ impl Outcome {
         }
         if plan.unserved() > optimum.unserved() {
             let more = people(plan.unserved() - optimum.unserved());
-            run.warnings.push(format!(
-                "Keeping demand whole leaves {more} more unserved than splitting it would."
-            ));
+            let flag = if study.contiguous { "--contiguous" } else { "--whole" };
+            run.warnings.push(format!("The search leaves {more} more unserved than the optimum without {flag}. A penalty in place of hard limits would serve them."));
         }
         (run.chosen.shares, run.move_cost) = instance.shares(plan, &rules, &nearest)?;
         run.nearest = Plan::new(instance.nearest_shares(&nearest));

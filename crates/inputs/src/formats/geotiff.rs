@@ -217,13 +217,19 @@ impl Band {
         {
             return Err(TiffError::LimitsExceeded.into());
         }
+        let ((width, height), chunk_bytes) = (tiff.dimensions()?, tiff.get_tag_u64_vec(sizes)?);
+        let chunks_across = width.div_ceil(chunk_size.0);
+        let chunks = u64::from(chunks_across) * u64::from(height.div_ceil(chunk_size.1));
+        if chunks > chunk_bytes.len() as u64 {
+            return Err(Problem::damaged("GeoTIFF", "it has fewer blocks than its size needs"));
+        }
         Ok(Self {
             index,
             count,
             is_planar,
             chunk_size,
-            chunks_across: tiff.dimensions()?.0.div_ceil(chunk_size.0),
-            chunk_bytes: tiff.get_tag_u64_vec(sizes)?,
+            chunks_across,
+            chunk_bytes,
             no_data,
             scale: item("scale").unwrap_or(1.0),
             offset: item("offset").unwrap_or(0.0),

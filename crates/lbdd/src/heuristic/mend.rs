@@ -9,9 +9,10 @@ use super::seating::Seating;
 use super::territory::Territory;
 use crate::{Amount, CenterId, Cost, Offer, Shortlists, Total};
 
-/// A longer corridor would make a mockery of a zone, so it serves only where nothing else does.
+/// A longer corridor would make a mockery of a zone. One that leads to the center may be as long as
+/// the zone is wide, and one for people who can go nowhere else has no limit.
 const SHORT_CORRIDOR: usize = 3;
-const PASSES: usize = 12;
+const PASSES: usize = 4;
 
 /// What mending has settled so far.
 #[derive(Default)]
@@ -23,12 +24,19 @@ pub(super) struct Decisions {
 }
 
 impl Decisions {
-    pub fn restrict(&self, options: &Shortlists) -> Shortlists {
+    /// The options that are left, among those that are `near`.
+    pub fn restrict(
+        &self,
+        options: &Shortlists,
+        near: impl Fn(usize, CenterId) -> bool,
+    ) -> Shortlists {
         let mut allowed = Shortlists::new(crate::CostSource::center_count(options));
         for (point, offers) in options.iter().enumerate() {
             let keeps = |offer: &Offer| match self.fixed.get(&point) {
                 Some(&center) => offer.center() == center,
-                None => !self.barred.contains(&(point, offer.center())),
+                None => {
+                    near(point, offer.center()) && !self.barred.contains(&(point, offer.center()))
+                }
             };
             let any = offers.iter().any(keeps);
             allowed.push_offers(offers.iter().copied().filter(|offer| !any || keeps(offer)));
@@ -61,7 +69,13 @@ pub(super) fn mend(seating: &mut Seating, prices: &[Cost], decided: &mut Decisio
             break;
         }
     }
-    let territory = mender.territory;
+    for _ in 0..4 * PASSES {
+        if !mender.dissolve() {
+            break;
+        }
+    }
+    let mut territory = mender.territory;
+    territory.absorb_empty_pieces(&|site| seating.people_at(site));
     seating.territory = Some(territory);
     seating.seats != before
 }
@@ -79,7 +93,15 @@ impl Mender<'_, '_> {
                 let handover = (group.center_piece != Some(place))
                     .then(|| self.handover(piece, group.center))
                     .flatten();
-                let longest = if handover.is_some() { SHORT_CORRIDOR } else { usize::MAX };
+                let longest = match handover {
+                    Some(_) => SHORT_CORRIDOR,
+                    None if group.center_piece == Some(place)
+                        && self.handover(&group.pieces[0], group.center).is_some() =>
+                    {
+                        SHORT_CORRIDOR + main.len().isqrt()
+                    }
+                    None => usize::MAX,
+                };
                 let corridor = self.corridor(piece, &main, group.center, longest);
                 match (corridor, handover) {
                     (Some((cost, sites)), handover)
@@ -87,19 +109,43 @@ impl Mender<'_, '_> {
                     {
                         sites.into_iter().for_each(|site| self.fix(site, group.center));
                     }
-                    (_, Some((_, labels))) => {
-                        for (site, center) in labels {
-                            self.decided.fixed.remove(&site);
-                            self.decided.barred.insert((site, group.center));
-                            self.relabel(site, center);
-                        }
-                    }
+                    (_, Some((_, labels))) => self.hand_over(labels, group.center),
                     _ => continue,
                 }
                 helped = true;
             }
         }
         helped
+    }
+
+    /// Hands over every piece that is still detached. Unlike a corridor, that never cuts a zone.
+    /// Says whether any could be helped.
+    fn dissolve(&mut self) -> bool {
+        let mut helped = false;
+        for group in self.territory.groups(&|site| self.seating.people_at(site)) {
+            let center = group.center;
+            for piece in group.beside_the_main_piece() {
+                let inside: FxHashSet<usize> = piece.iter().copied().collect();
+                let mut around =
+                    piece.iter().flat_map(|&site| self.territory.graph.neighbours(site));
+                let has_grown = around.any(|next| {
+                    self.territory.labels[next] == Some(center) && !inside.contains(&next)
+                });
+                if let Some((_, labels)) = self.handover(&piece, center).filter(|_| !has_grown) {
+                    self.hand_over(labels, center);
+                    helped = true;
+                }
+            }
+        }
+        helped
+    }
+
+    fn hand_over(&mut self, labels: Vec<(usize, CenterId)>, from: CenterId) {
+        for (site, center) in labels {
+            self.decided.fixed.remove(&site);
+            self.decided.barred.insert((site, from));
+            self.relabel(site, center);
+        }
     }
 
     fn offer(&self, site: usize, center: CenterId) -> Option<Offer> {

@@ -6,9 +6,12 @@
 
 mod anneal;
 mod mend;
+mod reach;
 mod seating;
+mod slide;
 mod territory;
 
+use reach::Reach;
 use seating::Seating;
 use territory::Territory;
 pub use territory::{Layout, Piece};
@@ -18,8 +21,10 @@ use crate::{
     Allotment, CenterId, CostSource, DemandId, Error, Problem, Question, Shortlists, break_ties,
 };
 
-/// How many centers each point may choose from, besides those it has in the optimum.
+/// How many centers each point may choose from, besides those it has in the optimum: at least the
+/// first number, and in a small problem as many as make the second number of pairs.
 const CANDIDATES: usize = 10;
+const PAIRS: usize = 500_000;
 
 /// Sends each point to one center.
 ///
@@ -75,40 +80,49 @@ pub fn contiguous(
     optimum: &Allotment,
     layout: &Layout,
 ) -> Result<Zoning, Error> {
-    const ROUNDS: usize = 24;
+    /// How many sites deep a zone may grow in each round.
+    const GROWTH: [u8; 24] =
+        [99, 99, 99, 99, 20, 20, 12, 12, 8, 8, 6, 6, 4, 4, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1];
     problem.fits(costs)?;
     let options = candidates(problem, costs, optimum);
     let graph = layout.graph(problem)?;
 
     // Mending upsets the loads. So what it decided is made a rule, and the exact solver balances
-    // the loads under all such rules, which leaves less to mend each time.
+    // the loads under all such rules, ever closer to the borders. That leaves less to mend each time.
     let mut decided = mend::Decisions::default();
     let mut plan = optimum.clone();
     let mut best: Option<Seating> = None;
-    for _ in 0..ROUNDS {
+    let mut drawn = Territory::new(&graph, layout);
+    for growth in GROWTH {
         let mut seating = Seating::rounded(problem, &options, &plan);
-        seating.draw_on(Territory::new(&graph, layout));
+        seating.draw_on(drawn);
         let mended = mend::mend(&mut seating, plan.prices(), &mut decided);
         let seats = seating.seats.clone();
+        drawn = seating.territory.clone().expect("it was just drawn");
         if best.as_ref().is_none_or(|best| seating.rank() < best.rank()) {
             best = Some(seating);
         }
         if !mended {
             break;
         }
-        let allowed = decided.restrict(&options);
+        let reach = Reach::new(&drawn, &options);
+        let allowed =
+            decided.restrict(&options, |point, center| reach.steps(point, center) <= growth);
         let (shares, prices) = solve_feasible(problem.amounts(), problem.centers(), &allowed);
         plan = Allotment::proven(shares, prices, problem.centers());
         if plan.loads().iter().zip(problem.centers()).any(|(&load, center)| load < center.min_load)
         {
             break;
         }
-        let stay = |point: DemandId, center| {
-            crate::Cost::whole((seats[point.index()].map(|seat| seat.center()) != center).into())
+        let at_the_border = |point: DemandId, center: Option<CenterId>| {
+            let dropped = u8::from(seats[point.index()].is_some());
+            crate::Cost::whole(
+                center.map_or(dropped, |center| reach.steps(point.index(), center)).into(),
+            )
         };
-        plan = break_ties(problem, &allowed, plan, &[&stay]);
+        plan = break_ties(problem, &allowed, plan, &[&at_the_border]);
     }
-    let seating = best.expect("there is at least one round");
+    let seating = slide::slide(best.expect("there is at least one round"), optimum.prices());
     let border = seating.near_a_border();
     let mut seating = anneal::best_of_two(seating, &border, optimum.prices());
     seating.evict_beyond_limits();
@@ -117,7 +131,8 @@ pub fn contiguous(
 }
 
 fn candidates(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -> Shortlists {
-    let cheapest = costs.cheapest(&Question::new(optimum.prices(), CANDIDATES), &problem.points());
+    let width = CANDIDATES.max(PAIRS / problem.amounts().len().max(1)).min(4 * CANDIDATES);
+    let cheapest = costs.cheapest(&Question::new(optimum.prices(), width), &problem.points());
     let mut options = Shortlists::new(problem.centers().len());
     for (shares, cheapest) in optimum.by_point().zip(cheapest.iter()) {
         let used =

@@ -68,6 +68,14 @@ impl<'a> Seating<'a> {
         self.problem.amounts()[point]
     }
 
+    pub fn loads(&self) -> &[Amount] {
+        &self.loads
+    }
+
+    pub fn is_unserved(&self, site: usize) -> bool {
+        self.seats.get(site) == Some(&None) && self.amount(site) > Amount::ZERO
+    }
+
     fn has_room(&self, center: CenterId, amount: Amount) -> bool {
         self.problem.centers()[center.index()]
             .limit()

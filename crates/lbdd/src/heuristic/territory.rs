@@ -1,6 +1,6 @@
 //! Zones as labels on a graph of touching sites.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use crate::{Amount, CenterId, DemandId, Error, Problem};
 
@@ -123,11 +123,15 @@ pub(super) struct Group {
 }
 
 impl Group {
-    pub fn detached(mut self) -> Vec<Vec<usize>> {
-        if let Some(home) = self.center_piece.or((!self.has_center).then_some(0)) {
-            self.pieces.remove(home);
-        }
+    /// All pieces but the one with the center, or else with most people.
+    pub fn beside_the_main_piece(mut self) -> Vec<Vec<usize>> {
+        self.pieces.remove(self.center_piece.unwrap_or(0));
         self.pieces
+    }
+
+    pub fn detached(self) -> Vec<Vec<usize>> {
+        let lacks_center = self.has_center && self.center_piece.is_none();
+        if lacks_center { self.pieces } else { self.beside_the_main_piece() }
     }
 }
 
@@ -177,6 +181,24 @@ impl<'a> Territory<'a> {
             }
         };
         groups.into_iter().map(group).collect()
+    }
+
+    /// Gives the pieces with no people and no center to the zones around them, so that whoever
+    /// joins a zone later touches the part that counts.
+    pub fn absorb_empty_pieces(&mut self, people_at: &dyn Fn(usize) -> Amount) {
+        let groups = self.groups(people_at).into_iter();
+        let mut due: VecDeque<usize> = groups.flat_map(|group| group.pieces).flatten().collect();
+        let mut labels = vec![None; self.labels.len()];
+        due.iter().for_each(|&site| labels[site] = self.labels[site]);
+        while let Some(site) = due.pop_front() {
+            for next in self.graph.neighbours(site) {
+                if labels[next].is_none() {
+                    labels[next] = labels[site];
+                    due.push_back(next);
+                }
+            }
+        }
+        self.labels = labels;
     }
 
     /// The sites at most `steps` sites in from a border between zones.

@@ -20,6 +20,7 @@ pub use tag_filter::TagFilter;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use catchment_units::LonLat;
 use geo::MultiPolygon;
@@ -95,6 +96,7 @@ pub struct Map {
     extent: Extent,
     grounds: Grounds,
     homes: Vec<Home>,
+    home_coverage: OnceLock<f64>,
     places: Vec<Place>,
     area: Option<MultiPolygon>,
     warnings: Vec<String>,
@@ -160,6 +162,7 @@ impl Map {
             extent,
             grounds,
             homes,
+            home_coverage: OnceLock::new(),
             places,
             area,
             warnings,
@@ -174,7 +177,8 @@ impl Map {
     /// The share of residential street, by length, that has a home within about 100 m. A low
     /// share means that whole neighbourhoods have no buildings mapped.
     pub fn home_coverage(&self) -> f64 {
-        homes::coverage(&self.homes, &self.residential_points(), self.frame)
+        let measure = || homes::coverage(&self.homes, &self.residential_points(), self.frame);
+        *self.home_coverage.get_or_init(measure)
     }
 
     /// Whether [`Self::homes`] are too few to stand for the population, with a

@@ -184,6 +184,11 @@ impl Listed {
         })
     }
 
+    /// In whole places, among the centers before any what-if.
+    pub fn equal_share(&self, demand: Amount) -> Amount {
+        Amount::whole((demand.milli() as u64).div_ceil(1000 * self.base_count.max(1) as u64) as i64)
+    }
+
     /// Applies the study's defaults. `demand` is the total before any what-if.
     pub fn settle(
         self,
@@ -191,11 +196,11 @@ impl Listed {
         demand: Amount,
         notes: &mut Notes,
     ) -> Result<(Vec<Center>, Vec<Column>), Error> {
-        let equal_share = Amount::whole(
-            (demand.milli() as u64).div_ceil(1000 * self.base_count.max(1) as u64) as i64,
-        );
-        let places =
-            if let Some(Capacity::Places(places)) = study.capacity { places } else { equal_share };
+        let places = if let Some(Capacity::Places(places)) = study.capacity {
+            places
+        } else {
+            self.equal_share(demand)
+        };
         let (first, step) = (
             study.default_penalty.unwrap_or_default(),
             study.default_penalty_step.unwrap_or_default(),

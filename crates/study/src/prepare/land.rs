@@ -286,6 +286,11 @@ fn residents(study: &Study, map: &Map, inside: Option<&Regions>, notes: &mut Not
         if on_streets { ("street point", "length of street") } else { ("home", "floor area") };
     if on_streets {
         notes.warnings.push("The map has too few buildings, so people are spread along its residential streets. Give --demand if you know better.".to_owned());
+    } else if map.home_coverage() < 0.85 {
+        notes.warnings.push(format!(
+            "Only {:.0}% of the map's residential streets have homes mapped beside them, so some neighbourhoods count for too little. Census areas as --demand correct that.",
+            100.0 * map.home_coverage()
+        ));
     }
     notes.assumptions.push(format!(
         "People live at the map's {}, in proportion to {rule}.",

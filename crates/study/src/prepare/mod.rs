@@ -13,7 +13,7 @@ use std::sync::Arc;
 use catchment_export::Run;
 use catchment_inputs::Loaded;
 use catchment_lbdd::{CostMatrix, CostSource, Problem};
-use catchment_units::Cost;
+use catchment_units::{Amount, Cost};
 use centers::Listed;
 use people::People;
 pub(crate) use rules::Ties;
@@ -61,8 +61,17 @@ struct Gathered {
     matrix: Option<Arc<CostMatrix>>,
     ties: Ties,
     geography: Option<Geography>,
-    /// A penalty that is high for these costs, and a gentle step.
+    /// A penalty that is high for these costs, and a step that is gentle for a school.
     high_penalty: (Cost, Cost),
+}
+
+/// The step, made ten times smaller while a center's share of people would more than double the
+/// penalty. Otherwise a large clinic would send its overload across the country.
+fn gentle_step((penalty, mut step): (Cost, Cost), share: Amount) -> Cost {
+    while share * step > Amount::ONE * penalty && step.milli() >= 10 {
+        step = Cost::from_milli(step.milli() / 10);
+    }
+    step
 }
 
 impl Instance {
@@ -88,7 +97,9 @@ impl Instance {
         let Gathered { centers, people, travel, matrix, ties, geography, high_penalty } = gathered;
         sealed.max_snap = geography.as_ref().map(|geography| geography.max_snap);
         sealed.default_penalty.get_or_insert(high_penalty.0);
-        sealed.default_penalty_step.get_or_insert(high_penalty.1);
+        sealed
+            .default_penalty_step
+            .get_or_insert(gentle_step(high_penalty, centers.equal_share(people.base_total)));
 
         let mut run = Run::default();
         (run.centers, run.center_columns) =

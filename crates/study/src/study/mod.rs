@@ -149,7 +149,7 @@ impl Study {
         match (self.costs.is_some(), self.cost_unit.as_deref(), self.cost) {
             (true, Some("min"), _) | (false, _, Metric::Time) => CostUnit::Minutes,
             (true, Some("m"), _) | (false, ..) => CostUnit::Meters,
-            (true, name, _) => CostUnit::Given(name.unwrap_or("as given").to_owned()),
+            (true, name, _) => CostUnit::Given(name.unwrap_or("units").to_owned()),
         }
     }
 

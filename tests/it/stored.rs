@@ -1,0 +1,57 @@
+//! What users have stored must keep opening. The files in `tests/stored` are never regenerated.
+
+use std::path::Path;
+
+use catchment_study::{Capacity, Cost, Mode, Study};
+
+use crate::support::{Desk, in_repository};
+
+fn copy_folder(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        if entry.path().is_dir() {
+            copy_folder(&entry.path(), &to.join(entry.file_name()));
+        } else {
+            std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_run_folder_of_format_1_is_verified_repeated_and_changed() {
+    let desk = Desk::new();
+    copy_folder(&in_repository("tests/stored/format-1"), &desk.path("."));
+    desk.run("verify run");
+    desk.run("run run/study.toml --out again");
+    assert_eq!(desk.figure("again", "objective"), desk.figure("run", "objective"));
+    desk.run("what-if run --close B --out run");
+    assert_eq!(desk.figure("run", "overload"), 5.0);
+}
+
+#[test]
+fn a_study_of_format_1_keeps_every_key() {
+    let study = Study::load(in_repository("tests/stored/format-1/every-key.toml")).unwrap();
+    assert_eq!((study.mode, study.capacity), (Mode::Bike, Some(Capacity::Equal)));
+    assert_eq!(study.trade_off, Some(vec![Cost::ZERO, Cost::from_milli(2500)]));
+    assert_eq!(study.centers.unwrap().read.columns["capacity"], "Places");
+    assert_eq!(study.what_if[0].set_penalty["7"].to_string(), "0:5|20:hard");
+}
+
+#[test]
+fn a_newer_format_and_a_mistyped_key_are_refused() {
+    let desk = Desk::new();
+    desk.write("study.toml", "format = 2\nnovelty = true\n");
+    desk.refuses("run study.toml --out run", 1, &["format 2", "upgrade"]);
+    desk.write("study.toml", "format = 1\npenalti = 3\n");
+    desk.refuses("run study.toml --out run", 1, &["line 2", "penalti"]);
+}
+
+#[test]
+fn a_project_that_was_moved_finds_its_inputs() {
+    let desk = crate::solve::two_villages();
+    desk.run(&format!("{} --out run", crate::solve::SOLVE));
+    let elsewhere = Desk::new();
+    copy_folder(&desk.path("."), &elsewhere.path("."));
+    drop(desk);
+    elsewhere.run("verify run");
+}
