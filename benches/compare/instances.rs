@@ -98,11 +98,14 @@ impl Island {
             (0..points).map(|point| near[point * near.len() / points]).collect();
 
         let places = match siting {
-            Siting::AmongHomes => near,
-            Siting::Scattered => self
-                .connected(self.map.street_points().iter().map(|point| point.position).collect()),
+            Siting::AmongHomes => homes.iter().map(|home| home.position).collect(),
+            Siting::Scattered => {
+                self.map.street_points().iter().map(|point| point.position).collect()
+            }
         };
-        let sites: Vec<_> = (0..centers).map(|_| places[random.usize(..places.len())]).collect();
+        // The centers do not depend on the number of points, so that sizes can be compared.
+        let (places, mut lot) = (self.connected(places), Rng::with_seed(centers as u64));
+        let sites: Vec<_> = (0..centers).map(|_| places[lot.usize(..places.len())]).collect();
         Town {
             amounts: (0..points).map(|_| Amount::whole(random.i64(1..=4))).collect(),
             ..self.join(positions, &sites)

@@ -13,7 +13,9 @@ use std::error::Error;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
-const PARTS: [(&str, fn() -> Outcome); 7] = [
+type Part = (&'static str, fn() -> Outcome);
+
+const PARTS: [Part; 7] = [
     ("solver", solver::beside_peers),
     ("hard", solver::hard_cases),
     ("scaling", jobs::ten_times_the_points),

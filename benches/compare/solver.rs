@@ -31,7 +31,10 @@ pub fn beside_peers() -> Outcome {
         let town = island.town(points, centers, Siting::AmongHomes);
         let (problem, matrix) = (plain(&town), town.trips().matrix()?);
         let (plan, on_matrix) = median_of(RUNS, || solve(&problem, &matrix));
-        let (road_plan, on_roads) = median_of(RUNS, || solve(&problem, &town.trips()));
+        let (road_plan, on_roads) = median_of(RUNS, || match town.trips() {
+            trips if trips.suits_a_matrix() => solve(&problem, &trips.matrix()?),
+            trips => solve(&problem, &trips),
+        });
         let [or_tools, lemon] =
             Flow::on_matrix(&problem, &matrix, &plan?).time([Peer::OrTools, Peer::Lemon])?;
         let [lemon_on_roads] = Flow::on_roads(&problem, &town, &road_plan?).time([Peer::Lemon])?;

@@ -200,6 +200,9 @@ pub struct Model {
     /// The heading of the report
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
+    /// Label the capacities and people as made up, wherever they appear
+    #[arg(long)]
+    pub illustrative: bool,
     /// Also write costs.csv, with every allowed pair
     #[arg(long)]
     pub write_costs: bool,

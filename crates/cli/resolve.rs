@@ -113,6 +113,8 @@ fn with_model(mut study: Study, model: &args::Model, reading: &Reading) -> Resul
     let demand = model.demand.as_ref().map(|path| reading.file(path, Input::Demand)).transpose()?;
     study.demand = with_column(demand, "population", model.demand_column.as_ref());
     (study.title, study.groups) = (model.title.clone(), model.group.clone());
+    study.illustrative =
+        model.illustrative.then(|| "Capacities and numbers of people are illustrative.".to_owned());
     (study.population, study.capacity) = (model.population, model.capacity);
     study.penalty = model
         .penalty

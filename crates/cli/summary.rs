@@ -129,8 +129,13 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
     let today = earlier.filter(|(earlier, _)| earlier.kind == EarlierKind::Current);
     if let Some(excess) = today.and_then(|(_, today)| today.totals.excess_over(chosen)) {
         text += &format!(
-            "Today's plan costs {:.1}% more in travel and penalties than this one.\n",
-            100.0 * excess
+            "Today's plan costs {:.1}% more than this one, counting {}.\n",
+            100.0 * excess,
+            if study.move_cost.is_some() {
+                "travel, penalties and moves"
+            } else {
+                "travel and penalties"
+            }
         );
     }
     text += &match figures.gap.filter(|_| !run.optimal) {

@@ -1,6 +1,6 @@
 //! `solve`, on cost files small enough to work out by hand.
 
-use crate::support::Desk;
+use crate::support::{Desk, milli};
 
 pub const SOLVE: &str = "solve --costs costs.csv --centers centers.csv --demand demand.csv";
 
@@ -59,6 +59,17 @@ fn each_kind_of_penalty_is_charged_as_documented() {
         desk.run(&format!("{SOLVE} {flags} --out run"));
         let found = ["objective", "unserved"].map(|name| desk.figure("run", name));
         assert_eq!(found, [objective, unserved], "{flags}");
+    }
+}
+
+#[test]
+fn the_default_step_is_gentler_for_larger_centers() {
+    let desk = two_villages();
+    desk.write("centers.csv", "id\nA\nB\n");
+    for (people, step) in [(50, "0.021"), (5000, "0.002")] {
+        desk.run(&format!("{SOLVE} --population {people} --out run"));
+        let center = &desk.table("run/centers.csv")[0];
+        assert_eq!((milli(&center["penalty"]), center["penalty_step"].as_str()), (21_000, step));
     }
 }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::roads::{Link, Lists, NO_WAY};
 
 /// Beyond this, shortcuts cost the searches more than the removed nodes save.
-const MOST_NEIGHBOURS: usize = 6;
+const MOST_NEIGHBOURS: usize = 8;
 
 /// Both directions between a node and a neighbour.
 #[derive(Clone, Copy)]

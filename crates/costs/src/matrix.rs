@@ -10,7 +10,19 @@ use crate::{Link, Trips};
 /// Centers are taken in bands, so that the table of nodes by centers stays under 256 MB.
 const MOST_TABLE_CELLS: usize = 64_000_000;
 
+/// Up to here, filling a matrix is quicker than searching the roads for each question.
+const FEW_CENTERS: usize = 120;
+const FEW_CELLS: usize = 16_000_000;
+
 impl Trips {
+    /// Whether solving on [`matrix`](Self::matrix) is likely to be quicker than without it. Such a
+    /// matrix takes at most 64 MB.
+    pub fn suits_a_matrix(&self) -> bool {
+        let (rows, centers) =
+            (self.demand_count().max(self.roads.exits.len()), self.center_count());
+        centers <= FEW_CENTERS && rows * centers <= FEW_CELLS
+    }
+
     /// The cost of every pair of an origin and a center.
     ///
     /// # Errors

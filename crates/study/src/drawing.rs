@@ -17,7 +17,7 @@ const OUTLINE_MARGIN: Meters = Meters(200.0);
 /// Street samples this near a home would only speckle the zones that the homes decide.
 const AMONG_HOMES: Meters = Meters(30.0);
 /// Without a boundary, streets count as inhabited about this far from a home.
-const NEAR_HOMES: Meters = Meters(600.0);
+const NEAR_HOMES: Meters = Meters(1500.0);
 
 type Labels = Vec<Option<CenterId>>;
 

@@ -22,9 +22,16 @@ pub struct Outcome {
     pub(crate) study: Study,
     pub(crate) run: Run,
     pub(crate) figures: Figures,
-    /// What `costs.csv` is written from.
-    costs: Option<(Arc<dyn CostSource + Send>, Option<Arc<CostMatrix>>, Rules)>,
+    costs: Option<CostTable>,
     clock: Clock,
+}
+
+/// What `costs.csv` is written from.
+struct CostTable {
+    travel: Arc<dyn CostSource + Send>,
+    /// Absent only for a sparse cost file.
+    matrix: Option<Arc<CostMatrix>>,
+    rules: Rules,
 }
 
 impl Study {
@@ -201,7 +208,7 @@ impl Outcome {
         }
         clock.stop();
         Ok(Self {
-            costs: study.write_costs.then_some((travel, matrix, rules)),
+            costs: study.write_costs.then_some(CostTable { travel, matrix, rules }),
             study,
             run: described,
             figures,
@@ -259,8 +266,7 @@ impl Outcome {
             LayerFormat::Gpkg => Format::GeoPackage,
         };
         folder.write_run(&self.run, &self.figures, format)?;
-        if let Some((travel, matrix, rules)) = &self.costs {
-            let source: &dyn CostSource = matrix.as_deref().map_or(&**travel, |matrix| matrix);
+        if let Some(CostTable { travel, matrix, rules }) = &self.costs {
             let centers = self.run.centers.len();
             let everything = Question::new(&vec![Cost::ZERO; centers], centers);
             folder.write_costs(&self.run, |point: DemandId, row| {
@@ -270,7 +276,7 @@ impl Outcome {
                             .filter_map(|center| Some((center, matrix.cost(point, center)?))),
                     ),
                     None => row.extend(
-                        source
+                        travel
                             .cheapest(&everything, &[point])
                             .get(0)
                             .iter()

@@ -89,7 +89,8 @@ fn survive(parts: &[Vec<u8>], assemble: impl Fn(&[Vec<u8>]) -> File) {
         let accepted = std::panic::catch_unwind(|| read_every_way(&file));
         refused += u64::from(!accepted.unwrap_or_else(|_| panic!("seed {seed} panics")));
         let largest = LARGEST_ALLOCATION.load(Ordering::Relaxed);
-        assert!(largest < 200_000_000, "{largest} bytes at once, by seed {seed}");
+        // The tiff crate reads a file's header under its own limit, which is this.
+        assert!(largest <= 256 << 20, "{largest} bytes at once, by seed {seed}");
     }
     assert!(refused > 0, "the damage must reach the readers");
 }

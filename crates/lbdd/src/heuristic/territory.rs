@@ -168,10 +168,7 @@ impl<'a> Territory<'a> {
                 ));
             }
         }
-        let group = |((center, island), mut pieces): (
-            (CenterId, usize),
-            Vec<(Amount, bool, Vec<usize>)>,
-        )| {
+        let groups = groups.into_iter().map(|((center, island), mut pieces)| {
             pieces.sort_by_key(|piece| piece.0);
             Group {
                 center,
@@ -179,8 +176,8 @@ impl<'a> Territory<'a> {
                 center_piece: pieces.iter().position(|piece| piece.1),
                 pieces: pieces.into_iter().map(|piece| piece.2).collect(),
             }
-        };
-        groups.into_iter().map(group).collect()
+        });
+        groups.collect()
     }
 
     /// Gives the pieces with no people and no center to the zones around them, so that whoever

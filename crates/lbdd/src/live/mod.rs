@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use repair::{ranked, unranked};
-use seats::{OVERFLOW, Parcel, Point, Seats};
+use seats::{OVERFLOW, Parcel, Parcels, Point, Seats};
 
 use crate::curve::{Account, BIG, Curve};
 use crate::matrix::pack;
@@ -52,7 +52,7 @@ pub struct Live {
     closed: Vec<bool>,
     total: Amount,
     /// How the running update found the points that it has touched.
-    journal: BTreeMap<usize, Vec<Parcel>>,
+    journal: BTreeMap<usize, Parcels>,
 }
 
 fn center_id(center: usize) -> Option<CenterId> {
@@ -72,7 +72,7 @@ impl Live {
         cancel_cycles(&mut shares, centers.len());
 
         let unseated =
-            |point| Point { row: [&[0], costs.row(point)].concat(), parcels: Vec::new() };
+            |point| Point { row: [&[0], costs.row(point)].concat(), parcels: Parcels::new() };
         let mut points: Vec<Point> = problem.points().into_par_iter().map(unseated).collect();
         let mut loads = vec![Amount::ZERO; centers.len() + 1];
         for share in shares {
@@ -137,7 +137,7 @@ impl Live {
         let point = DemandId::new(self.seats.points.len());
         let row = self.row(costs)?;
         self.admit(point, amount, Amount::ZERO)?;
-        self.seats.points.push(Point { row, parcels: Vec::new() });
+        self.seats.points.push(Point { row, parcels: Parcels::new() });
         Ok((point, self.set_amount(point, amount)?))
     }
 

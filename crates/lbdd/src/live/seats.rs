@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::matrix::unpack;
 use crate::{Amount, Cost};
@@ -30,11 +31,14 @@ pub(super) struct Parcel {
     pub amount: Amount,
 }
 
+/// Nearly always one, which then costs no further trip to memory.
+pub(super) type Parcels = SmallVec<[Parcel; 1]>;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Point {
     /// Packed costs by center; empty once the point is removed.
     pub row: Vec<u32>,
-    pub parcels: Vec<Parcel>,
+    pub parcels: Parcels,
 }
 
 impl Point {
@@ -135,7 +139,7 @@ impl Seats {
                 return Some((point as usize, place));
             }
             heap.pop();
-            heap.extend(truth.map(|(rank, _)| Reverse((rank, point))));
+            truth.into_iter().for_each(|(rank, _)| heap.push(Reverse((rank, point))));
         }
         room.bounds[to] = NO_TRANSFER;
         None
@@ -155,7 +159,9 @@ impl Seats {
         // A heap that is mostly outdated is dropped, and built again if it is ever needed.
         let bloated = 2 * room.members.len() + 64;
         room.heaps.retain(|&to, heap| {
-            heap.extend(point.transfer(parcel, to).map(|rank| Reverse((rank, index as u32))));
+            if let Some(rank) = point.transfer(parcel, to) {
+                heap.push(Reverse((rank, index as u32)));
+            }
             heap.len() < bloated
         });
     }

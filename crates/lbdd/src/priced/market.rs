@@ -3,10 +3,13 @@
 use rayon::prelude::*;
 
 use super::sample::Sample;
-use super::search::{Search, lowest_prices};
+use super::search::{FAR, Search, lowest_prices};
 use super::transfers::{Slots, Transfers};
 use crate::curve::{Account, BIG, Curve, Way};
-use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share};
+use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
+
+/// How many points are looked at for an estimate.
+const PROBES: usize = 2000;
 
 /// Points are numbered by their place in the sample. The last center is the overflow center.
 pub(super) struct Market<'a> {
@@ -20,6 +23,9 @@ pub(super) struct Market<'a> {
     width: usize,
     /// At the opening prices, no center outside a point's candidates was cheaper than this.
     rest_from: Vec<Cost>,
+    /// How far a price may move before the candidates are looked at again. Where they run out,
+    /// prices would otherwise go far astray, and it is much work to walk back.
+    pub stride: Cost,
 }
 
 impl<'a> Market<'a> {
@@ -35,6 +41,7 @@ impl<'a> Market<'a> {
             list.get(question.width - 1).map_or(BIG + BIG + BIG + BIG, |last| last.priced(&opening))
         };
         let rest_from = lists.iter().map(rest_from).collect();
+        let stride = usual_gap(&lists, &opening);
         let any_limit = curves.iter().any(|curve| curve.center.limit().is_some());
         let mut slots = Slots::new(&lists, CenterId::new(curves.len() - 1), any_limit);
         drop(lists);
@@ -50,6 +57,7 @@ impl<'a> Market<'a> {
             opening,
             width: question.width,
             rest_from,
+            stride,
         }
     }
 
@@ -72,6 +80,18 @@ impl<'a> Market<'a> {
         shares
     }
 
+    /// Whether many points tie between three or more centers. That happens where long chains of
+    /// full centers pass people on, and then three candidates are too few.
+    pub fn is_full_of_ties(&self) -> bool {
+        let probes = (0..self.sample.len()).step_by(1 + self.sample.len() / PROBES);
+        let tied = probes.clone().filter(|&point| {
+            let priced = self.slots.of(point).iter().map(|slot| slot.offer.priced(&self.prices));
+            let least = priced.clone().min();
+            priced.filter(|&priced| Some(priced) == least).count() >= 3
+        });
+        7 * tied.count() > probes.len()
+    }
+
     pub fn grain(&self) -> i64 {
         self.accounts[0].curve.grain
     }
@@ -88,15 +108,21 @@ impl<'a> Market<'a> {
     pub fn clear(&mut self, costs: &dyn CostSource, tolerated: usize) {
         let start = self.prices.clone();
         loop {
-            self.balance();
-            let tempted = self.widen(costs, &self.prices.clone(), tolerated);
-            if tempted.len() <= tolerated {
+            let is_balanced = self.balance();
+            let tempted =
+                self.widen(costs, &self.prices.clone(), if is_balanced { tolerated } else { 0 });
+            if is_balanced && tempted.len() <= tolerated {
                 return;
             }
-            // Where candidates ran out, prices went far astray. The new candidates are the ones
-            // that were missing, and it is less work to start again with them than to walk back.
-            if tempted.len() > self.sample.len() / 16 + self.prices.len() {
-                self.prices.clone_from(&start);
+            if !is_balanced {
+                let growth = if tempted.is_empty() { 32 } else { 2 };
+                self.stride = Cost::from_milli(self.stride.milli().saturating_mul(growth)).min(FAR);
+            }
+            if tempted.len() > self.sample.len() / 8 + self.prices.len() {
+                // Without a stride, starting again with the new candidates beats walking back.
+                if self.stride == FAR {
+                    self.prices.clone_from(&start);
+                }
                 self.reseat_all();
             } else {
                 tempted.into_iter().for_each(|point| self.reseat(point));
@@ -154,14 +180,6 @@ impl<'a> Market<'a> {
                 list.iter().for_each(|&offer| self.add_candidate(point, offer));
             }
         }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "  n {} doubtful {} tempted {}",
-                self.sample.len(),
-                doubtful.len(),
-                tempted.len()
-            );
-        }
         tempted
     }
 
@@ -215,48 +233,45 @@ impl<'a> Market<'a> {
         }
     }
 
-    /// Makes every load equal its intake, which is the optimum over the candidates.
-    pub fn balance(&mut self) {
-        let t0 = std::time::Instant::now();
-        let mut searches = 0;
-        let mut hops = 0;
+    /// Makes every load equal its intake, which is the optimum over the candidates. Gives up on a
+    /// center whose price would have to move by more than the stride, and then says so.
+    pub fn balance(&mut self) -> bool {
         let mut search = Search::new(self.prices.len());
-        let (mut path, mut movers) = (Vec::new(), Vec::new());
+        let (mut path, mut movers, mut is_balanced) = (Vec::new(), Vec::new(), true);
         for way in [Way::Shed, Way::Draw] {
-            for start in 0..self.prices.len() {
+            let before = self.prices.clone();
+            for (start, before) in before.into_iter().enumerate() {
                 while self.accounts[start].need(way) > Amount::ZERO {
+                    let drift = (self.prices[start] - before).max(before - self.prices[start]);
+                    let limit = (self.stride - drift).max(Cost::from_milli(1));
                     let (transfers, accounts, prices) =
                         (&self.transfers, &self.accounts, &mut self.prices);
+                    // Each way gets a search of its own, without the branches of the other.
                     let outlet = match way {
                         Way::Shed => search.nearest_outlet(
-                            (start, Way::Shed),
+                            (start, Way::Shed, limit),
                             transfers,
                             accounts,
                             prices,
                             &mut path,
                         ),
                         Way::Draw => search.nearest_outlet(
-                            (start, Way::Draw),
+                            (start, Way::Draw, limit),
                             transfers,
                             accounts,
                             prices,
                             &mut path,
                         ),
                     };
-                    searches += 1;
-                    while self.push(start, outlet, way, &path, &mut movers).is_some() {
-                        hops += path.len();
-                    }
+                    let Some(outlet) = outlet else {
+                        is_balanced = false;
+                        break;
+                    };
+                    while self.push(start, outlet, way, &path, &mut movers).is_some() {}
                 }
             }
         }
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "  n {} searches {searches} hops {hops} {:?}",
-                self.sample.len(),
-                t0.elapsed()
-            );
-        }
+        is_balanced
     }
 
     /// Moves as much as one point per pair allows along `path`, if that is still free and needed.
@@ -290,6 +305,17 @@ impl<'a> Market<'a> {
             self.transfer(point, from, to, amount);
         }
         Some(())
+    }
+}
+
+/// The mean gap between a point's cheapest and third cheapest center.
+fn usual_gap(lists: &Shortlists, prices: &[Cost]) -> Cost {
+    let probes = lists.iter().step_by(1 + lists.iter().len() / PROBES);
+    let gaps = probes.filter_map(|list| Some(list.get(2)?.priced(prices) - list[0].priced(prices)));
+    let gaps: Vec<i64> = gaps.filter(|&gap| gap <= Cost::MAX_TRIP).map(Cost::milli).collect();
+    match gaps.iter().sum::<i64>().checked_div(gaps.len() as i64) {
+        Some(mean) => Cost::from_milli(mean.max(1)),
+        None => FAR,
     }
 }
 

@@ -83,18 +83,25 @@ fn optimum<'a>(sample: &'a Sample, centers: &[Center], costs: &dyn CostSource) -
 /// A market for `sample`, seated by the prices of a smaller one but not yet balanced.
 fn rough_market<'a>(sample: &'a Sample, centers: &[Center], costs: &dyn CostSource) -> Market<'a> {
     const CANDIDATES: usize = 3;
+    const CANDIDATES_AMONG_TIES: usize = 6;
     // With no prices to go by, a point may end up far down its list.
     const FIRST_CANDIDATES: usize = 8;
 
-    let (prices, width) = if sample.len() > (8 * centers.len()).max(32) {
-        let quarter = sample.quarter();
-        let mut market = rough_market(&quarter, centers, costs);
-        market.clear(costs, quarter.len() / 100);
-        (market.prices().to_vec(), CANDIDATES)
-    } else {
-        (vec![Cost::ZERO; centers.len()], FIRST_CANDIDATES)
+    let open = |prices: &[Cost], width| {
+        let mut curves = Curve::with_overflow(centers);
+        curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
+        Market::open(sample, curves, &Question::new(prices, width), costs)
     };
-    let mut curves = Curve::with_overflow(centers);
-    curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
-    Market::open(sample, curves, &Question::new(&prices, width), costs)
+    if sample.len() <= (8 * centers.len()).max(32) {
+        let mut market = open(&vec![Cost::ZERO; centers.len()], FIRST_CANDIDATES);
+        market.stride = search::FAR;
+        return market;
+    }
+    let quarter = sample.quarter();
+    let mut rough = rough_market(&quarter, centers, costs);
+    rough.clear(costs, quarter.len() / 100);
+    let width = if rough.is_full_of_ties() { CANDIDATES_AMONG_TIES } else { CANDIDATES };
+    let prices = rough.prices().to_vec();
+    drop(rough);
+    open(&prices, width)
 }

@@ -7,7 +7,7 @@ use super::transfers::{Edge, Transfers};
 use crate::Cost;
 use crate::curve::{Account, Way};
 
-const FAR: Cost = Cost::from_milli(Edge::NONE.milli() / 2);
+pub(super) const FAR: Cost = Cost::from_milli(Edge::NONE.milli() / 2);
 
 /// Scratch space, reused from search to search.
 pub(super) struct Search {
@@ -33,17 +33,18 @@ impl Search {
     }
 
     /// Finds the cheapest outlet for `start`, and moves prices so that the way there is free.
-    /// Returns the outlet's center, and the pairs on the way in `path`.
+    /// Returns the outlet's center, and the pairs on the way in `path`. If there is none nearer
+    /// than `limit`, prices move only that far.
     #[inline(always)]
     pub fn nearest_outlet(
         &mut self,
-        (start, way): (usize, Way),
+        (start, way, limit): (usize, Way, Cost),
         transfers: &Transfers,
         accounts: &[Account],
         prices: &mut [Cost],
         path: &mut Vec<usize>,
-    ) -> usize {
-        let (mut reach, mut outlet) = (FAR, start);
+    ) -> Option<usize> {
+        let (mut reach, mut outlet) = (limit, None);
         self.distance[start] = Cost::ZERO;
         self.touched.push(start as u32);
         self.settled.push(start as u32);
@@ -53,7 +54,7 @@ impl Search {
             if let Some(step) =
                 accounts[center].outlet(way, price).filter(|step| distance + step.rate < reach)
             {
-                (reach, outlet) = (distance + step.rate, center);
+                (reach, outlet) = (distance + step.rate, Some(center));
                 if reach == distance {
                     break;
                 }
@@ -83,7 +84,7 @@ impl Search {
         self.touched.drain(..).for_each(|center| self.distance[center as usize] = FAR);
         self.queue.clear();
         path.clear();
-        let mut center = outlet;
+        let mut center = outlet?;
         while center != start {
             path.push(self.parent[center].1 as usize);
             center = self.parent[center].0 as usize;

@@ -259,6 +259,7 @@ impl Listed {
                 "A center's first person over capacity counts as {penalty:#} {unit} of travel, and each further one as {:#} {unit} more.",
                 penalty.step()
             ),
+            Some(penalty) if penalty.stretch(Amount::ZERO).until.is_none() => format!("Each person over capacity counts as {penalty:#} {unit} of travel."),
             Some(penalty) => format!("The penalty per person over capacity is {penalty:#} ({unit})."),
         });
         Ok((centers, self.carried.into_columns()))

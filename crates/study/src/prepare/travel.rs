@@ -16,8 +16,6 @@ use crate::regions::to_rings;
 use crate::words::named;
 use crate::{Algorithm, CostForm, Error, Study};
 
-/// Up to this many pairs, filling a matrix is quicker than searching the roads for each question.
-const SMALL_MATRIX: usize = 1_000_000;
 /// The most pairs of homes and centers held at once while averaging over blocks.
 const BLOCK_BATCH: usize = 100_000_000;
 
@@ -96,9 +94,7 @@ pub(super) fn connect(
     let trips = geography.trips(people.len(), departure);
     let as_matrix = match study.cost_source {
         CostForm::Auto => {
-            study.write_costs
-                || study.algorithm == Algorithm::Paper
-                || people.len() * arrivals.len() <= SMALL_MATRIX
+            study.write_costs || study.algorithm == Algorithm::Paper || trips.suits_a_matrix()
         }
         form => form == CostForm::Matrix,
     };

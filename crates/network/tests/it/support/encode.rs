@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use catchment_network::OsmId;
 
 pub type TagList = Vec<(String, String)>;
+type Members = Vec<(OsmId, String)>;
 
 #[derive(Clone, Default)]
 pub struct Osm {
     /// Longitude and latitude are in ten-millionths of a degree.
     pub nodes: Vec<(i64, [i64; 2], TagList)>,
     pub ways: Vec<(i64, Vec<i64>, TagList)>,
-    pub relations: Vec<(i64, Vec<(OsmId, String)>, TagList)>,
+    pub relations: Vec<(i64, Members, TagList)>,
 }
 
 /// The values are the format's field numbers.
