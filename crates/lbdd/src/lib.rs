@@ -33,7 +33,7 @@
 //! |---|---|
 //! | give costs | [`CostMatrix`], [`Shortlists`] for few allowed pairs, or your own [`CostSource`] |
 //! | limit trips, pin, bar, or charge for moves | [`Rules`] |
-//! | choose among equally good plans | [`break_ties`] |
+//! | choose among equally good plans | [`break_ties`], [`break_ties_after`] |
 //! | stay optimal while the problem changes | [`Live`] |
 //! | show how a plan can be improved | [`improving_loop`] |
 //! | keep points whole or zones in one piece | [`heuristic`] |
@@ -68,4 +68,4 @@ pub use priced::solve;
 pub use problem::{Center, Problem};
 pub use rules::{Ruled, Rules};
 pub use source::{CostSource, Offer, Picker, Question, Shortlists};
-pub use ties::{Preference, break_ties};
+pub use ties::{Preference, break_ties, break_ties_after};

@@ -39,25 +39,64 @@ pub fn break_ties(
     plan: Allotment,
     preferences: &[Preference],
 ) -> Allotment {
+    break_ties_after(&[], problem, costs, plan, preferences)
+}
+
+/// As [`break_ties`], but first of all moves the fewest people from where the `earlier` shares had
+/// them. Those are in order of point, and their costs are not read. People whom they do not cover
+/// can go anywhere. A few more move if otherwise as many points as centers would be split.
+pub fn break_ties_after(
+    earlier: &[Share],
+    problem: &Problem,
+    costs: &dyn CostSource,
+    plan: Allotment,
+    preferences: &[Preference],
+) -> Allotment {
+    if earlier.is_empty() && preferences.is_empty() {
+        return plan;
+    }
     let centers = problem.centers().len();
-    let (mut face, mut shares) = Face::of(problem, costs, &plan);
+    let (mut face, mut shares) = Face::of(problem, costs, &plan, earlier);
+    if !earlier.is_empty() {
+        face.narrow(|party, center| {
+            Cost::whole(party.before.is_some_and(|was| was != center).into())
+        });
+    }
     for preference in preferences {
-        face.narrow(*preference);
+        face.narrow(|party, center| preference(party.point, center));
     }
     shares.append(&mut face.shares);
     shares.par_sort_by_key(|share| (share.demand, share.seat(centers)));
-    cancel_cycles(&mut shares, centers);
+    shares.dedup_by(|next, kept| {
+        let same = (next.demand, next.center) == (kept.demand, kept.center);
+        kept.amount += if same { next.amount } else { Amount::ZERO };
+        same
+    });
+    // Turning a cycle moves people, so after an earlier plan it is done only when it must be.
+    let split =
+        shares.chunk_by(|one, next| one.demand == next.demand).filter(|shares| shares.len() > 1);
+    if earlier.is_empty() || split.count() >= centers {
+        cancel_cycles(&mut shares, centers);
+    }
     Allotment { shares, ..plan }
+}
+
+/// People of one point who were in one place.
+#[derive(Clone, Copy)]
+struct Party {
+    point: DemandId,
+    /// Their earlier center, or being unserved. Newcomers have neither.
+    before: Option<Option<CenterId>>,
 }
 
 /// The choices that are left. The last center holds the unserved.
 struct Face {
-    points: Vec<DemandId>,
+    parties: Vec<Party>,
     amounts: Vec<Amount>,
     options: Shortlists,
     /// The least and most that each center may take from these points.
     centers: Vec<Center>,
-    /// One way to choose.
+    /// One way to choose, once they have been narrowed.
     shares: Vec<Share>,
 }
 
@@ -67,7 +106,12 @@ fn between((least, most): (Amount, Amount)) -> Center {
 
 impl Face {
     /// The tied points of `plan`, and the shares of the others.
-    fn of(problem: &Problem, costs: &dyn CostSource, plan: &Allotment) -> (Self, Vec<Share>) {
+    fn of(
+        problem: &Problem,
+        costs: &dyn CostSource,
+        plan: &Allotment,
+        earlier: &[Share],
+    ) -> (Self, Vec<Share>) {
         let centers = problem.centers().len();
         let cheapest = costs.cheapest(&Question::ties(plan.prices()), &problem.points());
         let least = |share: &Share| {
@@ -81,7 +125,7 @@ impl Face {
 
         let options = Shortlists::new(centers + 1);
         let mut face = Self {
-            points: Vec::new(),
+            parties: Vec::new(),
             amounts: Vec::new(),
             options,
             centers: Vec::new(),
@@ -100,10 +144,21 @@ impl Face {
             {
                 settled.extend_from_slice(shares);
             } else {
-                face.points.push(point);
-                face.amounts.push(amount);
-                face.options.push_offers(offers.iter().copied().chain(unserved));
-                face.shares.extend_from_slice(shares);
+                let earlier =
+                    earlier[earlier.partition_point(|share| share.demand < point)..].iter();
+                let parties = earlier
+                    .take_while(|share| share.demand == point)
+                    .map(|share| (Some(share.center), share.amount));
+                let mut left = amount;
+                for (before, people) in parties.chain([(None, amount)]) {
+                    let people = people.min(left);
+                    if people > Amount::ZERO {
+                        left -= people;
+                        face.parties.push(Party { point, before });
+                        face.amounts.push(people);
+                        face.options.push_offers(offers.iter().copied().chain(unserved));
+                    }
+                }
             }
         }
 
@@ -119,13 +174,13 @@ impl Face {
     }
 
     /// Keeps only the choices that are best by `preference`.
-    fn narrow(&mut self, preference: Preference) {
+    fn narrow(&mut self, preference: impl Fn(Party, Option<CenterId>) -> Cost + Sync) {
         let unserved = self.centers.len() - 1;
         let everything = Question::new(&vec![Cost::ZERO; self.centers.len()], self.centers.len());
-        let rescored = Shortlists::pick(&everything, self.points.len(), |list, picker| {
+        let rescored = Shortlists::pick(&everything, self.parties.len(), |list, picker| {
             for center in self.options.get(list).iter().map(|offer| offer.center()) {
                 let score =
-                    preference(self.points[list], (center.index() != unserved).then_some(center));
+                    preference(self.parties[list], (center.index() != unserved).then_some(center));
                 picker.offer(Offer::new(center, score.clamp(Cost::ZERO, Cost::MAX_TRIP)));
             }
         });
@@ -136,7 +191,7 @@ impl Face {
                 .iter()
                 .find(|offer| Some(offer.center()) == share.center)
                 .expect("the tied points fit as they did");
-            Share::at(self.points[share.demand.index()], share.amount, *offer, unserved)
+            Share::at(self.parties[share.demand.index()].point, share.amount, *offer, unserved)
         };
         self.shares = shares.iter().map(true_share).collect();
 

@@ -1,47 +1,42 @@
 //! The plan that people are moved from: the run before a what-if, or today's zones.
 
 use catchment_export::{Earlier, EarlierKind, Plan, Run, Share, Unserved};
-use catchment_units::{CenterId, DemandId};
+use catchment_lbdd::{self as lbdd, Offer};
+use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::prepare::Instance;
 use crate::stored::StoredPlan;
 
-/// The run before a what-if, over the points of the run after it.
-pub(crate) struct Before {
-    pub earlier: Earlier,
-    /// For each earlier center, its id now.
-    pub centers_now: Vec<Option<CenterId>>,
-    /// Point `i` had `earlier.plan.shares[starts[i]..starts[i + 1]]`.
-    starts: Vec<u32>,
+/// The run before a what-if, over the points of the run after it. Also returns the seats that its
+/// people could keep.
+pub(crate) fn before(stored: StoredPlan, run: &Run) -> (Earlier, Vec<lbdd::Share>) {
+    let (points, centers_now) = (stored.points_in(run), stored.centers_in(run));
+    let mut earlier = Earlier::new(EarlierKind::BeforeChange, stored.centers, Plan::default());
+    for (mut share, point) in stored.shares.into_iter().zip(points) {
+        share.demand = point.unwrap_or_default();
+        if point.is_some() { &mut earlier.plan.shares } else { &mut earlier.departed }.push(share);
+    }
+    earlier.plan.shares.sort_by_key(|share| share.demand);
+    let seats = earlier.plan.shares.iter().filter_map(|share| {
+        let center = match share.center {
+            Ok(center) => Some(centers_now[center.index()]?),
+            Err(_) => None,
+        };
+        Some(seat(share.demand, share.amount, center))
+    });
+    let seats = seats.collect();
+    (earlier, seats)
 }
 
-impl Before {
-    pub fn new(stored: StoredPlan, run: &Run) -> Self {
-        let (points, centers_now) = (stored.points_in(run), stored.centers_in(run));
-        let mut earlier = Earlier::new(EarlierKind::BeforeChange, stored.centers, Plan::default());
-        for (mut share, point) in stored.shares.into_iter().zip(points) {
-            share.demand = point.unwrap_or_default();
-            if point.is_some() { &mut earlier.plan.shares } else { &mut earlier.departed }
-                .push(share);
-        }
-        earlier.plan.shares.sort_by_key(|share| share.demand);
-        let mut starts = vec![0; run.demand.amounts.len() + 1];
-        earlier.plan.shares.iter().for_each(|share| starts[share.demand.index() + 1] += 1);
-        (1..starts.len()).for_each(|point| starts[point] += starts[point - 1]);
-        Self { earlier, centers_now, starts }
-    }
+/// Where people are today, as far as that is known.
+pub(crate) fn seats_today(instance: &Instance) -> Vec<lbdd::Share> {
+    let (current, amounts) = (&instance.ties.current, instance.problem.amounts());
+    let known = DemandId::all(current.len()).filter(|point| current[point.index()].is_some());
+    known.map(|point| seat(point, amounts[point.index()], current[point.index()])).collect()
+}
 
-    /// Whether going to `center` is no move for the people of `point`.
-    pub fn stays(&self, point: DemandId, center: Option<CenterId>) -> bool {
-        let shares = &self.earlier.plan.shares
-            [self.starts[point.index()] as usize..self.starts[point.index() + 1] as usize];
-        let same = |share: &Share| {
-            share.center.map_or(center.is_none(), |was| {
-                center.is_some() && self.centers_now[was.index()] == center
-            })
-        };
-        shares.is_empty() || shares.iter().any(same)
-    }
+fn seat(point: DemandId, amount: Amount, center: Option<CenterId>) -> lbdd::Share {
+    lbdd::Share::new(point, amount, center.map(|center| Offer::new(center, Cost::ZERO)))
 }
 
 /// Today's plan. People with no current center are counted where `chosen` puts them, so that both

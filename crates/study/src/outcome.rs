@@ -10,7 +10,7 @@ use catchment_lbdd::{Allotment, CostMatrix, CostSource, Question, Rules, lower_b
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::drawing::{self, Canvas, main_centers};
-use crate::earlier::{self, Before};
+use crate::earlier;
 use crate::prepare::Instance;
 use crate::progress::Clock;
 use crate::stored::StoredPlan;
@@ -80,18 +80,12 @@ impl Outcome {
         let instance = Instance::prepare(study, &mut clock, progress)?;
         clock.begin(Stage::Solve, progress);
         let totals_before = stored.as_ref().map(|stored| stored.totals.clone());
-        let before = stored.map(|stored| Before::new(stored, &instance.run));
+        let (before, seats) = stored.map(|stored| earlier::before(stored, &instance.run)).unzip();
+        let seats = seats.unwrap_or_else(|| earlier::seats_today(&instance));
         let rules = instance.rules();
         let ruled = rules.apply(&*instance.travel)?;
-        let stays = |point, center| {
-            before.as_ref().map_or_else(
-                || instance.stays_today(point, center),
-                |before| before.stays(point, center),
-            )
-        };
-        let has_earlier = before.is_some() || !instance.ties.current.is_empty();
         let (optimum, (nearest, canvas)) = rayon::join(
-            || instance.optimum(&ruled, has_earlier.then_some(&stays)),
+            || instance.optimum(&ruled, &seats),
             || {
                 (
                     instance.travel.nearest(),
@@ -100,6 +94,7 @@ impl Outcome {
             },
         );
         let optimum = optimum?;
+        drop(seats);
 
         let mut run = Run::default();
         let keep_today = study.move_cost > Some(Cost::ZERO);
@@ -149,9 +144,9 @@ impl Outcome {
             run.trade_off = instance.trade_off(charges, longest)?;
         }
         drop(nearest);
-        run.earlier = before
-            .map(|before| before.earlier)
-            .or_else(|| has_earlier.then(|| earlier::today(&instance, &run.chosen.shares)));
+        let has_today = !instance.ties.current.is_empty();
+        run.earlier =
+            before.or_else(|| has_today.then(|| earlier::today(&instance, &run.chosen.shares)));
 
         clock.begin(Stage::Export, progress);
         if let Some((canvas, geography)) = canvas.zip(instance.geography.as_ref()) {

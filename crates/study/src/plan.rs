@@ -53,12 +53,12 @@ pub(crate) fn explain(error: lbdd::Error, run: &Run) -> Error {
 }
 
 impl Instance {
-    /// The exact optimum under `costs`, proven. Among equals it keeps people where `stays` says
-    /// they were, and then has the least straight-line distance.
+    /// The exact optimum under `costs`, proven. Among equals it keeps people in their `earlier`
+    /// seats, and then has the least straight-line distance.
     pub fn optimum(
         &self,
         costs: &dyn CostSource,
-        stays: Option<&(dyn Fn(DemandId, Option<CenterId>) -> bool + Sync)>,
+        earlier: &[lbdd::Share],
     ) -> Result<Allotment, Error> {
         let solved = match self.study.algorithm {
             Algorithm::Priced => lbdd::solve(&self.problem, costs),
@@ -71,8 +71,6 @@ impl Instance {
             other => explain(other, &self.run),
         })?;
 
-        let moves =
-            |point, center| Cost::whole(stays.is_some_and(|stays| !stays(point, center)).into());
         let straight_line = |point: DemandId, center: Option<CenterId>| {
             let there = center.and_then(|center| self.run.centers[center.index()].position);
             let apart = there
@@ -82,14 +80,8 @@ impl Instance {
         };
         let located = !self.run.demand.positions.is_empty()
             && self.run.centers.iter().all(|center| center.position.is_some());
-        let preferences: [Option<Preference>; 2] =
-            [stays.is_some().then_some(&moves), located.then_some(&straight_line)];
-        let preferences: Vec<Preference> = preferences.into_iter().flatten().collect();
-        let plan = if preferences.is_empty() {
-            plan
-        } else {
-            lbdd::break_ties(&self.problem, costs, plan, &preferences)
-        };
+        let preferences: &[Preference] = if located { &[&straight_line] } else { &[] };
+        let plan = lbdd::break_ties_after(earlier, &self.problem, costs, plan, preferences);
 
         let unproven = |flaw| {
             Error::NoPlan(format!(
@@ -100,7 +92,7 @@ impl Instance {
         Ok(plan)
     }
 
-    pub fn stays_today(&self, point: DemandId, center: Option<CenterId>) -> bool {
+    fn stays_today(&self, point: DemandId, center: Option<CenterId>) -> bool {
         self.ties.current[point.index()].is_none_or(|current| Some(current) == center)
     }
 
@@ -185,12 +177,10 @@ impl Instance {
         }
         charges.sort_unstable();
         charges.dedup();
+        let today = crate::earlier::seats_today(self);
         let point = |charge: Cost| {
             let rules = self.ties.rules(self.study.max_cost, Some(charge));
-            let plan = self.optimum(
-                &rules.apply(&*self.travel)?,
-                Some(&|point, center| self.stays_today(point, center)),
-            )?;
+            let plan = self.optimum(&rules.apply(&*self.travel)?, &today)?;
             let movers = plan.shares().iter().filter(|share| {
                 share.center.is_some() && !self.stays_today(share.demand, share.center)
             });

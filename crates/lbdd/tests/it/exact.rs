@@ -161,6 +161,46 @@ fn ties_go_to_the_first_preference_and_then_the_second() {
 }
 
 #[test]
+fn ties_move_as_few_people_from_an_earlier_plan_as_brute_force() {
+    for (seed, mut random) in seeds(2000) {
+        let case = Case::tiny(&mut random);
+        let (problem, matrix) = (case.problem(), case.matrix());
+        let centers = case.centers.len();
+        let can_all_be_split =
+            case.amounts.iter().filter(|&&amount| amount > Amount::ONE).count() < centers;
+        let Some(plan) = solve(&problem, &matrix).ok().filter(|_| can_all_be_split) else {
+            continue;
+        };
+        // Each point's people were in two places, one of which may be no center.
+        let was = |point: usize, person: i64| {
+            Some((point + person as usize % 2) % (centers + 1)).filter(|&center| center < centers)
+        };
+        let mut earlier = Vec::new();
+        for (point, amount) in DemandId::all(case.amounts.len()).zip(&case.amounts) {
+            for person in 0..amount.milli() / 1000 {
+                let seat =
+                    was(point.index(), person).map(|at| Offer::new(CenterId::new(at), Cost::ZERO));
+                earlier.push(Share::new(point, Amount::ONE, seat));
+            }
+        }
+
+        let plan = break_ties_after(&earlier, &problem, &matrix, plan, &[]);
+        assert_few_splits(&plan);
+        let arrivals = |share: &Share| {
+            let there = earlier
+                .iter()
+                .filter(|old| (old.demand, old.center) == (share.demand, share.center));
+            (share.amount.milli() / 1000 - there.count() as i64).max(0)
+        };
+        let moved: i64 = plan.shares().iter().map(arrivals).sum();
+        let (unserved, objective) = case.judge(&Ok(plan)).unwrap();
+        let best =
+            brute_force_by(&case, |point, person, center| (was(point, person) != center).into());
+        assert_eq!(Some((unserved, objective, moved)), best, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_matrix_answers_like_a_sorted_row() {
     for (seed, mut random) in seeds(300) {
         let centers = random.usize(1..150);
