@@ -181,7 +181,7 @@ pub struct WhatIf {
     /// Remove a demand point or feature
     #[arg(long, value_name = "ID", group = "change")]
     pub remove_demand: Vec<String>,
-    /// The column of --add-demand that holds the people
+    /// The column of --add-demand that holds the people [default: as in the run]
     #[arg(long, value_name = "NAME", requires = "add_demand")]
     pub demand_column: Option<String>,
     /// Also write costs.csv, with every allowed pair
@@ -226,8 +226,8 @@ pub struct Model {
     /// The capacity of centers that state none [default: equal]
     #[arg(long, value_name = "N|equal", allow_negative_numbers = true, help_heading = "Capacity")]
     pub capacity: Option<Capacity>,
-    /// The charge per person over capacity: a number, hard, or tiers such as '0:5|20:30|50:hard'
-    /// [default: high and gently rising]
+    /// The charge per person over capacity at centers that state none: a number, hard, or tiers
+    /// such as '0:5|20:30|50:hard' [default: high and gently rising]
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Capacity")]
     pub penalty: Option<String>,
     /// How much more each further person over capacity is charged

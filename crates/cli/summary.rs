@@ -51,10 +51,13 @@ fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
     let row = |name: &str, cell: &dyn Fn(&Totals) -> String| {
         [name.to_owned()].into_iter().chain(plans.iter().map(|plan| cell(plan.1))).collect()
     };
+    let if_served = |plan: &Totals, cost| {
+        if plan.served > Amount::ZERO { trip(cost, unit) } else { "-".to_owned() }
+    };
     let mut rows: Vec<Vec<String>> = vec![
         [""].into_iter().chain(plans.iter().map(|plan| plan.0)).map(str::to_owned).collect(),
-        row("Mean trip", &|plan| trip(plan.mean_cost, unit)),
-        row("90th-percentile trip", &|plan| trip(plan.p90_cost, unit)),
+        row("Mean trip", &|plan| if_served(plan, plan.mean_cost)),
+        row("90th-percentile trip", &|plan| if_served(plan, plan.p90_cost)),
         row("People over capacity", &|plan| people(plan.overload)),
         row("Fullest center", &|plan| {
             plan.max_utilization
@@ -128,9 +131,13 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
     }
     let today = earlier.filter(|(earlier, _)| earlier.kind == EarlierKind::Current);
     if let Some(excess) = today.and_then(|(_, today)| today.totals.excess_over(chosen)) {
+        let (way, caveat) = match excess < 0.0 {
+            true => ("less", " It may break a rule that this one keeps."),
+            false => ("more", ""),
+        };
         text += &format!(
-            "Today's plan costs {:.1}% more than this one, counting {}.\n",
-            100.0 * excess,
+            "Today's plan costs {:.1}% {way} than this one, counting {}.{caveat}\n",
+            100.0 * excess.abs(),
             if study.move_cost.is_some() {
                 "travel, penalties and moves"
             } else {
@@ -191,7 +198,7 @@ pub fn of_verdict(verdict: &Verdict) -> String {
     let faults =
         verdict.faults.iter().map(|line| format!("FAIL  {}\n", line.replace('\n', "\n    ")));
     let last = if verdict.faults.is_empty() {
-        "The run is verified.\n"
+        "The run is verified. Its report and its other tables and layers were not read.\n"
     } else {
         "The run is not verified.\n"
     };

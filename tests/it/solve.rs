@@ -94,6 +94,9 @@ fn awkward_ids_survive_a_round_trip() {
         desk.table("run/centers.csv").iter().map(|row| row["center_id"].clone()).collect();
     assert_eq!(ids, ["'=SUM(A1)", "007"]);
     desk.run("verify run");
+    let own = "solve --costs costs.csv --centers run/centers.csv --demand demand.csv --penalty 1 --out own";
+    assert!(desk.run(own).contains("--penalty changes nothing"));
+    assert_eq!(desk.figure("own", "objective"), 370.0);
     desk.run("what-if run --set-capacity =SUM(A1)=50 --out more");
     assert_eq!(["objective", "moved"].map(|name| desk.figure("more", name)), [350.0, 10.0]);
 }

@@ -23,6 +23,16 @@ fn a_worse_plan_whose_totals_match_gets_an_improving_loop() {
     }
     (summary["mean_cost"], summary["max_cost"]) = (7.66.into(), 20.into());
     desk.write("run/summary.json", &summary.to_string());
+    let mut centers = desk.table("run/centers.csv");
+    for (center, trips) in centers.iter_mut().zip([["6.375", "10", "10"], ["12.8", "12", "20"]]) {
+        center.extend(
+            ["mean_cost", "p90_cost", "max_cost"]
+                .map(String::from)
+                .into_iter()
+                .zip(trips.map(String::from)),
+        );
+    }
+    desk.write_table("run/centers.csv", &centers);
     let moves = [
         "Move 1 person at north from Birch (B)",
         "Move 1 person at south from Ash (A)",
@@ -68,8 +78,38 @@ fn edited_totals_and_capacities_are_noticed() {
     let desk = solved("");
     desk.replace("run/summary.json", "370", "360");
     desk.refuses("verify run", 1, &["objective is 370, not 360"]);
+    desk.replace("run/centers.csv", "6.250", "3.000");
+    desk.refuses("verify run", 1, &["mean_cost of Ash (A) is 6.250, not 3.000"]);
     desk.replace("run/centers.csv", "40.000,30", "45.000,30");
     desk.refuses("verify run", 1, &["capacity 45"]);
+}
+
+#[test]
+fn zones_of_another_plan_are_noticed() {
+    let desk = Desk::on_the_island();
+    let job = "zones map.pbf --centers schools.csv --demand homes.csv";
+    desk.run(&format!("{job} --penalty hard --out run"));
+    desk.run(&format!("{job} --penalty 0 --out nearest"));
+    desk.write("run/zones.geojson", &desk.read("nearest/zones.geojson"));
+    desk.refuses("verify run", 1, &["outside the zone of its center"]);
+}
+
+#[test]
+fn odd_but_unedited_runs_are_verified() {
+    let desk = Desk::on_the_island();
+    desk.write("twins.csv", "id,lon,lat,capacity\na,-1.293,50.7005,320\nb,-1.293,50.7005,320\n");
+    desk.write("stack.csv", "lon,lat,pop\n-1.29,50.7,320\n-1.29,50.7,320\n-1.28,50.7,900\n");
+    for flags in [
+        "--demand homes.csv --contiguous --max-cost 1s",
+        "--demand stack.csv --penalty hard",
+        "--demand stack.csv --penalty hard --whole --population 9000",
+        "--demand homes.csv --contiguous",
+    ] {
+        desk.run(&format!("zones map.pbf --centers twins.csv {flags} --out run"));
+        desk.run("verify run");
+        assert!(desk.figure("run", "lower_bound") >= 0.0, "{flags}");
+    }
+    assert!(desk.table("run/centers.csv").iter().all(|center| milli(&center["load"]) > 0));
 }
 
 #[test]

@@ -53,6 +53,10 @@ fn a_chain_of_every_change_matches_fresh_runs() {
         assert_ne!(desk.figure(&after, "objective"), desk.figure(&before, "objective"), "{change}");
     }
     desk.run("verify step6");
+    desk.run("run step6/study.toml --out again");
+    desk.assert_same_files("step6", "again");
+    let color = |run: &str| desk.table(&format!("{run}/centers.csv"))[0]["color"].clone();
+    assert_eq!(color("step0"), color("step6"));
 
     let (before, after) = (seats(&desk, "step5"), seats(&desk, "step6"));
     let left: i64 =
@@ -77,6 +81,32 @@ fn nobody_moves_between_equally_good_centers() {
     desk.run(&format!("{SOLVE} --out run"));
     desk.run("what-if run --set-capacity A=100 --set-capacity B=100 --out roomy");
     assert_eq!(seats(&desk, "roomy"), seats(&desk, "run"));
+}
+
+#[test]
+fn after_a_search_each_move_must_pay_for_itself() {
+    let desk = Desk::on_the_island();
+    for rule in ["--whole", "--contiguous"] {
+        desk.run(&format!("{JOB} --population 720.5 {rule} --out run"));
+        desk.run("what-if run --set-capacity 01=150 --out same");
+        let saving = desk.figure("run", "objective") - desk.figure("same", "objective");
+        let moved = desk.figure("same", "moved");
+        assert!(saving >= moved * desk.figure("run", "mean_cost") / 22.0, "{rule}: {saving}");
+        assert!(moved < 0.02 * 720.0, "{rule}: {moved}");
+        desk.run("verify same");
+    }
+}
+
+#[test]
+fn added_demand_may_name_its_people_as_the_run_does() {
+    let desk = two_villages();
+    desk.write("demand.csv", "id,kids\nnorth,30\n");
+    desk.run(&format!("{SOLVE} --demand-column kids --out run"));
+    for header in ["kids", "population"] {
+        desk.write("more.csv", &format!("id,{header}\nsouth,20\n"));
+        desk.run("what-if run --add-demand more.csv --out more");
+        assert_eq!(desk.figure("more", "objective"), 370.0);
+    }
 }
 
 #[test]

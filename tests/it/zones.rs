@@ -91,8 +91,9 @@ fn demand_off_the_roads_is_listed_and_a_center_there_is_refused() {
 #[test]
 fn an_areas_people_are_spread_over_its_homes_without_loss() {
     let desk = Desk::on_the_island();
-    let area =
-        |id: &str, people: f64, corners| (serde_json::json!({"id": id, "kids": people}), corners);
+    let area = |id: &str, people: f64, corners| {
+        (serde_json::json!({"id": id, "kids": people, "population": 5000}), corners)
+    };
     let areas = [
         area("town", 100.5, [-1.30, 50.69, -1.28, 50.71]),
         area("sea", 7.0, [-1.46, 50.57, -1.44, 50.59]),
@@ -108,6 +109,7 @@ fn an_areas_people_are_spread_over_its_homes_without_loss() {
             .collect()
     };
     assert!(of("town").len() > 100);
+    assert!(shares[0].contains_key("area_population") && !shares[0].contains_key("population"));
     assert_eq!((of("town").iter().sum::<i64>(), of("sea")), (100_500, vec![7000]));
     assert!(desk.path("run/catchment.gpkg").exists() && !desk.path("run/zones.geojson").exists());
 }

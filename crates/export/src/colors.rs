@@ -14,13 +14,15 @@ const EVERYDAY_COLORS: usize = 7;
 /// The pairs of those that look most alike to some readers, and so meet only where they must.
 const ALIKE: [(usize, usize); 5] = [(0, 5), (1, 4), (1, 6), (2, 6), (0, 3)];
 
-/// `#rrggbb` for each of `count` centers. Neighbours in `zones` always differ, and the pairs in
-/// `also` differ where possible: those across an estuary, or side by side in another plan.
+/// `#rrggbb` for each center. Neighbours in `zones` always differ, and the pairs in
+/// `also` differ where possible: those across an estuary, or side by side in another plan. Each
+/// center has its color in `wishes`, unless a neighbour has it.
 pub fn choose(
-    count: usize,
+    wishes: &[Option<&str>],
     zones: &Zones,
     also: impl Iterator<Item = (usize, usize)>,
 ) -> Vec<String> {
+    let count = wishes.len();
     let adjacency = |pairs: &mut dyn Iterator<Item = (usize, usize)>| {
         let mut lists = vec![Vec::new(); count];
         for (a, b) in pairs {
@@ -33,7 +35,13 @@ pub fn choose(
     let elsewhere = adjacency(&mut { also });
     let mut colors = vec![None; count];
     let mut uses = [0usize; EVERYDAY_COLORS];
-    for center in hardest_first(&beside) {
+    for (center, wish) in wishes.iter().enumerate() {
+        let wish = PALETTE[..EVERYDAY_COLORS].iter().position(|color| Some(*color) == *wish);
+        colors[center] = wish.filter(|_| beside[center].iter().all(|&other| colors[other] != wish));
+    }
+    let mut order = hardest_first(&beside);
+    order.retain(|&center| colors[center].is_none());
+    for center in order {
         let around =
             |list: &[usize]| list.iter().filter_map(|&other| colors[other]).collect::<Vec<usize>>();
         let (taken, taken_elsewhere) = (around(&beside[center]), around(&elsewhere[center]));

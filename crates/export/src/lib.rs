@@ -53,5 +53,5 @@ pub use report::Comparison;
 pub use streets::Streets;
 pub use texts::Texts;
 pub use totals::{Scenario, Totals, TradeOff};
-pub use write::{Folder, Format, SetAside, restore_text};
+pub use write::{Folder, Format, SetAside};
 pub use zones::{Area, Blocks, Mesh, Polygon, Site, SiteKind, Zone, Zones};

@@ -90,6 +90,8 @@ pub struct Center {
     pub price: Cost,
     /// What one more place would take off the objective.
     pub saving: Cost,
+    /// For a center of an earlier run, its color there. The same center keeps it where it can.
+    pub color: Option<String>,
 }
 
 impl Center {
@@ -104,6 +106,7 @@ impl Center {
             min_load: Amount::ZERO,
             price: Cost::ZERO,
             saving: Cost::ZERO,
+            color: None,
         }
     }
 

@@ -225,7 +225,9 @@ fn read_records(
             count(reader.len() - polygons, "point")
         ),
     };
-    let summary = format!("{rows} with {:#} people", population.iter().copied().sum::<Amount>());
+    let total: Amount = population.iter().copied().sum();
+    let summary =
+        format!("{rows} with {total:#} {}", if total == Amount::ONE { "person" } else { "people" });
     let rows = Rows::Records { ids, places: reader.records.places.clone() };
     let demand = Demand {
         groups,

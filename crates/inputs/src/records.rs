@@ -82,6 +82,8 @@ pub(crate) struct Records {
     pub crs: Option<String>,
     /// Whether `1.234` plainly has a decimal point in this kind of file.
     pub point_is_usual: bool,
+    /// Whether an apostrophe before a formula's first character is a guard, and not text.
+    pub guards_formulas: bool,
     /// Whether people lay this kind of file out by hand, with titles and totals.
     pub is_sheet: bool,
     /// Which part of the file was read, and how.
@@ -102,6 +104,7 @@ impl Records {
             geometries: Vec::new(),
             crs: None,
             point_is_usual: true,
+            guards_formulas: false,
             is_sheet: false,
             remarks: Vec::new(),
             warnings: Vec::new(),
@@ -138,6 +141,8 @@ impl Records {
         for (index, column) in self.columns.iter_mut().enumerate() {
             let cell = cells.get(index);
             let text = cell.map_or("", Cell::trimmed);
+            let text =
+                if self.guards_formulas { catchment_units::restore_text(text) } else { text };
             self.text_bytes += text.len() as u64;
             check_size(self.text_bytes)?;
             column.values.push(text);

@@ -28,5 +28,5 @@ pub fn lower_bound(
         let (load, _) = Curve::new(center).loads_at(price, problem.total());
         bound += center.penalty_at(load)? - load * price;
     }
-    (left == Amount::ZERO).then_some(bound)
+    (left == Amount::ZERO).then_some(bound.max(Total::ZERO))
 }

@@ -8,7 +8,7 @@ use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::prepare::{Geography, Instance};
+use crate::prepare::{CurrentZones, Geography, Instance};
 use crate::regions::{Regions, from_rings};
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
@@ -62,6 +62,11 @@ impl Occupied {
             },
         )
     }
+}
+
+/// Positions at one spot cannot be in different zones.
+pub(crate) fn spot(position: LonLat) -> [i64; 2] {
+    [position.lon, position.lat].map(|degrees| (degrees * 1e6).round() as i64)
 }
 
 /// For each point, the center that takes most of its people.
@@ -146,9 +151,14 @@ impl<'a> Canvas<'a> {
         best.iter().map(|best| (best.len() == 1).then(|| best[0].center())).collect()
     }
 
-    /// Extends the labels of the demand points to all sites. Samples go by `prices`, or with
-    /// `keep_today` by today's zones where those say.
-    pub fn labels(&self, mut labels: Labels, prices: &[Cost], keep_today: bool) -> Labels {
+    /// Extends the labels of the demand points to all sites. Samples go by the `kept` zones where
+    /// those say, and else by `prices`.
+    pub fn labels(
+        &self,
+        mut labels: Labels,
+        prices: &[Cost],
+        kept: Option<&CurrentZones>,
+    ) -> Labels {
         if matches!(self.ground, Ground::Blocks(_)) {
             return labels;
         }
@@ -163,11 +173,9 @@ impl<'a> Canvas<'a> {
         labels.extend(
             CenterId::all(prices.len()).map(|center| has_zone[center.index()].then_some(center)),
         );
-        let today = self.instance.ties.current_zones.as_ref().filter(|_| keep_today);
         let samples = self.cheapest(prices, &has_zone).into_par_iter().zip(&self.samples).map(
             |(cheapest, sample)| {
-                today
-                    .and_then(|today| today.at(sample.position))
+                kept.and_then(|kept| kept.at(sample.position))
                     .filter(|center| has_zone[center.index()])
                     .or(cheapest)
             },
@@ -187,14 +195,14 @@ impl<'a> Canvas<'a> {
     }
 
     /// Which sites touch, for making the zones of `optimum` contiguous.
-    pub fn layout(&self, optimum: &Allotment, keep_today: bool) -> Layout {
+    pub fn layout(&self, optimum: &Allotment, kept: Option<&CurrentZones>) -> Layout {
         let (points, centers) =
             (self.instance.run.demand.amounts.len(), &self.instance.run.centers);
         let mut layout = Layout::default();
         layout.labels = self.labels(
             optimum.by_point().map(|shares| shares[0].center).collect(),
             optimum.prices(),
-            keep_today,
+            kept,
         );
         let neighbours = match (&self.ground, &self.geography.blocks) {
             (Ground::Blocks(blocks), Some(polygons)) => {
@@ -207,9 +215,15 @@ impl<'a> Canvas<'a> {
             }
             (Ground::Blocks(_), None) => Vec::new(),
             (Ground::Cells(mesh), _) => {
-                layout.center_sites = (points..points + centers.len())
-                    .map(|site| layout.labels[site].map(|_| site))
-                    .collect();
+                // Of several centers at one spot, only the first can lie in its zone.
+                let mut taken = FxHashSet::default();
+                let own_site = |(site, center): (usize, &catchment_export::Center)| {
+                    layout.labels[site]
+                        .and(center.position)
+                        .filter(|&at| taken.insert(spot(at)))
+                        .map(|_| site)
+                };
+                layout.center_sites = (points..).zip(centers).map(own_site).collect();
                 mesh.neighbours()
             }
         };

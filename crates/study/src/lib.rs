@@ -26,6 +26,7 @@ mod plan;
 mod prepare;
 mod progress;
 mod regions;
+mod search;
 mod stored;
 mod study;
 mod verify;

@@ -5,16 +5,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use catchment_export::{Figures, Folder, Format, Plan, Run, Scenario};
-use catchment_lbdd::heuristic::{self, Piece};
 use catchment_lbdd::{Allotment, CostMatrix, CostSource, Question, Rules, lower_bound};
-use catchment_units::{Amount, CenterId, Cost, DemandId};
+use catchment_units::{CenterId, Cost, DemandId};
 
 use crate::drawing::{self, Canvas, main_centers};
 use crate::earlier;
 use crate::prepare::Instance;
 use crate::progress::Clock;
+use crate::search::Past;
 use crate::stored::StoredPlan;
-use crate::words::{self, people, some_of};
 use crate::{Change, Error, LayerFormat, Progress, Stage, Study};
 
 /// A finished run, ready to be read or written.
@@ -43,7 +42,7 @@ impl Study {
         let mut outcome =
             Outcome::of(&Self { what_if: Vec::new(), ..self.clone() }, None, progress)?;
         for step in 1..=self.what_if.len() {
-            let before = StoredPlan::of(&outcome.run, &outcome.figures.chosen.totals);
+            let before = StoredPlan::of(&outcome.run, &outcome.figures.chosen.totals, self);
             outcome = Outcome::of(
                 &Self { what_if: self.what_if[..step].to_vec(), ..self.clone() },
                 Some(before),
@@ -67,7 +66,11 @@ pub fn what_if(
     let mut study = Study::load(folder.as_ref().join(""))?;
     study.what_if.push(change);
     study.write_costs = write_costs;
-    Outcome::of(&study, Some(StoredPlan::read(folder.as_ref())?), progress)
+    let mut stored = StoredPlan::read(folder.as_ref())?;
+    if study.contiguous {
+        stored.read_zones(folder.as_ref(), &study)?;
+    }
+    Outcome::of(&study, Some(stored), progress)
 }
 
 impl Outcome {
@@ -80,6 +83,7 @@ impl Outcome {
         let instance = Instance::prepare(study, &mut clock, progress)?;
         clock.begin(Stage::Solve, progress);
         let totals_before = stored.as_ref().map(|stored| stored.totals.clone());
+        let zones_before = stored.as_ref().and_then(|stored| stored.zones_in(&instance.run));
         let (before, seats) = stored.map(|stored| earlier::before(stored, &instance.run)).unzip();
         let seats = seats.unwrap_or_else(|| earlier::seats_today(&instance));
         let rules = instance.rules();
@@ -94,48 +98,26 @@ impl Outcome {
             },
         );
         let optimum = optimum?;
-        drop(seats);
 
         let mut run = Run::default();
-        let keep_today = study.move_cost > Some(Cost::ZERO);
-        let mut site_labels = None;
-        let searched = match canvas.as_ref().filter(|_| study.contiguous) {
-            Some(canvas) => {
-                let zoning = heuristic::contiguous(
-                    &instance.problem,
-                    &ruled,
-                    &optimum,
-                    &canvas.layout(&optimum, keep_today),
-                );
-                let zoning = zoning.map_err(|error| instance.explain_heuristic(error))?;
-                run.warnings.extend(
-                    zoning.detached.iter().map(|piece| detached_piece(piece, &instance.run)),
-                );
-                site_labels = Some(zoning.labels);
-                Some(zoning.allotment)
-            }
-            None => study
-                .whole
-                .then(|| heuristic::whole(&instance.problem, &ruled, &optimum))
-                .transpose()
-                .map_err(|error| instance.explain_heuristic(error))?,
-        };
+        let today = instance.ties.current_zones.as_ref();
+        let kept_zones = today.filter(|_| study.move_cost > Some(Cost::ZERO));
+        let (mut searched, mut site_labels) = (None, None);
+        run.optimal = true;
+        if study.whole || study.contiguous {
+            let zones = zones_before.as_ref().or(kept_zones);
+            let past = Past { seats: &seats, zones, is_before_a_change: before.is_some() };
+            let canvas = canvas.as_ref().filter(|_| study.contiguous);
+            let found = instance.search(&ruled, &optimum, canvas, past)?;
+            let value = |plan: &Allotment| (plan.unserved(), plan.objective(&instance.problem));
+            run.optimal = value(&found.plan) == value(&optimum) && found.detached.is_empty();
+            let served = instance.problem.total() - found.plan.unserved();
+            run.lower_bound = lower_bound(&instance.problem, &ruled, optimum.prices(), served);
+            run.warnings = found.warnings(&optimum, &instance.run);
+            (searched, site_labels) = (Some(found.plan), found.labels);
+        }
+        drop(seats);
         let plan = searched.as_ref().unwrap_or(&optimum);
-        let value = |plan: &Allotment| (plan.unserved(), plan.objective(&instance.problem));
-        run.optimal = value(plan) == value(&optimum) && run.warnings.is_empty();
-        if searched.is_some() {
-            run.lower_bound = lower_bound(
-                &instance.problem,
-                &ruled,
-                plan.prices(),
-                instance.problem.total() - plan.unserved(),
-            );
-        }
-        if plan.unserved() > optimum.unserved() {
-            let more = people(plan.unserved() - optimum.unserved());
-            let flag = if study.contiguous { "--contiguous" } else { "--whole" };
-            run.warnings.push(format!("The search leaves {more} more unserved than the optimum without {flag}. A penalty in place of hard limits would serve them."));
-        }
         (run.chosen.shares, run.move_cost) = instance.shares(plan, &rules, &nearest)?;
         run.nearest = Plan::new(instance.nearest_shares(&nearest));
         if let Some(charges) = &study.trade_off {
@@ -159,7 +141,7 @@ impl Outcome {
                         canvas.labels(
                             main_centers(&chosen.shares, points),
                             plan.prices(),
-                            keep_today,
+                            kept_zones,
                         )
                     });
                     chosen.zones = canvas.zones(&labels);
@@ -169,14 +151,14 @@ impl Outcome {
                     nearest.zones = canvas.zones(&canvas.labels(
                         main_centers(&nearest.shares, points),
                         &free,
-                        false,
+                        None,
                     ));
                     if let Some(earlier) = earlier {
                         let labels = main_centers(&earlier.plan.shares, points);
                         earlier.plan.zones = canvas.zones(&if totals_before.is_some() {
                             labels
                         } else {
-                            canvas.labels(labels, &free, true)
+                            canvas.labels(labels, &free, today)
                         });
                     }
                 },
@@ -187,7 +169,7 @@ impl Outcome {
         for (center, id) in described.centers.iter_mut().zip(CenterId::all(plan.prices().len())) {
             center.price = plan.price(id);
             center.saving =
-                if plan.is_scarce(id) { Cost::ZERO } else { center.price.max(Cost::ZERO) };
+                if optimum.is_scarce(id) { Cost::ZERO } else { center.price.max(Cost::ZERO) };
         }
         described.warnings.append(&mut run.warnings);
         (described.chosen, described.nearest, described.earlier, described.streets) =
@@ -309,18 +291,4 @@ impl Outcome {
             None => Ok(()),
         }
     }
-}
-
-fn detached_piece(piece: &Piece, run: &Run) -> String {
-    let (center, first) =
-        (words::center(&run.centers[piece.center.index()]), piece.points[0].index());
-    let (ids, position) = (
-        some_of(piece.points.iter().map(|point| &run.demand.ids[point.index()])),
-        run.demand.positions[first],
-    );
-    let who = people(piece.amount.max(Amount::ZERO));
-    format!(
-        "The zone of {center} has a piece that could not be joined to the center: {who} near {:.5}, {:.5} ({ids}).",
-        position.lat, position.lon
-    )
 }

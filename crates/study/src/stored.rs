@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use catchment_export::{Center, Run, Share, Texts, Totals, Unserved, restore_text};
-use catchment_inputs::{ReadOptions, Table, read_table};
+use catchment_export::{Center, Run, Share, Texts, Totals, Unserved};
+use catchment_inputs::{Input, ReadOptions, Table, read_shapes, read_table};
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Penalty};
+use geo::MultiPolygon;
 use rustc_hash::FxHashMap;
 
-use crate::{Error, InputFile};
+use crate::prepare::CurrentZones;
+use crate::regions::{Regions, from_rings};
+use crate::{Error, InputFile, LayerFormat, Study};
 
 /// A plan as a run folder states it.
 pub(crate) struct StoredPlan {
@@ -16,6 +19,8 @@ pub(crate) struct StoredPlan {
     pub demand_ids: Texts,
     pub shares: Vec<Share>,
     pub totals: Totals,
+    /// Each zone with its center's id, once they have been read.
+    pub zones: Vec<(String, MultiPolygon)>,
 }
 
 /// A result table, whose faulty cells are listed together.
@@ -38,8 +43,8 @@ impl Sheet {
         })
     }
 
-    fn text(&self, row: usize, column: usize) -> &str {
-        restore_text(self.table.text(row, column))
+    pub fn text(&self, row: usize, column: usize) -> &str {
+        self.table.text(row, column)
     }
 
     /// A cell in thousandths, with blank as zero.
@@ -66,9 +71,15 @@ impl Sheet {
 }
 
 impl StoredPlan {
-    pub fn of(run: &Run, totals: &Totals) -> Self {
+    pub fn of(run: &Run, totals: &Totals, study: &Study) -> Self {
+        let mut centers = run.centers.clone();
+        centers.iter_mut().zip(run.colors()).for_each(|(center, color)| center.color = Some(color));
+        let zones = run.chosen.zones.iter().filter(|_| study.contiguous);
         Self {
-            centers: run.centers.clone(),
+            zones: zones
+                .map(|zone| (centers[zone.center.index()].id.clone(), from_rings(&zone.polygons)))
+                .collect(),
+            centers,
             demand_ids: run.demand.ids.clone(),
             shares: run.chosen.shares.clone(),
             totals: totals.clone(),
@@ -77,11 +88,7 @@ impl StoredPlan {
 
     pub fn read(folder: &Path) -> Result<Self, Error> {
         let centers = read_centers(&Sheet::open(folder.join("centers.csv"))?)?;
-        let index: FxHashMap<&str, CenterId> = centers
-            .iter()
-            .map(|center| center.id.as_str())
-            .zip(CenterId::all(centers.len()))
-            .collect();
+        let index = center_index(&centers);
 
         let sheet = Sheet::open(folder.join("allotment.csv"))?;
         let [demand, center, amount, cost] =
@@ -116,7 +123,32 @@ impl StoredPlan {
                 )),
             }
         })?;
-        Ok(Self { demand_ids, shares, totals: read_summary(folder)?, centers })
+        Ok(Self { demand_ids, shares, totals: read_summary(folder)?, centers, zones: Vec::new() })
+    }
+
+    /// Reads the zones too, if the run has any.
+    pub fn read_zones(&mut self, folder: &Path, study: &Study) -> Result<(), Error> {
+        if study.map.is_none()
+            || self.shares.iter().all(|share| share.center.is_err() || share.amount == Amount::ZERO)
+        {
+            return Ok(());
+        }
+        let mut options = ReadOptions::default();
+        options.layer = (study.layers == LayerFormat::Gpkg).then(|| "zones".to_owned());
+        let name = if options.layer.is_some() { "catchment.gpkg" } else { "zones.geojson" };
+        let zones = read_shapes(&folder.join(name), &options, Input::Current)?.value.list;
+        self.zones =
+            zones.into_iter().map(|zone| (zone.label.unwrap_or_default(), zone.polygons)).collect();
+        Ok(())
+    }
+
+    /// The zones that have been read, under the ids of `run`.
+    pub fn zones_in(&self, run: &Run) -> Option<CurrentZones> {
+        let index = center_index(&run.centers);
+        (!self.zones.is_empty()).then(|| CurrentZones {
+            regions: Regions::new(self.zones.iter().map(|zone| &zone.1)),
+            centers: self.zones.iter().map(|zone| index.get(zone.0.as_str()).copied()).collect(),
+        })
     }
 
     /// For each share, its point in `run`, if that has it.
@@ -131,14 +163,13 @@ impl StoredPlan {
 
     /// For each center, its id in `run`, if that has it.
     pub fn centers_in(&self, run: &Run) -> Vec<Option<CenterId>> {
-        let index: FxHashMap<&str, CenterId> = run
-            .centers
-            .iter()
-            .map(|center| center.id.as_str())
-            .zip(CenterId::all(run.centers.len()))
-            .collect();
+        let index = center_index(&run.centers);
         self.centers.iter().map(|center| index.get(center.id.as_str()).copied()).collect()
     }
+}
+
+pub(crate) fn center_index(centers: &[Center]) -> FxHashMap<&str, CenterId> {
+    centers.iter().map(|center| center.id.as_str()).zip(CenterId::all(centers.len())).collect()
 }
 
 pub(crate) fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, Error> {
@@ -176,6 +207,7 @@ fn read_centers(sheet: &Sheet) -> Result<Vec<Center>, Error> {
         center.position = number(lon)?.zip(number(lat)?).map(|(lon, lat)| LonLat { lon, lat });
         center.min_load =
             Amount::from_milli(min_load.map_or(Ok(0), |column| sheet.milli(row, column))?);
+        center.color = optional("color").map(|color| sheet.text(row, color).to_owned());
         center.price = Cost::from_milli(sheet.milli(row, price)?);
         Ok(center)
     })

@@ -11,11 +11,13 @@
 //! # Ok::<(), catchment_units::NumberError>(())
 //! ```
 
+mod formula;
 mod id;
 mod number;
 mod penalty;
 mod position;
 
+pub use formula::{needs_defusing, restore_text};
 pub use id::{CenterId, DemandId};
 pub use number::{Amount, Cost, NumberError, Total};
 pub use penalty::{Penalty, PenaltyError, Stretch};

@@ -86,7 +86,7 @@ impl Comparison {
             let number = |center: usize| numbers[&view.centers[center].id];
             view.zones.close_indices().map(move |(a, b)| (number(a), number(b)))
         });
-        let colors = colors::choose(count, &last.zones, also);
+        let colors = colors::choose(&vec![None; count], &last.zones, also);
         let colored = self.views.iter().map(|view| View {
             colors: view.centers.iter().map(|center| colors[numbers[&center.id]].clone()).collect(),
             ..view.clone()

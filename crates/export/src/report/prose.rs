@@ -43,6 +43,9 @@ fn left_out(plan: &Totals) -> String {
 
 pub fn finding(run: &Run, figures: &Figures) -> String {
     let (chosen, nearest) = (&figures.chosen.totals, &figures.nearest.totals);
+    if chosen.served == Amount::ZERO {
+        return format!("No center can take anyone.{}", left_out(chosen));
+    }
     let (before, after) = (people_are(nearest.overload), outcome(&run.unit, chosen, nearest));
     format!(
         "If everyone goes to the nearest center, {before} over capacity. With these zones {after}"
@@ -75,7 +78,7 @@ pub fn context(run: &Run, figures: &Figures) -> String {
             && let Some(excess) = was.excess_over(chosen).filter(|&excess| excess > 0.0)
         {
             text += &format!(
-                " Counting travel and penalties, the current zones cost {} more.",
+                " Counting travel, penalties and any charge for moves, the current zones cost {} more.",
                 percent(excess)
             );
         }

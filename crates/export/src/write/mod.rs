@@ -14,7 +14,6 @@ mod tables;
 
 use catchment_units::{CenterId, Cost, DemandId};
 
-pub use csv::restore_text;
 pub use folder::Folder;
 use folder::Output;
 pub use replace::SetAside;
@@ -55,7 +54,7 @@ impl Folder {
     pub fn write_run(&mut self, run: &Run, figures: &Figures, format: Format) -> Result<(), Error> {
         run.check()?;
         figures.check_against(run)?;
-        let colors = colors_of(run);
+        let colors = run.colors();
         let source = Source { run, figures, colors: &colors };
         let tables = tables::all(source);
         let unserved: Vec<_> =
@@ -118,13 +117,24 @@ impl Folder {
     }
 }
 
-fn colors_of(run: &Run) -> Vec<String> {
-    let mut also: Vec<_> =
-        run.chosen.zones.close_indices().chain(run.nearest.zones.neighbour_indices()).collect();
-    if let Some(earlier) = &run.earlier {
-        let now = moves::match_by_id(&earlier.centers, &run.centers);
-        let pairs = earlier.plan.zones.neighbour_indices();
-        also.extend(pairs.filter_map(|(a, b)| Some((now[a]?.index(), now[b]?.index()))));
+impl Run {
+    /// The color of each center on every map, as `#rrggbb`.
+    pub fn colors(&self) -> Vec<String> {
+        let mut also: Vec<_> = self
+            .chosen
+            .zones
+            .close_indices()
+            .chain(self.nearest.zones.neighbour_indices())
+            .collect();
+        let mut wishes = vec![None; self.centers.len()];
+        if let Some(earlier) = &self.earlier {
+            let now = moves::match_by_id(&earlier.centers, &self.centers);
+            let pairs = earlier.plan.zones.neighbour_indices();
+            also.extend(pairs.filter_map(|(a, b)| Some((now[a]?.index(), now[b]?.index()))));
+            for (center, now) in earlier.centers.iter().zip(now) {
+                now.into_iter().for_each(|now| wishes[now.index()] = center.color.as_deref());
+            }
+        }
+        colors::choose(&wishes, &self.chosen.zones, also.into_iter())
     }
-    colors::choose(run.centers.len(), &run.chosen.zones, also.into_iter())
 }

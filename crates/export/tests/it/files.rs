@@ -100,11 +100,12 @@ fn any_text_is_harmless_in_a_spreadsheet_and_comes_back_unchanged() {
             !cell.starts_with(['=', '+', '@', '\t', '\r'])
                 && (!cell.starts_with('-') || cell.parse::<f64>().is_ok())
         );
-        assert_eq!(restore_text(cell), id);
+        assert_eq!(catchment_units::restore_text(cell), id);
     }
     for (row, name) in rows(&dir, "centers.csv").iter().zip(NAMES) {
         assert_eq!(
-            ["name", "input_LOAD", "input_fid", "a\"b"].map(|column| restore_text(&row[column])),
+            ["name", "input_LOAD", "input_fid", "a\"b"]
+                .map(|column| catchment_units::restore_text(&row[column])),
             [name; 4]
         );
     }

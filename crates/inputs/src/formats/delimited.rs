@@ -15,7 +15,7 @@ use crate::records::{Cell, MAX_COLUMNS, Records, too_many_columns};
 pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     let mut splitter = Splitter::new(text, request);
     let mut records = Records::new(Place::Line, text.len() as u64);
-    records.point_is_usual = splitter.separator == b',';
+    (records.point_is_usual, records.guards_formulas) = (splitter.separator == b',', true);
     let (head, failure) = splitter.head();
     failure?;
     let body = sheet::start(&mut records, &head, request)?;

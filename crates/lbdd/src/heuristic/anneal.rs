@@ -51,7 +51,9 @@ fn anneal<'a>(seating: Seating<'a>, active: &[usize], prices: &[Cost], seed: u64
 
     let mut search = Search { seating, active, suitors, random: fastrand::Rng::with_seed(seed) };
     let mut best = (search.seating.score, search.snapshot());
-    let tries = (TRIES_PER_POINT * active.len()).min(MOST_TRIES.max(200 * active.len()));
+    // Keeping zones in one piece makes a try several times dearer.
+    let most = if search.seating.territory.is_some() { MOST_TRIES / 3 } else { MOST_TRIES };
+    let tries = (TRIES_PER_POINT * active.len()).min(most.max(200 * active.len()));
     for stage in 0..STAGES {
         let progress = stage as f64 / (STAGES - 1) as f64;
         let temperature = typical * 0.25 * 0.002f64.powf(progress);

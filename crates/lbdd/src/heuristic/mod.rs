@@ -3,6 +3,8 @@
 //! Both start from the exact optimum, whose objective is a lower bound for any plan that serves as
 //! many, and improve by a seeded local search. They respect hard limits, if need be by leaving
 //! people unserved. The plans keep the optimum's prices, which prove the bound and not the plan.
+//!
+//! To start from another plan, pass that in place of the optimum, with the optimum's prices.
 
 mod anneal;
 mod mend;
@@ -49,7 +51,9 @@ pub fn whole(
     problem.fits(costs)?;
     let options = candidates(problem, costs, optimum);
     let mut seating = Seating::rounded(problem, &options, optimum);
-    if optimum.by_point().any(|shares| shares.len() > 1) {
+    if optimum.by_point().any(|shares| shares.len() > 1)
+        || crate::check(problem, costs, optimum).is_err()
+    {
         let doubtful = seating.nearest_to_a_tie(optimum.prices());
         seating = anneal::best_of_two(seating, &doubtful, optimum.prices());
         seating.evict_beyond_limits();
@@ -123,7 +127,7 @@ pub fn contiguous(
         plan = break_ties(problem, &allowed, plan, &[&at_the_border]);
     }
     let seating = slide::slide(best.expect("there is at least one round"), optimum.prices());
-    let border = seating.near_a_border();
+    let border = seating.near_a_border(optimum.prices());
     let mut seating = anneal::best_of_two(seating, &border, optimum.prices());
     seating.evict_beyond_limits();
     let (labels, detached) = seating.zones();

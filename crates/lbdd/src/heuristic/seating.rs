@@ -148,7 +148,8 @@ impl<'a> Seating<'a> {
         (self.zones().1.iter().map(|piece| piece.amount).sum(), self.score)
     }
 
-    pub fn near_a_border(&self) -> Vec<usize> {
+    /// Points near a border: the few thousand that would give up least by changing center.
+    pub fn near_a_border(&self, prices: &[Cost]) -> Vec<usize> {
         let Some(territory) = &self.territory else { return Vec::new() };
         let mut points =
             territory.near_a_border(if self.seats.len() < 200 * self.loads.len() { 8 } else { 1 });
@@ -157,6 +158,14 @@ impl<'a> Seating<'a> {
                 && self.amount(site) > Amount::ZERO
                 && !self.options.get(site).is_empty()
         });
+        points.sort_by_cached_key(|&point| {
+            let others =
+                self.options.get(point).iter().filter(|&&offer| Some(offer) != self.seats[point]);
+            let next = others.map(|offer| offer.priced(prices)).min();
+            self.seats[point]
+                .map(|seat| next.map_or(Cost::MAX_TRIP, |next| next - seat.priced(prices)))
+        });
+        points.truncate(8000);
         points
     }
 

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Notes;
 use super::columns::{Carried, select};
-use crate::words::{count, named, some_of};
+use crate::words::{named, some_of};
 use crate::{Capacity, CapacityRule, Change, Error, InputFile, Study};
 
 #[derive(Clone, Default)]
@@ -47,7 +47,7 @@ impl Listed {
             ..Stated::default()
         };
         let mut listed = Self { list: places.iter().map(stated).collect(), ..Self::default() };
-        listed.carried.extend(&[], 0..places.len());
+        listed.carried.extend("", &[], 0..places.len());
         listed
     }
 
@@ -83,7 +83,7 @@ impl Listed {
         });
         catchment_inputs::Error::from_faults(&file.path, clashes)?;
 
-        self.carried.extend(&centers.carried, 0..centers.list.len());
+        self.carried.extend("", &centers.carried, 0..centers.list.len());
         for center in centers.list {
             let mut site = center.position.map(Site::new);
             site.iter_mut().for_each(|site| site.grounds.clone_from(&center.grounds));
@@ -212,7 +212,7 @@ impl Listed {
         let who = if unstated == self.list.len() {
             "Each center".to_owned()
         } else {
-            format!("Each of the {} with no stated capacity", count(unstated, "center"))
+            format!("Each center with no stated capacity ({unstated} of {})", self.list.len())
         };
         match study.capacity {
             _ if unstated == 0 => {}
@@ -221,6 +221,19 @@ impl Listed {
             None => notes.warnings.push(format!(
                 "{who} was given an equal share of the demand, {places:#} places. State capacities in a centers file, or use --capacity."
             )),
+        }
+
+        let is_unused =
+            |given: bool, stated: fn(&Stated) -> bool| given && self.list.iter().all(stated);
+        for (flag, is_unused) in [
+            ("capacity", is_unused(study.capacity.is_some(), |center| center.capacity.is_some())),
+            ("penalty", is_unused(study.penalty.is_some(), |center| center.penalty.is_some())),
+            (
+                "penalty-step",
+                is_unused(study.penalty_step.is_some(), |center| center.penalty_step.is_some()),
+            ),
+        ] {
+            notes.warnings.extend(is_unused.then(|| format!("--{flag} changes nothing, since every center states its own. Delete that column to use the flag.")));
         }
 
         let mut centers = Vec::new();

@@ -10,19 +10,20 @@ pub(super) struct Carried {
 }
 
 impl Carried {
-    /// Adds `rows` of a file's columns, with blanks where either side lacks a column.
+    /// Adds `rows` of a file's columns, named with `prefix`, with blanks where either side lacks a column.
     pub fn extend(
         &mut self,
+        prefix: &str,
         source: &[catchment_inputs::Column],
         rows: impl ExactSizeIterator<Item = usize> + Clone,
     ) {
         let mut filled = vec![false; self.columns.len()];
         for column in source {
-            let known = (0..filled.len())
-                .find(|&place| !filled[place] && self.columns[place].name == column.name);
+            let name = format!("{prefix}{}", column.name);
+            let known =
+                (0..filled.len()).find(|&place| !filled[place] && self.columns[place].name == name);
             let place = known.unwrap_or_else(|| {
-                self.columns
-                    .push(Column::new(&column.name, std::iter::repeat_n("", self.rows).collect()));
+                self.columns.push(Column::new(&name, std::iter::repeat_n("", self.rows).collect()));
                 filled.push(false);
                 filled.len() - 1
             });

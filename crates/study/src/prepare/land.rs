@@ -160,7 +160,7 @@ fn find_centers(
         beyond => format!(", not counting {beyond} beyond the boundary"),
     };
     notes.assumptions.push(format!(
-        "The centers are the {} tagged {tag} in the map{beyond}.",
+        "The map has {} tagged {tag} for centers{beyond}.",
         count(within.len(), "site")
     ));
     Ok(Listed::of_places(&within))

@@ -16,7 +16,7 @@ use catchment_lbdd::{CostMatrix, CostSource, Problem};
 use catchment_units::{Amount, Cost};
 use centers::Listed;
 use people::People;
-pub(crate) use rules::Ties;
+pub(crate) use rules::{CurrentZones, Ties};
 pub(crate) use travel::Geography;
 
 use crate::progress::Clock;

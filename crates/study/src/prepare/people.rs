@@ -38,6 +38,8 @@ pub(super) struct People {
     pub files: Vec<DemandFile>,
     /// The total before any what-if.
     pub base_total: Amount,
+    /// Whether each area is one point again.
+    is_merged: bool,
 }
 
 /// Where the people of a polygon or raster cell are put.
@@ -86,7 +88,16 @@ impl People {
         (needs.positions_optional, needs.window) =
             (ground.is_none(), ground.map(|ground| ground.window));
         needs.groups.clone_from(&study.groups);
-        let demand = notes.take(read_demand(&file.path, &file.read, &needs)?);
+        // An added file is likely to name its people as the study's own does.
+        let usual = study.demand.as_ref().and_then(|own| own.read.columns.get("population"));
+        let as_usual =
+            usual.filter(|_| !file.read.columns.contains_key("population")).and_then(|header| {
+                let mut options = file.read.clone();
+                options.columns.insert("population".to_owned(), header.clone());
+                read_demand(&file.path, &options, &needs).ok()
+            });
+        let demand =
+            notes.take(as_usual.map_or_else(|| read_demand(&file.path, &file.read, &needs), Ok)?);
         ground.map_or(Ok(()), |ground| demand.check_extent(ground.extent))?;
 
         let prefix = numbering_prefix(file, is_added, (0..demand.len()).map(|row| demand.id(row)));
@@ -260,8 +271,12 @@ impl People {
             merged.features.push(self.features[first]);
             merged.amounts.push(self.amounts[points].iter().copied().sum());
         }
-        *self =
-            Self { files: std::mem::take(&mut self.files), base_total: self.base_total, ..merged };
+        *self = Self {
+            files: std::mem::take(&mut self.files),
+            base_total: self.base_total,
+            is_merged: true,
+            ..merged
+        };
     }
 
     /// A group's members at each point: its feature's, in the proportion that the point has of the
@@ -300,10 +315,12 @@ impl People {
             .features
             .chunk_by(|one, next| one.map(|one| one.file) == next.map(|next| next.file))
         {
-            let columns = features[0]
-                .map_or(&[][..], |feature| &self.files[feature.file as usize].demand.carried);
+            let demand = features[0].map(|feature| &self.files[feature.file as usize].demand);
+            // An area's values are repeated on each of its homes, and must not pass for theirs.
+            let is_spread = !self.is_merged && demand.is_some_and(Demand::has_areas);
             carried.extend(
-                columns,
+                if is_spread { "area_" } else { "" },
+                demand.map_or(&[], |demand| &demand.carried),
                 features.iter().map(|feature| feature.map_or(0, |feature| feature.row as usize)),
             );
         }

@@ -23,10 +23,10 @@ pub(super) struct RuleShapes {
     pub bar: Option<(PathBuf, Shapes)>,
 }
 
-/// Today's zones.
+/// Today's zones, or those before a what-if.
 pub(crate) struct CurrentZones {
-    regions: Regions,
-    centers: Vec<Option<CenterId>>,
+    pub regions: Regions,
+    pub centers: Vec<Option<CenterId>>,
 }
 
 impl CurrentZones {
@@ -152,11 +152,7 @@ impl Ties {
         };
         let mut source = None;
         if let Some((path, shapes)) = &shapes.current {
-            let centers = shapes
-                .list
-                .iter()
-                .map(|shape| find(catchment_export::restore_text(shape.label.as_deref()?)))
-                .collect();
+            let centers = shapes.list.iter().map(|shape| find(shape.label.as_deref()?)).collect();
             let zones = CurrentZones {
                 regions: Regions::new(shapes.list.iter().map(|shape| &shape.polygons)),
                 centers,
@@ -180,12 +176,16 @@ impl Ties {
             let cause = if unknown.is_empty() {
                 "covers no demand".to_owned()
             } else {
-                format!("names no known center, but {}", some_of(&unknown))
+                let known = some_of(centers.list.iter().take(3).map(|center| &center.id));
+                format!(
+                    "has the center ids {}, but the centers have ids such as {known}",
+                    some_of(&unknown)
+                )
             };
             return Err(Error::in_file(
                 source,
                 format!(
-                    "today's plan {cause}; name the column of center ids with --current-column"
+                    "today's plan {cause}; correct it, or if it is the wrong column, name another with --current-column"
                 ),
             ));
         }
@@ -236,6 +236,15 @@ impl Ties {
             }),
             (!barred.is_empty())
                 .then(|| format!("Barred from a center: {}.", count(barred.len(), "demand point"))),
+            (study.trade_off.is_some() && (study.whole || study.contiguous)).then(|| {
+                "The trade-off curve shows exact optima, which need not be whole or contiguous.".to_owned()
+            }),
+            (study.trade_off.is_some() && !study.what_if.is_empty()).then(|| {
+                "The trade-off curve counts moves from today's plan, not from the run before the what-if.".to_owned()
+            }),
+            ((study.whole || study.contiguous) && !study.what_if.is_empty()).then(|| {
+                "After a what-if, the search moves people only where that saves a twentieth of the mean trip each.".to_owned()
+            }),
             study.whole.then(|| "Each demand feature goes to one center.".to_owned()),
             study.contiguous.then(|| {
                 "Each zone is one piece that holds its center, apart from islands.".to_owned()

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use catchment_inputs::{ReadOptions, input_files};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use sha2::{Digest, Sha256};
 
 use crate::{Error, Study};
@@ -15,9 +15,9 @@ use crate::{Error, Study};
 const FORMAT: i64 = 1;
 const LONGEST_TOML: u64 = 16 << 20;
 
-/// A file that a study reads.
+/// A file that a study reads. In a `study.toml` it is a table, or only its path.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(remote = "Self", deny_unknown_fields)]
 #[non_exhaustive]
 pub struct InputFile {
     /// Where it is. In a `study.toml`, a relative path starts at that file's folder.
@@ -27,6 +27,31 @@ pub struct InputFile {
     /// Settles what the file leaves open.
     #[serde(default, skip_serializing_if = "is_default")]
     pub read: ReadOptions,
+}
+
+impl Serialize for InputFile {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, to)
+    }
+}
+
+impl<'de> Deserialize<'de> for InputFile {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct PathOrTable;
+        impl<'de> de::Visitor<'de> for PathOrTable {
+            type Value = InputFile;
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a path, or a table with a path")
+            }
+            fn visit_str<E: de::Error>(self, path: &str) -> Result<InputFile, E> {
+                Ok(InputFile::new(path))
+            }
+            fn visit_map<M: de::MapAccess<'de>>(self, table: M) -> Result<InputFile, M::Error> {
+                InputFile::deserialize(de::value::MapAccessDeserializer::new(table))
+            }
+        }
+        from.deserialize_any(PathOrTable)
+    }
 }
 
 fn is_default(options: &ReadOptions) -> bool {
@@ -109,9 +134,13 @@ impl Study {
         let mut table = table.map_err(|cause| invalid(&cause))?;
         let format = table.get_mut().remove("format").map(|format| text[format.span()].to_owned());
         if let Some(format) = format.filter(|format| *format != FORMAT.to_string()) {
+            let remedy = match format.parse::<i64>() {
+                Ok(_) => "upgrade catchment",
+                Err(_) => "that key is the file's version, and `layers` chooses geojson or gpkg",
+            };
             return Err(Error::in_file(
                 &path,
-                format!("has format {format}, and this version reads {FORMAT}; upgrade catchment"),
+                format!("has format {format}, and this version reads {FORMAT}; {remedy}"),
             ));
         }
         let mut study =

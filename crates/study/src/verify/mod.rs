@@ -2,24 +2,23 @@
 
 mod tables;
 mod wording;
+mod zones;
 
 use std::path::Path;
 
 use catchment_export::{Figures, Share};
-use catchment_inputs::{Input, ReadOptions, read_shapes};
 use catchment_lbdd::{
     self as lbdd, Allotment, CostSource, Offer, Ruled, check, check_feasible, improving_loop,
     lower_bound,
 };
-use catchment_units::{Amount, Cost, Total};
+use catchment_units::{Cost, Total};
 use serde::Deserialize;
 
 use crate::prepare::Instance;
 use crate::progress::Clock;
-use crate::regions::Regions;
 use crate::stored::{StoredPlan, read_summary};
 use crate::words::{self, count, some_of};
-use crate::{Error, LayerFormat, Progress, Stage, Study};
+use crate::{Error, Progress, Stage, Study};
 
 /// What [`verify`] found, in whole sentences.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -39,14 +38,15 @@ struct Claims {
 }
 
 /// Recomputes the costs from the recorded inputs, and checks that the plan in `folder` is feasible,
-/// that its prices prove what it claims, and that its tables add up.
+/// that its prices prove what it claims, and that its zones and tables agree with it.
 ///
 /// # Errors
 /// If the folder's files cannot be read, or an input has changed since the run.
 pub fn verify(folder: impl AsRef<Path>, progress: &dyn Progress) -> Result<Verdict, Error> {
     let folder = folder.as_ref();
     let study = Study { write_costs: false, ..Study::load(folder.join(""))? };
-    let (stored, claims) = (StoredPlan::read(folder)?, read_summary::<Claims>(folder)?);
+    let (mut stored, claims) = (StoredPlan::read(folder)?, read_summary::<Claims>(folder)?);
+    stored.read_zones(folder, &study)?;
     let mut instance = Instance::prepare(&study, &mut Clock::default(), progress)?;
     progress.begin(Stage::Solve);
     let mut verdict = Verdict {
@@ -87,10 +87,10 @@ pub fn verify(folder: impl AsRef<Path>, progress: &dyn Progress) -> Result<Verdi
                 .then(|| format!("Demand must stay whole, but this is split: {split}.")),
         );
     }
-    if study.contiguous {
-        check_zones(folder, &shares, &instance, &mut verdict)?;
-    }
     check_proof(&plan, &ruled, &claims, &instance, &mut verdict);
+    if !stored.zones.is_empty() {
+        zones::check(&stored.zones, &shares, &instance, &mut verdict);
+    }
 
     instance.run.move_cost =
         plan.travel() - shares.iter().map(|share| share.amount * share.cost).sum();
@@ -171,71 +171,13 @@ fn check_proof(
     };
     match claims.lower_bound.filter(|&claimed| !tables::agree(claimed, bound.to_f64())) {
         Some(claimed) => verdict.faults.push(format!("summary.json claims a lower bound of {claimed}, but the prices prove {bound}.")),
+        None if is_heuristic && bound == Total::ZERO => verdict.confirmed.push("The run claims no bound on the best plan.".to_owned()),
         None if is_heuristic => {
-            let gap = 100.0 * (objective - bound).to_f64() / bound.max(Total::from_micro(1)).to_f64();
+            let gap = 100.0 * (objective - bound).to_f64() / bound.to_f64();
             verdict.confirmed.push(format!("The prices prove that no plan serving as many costs less than {bound}. This one is {gap:.2}% above that."));
         }
         None => verdict.confirmed.push(format!("The prices prove that no plan serves more people, or as many for less than {objective}.")),
     }
-}
-
-/// The pieces of contiguous zones are those of the zones' layer, as long as everyone is in theirs.
-fn check_zones(
-    folder: &Path,
-    shares: &[Share],
-    instance: &Instance,
-    verdict: &mut Verdict,
-) -> Result<(), Error> {
-    let mut options = ReadOptions::default();
-    options.layer = (instance.study.layers == LayerFormat::Gpkg).then(|| "zones".to_owned());
-    let path =
-        folder.join(if options.layer.is_some() { "catchment.gpkg" } else { "zones.geojson" });
-    let zones = read_shapes(&path, &options, Input::Current)?.value.list;
-    let parts: Vec<_> = zones
-        .iter()
-        .flat_map(|zone| {
-            zone.polygons.iter().map(|part| (zone.label.as_deref(), part.clone().into()))
-        })
-        .collect();
-    let regions = Regions::new(parts.iter().map(|part| &part.1));
-    let (demand, mut inhabited, mut astray) =
-        (&instance.run.demand, vec![false; parts.len()], Vec::new());
-    let outlined = |point: usize| {
-        instance
-            .geography
-            .as_ref()
-            .and_then(|geography| geography.blocks.as_ref())
-            .is_none_or(|blocks| !blocks[point].is_empty())
-    };
-    for share in
-        shares.iter().filter(|share| share.amount > Amount::ZERO && outlined(share.demand.index()))
-    {
-        let (Ok(center), point) = (share.center, share.demand.index()) else { continue };
-        match regions
-            .all_at(demand.positions[point])
-            .find(|&part| parts[part].0 == Some(&instance.run.centers[center.index()].id))
-        {
-            Some(part) => inhabited[part] = true,
-            None if regions.at(demand.positions[point]).is_some() => {
-                astray.push(&demand.ids[point])
-            }
-            None => {}
-        }
-    }
-    if astray.is_empty() {
-        let pieces =
-            count(inhabited.iter().filter(|&&inhabited| inhabited).count(), "inhabited piece");
-        verdict.confirmed.push(format!(
-            "Everyone lives in the zone of their center: {} in {pieces}.",
-            count(zones.len(), "zone")
-        ));
-    } else {
-        verdict.faults.push(format!(
-            "Zones must be contiguous, but this demand lies in another center's zone: {}.",
-            some_of(astray)
-        ));
-    }
-    Ok(())
 }
 
 /// A cost with its unit.

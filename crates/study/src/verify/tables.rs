@@ -25,9 +25,15 @@ pub(super) fn match_ids(
     let mut listed = centers.clone();
     listed.sort_unstable();
     if !listed.into_iter().eq(CenterId::all(run.centers.len()).map(Some)) {
-        verdict.faults.push(
-            "centers.csv does not list each center of the inputs once, and no other.".to_owned(),
-        );
+        let odd =
+            |(center, id): (&Center, &Option<CenterId>)| id.is_none().then(|| center.id.clone());
+        let cause = match some_of(stored.centers.iter().zip(&centers).filter_map(odd)) {
+            none if none.is_empty() => "does not list each center of the inputs once".to_owned(),
+            ids => format!(
+                "has ids that the inputs lack: {ids}. A spreadsheet may have dropped their leading zeros"
+            ),
+        };
+        verdict.faults.push(format!("centers.csv {cause}."));
         return None;
     }
     let strangers = stored.shares.iter().zip(&points).filter(|(_, point)| point.is_none());
@@ -80,15 +86,22 @@ pub(super) fn compare_totals(
 ) -> Result<(), Error> {
     let mut wrong = Vec::new();
     let sheet = Sheet::open(folder.join("centers.csv"))?;
-    let (load, overload) = (sheet.column("load")?, sheet.column("overload")?);
-    let stated = sheet.rows(|row| {
-        Ok([sheet.milli(row, load)?, sheet.milli(row, overload)?].map(Amount::from_milli))
-    })?;
+    const NAMES: [&str; 5] = ["load", "overload", "mean_cost", "p90_cost", "max_cost"];
+    let columns = NAMES.iter().map(|name| sheet.column(name)).collect::<Result<Vec<_>, _>>()?;
+    let stated: Vec<Vec<i64>> =
+        sheet.rows(|row| columns.iter().map(|&column| sheet.milli(row, column)).collect())?;
     for (stated, id) in stated.into_iter().zip(stored.centers_in(run).into_iter().flatten()) {
         let actual = figures.chosen.center(id);
-        for (name, stated, actual) in
-            [("load", stated[0], actual.load), ("overload", stated[1], actual.overload)]
-        {
+        let trips = actual.trips.unwrap_or_default();
+        let actual = [
+            actual.load.milli(),
+            actual.overload.milli(),
+            trips.mean.milli(),
+            trips.p90.milli(),
+            trips.max.milli(),
+        ];
+        for ((name, stated), actual) in NAMES.into_iter().zip(stated).zip(actual) {
+            let (stated, actual) = (Amount::from_milli(stated), Amount::from_milli(actual));
             wrong.extend((stated != actual).then(|| {
                 format!(
                     "the {name} of {} is {actual}, not {stated}",
