@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use smallvec::SmallVec;
+
 use crate::{Amount, CenterId, DemandId, Error, Problem};
 
 /// Which pieces of ground touch. Site *i* is demand point *i*; any further sites are uninhabited.
@@ -217,7 +219,7 @@ impl<'a> Territory<'a> {
     /// Whether `site` can join the zone of `center` with every zone staying as connected as it is.
     /// To stay quick it looks only nearby, and says no when in doubt.
     pub fn may_relabel(&self, site: usize, center: CenterId) -> bool {
-        const SIGHT: usize = 48;
+        const SIGHT: usize = 32;
         let (label, graph) = (self.labels[site], self.graph);
         if label == Some(center) {
             return true;
@@ -228,14 +230,20 @@ impl<'a> Territory<'a> {
             return false;
         }
         let mut kin = graph.neighbours(site).filter(|&next| self.labels[next] == label);
-        let (mut reached, mut scanned) = (Vec::from_iter(kin.next()), 0);
-        let mut missing: Vec<usize> = kin.collect();
+        let mut reached: SmallVec<[usize; 4 * SIGHT]> = kin.next().into_iter().collect();
+        let mut missing: SmallVec<[usize; 16]> = kin.collect();
+        // Two sites may share a bit, which only adds to the doubt.
+        let (mut seen, mut scanned) = ([0u64; 16], 0);
         while let Some(&from) =
             reached.get(scanned).filter(|_| !missing.is_empty() && scanned < SIGHT)
         {
-            for next in graph.neighbours(from) {
-                if next != site && self.labels[next] == label && !reached.contains(&next) {
-                    missing.retain(|&other| other != next);
+            for next in
+                graph.neighbours(from).filter(|&next| next != site && self.labels[next] == label)
+            {
+                let bit = (next as u32).wrapping_mul(0x9E37_79B9) as usize >> 22;
+                if seen[bit / 64] >> (bit % 64) & 1 == 0 {
+                    seen[bit / 64] |= 1 << (bit % 64);
+                    missing.retain(|other| *other != next);
                     reached.push(next);
                 }
             }
