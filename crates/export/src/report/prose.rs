@@ -34,9 +34,10 @@ fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> String {
     format!("{} over capacity, {travel}.{}", people_are(plan.overload), left_out(plan))
 }
 
+/// A stray shed's fraction of a person is no headline. The section on the unserved lists it.
 fn left_out(plan: &Totals) -> String {
     match plan.unserved {
-        Amount::ZERO => String::new(),
+        unserved if unserved.milli() < 500 && plan.served > Amount::ZERO => String::new(),
         unserved => format!(" {} unserved.", people_are(unserved)),
     }
 }
