@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use catchment_export::{Figures, Folder, Format, Plan, Run, Scenario};
 use catchment_lbdd::{Allotment, CostMatrix, CostSource, Question, Rules, lower_bound};
@@ -206,11 +205,6 @@ impl Outcome {
     /// Loads, trips and totals of each plan.
     pub fn figures(&self) -> &Figures {
         &self.figures
-    }
-
-    /// How long the run took, without writing it.
-    pub fn elapsed(&self) -> Duration {
-        self.clock.total()
     }
 
     /// Writes the run folder, replacing an earlier result as a whole. Returns a sentence for each

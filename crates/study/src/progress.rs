@@ -50,7 +50,7 @@ impl Clock {
         }
     }
 
-    pub fn total(&self) -> Duration {
+    fn total(&self) -> Duration {
         self.spent.iter().sum()
     }
 

@@ -55,11 +55,7 @@ impl<'a> Seating<'a> {
                 .iter()
                 .copied()
                 .filter(|offer| seating.has_room(offer.center(), amount));
-            let best = choices.collect::<Vec<_>>().into_iter().min_by_key(|&offer| {
-                seating.seat(point, Some(offer));
-                seating.score
-            });
-            seating.seat(point, best);
+            seating.seat_at_best(point, choices.collect::<Vec<_>>());
         }
         seating
     }
@@ -88,6 +84,15 @@ impl<'a> Seating<'a> {
         let before = std::mem::replace(&mut self.seats[point], seat);
         self.book(before, -amount);
         self.book(seat, amount);
+    }
+
+    /// Moves a point to whichever of `seats` gives the best score, or to none if there is none.
+    pub fn seat_at_best(&mut self, point: usize, seats: impl IntoIterator<Item = Offer>) {
+        let best = seats.into_iter().min_by_key(|&seat| {
+            self.seat(point, Some(seat));
+            self.score
+        });
+        self.seat(point, best);
     }
 
     fn book(&mut self, seat: Option<Offer>, amount: Amount) {

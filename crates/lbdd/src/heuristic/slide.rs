@@ -114,11 +114,7 @@ fn reseat(seating: &mut Seating, free: &[Free]) -> Vec<Cost> {
         seating.seat(free.point, shares[0].offer().or(Some(free.seats[0])));
     }
     for (_, &Free { point, seats }) in split {
-        let best = seats.into_iter().min_by_key(|&seat| {
-            seating.seat(point, Some(seat));
-            seating.score
-        });
-        seating.seat(point, best);
+        seating.seat_at_best(point, seats);
     }
     prices
 }

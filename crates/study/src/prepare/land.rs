@@ -201,11 +201,8 @@ fn find_people(
     notes: &mut Notes,
 ) -> Result<People, Error> {
     let places = LazyCell::new(|| {
-        let homes = map
-            .homes()
-            .iter()
-            .filter(|_| !map.has_too_few_homes())
-            .map(|home| (home.position, home.weight));
+        let homes = if map.has_too_few_homes() { &[] } else { map.homes() };
+        let homes = homes.iter().map(|home| (home.position, home.weight));
         let streets = map.street_points().into_iter().map(|point| (point.position, point.weight));
         (homes.collect::<Vec<_>>(), streets.collect::<Vec<_>>())
     });
