@@ -17,6 +17,8 @@ pub struct Center {
     pub id: String,
     /// The name. Maps and the report show the id where it is empty.
     pub name: String,
+    /// Whether the name was made up from its kind and its street, for want of one.
+    pub is_name_made_up: bool,
     /// Where it is, if the run has a map.
     pub position: Option<LonLat>,
     /// The land that it stands on. Trips may arrive by any usable way inside.
@@ -49,6 +51,7 @@ impl Center {
         Self {
             id: id.into(),
             name: String::new(),
+            is_name_made_up: false,
             position: None,
             grounds: None,
             entrances: Vec::new(),

@@ -1,8 +1,14 @@
 //! A finished run, as plain data.
 
-use catchment_units::{Amount, Total};
+use std::sync::Arc;
 
-use crate::{Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Streets, TradeOff};
+use catchment_units::{Amount, Total};
+use geo::MultiPolygon;
+
+use crate::{
+    Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Scenery, StreetList, Streets,
+    TradeOff,
+};
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +48,14 @@ pub struct Run {
     pub command: String,
     /// The streets, by zone.
     pub streets: Streets,
+    /// The zones as a list of streets. It is empty without a map.
+    pub street_list: StreetList,
+    /// The water, main roads and place names around the zones.
+    pub scenery: Arc<Scenery>,
+    /// The ground where the people are unserved, if there is any.
+    pub unserved_area: Option<MultiPolygon>,
+    /// Why the run is only a sketch, if its capacities are made up. The sentences name the remedy.
+    pub sketch: Option<String>,
     /// Runs to show side by side, this one included if it is to appear.
     pub scenarios: Vec<Scenario>,
     /// Plans at rising move costs.
@@ -73,6 +87,21 @@ impl CostUnit {
 }
 
 impl Run {
+    /// The title, which says so if the run is a sketch.
+    pub fn heading(&self) -> String {
+        let title = if self.title.is_empty() { "Catchment zones" } else { &self.title };
+        if self.sketch.is_some() { format!("{title}: a sketch") } else { title.to_owned() }
+    }
+
+    /// What the chosen plan is called beside others.
+    pub fn plan_name(&self) -> &'static str {
+        match (&self.sketch, self.optimal) {
+            (Some(_), _) => "Sketch",
+            (None, true) => "Optimal",
+            (None, false) => "Best found",
+        }
+    }
+
     /// Checks every length and index, so that nothing after it can be out of bounds.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), OutputError> {
@@ -112,6 +141,18 @@ impl Run {
                 "a plan names a center that is not listed",
             )?;
         }
+        let list = &self.street_list;
+        let named = (0..self.streets.len()).filter_map(|line| self.streets.street(line));
+        let mut streets = (list.parts.iter().map(|part| part.street))
+            .chain(list.streets_of_points.iter().copied())
+            .chain(named);
+        require(
+            streets.all(|street| (street.0 as usize) < list.names.len().min(list.localities.len()))
+                && list.parts.iter().filter_map(|part| part.center).all(|it| it.index() < centers)
+                && [0, points].contains(&list.streets_of_points.len())
+                && list.house_numbers.len() == list.streets_of_points.len(),
+            "the street list is another run's",
+        )?;
         require(
             (0..self.streets.len())
                 .filter_map(|street| self.streets.center(street))

@@ -2,6 +2,8 @@
 
 use catchment_units::{CenterId, LonLat};
 
+use crate::StreetId;
+
 /// Street lines, each in one zone or none.
 #[derive(Clone, Debug, Default)]
 pub struct Streets {
@@ -9,12 +11,23 @@ pub struct Streets {
     points: Vec<[i32; 2]>,
     ends: Vec<usize>,
     centers: Vec<Option<CenterId>>,
+    streets: Vec<Option<StreetId>>,
 }
 
 impl Streets {
     /// Adds a street in the zone of `center`. A line with no length is left out, and one that
     /// crosses the 180th meridian is cut there.
     pub fn push(&mut self, center: Option<CenterId>, line: impl IntoIterator<Item = LonLat>) {
+        self.push_on(None, center, line);
+    }
+
+    /// [`push`](Self::push), for a line that may be part of a street of the run's street list.
+    pub fn push_on(
+        &mut self,
+        street: Option<StreetId>,
+        center: Option<CenterId>,
+        line: impl IntoIterator<Item = LonLat>,
+    ) {
         const HALF_TURN: i32 = 180_000_000;
         for position in line {
             let point = [position.lon, position.lat].map(|degrees| (degrees * 1e6).round() as i32);
@@ -32,6 +45,7 @@ impl Streets {
             self.extend_line(point);
         }
         self.end_line(center);
+        self.streets.resize(self.centers.len(), street);
     }
 
     /// The number of lines.
@@ -52,6 +66,11 @@ impl Streets {
     /// The center whose zone holds a line.
     pub fn center(&self, index: usize) -> Option<CenterId> {
         self.centers[index]
+    }
+
+    /// The named street that a line is part of.
+    pub fn street(&self, index: usize) -> Option<StreetId> {
+        self.streets[index]
     }
 
     fn open_line(&self) -> &[[i32; 2]] {

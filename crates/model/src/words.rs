@@ -34,13 +34,26 @@ impl Display for Count {
     }
 }
 
-/// A number of people. It prints as "1 person" or "2.5 people".
+/// A number of people. It prints in whole people, as "1 person" or "3 people", and with `{:#}`
+/// exactly, as "2.5 people".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct People(pub Amount);
 
+impl People {
+    /// The number alone, in whole people: "3", or "less than 1".
+    pub fn figure(self) -> String {
+        match (self.0.milli() + 500) / 1000 {
+            0 if self.0 > Amount::ZERO => "less than 1".to_owned(),
+            whole => whole.to_string(),
+        }
+    }
+}
+
 impl Display for People {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#} {}", self.0, if self.0 == Amount::ONE { "person" } else { "people" })
+        let figure = if f.alternate() { format!("{:#}", self.0) } else { self.figure() };
+        let is_one = figure == "1" || figure == "less than 1";
+        write!(f, "{figure} {}", if is_one { "person" } else { "people" })
     }
 }
 

@@ -163,6 +163,12 @@ impl Amount {
         self.0 % 1000 == 0
     }
 
+    /// The least whole number of people that is no fewer.
+    #[must_use]
+    pub const fn rounded_up(self) -> Self {
+        Self::whole((self.0 + 999).div_euclid(1000))
+    }
+
     /// Divides this amount in proportion to `weights`, so that the parts add up to it exactly.
     ///
     /// Each part is within a thousandth of its true share. Returns `None` unless the weights are

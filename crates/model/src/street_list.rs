@@ -1,0 +1,112 @@
+//! Zones as a list of streets.
+
+use std::ops::RangeInclusive;
+
+use catchment_units::{Amount, CenterId};
+
+use crate::Texts;
+
+/// A street of a [`StreetList`], by its place there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StreetId(pub u32);
+
+/// Which center each street, or each part of one, belongs to.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StreetList {
+    /// The name of each street, in alphabetical order. A locality's unnamed roads count as one.
+    pub names: Texts,
+    /// The locality of each street. It may be empty.
+    pub localities: Texts,
+    /// By street.
+    pub parts: Vec<StreetPart>,
+    /// The street of each demand point. There are none if the points are whole areas.
+    pub streets_of_points: Vec<StreetId>,
+    /// The house number of each of those points, as the map has it.
+    pub house_numbers: Texts,
+}
+
+impl StreetList {
+    /// The name of `street`.
+    pub fn name(&self, street: StreetId) -> &str {
+        &self.names[street.0 as usize]
+    }
+
+    /// The locality of `street`.
+    pub fn locality(&self, street: StreetId) -> &str {
+        &self.localities[street.0 as usize]
+    }
+}
+
+/// The homes on one street that go to one center.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StreetPart {
+    /// The street.
+    pub street: StreetId,
+    /// Which of its homes.
+    pub homes: Homes,
+    /// `None` for those who are unserved.
+    pub center: Option<CenterId>,
+    /// The people who live in them.
+    pub people: Amount,
+}
+
+impl StreetPart {
+    /// A part of `street`.
+    pub fn new(street: StreetId, homes: Homes, center: Option<CenterId>, people: Amount) -> Self {
+        Self { street, homes, center, people }
+    }
+}
+
+/// Some of the homes on a street. It prints as words, such as "odd numbers 1 to 45".
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Homes {
+    /// All of them.
+    All,
+    /// Those with these house numbers.
+    Numbered(RangeInclusive<u32>, Side),
+    /// Those for which the map has no number, and where they lie on the street, such as `north`.
+    Unnumbered(Option<&'static str>),
+}
+
+/// Which numbers of a range are meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Side {
+    Odd,
+    Even,
+    Both,
+}
+
+impl Side {
+    /// The word in the `side` column.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Odd => "odd",
+            Self::Even => "even",
+            Self::Both => "both",
+        }
+    }
+}
+
+impl std::fmt::Display for Homes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::All => f.write_str("all"),
+            Self::Unnumbered(Some(direction)) => write!(f, "{direction} part"),
+            Self::Unnumbered(None) => f.write_str("some homes"),
+            Self::Numbered(numbers, side) => match (numbers.start(), numbers.end(), side) {
+                (first, last, _) if first == last => write!(f, "number {first}"),
+                (first, last, Side::Both) => write!(f, "numbers {first} to {last}"),
+                (first, last, side) => write!(f, "{} numbers {first} to {last}", side.as_str()),
+            },
+        }
+    }
+}
+
+/// The number that a house number such as `12a` or `12-14` starts with.
+pub fn leading_number(house_number: &str) -> Option<u32> {
+    house_number.trim().split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok()
+}
