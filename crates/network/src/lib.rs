@@ -37,13 +37,13 @@ mod rules;
 
 pub use error::{Error, FileFault};
 pub use map::{
-    District, Extent, Home, Map, Margin, Omission, Omitted, Place, ReadOptions, Site, StreetPoint,
-    TagFilter,
+    Address, District, Extent, Home, Map, Margin, Omission, Omitted, Place, ReadOptions, Site,
+    StreetPoint, Surroundings, TagFilter,
 };
 pub use mode::Mode;
 pub use network::{
     ArcRef, Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Relief, Sample,
-    Spot, TooFar,
+    Spot, StreetNames, TooFar,
 };
 #[doc(hidden)]
 pub use network::{Street, StreetClass};

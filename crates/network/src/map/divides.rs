@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::shapes::Shapes;
+use super::sights;
 use crate::geometry::{Measured, Point, distances_along, signed_size};
 use crate::rules::Tags;
 
@@ -64,6 +65,16 @@ impl Divide {
 pub struct Lake {
     pub outer: Vec<i64>,
     pub inner: Vec<i64>,
+    pub name: String,
+    pub is_river: bool,
+}
+
+impl Lake {
+    pub fn new(outer: Vec<i64>, inner: Vec<i64>, tags: Tags) -> Self {
+        let is_river =
+            tags.has("waterway") || matches!(tags.get("water"), Some("river" | "canal" | "lock"));
+        Self { outer, inner, name: sights::name(tags).to_owned(), is_river }
+    }
 }
 
 pub fn is_lake(tags: Tags) -> bool {

@@ -8,6 +8,7 @@ use crate::rules::Tags;
 #[derive(Clone)]
 pub struct Label {
     pub name: Option<String>,
+    pub kind: Option<String>,
     pub capacity: Option<Amount>,
     /// Its numbers in official registers, by key.
     pub references: Vec<(String, String)>,
@@ -59,6 +60,10 @@ impl Label {
             .find_map(|key| tags.get(key)?.trim().parse::<u32>().ok().filter(|&places| places > 0));
         Self {
             name: name.map(str::trim).filter(|name| !name.is_empty()).map(String::from),
+            kind: ["amenity", "healthcare", "leisure", "shop", "office", "emergency"]
+                .into_iter()
+                .find_map(|key| tags.get(key).filter(|&value| value != "yes"))
+                .map(String::from),
             capacity: capacity.map(|places| Amount::whole(places.into())),
             references: (tags.0.iter().filter(|tag| tag.0 == "ref" || tag.0.starts_with("ref:")))
                 .map(|&(key, value)| (key.into(), value.into()))

@@ -16,7 +16,9 @@ mod roads;
 mod scan;
 mod shapes;
 mod sieve;
+mod sights;
 mod sites;
+mod surroundings;
 mod tag_filter;
 
 pub use district::{District, Margin, Window};
@@ -28,6 +30,7 @@ pub use places::{Omission, Omitted, Place};
 pub use roads::{Roads, StreetPoint};
 pub use scan::Restriction;
 pub use sites::Site;
+pub use surroundings::{Address, Surroundings};
 pub use tag_filter::TagFilter;
 
 use std::fmt;
@@ -84,6 +87,7 @@ pub struct Map {
     places: Vec<Place>,
     omitted: Vec<Omitted>,
     area: Option<MultiPolygon>,
+    surroundings: Surroundings,
     notices: Notices,
 }
 
@@ -174,8 +178,13 @@ impl Map {
         };
         let lakes = found.lakes.par_iter().map(|lake| &lake.1);
         let divides = divides::lines(&found.divides, lakes, is_gate, &shapes);
+        let mut surroundings = Surroundings::default();
+        if options.surroundings {
+            surroundings = Surroundings::find(&mut found, &shapes, &roads, &homes);
+        }
         watch.reached(1.0)?;
         Ok(Self {
+            surroundings,
             path: path.into(),
             profile: options.profile.clone(),
             frame,
@@ -250,6 +259,11 @@ impl Map {
     /// a mapped school, college, kindergarten, hospital or clinic, and otherwise a bare point.
     pub fn site_at(&self, position: LonLat) -> Site {
         self.grounds.site_at(position, self.frame)
+    }
+
+    /// Hands over the water, landmarks, localities and addresses, if they were asked for.
+    pub fn take_surroundings(&mut self) -> Surroundings {
+        std::mem::take(&mut self.surroundings)
     }
 
     /// The administrative area asked for. Across the 180th meridian its longitudes run past 180.

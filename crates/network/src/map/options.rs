@@ -11,6 +11,8 @@ pub struct ReadOptions {
     pub profile: Profile,
     /// Whether to find [`Map::homes`](crate::Map::homes).
     pub homes: bool,
+    /// Whether to find the [surroundings](crate::Map::take_surroundings).
+    pub surroundings: bool,
     /// The tag of [`Map::places`](crate::Map::places).
     pub places: Option<TagFilter>,
     /// The name or id (`relation/123`, `r123`, `123`) of [`Map::area`](crate::Map::area).
@@ -22,6 +24,13 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Roads only.
     pub fn new(profile: Profile) -> Self {
-        Self { profile, homes: false, places: None, area: None, district: None }
+        Self {
+            profile,
+            homes: false,
+            surroundings: false,
+            places: None,
+            area: None,
+            district: None,
+        }
     }
 }

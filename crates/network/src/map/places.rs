@@ -19,6 +19,8 @@ pub struct Place {
     pub id: OsmId,
     /// Its `name` tag.
     pub name: Option<String>,
+    /// What it is, such as `school`: the value of its `amenity` or a like tag.
+    pub kind: Option<String>,
     /// Its `capacity` tag, if that is a whole number above zero.
     pub capacity: Option<Amount>,
     /// Where it is.
@@ -147,7 +149,13 @@ pub fn find(
                     .label
                     .capacity
                     .or_else(|| joint_capacity(parts.iter().map(|&part| &mapped[part].label)));
-                places.push(Place { id: it.id, name: it.label.name.clone(), capacity, site });
+                places.push(Place {
+                    id: it.id,
+                    name: it.label.name.clone(),
+                    kind: it.label.kind.clone(),
+                    capacity,
+                    site,
+                });
             }
         }
     }

@@ -11,6 +11,7 @@ use super::divides::{Divide, Lake, is_lake};
 use super::label::Label;
 use super::nodes::NodeBlock;
 use super::shapes::{Outline, WayBlock};
+use super::sights::Sights;
 use super::tag_filter::Counts;
 use crate::OsmId;
 use crate::file::{Reader, Visitor};
@@ -88,6 +89,7 @@ pub struct Found {
     pub places: Vec<(Outline, Label)>,
     pub values: Counts,
     pub admin_areas: Vec<AdminArea>,
+    pub sights: Sights,
 }
 
 pub type Block = (NodeBlock, WayBlock, Found);
@@ -128,6 +130,11 @@ impl Found {
             grounds: by_id(parts, |part| &mut part.grounds, |outline| outline.id),
             places: by_id(parts, |part| &mut part.places, |place| place.0.id),
             admin_areas: by_id(parts, |part| &mut part.admin_areas, |district| district.outline.id),
+            sights: Sights {
+                landmarks: by_id(parts, |part| &mut part.sights.landmarks, |it| it.0),
+                localities: by_id(parts, |part| &mut part.sights.localities, |it| it.0),
+                addresses: by_id(parts, |part| &mut part.sights.addresses, |it| it.0),
+            },
             values,
         };
         (nodes, ways, found)
@@ -199,7 +206,11 @@ impl<'a> Scanner<'a> {
             return;
         }
         if tags.has("building") {
-            match (outline.id, Building::new(tags)) {
+            let building = Building::new(tags);
+            if self.options.surroundings && building.is_some() {
+                self.found.sights.note_address(outline.id, tags);
+            }
+            match (outline.id, building) {
                 (_, None) => {}
                 (OsmId::Way(id), Some(building)) => self.found.buildings.push((id, building)),
                 (_, Some(building)) => self.found.building_relations.push((outline, building)),
@@ -222,6 +233,9 @@ impl Visitor for Scanner<'_> {
 
     fn tagged_node(&mut self, id: i64, tags: Tags) {
         self.place(&OsmId::Node(id).into(), tags);
+        if self.options.surroundings {
+            self.found.sights.note_node(id, tags);
+        }
         if self.options.homes
             && let Some(building) = Building::new(tags)
         {
@@ -256,11 +270,12 @@ impl Visitor for Scanner<'_> {
             self.found.roads.push(RoadWay::new(id, rule, tags));
         }
         if may_divide {
+            if self.options.surroundings {
+                self.found.sights.note_way(id, tags);
+            }
             self.found.divides.extend(Divide::of(tags).map(|divide| (id, divide)));
             if is_lake(tags) {
-                self.found
-                    .lakes
-                    .push((OsmId::Way(id), Lake { outer: vec![id], inner: Vec::new() }));
+                self.found.lakes.push((OsmId::Way(id), Lake::new(vec![id], Vec::new(), tags)));
             }
         }
         self.area(OsmId::Way(id).into(), tags);
@@ -292,7 +307,7 @@ impl Visitor for Scanner<'_> {
                 .push(RoadRelation { road: RoadWay::new(id, rule, tags), members });
         }
         if tags.is("type", "multipolygon") && is_lake(tags) {
-            let lake = Lake { outer: ways(&["outer", ""]), inner: ways(&["inner"]) };
+            let lake = Lake::new(ways(&["outer", ""]), ways(&["inner"]), tags);
             self.found.lakes.push((OsmId::Relation(id), lake));
         }
         if matches!(tags.get("type"), Some("multipolygon" | "boundary" | "site")) {

@@ -21,6 +21,7 @@ mod pockets;
 mod rim;
 mod shared;
 mod snap;
+mod street_names;
 mod streets;
 mod turns;
 mod visit;
@@ -30,6 +31,7 @@ pub use connect::{Connections, Departure, Graph, Link};
 pub use hills::Relief;
 pub use metric::Metric;
 pub use snap::{Spot, TooFar};
+pub use street_names::StreetNames;
 pub use streets::Sample;
 pub use visit::ArcRef;
 
@@ -175,6 +177,11 @@ impl Network {
     /// Where `position` joins the nearest usable road, unless it is too far from any.
     pub fn spot(&self, position: LonLat) -> Option<Spot> {
         self.shared.spot(position)
+    }
+
+    /// Tells which street each [`Spot`] is on.
+    pub fn street_names(&self) -> StreetNames {
+        StreetNames::new(Arc::clone(&self.shared))
     }
 
     /// Joins centers to the network. This is quick, so call it again when the centers change.

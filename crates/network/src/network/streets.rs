@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::edges::Edge;
 use super::snap::Spot;
+use super::street_names::own_name;
 use super::{Connections, Departure};
 use crate::geometry::{Measured, Plane, Point, Rect, distances_along};
 use crate::map::is_in;
@@ -25,10 +26,11 @@ const STREET_PIECE: f32 = 300.0;
 const BANK: f64 = 4.0;
 
 impl Connections {
-    /// The line of every usable street once, in pieces of at most 300 m, near ones together. Ferries
+    /// Every usable street once with its name, in pieces of at most 300 m, near ones together. Ferries
     /// are left out, and so is what lies clear of a district's box. Collecting keeps the order.
-    pub fn street_lines(&self) -> impl ParallelIterator<Item = Vec<LonLat>> {
-        self.street_pieces().map(|(points, _)| points)
+    pub fn street_lines(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Option<&str>)> {
+        let name = |spot: Spot| own_name(&self.network.edges.list[spot.edge as usize]);
+        self.street_pieces().map(move |(points, middle)| (points, name(middle)))
     }
 
     pub(super) fn street_pieces(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Spot)> {
