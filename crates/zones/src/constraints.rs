@@ -68,7 +68,7 @@ impl Triangulation {
         }
     }
 
-    fn edge_between(&self, (from, to): (usize, usize)) -> usize {
+    pub fn edge_between(&self, (from, to): (usize, usize)) -> usize {
         self.fan(from).find(|&edge| self.target(edge) == to).expect("only flips remove edges")
     }
 

@@ -84,3 +84,22 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> Option<[Point; 2]> {
 pub fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> {
     ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
 }
+
+/// Points from `a` up to but not including `b`, at most `longest` apart.
+pub fn subdivided(grid: Grid, a: Point, b: Point, longest: f64) -> impl Iterator<Item = Point> {
+    let pieces = (grid.distance(a, b) / longest).ceil() as i64;
+    // Whole-number division gives the same points from either end.
+    let between = move |piece: i64, axis: usize| {
+        (i64::from(a[axis]) * (pieces - piece) + i64::from(b[axis]) * piece) / pieces
+    };
+    (0..pieces).map(move |piece| [0, 1].map(|axis| between(piece, axis) as i32))
+}
+
+/// Adds vertices to long sides, so that a border can meet the outline where it should.
+pub fn shorten_sides(grid: Grid, shapes: &mut [Shape]) {
+    let Some([low, high]) = bounds(shapes.iter().flatten().flatten().copied()) else { return };
+    let longest = (grid.distance(low, high) / 256.0).max(500.0);
+    for ring in shapes.iter_mut().flatten() {
+        *ring = sides(ring).flat_map(|(a, b)| subdivided(grid, a, b, longest)).collect();
+    }
+}

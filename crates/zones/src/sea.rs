@@ -1,0 +1,104 @@
+//! The sea, from a coastline that an extract may have cut anywhere.
+//!
+//! Each triangle of the ground is wet or dry as the nearest side of the coast says, going round
+//! the coast's ends but never across it. So an unbroken coast decides exactly, and a gap is closed
+//! about where its two sides are equally near.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use catchment_units::{LonLat, z_order};
+use geo::{MultiPolygon, Rect};
+
+use crate::backdrop::meet;
+use crate::delaunay::Triangulation;
+use crate::grid::{FINE, Grid, METERS_PER_STEP, Point, bounds, shorten_sides};
+use crate::ground::{Ground, Outlines};
+use crate::index::NONE;
+use crate::rings::{Border, assemble};
+
+/// A street nearer to the coast than this may be on a causeway, and says nothing about land.
+const INLAND_METERS: f64 = 300.0;
+/// Of the dry points, one is kept in each square of a grid with this many across.
+const SQUARES_ACROSS: i32 = 100;
+
+/// The sea within `frame`. `coast` has the land on its left, and `dry` points are on land.
+pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
+    let corners = [frame.min(), frame.max()].map(|at| LonLat { lon: at.x, lat: at.y });
+    let grid = Grid::around(corners.into_iter());
+    let window = corners.map(|corner| grid.point(corner));
+    let mut outlines =
+        Outlines { areas: vec![grid.shape(&frame.to_polygon())], ..Outlines::default() };
+    shorten_sides(grid, &mut outlines.areas);
+    for line in coast {
+        let points: Vec<Point> = line.iter().map(|&position| grid.point(position)).collect();
+        let is_near = |a: &Point, b: &Point| bounds([*a, *b]).is_some_and(|it| meet(it, window));
+        outlines
+            .lines
+            .extend(points.chunk_by(is_near).filter(|it| it.len() > 1).map(<[_]>::to_vec));
+    }
+    if outlines.lines.is_empty() {
+        return MultiPolygon::empty();
+    }
+    let side = (window[1][1] - window[0][1]) / SQUARES_ACROSS + 1;
+    let square = |point: &Point| z_order(point.map(|coordinate| coordinate.div_euclid(side)));
+    let mut dry: Vec<Point> = dry.iter().map(|&position| grid.point(position)).collect();
+    dry.retain(|&point| meet([point; 2], window));
+    dry.sort_by_cached_key(square);
+    dry.dedup_by_key(|point| square(point));
+
+    let ground = Ground::new(grid, &outlines, dry);
+    let (net, wet) = (&ground.net, flood(&ground));
+    let shore = (0..net.edge_count())
+        .filter(|&edge| wet[edge / 3] && (!wet[net.twin(edge) / 3] || net.on_seam(edge)));
+    let border = |edge| Border {
+        left: 0,
+        from: net.point_on(edge, 0),
+        to: net.point_on(edge, FINE),
+        right: NONE,
+    };
+    let sea = assemble(shore.map(border).collect(), Vec::new());
+    sea.iter().next().map_or(MultiPolygon::empty(), |sea| sea.area.clone())
+}
+
+/// Whether each triangle is sea.
+fn flood(Ground { net, cover, line_edges, vertices, .. }: &Ground) -> Vec<bool> {
+    let (mut is_coast, mut on_coast) =
+        (vec![false; net.edge_count()], vec![false; net.points.len()]);
+    let mut open = BinaryHeap::new();
+    for &edge in line_edges {
+        for (side, is_wet) in [(edge, false), (net.twin(edge), true)] {
+            is_coast[side] = true;
+            on_coast[net.origin(side)] = true;
+            open.push(Reverse((0, is_wet, side / 3)));
+        }
+    }
+    let nears_coast = |edge: usize| {
+        on_coast[net.target(edge)] && net.length(edge) * METERS_PER_STEP < INLAND_METERS
+    };
+    for vertex in vertices.iter().map(|&vertex| vertex as usize) {
+        if !on_coast[vertex] && !net.fan(vertex).any(nears_coast) {
+            open.extend(net.fan(vertex).map(|edge| Reverse((1, false, edge / 3))));
+        }
+    }
+    let mut wet = vec![None; cover.len()];
+    while let Some(Reverse((distance, is_wet, triangle))) = open.pop() {
+        if cover[triangle] == NONE || wet[triangle].is_some() {
+            continue;
+        }
+        wet[triangle] = Some(is_wet);
+        for edge in (3 * triangle..3 * triangle + 3).filter(|&edge| !is_coast[edge]) {
+            let beyond = net.twin(edge) / 3;
+            if wet[beyond].is_none() {
+                let step = net.grid.distance(middle(net, triangle), middle(net, beyond));
+                open.push(Reverse((distance + 2 + step as u64, is_wet, beyond)));
+            }
+        }
+    }
+    wet.into_iter().map(|is_wet| is_wet == Some(true)).collect()
+}
+
+fn middle(net: &Triangulation, triangle: usize) -> Point {
+    let corners = net.corners(triangle).map(|vertex| net.points[vertex]);
+    [0, 1].map(|axis| corners.iter().map(|corner| corner[axis] / 3).sum())
+}
