@@ -1,9 +1,10 @@
 //! Zones as unions of given polygons.
 
-use catchment_model::Zones;
+use catchment_model::{Water, Zones};
 use catchment_units::{CenterId, LonLat};
 use geo::{CoordsIter, MultiPolygon, Polygon};
 
+use crate::Backdrop;
 use crate::delaunay::Triangulation;
 use crate::grid::{FINE, Grid};
 use crate::ground::Ground;
@@ -17,12 +18,20 @@ pub struct Blocks {
     net: Triangulation,
     /// The block of each triangle.
     blocks: Vec<u32>,
+    /// Whether each triangle is water that zones leave out.
+    wet: Vec<bool>,
     count: usize,
 }
 
 impl Blocks {
     /// A block may be empty.
     pub fn new(blocks: &[MultiPolygon]) -> Self {
+        Self::without(blocks, &[], &[])
+    }
+
+    /// Blocks whose zones leave out `waters`, except around the `dry` positions. Blocks that meet in
+    /// water are still neighbours.
+    pub fn without(blocks: &[MultiPolygon], waters: &[Water], dry: &[LonLat]) -> Self {
         let numbered = (0..)
             .zip(blocks)
             .flat_map(|(block, polygons)| polygons.iter().map(move |polygon| (block, polygon)));
@@ -30,9 +39,12 @@ impl Blocks {
         let corners = polygons.iter().flat_map(|polygon| polygon.coords_iter());
         let grid = Grid::around(corners.map(|at| LonLat { lon: at.x, lat: at.y }));
         let shapes: Vec<_> = polygons.iter().map(|polygon| grid.shape(polygon)).collect();
-        let Ground { net, cover, .. } = Ground::new(grid, &shapes, Vec::new());
+        let dry: Vec<_> = dry.iter().map(|&position| grid.point(position)).collect();
+        let outlines =
+            Backdrop { waters, landmarks: &[], cuts_water: true }.around(grid, shapes, &dry);
+        let Ground { net, cover, wet, .. } = Ground::new(grid, &outlines, Vec::new());
         let owner = |shape: u32| owners.get(shape as usize).copied().unwrap_or(NONE);
-        Self { net, blocks: cover.into_iter().map(owner).collect(), count: blocks.len() }
+        Self { net, wet, blocks: cover.into_iter().map(owner).collect(), count: blocks.len() }
     }
 
     /// The union of each center's blocks. A block with no label is in no zone.
@@ -41,10 +53,12 @@ impl Blocks {
     /// Unless there is one label per block.
     pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
         assert_eq!(labels.len(), self.count, "one label per block");
-        let label = |block: u32| label_index(labels.get(block as usize).copied().flatten());
+        let label = |triangle: usize| {
+            let label = labels.get(self.blocks[triangle] as usize).copied().flatten();
+            label_index(label.filter(|_| !self.wet[triangle]))
+        };
         let borders = (0..self.net.edge_count()).filter_map(|edge| {
-            let (left, right) = self.either_side(edge);
-            let (left, right) = (label(left), label(right));
+            let (left, right) = (label(edge / 3), label(self.net.twin(edge) / 3));
             (left != right || self.net.on_seam(edge)).then(|| {
                 let [from, to] = [0, FINE].map(|at| self.net.point_on(edge, at));
                 Border { left, from, to, right }

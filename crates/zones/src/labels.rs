@@ -37,12 +37,18 @@ impl Mesh {
             });
         }
         self.calm(&mut labels, &anchored);
+        if self.has_backdrop {
+            self.settle(&mut labels, &anchored);
+        }
+        if self.is_cut {
+            self.tidy_banks(&mut labels, &anchored);
+        }
         labels
     }
 
     /// Moves vertices that are not anchored to the zone that most surrounds them.
     fn calm(&self, labels: &mut [u32], anchored: &[bool]) {
-        let mut due: Vec<usize> = (self.mixed_triangles(labels).into_iter())
+        let mut due: Vec<usize> = (self.mixed_triangles(labels, &self.inside).into_iter())
             .flat_map(|triangle| self.net.corners(triangle))
             .collect();
         let mut contacts = Vec::new();
@@ -66,16 +72,12 @@ impl Mesh {
         contacts: &mut Vec<(u32, f64)>,
     ) -> Option<u32> {
         let own = labels[vertex];
-        let (mut own_neighbours, mut own_rims) = (0, 0);
+
         contacts.clear();
-        for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
-            own_neighbours += i32::from(labels[self.net.target(edge)] == own);
-            if !self.inside[edge / 3] {
-                continue;
-            }
+        for edge in self.net.fan(vertex).filter(|edge| self.inside[edge / 3]) {
             let rim = next(edge);
             let ends = [self.net.origin(rim), self.net.target(rim)].map(|end| labels[end]);
-            own_rims += i32::from(ends == [own; 2]);
+
             for label in ends {
                 match contacts.iter_mut().find(|contact| contact.0 == label) {
                     Some(contact) => contact.1 += self.net.length(rim),
@@ -86,17 +88,7 @@ impl Mesh {
         let kept =
             contacts.iter().find(|contact| contact.0 == own).map_or(0.0, |contact| contact.1);
         let &(label, contact) = contacts.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        // Its own neighbours form one unbroken arc if they have one rim fewer than their number.
-        (contact > kept && own_neighbours - own_rims <= 1).then_some(label)
-    }
-
-    /// The triangles of the area that a border crosses.
-    pub(crate) fn mixed_triangles(&self, labels: &[u32]) -> Vec<usize> {
-        let mixed = |&triangle: &usize| {
-            let [a, b, c] = self.net.corners(triangle).map(|vertex| labels[vertex]);
-            self.inside[triangle] && (a != b || b != c)
-        };
-        (0..self.inside.len()).filter(mixed).collect()
+        (contact > kept && self.can_leave_its_zone(vertex, labels)).then_some(label)
     }
 }
 

@@ -1,12 +1,14 @@
 //! Zone polygons for an allotment, and who borders whom.
 //!
-//! Zones are drawn from a [`Mesh`] of labelled sites, or as unions of given [`Blocks`].
+//! Zones are drawn from a [`Mesh`] of labelled sites, or as unions of given [`Blocks`]. A
+//! [`Backdrop`] of water and landmarks cuts them and guides their borders.
 //!
 //! Positions are rounded once to an integer grid, and the area's outline is made free of crossings
 //! on that grid. One triangulation then holds the outline and all sites. Every border runs inside
 //! its own triangles, through points that print exactly, so zones cannot overlap, leave gaps or
 //! become invalid when they are written.
 
+mod backdrop;
 mod blocks;
 mod constraints;
 mod delaunay;
@@ -20,10 +22,14 @@ mod outline;
 mod patches;
 mod raster;
 mod rings;
+mod sea;
 mod sets;
+mod settle;
 mod site;
 mod trace;
 
+pub use backdrop::Backdrop;
 pub use blocks::Blocks;
 pub use mesh::{Area, Mesh};
+pub use sea::sea;
 pub use site::{Site, SiteKind};

@@ -7,11 +7,15 @@ use catchment_units::Meters;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
-use crate::delaunay::Triangulation;
-use crate::grid::{Grid, Point, Shape, bounds, sides};
+use crate::delaunay::{Triangulation, next};
+use crate::grid::{Grid, Point, shorten_sides};
 use crate::ground::Ground;
 use crate::index::{NONE, distinct_pairs};
-use crate::{Site, SiteKind, outline};
+use crate::sets::Sets;
+use crate::{Backdrop, Site, SiteKind, outline};
+
+/// A meter of water counts as this many of land, so that a bank goes with the homes behind it.
+const WADING: f64 = 5.0;
 
 /// The ground that zones divide.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +45,15 @@ pub struct Mesh {
     pub(crate) net: Triangulation,
     /// Whether each triangle is in the area.
     pub(crate) inside: Vec<bool>,
+    /// Whether each triangle is in water.
+    pub(crate) wet: Vec<bool>,
+    /// Whether each triangle is part of a zone: those of the area, less any water that is cut out.
+    pub(crate) drawn: Vec<bool>,
+    /// Whether each half-edge runs along a landmark, and whether each vertex is on one.
+    pub(crate) along_landmark: Vec<bool>,
+    pub(crate) on_landmark: Vec<bool>,
+    pub(crate) has_backdrop: bool,
+    pub(crate) is_cut: bool,
     /// The site whose cell holds each vertex. An outline vertex has the nearest one over land.
     pub(crate) owners: Vec<u32>,
     /// The kind of the site at each vertex, or `None` for a mere vertex of the outline.
@@ -55,6 +68,11 @@ pub struct Mesh {
 impl Mesh {
     /// Triangulates `sites` within `area`. A site outside it has no cell.
     pub fn new(sites: &[Site], area: Area<'_>) -> Self {
+        Self::against(sites, area, Backdrop::default())
+    }
+
+    /// [`new`](Self::new), for zones that respect water and landmarks.
+    pub fn against(sites: &[Site], area: Area<'_>, backdrop: Backdrop<'_>) -> Self {
         let grid = Grid::around(sites.iter().map(|site| site.position));
         let points: Vec<Point> = sites.par_iter().map(|site| grid.point(site.position)).collect();
         let mut shapes = match area {
@@ -64,8 +82,17 @@ impl Mesh {
             Area::Around(margin) => vec![outline::around(grid, sites, &points, margin)],
         };
         shorten_sides(grid, &mut shapes);
-        let Ground { net, cover, vertices } = Ground::new(grid, &shapes, points);
-        let inside = cover.iter().map(|&shape| shape != NONE).collect();
+        let anchors = sites.iter().zip(&points).filter(|(site, _)| site.kind != SiteKind::Filler);
+        let outlines =
+            backdrop.around(grid, shapes, &anchors.map(|(_, &point)| point).collect::<Vec<_>>());
+        let Ground { net, cover, wet, line_edges, vertices } = Ground::new(grid, &outlines, points);
+        let (mut along_landmark, mut on_landmark) =
+            (vec![false; net.edge_count()], vec![false; net.points.len()]);
+        for edge in line_edges.into_iter().flat_map(|edge| [edge, net.twin(edge)]) {
+            along_landmark[edge] = true;
+            on_landmark[net.origin(edge)] = true;
+        }
+        let inside: Vec<bool> = cover.iter().map(|&shape| shape != NONE).collect();
         drop(cover);
 
         let (mut owners, mut kinds) = (vec![NONE; net.points.len()], vec![None; net.points.len()]);
@@ -81,9 +108,63 @@ impl Mesh {
         }
         lodgers.sort_unstable();
         let (fills_area, site_count) = (matches!(area, Area::Boundary(_)), sites.len());
-        let mesh = Self { net, inside, owners: Vec::new(), kinds, lodgers, fills_area, site_count };
+        let mut mesh = Self {
+            net,
+            drawn: inside.clone(),
+            inside,
+            wet,
+            along_landmark,
+            on_landmark,
+            has_backdrop: !outlines.waters.is_empty() || !outlines.lines.is_empty(),
+            is_cut: backdrop.cuts_water && !outlines.waters.is_empty(),
+            owners: Vec::new(),
+            kinds,
+            lodgers,
+            fills_area,
+            site_count,
+        };
+        if mesh.is_cut {
+            mesh.cut_water();
+        }
         mesh.spread_over_land(&mut owners);
         Self { owners, ..mesh }
+    }
+
+    fn cut_water(&mut self) {
+        let net = &self.net;
+        self.drawn.iter_mut().zip(&self.wet).for_each(|(drawn, wet)| *drawn &= !wet);
+        // Rounding may have put a home on the very shore into the water.
+        for vertex in 0..net.points.len() {
+            if self.kinds[vertex].is_some_and(|kind| kind != SiteKind::Filler)
+                && !net.fan(vertex).any(|edge| self.drawn[edge / 3])
+            {
+                net.fan(vertex).for_each(|edge| self.drawn[edge / 3] = self.inside[edge / 3]);
+            }
+        }
+        if !self.fills_area {
+            self.leave_out_far_shores();
+        }
+    }
+
+    /// The outline's margin may reach across water, to land that has no site.
+    fn leave_out_far_shores(&mut self) {
+        let (net, triangles) = (&self.net, self.drawn.len());
+        let mut islands = Sets::new(triangles);
+        for edge in (0..net.edge_count()).filter(|&edge| edge < net.twin(edge)) {
+            if self.drawn[edge / 3] && self.drawn[net.twin(edge) / 3] {
+                islands.join(edge / 3, net.twin(edge) / 3);
+            }
+        }
+        let (mut has_site, mut meets_outline) = (vec![false; triangles], vec![false; triangles]);
+        for edge in (0..net.edge_count()).filter(|edge| self.drawn[edge / 3]) {
+            let island = islands.find(edge / 3);
+            has_site[island] |= self.kinds[net.origin(edge)].is_some();
+            meets_outline[island] |= !self.inside[net.twin(edge) / 3];
+        }
+        for (triangle, drawn) in self.drawn.iter_mut().enumerate() {
+            let island = islands.find(triangle);
+            *drawn &= has_site[island] || !meets_outline[island];
+        }
     }
 
     /// The pairs of sites whose cells share a border inside the area, by index, sorted, the smaller
@@ -99,6 +180,29 @@ impl Mesh {
         distinct_pairs(cells.chain(shared))
     }
 
+    /// The triangles `among` some that a border crosses.
+    pub(crate) fn mixed_triangles(&self, labels: &[u32], among: &[bool]) -> Vec<usize> {
+        let mixed = |&triangle: &usize| {
+            let [a, b, c] = self.net.corners(triangle).map(|vertex| labels[vertex]);
+            among[triangle] && (a != b || b != c)
+        };
+        (0..among.len()).filter(mixed).collect()
+    }
+
+    /// Whether the zone of `vertex` stays in one piece without it.
+    pub(crate) fn can_leave_its_zone(&self, vertex: usize, labels: &[u32]) -> bool {
+        let is_own = |other: usize| labels[other] == labels[vertex];
+        let (mut neighbours, mut rims) = (0, 0);
+        for edge in
+            self.net.fan(vertex).filter(|&edge| self.on_land(edge) && is_own(self.net.target(edge)))
+        {
+            neighbours += 1;
+            rims += i32::from(self.inside[edge / 3] && is_own(self.net.target(next(edge))));
+        }
+        // Its own neighbours form one unbroken arc if they have one rim fewer than their number.
+        neighbours - rims <= 1
+    }
+
     /// Whether `edge` is inside the area or on its outline.
     #[inline]
     pub(crate) fn on_land(&self, edge: usize) -> bool {
@@ -106,7 +210,11 @@ impl Mesh {
     }
 
     pub(crate) fn spread_over_land(&self, values: &mut [u32]) {
-        self.spread(values, |edge| self.on_land(edge).then(|| self.net.length(edge)));
+        let is_afloat = |edge: usize| self.wet[edge / 3] && self.wet[self.net.twin(edge) / 3];
+        self.spread(values, |edge| {
+            self.on_land(edge)
+                .then(|| self.net.length(edge) * if is_afloat(edge) { WADING } else { 1.0 })
+        });
     }
 
     /// Gives each vertex that has no value the nearest one, along the edges that have a `length`.
@@ -137,22 +245,5 @@ impl Mesh {
                 }
             }
         }
-    }
-}
-
-/// Adds vertices to long sides, so that a border can meet the outline where it should.
-fn shorten_sides(grid: Grid, shapes: &mut [Shape]) {
-    let Some([low, high]) = bounds(shapes.iter().flatten().flatten().copied()) else { return };
-    let longest = (grid.distance(low, high) / 256.0).max(500.0);
-    for ring in shapes.iter_mut().flatten() {
-        let cut = sides(ring).flat_map(|(a, b)| {
-            let pieces = (grid.distance(a, b) / longest).ceil() as i64;
-            // Whole-number division gives the same points from either end.
-            let between = move |piece: i64, axis: usize| {
-                (i64::from(a[axis]) * (pieces - piece) + i64::from(b[axis]) * piece) / pieces
-            };
-            (0..pieces).map(move |piece| [0, 1].map(|axis| between(piece, axis) as i32))
-        });
-        *ring = cut.collect();
     }
 }

@@ -18,13 +18,13 @@ impl Mesh {
     /// Relabels vertices that are not anchored, and takes the label off those left in fragments.
     /// Anchored vertices that were connected stay so.
     pub(crate) fn tidy_patches(&self, labels: &mut [u32], anchored: &[bool]) {
-        let before = self.patches(labels, anchored);
+        let before = self.patches(labels, anchored, &self.inside);
         let mut handovers = self.join_patches(labels, anchored, &before);
         let patches = loop {
             if handovers.is_empty() {
                 break before;
             }
-            let after = self.patches(labels, anchored);
+            let after = self.patches(labels, anchored, &self.inside);
             let is_parted = |&vertex: &usize| {
                 anchored[vertex]
                     && before[vertex] != NONE
@@ -47,14 +47,27 @@ impl Mesh {
             .for_each(|(label, _)| *label = NONE);
     }
 
+    /// Gives an empty scrap that water parts from its zone to the zone beside it.
+    pub(crate) fn tidy_banks(&self, labels: &mut [u32], anchored: &[bool]) {
+        let mut kept = self.patches(labels, anchored, &self.drawn);
+        for (kept, &label) in kept.iter_mut().zip(&*labels).filter(|(patch, _)| **patch != NONE) {
+            *kept = label;
+        }
+        let is_dry = |edge: usize| self.drawn[edge / 3] || self.drawn[self.net.twin(edge) / 3];
+        self.spread(&mut kept, |edge| is_dry(edge).then(|| self.net.length(edge)));
+        for (label, kept) in labels.iter_mut().zip(kept).filter(|(_, kept)| *kept != NONE) {
+            *label = kept;
+        }
+    }
+
     /// For each vertex, the first anchored vertex that land of its own label connects it to.
-    fn patches(&self, labels: &[u32], anchored: &[bool]) -> Vec<u32> {
+    fn patches(&self, labels: &[u32], anchored: &[bool], land: &[bool]) -> Vec<u32> {
         let mut sets = Sets::new(labels.len());
         let mut on_land = vec![false; labels.len()];
-        for edge in (0..self.net.edge_count()).filter(|edge| self.inside[edge / 3]) {
+        for edge in (0..self.net.edge_count()).filter(|edge| land[edge / 3]) {
             let (a, b) = (self.net.origin(edge), self.net.target(edge));
             on_land[a] = true;
-            if labels[a] == labels[b] && (a < b || !self.inside[self.net.twin(edge) / 3]) {
+            if labels[a] == labels[b] && (a < b || !land[self.net.twin(edge) / 3]) {
                 sets.join(a, b);
             }
         }

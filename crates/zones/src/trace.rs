@@ -1,19 +1,24 @@
 //! Draws borders through the triangles whose corners differ in label.
 //!
 //! A border crosses each edge between two labels once. Each crossing slides along its edge until
-//! the border is taut, which straightens it without moving any site to the other side.
+//! the border is taut, which straightens it without moving any site to the other side. Beside a
+//! landmark it is held to that instead.
 
 use crate::delaunay::{next, previous};
-use crate::grid::FINE;
+use crate::grid::{FINE, METERS_PER_STEP};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
 use crate::{Mesh, SiteKind};
 use catchment_model::Zones;
 use catchment_units::CenterId;
+use rustc_hash::FxHashSet;
 
-const TIGHTENING_ROUNDS: usize = 16;
-/// The part of an edge that a border keeps clear of a home or center, and of any other vertex.
-const CLEARANCE: [f64; 2] = [0.3, 0.08];
+const TIGHTENING_ROUNDS: usize = 32;
+/// How far a border keeps from a home or center, and from any other vertex: this part of the edge,
+/// or these meters if that is less. The first is about the depth of a plot.
+const CLEARANCE: [(f64, f64); 2] = [(0.3, 30.0), (0.08, 5.0)];
+/// The least part of an edge that can be told from none.
+const HAIR: f64 = 1.0 / FINE as f64;
 
 /// Where a border crosses an edge.
 struct Crossing {
@@ -59,8 +64,8 @@ impl Mesh {
     pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
         assert_eq!(labels.len(), self.site_count, "one label per site");
         let labels = self.vertex_labels(labels);
-        let across_water =
-            (0..self.net.edge_count()).filter(|&e| !self.inside[e / 3] && !self.on_land(e));
+        let across_water = (0..self.net.edge_count())
+            .filter(|&e| !self.drawn[e / 3] && !self.drawn[self.net.twin(e) / 3]);
         let ends = across_water.map(|edge| [self.net.origin(edge), self.net.target(edge)]);
         let ends = ends.filter(|ends| !ends.iter().any(|&end| self.net.is_frame(end)));
         assemble(self.borders(&labels), distinct_pairs(ends.map(|[a, b]| (labels[a], labels[b]))))
@@ -68,7 +73,7 @@ impl Mesh {
 
     pub(crate) fn borders(&self, labels: &[u32]) -> Vec<Border> {
         let net = &self.net;
-        let mixed = self.mixed_triangles(labels);
+        let mixed = self.mixed_triangles(labels, &self.drawn);
         let crossings = self.taut_crossings(&mixed, labels);
         let hundredths = |edge: usize| {
             let crossing = &crossings[self.place(&crossings, edge)];
@@ -90,13 +95,13 @@ impl Mesh {
                 divide(next(whole), crossing(previous(whole)));
             } else {
                 let [ab, bc, ca] = edges.map(hundredths);
-                let (a, b) = ((FINE - ab + ca) / 3, (FINE - bc + ab) / 3);
+                let (a, b) = (((FINE - ab + ca) / 3).max(1), ((FINE - bc + ab) / 3).max(1));
                 let junction = net.point_in(triangle, [a, b, FINE - a - b]);
                 edges.into_iter().for_each(|edge| divide(edge, junction));
             }
         }
         let on_outline = |&edge: &usize| {
-            self.inside[edge / 3] && (!self.inside[net.twin(edge) / 3] || net.on_seam(edge))
+            self.drawn[edge / 3] && (!self.drawn[net.twin(edge) / 3] || net.on_seam(edge))
         };
         for edge in (0..net.edge_count()).filter(on_outline) {
             let ((left, later), [from, to]) =
@@ -120,6 +125,22 @@ impl Mesh {
         crossings.partition_point(|crossing| crossing.edge < edge)
     }
 
+    fn holds_someone(&self, vertex: usize) -> bool {
+        self.kinds[vertex].is_some_and(|kind| kind != SiteKind::Filler)
+    }
+
+    /// The ends of the stretches of landmark that a border runs beside.
+    fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> FxHashSet<usize> {
+        let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
+        let followed = sides.filter(|&edge| {
+            self.along_landmark[edge]
+                && !self.is_crossed(edge, labels)
+                && !self.is_thread(edge, labels)
+        });
+        let ends = followed.flat_map(|edge| [self.net.origin(edge), self.net.target(edge)]);
+        ends.filter(|&vertex| !self.holds_someone(vertex)).collect()
+    }
+
     fn taut_crossings(&self, mixed: &[usize], labels: &[u32]) -> Vec<Crossing> {
         let net = &self.net;
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
@@ -137,16 +158,26 @@ impl Mesh {
             });
             others.map(|other| edges.partition_point(|&e| e < other.min(net.twin(other))))
         };
-        let clearance = |vertex: usize| {
-            CLEARANCE[usize::from(self.kinds[vertex].is_none_or(|kind| kind == SiteKind::Filler))]
+        let followed = self.followed_vertices(mixed, labels);
+        let clearance = |vertex: usize, edge: usize| {
+            let (part, meters) = CLEARANCE[usize::from(!self.holds_someone(vertex))];
+            (meters / METERS_PER_STEP / net.length(edge)).clamp(HAIR, part)
+        };
+        let range = |edge: usize| {
+            let ends = [net.origin(edge), net.target(edge)];
+            match ends.map(|end| followed.contains(&end) && !self.along_landmark[edge]) {
+                [true, false] => [HAIR; 2],
+                [false, true] => [1.0 - HAIR; 2],
+                _ => [clearance(ends[0], edge), 1.0 - clearance(ends[1], edge)],
+            }
         };
         let untightened = |&edge: &usize| Crossing {
             edge,
             start: net.grid.offset(net.points[0], net.start(edge)),
             step: net.grid.offset(net.start(edge), net.start(next(edge))),
             part: 0.5,
-            range: [clearance(net.origin(edge)), 1.0 - clearance(net.target(edge))],
-            ties: [edge, net.twin(edge)].map(|side| self.inside[side / 3].then(|| tie(side))),
+            range: range(edge),
+            ties: [edge, net.twin(edge)].map(|side| self.drawn[side / 3].then(|| tie(side))),
         };
         let mut crossings: Vec<_> = edges.iter().map(untightened).collect();
         for _ in 0..TIGHTENING_ROUNDS {

@@ -1,0 +1,106 @@
+//! The water and the landmarks that zones are drawn against.
+
+use catchment_model::{Landmark, Water};
+use catchment_units::LonLat;
+use rayon::prelude::*;
+
+use crate::grid::{Grid, METERS_PER_STEP, Point, Shape, bounds, sides, subdivided, turn};
+use crate::ground::Outlines;
+
+/// The radius of the ground that a home or a center in the water keeps.
+const ISLET_METERS: f64 = 20.0;
+/// A border can join or leave a landmark at least this often.
+const LANDMARK_STEP_METERS: f64 = 150.0;
+
+/// What zones are drawn against. By default, nothing.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Backdrop<'a> {
+    /// A border prefers to lie in water.
+    pub waters: &'a [Water],
+    /// Where the ground is empty, a border that is near one of these follows it.
+    pub landmarks: &'a [Landmark],
+    /// Whether zones leave the waters out. Those on its two sides still count as neighbours.
+    pub cuts_water: bool,
+}
+
+impl Backdrop<'_> {
+    /// Adds what lies near `areas`. Each of `dry` that is in water gets an islet.
+    pub(crate) fn around(self, grid: Grid, areas: Vec<Shape>, dry: &[Point]) -> Outlines {
+        let Some(window) = bounds(areas.iter().flatten().flatten().copied()) else {
+            return Outlines::default();
+        };
+        let is_near =
+            |line: &[Point]| bounds(line.iter().copied()).is_some_and(|it| meet(it, window));
+        let waters = self.waters.iter().map(|water| grid.shape(&water.area));
+        let waters: Vec<Shape> = waters.filter(|shape| is_near(&shape[0])).collect();
+        let on_grid = |&[x, y]: &[i32; 2]| {
+            grid.point(LonLat { lon: f64::from(x) / 1e6, lat: f64::from(y) / 1e6 })
+        };
+        let lines = self.landmarks.iter().map(|it| it.line.iter().map(on_grid).collect::<Vec<_>>());
+        let in_steps = |line: Vec<Point>| {
+            let longest = LANDMARK_STEP_METERS / METERS_PER_STEP;
+            let steps =
+                line.windows(2).flat_map(|step| subdivided(grid, step[0], step[1], longest));
+            steps.chain(line.last().copied()).collect()
+        };
+        let lines = lines.filter(|line| is_near(line)).map(in_steps).collect();
+        let mut islets = Vec::new();
+        if self.cuts_water && !waters.is_empty() {
+            let shores = Shores::new(&waters, window);
+            let afloat = dry.par_iter().filter(|&&point| shores.is_wet(point));
+            islets = afloat.map(|&point| islet(grid, point)).collect();
+        }
+        Outlines { areas, waters, islets, lines }
+    }
+}
+
+pub fn meet([low, high]: [Point; 2], [other_low, other_high]: [Point; 2]) -> bool {
+    (0..2).all(|axis| low[axis] <= other_high[axis] && other_low[axis] <= high[axis])
+}
+
+fn islet(grid: Grid, [x, y]: Point) -> Shape {
+    let radius = ISLET_METERS / METERS_PER_STEP;
+    let octagon = [[1.0, 0.4], [0.4, 1.0], [-0.4, 1.0], [-1.0, 0.4]];
+    let corners =
+        [1.0, -1.0].into_iter().flat_map(|sign| octagon.map(|it| it.map(|c| c * sign * radius)));
+    vec![corners.map(|[east, north]| [x + (east / grid.aspect) as i32, y + north as i32]).collect()]
+}
+
+/// The sides of waters by bands of latitude, each with the water on its left.
+struct Shores {
+    south: i32,
+    band_height: i32,
+    bands: Vec<Vec<[Point; 2]>>,
+}
+
+impl Shores {
+    fn new(waters: &[Shape], [low, high]: [Point; 2]) -> Self {
+        let count = waters.iter().flatten().map(Vec::len).sum::<usize>() / 4 + 1;
+        let band_height = (high[1] - low[1]) / count as i32 + 1;
+        let mut bands = vec![Vec::new(); count];
+        let band = |y: i32| ((y.clamp(low[1], high[1]) - low[1]) / band_height) as usize;
+        for (place, ring) in waters.iter().flat_map(|shape| shape.iter().enumerate()) {
+            let area: i128 = sides(ring).map(|(a, b)| i128::from(turn(ring[0], a, b))).sum();
+            let is_turned = (area > 0) != (place == 0);
+            for (a, b) in sides(ring) {
+                let crossed = &mut bands[band(a[1].min(b[1]))..=band(a[1].max(b[1]))];
+                crossed
+                    .iter_mut()
+                    .for_each(|band| band.push(if is_turned { [b, a] } else { [a, b] }));
+            }
+        }
+        Self { south: low[1], band_height, bands }
+    }
+
+    /// Whether `point` is in water or on its shore, by its winding number.
+    fn is_wet(&self, point: Point) -> bool {
+        let band = (point[1] - self.south).div_euclid(self.band_height);
+        let winding = |&[a, b]: &[Point; 2]| match (a[1] <= point[1], b[1] <= point[1]) {
+            (true, false) => i32::from(turn(a, b, point) >= 0),
+            (false, true) => -i32::from(turn(a, b, point) < 0),
+            _ => 0,
+        };
+        self.bands.get(band as usize).is_some_and(|band| band.iter().map(winding).sum::<i32>() > 0)
+    }
+}

@@ -1,0 +1,230 @@
+//! Moves borders across empty ground, to where they are short or follow water or a landmark.
+//!
+//! For each two neighbouring zones, the vertices near their border that hold nobody choose sides
+//! by a minimum cut. A border costs its length, and less along a landmark or in water. Ground and
+//! streets that change zone cost a little too, so that a border stays near where the trips put it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use petgraph::Direction::{Incoming, Outgoing};
+use petgraph::algo::dinics;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Mesh;
+use crate::delaunay::{next, previous};
+use crate::grid::{METERS_PER_STEP, turn};
+use crate::index::NONE;
+
+/// In meters: how far a border may move.
+const REACH: f64 = 400.0;
+/// What a meter of border costs along a landmark, and in water.
+const ALONG_LANDMARK: f64 = 0.2;
+const IN_WATER: f64 = 0.05;
+/// In meters of border: what a square meter, and a sample of street, cost when they change zone.
+const GROUND: f64 = 1.0 / 500.0;
+const STREET: f64 = 50.0;
+
+/// The vertices that change from one zone to the other.
+struct Handover {
+    from: u32,
+    to: u32,
+    vertices: Vec<usize>,
+}
+
+impl Mesh {
+    pub(crate) fn settle(&self, labels: &mut [u32], anchored: &[bool]) {
+        let mut fronts = Vec::new();
+        for triangle in self.mixed_triangles(labels, &self.inside) {
+            for edge in 3 * triangle..3 * triangle + 3 {
+                let ends = [self.net.origin(edge), self.net.target(edge)];
+                let [one, other] = ends.map(|vertex| labels[vertex]);
+                if one != other && one.max(other) != NONE {
+                    let free = ends.into_iter().filter(|&vertex| !anchored[vertex]);
+                    fronts.extend(free.map(|vertex| ([one.min(other), one.max(other)], vertex)));
+                }
+            }
+        }
+        fronts.sort_unstable();
+        fronts.dedup();
+        let handovers: Vec<Handover> = (fronts.par_chunk_by(|a, b| a.0 == b.0))
+            .flat_map_iter(|front| {
+                let band = self.band(front, labels, anchored);
+                self.best_sides(front[0].0, &band, labels)
+            })
+            .collect();
+        handovers.into_iter().for_each(|handover| self.hand_over(handover, labels));
+    }
+
+    /// The empty vertices of two zones that are within reach of the `front` between them.
+    fn band(&self, front: &[([u32; 2], usize)], labels: &[u32], anchored: &[bool]) -> Vec<usize> {
+        let zones = front[0].0;
+        let mut open: BinaryHeap<_> = front.iter().map(|it| Reverse((0u32, it.1))).collect();
+        let (mut band, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(Reverse((distance, vertex))) = open.pop() {
+            if !seen.insert(vertex) {
+                continue;
+            }
+            band.push(vertex);
+            for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
+                let other = self.net.target(edge);
+                if !anchored[other] && zones.contains(&labels[other]) && !seen.contains(&other) {
+                    let distance = f64::from(distance) + self.net.length(edge);
+                    if distance * METERS_PER_STEP <= REACH {
+                        open.push(Reverse((distance as u32, other)));
+                    }
+                }
+            }
+        }
+        band
+    }
+
+    /// The connected stretches of `band` that do better in the other of the two `zones`.
+    fn best_sides(&self, zones: [u32; 2], band: &[usize], labels: &[u32]) -> Vec<Handover> {
+        let places: FxHashMap<usize, usize> = band.iter().copied().zip(0..).collect();
+        let mut graph = DiGraph::<(), u64>::with_capacity(band.len() + 2, 7 * band.len());
+        (0..band.len() + 2).for_each(|_| _ = graph.add_node(()));
+        let [source, sink] = [band.len(), band.len() + 1].map(NodeIndex::new);
+        let tenths = |meters: f64| (10.0 * meters) as u64;
+        for (place, &vertex) in band.iter().enumerate() {
+            let (node, mut pulls) = (NodeIndex::new(place), [0, 0]);
+            pulls[usize::from(labels[vertex] == zones[1])] = 1 + tenths(self.inertia(vertex));
+            for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
+                let other = self.net.target(edge);
+                let toll = tenths(self.toll(edge) + self.toll(self.net.twin(edge)));
+                if let Some(&beside) = places.get(&other) {
+                    graph.add_edge(node, NodeIndex::new(beside), toll);
+                } else if let Some(side) = zones.iter().position(|&zone| zone == labels[other]) {
+                    pulls[side] += toll;
+                }
+            }
+            match pulls[0].checked_sub(pulls[1]) {
+                Some(pull) => graph.add_edge(source, node, pull),
+                None => graph.add_edge(node, sink, pulls[1] - pulls[0]),
+            };
+        }
+        let is_first = source_side(&graph, source, sink);
+        let mut changes: Vec<bool> = (band.iter().zip(is_first))
+            .map(|(&vertex, is_first)| is_first != (labels[vertex] == zones[0]))
+            .collect();
+        let mut handovers = Vec::new();
+        for first in 0..band.len() {
+            if !std::mem::take(&mut changes[first]) {
+                continue;
+            }
+            let (from, mut vertices, mut done) = (labels[band[first]], vec![band[first]], 0);
+            while let Some(&vertex) = vertices.get(done) {
+                done += 1;
+                for other in self.net.fan(vertex).map(|edge| self.net.target(edge)) {
+                    if labels[other] == from
+                        && places
+                            .get(&other)
+                            .is_some_and(|&place| std::mem::take(&mut changes[place]))
+                    {
+                        vertices.push(other);
+                    }
+                }
+            }
+            handovers.push(Handover { from, to: zones[usize::from(from == zones[0])], vertices });
+        }
+        handovers
+    }
+
+    /// What it costs for `vertex` to change zone.
+    fn inertia(&self, vertex: usize) -> f64 {
+        let dry = self
+            .net
+            .fan(vertex)
+            .map(|edge| edge / 3)
+            .filter(|&it| self.inside[it] && !self.wet[it]);
+        let double_area = |triangle| {
+            let [a, b, c] = self.net.corners(triangle).map(|corner| self.net.points[corner]);
+            turn(a, b, c) as f64 * self.net.grid.aspect * METERS_PER_STEP * METERS_PER_STEP
+        };
+        let is_street = self.kinds[vertex].is_some();
+        GROUND * dry.map(double_area).sum::<f64>() / 6.0 + if is_street { STREET } else { 0.0 }
+    }
+
+    /// What the triangle of `edge` charges a border that crosses the edge. The tolls of the two
+    /// edges that a border crosses add up to about its cost in the triangle.
+    fn toll(&self, edge: usize) -> f64 {
+        if !self.inside[edge / 3] {
+            return 0.0;
+        }
+        let (net, edges) = (&self.net, [edge, next(edge), previous(edge)]);
+        let crossings = edges.map(|side| {
+            let part = match [net.origin(side), net.target(side)].map(|end| self.on_landmark[end]) {
+                [true, false] => 0.0,
+                [false, true] => 1.0,
+                _ => 0.5,
+            };
+            let [from, to] =
+                [side, next(side)].map(|it| net.grid.offset(net.start(edge), net.start(it)));
+            [0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis]))
+        });
+        let passing = |side: usize| {
+            let ([ax, ay], [bx, by]) = (crossings[(side + 1) % 3], crossings[(side + 2) % 3]);
+            let length = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt() * METERS_PER_STEP;
+            length * if self.along_landmark[edges[side]] { ALONG_LANDMARK } else { 1.0 }
+        };
+        let toll = (passing(1) + passing(2) - passing(0)).max(0.0) / 2.0;
+        toll * if self.wet[edge / 3] { IN_WATER } else { 1.0 }
+    }
+
+    /// Changes all of the vertices, or none if that would split a zone or thin it to a thread.
+    fn hand_over(&self, Handover { from, to, vertices }: Handover, labels: &mut [u32]) {
+        if vertices.iter().any(|&vertex| labels[vertex] != from) {
+            return;
+        }
+        let mut left = vertices.clone();
+        let mut count = usize::MAX;
+        while left.len() < std::mem::replace(&mut count, left.len()) {
+            left.retain(|&vertex| {
+                let is_beside = self
+                    .net
+                    .fan(vertex)
+                    .any(|edge| self.on_land(edge) && labels[self.net.target(edge)] == to);
+                if is_beside && self.can_leave_its_zone(vertex, labels) {
+                    labels[vertex] = to;
+                }
+                labels[vertex] != to
+            });
+            left.reverse();
+        }
+        let near = vertices.iter().flat_map(|&vertex| self.net.fan(vertex));
+        let mut near = near.flat_map(|edge| [edge, next(edge)]);
+        if !left.is_empty() || near.any(|edge| self.is_thread(edge, labels)) {
+            vertices.iter().for_each(|&vertex| labels[vertex] = from);
+        }
+    }
+
+    /// Whether `edge` runs along a landmark, with another zone close on each side.
+    pub(crate) fn is_thread(&self, edge: usize, labels: &[u32]) -> bool {
+        let own = labels[self.net.origin(edge)];
+        self.along_landmark[edge]
+            && labels[self.net.target(edge)] == own
+            && [edge, self.net.twin(edge)]
+                .iter()
+                .all(|&side| labels[self.net.origin(previous(side))] != own)
+    }
+}
+
+/// For each node, whether a minimum cut leaves it with `source`.
+fn source_side(graph: &DiGraph<(), u64>, source: NodeIndex, sink: NodeIndex) -> Vec<bool> {
+    let flows = dinics(graph, source, sink).1;
+    let (mut reached, mut open) = (vec![false; graph.node_count()], vec![source]);
+    while let Some(node) = open.pop() {
+        if std::mem::replace(&mut reached[node.index()], true) {
+            continue;
+        }
+        let onward = graph
+            .edges_directed(node, Outgoing)
+            .filter(|arc| flows[arc.id().index()] < *arc.weight());
+        let back = graph.edges_directed(node, Incoming).filter(|arc| flows[arc.id().index()] > 0);
+        open.extend(onward.map(|arc| arc.target()).chain(back.map(|arc| arc.source())));
+    }
+    reached
+}
