@@ -42,5 +42,5 @@ pub use compat::{
     SiteKind, Streets, Texts, Totals, TradeOff, Trips, Unserved, Zone, Zones,
 };
 pub use report::Comparison;
-pub use source::Format;
+pub use source::{Format, TO_FILL_IN};
 pub use write::{Folder, SetAside};

@@ -26,3 +26,5 @@ pub(crate) struct Source<'a> {
 
 pub(crate) const GEOPACKAGE: &str = "catchment.gpkg";
 pub(crate) const OSM_CREDIT: &str = "© OpenStreetMap contributors";
+/// The table of centers that a sketch writes, for the user to enter real capacities in.
+pub const TO_FILL_IN: &str = "centers-to-fill-in.csv";

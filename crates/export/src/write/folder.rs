@@ -131,6 +131,14 @@ impl Folder {
         self.stage(vec![Output::file(name, |copy| fs::copy(&file, copy).map(drop))])
     }
 
+    /// Makes a file of the earlier result the user's own, which no run replaces or removes.
+    ///
+    /// # Errors
+    /// If the folder cannot be written.
+    pub fn hand_over(&mut self, name: &str) -> Result<(), Error> {
+        if self.earlier.remove(name) { self.earlier.write(&self.dir) } else { Ok(()) }
+    }
+
     /// Checks that an output may be called `name`.
     ///
     /// # Errors

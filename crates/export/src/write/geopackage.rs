@@ -120,7 +120,7 @@ fn push_geometry(
         Geometries::Areas(get) => {
             let polygons = get(row)?;
             begin(to, 6);
-            count(to, polygons.0.len());
+            count(to, polygons.len());
             for polygon in polygons {
                 begin(to, 3);
                 count(to, 1 + polygon.interiors().len());

@@ -1,6 +1,6 @@
 //! The map layers of a run.
 
-use catchment_model::{Center, Share};
+use catchment_model::{Center, Scenery, Share};
 use catchment_units::CenterId;
 
 use super::table::{Geometries, Layer, Table, Theme};
@@ -28,17 +28,25 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
     }
     layers.extend(run.earlier.as_ref().map(|earlier| moved(source, &earlier.centers)));
     layers.push(homes(source, Theme::Demand, "demand", shares.len(), |row| &shares[row]));
+    layers.extend([localities(&run.scenery), landmarks(&run.scenery)].into_iter().filter(has_rows));
     layers.push(Layer {
         theme: Theme::Streets,
         table: Table::new("streets", streets.len())
             .text("center_id", "Center id", move |row| Some(&run.centers[street_center(row)?].id))
-            .text("color", "Color", move |row| Some(&source.colors[street_center(row)?])),
+            .text("color", "Color", move |row| Some(&source.colors[street_center(row)?]))
+            .text("street", "Street", |row| Some(run.street_list.name(streets.street(row)?))),
         geometries: Geometries::Lines(Box::new(|row| Some(streets.line(row)))),
     });
+    layers.extend(Some(water(&run.scenery)).filter(has_rows));
+    layers.extend(run.unserved_area.as_ref().map(|area| Layer {
+        theme: Theme::UnservedArea,
+        table: Table::new("unserved_area", 1).text("name", "Name", |_| Some("Unserved")),
+        geometries: Geometries::Areas(Box::new(|_| Some(&area.0[..]))),
+    }));
     layers.push(Layer {
         theme: Theme::Zones,
         table: source.centers("zones", zones.len(), false, |row| zones[row].center),
-        geometries: Geometries::Areas(Box::new(|row| Some(&zones[row].area))),
+        geometries: Geometries::Areas(Box::new(|row| Some(&zones[row].area.0[..]))),
     });
     layers
 }
@@ -74,4 +82,37 @@ fn moved<'a>(source: Source<'a>, earlier: &'a [Center]) -> Layer<'a> {
         .note(source.short_note());
     let position = |row: usize| run.demand.positions.get(moves[row].demand.index()).copied();
     Layer { theme: Theme::Moved, table, geometries: Geometries::Points(Box::new(position)) }
+}
+
+fn has_rows(layer: &Layer<'_>) -> bool {
+    layer.table.rows > 0
+}
+
+fn localities(Scenery { localities, .. }: &Scenery) -> Layer<'_> {
+    let table = Table::new("localities", localities.len())
+        .text("name", "Name", |row| Some(&localities[row].name))
+        .text("kind", "Kind", |row| Some(localities[row].kind.as_str()));
+    Layer {
+        theme: Theme::Localities,
+        table,
+        geometries: Geometries::Points(Box::new(|row| Some(localities[row].position))),
+    }
+}
+
+fn landmarks(Scenery { landmarks, .. }: &Scenery) -> Layer<'_> {
+    let table = Table::new("landmarks", landmarks.len())
+        .text("name", "Name", |row| Some(&landmarks[row].name))
+        .text("kind", "Kind", |row| Some(landmarks[row].kind.as_str()));
+    Layer {
+        theme: Theme::Landmarks,
+        table,
+        geometries: Geometries::Lines(Box::new(|row| Some(&landmarks[row].line[..]))),
+    }
+}
+
+fn water(Scenery { waters, .. }: &Scenery) -> Layer<'_> {
+    let table =
+        Table::new("water", waters.len()).text("name", "Name", |row| Some(&waters[row].name));
+    let area = |row: usize| Some(std::slice::from_ref(&waters[row].area));
+    Layer { theme: Theme::Water, table, geometries: Geometries::Areas(Box::new(area)) }
 }

@@ -19,7 +19,7 @@ pub use folder::Folder;
 use folder::Output;
 pub use replace::SetAside;
 
-use crate::source::{Format, GEOPACKAGE, Source};
+use crate::source::{Format, GEOPACKAGE, Source, TO_FILL_IN};
 use crate::{Comparison, Error, qgis, report};
 
 impl Folder {
@@ -33,7 +33,11 @@ impl Folder {
         figures.check_against(run)?;
         let colors = run.colors();
         let source = Source { run, figures, colors: &colors };
-        let tables = tables::all(source);
+        let mut tables = tables::all(source);
+        // The user's own copy may have taken that name.
+        if run.sketch.is_some() && self.check_free(TO_FILL_IN).is_ok() {
+            tables.push(tables::to_fill_in(run));
+        }
         let unserved: Vec<_> =
             run.chosen.shares.iter().filter(|share| share.center.is_err()).collect();
         let layers =

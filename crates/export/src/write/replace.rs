@@ -80,6 +80,11 @@ impl Manifest {
         self.0.insert(name, stamp);
     }
 
+    /// Says whether it was listed.
+    pub fn remove(&mut self, name: &str) -> bool {
+        self.0.remove(name).is_some()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.keys().map(String::as_str)
     }

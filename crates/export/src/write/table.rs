@@ -2,7 +2,7 @@
 
 use catchment_model::Column;
 use catchment_units::{Amount, Cost, LonLat, Total};
-use geo::{BoundingRect, MultiPolygon, Polygon};
+use geo::{BoundingRect, Polygon};
 
 use super::stream::{push_decimal, push_degrees};
 
@@ -136,7 +136,7 @@ pub enum Geometries<'a> {
     Points(Getter<'a, LonLat>),
     /// In millionths of a degree.
     Lines(Getter<'a, &'a [[i32; 2]]>),
-    Areas(Getter<'a, &'a MultiPolygon>),
+    Areas(Getter<'a, &'a [Polygon]>),
 }
 
 /// What a layer shows, which decides its style.
@@ -146,7 +146,11 @@ pub enum Theme {
     Unserved,
     Moved,
     Demand,
+    Localities,
+    Landmarks,
     Streets,
+    Water,
+    UnservedArea,
     Zones,
 }
 
@@ -189,8 +193,8 @@ impl Geometries<'_> {
             Self::Points(get) => get(row).map(dot),
             Self::Lines(get) => get(row)?.iter().map(from_millionths).map(dot).reduce(union),
             Self::Areas(get) => {
-                let bounds = get(row)?.bounding_rect()?;
-                Some([bounds.min().x, bounds.max().x, bounds.min().y, bounds.max().y])
+                let bounds = get(row)?.iter().filter_map(Polygon::bounding_rect);
+                bounds.map(|it| [it.min().x, it.max().x, it.min().y, it.max().y]).reduce(union)
             }
         }
     }

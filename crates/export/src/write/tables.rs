@@ -1,25 +1,29 @@
 //! The columns of the CSV files.
 
 use catchment_model::{
-    Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, match_by_id,
+    Center, CenterFigures, Earlier, EarlierKind, Homes, PlanFigures, Run, Share, Terms, match_by_id,
 };
 use catchment_units::{Amount, CenterId};
 
 use super::table::{Number, Table};
-use crate::source::Source;
+use crate::source::{Source, TO_FILL_IN};
 
 pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     let Source { run, figures, .. } = source;
     let shares = &run.chosen.shares;
     let mut tables = vec![
         source.centers("centers", run.centers.len(), true, CenterId::new),
-        source.shares("allotment", shares.len(), true, move |row| &shares[row]),
+        with_addresses(
+            source.shares("allotment", shares.len(), true, move |row| &shares[row]),
+            run,
+        ),
     ];
     tables.extend(
         run.earlier.as_ref().zip(figures.earlier.as_ref()).map(|e| source.changes(e.0, e.1)),
     );
     let changed = run.earlier.as_ref().filter(|earlier| earlier.kind == EarlierKind::BeforeChange);
     tables.extend(changed.map(|earlier| before(run, earlier)));
+    tables.extend((!run.street_list.parts.is_empty()).then(|| source.streets()));
     tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
     tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));
     tables
@@ -183,6 +187,26 @@ impl<'a> Source<'a> {
         table.note(run.illustrative.as_deref())
     }
 
+    fn streets(self) -> Table<'a> {
+        let (run, list) = (self.run, &self.run.street_list);
+        let center = |row: usize| Some(&run.centers[list.parts[row].center?.index()]);
+        let numbers = |row: usize| match &list.parts[row].homes {
+            Homes::Numbered(numbers, side) => Some((numbers, side)),
+            _ => None,
+        };
+        Table::new("streets", list.parts.len())
+            .text("street", "", |row| Some(list.name(list.parts[row].street)))
+            .text("locality", "", |row| Some(list.locality(list.parts[row].street)))
+            .text("part", "", |row| Some(list.parts[row].homes.to_string()))
+            .text("from_number", "", move |row| Some(numbers(row)?.0.start().to_string()))
+            .text("to_number", "", move |row| Some(numbers(row)?.0.end().to_string()))
+            .text("side", "", move |row| Some(numbers(row)?.1.as_str()))
+            .text("center_id", "", move |row| Some(&center(row)?.id))
+            .text("name", "", move |row| Some(&center(row)?.name))
+            .number("people", "", |row| Some(list.parts[row].people))
+            .note(self.short_note())
+    }
+
     fn groups(self) -> Table<'a> {
         let Self { run, figures, .. } = self;
         let count = run.demand.groups.len();
@@ -220,4 +244,45 @@ fn trade_off(run: &Run) -> Table<'_> {
         .number("travel_cost", "", |row| Some(Number::Total(curve[row].travel_cost)))
         .number("overload", "", |row| Some(curve[row].overload))
         .note(run.illustrative.as_deref())
+}
+
+/// These come last, so that a column of the user's keeps its name.
+fn with_addresses<'a>(allotment: Table<'a>, run: &'a Run) -> Table<'a> {
+    let list = &run.street_list;
+    if list.streets_of_points.is_empty() {
+        return allotment;
+    }
+    let point = |row: usize| run.chosen.shares[row].demand.index();
+    allotment
+        .text("map_street", "", move |row| Some(list.name(list.streets_of_points[point(row)])))
+        .text("map_number", "", move |row| Some(&list.house_numbers[point(row)]))
+        .text("map_locality", "", move |row| {
+            Some(list.locality(list.streets_of_points[point(row)]))
+        })
+}
+
+/// The centers as an input, with a blank wherever the capacity is made up.
+pub fn to_fill_in(run: &Run) -> Table<'_> {
+    let centers = &run.centers;
+    let mut table = Table::new(TO_FILL_IN.trim_end_matches(".csv"), centers.len())
+        .text("id", "", |row| Some(&centers[row].id))
+        .text("name", "", |row| Some(&centers[row].name))
+        .text("capacity", "", |row| {
+            centers[row].stated.capacity.map(|places| format!("{places:#}"))
+        });
+    if centers.iter().any(|center| center.position.is_some()) {
+        table = table.position(|row| centers[row].position);
+    }
+    type Term = fn(&Terms) -> Option<String>;
+    let terms: [(&str, Term); 3] = [
+        ("penalty", |terms| terms.penalty.as_ref().map(|it| format!("{it:#}"))),
+        ("penalty_step", |terms| terms.penalty_step.map(|it| format!("{it:#}"))),
+        ("min_load", |terms| terms.min_load.map(|it| format!("{it:#}"))),
+    ];
+    for (name, term) in terms {
+        if centers.iter().any(|center| term(&center.stated).is_some()) {
+            table = table.text(name, "", move |row| term(&centers[row].stated));
+        }
+    }
+    table.carry(&run.center_columns, |row| row)
 }
