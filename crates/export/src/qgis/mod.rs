@@ -1,5 +1,6 @@
 //! The QGIS project, and the style of each layer.
 
+mod layout;
 mod symbols;
 
 use crate::source::{Format, GEOPACKAGE, OSM_CREDIT, Source};
@@ -8,6 +9,8 @@ use crate::write::table::{Extent, Geometries, Layer, Theme, union};
 
 const TILES: &str =
     "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=19&zmin=0";
+const SKETCH: &str =
+    "A sketch: capacities are made up. Enter the real ones in centers-to-fill-in.csv.";
 const NAME_OR_ID: &str = r#"coalesce(nullif("name", ''), "center_id")"#;
 
 /// A layer's `.qml` file.
@@ -17,7 +20,14 @@ pub fn style(source: Source<'_>, layer: &Layer<'_>) -> String {
 }
 
 fn labelled(layer: &Layer<'_>) -> &'static str {
-    if matches!(layer.theme, Theme::Zones | Theme::Centers) { "1" } else { "0" }
+    if matches!(
+        layer.theme,
+        Theme::Zones | Theme::Centers | Theme::Localities | Theme::Streets | Theme::Water
+    ) {
+        "1"
+    } else {
+        "0"
+    }
 }
 
 fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> String {
@@ -28,12 +38,23 @@ fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> String {
         }
         Theme::Centers => {
             let note = source.short_note().map_or(String::new(), |note| format!(" || ' ({note})'"));
-            let text = format!(
-                r#"format_number("load", 0) || ' of ' || format_number("capacity", 0){note}"#
-            );
+            let of = match source.run.sketch {
+                Some(_) => "' people'",
+                None => r#"' of ' || format_number("capacity", 0)"#,
+            };
+            let text = format!(r#"format_number("load", 0) || {of}{note}"#);
             (labels(include_str!("../../assets/qgis/center-labels.xml"), &text), NAME_OR_ID)
         }
-        Theme::Streets => (String::new(), r#""center_id""#),
+        Theme::Streets => {
+            (include_str!("../../assets/qgis/street-labels.xml").to_owned(), r#""center_id""#)
+        }
+        Theme::Localities => {
+            (include_str!("../../assets/qgis/locality-labels.xml").to_owned(), r#""name""#)
+        }
+        Theme::Water => {
+            (include_str!("../../assets/qgis/water-labels.xml").to_owned(), r#""name""#)
+        }
+        Theme::Landmarks | Theme::UnservedArea => (String::new(), r#""name""#),
         _ => (String::new(), r#""demand_id""#),
     };
     let aliases = layer.table.fields.iter().map(|field| {
@@ -56,8 +77,7 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
             // Without the option, GDAL turns ids and names that look like dates into dates.
             _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
         };
-        let (id, name) =
-            (format!("catchment_{}", layer.table.name), legend_name(source, layer.theme));
+        let (id, name) = (layout::layer_id(layer), layout::legend_name(source, layer.theme));
         let checked = if layer.theme == Theme::Demand { "Unchecked" } else { "Checked" };
         let expanded = u8::from(matches!(layer.theme, Theme::Centers | Theme::Unserved));
         tree += &format!(
@@ -81,37 +101,34 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
         ];
         definitions += &fill(include_str!("../../assets/qgis/layer.xml"), &slots);
     }
-    // QGIS would evaluate what follows "[%" in the label on the map.
-    let note = source.run.illustrative.as_ref().map(|note| note.replace("[%", "[ %") + "\n");
+    let notes = [
+        source.run.illustrative.as_deref(),
+        source.run.sketch.as_ref().map(|_| SKETCH),
+        Some(OSM_CREDIT),
+    ];
+    let footer = notes.into_iter().flatten().collect::<Vec<_>>().join("\n");
+    let view = first_view(layers).map(in_mercator);
+    let layout = view.map(|view| layout::page(source, layers, view)).unwrap_or_default();
     let slots = [
-        ("title", &*escape(&source.run.title)),
+        ("title", &*escape(&source.run.heading())),
+        ("layout", &layout),
         ("mercator", include_str!("../../assets/qgis/mercator.xml")),
         ("tree", &tree),
         ("layers", &definitions),
-        ("extent", &first_view(layers).map(mercator_extent).unwrap_or_default()),
+        ("extent", &view.map(extent_elements).unwrap_or_default()),
         ("tiles", &escape(TILES)),
         ("credit", OSM_CREDIT),
-        ("footer", &escape(&(note.unwrap_or_default() + OSM_CREDIT))),
+        ("footer", &layout::label_text(&footer)),
     ];
     fill(include_str!("../../assets/qgis/project.qgs"), &slots)
-}
-
-fn legend_name(source: Source<'_>, theme: Theme) -> String {
-    let name = match theme {
-        Theme::Centers => "Centers",
-        Theme::Unserved => "Unserved demand",
-        Theme::Moved => "Who moved",
-        Theme::Demand => "Demand",
-        Theme::Streets => return "Streets".to_owned(),
-        Theme::Zones => "Zones",
-    };
-    source.short_note().map_or(name.to_owned(), |note| format!("{name} ({note})"))
 }
 
 /// The extent of the zones and centers. Across the 180th meridian it is that of the eastern
 /// hemisphere's part, since the two parts are at opposite ends of the map.
 fn first_view(layers: &[Layer<'_>]) -> Option<Extent> {
-    let shown = layers.iter().filter(|layer| matches!(layer.theme, Theme::Zones | Theme::Centers));
+    let shown = layers
+        .iter()
+        .filter(|layer| matches!(layer.theme, Theme::Zones | Theme::Centers | Theme::UnservedArea));
     let extents: Vec<_> = shown
         .flat_map(|layer| (0..layer.table.rows).filter_map(|row| layer.geometries.extent(row)))
         .collect();
@@ -120,17 +137,17 @@ fn first_view(layers: &[Layer<'_>]) -> Option<Extent> {
     eastern.filter(|_| whole[1] - whole[0] > 180.0).or(Some(whole))
 }
 
-fn mercator_extent([west, east, south, north]: Extent) -> String {
+/// In meters, with a margin.
+fn in_mercator([west, east, south, north]: Extent) -> Extent {
     const RADIUS: f64 = 6_378_137.0;
     let [west, east] = [west, east].map(|lon| lon.to_radians() * RADIUS);
     let [south, north] =
         [south, north].map(|lat| lat.clamp(-85.0, 85.0).to_radians().tan().asinh() * RADIUS);
     let margin = 0.04 * (east - west).max(north - south) + 100.0;
-    let sides = [
-        ("xmin", west - margin),
-        ("ymin", south - margin),
-        ("xmax", east + margin),
-        ("ymax", north + margin),
-    ];
+    [west - margin, east + margin, south - margin, north + margin]
+}
+
+fn extent_elements([west, east, south, north]: Extent) -> String {
+    let sides = [("xmin", west), ("ymin", south), ("xmax", east), ("ymax", north)];
     sides.map(|(name, value)| format!("<{name}>{value:.0}</{name}>")).concat()
 }

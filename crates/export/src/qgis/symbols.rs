@@ -1,5 +1,6 @@
 //! How QGIS draws each layer.
 
+use catchment_model::LandmarkKind;
 use catchment_units::Amount;
 
 use crate::source::Source;
@@ -8,6 +9,8 @@ use crate::write::table::Theme;
 
 const INK: &str = "30,38,48,255";
 const WHITE: &str = "255,255,255,255";
+/// Paler and greyer than any zone.
+const WATER: &str = "219,231,238,255";
 
 /// Filter, legend text and color. Blue against orange stays distinct for color-blind readers.
 const UTILIZATION: [(&str, &str, &str); 5] = [
@@ -89,7 +92,31 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
     match theme {
         Theme::Zones => zones(source),
         Theme::Centers => centers(source),
-        Theme::Unserved => single("marker", &marker("cross2", "1.5", INK, [INK, "0.35"], &[])),
+        // The others are inside the hatched area, and show only close up.
+        Theme::Unserved => {
+            let size = r#"if("reason" = 'too far from any road' OR coalesce(@map_scale, 1e5) < 15000, 1.1, 0)"#;
+            single("marker", &marker("cross2", "1.1", INK, [INK, "0.25"], &[("size", size)]))
+        }
+        Theme::UnservedArea => {
+            let veil = [("color", "255,255,255,225"), ("outline_style", "no")];
+            let hatch = [
+                ("color", "90,98,110,255"),
+                ("style", "b_diagonal"),
+                ("outline_color", "90,98,110,255"),
+                ("outline_width", "0.15"),
+            ];
+            single(
+                "fill",
+                &(symbol_layer("SimpleFill", &veil, &[])
+                    + &symbol_layer("SimpleFill", &hatch, &[])),
+            )
+        }
+        Theme::Water => single(
+            "fill",
+            &symbol_layer("SimpleFill", &[("color", WATER), ("outline_style", "no")], &[]),
+        ),
+        Theme::Landmarks => landmarks(),
+        Theme::Localities => "<renderer-v2 type=\"nullSymbol\"/>\n".to_owned(),
         Theme::Moved => single(
             "marker",
             &marker("diamond", "1.5", INK, [INK, "0.08"], &[("fillColor", &shade(150))]),
@@ -118,15 +145,50 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
     }
 }
 
+fn landmarks() -> String {
+    let line = |color: &str, width: &str, style: &str| {
+        let options = [
+            ("line_color", color),
+            ("line_width", width),
+            ("line_style", style),
+            ("capstyle", "flat"),
+            ("joinstyle", "round"),
+        ];
+        symbol_layer("SimpleLine", &options, &[])
+    };
+    let kinds = [
+        (LandmarkKind::MainRoad, "Main road", line("255,255,255,255", "0.55", "solid")),
+        (LandmarkKind::Railway, "Railway", line("95,103,115,255", "0.3", "dash")),
+        (LandmarkKind::River, "River", line("150,185,210,255", "0.35", "solid")),
+    ];
+    let (mut classes, mut symbols) = (String::new(), String::new());
+    for (index, (kind, label, line)) in kinds.into_iter().enumerate() {
+        classes += &category(kind.as_str(), label, index);
+        symbols += &symbol("line", index, &line);
+    }
+    categorized("kind", &classes, &symbols)
+}
+
+fn category(value: &str, label: &str, symbol: usize) -> String {
+    let (value, label) = (escape(value), escape(label));
+    format!(
+        "  <category value=\"{value}\" label=\"{label}\" symbol=\"{symbol}\" render=\"true\"/>\n"
+    )
+}
+
+fn categorized(field: &str, classes: &str, symbols: &str) -> String {
+    format!(
+        "<renderer-v2 type=\"categorizedSymbol\" attr=\"{field}\">\n<categories>\n\
+{classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+    )
+}
+
 /// A class per zone, so that the legend names it and a planner can recolor it.
 fn zones(source: Source<'_>) -> String {
     let (mut classes, mut symbols) = (String::new(), String::new());
     for (index, zone) in source.run.chosen.zones.iter().enumerate() {
         let center = &source.run.centers[zone.center.index()];
-        let (id, label) = (escape(&center.id), escape(center.label()));
-        classes += &format!(
-            "  <category value=\"{id}\" label=\"{label}\" symbol=\"{index}\" render=\"true\"/>\n"
-        );
+        classes += &category(&center.id, center.label(), index);
         // Translucent, so that a base map shows through.
         let fill = source.colors[zone.center.index()].replace('#', "#8c");
         let options = [
@@ -137,10 +199,7 @@ fn zones(source: Source<'_>) -> String {
         ];
         symbols += &symbol("fill", index, &symbol_layer("SimpleFill", &options, &[]));
     }
-    format!(
-        "<renderer-v2 type=\"categorizedSymbol\" attr=\"center_id\">\n<categories>\n\
-         {classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
-    )
+    categorized("center_id", &classes, &symbols)
 }
 
 /// Area by load, color by utilization.
