@@ -1,8 +1,9 @@
 //! A report that sets several runs side by side.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use catchment_model::{CostUnit, Figures, Run, Streets};
+use catchment_model::{CostUnit, Figures, Run, Scenery, StreetList, Streets};
 use catchment_units::Cost;
 use rustc_hash::FxHashMap;
 
@@ -24,6 +25,9 @@ pub struct Comparison {
     thresholds: Vec<Cost>,
     illustrative: Option<String>,
     streets: Streets,
+    street_list: StreetList,
+    scenery: Arc<Scenery>,
+    sketch: Option<String>,
     warnings: Vec<Vec<String>>,
     assumptions: Vec<Vec<String>>,
     proofs: Vec<String>,
@@ -39,9 +43,13 @@ impl Comparison {
     /// first is the one that the others are measured against, and the map opens on the last.
     pub fn add(&mut self, name: &str, folder: &str, run: &Run, figures: &Figures) {
         if self.views.is_empty() {
-            (self.unit, self.streets) = (run.unit.clone(), run.streets.clone());
+            self.unit = run.unit.clone();
+            self.scenery = run.scenery.clone();
             self.thresholds.clone_from(&figures.thresholds);
         }
+        self.streets.clone_from(&run.streets);
+        self.street_list.clone_from(&run.street_list);
+        self.sketch.clone_from(&run.sketch);
         self.illustrative = self.illustrative.take().or_else(|| run.illustrative.clone());
         let view = View::chosen(name, Source { run, figures, colors: &[] });
         let zones = Cow::Owned(run.chosen.zones.clone());
@@ -61,6 +69,9 @@ impl Comparison {
             thresholds: &self.thresholds,
             views: &views,
             streets: &self.streets,
+            street_list: &self.street_list,
+            scenery: &self.scenery,
+            sketch: self.sketch.as_deref(),
             warnings: &self.merged(&self.warnings),
             assumptions: &self.merged(&self.assumptions),
         };

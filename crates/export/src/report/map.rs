@@ -1,27 +1,23 @@
 //! The map of the report, as SVG with a bounded number of vertices.
 
-use std::cmp::Reverse;
-
-use catchment_model::{Streets, Zone};
+use catchment_model::Zone;
 use catchment_units::{Amount, LonLat};
-use geo::{LineString, Simplify};
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::svg::{Line, Projection, path, thin};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
 use super::view::{Page, View};
+use super::{scenery, streets};
 use crate::template::escape;
-use crate::write::table::{from_millionths, rings};
 
-/// The longer side of the map, in its own whole units.
-const SIDE: f64 = 30_000.0;
-/// Vertices of all zones in all views, and of all streets. Each takes about six bytes.
+/// Vertices of all zones in all views. Each takes about six bytes.
 const ZONE_VERTICES: usize = 350_000;
-const STREET_VERTICES: usize = 260_000;
-/// The longest streets are kept, unless they would be too few of all to look like a network.
-const MOST_STREETS: usize = 100_000;
-const TOO_MANY_STREETS: usize = 500_000;
 const MOST_DOTS: usize = 20_000;
+/// The script keeps it at one size on the screen.
+const HATCH: &str = "<pattern id=\"hatch\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\" \
+patternTransform=\"rotate(45) scale(40)\"><rect width=\"6\" height=\"6\" fill=\"#fff\"/>\
+<rect width=\"1\" height=\"6\" fill=\"#5a626e\"/></pattern>";
 
 /// The parts of the page. All are empty if there is nothing to draw.
 #[derive(Default)]
@@ -31,111 +27,6 @@ pub struct Map {
     pub key: String,
     /// JSON for the script, with no `<` that could end its element.
     pub data: String,
-}
-
-type Line = Vec<[f64; 2]>;
-
-/// A flat map with north up, true to scale at its middle latitude.
-struct Projection {
-    meridian: f64,
-    corner: [f64; 2],
-    scale: [f64; 2],
-    size: [f64; 2],
-}
-
-impl Projection {
-    fn around(views: &[View<'_>]) -> Option<Self> {
-        let mut positions = views.iter().flat_map(|view| {
-            let zones =
-                view.zones.iter().flat_map(|zone| zone.area.iter().flat_map(rings).flatten());
-            zones.chain(view.centers.iter().filter_map(|center| center.position))
-        });
-        let LonLat { lon: meridian, lat } = positions.next()?;
-        let [west, east, south, north] =
-            positions.fold([meridian, meridian, lat, lat], |[w, e, s, n], p| {
-                [
-                    w.min(p.lon_near(meridian)),
-                    e.max(p.lon_near(meridian)),
-                    s.min(p.lat),
-                    n.max(p.lat),
-                ]
-            });
-        let narrowing = ((south + north) / 2.0).to_radians().cos();
-        let (width, height) = ((east - west) * narrowing, north - south);
-        let scale = SIDE / width.max(height).max(0.002);
-        let size = [width, height].map(|side| (side * scale).max(1.0));
-        Some(Self { meridian, corner: [west, north], scale: [scale * narrowing, -scale], size })
-    }
-
-    fn place(&self, position: LonLat) -> [f64; 2] {
-        let degrees = [position.lon_near(self.meridian), position.lat];
-        [0, 1].map(|axis| (degrees[axis] - self.corner[axis]) * self.scale[axis])
-    }
-}
-
-fn simplify(line: &[[f64; 2]], tolerance: f64) -> Line {
-    if line.len() <= 2 {
-        return line.to_vec();
-    }
-    let simple = line.iter().copied().collect::<LineString>().simplify(tolerance);
-    simple.into_iter().map(Into::into).collect()
-}
-
-/// Simplifies groups of lines ever more until they fit `budget`. Returns the tolerance reached.
-fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 {
-    while tolerance < SIDE && groups.iter().flatten().map(Vec::len).sum::<usize>() > budget {
-        tolerance *= 2.0;
-        groups.par_iter_mut().flatten_iter().for_each(|line| *line = simplify(line, tolerance));
-    }
-    tolerance
-}
-
-/// SVG path data in whole relative steps. `ending` follows each line.
-fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -> String {
-    let (mut data, mut pen, mut digits) = (String::new(), [0; 2], itoa::Buffer::new());
-    for line in lines {
-        data.push('m');
-        for (place, point) in line.iter().enumerate() {
-            let to = point.map(|coordinate| coordinate.round() as i64);
-            for axis in 0..2 {
-                if to[axis] >= pen[axis] && place + axis > 0 {
-                    data.push(' ');
-                }
-                data.push_str(digits.format(to[axis] - pen[axis]));
-            }
-            pen = to;
-        }
-        data.push_str(ending);
-    }
-    data
-}
-
-fn streets(streets: &Streets, projection: &Projection) -> String {
-    if streets.len() > TOO_MANY_STREETS {
-        return String::new();
-    }
-    let mut order: Vec<usize> = (0..streets.len()).collect();
-    if order.len() > MOST_STREETS {
-        let span = |line: &[[i32; 2]]| {
-            (0..2).map(|axis| line[0][axis].abs_diff(line[line.len() - 1][axis])).max()
-        };
-        order.sort_by_cached_key(|&street| Reverse(span(streets.line(street))));
-        order.truncate(MOST_STREETS);
-    }
-    // Paths of one zone's streets let the browser skip those that are out of view.
-    order.sort_by_key(|&street| (streets.center(street), street));
-    let line = |&street: &usize| {
-        let points =
-            streets.line(street).iter().map(|point| projection.place(from_millionths(point)));
-        simplify(&points.collect::<Line>(), 1.5)
-    };
-    let mut groups: Vec<Vec<Line>> =
-        order.par_chunks(500).map(|group| group.iter().map(line).collect()).collect();
-    thin(&mut groups, 1.5, STREET_VERTICES);
-    groups
-        .iter()
-        .map(|lines| format!("<path d=\"{}\"/>", path(lines.iter().map(Vec::as_slice), "")))
-        .collect()
 }
 
 /// One dot per place, on a grid that is as coarse as their number requires.
@@ -179,12 +70,8 @@ pub fn draw(page: &Page<'_>) -> Map {
     let views = if crowded { &page.views[page.views.len() - 1..] } else { page.views };
     let Some(projection) = Projection::around(views) else { return Map::default() };
     let zones: Vec<&Zone> = views.iter().flat_map(|view| view.zones.iter()).collect();
-    let outlines = |zone: &&Zone| {
-        let corners = zone.area.iter().flat_map(rings);
-        let lines = corners.map(|ring| ring.map(|at| projection.place(at)).collect::<Line>());
-        lines.map(|line| simplify(&line, 0.5)).collect()
-    };
-    let mut shapes: Vec<Vec<Line>> = zones.par_iter().map(outlines).collect();
+    let mut shapes: Vec<Vec<Line>> =
+        zones.par_iter().map(|zone| projection.outlines(&zone.area)).collect();
     let tolerance = thin(&mut shapes, 0.5, ZONE_VERTICES);
     let loads = views.iter().flat_map(|view| &view.figures.centers).map(|center| center.load);
     let largest = loads.fold(Amount::ONE, Amount::max);
@@ -209,6 +96,14 @@ pub fn draw(page: &Page<'_>) -> Map {
                 view.colors[index]
             );
         }
+        if let Some(area) = &view.unserved_area {
+            let mut outlines = [projection.outlines(area)];
+            thin(&mut outlines, 0.5, ZONE_VERTICES / 10);
+            below += &format!(
+                "<path class=\"hatched\" d=\"{}\"/>",
+                path(outlines[0].iter().map(Vec::as_slice), "")
+            );
+        }
         below += "</g>";
         let (moved, unserved) = (
             dots("moved", &view.moved, &projection),
@@ -216,13 +111,19 @@ pub fn draw(page: &Page<'_>) -> Map {
         );
         above += &format!("{group}{moved}{unserved}{}</g>", markers(view, largest, &projection));
     }
-    let streets = streets(page.streets, &projection);
+    let (streets, water) = rayon::join(
+        || streets::paths(page, &projection),
+        || scenery::water(page.scenery, &projection),
+    );
+    let landmarks = scenery::landmarks(page.scenery, &projection);
     let [width, height] = projection.size;
     let svg = format!(
-        "<svg id=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" \
-         tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">\
-         <g id=\"zones\">{below}</g><g id=\"streets\">{streets}</g><path id=\"selected\"/>\
-         <g id=\"markers\">{above}</g><g id=\"labels\"></g></svg>",
+        "<svg id=\"map\" class=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" \
+tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
+<g id=\"zones\" class=\"zones\">{below}</g><g class=\"water\">{water}</g>\
+<g id=\"streets\" class=\"streets\">{streets}</g><g class=\"landmarks\">{landmarks}</g>\
+<path id=\"selected\" class=\"selected\"/><path id=\"found\"/>\
+<g id=\"markers\" class=\"markers\">{above}</g><g id=\"labels\" class=\"labels\"></g></svg>",
         (width / 1000.0).max(height / 600.0).max(1.0),
     );
     let entries = [
@@ -231,11 +132,16 @@ pub fn draw(page: &Page<'_>) -> Map {
             "<span><i class=\"dot moved\"></i>Moved</span>",
         ),
         (
-            views.iter().any(|view| !view.unserved.is_empty()),
-            "<span><i class=\"dot unserved\"></i>Unserved</span>",
+            views.iter().any(|view| view.unserved_area.is_some()),
+            "<span><i class=\"swatch hatched\"></i>Unserved area</span>",
         ),
         (
-            page.streets.len() > MOST_STREETS,
+            views.iter().any(|view| !view.unserved.is_empty()),
+            "<span><i class=\"dot unserved\"></i>Unserved home</span>",
+        ),
+        (!water.is_empty(), "<span><i class=\"swatch water\"></i>Water</span>"),
+        (
+            streets::are_thinned(page),
             "<span>Streets are thinned or left out to keep this file small.</span>",
         ),
     ];
@@ -256,6 +162,8 @@ fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance:
         "metersPerUnit": (LonLat::DEGREE.0 / -projection.scale[1] * 1e4).round() / 1e4,
         "tolerance": tolerance,
         "figures": CENTER_FIGURES,
+    "streets": streets::list(page),
+    "localities": scenery::names(page.scenery, projection),
         "views": views.collect::<Vec<_>>(),
     });
     data.to_string().replace('<', "\\u003c")

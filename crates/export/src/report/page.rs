@@ -7,6 +7,14 @@ use super::{charts, map, prose, tables};
 use crate::source::Source;
 use crate::template::{escape, fill};
 
+const SCRIPT: &str = concat!(
+    include_str!("../../assets/report/common.js"),
+    include_str!("../../assets/report/labels.js"),
+    include_str!("../../assets/report/map.js"),
+    include_str!("../../assets/report/search.js"),
+    include_str!("../../assets/report/print.js"),
+    include_str!("../../assets/report/start.js"),
+);
 const NEAREST: &str = "Nearest center";
 const CLOSED_COLOR: &str = "#b8b8b8";
 
@@ -19,7 +27,8 @@ impl Page<'_> {
             ("title", &*escape(if self.title.is_empty() { "Catchment zones" } else { self.title })),
             ("illustrative", &escape(self.illustrative.unwrap_or_default())),
             ("style", include_str!("../../assets/report/style.css")),
-            ("script", include_str!("../../assets/report/script.js")),
+            ("script", SCRIPT),
+            ("sketch", &escape(self.sketch.unwrap_or_default())),
             ("switch", &map.switch),
             ("map", &map.svg),
             ("map_key", &map.key),
@@ -53,14 +62,17 @@ pub fn of_run(source: Source<'_>) -> String {
             .collect();
         views.push(View { colors, ..View::new(name, run, &earlier.plan, &earlier.centers, was) });
     }
-    views.push(View::chosen(if run.optimal { "Optimal" } else { "Proposed" }, source));
+    views.push(View::chosen(run.plan_name(), source));
     let page = Page {
-        title: &run.title,
+        title: &run.heading(),
         illustrative: run.illustrative.as_deref(),
         unit: &run.unit,
         thresholds: &figures.thresholds,
         views: &views,
         streets: &run.streets,
+        street_list: &run.street_list,
+        scenery: &run.scenery,
+        sketch: run.sketch.as_deref(),
         warnings: &run.warnings,
         assumptions: &run.assumptions,
     };

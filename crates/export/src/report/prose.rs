@@ -195,13 +195,17 @@ pub fn unserved(plan: &PlanFigures) -> String {
 /// The proof or the gap, in one sentence.
 pub fn verdict(run: &Run, figures: &Figures) -> String {
     match figures.gap.filter(|_| run.lower_bound.is_some()) {
+        _ if run.optimal && run.sketch.is_some() => {
+            "No plan does better under the same rules, but those have made-up capacities."
+                .to_owned()
+        }
         _ if run.optimal => {
             "No plan under the same rules serves more people, or as many at a lower cost."
                 .to_owned()
         }
         _ if run.might_serve_more > Amount::ZERO => format!(
-            "This plan is not proven the best: another might serve up to {:#} more people.",
-            run.might_serve_more
+            "This plan is not proven the best: another might serve up to {} more.",
+            people(run.might_serve_more.rounded_up())
         ),
         Some(gap) => format!(
             "This plan is not proven the best, but costs at most {}% more than the best.",

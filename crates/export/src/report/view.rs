@@ -2,8 +2,12 @@
 
 use std::borrow::Cow;
 
-use catchment_model::{Center, CostUnit, Plan, PlanFigures, Run, Share, Streets, Totals, Zones};
+use catchment_model::{
+    Center, CostUnit, Plan, PlanFigures, Run, Scenery, Share, StreetList, Streets, Totals,
+    Unserved, Zones,
+};
 use catchment_units::{Amount, Cost, LonLat};
+use geo::MultiPolygon;
 
 use crate::source::Source;
 
@@ -21,7 +25,9 @@ pub struct View<'a> {
     pub zones: Cow<'a, Zones>,
     /// Trip lengths, each with the percentage of people who travel no further.
     pub curve: Vec<[f64; 2]>,
+    /// The unserved homes that are not in `unserved_area`.
     pub unserved: Vec<LonLat>,
+    pub unserved_area: Option<MultiPolygon>,
     pub moved: Vec<LonLat>,
     /// Whether the prices of its centers belong to this plan.
     pub priced: bool,
@@ -35,7 +41,12 @@ impl<'a> View<'a> {
         centers: &[Center],
         figures: &PlanFigures,
     ) -> Self {
-        let unserved = plan.shares.iter().filter(|share| share.center.is_err());
+        let unserved_area = run.unserved_area.as_ref().filter(|_| std::ptr::eq(plan, &run.chosen));
+        let is_dot = |reason| unserved_area.is_none() || reason == Unserved::OffRoad;
+        let unserved = plan
+            .shares
+            .iter()
+            .filter(|share| share.amount > Amount::ZERO && share.center.is_err_and(is_dot));
         Self {
             name: name.to_owned(),
             folder: None,
@@ -47,6 +58,7 @@ impl<'a> View<'a> {
             unserved: unserved
                 .filter_map(|s| run.demand.positions.get(s.demand.index()).copied())
                 .collect(),
+            unserved_area: unserved_area.cloned(),
             moved: Vec::new(),
             priced: false,
         }
@@ -69,6 +81,10 @@ pub struct Page<'a> {
     /// At least one. The last is shown first.
     pub views: &'a [View<'a>],
     pub streets: &'a Streets,
+    /// That of the last view.
+    pub street_list: &'a StreetList,
+    pub scenery: &'a Scenery,
+    pub sketch: Option<&'a str>,
     pub warnings: &'a [String],
     pub assumptions: &'a [String],
 }

@@ -26,17 +26,15 @@ fn fixed(value: f64, decimals: usize) -> String {
 
 /// Whole people, but never none where there are some.
 pub fn count(amount: Amount) -> String {
-    let decimals = match amount.milli() {
-        0..100 => 3,
-        100..10_000 => 1,
-        _ => 0,
-    };
-    number(amount.to_f64(), decimals)
+    match (amount.milli() + 500) / 1000 {
+        0 if amount > Amount::ZERO => "under\u{a0}1".to_owned(),
+        whole => number(whole as f64, 0),
+    }
 }
 
 pub fn people(amount: Amount) -> String {
     match count(amount).as_str() {
-        "1" => "1\u{a0}person".to_owned(),
+        one @ ("1" | "under\u{a0}1") => format!("{one}\u{a0}person"),
         count => format!("{count}\u{a0}people"),
     }
 }
@@ -45,7 +43,7 @@ pub fn people(amount: Amount) -> String {
 pub fn people_are(amount: Amount) -> String {
     match count(amount).as_str() {
         "0" => "<b>nobody</b> is".to_owned(),
-        "1" => format!("<b>{}</b> is", people(amount)),
+        "1" | "under\u{a0}1" => format!("<b>{}</b> is", people(amount)),
         _ => format!("<b>{}</b> are", people(amount)),
     }
 }
@@ -126,7 +124,7 @@ mod tests {
         );
         assert_eq!(
             [4, 1_040, 999_600].map(|milli| count(Amount::from_milli(milli))),
-            ["0.004", "1", "1,000"]
+            ["under\u{a0}1", "1", "1,000"]
         );
         assert_eq!([0.0, 0.000_04, 0.031_4, 1.2].map(percent), ["0%", "0.004%", "3.1%", "120%"]);
     }

@@ -1,60 +1,7 @@
-// @ts-check
-"use strict";
+// The map on the screen, and its panel.
 
-/** @typedef {[id: string, name: string, figures: (string | null)[]]} Center */
-/** @typedef {{name: string, centers: Center[]}} View */
-/** @typedef {{metersPerUnit: number, tolerance: number, figures: [string, string][], views: View[]}} Data */
-/** @typedef {[left: number, top: number, right: number, bottom: number]} Box */
-
-const SVG = "http://www.w3.org/2000/svg";
-const MOST_LABELS = 80;
 /** Pixels that a pointer may slip in a click. */
 const CLICK_SLACK = 5;
-
-/** @param {string} id */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-
-/** @param {string} selector */
-const all = (selector) => /** @type {SVGGraphicsElement[]} */ ([...document.querySelectorAll(selector)]);
-
-/** Turns the text of a cell into a button. @param {Element} cell @param {() => void} action */
-function makeButton(cell, action) {
-  const button = document.createElement("button");
-  button.type = "button";
-  button.append(...cell.childNodes);
-  button.addEventListener("click", action);
-  cell.append(button);
-}
-
-/** @param {HTMLTableElement} table */
-function makeSortable(table) {
-  const headings = [...table.rows[0].cells];
-  const names = new Intl.Collator(undefined, { numeric: true });
-  headings.forEach((heading, column) => makeButton(heading, () => {
-    const sorted = heading.getAttribute("aria-sort");
-    const ascending = sorted ? sorted === "descending" : column === 0;
-    headings.forEach((other) => other.removeAttribute("aria-sort"));
-    heading.setAttribute("aria-sort", ascending ? "ascending" : "descending");
-    /** @param {HTMLTableRowElement} row */
-    const value = (row) => Number(row.cells[column].dataset.v ?? -1);
-    const rows = [...table.tBodies[0].rows].sort((a, b) => (ascending ? 1 : -1) * (column === 0
-      ? names.compare(a.cells[0].textContent ?? "", b.cells[0].textContent ?? "")
-      : value(a) - value(b)));
-    table.tBodies[0].append(...rows);
-  }));
-}
-
-/** Breaks a name into short lines. @param {string} name */
-function wrap(name) {
-  /** @type {string[]} */
-  const lines = [];
-  for (const word of name.slice(0, 70).split(/\s+/)) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + word.length < 19) lines[last] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
-}
 
 class ZoneMap {
   /** @param {Data} data */
@@ -65,6 +12,8 @@ class ZoneMap {
     this.view = data.views.length - 1;
     /** The id of the center whose figures are shown. @type {string | null} */
     this.selected = null;
+    /** What a search has found, which is named first. @type {{center?: number, street?: number}} */
+    this.found = {};
     /** The middle of the picture, in map units. */
     this.x = this.whole[0] / 2;
     this.y = this.whole[1] / 2;
@@ -104,56 +53,27 @@ class ZoneMap {
     this.x = Math.min(Math.max(this.x, 0), this.whole[0]);
     this.y = Math.min(Math.max(this.y, 0), this.whole[1]);
     const { pixel } = this;
-    const { width, height } = this.svg.getBoundingClientRect();
-    const [left, top] = [this.x - pixel * width / 2, this.y - pixel * height / 2];
-    const meters = pixel * this.data.metersPerUnit;
-    this.svg.setAttribute("viewBox", `${left} ${top} ${pixel * width} ${pixel * height}`);
-    this.svg.style.setProperty("--pixel", String(pixel));
-    this.svg.style.setProperty("--street", `${Math.min(Math.max(3 / Math.sqrt(meters), 0.3), 2.5)}px`);
-    this.svg.classList.toggle("zoomed", this.zoom > 1);
-    const power = 10 ** Math.floor(Math.log10(100 * meters));
-    const length = power * ([5, 2].find((digit) => digit * power <= 100 * meters) ?? 1);
-    byId("scale").style.width = `${length / meters}px`;
-    byId("scale").textContent = length < 1000 ? `${length} m` : `${length / 1000} km`;
+    const { x, y, width, height } = this.svg.getBoundingClientRect();
+    const corner = [this.x - pixel * width / 2, this.y - pixel * height / 2];
     const markerScale = Math.min(1, 0.3 + width * this.zoom / 1200);
-    this.svg.style.setProperty("--marker", String(markerScale));
-    this.label([left, top], pixel, [width, height], markerScale);
+    const sight = { corner, pixel, size: [width, height], markerScale };
+    aim(this.svg, sight, this.data);
+    this.svg.classList.toggle("zoomed", this.zoom > 1);
+    showScale(byId("scale"), pixel * this.data.metersPerUnit);
+    const covered = ["zoom", "scale", "map-credit", "panel"].map((id) => {
+      const box = byId(id).getBoundingClientRect();
+      return /** @type {Box} */ ([box.left - x, box.top - y, box.right - x, box.bottom - y]);
+    });
+    label(byId("labels"), sight, this.data, this.view, covered, this.found);
   }
 
-  /**
-   * Names the largest centers in view, wherever a name covers no other name or center.
-   * @param {number[]} corner @param {number} pixel @param {number[]} size @param {number} markerScale
-   */
-  label(corner, pixel, size, markerScale) {
-    const markers = all("#markers .shown [data-center]").map((marker) => {
-      const { e, f } = marker.transform.baseVal.getItem(0).matrix;
-      const radius = markerScale * Number(marker.firstElementChild?.getAttribute("r"));
-      return { marker, radius, x: (e - corner[0]) / pixel, y: (f - corner[1]) / pixel };
-    }).filter(({ x, y }) => x > 0 && y > 0 && x < size[0] && y < size[1]);
-    /** @type {Box[]} */
-    const taken = markers.map(({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius]);
-    /** @param {Box} box */
-    const isFree = (box) => box[0] > 0 && box[1] > 0 && box[2] < size[0] && box[3] < size[1]
-      && taken.every((other) => box[0] > other[2] || box[2] < other[0] || box[1] > other[3] || box[3] < other[1]);
-    byId("labels").replaceChildren();
-    for (const { marker, x, y, radius } of markers.sort((a, b) => b.radius - a.radius).slice(0, MOST_LABELS)) {
-      const lines = wrap(this.data.views[this.view].centers[Number(marker.dataset.center)][1]);
-      const [wide, high] = [3.4 * Math.max(...lines.map((line) => line.length)), 6 * lines.length];
-      const [aside, below] = [wide + radius + 3, high + radius + 2];
-      /** @type {(offset: number[]) => Box} */
-      const boxAt = ([dx, dy]) => [x + dx - wide, y + dy - high, x + dx + wide, y + dy + high];
-      const offset = [[0, below], [0, -below], [aside, 0], [-aside, 0]].find((at) => isFree(boxAt(at)));
-      if (!offset) continue;
-      taken.push(boxAt(offset));
-      const label = byId("labels").appendChild(document.createElementNS(SVG, "g"));
-      label.setAttribute("transform", marker.getAttribute("transform") ?? "");
-      lines.forEach((line, row) => {
-        const text = label.appendChild(document.createElementNS(SVG, "text"));
-        text.setAttribute("x", String(offset[0]));
-        text.setAttribute("y", String(offset[1] - high + 12 * row + 10));
-        text.textContent = line;
-      });
-    }
+  /** Fills most of the window with `box`, or with at least 500 m around it. @param {Box} box */
+  goTo([left, top, right, bottom]) {
+    [this.x, this.y, this.zoom] = [(left + right) / 2, (top + bottom) / 2, 1];
+    const { width, height } = this.svg.getBoundingClientRect();
+    const least = 500 / this.data.metersPerUnit / Math.min(width, height);
+    this.zoomBy(this.pixel / Math.max((right - left) / width / 0.6, (bottom - top) / height / 0.6, least));
+    byId("map-section").scrollIntoView();
   }
 
   /** @param {number} view */
@@ -171,6 +91,9 @@ class ZoneMap {
     const center = view.centers[index];
     const zone = all(`#zones .shown [data-center="${index}"]`)[0];
     this.selected = center ? center[0] : null;
+    this.found = center ? { center: index } : {};
+    byId("found").setAttribute("d", "");
+    byId("print-one").hidden = !zone;
     byId("selected").setAttribute("d", zone?.getAttribute("d") ?? "");
     byId("panel").hidden = !center;
     if (!center) return;
@@ -191,18 +114,40 @@ class ZoneMap {
   visit(index) {
     this.show(this.data.views.length - 1);
     this.select(index);
-    const box = all(`#zones .shown [data-center="${index}"]`)[0]?.getBBox();
-    if (box) {
-      [this.x, this.y, this.zoom] = [box.x + box.width / 2, box.y + box.height / 2, 1];
-      const { width, height } = this.svg.getBoundingClientRect();
-      this.zoomBy(0.6 * this.pixel / Math.max(box.width / width, box.height / height));
-    }
-    byId("map-section").scrollIntoView();
+    const zone = all(`#zones .shown [data-center="${index}"]`)[0];
+    const marker = all(`#markers .shown [data-center="${index}"]`)[0]?.transform.baseVal.getItem(0).matrix;
+    if (zone || marker) this.goTo(zone ? boxOf(zone) : [marker.e, marker.f, marker.e, marker.f]);
+  }
+
+  /** Marks a street, and lists its centers in the last view. @param {number} index */
+  visitStreet(index) {
+    const [name, locality, parts] = this.data.streets[index];
+    const view = this.data.views[this.data.views.length - 1];
+    this.show(this.data.views.length - 1);
+    this.select(-1);
+    this.found = { street: index };
+    byId("panel").hidden = false;
+    byId("panel").classList.remove("west");
+    byId("print-one").hidden = true;
+    byId("panel-name").textContent = [name, locality].filter(Boolean).join(", ");
+    byId("panel-plan").textContent = view.name;
+    byId("panel-figures").replaceChildren(...parts.flatMap(([homes, center]) => [
+      element("dt", homes === "all" ? "Whole street" : homes[0].toUpperCase() + homes.slice(1)),
+      element("dd", center === null ? "Unserved" : view.centers[center][1], "name"),
+    ]));
+    // A street that the map has only in addresses is shown by its zone.
+    const path = all(`#streets [data-street="${index}"]`)[0];
+    const shown = path ?? all(`#zones .shown [data-center="${parts[0][1]}"]`)[0];
+    byId("found").setAttribute("d", path?.getAttribute("d") ?? "");
+    if (shown) this.goTo(boxOf(shown));
   }
 
   listen() {
     all("#switch button").forEach((button, view) => button.addEventListener("click", () => this.show(view)));
-    byId("close").addEventListener("click", () => this.select(-1));
+    byId("close").addEventListener("click", () => {
+      this.select(-1);
+      this.draw();
+    });
     byId("zoom-in").addEventListener("click", () => this.zoomBy(2));
     byId("zoom-out").addEventListener("click", () => this.zoomBy(0.5));
     byId("zoom-all").addEventListener("click", () => {
@@ -254,15 +199,10 @@ class ZoneMap {
     addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
     this.svg.addEventListener("click", (event) => {
       const hit = /** @type {Element} */ (event.target).closest("[data-center]");
-      if (travelled <= CLICK_SLACK) this.select(Number(hit?.getAttribute("data-center") ?? -1));
+      if (travelled > CLICK_SLACK) return;
+      this.select(Number(hit?.getAttribute("data-center") ?? -1));
+      this.draw();
     });
   }
 }
 
-makeSortable(/** @type {HTMLTableElement} */ (byId("center-table")));
-if (document.getElementById("data")) {
-  const map = new ZoneMap(JSON.parse(byId("data").textContent ?? ""));
-  for (const row of all("#center-table [data-center]")) {
-    makeButton(row.children[0], () => map.visit(Number(row.dataset.center)));
-  }
-}

@@ -1,0 +1,113 @@
+//! From degrees to SVG paths with few vertices.
+
+use catchment_units::LonLat;
+use geo::{LineString, Polygon, Simplify};
+use rayon::prelude::*;
+
+use super::view::View;
+use crate::write::table::{from_millionths, rings};
+
+/// The longer side of the map, in its own whole units.
+pub const SIDE: f64 = 30_000.0;
+
+pub type Line = Vec<[f64; 2]>;
+
+/// A flat map with north up, true to scale at its middle latitude.
+pub struct Projection {
+    meridian: f64,
+    corner: [f64; 2],
+    pub scale: [f64; 2],
+    pub size: [f64; 2],
+}
+
+impl Projection {
+    pub fn around(views: &[View<'_>]) -> Option<Self> {
+        let mut positions = views.iter().flat_map(|view| {
+            let zones =
+                view.zones.iter().flat_map(|zone| zone.area.iter().flat_map(rings).flatten());
+            let unserved = view.unserved_area.iter().flatten().flat_map(rings).flatten();
+            zones.chain(unserved).chain(view.centers.iter().filter_map(|center| center.position))
+        });
+        let LonLat { lon: meridian, lat } = positions.next()?;
+        let [west, east, south, north] =
+            positions.fold([meridian, meridian, lat, lat], |[w, e, s, n], p| {
+                [
+                    w.min(p.lon_near(meridian)),
+                    e.max(p.lon_near(meridian)),
+                    s.min(p.lat),
+                    n.max(p.lat),
+                ]
+            });
+        let narrowing = ((south + north) / 2.0).to_radians().cos();
+        let (width, height) = ((east - west) * narrowing, north - south);
+        let scale = SIDE / width.max(height).max(0.002);
+        let size = [width, height].map(|side| (side * scale).max(1.0));
+        Some(Self { meridian, corner: [west, north], scale: [scale * narrowing, -scale], size })
+    }
+
+    /// The rings of `polygons`, to half a unit.
+    pub fn outlines<'a>(&self, polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Line> {
+        let outline = |ring: &mut dyn Iterator<Item = LonLat>| {
+            simplify(&ring.map(|at| self.place(at)).collect::<Line>(), 0.5)
+        };
+        polygons.into_iter().flat_map(rings).map(|mut ring| outline(&mut ring)).collect()
+    }
+
+    /// A line in millionths of a degree, to a unit and a half.
+    pub fn line(&self, points: &[[i32; 2]]) -> Line {
+        simplify(
+            &points.iter().map(|point| self.place(from_millionths(point))).collect::<Line>(),
+            1.5,
+        )
+    }
+
+    /// Whether the box around `line` meets the map, with as much again on each side.
+    pub fn is_near(&self, line: &[[f64; 2]]) -> bool {
+        (0..2).all(|axis| {
+            line.iter().any(|at| at[axis] > -SIDE)
+                && line.iter().any(|at| at[axis] < self.size[axis] + SIDE)
+        })
+    }
+
+    pub fn place(&self, position: LonLat) -> [f64; 2] {
+        let degrees = [position.lon_near(self.meridian), position.lat];
+        [0, 1].map(|axis| (degrees[axis] - self.corner[axis]) * self.scale[axis])
+    }
+}
+
+pub fn simplify(line: &[[f64; 2]], tolerance: f64) -> Line {
+    if line.len() <= 2 {
+        return line.to_vec();
+    }
+    let simple = line.iter().copied().collect::<LineString>().simplify(tolerance);
+    simple.into_iter().map(Into::into).collect()
+}
+
+/// Simplifies groups of lines ever more until they fit `budget`. Returns the tolerance reached.
+pub fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 {
+    while tolerance < SIDE && groups.iter().flatten().map(Vec::len).sum::<usize>() > budget {
+        tolerance *= 2.0;
+        groups.par_iter_mut().flatten_iter().for_each(|line| *line = simplify(line, tolerance));
+    }
+    tolerance
+}
+
+/// SVG path data in whole relative steps. `ending` follows each line.
+pub fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -> String {
+    let (mut data, mut pen, mut digits) = (String::new(), [0; 2], itoa::Buffer::new());
+    for line in lines {
+        data.push('m');
+        for (place, point) in line.iter().enumerate() {
+            let to = point.map(|coordinate| coordinate.round() as i64);
+            for axis in 0..2 {
+                if to[axis] >= pen[axis] && place + axis > 0 {
+                    data.push(' ');
+                }
+                data.push_str(digits.format(to[axis] - pen[axis]));
+            }
+            pen = to;
+        }
+        data.push_str(ending);
+    }
+    data
+}
