@@ -116,6 +116,9 @@ pub struct Zones {
     /// The name of those costs' unit, such as min or m [default: units]
     #[arg(long, value_name = "NAME", requires = "costs")]
     pub cost_unit: Option<String>,
+    /// Cut zones to the land even with --boundary or --whole areas, which they otherwise fill
+    #[arg(long)]
+    pub cut_water: bool,
     /// How map layers are written
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -276,7 +279,7 @@ pub struct Model {
     #[arg(long, value_name = "N|equal", allow_negative_numbers = true, help_heading = "Capacity")]
     pub capacity: Option<Capacity>,
     /// The charge per person over capacity at centers that state none: a number, hard, or tiers
-    /// such as '0:5|20:30|50:hard' [default: high and gently rising]
+    /// such as '0:5|20:30|50:hard' [default: high and gently rising; low if capacities are made up]
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Capacity")]
     pub penalty: Option<String>,
     /// How much more each further person over capacity is charged

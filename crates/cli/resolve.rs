@@ -31,6 +31,7 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     study.costs = file(&args.costs, Input::Costs)?;
     study.cost_unit.clone_from(&args.cost_unit);
     study.contiguous = args.contiguous;
+    study.cut_water = args.cut_water;
     study.layers = match args.format {
         args::Format::Geojson => LayerFormat::GeoJson,
         args::Format::Gpkg => LayerFormat::Gpkg,

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use catchment_model::EarlierKind;
+use catchment_export::TO_FILL_IN;
+use catchment_model::{EarlierKind, People};
 use catchment_study::{
     Amount, CaseStudy, Cost, CostUnit, LayerFormat, Outcome, Total, Totals, Verdict,
 };
@@ -20,8 +21,8 @@ fn rounded(value: f64) -> String {
 }
 
 fn people(amount: Amount) -> String {
-    if amount.to_f64() < 10.0 && !amount.is_whole() {
-        format!("{amount:#}")
+    if amount > Amount::ZERO && amount.milli() < 500 {
+        "less than 1".to_owned()
     } else {
         rounded(amount.to_f64())
     }
@@ -92,7 +93,7 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
     plans.extend(earlier.map(|(earlier, figures)| {
         (if earlier.kind == EarlierKind::Current { "Today" } else { "Before" }, &figures.totals)
     }));
-    plans.push((if run.optimal { "Optimal" } else { "Best found" }, chosen));
+    plans.push((run.plan_name(), chosen));
     let mut text = opening(outcome) + &side_by_side(&plans, &run.unit) + "\n";
 
     if !run.trade_off.is_empty() {
@@ -131,11 +132,15 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
         );
     }
     text += &match figures.gap.filter(|_| !run.optimal) {
+        _ if run.optimal && run.sketch.is_some() => {
+            "This plan is proven optimal, but only for the capacities that were made up.\n"
+                .to_owned()
+        }
         _ if run.optimal => "This plan is proven optimal.\n".to_owned(),
         _ if run.might_serve_more > Amount::ZERO => {
             format!(
-                "This plan is not proven optimal: another might serve up to {:#} more people.\n",
-                run.might_serve_more
+                "This plan is not proven optimal: another might serve up to {} more.\n",
+                People(run.might_serve_more.rounded_up())
             )
         }
         Some(gap) => format!(
@@ -146,6 +151,12 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
     };
 
     let file = |name: &str| out.join(name).display().to_string();
+    if run.sketch.is_some() {
+        text += &format!(
+            "It is a sketch. For a plan, enter real capacities in {}, and give that as --centers.\n",
+            file(TO_FILL_IN)
+        );
+    }
     text + &match (&study.map, study.layers) {
         (None, _) => format!(
             "\nOpen {} for who goes where, and {} for loads and prices.\n",

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use catchment_export::Folder;
+use catchment_export::{Folder, TO_FILL_IN};
 use catchment_inputs::input_files;
 use catchment_model::{Kind, Notice, notice};
 
@@ -47,7 +47,9 @@ impl Destination {
         }
         let mut folder = Folder::begin(given)?;
         for name in &inside {
-            if name.starts_with(INPUTS) && folder.would_replace(name) {
+            if name == TO_FILL_IN {
+                folder.hand_over(name)?;
+            } else if name.starts_with(INPUTS) && folder.would_replace(name) {
                 folder.keep(name)?;
             } else if folder.would_replace(name) || outputs.contains(&name.as_str()) {
                 return Err(would_replace(&given.join(name)));

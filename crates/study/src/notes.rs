@@ -7,6 +7,8 @@ use catchment_model::Notice;
 pub(crate) struct Notes {
     assumptions: Vec<String>,
     warnings: Vec<Notice>,
+    /// The warning that makes the run a sketch.
+    pub sketch: Option<Notice>,
 }
 
 impl Notes {
@@ -16,6 +18,11 @@ impl Notes {
 
     pub fn warn(&mut self, warning: Notice) {
         self.warnings.push(warning);
+    }
+
+    pub fn call_it_a_sketch(&mut self, reason: Notice) {
+        self.warnings.insert(0, reason.clone());
+        self.sketch = Some(reason);
     }
 
     /// What a reader found, after noting what it has to say.

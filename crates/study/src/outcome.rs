@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use catchment_export::{Folder, Format};
 use catchment_lbdd::{Question, Rules};
-use catchment_model::{Figures, Kind, Notice, PlanFigures, Run, Unserved, notice, some_of};
+use catchment_model::{Figures, Kind, Notice, People, PlanFigures, Run, Unserved, notice, some_of};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::connect::Travel;
@@ -119,8 +119,9 @@ impl AllowedCosts {
 }
 
 fn unserved_warning(plan: &PlanFigures) -> Option<Notice> {
-    let reason =
-        |&(reason, amount): &(Unserved, Amount)| format!("{amount:#} ({})", reason.as_str());
+    let reason = |&(reason, amount): &(Unserved, Amount)| {
+        format!("{} ({})", People(amount).figure(), reason.as_str())
+    };
     let reasons = some_of(plan.unserved.iter().map(reason));
     let warning = match plan.unserved.first()? {
         (Unserved::OffRoad, _) => notice!(

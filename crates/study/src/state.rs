@@ -135,6 +135,7 @@ fn describe(
     let mut run = Run::default();
     run.title = study.title.clone().unwrap_or_else(|| "Catchment zones".to_owned());
     run.illustrative.clone_from(&study.illustrative);
+    run.sketch = instance.notes.sketch.as_ref().map(ToString::to_string);
     run.unit = study.unit();
     run.command = "catchment run study.toml --out repeated".to_owned();
     run.assumptions = assumptions;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use catchment_inputs::Costs;
-use catchment_model::{Kind, Setting, count, notice, some_of};
-use catchment_network::{District, Metric};
+use catchment_model::{CostUnit, Kind, Setting, count, notice, some_of};
+use catchment_network::{District, Metric, Mode};
 use catchment_units::{Amount, Cost, DemandId, Watch};
 use rustc_hash::FxHashSet;
 
@@ -76,10 +76,12 @@ impl Inputs {
             if study.centers_tag.is_some() && study.costs.is_none() {
                 inputs.centers.leave_out_roadless(land, &mut inputs.notes)?;
             }
+            inputs.centers.name_the_unnamed(land);
             inputs.record.max_snap = Some(land.max_snap);
             inputs.record.max_overland = land.max_overland;
         }
         inputs.centers.base_count = inputs.centers.list.len();
+        inputs.choose_sketch_penalty();
         inputs.choose_default_penalty();
         inputs.rules = inputs.record.clone();
         Ok((inputs, terrain))
@@ -150,6 +152,31 @@ impl Inputs {
         self.rules.whole && self.cost_table.is_none() && self.people.has_polygons()
     }
 
+    /// Records a gentle penalty if capacities have to be made up, unless the study has its own.
+    fn choose_sketch_penalty(&mut self) {
+        let study = &self.record;
+        let has_its_own = study.penalty.is_some()
+            || study.penalty_step.is_some()
+            || study.default_penalty.is_some();
+        let is_stated = |center: &catchment_model::Center| center.stated.capacity.is_some();
+        if has_its_own
+            || study.enforces_equal_shares
+            || study.capacity.is_some()
+            || self.centers.list.iter().all(is_stated)
+        {
+            return;
+        }
+        // About what a detour of 800 m costs.
+        let gentle = match (study.unit(), &self.cost_table, study.mode) {
+            (CostUnit::Meters, ..) => Cost::whole(800),
+            (CostUnit::Minutes, None, Mode::Bike) => Cost::whole(4),
+            (CostUnit::Minutes, None, Mode::Drive) => Cost::whole(2),
+            (CostUnit::Minutes, ..) => Cost::whole(10),
+            (_, table, _) => table.as_ref().map(|table| table.usual_trip()).unwrap_or_default(),
+        };
+        self.record.sketch_penalty.get_or_insert(gentle);
+    }
+
     /// Records a penalty that is high for these costs, and a step that is gentle for a school.
     fn choose_default_penalty(&mut self) {
         let (penalty, mut step) = match (&self.cost_table, self.record.cost) {
@@ -181,6 +208,15 @@ impl CostTable {
     fn longest(&self) -> Cost {
         let rows = DemandId::all(self.costs.demand_ids.len());
         rows.flat_map(|row| self.costs.trips(row)).map(|trip| trip.1).max().unwrap_or_default()
+    }
+
+    /// The median of the trips to the nearest center.
+    fn usual_trip(&self) -> Cost {
+        let rows = DemandId::all(self.costs.demand_ids.len());
+        let mut trips: Vec<Cost> =
+            rows.filter_map(|row| self.costs.trips(row).map(|trip| trip.1).min()).collect();
+        trips.sort_unstable();
+        trips.get(trips.len() / 2).copied().unwrap_or_default()
     }
 
     fn people(&self, notes: &mut Notes) -> Population {

@@ -47,6 +47,13 @@ pub(super) fn residents(terrain: &Terrain, total: Option<Amount>, notes: &mut No
     }
     let how_many = count(dwellings.len(), noun);
     notes.assume(format!("People live at the map's {how_many}, in proportion to {rule}."));
+    if !on_streets {
+        notes.warn(notice!(
+Kind::Guess,
+"How many people live in each building is a guess from its size. On the Isle of Wight, that misjudges the median school's load by 23% against the census. Census areas as {demand} are better.";
+demand
+));
+    }
     if total.is_none() {
         notes.warn(notice!(
             Kind::Guess,

@@ -34,7 +34,10 @@ fn penalty(stated: &Terms, study: &Study) -> Penalty {
     let penalty = match stated.penalty.clone().or_else(|| study.penalty.clone()) {
         // A step is for plain numbers, and passes over hard limits and tiers.
         Some(penalty) => penalty.clone().with_step(step.unwrap_or_default()).unwrap_or(penalty),
-        None => Penalty::rising(first, step.unwrap_or(usual_step)),
+        None => match study.sketch_penalty.filter(|_| study.capacity.is_none()) {
+            Some(gentle) => Penalty::rising(gentle, step.unwrap_or_default()),
+            None => Penalty::rising(first, step.unwrap_or(usual_step)),
+        },
     };
     match study.capacity_rule {
         CapacityRule::Ignored => Penalty::constant(Cost::ZERO),
@@ -57,13 +60,28 @@ fn describe_capacity(centers: &[Center], places: Amount, study: &Study, notes: &
     };
     match study.capacity {
         Some(Capacity::Places(_)) => notes.assume(format!("{who} has {places:#} places.")),
-        Some(_) => notes.assume(format!("{who} has an equal share of {demand}: {places:#} places.")),
-        None => notes.warn(notice!(
-            Kind::Guess,
-            "{who} was given an equal share of {demand}, {places} places. State capacities in a centers file, or use {capacity}.",
-            who, demand, places;
-            capacity
-        )),
+        Some(_) => {
+            notes.assume(format!("{who} has an equal share of {demand}: {places:#} places."))
+        }
+        None => {
+            let from_tags = match study.centers_tag.is_some()
+                && centers.iter().any(|it| it.stated.capacity.is_some())
+            {
+                true => " The others have the capacity that the map gives.",
+                false => "",
+            };
+            let is_gentle = study.sketch_penalty.is_some()
+                && study.penalty.is_none()
+                && study.capacity_rule == CapacityRule::AsStated;
+            notes.call_it_a_sketch(notice!(
+Kind::Guess,
+"This is a sketch, as real capacities are not known. {who} was given an equal share of {demand}, {places} places{gently}.{from_tags} For a plan, enter the real capacities in centers-to-fill-in.csv, and give that file as {centers}; or use {capacity}.",
+who, demand, places,
+gently = if is_gentle { ", and loads are only balanced gently" } else { "" },
+from_tags;
+centers, capacity
+));
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use super::{Change, InputFile, Study, paths};
 use crate::Error;
 
 /// The version of `study.toml` that is written, and the newest that is read.
-const FORMAT: i64 = 2;
+const FORMAT: i64 = 3;
 /// The version of catchment.
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -58,6 +58,7 @@ impl Study {
         study.with_rules_changed().validate().map_err(|cause| {
             Error::about(&path, notice!(Kind::BadInput, "is not a valid study: {cause}", cause))
         })?;
+        study.enforces_equal_shares = ["1", "2"].contains(&format.as_str());
         if format == "1" {
             study.keep_the_meaning_of_format_1();
         }

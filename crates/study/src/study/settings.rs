@@ -50,6 +50,12 @@ pub struct Study {
     /// The step that goes with [`default_penalty`](Self::default_penalty).
     #[serde(with = "text")]
     pub default_penalty_step: Option<Cost>,
+    /// Replaces those two while capacities are made up. A run records the value that it chose.
+    #[serde(with = "text")]
+    pub sketch_penalty: Option<Cost>,
+    /// Whether made-up capacities get the default penalty like any other, as before format 3.
+    #[serde(skip)]
+    pub(crate) enforces_equal_shares: bool,
     /// Overrides every center's penalty.
     pub capacity_rule: CapacityRule,
     /// Whether equal shares also count people who can reach no center, as format 1 did.
@@ -101,6 +107,9 @@ pub struct Study {
     /// Keeps each zone in one piece.
     pub contiguous: bool,
 
+    /// Cuts zones to the land even where they fill a boundary, or are unions of areas.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub cut_water: bool,
     /// The solver.
     pub algorithm: Algorithm,
     /// How road costs are held.
@@ -200,6 +209,7 @@ impl Study {
         self.centers_tag.is_some()
             || self.boundary_name.is_some()
             || self.contiguous
+            || self.cut_water
             || !self.avoid.is_empty()
             || !self.elevation.is_empty()
             || files.iter().any(|file| file.is_some())
