@@ -35,9 +35,9 @@ impl Verdict {
         let same_inputs = match instance {
             Ok(instance) => {
                 verdict.confirmed.push("The inputs are unchanged since the run.".to_owned());
-                let is_format_1 = study.version.is_none();
+
                 tracker.stage(Stage::Solve, |watch| {
-                    verdict.check(folder, &stored, &instance, is_format_1, watch)
+                    verdict.check(folder, &stored, &instance, study.version.as_deref(), watch)
                 })?
             }
             Err(error)
@@ -60,7 +60,7 @@ impl Verdict {
         folder: &Path,
         stored: &StoredPlan,
         instance: &Instance,
-        is_format_1: bool,
+        version: Option<&str>,
         watch: Watch,
     ) -> Result<bool, Error> {
         let Some(plan) = plan::read(stored, instance, self) else { return Ok(false) };
@@ -73,7 +73,7 @@ impl Verdict {
         let summary: serde_json::Value = read_summary(folder)?;
         let proven =
             proof::check(&allotment, &costs, &summary, instance, self, watch.part(0.0, 0.4))?;
-        let plans = Plans::new(folder, plan, instance, is_format_1, self)?;
+        let plans = Plans::new(folder, plan, instance, version, self)?;
         files::check(folder, &plans, &proven, &summary, self, watch.part(0.4, 1.0))?;
         Ok(same_inputs)
     }

@@ -1,6 +1,7 @@
 //! Holds each file of a run to what its plan gives.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use catchment_export::Folder;
 use catchment_lbdd::Question;
@@ -12,8 +13,9 @@ use super::expected::Expected;
 use super::plans::Plans;
 use super::proof::Proven;
 use super::tables::Form;
-use super::zones::Zoning;
-use super::{Verdict, summary};
+use super::zones::{Zoning, misplaced_by_hatching};
+use super::{Verdict, street_list, summary};
+use crate::draw::frontages;
 use crate::stored::Sheet;
 use crate::{Error, LayerFormat};
 
@@ -39,6 +41,9 @@ pub(super) fn check(
     files.check_tables(plans, proven, watch.part(0.0, 0.5))?;
     if study.map.is_some() {
         files.check_layers(plans, proven, stated_summary, watch.part(0.5, 1.0))?;
+        if plans.has_scenery {
+            files.check_street_list(plans);
+        }
         files.check_report(plans);
     }
     if !files.sound.is_empty() {
@@ -90,7 +95,22 @@ impl Files<'_> {
         let instance = plans.instance;
         let centers: Vec<_> = CenterId::all(instance.centers.len()).collect();
         self.table("centers.csv", &plans.centers(&centers, Form::Table, proven.savings.as_deref()));
-        self.table("allotment.csv", &plans.shares(&plans.chosen.shares, Form::Table, false));
+        let mut allotment = plans.shares(&plans.chosen.shares, Form::Table, false);
+        let land = instance
+            .inputs
+            .land
+            .as_ref()
+            .filter(|_| plans.has_scenery && !instance.inputs.has_whole_blocks());
+        if let Some(land) = land {
+            let homes =
+                Rc::new(frontages(land, &plans.demand.positions, instance.travel.homes().1).0);
+            let point = |row: usize| plans.chosen.shares[row].demand.index();
+            let streets = homes.clone();
+            allotment = allotment
+                .column("map_street", move |row| streets[point(row)].street)
+                .column("map_number", move |row| homes[point(row)].house_number);
+        }
+        self.table("allotment.csv", &allotment);
         if let Some(earlier) = &plans.earlier {
             self.table("changes.csv", &plans.changes(earlier));
         }
@@ -143,6 +163,9 @@ impl Files<'_> {
                 plans.shares(&unserved, Form::Points, true).differences(sheet)
             });
         }
+        if self.open_layer("unserved_area").1.is_ok() {
+            self.layer("unserved_area", |sheet| misplaced_by_hatching(sheet, plans));
+        }
         if let Some(earlier) = &plans.earlier {
             self.layer("moved", |sheet| plans.moved(earlier).differences(sheet));
         }
@@ -161,7 +184,7 @@ impl Files<'_> {
             Err(difference) => vec![difference],
         });
         if plans.instance.study().contiguous && self.sound.len() > sound {
-            let sentence = "On each island, each zone is one piece that holds its center, or the run warns that it is not.";
+            let sentence = "On each island, each zone is one piece that holds its center, apart from where water divides it, or the run warns that it is not.";
             self.verdict.confirmed.push(sentence.to_owned());
         }
         watch.reached(0.8)?;
@@ -169,6 +192,19 @@ impl Files<'_> {
             self.layer("streets", |sheet| zones.stray_streets(sheet, plans, &index));
         }
         Ok(())
+    }
+
+    fn check_street_list(&mut self, plans: &Plans) {
+        let differences = || {
+            let open = |name: &str| Sheet::open(self.folder.join(name));
+            street_list::differences(
+                &open("streets.csv")?,
+                &open("allotment.csv")?,
+                &plans.chosen.centers,
+            )
+        };
+        let differences = differences().unwrap_or_else(|error| vec![error.to_string()]);
+        self.judge("streets.csv".to_owned(), differences);
     }
 
     /// A page of prose cannot be worked out again, but it can be told from any other.

@@ -29,6 +29,8 @@ pub(super) struct Plans<'a> {
     pub earlier: Option<Earlier>,
     /// Format 1 has fewer fields, and defines a few otherwise.
     pub is_format_1: bool,
+    /// Before version 0.3 there was no street list, and no center was given a name.
+    pub has_scenery: bool,
 }
 
 pub(super) struct Earlier {
@@ -44,10 +46,19 @@ impl<'a> Plans<'a> {
         folder: &Path,
         plan: Plan,
         instance: &'a Instance,
-        is_format_1: bool,
+        version: Option<&str>,
         verdict: &mut Verdict,
     ) -> Result<Self, Error> {
-        let mut centers = instance.centers.clone();
+        let is_format_1 = version.is_none();
+        let has_scenery = version.is_some_and(|version| !version.starts_with("0.2."));
+        let as_named_then = |mut centers: Vec<catchment_model::Center>| {
+            centers
+                .iter_mut()
+                .filter(|center| center.is_name_made_up && !has_scenery)
+                .for_each(|center| center.name.clear());
+            centers
+        };
+        let mut centers = as_named_then(instance.centers.clone());
         for (center, stated) in centers.iter_mut().zip(plan.centers) {
             center.price = stated.price;
             center.color = stated.color;
@@ -77,7 +88,7 @@ impl<'a> Plans<'a> {
                     Inputs { original: instance.inputs.original.clone(), ..Inputs::clone(inputs) };
                 let usual = usual_capacity(&inputs, &instance.travel, Watch::NONE)?;
                 let centers = apply_terms(&inputs, usual, &mut Notes::default());
-                before(folder, centers, instance)
+                before(folder, as_named_then(centers), instance)
                     .inspect_err(|error| verdict.faults.push(error.to_string()))
                     .ok()
             }
@@ -96,7 +107,7 @@ impl<'a> Plans<'a> {
             instance.travel.people.to_demand(),
             charged * instance.study().move_cost.unwrap_or_default(),
         );
-        Ok(Self { instance, demand, chosen, move_cost, nearest, earlier, is_format_1 })
+        Ok(Self { instance, demand, chosen, move_cost, nearest, earlier, is_format_1, has_scenery })
     }
 }
 

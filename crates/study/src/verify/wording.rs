@@ -12,7 +12,7 @@ pub(super) fn flaw(flaw: &Flaw, instance: &Instance) -> String {
     match *flaw {
         Flaw::WrongAmount { demand, amount, allotted } => {
             format!(
-                "{} has {}, but allotment.csv lists {allotted:#}.",
+                "{} has {:#}, but allotment.csv lists {allotted:#}.",
                 point(demand),
                 People(amount)
             )
@@ -30,10 +30,10 @@ pub(super) fn flaw(flaw: &Flaw, instance: &Instance) -> String {
             format!("{} may not go to {}: {cause}.", point(demand), name(center))
         }
         Flaw::OverLimit { center, load, limit } => {
-            format!("{} has {}, over its hard limit of {limit:#}.", name(center), People(load))
+            format!("{} has {:#}, over its hard limit of {limit:#}.", name(center), People(load))
         }
         Flaw::UnderMinimum { center, load, min_load } => {
-            format!("{} has {}, under its min_load of {min_load:#}.", name(center), People(load))
+            format!("{} has {:#}, under its min_load of {min_load:#}.", name(center), People(load))
         }
         Flaw::WrongPrice { center, price, marginal } => {
             let side = if price > marginal {
@@ -78,7 +78,7 @@ pub(super) fn improvement(improvement: &Improvement, instance: &Instance) -> Str
             )
         };
         let line = format!(
-            "\n  Move {} at {} from {} to {}",
+            "\n  Move {:#} at {} from {} to {}",
             People(amount),
             &instance.demand().ids[demand.index()],
             place(from),
@@ -93,7 +93,7 @@ pub(super) fn improvement(improvement: &Improvement, instance: &Instance) -> Str
             "That saves {:#} {unit} of travel and penalties.",
             improvement.saving.max(Total::ZERO)
         ),
-        more => format!("That serves {} more.", People(more)),
+        more => format!("That serves {:#} more.", People(more)),
     };
     format!(
         "The plan is not optimal. These moves keep every limit and make it better:{steps}\n  {gain}"

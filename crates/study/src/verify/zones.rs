@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use catchment_model::{Regions, Share, crosses_180, past_180, some_of};
+use catchment_model::{Regions, Share, Water, crosses_180, past_180, some_of};
 use catchment_units::{Amount, CenterId, LonLat};
 use geo::orient::{Direction, Orient};
 use geo::{
-    Area, BooleanOps, BoundingRect, CoordsIter, Geometry, LinesIter, MultiPolygon, Polygon,
-    unary_union,
+    Area, BooleanOps, BoundingRect, CoordsIter, Distance, Euclidean, Geometry, LinesIter,
+    MultiPolygon, Polygon, unary_union,
 };
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
@@ -93,10 +94,14 @@ impl Zoning {
         {
             found.push("zones overlap, or cross themselves".to_owned());
         }
+        let scenery = plans.instance.inputs.land.as_ref().map(|land| &land.scenery);
+        let waters = scenery
+            .filter(|_| plans.has_scenery && plans.instance.cuts_water())
+            .map_or(&[][..], |it| &it.waters);
         let boundary = plans.instance.inputs.land.as_ref().and_then(|land| land.boundary.as_ref());
         if let Some(boundary) =
             boundary.filter(|_| plans.instance.travel.blocks.is_none() && !located.is_empty())
-            && !fills(&land, boundary)
+            && !fills(&land, boundary, waters)
         {
             found.push("the zones do not fill the boundary exactly".to_owned());
         }
@@ -116,7 +121,7 @@ impl Zoning {
                     .any(|it| it.starts_with(&opening))
             };
             let broken = self
-                .not_contiguous(&inhabited, &land, plans)
+                .not_contiguous(&inhabited, &land, waters, plans)
                 .into_iter()
                 .filter(|center| !is_owned_up(center));
             let broken =
@@ -153,8 +158,10 @@ impl Zoning {
         &self,
         inhabited: &[(usize, usize)],
         land: &MultiPolygon,
+        waters: &[Water],
         plans: &Plans,
     ) -> BTreeSet<CenterId> {
+        let wholes = self.joined_over(waters);
         let islands = Regions::of_parts(land.iter().enumerate());
         let centers = &plans.chosen.centers;
         let crowd = Crowd::new(centers.iter().filter_map(|center| center.position));
@@ -168,13 +175,55 @@ impl Zoning {
             let lacks_center = centers[center.index()].position.is_some_and(|at| {
                 islands.at(at) == Some(island)
                     && crowd.at(at) == 1
-                    && self.part_at(at, |own| own == center) != Some(part)
+                    && self.part_at(at, |own| own == center).map(|it| wholes[it])
+                        != Some(wholes[part])
             });
-            if pieces.insert((center, island), part).is_some() || lacks_center {
+            if pieces
+                .insert((center, island), wholes[part])
+                .is_some_and(|other| other != wholes[part])
+                || lacks_center
+            {
                 broken.insert(center);
             }
         }
         broken
+    }
+
+    /// For each part, one that stands for all of its zone that only water parts from it. Such parts lie
+    /// on the same water, or on any and near each other, since a river is mapped in many pieces.
+    fn joined_over(&self, waters: &[Water]) -> Vec<usize> {
+        const NEAR: f64 = 0.01;
+        let afloat = Regions::of_parts(waters.iter().map(|water| &water.area).enumerate());
+        let shores = |part: &Polygon| -> BTreeSet<usize> {
+            // Water lies just to the right of a side.
+            let beside = |side: geo::Line| {
+                let (middle, step) = (
+                    (side.start + side.end) / 2.0,
+                    side.delta() * (10.0 * GRID / side.dx().hypot(side.dy())),
+                );
+                LonLat { lon: middle.x + step.y, lat: middle.y - step.x }
+            };
+            part.lines_iter()
+                .filter(|_| !waters.is_empty())
+                .flat_map(|side| afloat.all_at(beside(side)))
+                .collect()
+        };
+        let shores: Vec<BTreeSet<usize>> = self.parts.par_iter().map(shores).collect();
+        let bounds: Vec<_> = self.parts.iter().map(Polygon::bounding_rect).collect();
+        let mut joined = UnionFind::new(self.parts.len());
+        for one in (0..self.parts.len()).filter(|&part| !shores[part].is_empty()) {
+            for other in (0..one).rev().take_while(|&other| self.owners[other] == self.owners[one])
+            {
+                let is_near = bounds[one]
+                    .zip(bounds[other])
+                    .is_some_and(|(a, b)| Euclidean.distance(&a, &b) <= NEAR);
+                if !shores[one].is_disjoint(&shores[other]) || is_near && !shores[other].is_empty()
+                {
+                    joined.union(one, other);
+                }
+            }
+        }
+        joined.into_labeling()
     }
 
     /// How the layer of streets differs from the zones.
@@ -207,6 +256,27 @@ impl Zoning {
     }
 }
 
+/// The homes that are served and lie in the hatched area of `sheet`.
+pub(super) fn misplaced_by_hatching(sheet: &Sheet, plans: &Plans) -> Vec<String> {
+    let parts: Vec<&Polygon> =
+        (0..sheet.len()).filter_map(|row| sheet.geometry(row)).flat_map(polygons).collect();
+    let (hatched, positions) =
+        (Regions::of_parts(parts.into_iter().enumerate()), &plans.demand.positions);
+    let crowd = Crowd::new(positions.iter().copied());
+    let served = plans
+        .chosen
+        .shares
+        .iter()
+        .filter(|share| share.center.is_ok() && share.amount > Amount::ZERO);
+    let points = served.map(|share| share.demand.index());
+    let wrong = points.filter(|&point| {
+        hatched.at(positions[point]).is_some()
+            && crowd.at(positions[point]) == 1
+            && plans.instance.travel.blocks.is_none()
+    });
+    wrong.map(|point| format!("{} is served", &plans.demand.ids[point])).collect()
+}
+
 fn polygons(geometry: &Geometry) -> Vec<&Polygon> {
     match geometry {
         Geometry::Polygon(polygon) => vec![polygon],
@@ -220,8 +290,9 @@ fn outline_length(area: &MultiPolygon) -> f64 {
     area.lines_iter().map(|side| side.dx().hypot(side.dy())).sum()
 }
 
-/// Whether `land` is the area of `boundary`, to about a meter along its outline.
-fn fills(land: &MultiPolygon, boundary: &MultiPolygon) -> bool {
+/// Whether `land` is the area of `boundary`, to about a meter along its outline. What lies in
+/// `waters` does not count.
+fn fills(land: &MultiPolygon, boundary: &MultiPolygon, waters: &[Water]) -> bool {
     let is_pacific =
         boundary.iter().any(|part| crosses_180(part) || part.coords_iter().any(|at| at.x > 180.0));
     let in_one_piece = |part: &Polygon| if is_pacific { past_180(part) } else { part.clone() };
@@ -230,7 +301,12 @@ fn fills(land: &MultiPolygon, boundary: &MultiPolygon) -> bool {
         boundary.iter().map(|part| in_one_piece(part).union(&MultiPolygon::empty())).collect();
     let (wanted, land): (_, MultiPolygon) =
         (unary_union(&parts), land.iter().map(in_one_piece).collect());
-    wanted.xor(&land).unsigned_area() <= parts.iter().map(outline_length).sum::<f64>() * 10.0 * GRID
+    let waters: Vec<_> = waters
+        .iter()
+        .map(|water| in_one_piece(&water.area).union(&MultiPolygon::empty()))
+        .collect();
+    let outlines: f64 = parts.iter().chain(&waters).map(outline_length).sum();
+    wanted.xor(&land).difference(&unary_union(&waters)).unsigned_area() <= outlines * 10.0 * GRID
 }
 
 /// Counts positions that are too close together for zones to part them.
