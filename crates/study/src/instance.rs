@@ -70,6 +70,12 @@ impl Instance {
         self.ties.current_zones.as_ref().filter(|_| self.study().move_cost > Some(Cost::ZERO))
     }
 
+    /// Whether zones leave out water. A boundary and whole areas are filled, unless the study says so.
+    pub fn cuts_water(&self) -> bool {
+        let has_boundary = self.inputs.land.as_ref().is_some_and(|land| land.boundary.is_some());
+        self.study().cut_water || !has_boundary && self.travel.blocks.is_none()
+    }
+
     pub fn rules(&self) -> Rules {
         self.ties.rules(self.study().max_cost, self.study().move_cost)
     }

@@ -98,6 +98,12 @@ impl Travel {
         Self { matrix: Some(matrix.clone()), ..Self::with_costs(inputs, matrix) }
     }
 
+    /// The homes, also where the points are blocks of them, and where they join the roads. Given
+    /// costs have no such spots.
+    pub fn homes(&self) -> (&Population, &[Option<Spot>]) {
+        (&self.basis.homes, &self.basis.spots)
+    }
+
     pub fn is_off_road(&self, point: DemandId) -> bool {
         self.off_road.get(point.index()) == Some(&true)
     }

@@ -7,12 +7,13 @@ use catchment_lbdd::{Allotment, CostSource, Question};
 use catchment_model::{Regions, Zones};
 use catchment_network::Sample;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
-use catchment_zones::{Area, Blocks, Mesh, Site, SiteKind};
+use catchment_zones::{Area, Backdrop, Blocks, Mesh, Site, SiteKind};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::connect::Geography;
 use crate::instance::Instance;
+use crate::load::Land;
 use crate::solve::CurrentZones;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
@@ -34,6 +35,7 @@ enum Ground {
 /// Blocks have only the first kind.
 pub(crate) struct Canvas {
     pub(super) geography: Arc<Geography>,
+    pub(super) land: Arc<Land>,
     ground: Ground,
     samples: Vec<Sample>,
     /// The sites that the mesh has. Demand far from any road would stretch it for nothing.
@@ -77,11 +79,16 @@ impl Canvas {
     pub fn new(instance: &Instance) -> Option<Self> {
         let (travel, demand) = (&instance.travel, instance.demand());
         let geography = travel.geography.clone()?;
-        let boundary = instance.inputs.land.as_ref()?.boundary.as_ref();
+        let land = instance.inputs.land.clone()?;
+        let (boundary, cuts_water) = (land.boundary.as_ref(), instance.cuts_water());
         if let Some(blocks) = &travel.blocks {
-            let ground = Ground::Blocks(Box::new(Blocks::new(blocks)));
+            let waters = if cuts_water { &land.scenery.waters[..] } else { &[] };
+            let centers = instance.centers.iter().filter_map(|center| center.position);
+            let dry: Vec<LonLat> = demand.positions.iter().copied().chain(centers).collect();
+            let ground = Ground::Blocks(Box::new(Blocks::without(blocks, waters, &dry)));
             return Some(Self {
                 geography,
+                land,
                 ground,
                 samples: Vec::new(),
                 drawn: (0..blocks.len()).collect(),
@@ -119,12 +126,17 @@ impl Canvas {
             .collect();
         drawn.extend((demand.amounts.len()..).take(sites.len() - drawn.len()));
         let area = boundary.map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
-        Some(Self {
-            geography,
-            ground: Ground::Cells(Box::new(Mesh::new(&sites, area))),
-            samples,
-            drawn,
-        })
+        let mut backdrop = Backdrop::default();
+        backdrop.cuts_water = cuts_water;
+        // Where there are zones today, borders keep to those and not to landmarks.
+        if instance.ties.current_zones.is_none() {
+            backdrop.landmarks = &land.scenery.landmarks;
+        }
+        if cuts_water || instance.ties.current_zones.is_none() {
+            backdrop.waters = &land.scenery.waters;
+        }
+        let ground = Ground::Cells(Box::new(Mesh::against(&sites, area, backdrop)));
+        Some(Self { geography, land, ground, samples, drawn })
     }
 
     /// Each sample's cheapest center at `prices`, among those that `has_zone`. Where several tie,

@@ -1,12 +1,12 @@
 //! Draws every plan of a run.
 
-use catchment_model::{Earlier, EarlierKind, Regions, Run, Share, Streets, Zones};
-use catchment_units::{CenterId, Cost, LonLat, Watch};
-use rayon::prelude::*;
+use catchment_model::{Earlier, EarlierKind, Run, Share};
+use catchment_units::{Amount, CenterId, Cost, Watch};
+use geo::MultiPolygon;
 
 use super::canvas::{Canvas, Labels};
+use super::streets;
 use crate::Error;
-use crate::connect::Geography;
 use crate::instance::Instance;
 
 impl Canvas {
@@ -33,7 +33,10 @@ impl Canvas {
                 }
             };
             watch.reached(0.6)?;
-            Ok((streets(&self.geography, &zones), zones))
+            Ok((
+                streets::of_plan(instance, &self.land, &self.geography, &run.chosen.shares, &zones),
+                zones,
+            ))
         };
         let earlier = |earlier: &Earlier| {
             let labels = main_centers(&earlier.plan.shares, points);
@@ -49,15 +52,35 @@ impl Canvas {
             (
                 self.zones(&self.labels(instance, labels, &free, None)),
                 run.earlier.as_ref().map(earlier),
+                self.unserved_area(instance, &run.chosen.shares),
             )
         };
-        let (chosen, (nearest, earlier_zones)) = rayon::join(chosen, others);
-        (run.streets, run.chosen.zones) = chosen?;
+        let (chosen, (nearest, earlier_zones, unserved_area)) = rayon::join(chosen, others);
+        ((run.streets, run.street_list), run.chosen.zones) = chosen?;
+        run.unserved_area = unserved_area;
+        run.scenery = self.land.scenery.clone();
         run.nearest.zones = nearest;
         if let Some((earlier, zones)) = run.earlier.as_mut().zip(earlier_zones) {
             earlier.plan.zones = zones;
         }
         Ok(())
+    }
+
+    /// The ground nearest to the points where nobody is served.
+    fn unserved_area(&self, instance: &Instance, shares: &[Share]) -> Option<MultiPolygon> {
+        let [served, unserved] = [0, 1].map(|label| Some(CenterId::new(label)));
+        let label = |shares: &[Share]| {
+            let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
+            let is_served = shares.iter().any(|share| share.center.is_ok());
+            let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
+            if is_served { served } else { unserved.filter(|_| is_shown) }
+        };
+        let mut labels: Labels =
+            shares.chunk_by(|one, next| one.demand == next.demand).map(label).collect();
+        labels.contains(&unserved).then_some(())?;
+        labels.extend(instance.centers.iter().map(|_| served));
+        let zones = self.zones(&labels);
+        zones.iter().find(|zone| Some(zone.center) == unserved).map(|zone| zone.area.clone())
     }
 }
 
@@ -69,24 +92,4 @@ fn main_centers(shares: &[Share], points: usize) -> Labels {
         labels[shares[0].demand.index()] = served.max().map(|largest| largest.1);
     }
     labels
-}
-
-/// The streets that lie in a zone, each in the one that holds its middle.
-fn streets(geography: &Geography, zones: &Zones) -> Streets {
-    let regions = Regions::new(zones.iter().map(|zone| &zone.area));
-    let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
-    let zoned = geography.connections.street_lines().filter_map(|line| {
-        let (before, after) =
-            (line.get(line.len().checked_sub(1)? / 2)?, line.get(line.len() / 2)?);
-        let middle = LonLat {
-            lon: before.lon.midpoint(after.lon_near(before.lon)),
-            lat: before.lat.midpoint(after.lat),
-        };
-        Some((centers[regions.at(middle)?], line))
-    });
-    let mut streets = Streets::default();
-    for (center, line) in zoned.collect_vec_list().into_iter().flatten() {
-        streets.push(Some(center), line);
-    }
-    streets
 }

@@ -4,7 +4,7 @@ use catchment_inputs::CenterNeeds;
 use catchment_model::{Center, Column, Kind, Setting, Terms, center_index, count, notice, some_of};
 use catchment_network::Place;
 use catchment_units::Amount;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Carried, select};
 use super::{Land, Terrain, site_of};
@@ -19,6 +19,8 @@ pub(crate) struct Centers {
     pub(super) base_count: usize,
     /// The ids that what-ifs have closed.
     pub closed: FxHashSet<String>,
+    /// What the map says that each is, such as `school`, by id.
+    kinds: FxHashMap<String, String>,
 }
 
 impl Centers {
@@ -37,6 +39,9 @@ impl Centers {
         let places = terrain.map.places();
         let within = places.iter().filter(|place| terrain.holds(place.site.position));
         let mut centers = Self { list: within.map(center).collect(), ..Self::default() };
+        let unnamed = places.iter().filter(|place| place.name.is_none());
+        centers.kinds =
+            unnamed.filter_map(|place| Some((place.id.to_string(), place.kind.clone()?))).collect();
         let left_out = super::tagged::describe_omitted(terrain, notes);
         if centers.list.is_empty() && !left_out.is_empty() {
             return Err(notice!(
@@ -129,6 +134,10 @@ impl Centers {
             self.keep(&kept);
         }
         Ok(())
+    }
+
+    pub fn name_the_unnamed(&mut self, land: &Land) {
+        land.gazetteer.name_centers(&mut self.list, &self.kinds, &land.network);
     }
 
     pub fn keep(&mut self, rows: &[usize]) {

@@ -60,7 +60,7 @@ impl Inputs {
     }
 
     fn change_centers(&mut self, change: &Change, terrain: Option<&Terrain>) -> Result<(), Error> {
-        let Self { centers, rules, notes, .. } = self;
+        let Self { centers, rules, notes, land, .. } = self;
         let closing = change.close.iter().map(|id| centers.find(id, "close"));
         let closing = closing.collect::<Result<Vec<_>, _>>()?;
         for center in closing.iter().map(|&row| &centers.list[row]) {
@@ -73,6 +73,7 @@ impl Inputs {
         for file in &change.open {
             let before = centers.list.len();
             centers.read(file, rules, terrain, notes)?;
+            land.iter().for_each(|land| centers.name_the_unnamed(land));
             let opened = some_of(centers.list[before..].iter().map(Center::name_and_id));
             notes.assume(format!("What-if: {opened} opened."));
         }

@@ -1,13 +1,15 @@
-//! What a study keeps of its map: the road network and the study area.
+//! What a study keeps of its map: the road network, the study area and the scenery.
+
+use std::sync::Arc;
 
 use catchment_inputs::{Heights, Input};
-use catchment_model::{Center, Kind, notice};
+use catchment_model::{Center, Kind, Scenery, notice};
 use catchment_network::{District, Metric, Mode, Network, NetworkOptions, Relief, Site};
-use catchment_units::Meters;
+use catchment_units::{LonLat, Meters};
 use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
 
-use super::Population;
 use super::terrain::{Terrain, to_rect};
+use super::{Gazetteer, Population, scenery};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
@@ -19,6 +21,8 @@ pub(crate) struct Land {
     pub max_snap: Meters,
     pub max_overland: Option<Meters>,
     pub boundary: Option<MultiPolygon>,
+    pub scenery: Arc<Scenery>,
+    pub gazetteer: Gazetteer,
 }
 
 impl Land {
@@ -36,12 +40,17 @@ impl Land {
                 options.avoid.extend(shape.lines.into_iter().map(Geometry::from));
             }
         }
-        let network = Network::build(&terrain.map, &options)?;
+        let (network, scenery) =
+            rayon::join(|| Network::build(&terrain.map, &options), || scenery::around(terrain));
+        let network = network?;
+        let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(terrain.extent).center();
         network.notices().iter().cloned().for_each(|warning| notes.warn(warning));
         if study.costs.is_none() {
             describe_travel(study, notes);
         }
         Ok(Self {
+            gazetteer: Gazetteer::new(&network, terrain.surroundings.clone(), LonLat { lon, lat }),
+            scenery: Arc::new(scenery),
             network,
             max_snap: options.max_snap,
             max_overland: options.max_overland,

@@ -4,15 +4,18 @@ mod centers;
 mod columns;
 mod coverage;
 mod edit;
+mod gazetteer;
 mod inputs;
 mod land;
 mod people;
 mod residents;
+mod scenery;
 mod stated_ties;
 mod tagged;
 mod terrain;
 
 pub(crate) use centers::Centers;
+pub(crate) use gazetteer::Gazetteer;
 pub(crate) use inputs::{CostTable, Inputs};
 pub(crate) use land::{Land, site_of};
 pub(crate) use people::Population;

@@ -1,10 +1,10 @@
 //! The map, as far as reading centers and people needs it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use catchment_inputs::{Demand, Input, Shapes, Share, Source, spread};
 use catchment_model::{Center, Kind, Notice, Regions};
-use catchment_network::{District, Extent, Map, Margin, Profile, ReadOptions};
+use catchment_network::{District, Extent, Map, Margin, Profile, ReadOptions, Surroundings};
 use catchment_units::{Amount, LonLat, Watch};
 use geo::{BoundingRect, Coord, MultiPolygon, Rect};
 
@@ -23,6 +23,7 @@ pub(crate) struct Terrain {
     /// Its eastern side may lie past 180°.
     pub extent: Rect,
     pub boundary: Option<MultiPolygon>,
+    pub surroundings: Arc<Surroundings>,
     inside: Option<Regions>,
     /// Homes, and points along streets.
     dwellings: OnceLock<(Weighted, Weighted)>,
@@ -46,7 +47,8 @@ impl Terrain {
         let index = |area: &MultiPolygon| Regions::new([area]);
         let (map, inside) =
             rayon::join(|| read_map(study, file, district, watch), || boundary.as_ref().map(index));
-        let map = map?;
+        let mut map = map?;
+        let surroundings = Arc::new(map.take_surroundings());
         map.notices().iter().cloned().for_each(|warning| notes.warn(warning));
         let extent = to_rect(map.extent());
         if let Some(shapes) = shapes {
@@ -55,7 +57,7 @@ impl Terrain {
         }
         let boundary = boundary.or_else(|| map.area().cloned());
         let inside = inside.or_else(|| boundary.as_ref().map(index));
-        Ok(Self { map, extent, boundary, inside, dwellings: OnceLock::new() })
+        Ok(Self { map, extent, boundary, surroundings, inside, dwellings: OnceLock::new() })
     }
 
     pub fn shapes(
@@ -150,6 +152,7 @@ fn read_map(
     let mut wanted = ReadOptions::new(profile);
     wanted.district = district;
     wanted.homes = true;
+    wanted.surroundings = true;
     let tag = study.centers_tag.as_deref().map(str::parse).transpose();
     wanted.places = tag.map_err(|cause| Notice::plain(Kind::Options, format!("{cause}")))?;
     wanted.area.clone_from(&study.boundary_name);
