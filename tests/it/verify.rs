@@ -120,3 +120,13 @@ fn a_home_sent_to_a_worse_school_is_found_without_a_matrix() {
     desk.write_table("run/allotment.csv", &shares);
     desk.refuses("verify run", 1, &["ok    All", "not optimal", "at h0 from"]);
 }
+
+#[test]
+fn a_carried_column_with_decimal_commas_does_not_confuse_a_runs_own_numbers() {
+    let desk = crate::solve::two_villages();
+    desk.write("costs.csv", "demand_id,center_id,cost\np,A,1.5\nq,A,2\n");
+    desk.write("centers.csv", "id,capacity\nA,9\n");
+    desk.write("demand.csv", "id;population;area\np;3;1,5\nq;4;2,25\n");
+    desk.run("solve --costs costs.csv --centers centers.csv --demand demand.csv --out run");
+    desk.run("verify run");
+}

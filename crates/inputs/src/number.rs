@@ -272,6 +272,8 @@ impl Marks {
         let shown = self.in_file.get_or_init(|| {
             let marks: Vec<_> = (0..records.columns.len())
                 .filter(|other| !self.text_columns.contains(other))
+                // A house number such as 1,3 has no decimals.
+                .filter(|&other| !records.columns[other].name.to_lowercase().ends_with("number"))
                 .map(|other| Evidence::of(records, other))
                 .filter_map(|seen| seen.mark().filter(|_| seen.words <= seen.points + seen.commas))
                 .collect();

@@ -93,9 +93,16 @@ fn read(path: &Path, options: &ReadOptions) -> Outcome<Loaded<Table>> {
     remarks.append(&mut records.remarks);
     let warnings = std::mem::take(&mut records.warnings);
     let mut marks = Marks::new(options.decimal);
-    let ids =
-        records.headers().enumerate().filter(|(_, header)| fields::key(header).ends_with("id"));
-    marks.text_columns = ids.map(|(column, _)| column).collect();
+    // A run's table also has the user's own columns, as they were written and with any mark.
+    let is_a_runs = records.headers().any(|header| header == "center_id");
+    let is_text = |header: &str| match is_a_runs {
+        true => !["lon", "lat", "amount", "cost", "load", "price", "utilization", "people"]
+            .contains(&header),
+        false => fields::key(header).ends_with("id"),
+    };
+    marks.text_columns = (0..records.columns.len())
+        .filter(|&column| is_text(&records.columns[column].name))
+        .collect();
     let column_marks = vec![OnceLock::new(); records.columns.len()];
     Ok(Loaded::new(Table { records, marks, column_marks }, path, &remarks, &warnings))
 }
