@@ -16,6 +16,7 @@ use crate::grid::{FINE, Grid, METERS_PER_STEP, Point, bounds, shorten_sides};
 use crate::ground::{Ground, Outlines};
 use crate::index::NONE;
 use crate::rings::{Border, assemble};
+use crate::sets::Sets;
 
 /// A street nearer to the coast than this may be on a causeway, and says nothing about land.
 const INLAND_METERS: f64 = 300.0;
@@ -62,7 +63,8 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
 }
 
 /// Whether each triangle is sea.
-fn flood(Ground { net, cover, line_edges, vertices, .. }: &Ground) -> Vec<bool> {
+fn flood(ground: &Ground) -> Vec<bool> {
+    let Ground { net, cover, line_edges, vertices, .. } = ground;
     let (mut is_coast, mut on_coast) =
         (vec![false; net.edge_count()], vec![false; net.points.len()]);
     let mut open = BinaryHeap::new();
@@ -95,7 +97,33 @@ fn flood(Ground { net, cover, line_edges, vertices, .. }: &Ground) -> Vec<bool> 
             }
         }
     }
-    wet.into_iter().map(|is_wet| is_wet == Some(true)).collect()
+    let mut wet: Vec<bool> = wet.into_iter().map(|is_wet| is_wet == Some(true)).collect();
+    drown_stray_coasts(ground, &is_coast, &mut wet);
+    wet
+}
+
+/// An extract often has a few pieces of some other coast. The land behind them has no street, and
+/// no true outline.
+fn drown_stray_coasts(
+    Ground { net, cover, vertices, .. }: &Ground,
+    is_coast: &[bool],
+    wet: &mut [bool],
+) {
+    let is_land = |edge: usize| cover[edge / 3] != NONE && !wet[edge / 3];
+    let mut lands = Sets::new(wet.len());
+    for edge in (0..net.edge_count()).filter(|&edge| is_land(edge) && is_land(net.twin(edge))) {
+        lands.join(edge / 3, net.twin(edge) / 3);
+    }
+    let mut is_stray = vec![false; wet.len()];
+    for edge in (0..net.edge_count())
+        .filter(|&edge| is_land(edge) && !is_coast[edge] && wet[net.twin(edge) / 3])
+    {
+        is_stray[lands.find(edge / 3)] = true;
+    }
+    for edge in vertices.iter().flat_map(|&vertex| net.fan(vertex as usize)) {
+        is_stray[lands.find(edge / 3)] = false;
+    }
+    (0..wet.len()).for_each(|triangle| wet[triangle] |= is_stray[lands.find(triangle)]);
 }
 
 fn middle(net: &Triangulation, triangle: usize) -> Point {

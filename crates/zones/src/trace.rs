@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 const TIGHTENING_ROUNDS: usize = 32;
 /// How far a border keeps from a home or center, and from any other vertex: this part of the edge,
 /// or these meters if that is less. The first is about the depth of a plot.
-const CLEARANCE: [(f64, f64); 2] = [(0.3, 30.0), (0.08, 5.0)];
+const CLEARANCE: [(f64, f64); 2] = [(0.25, 25.0), (0.08, 5.0)];
 /// The least part of an edge that can be told from none.
 const HAIR: f64 = 1.0 / FINE as f64;
 

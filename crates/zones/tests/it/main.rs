@@ -1,5 +1,6 @@
 //! Tests of the public API, held to the geo crate.
 
+mod backdrop;
 mod blocks;
 mod coverage;
 mod mesh;
