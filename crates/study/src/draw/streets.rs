@@ -10,6 +10,9 @@ use crate::connect::Geography;
 use crate::instance::Instance;
 use crate::load::Land;
 
+/// In meters. This near to a home on it, a street goes by that home and not by the zones.
+const AMONG_HOMES: f64 = 100.0;
+
 /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
 pub(super) fn of_plan(
     instance: &Instance,
@@ -62,16 +65,20 @@ pub(super) fn of_plan(
     let mut households: Vec<Household> = (shares_of_homes(instance, shares).iter())
         .map(|share| household(share.demand.index(), share.center.ok(), share.amount))
         .collect();
-    // Points of a file may stand for many homes, so they do not say that a street is undivided.
-    let mut is_settled = vec![false; list.names.len()];
-    if homes.files.iter().all(|file| file.demand.has_areas())
-        && instance.inputs.cost_table.is_none()
-    {
-        households.iter().for_each(|it| is_settled[it.street.0 as usize] = true);
-    }
-    let unsettled =
-        (homes.len()..).zip(&empty).filter(|(index, _)| !is_settled[ids[*index].0 as usize]);
-    households.extend(unsettled.map(|(index, it)| household(index, Some(it.0), Amount::ZERO)));
+    households.par_sort_by_key(|it| it.street);
+    let is_apart = |other: &Household| {
+        let from_here = &households[households.partition_point(|it| it.street < other.street)..];
+        let mut neighbours = from_here.iter().take_while(|it| it.street == other.street);
+        other.number.is_some()
+            || !neighbours
+                .any(|it| (0..2).all(|axis| (it.at[axis] - other.at[axis]).abs() <= AMONG_HOMES))
+    };
+    let empty = empty
+        .par_iter()
+        .enumerate()
+        .map(|(place, it)| household(homes.len() + place, Some(it.0), Amount::ZERO));
+    let apart: Vec<Household> = empty.filter(is_apart).collect();
+    households.extend(apart);
     households.par_sort_by_key(|it| (it.street, it.number, it.center));
     list.parts = households
         .par_chunk_by(|one, next| one.street == next.street)

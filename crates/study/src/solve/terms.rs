@@ -75,9 +75,9 @@ fn describe_capacity(centers: &[Center], places: Amount, study: &Study, notes: &
                 && study.capacity_rule == CapacityRule::AsStated;
             notes.call_it_a_sketch(notice!(
 Kind::Guess,
-"This is a sketch, as real capacities are not known. {who} was given an equal share of {demand}, {places} places{gently}.{from_tags} For a plan, enter the real capacities in centers-to-fill-in.csv, and give that file as {centers}; or use {capacity}.",
+"This is a sketch. {who} was given an equal share of {demand}, {places} places{gently}.{from_tags} For a plan, enter real capacities in centers-to-fill-in.csv and give that as {centers}, or use {capacity}.",
 who, demand, places,
-gently = if is_gentle { ", and loads are only balanced gently" } else { "" },
+gently = if is_gentle { ", and is held to it only gently" } else { "" },
 from_tags;
 centers, capacity
 ));
