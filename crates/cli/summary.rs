@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use catchment_export::TO_FILL_IN;
-use catchment_model::{EarlierKind, People};
+use catchment_model::EarlierKind;
 use catchment_study::{
     Amount, CaseStudy, Cost, CostUnit, LayerFormat, Outcome, Total, Totals, Verdict,
 };
@@ -22,7 +22,7 @@ fn rounded(value: f64) -> String {
 
 fn people(amount: Amount) -> String {
     if amount > Amount::ZERO && amount.milli() < 500 {
-        "less than 1".to_owned()
+        "<1".to_owned()
     } else {
         rounded(amount.to_f64())
     }
@@ -139,8 +139,8 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
         _ if run.optimal => "This plan is proven optimal.\n".to_owned(),
         _ if run.might_serve_more > Amount::ZERO => {
             format!(
-                "This plan is not proven optimal: another might serve up to {} more.\n",
-                People(run.might_serve_more.rounded_up())
+                "This plan is not proven optimal: another might serve up to {:#} more people.\n",
+                run.might_serve_more.rounded_up()
             )
         }
         Some(gap) => format!(

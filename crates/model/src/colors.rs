@@ -6,15 +6,15 @@ use catchment_units::CenterId;
 
 use crate::{Run, Zones, match_by_id};
 
-/// Paul Tol's "light" scheme for color-blind readers. Its last two colors are held in reserve, and
-/// so are three of his "muted" scheme.
+/// Paul Tol's "light" scheme for color-blind readers, with lilac for its cyan, which looks like
+/// water. Its last two colors are held in reserve, and so are three of his "muted" scheme.
 const PALETTE: [&str; 12] = [
-    "#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00",
+    "#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#ccbbee", "#bbcc33", "#aaaa00",
     "#dddddd", "#aa4499", "#117733", "#882255",
 ];
 const EVERYDAY_COLORS: usize = 7;
 /// The pairs of those that look most alike to some readers, and so meet only where they must.
-const ALIKE: [(usize, usize); 5] = [(0, 5), (1, 4), (1, 6), (2, 6), (0, 3)];
+const ALIKE: [(usize, usize); 6] = [(0, 5), (4, 5), (1, 4), (1, 6), (2, 6), (0, 3)];
 
 impl Run {
     /// The color of each center on every map, as `#rrggbb`.

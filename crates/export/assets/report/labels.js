@@ -3,7 +3,7 @@
 const MOST_CENTER_LABELS = 80;
 const MOST_STREET_LABELS = 120;
 /** The most meters per pixel at which each kind of name shows. @type {Record<string, number>} */
-const SHOWN_UP_TO = { village: 120, suburb: 25, hamlet: 20, neighbourhood: 8, water: 40, street: 5 };
+const SHOWN_UP_TO = { village: 70, suburb: 25, hamlet: 20, neighbourhood: 8, water: 40, street: 5 };
 /** The weight and size of each kind of name. @type {Record<string, string>} */
 const FONTS = { center: "600 11px", city: "italic 14px", town: "italic 13px", street: "10px" };
 const LINE_HEIGHT = 12;
