@@ -13,6 +13,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 from chromium import Page, launch
@@ -61,6 +62,11 @@ def make_run(program: Path, scratch: Path) -> Path:
     command = [str(program.resolve()), "zones", str(osm), *options]
     subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
     return scratch / "run"
+
+
+def read_table(file: Path) -> list[dict[str, str]]:
+    with file.open(encoding="utf-8-sig", newline="") as text:
+        return list(csv.DictReader(text))
 
 
 def label(center: Center) -> str:
@@ -137,6 +143,57 @@ def check_table(page: Page, centers: list[Center]) -> None:
         expect(shown == expected, f"the table sorts {direction} by load")
 
 
+def check_search(page: Page, run: Path, centers: list[Center]) -> None:
+    def search(text: str) -> str:
+        page.evaluate("document.getElementById('search').select()")
+        page.call("Input.insertText", text=text)
+        page.click("#matches button")
+        name: str = page.evaluate("document.getElementById('panel-name').textContent")
+        return name
+
+    rows = [row for row in read_table(run / "streets.csv") if row["street"] and row["center_id"]]
+    uses = Counter(row["street"] for row in rows)
+    own = [row for row in rows if uses[row["street"]] == 1]
+    street = max(own, key=lambda row: float(row["people"]))
+    found = search(street["street"].upper())
+    expect(found.startswith(street["street"]), f"the search finds {street['street']}")
+    center = next(center for center in centers if center["center_id"] == street["center_id"])
+    named = page.evaluate("document.querySelector('#panel dd').textContent")
+    expect(named == label(center), "the street is shown with its center")
+    is_marked = """(([mark, map]) => mark.width + mark.height > 20 && mark.left > map.left
+        && mark.right < map.right && mark.top > map.top && mark.bottom < map.bottom
+    )(["found", "map"].map(id => document.getElementById(id).getBoundingClientRect()))"""
+    expect(page.evaluate(is_marked), "the map goes to the street")
+    expect(search(label(center)) == label(center), "the search finds a center")
+    page.click("#close")
+    page.click("#zoom-all")
+
+
+def check_labels(page: Page) -> None:
+    boxes = page.evaluate("""[...document.querySelectorAll("#labels > g:not(.street)")]
+        .map(name => name.getBoundingClientRect())
+        .map(it => [it.left, it.top, it.right, it.bottom])""")
+    touching = [
+        (one, other)
+        for one, other in itertools.combinations(boxes, 2)
+        if all(
+            min(one[2 + axis], other[2 + axis]) - max(one[axis], other[axis]) > 2 for axis in (0, 1)
+        )
+    ]
+    expect(bool(boxes) and not touching, f"none of {len(boxes)} names covers another")
+
+
+def check_pages(page: Page, centers: list[Center]) -> None:
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    pages = page.evaluate("""[...document.querySelectorAll("#pages article")].map(page => [
+        page.querySelector("h2").textContent,
+        page.querySelectorAll(".zones .own").length,
+        page.querySelectorAll(".street-list div").length > 0])""")
+    wanted = [[label(center), 1, True] for center in centers if float(center["load"]) > 0]
+    expect(sorted(pages) == sorted(wanted), "each center has a page with its zone and its streets")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+
+
 def check_quiet(page: Page, report: Path) -> None:
     kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"]
     messages = [message for kind in kinds for message in page.reported(kind)]
@@ -146,8 +203,7 @@ def check_quiet(page: Page, report: Path) -> None:
 
 
 def check(run: Path, pictures: Path | None) -> None:
-    with (run / "centers.csv").open(encoding="utf-8-sig", newline="") as file:
-        centers = list(csv.DictReader(file))
+    centers = read_table(run / "centers.csv")
     report = run / "report.html"
     with launch() as page:
         page.open(report, *DESKTOP)
@@ -157,12 +213,17 @@ def check(run: Path, pictures: Path | None) -> None:
             page.save(pictures / "desktop.png")
             page.save(pictures / "print.pdf")
         check_pan_and_zoom(page)
+        check_labels(page)
+        check_search(page, run, centers)
+        check_pages(page, centers)
         check_table(page, centers)
         check_quiet(page, report)
 
         page.open(report, *PHONE)
         width = page.evaluate("document.documentElement.scrollWidth")
         expect(width <= PHONE[0], "the page fits a phone")
+        check_labels(page)
+        check_search(page, run, centers)
         check_quiet(page, report)
         if pictures:
             page.save(pictures / "phone.png")

@@ -5,6 +5,7 @@
 mod encode;
 mod failures;
 mod figures;
+mod first_map;
 mod inputs;
 mod made_up;
 mod manual;

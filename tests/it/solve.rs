@@ -67,7 +67,7 @@ fn the_default_step_is_gentler_for_larger_centers() {
     let desk = two_villages();
     desk.write("centers.csv", "id\nA\nB\n");
     for (people, step) in [(50, "0.021"), (5000, "0.002")] {
-        desk.run(&format!("{SOLVE} --population {people} --out run"));
+        desk.run(&format!("{SOLVE} --population {people} --capacity equal --out run"));
         let center = &desk.table("run/centers.csv")[0];
         assert_eq!((milli(&center["penalty"]), center["penalty_step"].as_str()), (21_000, step));
     }

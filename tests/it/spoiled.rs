@@ -10,8 +10,9 @@ use crate::made_up::MadeUp;
 use crate::support::Desk;
 use crate::town::SIDE;
 
-/// The user's own columns, and words that state no result.
-const NO_RESULT: [&str; 6] = ["young", "format", "title", "warnings", "assumptions", "type"];
+/// The user's own columns, the map's names, and words that state no result.
+const NO_RESULT: [&str; 7] =
+    ["young", "street", "format", "title", "warnings", "assumptions", "type"];
 
 /// A what-if with every optional file, in the folder `run`.
 fn write_run(adjust: impl FnOnce(&mut Study)) -> Desk {
