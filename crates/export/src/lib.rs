@@ -43,4 +43,4 @@ pub use compat::{
 };
 pub use report::Comparison;
 pub use source::{Format, TO_FILL_IN};
-pub use write::{Folder, SetAside};
+pub use write::{Cells, Contents, Folder, Look, SetAside, Sheet};

@@ -3,6 +3,8 @@
 mod layout;
 mod symbols;
 
+pub use layout::legend_name;
+
 use crate::source::{Format, GEOPACKAGE, OSM_CREDIT, Source};
 use crate::template::{escape, fill};
 use crate::write::table::{Extent, Geometries, Layer, Theme, union};
@@ -77,7 +79,7 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
             // Without the option, GDAL turns ids and names that look like dates into dates.
             _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
         };
-        let (id, name) = (layout::layer_id(layer), layout::legend_name(source, layer.theme));
+        let (id, name) = (layout::layer_id(layer), legend_name(source, layer.theme));
         let checked = if layer.theme == Theme::Demand { "Unchecked" } else { "Checked" };
         let expanded = u8::from(matches!(layer.theme, Theme::Centers | Theme::Unserved));
         tree += &format!(

@@ -3,11 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use catchment_units::LonLat;
 use rusqlite::{Connection, ErrorCode, params};
 
-use super::spatial_index;
-use super::table::{Extent, Geometries, Layer, Values, from_millionths, rings, union};
+use super::table::{Extent, Geometries, Layer, Values, union};
+use super::{spatial_index, wkb};
 use crate::qgis;
 use crate::source::{OSM_CREDIT, Source};
 
@@ -88,7 +87,7 @@ fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<Vec<spat
     Ok(cells)
 }
 
-/// The GeoPackage header, then little-endian well-known binary.
+/// The GeoPackage header, then well-known binary.
 fn push_geometry(
     to: &mut Vec<u8>,
     geometries: &Geometries<'_>,
@@ -101,35 +100,5 @@ fn push_geometry(
     if has_extent {
         to.extend(extent.map(f64::to_le_bytes).as_flattened());
     }
-    let count = |to: &mut Vec<u8>, count: usize| to.extend((count as u32).to_le_bytes());
-    let begin = |to: &mut Vec<u8>, kind: u8| to.extend([1, kind, 0, 0, 0]);
-    let position = |to: &mut Vec<u8>, p: LonLat| {
-        to.extend([p.lon, p.lat].map(f64::to_le_bytes).as_flattened())
-    };
-    match geometries {
-        Geometries::Points(get) => {
-            begin(to, 1);
-            position(to, get(row)?);
-        }
-        Geometries::Lines(get) => {
-            let line = get(row)?;
-            begin(to, 2);
-            count(to, line.len());
-            line.iter().for_each(|point| position(to, from_millionths(point)));
-        }
-        Geometries::Areas(get) => {
-            let polygons = get(row)?;
-            begin(to, 6);
-            count(to, polygons.len());
-            for polygon in polygons {
-                begin(to, 3);
-                count(to, 1 + polygon.interiors().len());
-                for ring in rings(polygon) {
-                    count(to, ring.len());
-                    ring.for_each(|point| position(to, point));
-                }
-            }
-        }
-    }
-    Some(())
+    wkb::push(to, geometries, row)
 }

@@ -1,10 +1,14 @@
 //! The map layers of a run.
 
-use catchment_model::{Center, Scenery, Share};
+use catchment_model::{Center, Run, Scenery, Share};
 use catchment_units::CenterId;
 
 use super::table::{Geometries, Layer, Table, Theme};
 use crate::source::Source;
+
+pub fn unserved_shares(run: &Run) -> Vec<&Share> {
+    run.chosen.shares.iter().filter(|share| share.center.is_err()).collect()
+}
 
 /// The layers from top to bottom. `unserved` lists the unserved shares of the chosen plan.
 pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> {

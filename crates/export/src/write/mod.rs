@@ -5,18 +5,21 @@ mod folder;
 mod geojson;
 mod geopackage;
 mod layers;
+mod memory;
 mod replace;
 mod spatial_index;
 mod stream;
 mod summary;
 pub(crate) mod table;
 mod tables;
+mod wkb;
 
 use catchment_model::{Figures, Run};
 use catchment_units::{CenterId, Cost, DemandId};
 
 pub use folder::Folder;
 use folder::Output;
+pub use memory::{Cells, Contents, Look, Sheet};
 pub use replace::SetAside;
 
 use crate::source::{Format, GEOPACKAGE, Source, TO_FILL_IN};
@@ -38,8 +41,7 @@ impl Folder {
         if run.sketch.is_some() && self.check_free(TO_FILL_IN).is_ok() {
             tables.push(tables::to_fill_in(run));
         }
-        let unserved: Vec<_> =
-            run.chosen.shares.iter().filter(|share| share.center.is_err()).collect();
+        let unserved = layers::unserved_shares(run);
         let layers =
             if format == Format::Tables { Vec::new() } else { layers::all(source, &unserved) };
 

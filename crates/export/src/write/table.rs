@@ -39,6 +39,15 @@ impl Number {
         }
     }
 
+    /// The value that [`push`](Self::push) writes.
+    pub fn rounded(self) -> f64 {
+        match self {
+            Self::Ratio(ratio) => (ratio * 1e4).round() / 1e4,
+            Self::Degrees(degrees) => (degrees * 1e7).round() / 1e7,
+            exact => exact.to_f64(),
+        }
+    }
+
     pub fn to_f64(self) -> f64 {
         match self {
             Self::Thousandths(value) => value as f64 / 1000.0,

@@ -327,3 +327,35 @@ fn the_bytes_depend_on_neither_threads_nor_the_folder_nor_timings() {
         );
     }
 }
+
+#[test]
+fn tables_in_memory_are_those_of_the_files() {
+    let run = town();
+    let (dir, figures) = (written(&run, Format::GeoJson), Figures::of(&run).unwrap());
+    let contents = Contents::of(&run, &figures);
+    assert!(contents.table_names().len() >= 5);
+    for name in contents.table_names() {
+        let (sheet, rows) = (contents.table(name).unwrap(), rows(&dir, &format!("{name}.csv")));
+        assert_eq!(sheet.columns.len(), rows[0].len(), "{name}");
+        for (header, cells) in &sheet.columns {
+            let key =
+                rows[0].keys().find(|key| catchment_units::restore_text(key) == header).unwrap();
+            let in_file = rows.iter().map(|row| catchment_units::restore_text(&row[key]));
+            let is_same = match cells {
+                Cells::Texts(texts) => {
+                    in_file.eq(texts.iter().map(|it| it.as_deref().unwrap_or("")))
+                }
+                Cells::Numbers(numbers) => in_file
+                    .map(|text| text.parse().ok())
+                    .eq(numbers.iter().map(|&number| (!number.is_nan()).then_some(number))),
+            };
+            assert!(is_same, "{name}: {header}");
+        }
+    }
+    for look in contents.looks() {
+        assert_eq!(look.style, text(&dir, &format!("{}.qml", look.name)));
+        let layer = contents.layer(look.name).unwrap();
+        assert_eq!(layer.geometries.len(), features(&dir, look.name).len());
+    }
+    assert_eq!(Contents::summary(&run, &figures), text(&dir, "summary.json"));
+}
