@@ -230,3 +230,27 @@ fn the_command_line_moves_pins_and_changes_rules() {
     assert_eq!(desk.figure("next", "objective"), desk.figure("fresh", "objective"));
     assert_ne!(desk.figure("next", "objective"), desk.figure("run", "objective"));
 }
+
+#[test]
+fn a_branch_leaves_its_stem_as_it_was_and_its_zones_alone_are_those_of_the_whole_drawing() {
+    let mut branches = 0;
+    for seed in 0..6 {
+        let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(seed));
+        let mut made_up = MadeUp::new(&mut random, Some(&desk));
+        let Ok(mut stem) = Workbench::open(&made_up.study(), &Silent) else { continue };
+        let plan = stem.run().chosen.shares.clone();
+        let Ok(mut branch) = stem.branch(&made_up.change(&mut random), &Silent) else { continue };
+        branches += 1;
+        assert_eq!(stem.run().chosen.shares, plan);
+        assert_eq!(value(&branch), value(&Workbench::open(&made_up.study(), &Silent).unwrap()));
+
+        let areas = |zones: &catchment_study::Zones| -> Vec<_> {
+            zones.iter().map(|zone| (zone.center, zone.area.clone())).collect()
+        };
+        let alone = areas(branch.zones_alone(&Silent).unwrap());
+        assert_eq!(branch.run().streets.len(), 0);
+        assert_eq!(alone, areas(branch.zones(&Silent).unwrap()));
+        assert_ne!(branch.run().streets.len(), 0);
+    }
+    assert!(branches >= 3);
+}

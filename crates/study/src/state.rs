@@ -20,7 +20,16 @@ pub(crate) struct State {
     pub outcome: Outcome,
     canvas: Option<Arc<Canvas>>,
     site_labels: Option<Vec<Option<catchment_units::CenterId>>>,
-    is_drawn: bool,
+    drawn: Drawn,
+}
+
+/// How much of a run has been drawn.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Drawn {
+    Nothing,
+    /// Those of the chosen plan.
+    Zones,
+    All,
 }
 
 /// When zones are drawn.
@@ -62,7 +71,7 @@ impl State {
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];
         }
         outcome.clock = tracker.clock;
-        let mut state = Self { instance, outcome, canvas, site_labels, is_drawn: false };
+        let mut state = Self { instance, outcome, canvas, site_labels, drawn: Drawn::Nothing };
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }
@@ -71,7 +80,11 @@ impl State {
 
     /// Gives the run its zones, unless it has them or has no map.
     pub fn draw(&mut self, tracker: &mut Tracker) -> Result<(), Error> {
-        if self.is_drawn {
+        self.draw_up_to(Drawn::All, tracker)
+    }
+
+    pub fn draw_up_to(&mut self, wanted: Drawn, tracker: &mut Tracker) -> Result<(), Error> {
+        if self.drawn >= wanted {
             return Ok(());
         }
         tracker.clock = self.outcome.clock;
@@ -81,10 +94,15 @@ impl State {
             }
             let Some(canvas) = &self.canvas else { return Ok(()) };
             watch.reached(0.3)?;
-            canvas.draw(&self.instance, &mut self.outcome.run, self.site_labels.as_deref(), watch)
+            let (run, labels) = (&mut self.outcome.run, self.site_labels.as_deref());
+            if wanted == Drawn::Zones {
+                run.chosen.zones = canvas.chosen_zones(&self.instance, run, labels);
+                return Ok(());
+            }
+            canvas.draw(&self.instance, run, labels, watch)
         })?;
         self.outcome.clock = tracker.clock;
-        self.is_drawn = true;
+        self.drawn = wanted;
         Ok(())
     }
 
@@ -92,7 +110,7 @@ impl State {
     pub fn plan(&self) -> StoredPlan {
         let Outcome { run, figures, .. } = &self.outcome;
         let mut centers = run.centers.clone();
-        if self.is_drawn {
+        if self.drawn >= Drawn::Zones {
             centers
                 .iter_mut()
                 .zip(run.colors())

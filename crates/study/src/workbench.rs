@@ -7,7 +7,7 @@ use catchment_model::{Figures, Notice, Run, Zones};
 
 use crate::load::{Inputs, Terrain};
 use crate::progress::Tracker;
-use crate::state::{Drawing, State};
+use crate::state::{Drawing, Drawn, State};
 use crate::stored::StoredPlan;
 use crate::{Change, Error, Outcome, Progress, Study};
 
@@ -123,9 +123,24 @@ impl Workbench {
         Ok(())
     }
 
+    /// As [`change`](Self::change), but the plan that follows is on a workbench of its own, and this
+    /// one keeps its plan. The two share the map, and the costs if those stay the same.
+    ///
+    /// # Errors
+    /// As that does.
+    pub fn branch(&mut self, change: &Change, progress: &dyn Progress) -> Result<Self, Error> {
+        let state = self.after(change, Drawing::OnRequest, &mut Tracker::new(progress))?;
+        Ok(Self { terrain: self.terrain.clone(), state, history: Vec::new() })
+    }
+
     /// Takes back the last [`change`](Self::change), and says whether there was one.
     pub fn undo(&mut self) -> bool {
         self.history.pop().map(|before| self.state = before).is_some()
+    }
+
+    /// The run as it stands, with whatever has been drawn of it.
+    pub fn outcome(&self) -> &Outcome {
+        &self.state.outcome
     }
 
     /// The study with its changes so far, its checksums, and the defaults that were chosen.
@@ -154,6 +169,16 @@ impl Workbench {
     /// If `progress` cancels.
     pub fn zones(&mut self, progress: &dyn Progress) -> Result<&Zones, Error> {
         self.state.draw(&mut Tracker::new(progress))?;
+        Ok(&self.run().chosen.zones)
+    }
+
+    /// The same zones as [`zones`](Self::zones) gives, but sooner: the streets, the scenery and the
+    /// zones of other plans stay undrawn.
+    ///
+    /// # Errors
+    /// If `progress` cancels.
+    pub fn zones_alone(&mut self, progress: &dyn Progress) -> Result<&Zones, Error> {
+        self.state.draw_up_to(Drawn::Zones, &mut Tracker::new(progress))?;
         Ok(&self.run().chosen.zones)
     }
 

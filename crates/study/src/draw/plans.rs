@@ -1,6 +1,6 @@
 //! Draws every plan of a run.
 
-use catchment_model::{Earlier, EarlierKind, Run, Share};
+use catchment_model::{Earlier, EarlierKind, Run, Share, Zones};
 use catchment_units::{Amount, CenterId, Cost, Watch};
 use geo::MultiPolygon;
 
@@ -20,18 +20,11 @@ impl Canvas {
         watch: Watch,
     ) -> Result<(), Error> {
         let points = run.demand.amounts.len();
-        let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
-        let free = vec![Cost::ZERO; prices.len()];
+        let free = vec![Cost::ZERO; run.centers.len()];
         // Both sides below need the roads, and would otherwise each make them.
         self.geography.roads();
         let chosen = || -> Result<_, Error> {
-            let zones = match site_labels {
-                Some(labels) => self.zones(labels),
-                None => {
-                    let labels = main_centers(&run.chosen.shares, points);
-                    self.zones(&self.labels(instance, labels, &prices, instance.kept_zones()))
-                }
-            };
+            let zones = self.chosen_zones(instance, run, site_labels);
             watch.reached(0.6)?;
             Ok((
                 streets::of_plan(instance, &self.land, &self.geography, &run.chosen.shares, &zones),
@@ -64,6 +57,20 @@ impl Canvas {
             earlier.plan.zones = zones;
         }
         Ok(())
+    }
+
+    pub fn chosen_zones(
+        &self,
+        instance: &Instance,
+        run: &Run,
+        site_labels: Option<&[Option<CenterId>]>,
+    ) -> Zones {
+        if let Some(labels) = site_labels {
+            return self.zones(labels);
+        }
+        let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
+        let labels = main_centers(&run.chosen.shares, run.demand.amounts.len());
+        self.zones(&self.labels(instance, labels, &prices, instance.kept_zones()))
     }
 
     /// The ground nearest to the points where nobody is served.

@@ -79,7 +79,8 @@ impl RuleChange {
 }
 
 impl Change {
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
+    /// Every input that it names.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
         [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar].into_iter().flatten()
     }
 }

@@ -176,7 +176,8 @@ impl Study {
         study
     }
 
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
+    /// Every input that it names, those of its what-ifs included.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
         let Self {
             map,
             costs,
