@@ -45,7 +45,7 @@ Examples:
 
 /// Draws school and clinic catchment zones that are proven optimal, from an OpenStreetMap extract.
 #[derive(Parser)]
-#[command(name = "catchment", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "catchment", bin_name = "catchment", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Command,

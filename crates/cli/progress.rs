@@ -5,8 +5,7 @@ use std::time::Duration;
 use catchment_study::{Progress, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-/// The length of one stage on the bar.
-const STAGE: u64 = 100;
+const BAR_LENGTH: u64 = 400;
 
 pub struct Bar(ProgressBar);
 
@@ -14,7 +13,7 @@ impl Bar {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} [{bar:24}] {msg} {elapsed}")
             .expect("the template is valid");
-        let bar = ProgressBar::new(4 * STAGE)
+        let bar = ProgressBar::new(BAR_LENGTH)
             .with_style(style.progress_chars("=> "))
             .with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
@@ -25,7 +24,7 @@ impl Bar {
 }
 
 /// How many stages come before `stage`, and what it does.
-fn describe(stage: Stage) -> (u64, &'static str) {
+fn describe(stage: Stage) -> (u8, &'static str) {
     match stage {
         Stage::Read => (0, "Reading the inputs"),
         Stage::Costs => (1, "Measuring trips"),
@@ -34,12 +33,22 @@ fn describe(stage: Stage) -> (u64, &'static str) {
     }
 }
 
+/// What `stage` does, in a few words.
+pub fn describe_stage(stage: Stage) -> &'static str {
+    describe(stage).1
+}
+
+/// The share of a whole run that is finished when the share `done` of `stage` is.
+pub fn share_done(stage: Stage, done: f64) -> f64 {
+    (f64::from(describe(stage).0) + done) / 4.0
+}
+
 impl Progress for Bar {
     fn begin(&self, stage: Stage) {
-        self.0.set_message(describe(stage).1);
+        self.0.set_message(describe_stage(stage));
     }
 
     fn advance(&self, stage: Stage, done: f64) {
-        self.0.set_position(describe(stage).0 * STAGE + (done * STAGE as f64) as u64);
+        self.0.set_position((share_done(stage, done) * BAR_LENGTH as f64) as u64);
     }
 }

@@ -1,6 +1,9 @@
 //! Costs typed with a unit, such as `30min` or `2km`.
 
-use catchment_study::{Cost, CostUnit, Error, Kind, Notice, Penalty};
+use std::fmt::Display;
+
+use catchment_model::notice;
+use catchment_study::{Cost, CostUnit, Error, Kind, Notice, Penalty, Setting};
 use catchment_units::NumberError;
 
 /// Each unit's names, what it measures, and its size in minutes or meters.
@@ -13,9 +16,10 @@ const UNITS: [(&[&str], CostUnit, f64); 6] = [
     (&["mi", "mile", "miles"], CostUnit::Meters, 1609.344),
 ];
 
-/// The error for an argument that cannot be read.
-pub fn wrong_call(message: String) -> Error {
-    Notice::plain(Kind::Options, message).into()
+/// The error for the `value` of the setting `name`, which cannot be read.
+pub fn wrong_value(name: &'static str, value: &str, cause: impl Display) -> Error {
+    let setting = Setting::new(name).to(value);
+    notice!(Kind::Options, "{setting}: {cause}", setting, cause = cause.to_string()).into()
 }
 
 fn read(text: &str, unit: &CostUnit) -> Result<Cost, NumberError> {
@@ -28,30 +32,46 @@ fn read(text: &str, unit: &CostUnit) -> Result<Cost, NumberError> {
     Cost::from_f64(number.trim().parse::<f64>().map_err(|_| NumberError::NotANumber)? * size)
 }
 
-fn accepted(unit: &CostUnit) -> &'static str {
+fn accepted(unit: &CostUnit) -> Notice {
     match unit {
-        CostUnit::Minutes => {
-            "costs here are times, in minutes or with s, min or h (for distances, use --cost distance)"
-        }
-        CostUnit::Meters => {
-            "costs here are distances, in meters or with m, km or mi (for times, use --cost time)"
-        }
-        _ => "costs here are plain numbers, in the unit of the cost file",
+        CostUnit::Minutes => notice!(
+            Kind::Options,
+            "costs here are times, in minutes or with s, min or h (for distances, use {other})",
+            other = Setting::new("cost").to("distance")
+        ),
+        CostUnit::Meters => notice!(
+            Kind::Options,
+            "costs here are distances, in meters or with m, km or mi (for times, use {other})",
+            other = Setting::new("cost").to("time")
+        ),
+        _ => notice!(Kind::Options, "costs here are plain numbers, in the unit of the cost file"),
     }
 }
 
-pub fn cost(flag: &str, text: &str, unit: &CostUnit) -> Result<Cost, Error> {
-    read(text, unit).map_err(|cause| match cause {
-        NumberError::NotANumber => {
-            wrong_call(format!("{flag} {text} cannot be read; {}", accepted(unit)))
-        }
-        other => wrong_call(format!("{flag} {text} {other}")),
+/// `text` is the value of the setting `name`, such as `max_cost`.
+pub fn cost(name: &'static str, text: &str, unit: &CostUnit) -> Result<Cost, Error> {
+    read(text, unit).map_err(|cause| {
+        let setting = Setting::new(name).to(text);
+        Error::from(match cause {
+            NumberError::NotANumber => {
+                let accepted = accepted(unit);
+                notice!(Kind::Options, "{setting} cannot be read; {accepted}", setting, accepted)
+            }
+            _ => notice!(Kind::Options, "{setting} {cause}", setting, cause = cause.to_string()),
+        })
     })
 }
 
-pub fn penalty(flag: &str, text: &str, unit: &CostUnit) -> Result<Penalty, Error> {
-    Penalty::parse_with(text, |rate| read(rate, unit))
-        .map_err(|cause| wrong_call(format!("{flag} {text} {cause}; {}", accepted(unit))))
+pub fn penalty(name: &'static str, text: &str, unit: &CostUnit) -> Result<Penalty, Error> {
+    Penalty::parse_with(text, |rate| read(rate, unit)).map_err(|cause| {
+        Error::from(notice!(
+            Kind::Options,
+            "{setting} {cause}; {accepted}",
+            setting = Setting::new(name).to(text),
+            cause = cause.to_string(),
+            accepted = accepted(unit)
+        ))
+    })
 }
 
 #[cfg(test)]
@@ -65,7 +85,7 @@ mod tests {
         assert_eq!(read("1e3", &CostUnit::Meters), Ok(Cost::whole(1000)));
         assert_eq!(read("30m", &CostUnit::Minutes), Err(NumberError::NotANumber));
         assert_eq!(
-            penalty("--penalty", "0:1km|5:hard", &CostUnit::Meters).unwrap().to_string(),
+            penalty("penalty", "0:1km|5:hard", &CostUnit::Meters).unwrap().to_string(),
             "0:1000|5:hard"
         );
     }

@@ -2,13 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
+use catchment_model::{Kind, Setting, notice};
 use catchment_study::{
     Algorithm, Change, CostForm, CostUnit, Error, Input, InputFile, LayerFormat, LonLat, MaxCost,
     Meters, Metric, Mode, RuleChange, Study,
 };
 
-use crate::args::{self, Reading};
-use crate::quantity::{self, wrong_call};
+use crate::args::{self, Command, Reading};
+use crate::quantity::{self, wrong_value};
+
+/// The study of a command that makes one from its flags.
+pub fn study(command: &Command) -> Result<Study, Error> {
+    match command {
+        Command::Zones(args) => zones(args),
+        Command::Solve(args) => solve(args),
+        _ => Err(notice!(Kind::Internal, "this command makes no study from flags").into()),
+    }
+}
+
+pub fn no_threads(cause: rayon::ThreadPoolBuildError) -> Error {
+    let cause = cause.to_string();
+    notice!(Kind::Options, "cannot start the threads ({cause}); lower {threads}", cause; threads)
+        .into()
+}
 
 pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     let (mut study, travel) = (Study::default(), &args.travel);
@@ -58,16 +74,14 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
         let length = text.as_ref().map(|text| quantity::cost(flag, text, &CostUnit::Meters));
         Ok::<_, Error>(length.transpose()?.map(|length| Meters(length.to_f64())))
     };
-    study.max_snap = distance("--max-snap", &travel.max_snap)?;
-    study.max_overland = distance("--max-overland", &travel.max_overland)?;
-    study.map_margin = distance("--map-margin", &travel.map_margin)?;
+    study.max_snap = distance("max_snap", &travel.max_snap)?;
+    study.max_overland = distance("max_overland", &travel.max_overland)?;
+    study.map_margin = distance("map_margin", &travel.map_margin)?;
     study.whole_map = travel.whole_map;
     study.no_fords = travel.no_fords;
     study.elevation = travel.elevation.iter().map(InputFile::new).collect();
     if args.model.demand.is_none() && args.model.demand_column.is_some() {
-        return Err(wrong_call(
-            "--demand-column names a column of the --demand file; give one".to_owned(),
-        ));
+        return Err(notice!(Kind::Options, "{demand_column} names a column of the {demand} file; give one"; demand_column, demand).into());
     }
     with_model(study, &args.model, &args.reading)
 }
@@ -91,34 +105,32 @@ pub fn change(args: &args::WhatIf, unit: &CostUnit) -> Result<Change, Error> {
         .filter_map(|file| with_column(Some(file), "population", args.demand_column.as_ref()))
         .collect();
     for setting in &args.set_capacity {
-        let (id, places) = id_and_value("--set-capacity", setting, "12=450")?;
+        let (id, places) = id_and_value("set_capacity", setting, "12=450")?;
         let places = places
             .parse()
-            .map_err(|cause| wrong_call(format!("--set-capacity {setting}: {places} {cause}")))?;
+            .map_err(|cause| wrong_value("set_capacity", setting, format!("{places} {cause}")))?;
         change.set_capacity.insert(id, places);
     }
     for setting in &args.set_penalty {
-        let (id, penalty) = id_and_value("--set-penalty", setting, "12=hard")?;
-        change.set_penalty.insert(id, quantity::penalty("--set-penalty", penalty, unit)?);
+        let (id, penalty) = id_and_value("set_penalty", setting, "12=hard")?;
+        change.set_penalty.insert(id, quantity::penalty("set_penalty", penalty, unit)?);
     }
     for setting in &args.set_position {
-        let (id, position) = id_and_value("--set-position", setting, "12=-1.29,50.70")?;
+        let (id, position) = id_and_value("set_position", setting, "12=-1.29,50.70")?;
         let degrees = position
             .split_once(',')
             .and_then(|(lon, lat)| lon.trim().parse().ok().zip(lat.trim().parse().ok()));
         let (lon, lat) = degrees.ok_or_else(|| {
-            wrong_call(format!(
-                "--set-position {setting} needs a longitude and a latitude, as in 12=-1.29,50.70"
-            ))
+            lacks("set_position", setting, "a longitude and a latitude", "12=-1.29,50.70")
         })?;
         change.set_position.insert(id, LonLat { lon, lat });
     }
     for setting in &args.pin_demand {
-        let (demand, center) = id_and_value("--pin-demand", setting, "h7=12")?;
+        let (demand, center) = id_and_value("pin_demand", setting, "h7=12")?;
         change.pin_demand.insert(demand, center.to_owned());
     }
     for setting in &args.bar_demand {
-        let (demand, center) = id_and_value("--bar-demand", setting, "h7=12")?;
+        let (demand, center) = id_and_value("bar_demand", setting, "h7=12")?;
         change.bar_demand.entry(demand).or_default().push(center.to_owned());
     }
     change.pin = args.reading.files(&args.pin, Input::Pin)?;
@@ -134,27 +146,31 @@ fn rule_change(args: &args::ChangedRules, unit: &CostUnit) -> Result<RuleChange,
     let mut rules = RuleChange::default();
     rules.capacity = args.capacity;
     rules.penalty =
-        args.penalty.as_ref().map(|text| quantity::penalty("--penalty", text, unit)).transpose()?;
-    rules.penalty_step = cost("--penalty-step", &args.penalty_step)?;
+        args.penalty.as_ref().map(|text| quantity::penalty("penalty", text, unit)).transpose()?;
+    rules.penalty_step = cost("penalty_step", &args.penalty_step)?;
     rules.max_cost = match args.max_cost.as_deref() {
         Some("none") => Some(MaxCost::Unlimited),
-        _ => cost("--max-cost", &args.max_cost)?.map(MaxCost::AtMost),
+        _ => cost("max_cost", &args.max_cost)?.map(MaxCost::AtMost),
     };
-    rules.move_cost = cost("--move-cost", &args.move_cost)?;
+    rules.move_cost = cost("move_cost", &args.move_cost)?;
     rules.whole = args.whole;
     rules.contiguous = args.contiguous;
     Ok(rules)
 }
 
 fn id_and_value<'a>(
-    flag: &str,
+    flag: &'static str,
     setting: &'a str,
     example: &str,
 ) -> Result<(String, &'a str), Error> {
     let parts = setting.rsplit_once('=').map(|(id, value)| (id.to_owned(), value));
-    parts.ok_or_else(|| {
-        wrong_call(format!("{flag} {setting} needs an id and a value, as in {example}"))
-    })
+    parts.ok_or_else(|| lacks(flag, setting, "an id and a value", example))
+}
+
+fn lacks(name: &'static str, value: &str, parts: &str, example: &str) -> Error {
+    let [setting, example] = [value, example].map(|value| Setting::new(name).to(value));
+    notice!(Kind::Options, "{setting} needs {parts}, as in {example}", setting, parts, example)
+        .into()
 }
 
 fn with_model(mut study: Study, model: &args::Model, reading: &Reading) -> Result<Study, Error> {
@@ -168,18 +184,15 @@ fn with_model(mut study: Study, model: &args::Model, reading: &Reading) -> Resul
     study.illustrative =
         model.illustrative.then(|| "Capacities and numbers of people are illustrative.".to_owned());
     (study.population, study.capacity) = (model.population, model.capacity);
-    study.penalty = model
-        .penalty
-        .as_ref()
-        .map(|text| quantity::penalty("--penalty", text, &unit))
-        .transpose()?;
-    study.penalty_step = cost("--penalty-step", &model.penalty_step)?;
+    study.penalty =
+        model.penalty.as_ref().map(|text| quantity::penalty("penalty", text, &unit)).transpose()?;
+    study.penalty_step = cost("penalty_step", &model.penalty_step)?;
     (study.max_cost, study.move_cost) =
-        (cost("--max-cost", &model.max_cost)?, cost("--move-cost", &model.move_cost)?);
+        (cost("max_cost", &model.max_cost)?, cost("move_cost", &model.move_cost)?);
     let charges = model
         .trade_off
         .as_ref()
-        .map(|list| list.iter().map(|text| quantity::cost("--trade-off", text, &unit)).collect());
+        .map(|list| list.iter().map(|text| quantity::cost("trade_off", text, &unit)).collect());
     study.trade_off = charges.transpose()?;
     (study.whole, study.write_costs) = (model.whole, model.write_costs);
     study.algorithm = match model.algorithm {
@@ -210,7 +223,7 @@ fn is_area_name(boundary: &Path) -> bool {
 }
 
 /// The last of a flag's values that names `input`, or else the last that names none.
-fn meant_for(input: Input, flag: &str, values: &[String]) -> Result<Option<String>, Error> {
+fn meant_for(input: Input, flag: &'static str, values: &[String]) -> Result<Option<String>, Error> {
     let (mut own, mut general) = (None, None);
     for value in values {
         // A PROJ string has equals signs too.
@@ -219,8 +232,7 @@ fn meant_for(input: Input, flag: &str, values: &[String]) -> Result<Option<Strin
             general = Some(value.clone());
             continue;
         };
-        let named: Input =
-            name.parse().map_err(|cause| wrong_call(format!("{flag} {value}: {cause}")))?;
+        let named: Input = name.parse().map_err(|cause| wrong_value(flag, value, cause))?;
         if named == input {
             own = Some(rest.to_owned());
         }
@@ -237,22 +249,24 @@ impl Reading {
     fn file(&self, path: &Path, input: Input) -> Result<InputFile, Error> {
         let mut file = InputFile::new(path);
         let read = &mut file.read;
-        read.crs = meant_for(input, "--crs", &self.crs)?;
-        read.sheet = meant_for(input, "--sheet", &self.sheet)?;
-        read.layer = meant_for(input, "--layer", &self.layer)?;
-        read.encoding = meant_for(input, "--encoding", &self.encoding)?;
-        let decimal = meant_for(input, "--decimal", &self.decimal)?;
-        read.decimal = decimal.map(|mark| mark.parse()).transpose().map_err(wrong_call)?;
+        read.crs = meant_for(input, "crs", &self.crs)?;
+        read.sheet = meant_for(input, "sheet", &self.sheet)?;
+        read.layer = meant_for(input, "layer", &self.layer)?;
+        read.encoding = meant_for(input, "encoding", &self.encoding)?;
+        let decimal = meant_for(input, "decimal", &self.decimal)?;
+        read.decimal = decimal
+            .map(|mark| mark.parse().map_err(|cause| wrong_value("decimal", &mark, cause)))
+            .transpose()?;
         read.suppressed = self.suppressed.filter(|_| matches!(input, Input::Demand | Input::Costs));
         read.density = self.density.filter(|_| input == Input::Demand);
         read.no_route = self.no_route.clone().filter(|_| input == Input::Costs);
         read.skip_faulty = self.skip_faulty;
 
         for column in &self.column {
-            let wrong = |cause: String| wrong_call(format!("--column {column}: {cause}"));
-            let (key, header) = column
-                .split_once('=')
-                .ok_or_else(|| wrong("write it as in centers.capacity=Places".to_owned()))?;
+            let wrong = |cause: String| wrong_value("column", column, cause);
+            let (key, header) = column.split_once('=').ok_or_else(|| {
+                lacks("column", column, "a field and a header", "centers.capacity=Places")
+            })?;
             let (inputs, field) = match key.split_once('.') {
                 Some((name, field)) => (vec![name.parse().map_err(wrong)?], field),
                 None => (Input::ALL.to_vec(), key),

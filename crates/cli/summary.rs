@@ -85,8 +85,9 @@ fn opening(outcome: &Outcome) -> String {
     format!("{assumptions}\nPeople: {demand}. Centers: {centers}, with {places} places.\n{label}\n")
 }
 
-pub fn of_run(outcome: &Outcome, out: &Path) -> String {
-    let (run, figures, study) = (outcome.run(), outcome.figures(), outcome.study());
+/// The assumptions, the plans side by side, and what is proven.
+pub fn findings(outcome: &Outcome) -> String {
+    let (run, figures) = (outcome.run(), outcome.figures());
     let chosen = &figures.chosen.totals;
     let earlier = run.earlier.as_ref().zip(figures.earlier.as_ref());
     let mut plans = vec![("Nearest center", &figures.nearest.totals)];
@@ -149,7 +150,12 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
         ),
         None => "This plan is the best found, and is not proven optimal.\n".to_owned(),
     };
+    text
+}
 
+pub fn of_run(outcome: &Outcome, out: &Path) -> String {
+    let (run, study) = (outcome.run(), outcome.study());
+    let mut text = findings(outcome);
     let file = |name: &str| out.join(name).display().to_string();
     if run.sketch.is_some() {
         text += &format!(

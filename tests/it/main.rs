@@ -7,6 +7,7 @@ mod failures;
 mod figures;
 mod first_map;
 mod inputs;
+mod keywords;
 mod made_up;
 mod manual;
 mod rules;
