@@ -28,6 +28,7 @@ mod roads;
 mod source;
 mod stepwise;
 mod trips;
+mod within;
 
 pub use link::Link;
 pub use roads::Roads;

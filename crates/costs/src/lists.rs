@@ -12,6 +12,22 @@ impl<T> Default for Lists<T> {
     }
 }
 
+impl<T: Copy> Lists<T> {
+    /// `count` lists, from items that each name their list.
+    pub fn gather(count: usize, items: impl Iterator<Item = (u32, T)>) -> Self {
+        let mut items: Vec<_> = items.collect();
+        items.sort_by_key(|item| item.0);
+        let mut rest = items.as_slice();
+        let mut lists = Self::default();
+        for list in 0..count as u32 {
+            let length = rest.iter().take_while(|item| item.0 == list).count();
+            lists.push(rest[..length].iter().map(|item| item.1));
+            rest = &rest[length..];
+        }
+        lists
+    }
+}
+
 impl<T> Lists<T> {
     #[inline]
     pub fn push(&mut self, items: impl IntoIterator<Item = T>) {

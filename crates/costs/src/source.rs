@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use catchment_lbdd::{CenterId, Cost, CostSource, DemandId, Question, Shortlists};
+use catchment_lbdd::{CenterId, Cost, CostSource, DemandId, Question, Shortlists, Visit};
+use catchment_units::Cancelled;
 
-use crate::{Trips, labels, pairs};
+use crate::{Trips, labels, pairs, within};
 
 impl CostSource for Trips {
     fn demand_count(&self) -> usize {
@@ -17,6 +18,10 @@ impl CostSource for Trips {
 
     fn costs(&self, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
         pairs::costs(self, pairs)
+    }
+
+    fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
+        within::within(self, centers, reach, visit)
     }
 
     fn twins(&self) -> Vec<CenterId> {

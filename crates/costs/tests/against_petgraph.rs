@@ -180,3 +180,61 @@ fn both_forms_give_one_objective_under_every_rule() {
         assert_eq!(value(&trips), value(&matrix), "seed {seed}");
     }
 }
+
+/// What `source` gives for each of `centers`, in order of point.
+fn within(
+    source: &dyn CostSource,
+    centers: &[CenterId],
+    reach: &[Cost],
+) -> Vec<Vec<(DemandId, Cost)>> {
+    let columns = std::sync::Mutex::new(vec![Vec::new(); centers.len()]);
+    let visited = source.within(centers, reach, &|place, points| {
+        columns.lock().unwrap()[place].extend(points);
+        Ok(())
+    });
+    visited.unwrap();
+    let mut columns = columns.into_inner().unwrap();
+    columns.iter_mut().for_each(|column| column.sort());
+    columns
+}
+
+#[test]
+fn every_source_finds_the_points_within_their_reach() {
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let town = Town::random(&mut random);
+        let (matrix, count) = (town.by_petgraph(), town.arrivals.len());
+        let trips = town.roads().trips(60, |home| town.departures[home].clone());
+        let points: Vec<_> = DemandId::all(60).collect();
+        let lists = matrix.cheapest(&Question::new(&vec![Cost::ZERO; count], count), &points);
+        let mut rules = Rules::default();
+        if random.bool() {
+            rules.limit_cost(town.cost(&mut random));
+        }
+        if random.bool() {
+            let current = (0..60).map(|_| Some(CenterId::new(random.usize(..count))));
+            rules.charge_moves(current.collect(), town.cost(&mut random));
+        }
+        for _ in 0..random.usize(..3) {
+            rules.pin(DemandId::new(random.usize(..60)), CenterId::new(random.usize(..count)));
+            rules.bar(DemandId::new(random.usize(..60)), CenterId::new(random.usize(..count)));
+        }
+        let centers: Vec<_> = CenterId::all(count).rev().filter(|_| random.u8(..4) > 0).collect();
+        let reach = |_| if random.u8(..30) == 0 { Cost::MAX } else { town.cost(&mut random) };
+        let reach: Vec<Cost> = (0..60).map(reach).collect();
+
+        let ruled = rules.apply(&matrix).unwrap();
+        let column = |&center: &CenterId| -> Vec<_> {
+            let near = |&point: &DemandId| {
+                let cost = ruled.costs(&[(point, center)])[0]?;
+                (cost < reach[point.index()]).then_some((point, cost))
+            };
+            points.iter().filter_map(near).collect()
+        };
+        let expected: Vec<_> = centers.iter().map(column).collect();
+        for source in [&trips as &dyn CostSource, &matrix, &lists] {
+            let found = within(&rules.apply(source).unwrap(), &centers, &reach);
+            assert_eq!(found, expected, "seed {seed}");
+        }
+    }
+}

@@ -72,5 +72,5 @@ pub use priced::{solve, solve_from};
 pub use problem::{Center, Problem};
 pub use rules::{Ruled, Rules};
 pub use savings::{Saving, savings};
-pub use source::{CostSource, Offer, Picker, Question, Shortlists};
+pub use source::{CostSource, Offer, Picker, Question, Shortlists, Visit};
 pub use ties::{Preference, break_ties, break_ties_after, break_ties_moving_fewest};

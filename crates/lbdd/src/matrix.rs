@@ -1,10 +1,13 @@
 //! A dense table of costs.
 
+use catchment_units::Cancelled;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::source::rotation;
-use crate::{CenterId, Cost, CostSource, DemandId, Error, Offer, Picker, Question, Shortlists};
+use crate::{
+    CenterId, Cost, CostSource, DemandId, Error, Offer, Picker, Question, Shortlists, Visit,
+};
 
 /// 16 GB of cells.
 const MAX_CELLS: u128 = 4_000_000_000;
@@ -106,6 +109,23 @@ impl CostSource for CostMatrix {
     fn look_up(&self, point: DemandId) -> Option<Vec<Offer>> {
         let cells = CenterId::all(self.centers).zip(self.row(point));
         Some(cells.filter_map(|(center, &cell)| Some(Offer::new(center, unpack(cell)?))).collect())
+    }
+
+    fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
+        // Sixteen neighbouring cells share a cache line.
+        const BAND: usize = 16;
+        centers.par_chunks(BAND).enumerate().try_for_each(|(band, centers)| {
+            let mut columns = vec![Vec::new(); centers.len()];
+            for (point, &reach) in DemandId::all(self.points).zip(reach) {
+                let row = self.row(point);
+                for (column, center) in columns.iter_mut().zip(centers) {
+                    if let Some(cost) = unpack(row[center.index()]).filter(|&cost| cost < reach) {
+                        column.push((point, cost));
+                    }
+                }
+            }
+            columns.iter().zip(band * BAND..).try_for_each(|(column, place)| visit(place, column))
+        })
     }
 
     fn twins(&self) -> Vec<CenterId> {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use catchment_units::Cancelled;
 use rustc_hash::FxHashMap;
 
-use crate::{CenterId, Cost, CostSource, DemandId, Error, Offer, Question, Shortlists};
+use crate::{CenterId, Cost, CostSource, DemandId, Error, Offer, Question, Shortlists, Visit};
 
 /// Limits on who may go where, and a charge for changing center.
 ///
@@ -33,6 +34,11 @@ impl Rules {
     /// Forbids every trip that costs more than `most`, not counting a move charge.
     pub fn limit_cost(&mut self, most: Cost) {
         self.max_cost = Some(most);
+    }
+
+    /// The limit on trips, if there is one.
+    pub fn max_cost(&self) -> Option<Cost> {
+        self.max_cost
     }
 
     /// Charges `move_cost` for each person sent to another center than their `current` one, which
@@ -146,6 +152,21 @@ impl CostSource for Ruled<'_> {
             Some(Offer::new(offer.center(), self.rules.cost(point, offer.center(), offer.cost())?))
         };
         Some(self.source.look_up(point)?.into_iter().filter_map(ruled).collect())
+    }
+
+    fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
+        let too_far = self.rules.max_cost.map(|most| most + Cost::from_milli(1));
+        let travel: Vec<Cost> = reach.iter().map(|&it| it.min(too_far.unwrap_or(it))).collect();
+        if self.own.is_empty() && self.rules.barred.is_empty() {
+            return self.source.within(centers, &travel, visit);
+        }
+        self.source.within(centers, &travel, &|place, points| {
+            let ruled = points.iter().filter_map(|&(point, travel)| {
+                let cost = self.rules.cost(point, centers[place], travel)?;
+                (cost < reach[point.index()]).then_some((point, cost))
+            });
+            visit(place, &ruled.collect::<Vec<_>>())
+        })
     }
 
     fn twins(&self) -> Vec<CenterId> {

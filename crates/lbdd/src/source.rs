@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use catchment_units::Cancelled;
 use rayon::prelude::*;
 
 use crate::{CenterId, Cost, DemandId, Error};
@@ -71,12 +72,31 @@ pub trait CostSource: Sync {
         None
     }
 
+    /// For each of `centers`, which must differ, gives `visit` the points that cost less there than
+    /// their own `reach`. The order of a center's points is not left to chance.
+    ///
+    /// # Errors
+    /// If `visit` cancels.
+    fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
+        centers.par_iter().enumerate().try_for_each(|(place, &center)| {
+            let pairs: Vec<_> = DemandId::all(reach.len()).map(|point| (point, center)).collect();
+            let costs = DemandId::all(reach.len()).zip(self.costs(&pairs));
+            let near = costs.filter_map(|(point, cost)| {
+                cost.filter(|&cost| cost < reach[point.index()]).map(|cost| (point, cost))
+            });
+            visit(place, &near.collect::<Vec<_>>())
+        })
+    }
+
     /// For every point, its cheapest center when there are no prices.
     fn nearest(&self) -> Shortlists {
         let points: Vec<_> = DemandId::all(self.demand_count()).collect();
         self.cheapest(&Question::new(&vec![Cost::ZERO; self.center_count()], 1), &points)
     }
 }
+
+/// Hears a center's place in a list, and its points with their costs. It is called from any thread.
+pub type Visit<'a> = &'a (dyn Fn(usize, &[(DemandId, Cost)]) -> Result<(), Cancelled> + Sync);
 
 /// "Under these prices, which are a point's few cheapest centers?"
 #[derive(Clone, Debug)]
@@ -298,6 +318,21 @@ impl CostSource for Shortlists {
 
     fn look_up(&self, point: DemandId) -> Option<Vec<Offer>> {
         Some(self.get(point.index()).to_vec())
+    }
+
+    fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
+        let mut columns = vec![None; self.centers];
+        centers.iter().for_each(|center| columns[center.index()] = Some(Vec::new()));
+        for ((point, offers), &reach) in DemandId::all(reach.len()).zip(self.iter()).zip(reach) {
+            for offer in offers.iter().filter(|offer| offer.cost() < reach) {
+                if let Some(column) = &mut columns[offer.center().index()] {
+                    column.push((point, offer.cost()));
+                }
+            }
+        }
+        centers.par_iter().enumerate().try_for_each(|(place, center)| {
+            visit(place, columns[center.index()].as_deref().unwrap_or_default())
+        })
     }
 
     fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
