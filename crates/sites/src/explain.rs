@@ -1,0 +1,193 @@
+//! What other sites would cost or save, with the rest of a plan as it is.
+
+use catchment_lbdd::{Amount, Total};
+use catchment_units::Watch;
+use rayon::prelude::*;
+
+use crate::instance::{Instance, Score};
+use crate::menu::Plan;
+use crate::table::{Fidelity, Table};
+use crate::trial::Trial;
+use crate::{Error, OptionId, RunnerUp, RunnersUp, Saving};
+
+/// The work of looking for all runners-up, unless each site needs more for its first few.
+const WORK: u64 = 500_000_000;
+/// Figures from a table that is not exact are solved again on the real costs, as long as that comes
+/// to no more points than this in all.
+const POINTS_TO_SOLVE: usize = 1_500_000;
+
+pub(crate) struct Explainer<'a> {
+    pub instance: &'a Instance<'a>,
+    pub table: &'a Table,
+    pub plan: Plan,
+}
+
+/// How the score changes if a plan takes some other variants.
+struct Difference {
+    variants: Vec<usize>,
+    unserved: i64,
+    cost: i128,
+}
+
+impl Difference {
+    fn new(variants: Vec<usize>, before: Score, after: Score) -> Option<Self> {
+        let (unserved, cost) = (after.unserved - before.unserved, after.cost - before.cost);
+        (after.short == 0).then_some(Self { variants, unserved, cost })
+    }
+}
+
+impl Explainer<'_> {
+    fn trial(&self) -> Trial<'_> {
+        let trial = Trial::new(&self.instance.menu, self.table, &self.plan, &[], u64::MAX);
+        trial.expect("it may take any work")
+    }
+
+    /// `changes` are the plan's openings and closings, and `budget` limits its money.
+    pub fn runners_up(
+        &self,
+        changes: &[usize],
+        budget: Option<i64>,
+        count: usize,
+        watch: Watch,
+    ) -> Result<Vec<RunnersUp>, Error> {
+        let menu = &*self.instance.menu;
+        let mut trial = self.trial();
+        let mut lists = Vec::new();
+        for (place, &change) in changes.iter().enumerate() {
+            watch.reached(0.5 * place as f64 / changes.len() as f64)?;
+            let left = budget.map(|it| it - menu.spent(&self.plan) + menu.variants[change].money);
+            lists.push(self.exchanges(
+                &mut trial,
+                change,
+                left,
+                count,
+                WORK / changes.len() as u64,
+            ));
+        }
+        let is_exact = self.make_exact(&mut lists, watch.part(0.5, 1.0))?;
+        let named = |variant: usize| {
+            OptionId::new(if menu.is_closing(variant) { menu.today_at(variant) } else { variant })
+        };
+        let runner_up = |difference: &Difference| RunnerUp {
+            option: named(difference.variants[1]),
+            fewer_served: Amount::from_milli(difference.unserved),
+            extra_cost: Total::from_micro(difference.cost),
+            is_exact,
+        };
+        let of_change = |(&change, mut list): (&usize, Vec<Difference>)| {
+            list.sort_by_key(|difference| (difference.unserved, difference.cost));
+            RunnersUp { of: named(change), others: list.iter().map(runner_up).collect() }
+        };
+        Ok(changes.iter().zip(lists).map(of_change).collect())
+    }
+
+    /// The best few changes of the same kind to make in place of `change`, with `money` at most.
+    fn exchanges(
+        &self,
+        trial: &mut Trial,
+        change: usize,
+        money: Option<i64>,
+        count: usize,
+        work: u64,
+    ) -> Vec<Difference> {
+        let menu = &*self.instance.menu;
+        let (before, start, first_work) = (trial.score(), trial.mark(), trial.seating.work());
+        let today = menu.today_at(change);
+        trial.set(today);
+        let is_alike = |&variant: &usize| {
+            let Some(site) = menu.variants.get(variant).map(|it| it.site) else { return false };
+            let is_kind = match menu.is_opening(change) {
+                true => menu.is_opening(variant),
+                false => menu.is_closing(variant) && menu.may_close(site),
+            };
+            is_kind
+                && variant != change
+                && trial.plan[site] == menu.today[site]
+                && money.is_none_or(|money| menu.variants[variant].money <= money)
+        };
+        let others: Vec<usize> = (0..menu.variants.len()).filter(is_alike).collect();
+        let mut others: Vec<_> = others.into_iter().map(|it| (trial.least_rise(it), it)).collect();
+        others.sort_unstable();
+
+        let (bound, undone) = (trial.bound(), trial.mark());
+        let mut best: Vec<(i128, Difference)> = Vec::new();
+        for (tried, (rise, other)) in others.into_iter().enumerate() {
+            let ceiling =
+                if best.len() < count { i128::MAX } else { best.last().map_or(0, |it| it.0) };
+            let is_spent = tried >= 3 * count && trial.seating.work() - first_work > work;
+            if is_spent || count == 0 || bound + rise >= ceiling {
+                break;
+            }
+            trial.set(other);
+            if trial.settle_under(ceiling)
+                && let Some(difference) = Difference::new(vec![today, other], before, trial.score())
+            {
+                let place = best.partition_point(|known| known.0 <= trial.key());
+                best.insert(place, (trial.key(), difference));
+                best.truncate(count);
+            }
+            trial.undo(&undone);
+        }
+        trial.undo(&start);
+        trial.commit();
+        best.into_iter().map(|best| best.1).collect()
+    }
+
+    pub fn savings(&self, watch: Watch) -> Result<Vec<Saving>, Error> {
+        const PARTS: usize = 4;
+        let menu = &*self.instance.menu;
+        let is_unused = |&option: &usize| {
+            menu.is_opening(option) && self.plan[menu.variants[option].site] != option
+        };
+        let unused: Vec<usize> = (0..menu.options.len()).filter(is_unused).collect();
+        let part = |options: &[usize]| -> Result<Vec<Difference>, Error> {
+            let mut trial = self.trial();
+            let before = trial.score();
+            let mut differences = Vec::new();
+            for (place, &option) in options.iter().enumerate() {
+                watch.reached(0.5 * place as f64 / options.len() as f64)?;
+                let mark = trial.mark();
+                trial.set(option);
+                trial.seating.settle(i128::MAX, u64::MAX);
+                differences.extend(Difference::new(vec![option], before, trial.score()));
+                trial.undo(&mark);
+                trial.commit();
+            }
+            Ok(differences)
+        };
+        let parts = unused.par_chunks(unused.len().div_ceil(PARTS).max(100)).map(part);
+        let mut lists = parts.collect::<Result<Vec<_>, _>>()?;
+        let is_exact = self.make_exact(&mut lists, watch.part(0.5, 1.0))?;
+        let saving = |difference: &Difference| Saving {
+            option: OptionId::new(difference.variants[0]),
+            more_served: Amount::from_milli(-difference.unserved),
+            saving: Total::from_micro(-difference.cost),
+            is_exact,
+        };
+        Ok(lists.iter().flatten().map(saving).collect())
+    }
+
+    /// Solves the differences on the real costs if that is needed and cheap. Says whether they are
+    /// now exact.
+    fn make_exact(&self, lists: &mut [Vec<Difference>], watch: Watch) -> Result<bool, Error> {
+        let instance = self.instance;
+        let count: usize = lists.iter().map(Vec::len).sum();
+        if self.table.fidelity == Fidelity::Exact
+            || count * instance.amounts.len() > POINTS_TO_SOLVE
+        {
+            return Ok(self.table.fidelity == Fidelity::Exact);
+        }
+        let base = instance.solve(&self.plan, None, watch.part(0.0, 0.0))?;
+        let mut done = 0.0;
+        for list in lists {
+            for Difference { variants, .. } in std::mem::take(list) {
+                let mut plan = self.plan.clone();
+                variants.iter().for_each(|&it| plan[instance.menu.variants[it].site] = it);
+                let solved = instance.solve(&plan, Some(&base), watch.part(done, done))?;
+                list.extend(Difference::new(variants, base.score, solved.score));
+                done += 1.0 / count as f64;
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,66 @@
+//! Which centers to open and close, with a proven gap.
+//!
+//! A *choice* opens at most one [`SiteOption`] per site, and is judged by its optimal allotment:
+//! first by the people served, then by travel, penalties, move charges and fixed costs. [`Sites`]
+//! finds the best choice that a [`Question`] allows, and proves how far from the best it can be.
+//! It stops after a fixed amount of work, so the same inputs always give the same answer.
+//!
+//! ```
+//! use catchment_lbdd::{Amount, Center, CenterId, Cost, CostMatrix, Penalty, Rules};
+//! use catchment_sites::{Control, OptionId, Question, Role, SiteOption, Sites};
+//!
+//! // Three villages along a road, each of which could get the one school.
+//! let at: [i64; 3] = [0, 10, 30];
+//! let costs = CostMatrix::from_fn(3, 3, |village, site| {
+//!     Some(Cost::whole((at[village.index()] - at[site.index()]).abs()))
+//! })?;
+//! let school = Center::new(Amount::whole(90), Penalty::hard());
+//! let options = CenterId::all(3).map(|column| SiteOption::new(column, school.clone(), Role::New));
+//! let (pupils, rules) = ([Amount::whole(30); 3], Rules::default());
+//! let sites = Sites::new(&pupils, &costs, &rules, options.collect())?;
+//!
+//! let mut question = Question::default();
+//! question.open = Some(1..=1);
+//! let answer = sites.choose(&question, Control::NONE)?;
+//! assert_eq!(answer.choice.opened, [OptionId::new(1)]);
+//! assert!(answer.choice.optimal);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod answer;
+mod ascent;
+mod bound;
+mod certificate;
+mod control;
+mod error;
+mod explain;
+mod groups;
+mod instance;
+mod lift;
+mod menu;
+mod option;
+mod pace;
+mod question;
+mod relaxation;
+mod request;
+mod scope;
+mod scout;
+mod search;
+mod seating;
+mod select;
+mod sites;
+mod solver;
+mod steps;
+mod swaps;
+mod table;
+mod terms;
+mod threshold;
+mod tree;
+mod trial;
+
+pub use answer::{Answer, Bounds, Certificate, Checked, Choice, RunnerUp, RunnersUp, Saving};
+pub use control::{Control, Progress};
+pub use error::Error;
+pub use option::{OptionId, Role, SiteOption};
+pub use question::Question;
+pub use sites::Sites;

@@ -1,0 +1,167 @@
+//! The plans that counts and a budget allow.
+
+use std::ops::RangeInclusive;
+
+use crate::menu::{Menu, Plan};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Limits {
+    pub opened: RangeInclusive<usize>,
+    /// `None` lets any center with a fixed cost close, and any number of candidates open.
+    pub closed: Option<usize>,
+    pub budget: Option<i64>,
+}
+
+/// Which count a variant adds to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Neither,
+    /// An opening; or any open center, where closing is free.
+    Counted,
+    Closing,
+}
+
+/// The weights of a plan's variants must fit in the room.
+#[derive(Clone, Debug)]
+pub(crate) struct Knapsack {
+    pub weights: Vec<i64>,
+    pub room: i64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scope<'a> {
+    pub menu: &'a Menu,
+    /// By variant, as is `allowed`.
+    pub classes: Vec<Class>,
+    pub allowed: Vec<bool>,
+    pub counted: RangeInclusive<usize>,
+    pub closings: usize,
+    pub knapsack: Option<Knapsack>,
+}
+
+/// What the variants of a plan add up to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    counted: isize,
+    closings: isize,
+    weight: i128,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(menu: &'a Menu, limits: &Limits) -> Self {
+        let class = |variant| match limits.closed {
+            None if menu.is_option(variant) => Class::Counted,
+            Some(_) if menu.is_opening(variant) => Class::Counted,
+            Some(_) if menu.is_closing(variant) => Class::Closing,
+            _ => Class::Neither,
+        };
+        let is_allowed = |variant| {
+            if menu.is_closing(variant) {
+                let saves = menu.variants[menu.today_at(variant)].fixed > 0;
+                menu.may_close(menu.variants[variant].site)
+                    && limits.closed.map_or(saves, |count| count > 0)
+            } else {
+                !menu.is_opening(variant)
+                    || (*limits.opened.end() > 0
+                        && limits.budget.is_none_or(|it| menu.variants[variant].money <= it))
+            }
+        };
+        let mut most = menu.sites.len().min(*limits.opened.end());
+        if let Some(budget) = limits.budget {
+            most = most.min(affordable_count(menu, budget));
+        }
+        let money = || menu.variants.iter().map(|variant| variant.money).collect();
+        Self {
+            menu,
+            classes: (0..menu.variants.len()).map(class).collect(),
+            allowed: (0..menu.variants.len()).map(is_allowed).collect(),
+            counted: *limits.opened.start()..=most,
+            closings: limits.closed.unwrap_or(0),
+            knapsack: limits.budget.map(|room| Knapsack { weights: money(), room }),
+        }
+    }
+
+    /// Without the plans that have too few places for `people`, as far as the count and a knapsack
+    /// that no budget needs can tell.
+    pub fn serving(&self, people: i64) -> Self {
+        let mut lacking = i128::from(people);
+        let mut gains = Vec::new();
+        for variants in &self.menu.sites {
+            let most_places = |is_counted| {
+                let kind = |variant: &&usize| {
+                    self.allowed[**variant]
+                        && (self.classes[**variant] == Class::Counted) == is_counted
+                };
+                variants.iter().filter(kind).map(|&it| self.menu.variants[it].places).max()
+            };
+            let uncounted = most_places(false).unwrap_or(0);
+            lacking -= i128::from(uncounted);
+            gains.extend(most_places(true).map(|places| (places - uncounted).max(0)));
+        }
+        gains.sort_unstable_by(|one, other| other.cmp(one));
+        let needed = gains.iter().take_while(|&&gain| {
+            let was_lacking = lacking > 0;
+            lacking -= i128::from(gain);
+            was_lacking
+        });
+        let least = needed.count().max(*self.counted.start());
+
+        let mut scope = self.clone();
+        scope.counted = least..=*self.counted.end();
+        let is_small = |variant: usize| self.menu.variants[variant].places < people;
+        if scope.knapsack.is_none() && (0..self.menu.options.len()).any(is_small) {
+            let weights = self.menu.variants.iter().map(|it| -it.places.min(people)).collect();
+            scope.knapsack = Some(Knapsack { weights, room: -people });
+        }
+        scope
+    }
+
+    pub fn weight(&self, variant: usize) -> i64 {
+        self.knapsack.as_ref().map_or(0, |knapsack| knapsack.weights[variant])
+    }
+
+    pub fn tally(&self, plan: &Plan) -> Tally {
+        plan.iter().fold(Tally::default(), |tally, &variant| self.add(tally, variant, 1))
+    }
+
+    /// The tally after a site has changed from one variant to another.
+    pub fn changed(&self, tally: Tally, from: usize, to: usize) -> Tally {
+        self.add(self.add(tally, from, -1), to, 1)
+    }
+
+    fn add(&self, mut tally: Tally, variant: usize, times: isize) -> Tally {
+        match self.classes[variant] {
+            Class::Neither => {}
+            Class::Counted => tally.counted += times,
+            Class::Closing => tally.closings += times,
+        }
+        tally.weight += i128::from(self.weight(variant)) * times as i128;
+        tally
+    }
+
+    pub fn fits(&self, tally: Tally) -> bool {
+        self.counted.contains(&(tally.counted as usize))
+            && tally.closings as usize == self.closings
+            && self.knapsack.as_ref().is_none_or(|it| tally.weight <= it.room.into())
+    }
+
+    pub fn allows(&self, plan: &Plan) -> bool {
+        plan.iter().all(|&variant| self.allowed[variant]) && self.fits(self.tally(plan))
+    }
+}
+
+/// How many sites the budget buys, if each takes its cheapest candidate.
+fn affordable_count(menu: &Menu, budget: i64) -> usize {
+    let cheapest = |variants: &Vec<usize>| {
+        let candidates = variants.iter().filter(|&&variant| menu.is_opening(variant));
+        candidates.map(|&variant| menu.variants[variant].money).min()
+    };
+    let mut prices: Vec<i64> = menu.sites.iter().filter_map(cheapest).collect();
+    prices.sort_unstable();
+    let mut left = budget;
+    let bought = prices.iter().take_while(|&&price| {
+        left -= price;
+        left >= 0
+    });
+    bought.count()
+}

@@ -1,0 +1,115 @@
+//! Looks for plans on a table, and keeps the best by its true score.
+
+use std::collections::HashSet;
+
+use catchment_units::Watch;
+
+use crate::bound::Aim;
+use crate::instance::{Instance, Score, Solved};
+use crate::menu::Plan;
+use crate::pace::Allowance;
+use crate::swaps::Swaps;
+use crate::table::Fidelity;
+
+/// The work of solving an allotment on the real costs, per point.
+const WORK_PER_POINT: u64 = 1500;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub plan: Plan,
+    /// The real score, unless the table's points are merged.
+    pub score: Score,
+}
+
+pub(crate) struct Scout<'a> {
+    instance: &'a Instance<'a>,
+    pub swaps: Swaps<'a>,
+    pub best: Found,
+    /// The open options of the plans that were suggested.
+    suggested: HashSet<Vec<u32>>,
+    last_solved: Option<Solved>,
+    own_work: u64,
+}
+
+impl<'a> Scout<'a> {
+    pub fn new(instance: &'a Instance<'a>, swaps: Swaps<'a>, known: Option<Found>) -> Self {
+        let nothing = Score { short: i64::MAX >> 4, unserved: instance.people, cost: 0 };
+        let best = known.unwrap_or(Found { plan: swaps.trial.plan.clone(), score: nothing });
+        Self { instance, swaps, best, suggested: HashSet::new(), last_solved: None, own_work: 0 }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.own_work + self.swaps.work()
+    }
+
+    pub fn best_key(&self) -> i128 {
+        self.swaps.trial.key_of(self.best.score)
+    }
+
+    pub fn adopt(&mut self, found: &Found) {
+        if found.score < self.best.score {
+            self.best = found.clone();
+        }
+    }
+
+    /// Keeps `plan` if it is the best. `on_table` is its score there, if that is known.
+    pub fn judge(&mut self, plan: Plan, on_table: Option<Score>) {
+        let score = match (self.swaps.trial.table.fidelity, on_table) {
+            (_, Some(score)) if score >= self.best.score => return,
+            (Fidelity::Approximate, None) => return,
+            (Fidelity::Approximate | Fidelity::Exact, Some(score)) => score,
+            _ => {
+                let solved = self.instance.solve(&plan, self.last_solved.as_ref(), Watch::NONE);
+                self.own_work += WORK_PER_POINT * self.instance.amounts.len() as u64;
+                self.last_solved.insert(solved.expect("the options and costs were checked")).score
+            }
+        };
+        self.adopt(&Found { plan, score });
+    }
+
+    fn judge_present(&mut self) {
+        let trial = &self.swaps.trial;
+        if trial.plan != self.best.plan || self.best.score.short > 0 {
+            self.judge(trial.plan.clone(), Some(trial.score()));
+        }
+    }
+
+    pub fn descend(&mut self, allowance: Allowance) {
+        if self.swaps.trial.table.fidelity == Fidelity::Exact {
+            self.judge_present();
+        }
+        self.swaps.descend(allowance);
+        self.judge_present();
+    }
+
+    /// Makes sure that `plan` does not beat the best in `aim`, or keeps it.
+    pub fn rule_out(&mut self, plan: Plan, aim: Aim) {
+        let ceiling = if aim == Aim::Cost { self.best_key() } else { i128::MAX };
+        let before = self.swaps.work();
+        if self.swaps.go_to(&plan, ceiling) {
+            self.judge_present();
+        } else if self.swaps.work() - before > self.swaps.trial.most_work() {
+            self.judge(plan, None);
+        }
+    }
+
+    /// Descends from `plan`, unless it was suggested before or is over `margin` worse than the best.
+    pub fn suggest(&mut self, plan: &Plan, margin: i128, allowance: Allowance) {
+        let open = self.instance.menu.open(plan).into_iter().map(|option| option as u32);
+        if self.suggested.insert(open.collect())
+            && self.swaps.go_to(plan, self.best_key().saturating_add(margin))
+        {
+            self.descend(allowance);
+        }
+    }
+
+    /// Searches on from where it last was, or from the best if that is over `tolerance` better.
+    pub fn roam(&mut self, pool: &[usize], tolerance: i128, allowance: Allowance) {
+        if self.swaps.trial.key() > self.best_key() + tolerance {
+            self.swaps.go_to(&self.best.plan, i128::MAX);
+        }
+        if let Some((plan, score)) = self.swaps.roam(pool, self.best_key(), tolerance, allowance) {
+            self.judge(plan, Some(score));
+        }
+    }
+}

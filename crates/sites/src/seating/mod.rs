@@ -1,0 +1,204 @@
+//! An optimal allotment on a table, for trying out many openings and closings.
+//!
+//! As in `lbdd`, every row sits at its cheapest priced column, and chains of transfers bring each
+//! load to the intake that its price justifies. The [value](Seating::value) is a lower bound on the
+//! cost throughout, and only rises. So a trial is given up as soon as it cannot pay, and undone.
+
+mod chains;
+mod state;
+
+use chains::Chains;
+use state::{Stand, State};
+
+use crate::table::{Pair, Table};
+use crate::terms::{Filling, Item, SHORT, Terms, UNSERVED, fill};
+
+/// A state to come back to.
+pub(crate) struct Mark {
+    journal: usize,
+    unsettled: Vec<u32>,
+}
+
+pub(crate) struct Seating<'a> {
+    state: State<'a>,
+    chains: Chains,
+    items: Vec<Item<i64>>,
+    /// Once more pairs than this are listed, the lists are trimmed.
+    most_listed: usize,
+}
+
+impl<'a> Seating<'a> {
+    /// Seats everyone by the prices of the `open` columns. It must then [settle](Self::settle).
+    pub fn new(table: &'a Table, open: impl Iterator<Item = (usize, &'a Terms, i64)>) -> Self {
+        let mut state = State::new(table);
+        let (hub, hub_terms) = table.hub();
+        let mut columns = vec![state.nowhere().at as usize];
+        for (column, terms, price) in open.chain([(hub, &table.terms[hub_terms], 0)]) {
+            state.set_stand(column, Stand { terms: Some(terms), price, load: 0, intake: 0 });
+            columns.push(column);
+        }
+        for (row, &people) in (0..).zip(&table.people) {
+            let seat = state.cheapest(row);
+            state.enter(row, seat, people);
+        }
+        for column in columns {
+            let mut stand = state.stands[column];
+            let terms = stand.terms.expect("it is open");
+            let least = terms.worth_filling(stand.price);
+            stand.intake = stand.load.clamp(least, terms.worth_filling(stand.price + 1));
+            state.set_stand(column, stand);
+        }
+        Self { chains: Chains::new(state.stands.len()), state, items: Vec::new(), most_listed: 0 }
+    }
+
+    /// Travel and penalties, with [`UNSERVED`] and [`SHORT`] for each person they apply to.
+    pub fn value(&self) -> i128 {
+        self.state.value
+    }
+
+    pub fn shortfall(&self) -> i64 {
+        self.state.shortfall
+    }
+
+    pub fn unserved(&self) -> i64 {
+        self.state.stands[self.state.nowhere().at as usize].load
+    }
+
+    /// Travel and penalties, once settled.
+    pub fn cost(&self) -> i128 {
+        self.value()
+            - i128::from(self.unserved()) * i128::from(UNSERVED)
+            - i128::from(self.shortfall()) * i128::from(SHORT)
+    }
+
+    pub fn work(&self) -> u64 {
+        self.state.work
+    }
+
+    pub fn price(&self, column: usize) -> i64 {
+        self.state.stands[column].price
+    }
+
+    /// What each person of `row` pays for travel, and as a price.
+    pub fn payment(&self, row: usize) -> (i64, i64) {
+        let seat = self.state.parcels[row][0].seat;
+        (seat.cost.into(), self.price(seat.at as usize))
+    }
+
+    pub fn members(&self, column: usize) -> impl ExactSizeIterator<Item = u32> {
+        self.state.members[column].iter().map(|member| member.at)
+    }
+
+    /// The columns that cost `row` less than it pays.
+    pub fn tempting(&self, row: u32) -> impl Iterator<Item = usize> {
+        let paid = self.state.paid(row);
+        let pairs = self.state.table.rows[row as usize].iter();
+        pairs.take_while(move |pair| i64::from(pair.cost) < paid).map(|pair| pair.at as usize)
+    }
+
+    /// The most that a center could earn from what people pay now. Opening it saves no more.
+    pub fn earnings(&mut self, column: usize, terms: &Terms) -> i128 {
+        let Filling { whole, part, load } = self.fill(column, terms);
+        let earned = |item: &Item<i64>, people| i128::from(item.gain) * i128::from(people);
+        self.items[..whole].iter().map(|item| earned(item, item.people)).sum::<i128>()
+            + self.items.get(whole).map_or(0, |item| earned(item, part))
+            - terms.penalty(load)
+            - i128::from(terms.shortfall(load)) * i128::from(SHORT)
+    }
+
+    fn fill(&mut self, column: usize, terms: &Terms) -> Filling {
+        let state = &self.state;
+        let is_whole = terms.min_load > 0;
+        let pairs = if is_whole { &state.table.columns[column] } else { &state.listed[column] };
+        self.items.clear();
+        for &Pair { at: point, cost } in pairs {
+            let gain = state.paid(point) - i64::from(cost);
+            if gain > 0 || is_whole {
+                self.items.push(Item { gain, people: state.table.people[point as usize], point });
+            }
+        }
+        let length = pairs.len();
+        let filling = fill(&mut self.items, |gain| terms.worth_filling(gain));
+        let per_item = if filling.whole == self.items.len() { 2 } else { 10 };
+        self.state.work += (10 + 2 * length + per_item * self.items.len()) as u64;
+        filling
+    }
+
+    /// Opens a closed column at the price that fills it best.
+    pub fn open(&mut self, column: usize, terms: &'a Terms) {
+        let Filling { whole, part, load } = self.fill(column, terms);
+        let next_gain = self.items.get(whole).map(|item| item.gain);
+        let price = match next_gain {
+            Some(gain) if part > 0 => gain,
+            _ => {
+                let last_rate = terms.below(load).map_or(-SHORT, |step| step.rate);
+                let floor = if terms.min_load > 0 { last_rate } else { last_rate.max(0) };
+                next_gain.map_or(floor, |gain| gain.max(floor))
+            }
+        };
+        let state = &mut self.state;
+        state.set_stand(column, Stand { terms: Some(terms), price, load: 0, intake: load });
+        for item in &self.items[..whole] {
+            let to = Pair { at: column as u32, cost: (state.paid(item.point) - item.gain) as u32 };
+            for parcel in state.parcels[item.point as usize].clone() {
+                state.transfer(item.point, parcel.seat, to, parcel.people);
+            }
+        }
+    }
+
+    pub fn close(&mut self, column: usize) {
+        let state = &mut self.state;
+        state.set_stand(column, Stand { load: state.stands[column].load, ..Stand::default() });
+        while let Some(&Pair { at: row, cost }) = state.members[column].last() {
+            let (from, to) = (Pair { at: column as u32, cost }, state.cheapest(row));
+            state.transfer(row, from, to, state.people_at(row, from.at));
+        }
+    }
+
+    /// Makes the allotment optimal. It gives up, and says so, once the value reaches `ceiling` or
+    /// `work` is spent.
+    pub fn settle(&mut self, ceiling: i128, work: u64) -> bool {
+        const FAR: i64 = 1 << 61;
+        let last_work = self.state.work.saturating_add(work);
+        while let Some(&column) = self.state.unsettled.last() {
+            let stand = self.state.stands[column as usize];
+            if stand.load == stand.intake {
+                self.state.unsettled.pop();
+                continue;
+            }
+            if self.value() >= ceiling || self.state.work > last_work {
+                return false;
+            }
+            // The value rises by the need times the change of price.
+            let need = (stand.load - stand.intake).abs();
+            let radius = (ceiling.saturating_sub(self.value()) as f64 / need as f64) as i64;
+            if !self.chains.push(&mut self.state, column as usize, radius.min(FAR) + 1) {
+                return false;
+            }
+        }
+        self.value() < ceiling
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { journal: self.state.journal_length(), unsettled: self.state.unsettled.clone() }
+    }
+
+    pub fn undo(&mut self, mark: &Mark) {
+        self.state.undo_to(mark.journal);
+        self.state.unsettled.clone_from(&mark.unsettled);
+    }
+
+    /// The columns that people have left or entered since `mark`.
+    pub fn touched_since(&self, mark: &Mark) -> impl Iterator<Item = usize> {
+        self.state.touched_since(mark.journal)
+    }
+
+    /// Keeps the present state, after which no mark is valid.
+    pub fn commit(&mut self) {
+        self.state.forget();
+        if self.state.listed_count > self.most_listed {
+            self.state.trim();
+            self.most_listed = 5 * self.state.listed_count + 8 * self.state.parcels.len();
+        }
+    }
+}

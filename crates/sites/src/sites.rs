@@ -1,0 +1,223 @@
+//! The questions that can be asked of a set of options.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use catchment_lbdd::{Amount, Cost, CostSource, Problem, Rules, Total};
+use catchment_units::Watch;
+
+use crate::certificate::{Claim, recompute};
+use crate::explain::Explainer;
+use crate::instance::Instance;
+use crate::menu::Menu;
+use crate::pace::{Interruption, Pace};
+use crate::request::{Least, Request};
+use crate::scope::{Limits, Scope};
+use crate::solver::Solver;
+use crate::steps::Asker;
+use crate::table::Table;
+use crate::{
+    Answer, Certificate, Checked, Choice, Control, Error, OptionId, Question, RunnersUp, Saving,
+    SiteOption,
+};
+
+/// The other counts of a range share this many times the effort of its last.
+const EFFORT_FOR_CURVE: f64 = 2.0;
+
+/// Demand, costs, rules and options. It keeps what it has worked out, so ask one value for the
+/// choice and for its explanation.
+pub struct Sites<'a> {
+    instance: Instance<'a>,
+    /// That of the last question.
+    table: Mutex<Option<Arc<Table>>>,
+}
+
+impl<'a> Sites<'a> {
+    /// `costs` are before the rules, with a column for every existing center and candidate.
+    ///
+    /// # Errors
+    /// If a number is out of range, or the options do not fit the costs or each other.
+    pub fn new(
+        amounts: &'a [Amount],
+        costs: &'a dyn CostSource,
+        rules: &'a Rules,
+        options: Vec<SiteOption>,
+    ) -> Result<Self, Error> {
+        let terms = options.iter().map(|option| option.terms.clone()).collect();
+        let people = match Problem::new(amounts.to_vec(), terms) {
+            Err(catchment_lbdd::Error::BadCenter(center)) => Err(Error::BadOption {
+                option: OptionId::new(center.index()),
+                fault: "has a negative or oversized capacity, minimum load or penalty",
+            }),
+            problem => Ok(problem?.total()),
+        }?;
+        if costs.demand_count() != amounts.len() {
+            let (expected, found) = (amounts.len(), costs.demand_count());
+            let what = "points in the costs";
+            return Err(catchment_lbdd::Error::WrongLength { what, expected, found }.into());
+        }
+        let menu = Arc::new(Menu::new(options, costs.center_count(), people)?);
+        Ok(Self { instance: Instance::new(amounts, costs, rules, menu)?, table: Mutex::new(None) })
+    }
+
+    /// Finds the best choice that `question` allows, or the best within its effort.
+    ///
+    /// # Errors
+    /// If the question has no answer, or the watch cancels.
+    pub fn choose(&self, question: &Question, control: Control) -> Result<Answer, Error> {
+        let instance = &self.instance;
+        let request = Request::new(question, &instance.menu, instance.people)?;
+        let interruption = Interruption::default();
+        let pace = Pace::new(control, &interruption);
+        let centers = likely_centers(instance, request.last());
+        let must_serve_all = matches!(request.least, Some(Least::Count(it) | Least::Money(it))
+            if it >= instance.reachable_people());
+        let solver = Solver::new(instance, centers, must_serve_all, pace.watch().part(0.0, 0.1))?;
+        *self.table.lock().unwrap_or_else(PoisonError::into_inner) = Some(solver.table.clone());
+        let Question { gap, effort, .. } = *question;
+        let mut asker = Asker { solver: &solver, least: request.least, centers, gap, effort };
+
+        // The last count goes first, so that a search that is stopped has an answer.
+        let count = request.steps.len();
+        let share = if count == 1 { 1.0 } else { 0.4 };
+        let last = match asker.answer(request.last(), None, pace.part(0.1, share)) {
+            Err(Error::MinLoads { short, is_proven, .. }) => {
+                let (open, close) = nearest_counts(&asker, request.last(), pace.part(1.0, 1.0))?;
+                Err(Error::MinLoads { short, is_proven, open, close })
+            }
+            step => step,
+        }?;
+        let mut curve = Vec::new();
+        let mut like = last.solved;
+        asker.effort *= (EFFORT_FOR_CURVE / (count - 1).max(1) as f64).min(1.0);
+        let curve_pace = pace.part(share, 1.0);
+        for (done, limits) in request.steps.iter().rev().skip(1).enumerate() {
+            if pace.is_over() {
+                break;
+            }
+            let [start, end] = [done, done + 1].map(|done| done as f64 / (count - 1) as f64);
+            match asker.answer(limits, Some(&like), curve_pace.part(start, end)) {
+                Ok(step) => {
+                    curve.insert(0, step.choice);
+                    like = step.solved;
+                }
+                Err(Error::MinLoads { .. } | Error::ShareOutOfReach { .. }) => {}
+                Err(other) => return Err(other),
+            }
+        }
+        pace.unless_cancelled()?;
+        curve.extend((count > 1).then(|| last.choice.clone()));
+        Ok(Answer {
+            choice: last.choice,
+            curve,
+            certificate: last.certificate,
+            certified: last.certified,
+            stopped: interruption.is_stopped(),
+        })
+    }
+
+    /// Checks that the options `open` are a choice that `question` allows, and recomputes in
+    /// integers what `certificate` proves. It does not search.
+    ///
+    /// `served` and `longest_trip` are those of the [`Choice`]. The caller checks them, and the
+    /// objective, against the allotment.
+    ///
+    /// # Errors
+    /// [`Error::WrongAnswer`] if the choice or the certificate does not fit the question.
+    pub fn check(
+        &self,
+        question: &Question,
+        open: &[OptionId],
+        served: Amount,
+        longest_trip: Option<Cost>,
+        certificate: &Certificate,
+    ) -> Result<Checked, Error> {
+        let menu = &*self.instance.menu;
+        let request = Request::new(question, menu, self.instance.people)?;
+        let plan = menu.plan_of(open)?;
+        let claim = Claim { plan: &plan, served: served.milli(), longest_trip };
+        let asked = (request.last(), request.least);
+        Ok(Checked {
+            bounds: recompute(&self.instance, asked, &claim, certificate, Watch::NONE)?,
+            fixed_costs: Total::from_micro(menu.fixed_costs(&plan)),
+            spent: Cost::from_milli(menu.spent(&plan)),
+        })
+    }
+
+    /// For each opening and then each closing of `choice`, up to `count` runners-up.
+    ///
+    /// # Errors
+    /// If `choice` is not one of these options, or `watch` cancels.
+    pub fn runners_up(
+        &self,
+        question: &Question,
+        choice: &Choice,
+        count: usize,
+        watch: Watch,
+    ) -> Result<Vec<RunnersUp>, Error> {
+        let menu = &*self.instance.menu;
+        self.explain(choice, watch, |explainer, watch| {
+            let mut changes = explainer.plan.clone();
+            changes.retain(|&variant| variant != menu.today_at(variant));
+            let place =
+                |&it: &usize| if menu.is_opening(it) { it } else { menu.empty(menu.today_at(it)) };
+            changes.sort_by_key(place);
+            explainer.runners_up(&changes, question.budget.map(Cost::milli), count, watch)
+        })
+    }
+
+    /// What each unused candidate would save as one more site, whatever the counts and the budget.
+    /// At a site that has an open option, it takes that option's place. Candidates with which a
+    /// minimum load could not be met are left out.
+    ///
+    /// # Errors
+    /// If `choice` is not one of these options, or `watch` cancels.
+    pub fn savings(&self, choice: &Choice, watch: Watch) -> Result<Vec<Saving>, Error> {
+        self.explain(choice, watch, |explainer, watch| explainer.savings(watch))
+    }
+
+    /// Does `work` on the table of the last question if that fits `choice`, or else on a new one.
+    fn explain<T>(
+        &self,
+        choice: &Choice,
+        watch: Watch,
+        work: impl FnOnce(&Explainer, Watch) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let plan = self.instance.menu.plan_of(&choice.open)?;
+        let on = |instance: &Instance, table: Option<Arc<Table>>| {
+            let table = match table {
+                Some(table) => table,
+                None => {
+                    Solver::new(instance, choice.open.len(), false, watch.part(0.0, 0.3))?.table
+                }
+            };
+            work(&Explainer { instance, table: &table, plan }, watch.part(0.3, 1.0))
+        };
+        let last = self.table.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        match choice.longest_trip {
+            Some(limit) => self.instance.limited_to(limit, |limited| on(limited, None)),
+            None => on(&self.instance, last),
+        }
+    }
+}
+
+/// About how many centers a plan within `limits` has. It only decides how points are merged.
+fn likely_centers(instance: &Instance, limits: &Limits) -> usize {
+    const IF_FREE: usize = 30;
+    let scope = Scope::new(&instance.menu, limits).serving(instance.people);
+    let opened = IF_FREE.max(*scope.counted.start()).min(*scope.counted.end());
+    instance.menu.existing_count() - limits.closed.unwrap_or(0) + opened
+}
+
+/// A smaller number to open, or else a larger number to close, that meets the minimum loads.
+fn nearest_counts(
+    asker: &Asker,
+    limits: &Limits,
+    pace: Pace,
+) -> Result<(Option<usize>, Option<usize>), Error> {
+    let fewer: Vec<usize> = (0..*limits.opened.start()).rev().collect();
+    let open = asker.nearest_count(&fewer, |it| Limits { opened: it..=it, ..*limits }, pace)?;
+    let Some(closed) = limits.closed.filter(|_| open.is_none()) else { return Ok((open, None)) };
+    let more: Vec<usize> = (closed + 1..=asker.solver.instance.menu.existing_count()).collect();
+    let closing = |count| Limits { closed: Some(count), ..limits.clone() };
+    Ok((None, asker.nearest_count(&more, closing, pace)?))
+}

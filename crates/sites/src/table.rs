@@ -1,0 +1,191 @@
+//! The costs that a search holds in memory: a row per group of points, cheapest column first.
+//!
+//! A row may end at a *horizon*. Its people can then go anywhere for that cost, by way of an extra
+//! column, the *hub*. So a table of single points never costs more than the truth, and its bounds
+//! are true. Where loads matter, the hub is kept full by an extra row of stand-ins, who take up a
+//! place at some real center for each person that enters it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use catchment_lbdd::{Cost, CostSource, DemandId};
+use catchment_units::{Cancelled, Watch};
+use rayon::prelude::*;
+
+use crate::groups::Groups;
+use crate::instance::{ANYWHERE, Instance};
+use crate::terms::Terms;
+
+/// A row or column, and a cost in thousandths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pair {
+    pub at: u32,
+    pub cost: u32,
+}
+
+/// How a table's figures relate to the real ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fidelity {
+    Exact,
+    /// No plan costs more than it really does.
+    Optimistic,
+    /// Points are merged.
+    Approximate,
+}
+
+pub(crate) struct Table {
+    pub groups: Groups,
+    /// By row, in thousandths.
+    pub people: Vec<i64>,
+    pub rows: Vec<Vec<Pair>>,
+    /// The columns of the costs, and then the hub's.
+    pub columns: Vec<Vec<Pair>>,
+    /// Those of the options, and then the hub's.
+    pub terms: Vec<Terms>,
+    /// The people who are in no row.
+    pub unreachable: i64,
+    pub fidelity: Fidelity,
+    pub pairs: usize,
+}
+
+impl Table {
+    /// `horizons` has a cost for each group, at which its row ends. A group may go to a column if
+    /// `share` of its people may, at their mean cost.
+    pub fn new(
+        instance: &Instance,
+        groups: Groups,
+        horizons: &[Option<u32>],
+        share: f64,
+        watch: Watch,
+    ) -> Result<Self, Cancelled> {
+        let is_merged = groups.sizes.iter().any(|&size| size > 1);
+        let reader = Reader { instance, groups: &groups, horizons, share };
+        let (mut columns, is_clipped) = reader.columns(is_merged, watch.part(0.0, 0.8))?;
+        let cut = (0..).zip(horizons).filter_map(|(at, &cost)| Some(Pair { at, cost: cost? }));
+        let mut hub: Vec<Pair> = cut.collect();
+
+        let (mut terms, has_true_stairs) = Terms::of_options(&instance.menu, instance.people);
+        let fidelity = match is_merged {
+            true => Fidelity::Approximate,
+            false if has_true_stairs && hub.is_empty() && !is_clipped => Fidelity::Exact,
+            false => Fidelity::Optimistic,
+        };
+        let mut people = groups.people.clone();
+        let reachable: i64 = people.iter().sum();
+        let loads_matter = terms.iter().all(|it| it.limit < instance.people)
+            || terms.iter().any(|it| it.min_load > 0);
+        if loads_matter && !hub.is_empty() {
+            let stand_ins = Pair { at: people.len() as u32, cost: 0 };
+            people.push(reachable);
+            hub.push(stand_ins);
+            instance.columns.iter().for_each(|column| columns[column.index()].push(stand_ins));
+            terms.push(Terms::between(reachable, reachable));
+        } else {
+            terms.push(Terms::between(0, reachable));
+        }
+        columns.push(hub);
+        Ok(Self {
+            groups,
+            rows: rows(&columns, people.len()),
+            people,
+            pairs: columns.iter().map(Vec::len).sum(),
+            columns,
+            terms,
+            unreachable: instance.people - reachable,
+            fidelity,
+        })
+    }
+
+    /// The hub's column, and its place among the terms.
+    pub fn hub(&self) -> (usize, usize) {
+        (self.columns.len() - 1, self.terms.len() - 1)
+    }
+}
+
+/// For each group, a cost under which it has about `length` columns.
+pub(crate) fn horizons(instance: &Instance, groups: &Groups, length: usize) -> Vec<Option<u32>> {
+    const SAMPLED: usize = 8;
+    let sample = instance.columns.iter().copied().step_by((length / SAMPLED).max(1));
+    let lists = instance.costs.cheapest(&instance.among(sample, SAMPLED), &instance.points());
+    let last = |point: usize| {
+        Some(lists.get(point).get(SAMPLED - 1).map_or(f64::INFINITY, |it| it.cost().milli() as f64))
+    };
+    let means = groups.means(instance, last).into_iter();
+    means.map(|mean| mean.filter(|mean| mean.is_finite()).map(|mean| (mean + 1.0) as u32)).collect()
+}
+
+struct Reader<'a> {
+    instance: &'a Instance<'a>,
+    groups: &'a Groups,
+    horizons: &'a [Option<u32>],
+    share: f64,
+}
+
+impl Reader<'_> {
+    /// The columns, and whether a cost was too large for them.
+    fn columns(&self, is_merged: bool, watch: Watch) -> Result<(Vec<Vec<Pair>>, bool), Cancelled> {
+        let reach_of = |group: &Option<u32>| match group.map(|it| self.horizons[it as usize]) {
+            None => Cost::ZERO,
+            Some(None) => ANYWHERE,
+            Some(Some(horizon)) => Cost::from_milli(horizon.into()),
+        };
+        let reach: Vec<Cost> = self.groups.of_point.iter().map(reach_of).collect();
+        let used = &self.instance.columns;
+        let count = self.instance.costs.center_count();
+        let columns: Vec<_> = (0..count).map(|_| OnceLock::new()).collect();
+        let is_clipped = AtomicBool::new(false);
+        let done = AtomicUsize::new(0);
+        self.instance.costs.within(used, &reach, &|place, points| {
+            let single = |&(point, cost): &(DemandId, Cost)| {
+                let cost = u32::try_from(cost.milli()).unwrap_or_else(|_| {
+                    is_clipped.store(true, Ordering::Relaxed);
+                    u32::MAX
+                });
+                Pair { at: self.groups.of_point[point.index()].expect("it has a reach"), cost }
+            };
+            columns[used[place].index()].get_or_init(|| match is_merged {
+                true => self.merged(points),
+                false => points.iter().map(single).collect(),
+            });
+            watch.reached(done.fetch_add(1, Ordering::Relaxed) as f64 / used.len() as f64)
+        })?;
+        let columns = columns.into_iter().map(|column| column.into_inner().unwrap_or_default());
+        Ok((columns.collect(), is_clipped.into_inner()))
+    }
+
+    fn merged(&self, points: &[(DemandId, Cost)]) -> Vec<Pair> {
+        let mut sums = vec![(0.0, 0); self.groups.len()];
+        for &(point, cost) in points {
+            let people = self.instance.amounts[point.index()].milli();
+            let group = self.groups.of_point[point.index()].expect("it has a reach");
+            sums[group as usize].0 += people as f64 * cost.milli() as f64;
+            sums[group as usize].1 += people;
+        }
+        let pair = |(group, (sum, people)): (usize, (f64, i64))| {
+            let all = self.groups.people[group];
+            let mean = match self.horizons[group] {
+                _ if people == 0 => return None,
+                Some(horizon) => (sum + (all - people) as f64 * f64::from(horizon)) / all as f64,
+                None if (people as f64) < self.share * all as f64 => return None,
+                None => sum / people as f64,
+            };
+            Some(Pair { at: group as u32, cost: (mean + 0.5) as u32 })
+        };
+        let mut column: Vec<Pair> = sums.into_iter().enumerate().filter_map(pair).collect();
+        column.shrink_to_fit();
+        column
+    }
+}
+
+fn rows(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
+    let mut lengths = vec![0; count];
+    columns.iter().flatten().for_each(|pair| lengths[pair.at as usize] += 1);
+    let mut rows: Vec<Vec<Pair>> = lengths.into_iter().map(Vec::with_capacity).collect();
+    for (at, column) in (0..).zip(columns) {
+        column.iter().for_each(|pair| rows[pair.at as usize].push(Pair { at, cost: pair.cost }));
+    }
+    rows.par_iter_mut().for_each(|row| {
+        row.sort_unstable_by_key(|pair| u64::from(pair.cost) << 32 | u64::from(pair.at));
+    });
+    rows
+}

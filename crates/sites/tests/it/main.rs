@@ -1,0 +1,7 @@
+//! Holds the choice of sites to brute force, on seeded towns.
+
+mod brute;
+mod explanations;
+mod large;
+mod questions;
+mod town;
