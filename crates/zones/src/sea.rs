@@ -18,8 +18,8 @@ use crate::index::NONE;
 use crate::rings::{Border, assemble};
 use crate::sets::Sets;
 
-/// A street nearer to the coast than this may be on a causeway, and says nothing about land.
-const INLAND_METERS: f64 = 300.0;
+/// A street nearer to the coast than this may be on a pier, and says nothing about land.
+const INLAND_METERS: f64 = 1500.0;
 /// Of the dry points, one is kept in each square of a grid with this many across.
 const SQUARES_ACROSS: i32 = 100;
 
@@ -65,23 +65,27 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
 /// Whether each triangle is sea.
 fn flood(ground: &Ground) -> Vec<bool> {
     let Ground { net, cover, line_edges, vertices, .. } = ground;
-    let (mut is_coast, mut on_coast) =
-        (vec![false; net.edge_count()], vec![false; net.points.len()]);
+    let (mut is_coast, mut to_coast) =
+        (vec![false; net.edge_count()], vec![f64::INFINITY; net.points.len()]);
     let mut open = BinaryHeap::new();
     for &edge in line_edges {
         for (side, is_wet) in [(edge, false), (net.twin(edge), true)] {
             is_coast[side] = true;
-            on_coast[net.origin(side)] = true;
+            to_coast[net.origin(side)] = 0.0;
             open.push(Reverse((0, is_wet, side / 3)));
         }
     }
-    let nears_coast = |edge: usize| {
-        on_coast[net.target(edge)] && net.length(edge) * METERS_PER_STEP < INLAND_METERS
-    };
-    for vertex in vertices.iter().map(|&vertex| vertex as usize) {
-        if !on_coast[vertex] && !net.fan(vertex).any(nears_coast) {
-            open.extend(net.fan(vertex).map(|edge| Reverse((1, false, edge / 3))));
+    let dry = || vertices.iter().map(|&vertex| vertex as usize);
+    // One street on a pier may hide the coast from the next.
+    for _ in 0..3 {
+        for vertex in dry() {
+            let by_way_of =
+                |edge: usize| to_coast[net.target(edge)] + net.length(edge) * METERS_PER_STEP;
+            to_coast[vertex] = net.fan(vertex).map(by_way_of).fold(to_coast[vertex], f64::min);
         }
+    }
+    for vertex in dry().filter(|&vertex| to_coast[vertex] >= INLAND_METERS) {
+        open.extend(net.fan(vertex).map(|edge| Reverse((1, false, edge / 3))));
     }
     let mut wet = vec![None; cover.len()];
     while let Some(Reverse((distance, is_wet, triangle))) = open.pop() {
