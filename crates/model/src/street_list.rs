@@ -67,8 +67,21 @@ pub enum Homes {
     All,
     /// Those with these house numbers.
     Numbered(RangeInclusive<u32>, Side),
+    /// Some of those with one number, by the house numbers that the map has, such as `6a, 6c`.
+    Lettered(u32, String),
     /// Those for which the map has no number, and where they lie on the street, such as `north`.
     Unnumbered(Option<&'static str>),
+}
+
+impl Homes {
+    /// The numbers that these homes have, and which of them are meant.
+    pub fn numbers(&self) -> Option<(RangeInclusive<u32>, Side)> {
+        match self {
+            Self::Numbered(numbers, side) => Some((numbers.clone(), *side)),
+            Self::Lettered(number, _) => Some((*number..=*number, Side::of(*number))),
+            Self::All | Self::Unnumbered(_) => None,
+        }
+    }
 }
 
 /// Which numbers of a range are meant.
@@ -81,6 +94,11 @@ pub enum Side {
 }
 
 impl Side {
+    /// The side that has `number`.
+    pub fn of(number: u32) -> Self {
+        if number % 2 == 1 { Self::Odd } else { Self::Even }
+    }
+
     /// The word in the `side` column.
     pub fn as_str(self) -> &'static str {
         match self {
@@ -95,6 +113,7 @@ impl std::fmt::Display for Homes {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::All => f.write_str("all"),
+            Self::Lettered(_, house_numbers) => write!(f, "number {house_numbers}"),
             Self::Unnumbered(Some(direction)) => write!(f, "{direction} part"),
             Self::Unnumbered(None) => f.write_str("some homes"),
             Self::Numbered(numbers, side) => match (numbers.start(), numbers.end(), side) {

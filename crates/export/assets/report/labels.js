@@ -3,9 +3,11 @@
 const MOST_CENTER_LABELS = 80;
 const MOST_STREET_LABELS = 120;
 /** The most meters per pixel at which each kind of name shows. @type {Record<string, number>} */
-const SHOWN_UP_TO = { village: 70, suburb: 25, hamlet: 20, neighbourhood: 8, water: 40, street: 5 };
+const SHOWN_UP_TO = { village: 70, suburb: 25, hamlet: 20, neighbourhood: 8, water: 40, street: 5, "runner-up": 8 };
 /** The weight and size of each kind of name. @type {Record<string, string>} */
-const FONTS = { center: "600 11px", city: "italic 14px", town: "italic 13px", street: "10px" };
+const FONTS = { center: "600 11px", opens: "700 12px", closes: "700 12px", city: "italic 14px", town: "italic 13px", street: "10px" };
+/** The radius of the mark at each kind of site. @type {Record<string, number>} */
+const MARKS = { opens: 13, closes: 7, "runner-up": 7 };
 const LINE_HEIGHT = 12;
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
@@ -127,13 +129,21 @@ function label(layer, sight, data, view, covered, first) {
     return overlap([x, y, x, y], inSight) ? [{ index, radius, at: labeller.inPixels([x, y]) }] : [];
   });
   for (const { radius, at: [x, y] } of markers) labeller.taken.push([x - radius, y - radius, x + radius, y + radius]);
+  const [isLast, named] = [view === data.views.length - 1, new Set()];
   /** @param {typeof markers} list */
-  const nameCenters = (list) => list.forEach(({ index, at, radius }) => labeller.beside(data.views[view].centers[index][1], "center", at, radius));
+  const nameCenters = (list) => list.forEach(({ index, at, radius }) => {
+    const name = data.views[view].centers[index][1];
+    if (!named.has(name)) labeller.beside(name, "center", at, radius);
+  });
   /** @param {boolean} large */
   const nameLocalities = (large) => {
     for (const [name, kind, x, y] of data.localities) {
       const isDue = large ? !(kind in SHOWN_UP_TO) : meters <= SHOWN_UP_TO[kind];
-      if (isDue && overlap([x, y, x, y], inSight)) labeller.beside(name, kind, labeller.inPixels([x, y]), 6);
+      if (!isDue || !overlap([x, y, x, y], inSight) || (kind in MARKS && !isLast)) continue;
+      const [at, radius] = [labeller.inPixels([x, y]), MARKS[kind] ?? 6];
+      if (kind in MARKS) labeller.taken.push([at[0] - radius, at[1] - radius, at[0] + radius, at[1] + radius]);
+      if (kind === "opens") named.add(name);
+      labeller.beside(name, kind, at, radius);
     }
   };
   /** @param {SVGGraphicsElement} path */
@@ -148,9 +158,9 @@ function label(layer, sight, data, view, covered, first) {
   /** @param {Element} path */
   const span = (path) => Math.hypot(boxOf(path)[2] - boxOf(path)[0], boxOf(path)[3] - boxOf(path)[1]);
   const streets = all("#streets [data-street]").filter((path) => Number(path.dataset.street) !== first.street && overlap(boxOf(path), inSight));
-  let named = 0;
+  let streetsNamed = 0;
   for (const path of streets.sort((a, b) => span(b) - span(a))) {
-    if (named < MOST_STREET_LABELS && nameStreet(path)) named += 1;
+    if (streetsNamed < MOST_STREET_LABELS && nameStreet(path)) streetsNamed += 1;
   }
 }
 

@@ -14,7 +14,7 @@ function makeSearch(map) {
     ...localities.map(([name, kind, x, y]) => ({ name, note: kind, visit: () => map.goTo([x - reach, y - reach, x + reach, y + reach]) })),
     ...views[views.length - 1].centers.map(([, name], index) => ({ name, note: "center", visit: () => map.visit(index) })),
     ...streets.map(([name, note], index) => ({ name, note, visit: () => map.visitStreet(index) })),
-  ].filter(({ name }) => name).map((entry) => ({ ...entry, own: wordsOf(entry.name).join(" "), text: ` ${wordsOf(`${entry.name} ${entry.note}`).join(" ")}` }));
+  ].filter(({ name, note }) => name && note !== "opens").map((entry) => ({ ...entry, own: wordsOf(entry.name).join(" "), text: ` ${wordsOf(`${entry.name} ${entry.note}`).join(" ")}` }));
 
   /** Words match from their start, except in scripts that have no spaces. @param {string[]} words */
   const matching = (words) => entries.filter(({ text }) => words.every((word) => text.includes(/^[\0-\u07ff]/.test(word) ? ` ${word}` : word)));

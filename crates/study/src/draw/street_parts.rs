@@ -5,9 +5,11 @@ use catchment_units::{Amount, CenterId};
 
 /// People at one place on a street who have one center, or none.
 #[derive(Clone, Copy)]
-pub(super) struct Household {
+pub(super) struct Household<'a> {
     pub street: StreetId,
     pub number: Option<u32>,
+    /// As the map has it.
+    pub house_number: &'a str,
     pub center: Option<CenterId>,
     pub people: Amount,
     /// Meters east and north.
@@ -55,7 +57,7 @@ fn ranges(households: &[Household]) -> Vec<StreetPart> {
     let mut is_open = false;
     for house in households.chunk_by(|one, next| one.number == next.number) {
         let number = house[0].number.unwrap_or_default();
-        let side = if number % 2 == 1 { Side::Odd } else { Side::Even };
+        let side = Side::of(number);
         let is_undivided = house[0].center == house[house.len() - 1].center;
         for own in house.chunk_by(|one, next| one.center == next.center) {
             let (center, people) = (own[0].center, own.iter().map(|it| it.people).sum());
@@ -67,12 +69,15 @@ fn ranges(households: &[Household]) -> Vec<StreetPart> {
                 *sides = if *sides == side { side } else { Side::Both };
                 last.people += people;
             } else {
-                parts.push(StreetPart::new(
-                    own[0].street,
-                    Homes::Numbered(number..=number, side),
-                    center,
-                    people,
-                ));
+                let mut letters: Vec<&str> = own.iter().map(|it| it.house_number).collect();
+                letters.sort_unstable();
+                letters.dedup();
+                let homes = if is_undivided {
+                    Homes::Numbered(number..=number, side)
+                } else {
+                    Homes::Lettered(number, letters.join(", "))
+                };
+                parts.push(StreetPart::new(own[0].street, homes, center, people));
             }
         }
         is_open = is_undivided;
@@ -82,8 +87,8 @@ fn ranges(households: &[Household]) -> Vec<StreetPart> {
 
 /// Where `own` lie on the street, if most of them are beyond most of the `others`.
 fn direction<'a>(
-    own: impl Iterator<Item = &'a Household> + Clone,
-    others: impl Iterator<Item = &'a Household> + Clone,
+    own: impl Iterator<Item = &'a Household<'a>> + Clone,
+    others: impl Iterator<Item = &'a Household<'a>> + Clone,
 ) -> Option<&'static str> {
     let spread = |households: &mut dyn Iterator<Item = &Household>, axis: usize| {
         let mut meters: Vec<f64> = households.map(|it| it.at[axis]).collect();
@@ -108,6 +113,7 @@ mod tests {
         let household = |&(number, center): &(u32, usize)| Household {
             street: StreetId(0),
             number: (number > 0).then_some(number),
+            house_number: ["3a", "3b"][center],
             center: Some(CenterId::new(center)),
             people: Amount::ONE,
             at: [0.0, center as f64],
@@ -130,7 +136,7 @@ mod tests {
         assert_eq!(describe(&[(0, 1), (1, 0), (3, 0)]), ["odd numbers 1 to 3: 2", "north part: 1"]);
         assert_eq!(
             describe(&[(1, 0), (3, 0), (3, 1)]),
-            ["number 1: 1", "number 3: 1", "number 3: 1"]
+            ["number 1: 1", "number 3a: 1", "number 3b: 1"]
         );
     }
 }

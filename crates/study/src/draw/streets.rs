@@ -58,6 +58,7 @@ pub(super) fn of_plan(
     let household = |index: usize, center, people| Household {
         street: ids[index],
         number: leading_number(frontages[index].house_number),
+        house_number: frontages[index].house_number,
         center,
         people,
         at: land.gazetteer.flat(frontages[index].position),
