@@ -31,6 +31,10 @@ pub struct Rules {
 }
 
 impl Rules {
+    /// As a current center, it stands for one that has closed, whose people pay for a move wherever
+    /// they go.
+    pub const CLOSED: CenterId = CenterId::new(u32::MAX as usize);
+
     /// Forbids every trip that costs more than `most`, not counting a move charge.
     pub fn limit_cost(&mut self, most: Cost) {
         self.max_cost = Some(most);
@@ -93,7 +97,7 @@ impl Rules {
             .pinned
             .values()
             .chain(self.barred.values().flatten())
-            .chain(self.current.iter().flatten())
+            .chain(self.current.iter().flatten().filter(|&&center| center != Self::CLOSED))
             .max();
         if let Some(&center) = last_center.filter(|center| center.index() >= source.center_count())
         {
@@ -101,9 +105,12 @@ impl Rules {
         }
 
         let own = |point| Some((point, self.pinned.get(&point).copied().or(self.current(point))?));
-        let pairs: Vec<_> = DemandId::all(source.demand_count()).filter_map(own).collect();
+        let pairs: Vec<_> = DemandId::all(source.demand_count())
+            .filter_map(own)
+            .filter(|pair| pair.1 != Self::CLOSED)
+            .collect();
         let mut ruled = Ruled { rules: self, source, own: Vec::new() };
-        if !pairs.is_empty() {
+        if !pairs.is_empty() || self.current.contains(&Some(Self::CLOSED)) {
             ruled.own = vec![None; source.demand_count()];
             for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
                 ruled.own[point.index()] = travel.map(|travel| Offer::new(center, travel));
@@ -157,7 +164,8 @@ impl CostSource for Ruled<'_> {
     fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
         let too_far = self.rules.max_cost.map(|most| most + Cost::from_milli(1));
         let travel: Vec<Cost> = reach.iter().map(|&it| it.min(too_far.unwrap_or(it))).collect();
-        if self.own.is_empty() && self.rules.barred.is_empty() {
+        if self.own.is_empty() && self.rules.barred.is_empty()
+        {
             return self.source.within(centers, &travel, visit);
         }
         self.source.within(centers, &travel, &|place, points| {
@@ -171,7 +179,10 @@ impl CostSource for Ruled<'_> {
 
     fn twins(&self) -> Vec<CenterId> {
         let Rules { pinned, barred, current, move_cost, .. } = self.rules;
-        let charged = current.iter().flatten().filter(|_| *move_cost > Cost::ZERO);
+        let charged = current
+            .iter()
+            .flatten()
+            .filter(|&&center| *move_cost > Cost::ZERO && center != Rules::CLOSED);
         let mut is_named = vec![false; self.center_count()];
         let named = pinned.values().chain(barred.values().flatten()).chain(charged);
         named.for_each(|center| is_named[center.index()] = true);
