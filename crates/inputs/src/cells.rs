@@ -12,12 +12,17 @@ use crate::{markers, number};
 
 impl Reader<'_> {
     pub fn fault<C: Into<Cause>>(&mut self, row: usize, cause: impl FnOnce() -> C) {
-        self.records.faults.add(self.records.places.get(row), cause);
+        if self.excused.get(row) != Some(&true) {
+            self.records.faults.add(self.records.places.get(row), cause);
+        }
     }
 
     /// Adds a fault whose sentence starts with the cell's header and text.
     #[cold]
     pub fn cell_fault(&mut self, row: usize, column: usize, rest: impl Into<Cause>) {
+        if self.excused.get(row) == Some(&true) {
+            return;
+        }
         let Records { faults, places, columns, .. } = &mut self.records;
         faults.add(places.get(row), || about_cell(&columns[column], row, rest.into().0));
     }

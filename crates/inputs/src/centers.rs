@@ -13,9 +13,10 @@ use crate::fields::{self, CAPACITY, CENTER_ID, MIN_LOAD, NAME, PENALTY, PENALTY_
 use crate::loaded::Loaded;
 use crate::options::{DecimalMark, Input};
 use crate::reader::{Numbers, Reader};
+use crate::siting::{self, Siting};
 use crate::{extent, number};
 
-/// What the caller can do without. By default, nothing.
+/// What the caller can do without, and what more it wants. By default, nothing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CenterNeeds {
@@ -23,16 +24,22 @@ pub struct CenterNeeds {
     pub positions_optional: bool,
     /// A capacity is given for all, so a blank capacity is no fault.
     pub has_default_capacity: bool,
+    /// Also reads [`CenterTable::siting`].
+    pub siting: bool,
+    /// The ids of centers that a row may extend by its `site`. Such a row needs no position.
+    pub extendable: Vec<String>,
 }
 
 /// The centers of a file. There is at least one.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CenterTable {
-    /// In the file's order, with unique ids. Either all have a position or none has.
+    /// In the file's order, with unique ids. Extensions aside, all have a position or none has.
     pub list: Vec<Center>,
     /// The other columns, with one value per center.
     pub carried: Vec<Column>,
+    /// One per center, if that was asked for.
+    pub siting: Vec<Siting>,
     /// Whether the ids are only the records' numbers from 1, for want of a column. Where
     /// [positions are optional](CenterNeeds::positions_optional), names serve as ids before that.
     pub is_numbered: bool,
@@ -61,9 +68,18 @@ impl Dataset<'_> {
     pub fn centers(self, needs: &CenterNeeds) -> Result<Loaded<CenterTable>, Error> {
         self.read(Input::Centers, |reader| read(reader, self.path, needs))
     }
+
+    /// Reads sites that could be built, which have the columns of centers.
+    ///
+    /// # Errors
+    /// As [`centers`](Self::centers).
+    pub fn candidates(self, needs: &CenterNeeds) -> Result<Loaded<CenterTable>, Error> {
+        self.read(Input::Candidates, |reader| read(reader, self.path, needs))
+    }
 }
 
 fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<CenterTable>> {
+    let is_candidates = reader.request.input == Some(Input::Candidates);
     let mut id_column = reader.find_text(CENTER_ID)?;
     let name_column = reader.find_text(NAME)?;
     if needs.positions_optional && id_column.is_none() {
@@ -73,7 +89,12 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<
             return Err(reader.lacks("id column", &[CENTER_ID]));
         }
     }
-    let sites = reader.sites(!needs.positions_optional)?;
+    let siting = if needs.siting { siting::read(&mut reader)? } else { Vec::new() };
+    let extends: Vec<bool> = siting.iter().map(|it| needs.extendable.contains(&it.site)).collect();
+    let all_extend = !extends.is_empty() && !extends.contains(&false);
+    reader.excused.clone_from(&extends);
+    let sites = reader.sites(!needs.positions_optional && !all_extend)?;
+    reader.excused.clear();
     let mut sites = sites.unwrap_or_default();
     let ids = reader.ids(CENTER_ID, id_column);
     let capacities = reader.find_numbers(CAPACITY)?;
@@ -88,7 +109,9 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<
     for (row, id) in ids.iter().enumerate() {
         if let Some(capacities) = capacities.filter(|_| !needs.has_default_capacity) {
             let remedy = || {
-                let setting = Setting::new("capacity").to("N");
+                let setting =
+                    Setting::new(if is_candidates { "candidate_capacity" } else { "capacity" })
+                        .to("N");
                 notice!(
                     Kind::BadInput,
                     "fill it in, or add {setting} for the centers that state none",
@@ -110,16 +133,19 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<
         }
         let mut center = Center::with_terms(id, terms);
         center.name = name_column.map_or("", |column| reader.records.cell(row, column)).to_owned();
-        center.position = sites.positions.get(row).copied();
+        center.position =
+            sites.positions.get(row).copied().filter(|_| extends.get(row) != Some(&true));
         center.grounds = sites.areas.get_mut(row).and_then(Option::take);
         center.origin =
             Some(Origin { path: path.to_owned(), place: reader.records.places.get(row) });
         list.push(center);
     }
-    let (count, carried) = (count(list.len(), "center"), reader.carried());
+    let (count, carried) =
+        (count(list.len(), if is_candidates { "candidate" } else { "center" }), reader.carried());
     let centers = CenterTable {
         list,
         carried,
+        siting,
         is_numbered: id_column.is_none(),
         path: path.to_owned(),
         axes: sites.axes,

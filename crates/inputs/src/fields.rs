@@ -104,6 +104,10 @@ pub(crate) const CAPACITY: Field = field(
 pub(crate) const PENALTY: Field = field("penalty", "penalty");
 pub(crate) const PENALTY_STEP: Field = field("penalty_step", "penaltystep|penaltyst");
 pub(crate) const MIN_LOAD: Field = field("min_load", "minload|minimumload");
+pub(crate) const FIXED_COST: Field = field("fixed_cost", "fixedcost");
+pub(crate) const BUILD_COST: Field = field("build_cost", "buildcost");
+pub(crate) const SITE: Field = field("site", "site");
+pub(crate) const KEEP: Field = field("keep", "keep");
 
 pub(crate) const DEMAND_ID: Field =
     field("id", "id|demandid|geoid geoid#|pointid homeid blockid areaid|code|identifier|featureid");
@@ -141,8 +145,21 @@ pub(crate) const COST: Field = field(
 /// Only read when the user names its column.
 pub(crate) const COST_POPULATION: Field = field("population", "population");
 
-pub(crate) const OF_CENTERS: &[Field] =
-    &[CENTER_ID, NAME, LON, LAT, GEOMETRY, CAPACITY, PENALTY, PENALTY_STEP, MIN_LOAD];
+pub(crate) const OF_CENTERS: &[Field] = &[
+    CENTER_ID,
+    NAME,
+    LON,
+    LAT,
+    GEOMETRY,
+    CAPACITY,
+    PENALTY,
+    PENALTY_STEP,
+    MIN_LOAD,
+    FIXED_COST,
+    BUILD_COST,
+    SITE,
+    KEEP,
+];
 pub(crate) const OF_DEMAND: &[Field] =
     &[DEMAND_ID, LON, LAT, GEOMETRY, POPULATION, CURRENT_CENTER, PINNED_CENTER, BARRED_CENTERS];
 pub(crate) const OF_COSTS: &[Field] = &[FROM, TO, COST, COST_POPULATION];

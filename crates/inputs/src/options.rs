@@ -148,6 +148,10 @@ pub enum Input {
     Pin,
     /// Polygons whose people must not go to the center of their label.
     Bar,
+    /// Sites that could be built.
+    Candidates,
+    /// Polygons in which to look for sites.
+    CandidateArea,
 }
 
 impl Input {
@@ -161,6 +165,8 @@ impl Input {
         Self::Avoid,
         Self::Pin,
         Self::Bar,
+        Self::Candidates,
+        Self::CandidateArea,
     ];
 
     /// The names that [`ReadOptions::columns`] takes for this input.
@@ -170,10 +176,10 @@ impl Input {
 
     pub(crate) fn field_list(self) -> &'static [Field] {
         match self {
-            Self::Centers => fields::OF_CENTERS,
+            Self::Centers | Self::Candidates => fields::OF_CENTERS,
             Self::Demand => fields::OF_DEMAND,
             Self::Costs => fields::OF_COSTS,
-            Self::Boundary | Self::Avoid => &[fields::GEOMETRY],
+            Self::Boundary | Self::Avoid | Self::CandidateArea => &[fields::GEOMETRY],
             Self::Current | Self::Pin | Self::Bar => &[fields::LABEL, fields::GEOMETRY],
         }
     }
@@ -190,6 +196,8 @@ impl fmt::Display for Input {
             Self::Avoid => "avoid",
             Self::Pin => "pin",
             Self::Bar => "bar",
+            Self::Candidates => "candidates",
+            Self::CandidateArea => "area",
         })
     }
 }

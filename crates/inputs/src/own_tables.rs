@@ -16,7 +16,9 @@ pub(crate) fn headers(records: &Records, input: Input) -> &'static [(&'static st
         Input::Demand if has(["demand_id", "center_id", "amount", "reason"]) => {
             &[("id", "demand_id"), ("population", "amount")]
         }
-        Input::Centers if has(["center_id", "capacity", "load", "overload"]) => {
+        Input::Centers | Input::Candidates
+            if has(["center_id", "capacity", "load", "overload"]) =>
+        {
             &[("id", "center_id"), ("capacity", "capacity")]
         }
         _ => &[],

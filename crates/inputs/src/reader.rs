@@ -21,6 +21,8 @@ pub(crate) struct Numbers {
 }
 
 pub(crate) struct Reader<'a> {
+    /// The rows whose faults do not count for now. It may be empty.
+    pub excused: Vec<bool>,
     pub records: Records,
     pub request: Request<'a>,
     marks: Marks,
@@ -39,6 +41,7 @@ impl<'a> Reader<'a> {
             request: Request { input: Some(input), options },
             marks: Marks::new(options.decimal),
             bound: Vec::new(),
+            excused: Vec::new(),
         }
     }
 

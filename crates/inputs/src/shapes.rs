@@ -19,7 +19,7 @@ use crate::{demand, extent};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shape {
-    /// The center's id. `None` exactly for [`Input::Boundary`] and [`Input::Avoid`].
+    /// The center's id. Only today's zones, pins and bars have one.
     pub label: Option<String>,
     /// Rings are closed, outer ones anticlockwise. They may still cross or overlap.
     pub polygons: MultiPolygon,
@@ -121,7 +121,10 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Outcome<Loaded<Shapes>
         list.push(Shape { label, polygons, lines, place: reader.records.places.get(row) });
     }
     // Exports of a boundary often bring its label or its capital along.
-    if input == Input::Boundary && !list.is_empty() && !points.is_empty() {
+    if matches!(input, Input::Boundary | Input::CandidateArea)
+        && !list.is_empty()
+        && !points.is_empty()
+    {
         let (points, first) = (count(points.len(), "point"), reader.records.places.get(points[0]));
         reader.records.warnings.push(notice!(
             Kind::LeftOut,

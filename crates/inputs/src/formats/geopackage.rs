@@ -111,12 +111,12 @@ pub(super) fn read(path: &Path, request: Request) -> Outcome<Records> {
         ["centers", "demand", "zones"].iter().all(|name| tables.iter().any(|it| it == name));
     let is_likely = |index: usize| match (spatial(&database, &tables[index]), request.input) {
         (Ok(layer), None | Some(Input::Costs)) => layer.is_none(),
-        (Ok(layer), Some(Input::Centers | Input::Demand)) => layer.is_some(),
+        (Ok(layer), Some(Input::Centers | Input::Candidates | Input::Demand)) => layer.is_some(),
         (Ok(layer), _) => layer.is_some_and(|layer| !layer.kind.contains("POINT")),
         (Err(_), _) => true,
     };
     let own_layer = match request.input.filter(|_| is_of_run) {
-        Some(Input::Centers) => Some("centers"),
+        Some(Input::Centers | Input::Candidates) => Some("centers"),
         Some(Input::Demand) => Some("demand"),
         Some(Input::Current | Input::Boundary) => Some("zones"),
         _ => None,

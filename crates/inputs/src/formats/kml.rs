@@ -69,7 +69,8 @@ fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
         let chosen = &names[choose("layer", &names, Some(wanted), request, |_| true)?];
         return Ok(names.iter().map(|name| name == chosen).collect());
     }
-    let wants_points = matches!(request.input, Some(Input::Centers | Input::Demand));
+    let wants_points =
+        matches!(request.input, Some(Input::Centers | Input::Candidates | Input::Demand));
     let suits = |placemark: &&Element| {
         let parts = geometry(placemark).ok().flatten().map(Parts::of).unwrap_or_default();
         wants_points == (parts.polygons.is_empty() && parts.lines.is_empty())
