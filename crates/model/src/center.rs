@@ -96,6 +96,22 @@ pub struct Terms {
     pub penalty_step: Option<Cost>,
     /// The fewest people it must get.
     pub min_load: Option<Amount>,
+    /// The places that an extension adds to its capacity.
+    pub added_places: Amount,
+}
+
+impl Terms {
+    /// The terms after `extension` is built. Its places are added, and whatever else it states applies.
+    #[must_use]
+    pub fn extended_by(&self, extension: &Self) -> Self {
+        Self {
+            capacity: self.capacity,
+            penalty: extension.penalty.clone().or_else(|| self.penalty.clone()),
+            penalty_step: extension.penalty_step.or(self.penalty_step),
+            min_load: extension.min_load.or(self.min_load),
+            added_places: self.added_places + extension.capacity.unwrap_or_default(),
+        }
+    }
 }
 
 /// The centers by the user's ids.

@@ -18,6 +18,7 @@ mod regions;
 mod run;
 mod scenery;
 mod setting;
+mod site_choice;
 mod street_list;
 mod streets;
 mod texts;
@@ -38,9 +39,12 @@ pub use regions::{Regions, crosses_180, past_180, unwrapped};
 pub use run::{CostUnit, Run};
 pub use scenery::{Landmark, LandmarkKind, Locality, LocalityKind, Scenery, Water};
 pub use setting::Setting;
+pub use site_choice::{
+    Difference, Prospect, RunnerUp, Site, SiteBounds, SiteChoice, SiteStatus, SiteStep,
+};
 pub use street_list::{Homes, Side, StreetId, StreetList, StreetPart, leading_number};
 pub use streets::Streets;
 pub use texts::{Column, Texts};
-pub use totals::{Scenario, Totals, TradeOff};
+pub use totals::{Scenario, Totals, TradeOff, excess};
 pub use words::{Count, Listing, People, count, some_of};
 pub use zones::{Zone, Zones};

@@ -6,8 +6,8 @@ use catchment_units::{Amount, Total};
 use geo::MultiPolygon;
 
 use crate::{
-    Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Scenery, StreetList, Streets,
-    TradeOff,
+    Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Scenery, SiteChoice, StreetList,
+    Streets, TradeOff,
 };
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
@@ -60,6 +60,8 @@ pub struct Run {
     pub scenarios: Vec<Scenario>,
     /// Plans at rising move costs.
     pub trade_off: Vec<TradeOff>,
+    /// How the centers were chosen, if that was the question.
+    pub sites: Option<SiteChoice>,
 }
 
 /// The unit of costs, penalties and prices.
@@ -97,6 +99,7 @@ impl Run {
     pub fn plan_name(&self) -> &'static str {
         match (&self.sketch, self.optimal) {
             (Some(_), _) => "Sketch",
+            _ if self.sites.is_some() => "Chosen sites",
             (None, true) => "Optimal",
             (None, false) => "Best found",
         }
@@ -141,6 +144,19 @@ impl Run {
                 "a plan names a center that is not listed",
             )?;
         }
+        let names_its_own_rows = |choice: &SiteChoice| {
+            let steps = choice
+                .curve
+                .iter()
+                .flat_map(|step| step.opened.iter().chain(&step.closed).copied());
+            steps
+                .chain(choice.runners_up.iter().flat_map(|it| [it.of, it.instead]))
+                .all(|row| row < choice.sites.len())
+        };
+        require(
+            self.sites.iter().all(names_its_own_rows),
+            "the choice names a site that is not listed",
+        )?;
         let list = &self.street_list;
         let named = (0..self.streets.len()).filter_map(|line| self.streets.street(line));
         let mut streets = (list.parts.iter().map(|part| part.street))

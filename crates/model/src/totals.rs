@@ -63,7 +63,8 @@ impl Totals {
     }
 }
 
-pub(crate) fn excess(total: Total, least: Total) -> Option<f64> {
+/// By what fraction `total` is above `least`. `None` if only `least` is zero.
+pub fn excess(total: Total, least: Total) -> Option<f64> {
     let fraction = (total - least).to_f64() / least.to_f64();
     if total == least { Some(0.0) } else { fraction.is_finite().then_some(fraction) }
 }
