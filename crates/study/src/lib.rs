@@ -20,6 +20,7 @@
 //! [`Verdict::of`] checks a written run, and [`CaseStudy::write`] compares ways of treating capacity.
 
 mod case_study;
+mod choose;
 mod compat;
 mod connect;
 mod destination;
@@ -49,10 +50,10 @@ pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
 pub use compat::{case_study, verify, what_if};
 pub use error::Error;
 pub use outcome::Outcome;
-pub use progress::{Progress, Silent, Stage};
+pub use progress::{BestSoFar, Progress, Silent, Stage};
 pub use study::{
     Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, MaxCost,
-    RuleChange, Study,
+    RuleChange, SiteCount, SiteQuestion, Study,
 };
 pub use verify::Verdict;
 pub use workbench::Workbench;

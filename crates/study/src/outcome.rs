@@ -8,8 +8,10 @@ use catchment_lbdd::{Question, Rules};
 use catchment_model::{Figures, Kind, Notice, People, PlanFigures, Run, Unserved, notice, some_of};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
+use crate::choose::{Field, Found};
 use crate::connect::Travel;
 use crate::destination::{ALWAYS_WRITTEN, Destination};
+use crate::load::SITE_PROOF;
 use crate::progress::{Clock, Tracker};
 use crate::{Error, LayerFormat, Progress, Stage, Study, skipped};
 
@@ -20,6 +22,8 @@ pub struct Outcome {
     pub(crate) figures: Figures,
     warnings: Vec<Notice>,
     costs: Option<AllowedCosts>,
+    /// The multipliers of a choice of sites, as JSON.
+    site_proof: Option<String>,
     pub(crate) clock: Clock,
 }
 
@@ -38,7 +42,19 @@ impl Outcome {
         costs: Option<AllowedCosts>,
     ) -> Self {
         warnings.extend(unserved_warning(&figures.chosen));
-        Self { study, run, figures, warnings, costs, clock: Clock::default() }
+        Self { study, run, figures, warnings, costs, site_proof: None, clock: Clock::default() }
+    }
+
+    pub(crate) fn add_sites(&mut self, mut found: Found, field: &Field) -> Result<(), Error> {
+        self.site_proof = Some(std::mem::take(&mut found.proof));
+        self.run.sites = Some(found.into_choice(&self.run, &self.figures, field)?);
+        if self.costs.is_some() {
+            self.costs = Some(AllowedCosts {
+                travel: field.instance.travel.clone(),
+                rules: field.rules.clone(),
+            });
+        }
+        Ok(())
     }
 
     /// The study as it is recorded, with checksums and the defaults that were chosen.
@@ -88,6 +104,9 @@ impl Outcome {
             if let Some(costs) = &self.costs {
                 costs.write(&self.run, &mut destination.folder)?;
             }
+            if let Some(proof) = &self.site_proof {
+                destination.folder.write_file(SITE_PROOF, proof.as_bytes())?;
+            }
             if let Some(table) = skipped::table(&self.warnings) {
                 destination.folder.write_file("skipped.csv", table.as_bytes())?;
             }
@@ -102,7 +121,7 @@ impl Outcome {
 
 impl AllowedCosts {
     fn write(&self, run: &Run, folder: &mut Folder) -> Result<(), Error> {
-        let centers = run.centers.len();
+        let centers = self.travel.costs.center_count();
         let everything = Question::new(&vec![Cost::ZERO; centers], centers);
         let fill = |point: DemandId, row: &mut Vec<(CenterId, Cost)>| {
             if let Some(matrix) = &self.travel.matrix {

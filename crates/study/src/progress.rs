@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use catchment_units::{Cancelled, Watch};
+use catchment_model::People;
+use catchment_units::{Amount, Cancelled, Total, Watch};
 
 use crate::Error;
 
-/// The stages of a run, in order.
+/// The stages of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
@@ -18,6 +19,30 @@ pub enum Stage {
     Solve,
     /// Drawing zones and writing files.
     Export,
+    /// Choosing sites, which comes between `Costs` and `Solve` if that is the question.
+    Sites,
+}
+
+/// The best choice of sites that a search has so far.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BestSoFar {
+    /// The people that it serves.
+    pub served: Amount,
+    /// With its fixed costs.
+    pub objective: Total,
+    /// How far that may be from the best, as a share, once there is a bound.
+    pub gap: Option<f64>,
+    /// Whether the figures come from merged homes, and are only close to the true ones.
+    pub is_estimate: bool,
+}
+
+impl std::fmt::Display for BestSoFar {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let about = if self.is_estimate { "about " } else { "" };
+        write!(f, "best so far {about}{:.0} for {}", self.objective.to_f64(), People(self.served))?;
+        self.gap.map_or(Ok(()), |gap| write!(f, ", gap {about}{:.2}%", 100.0 * gap))
+    }
 }
 
 /// Hears how far the work is, and can stop it. It is called from any thread.
@@ -34,6 +59,16 @@ pub trait Progress: Sync {
     fn is_cancelled(&self) -> bool {
         false
     }
+
+    /// A search for sites has a better choice or a better bound.
+    fn found(&self, best: BestSoFar) {
+        let _ = best;
+    }
+
+    /// Whether to end a search for sites now, and go on with the best choice so far.
+    fn is_content(&self) -> bool {
+        false
+    }
 }
 
 /// Progress that nobody watches.
@@ -46,7 +81,7 @@ impl Progress for Silent {
 
 /// Runs the stages of some work, reporting on them and timing them.
 pub(crate) struct Tracker<'a> {
-    progress: &'a dyn Progress,
+    pub progress: &'a dyn Progress,
     pub clock: Clock,
 }
 
@@ -76,7 +111,7 @@ impl<'a> Tracker<'a> {
 /// The time spent in each stage.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
-    spent: [Duration; 4],
+    spent: [Duration; 5],
 }
 
 impl Clock {
@@ -85,9 +120,10 @@ impl Clock {
     }
 
     pub fn json(&self) -> String {
-        let stages = ["read", "costs", "solve", "export"]
+        let stages = ["read", "costs", "solve", "export", "sites"]
             .into_iter()
             .zip(self.spent)
+            .filter(|(name, time)| *name != "sites" || !time.is_zero())
             .chain([("total", self.total())]);
         let lines: Vec<_> =
             stages.map(|(name, time)| format!("  \"{name}\": {:.4}", time.as_secs_f64())).collect();

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use catchment_lbdd::Saving;
-use catchment_model::{Figures, Plan, Run, Scenario, match_by_id};
+use catchment_model::{Figures, Kind, Plan, Run, Scenario, match_by_id};
 use catchment_units::Total;
 
+use crate::choose::Field;
 use crate::draw::Canvas;
 use crate::instance::Instance;
 use crate::load::Inputs;
@@ -51,8 +52,80 @@ impl State {
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let last_instance = last.map(|last| &last.instance);
+        if inputs.awaits_choice()
+            && let Some(field) =
+                tracker.stage(Stage::Costs, |watch| Field::of(&inputs, last_instance, watch))?
+        {
+            return Self::with_sites(inputs, &field, before, drawing, tracker);
+        }
         let instance =
             tracker.stage(Stage::Costs, |watch| Instance::new(inputs, last_instance, watch))?;
+        Self::of(instance, last, before, drawing, tracker)
+    }
+
+    /// Chooses the sites of `field`, and solves `inputs` with those.
+    fn with_sites(
+        mut inputs: Inputs,
+        field: &Field,
+        before: Option<StoredPlan>,
+        drawing: Drawing,
+        tracker: &mut Tracker,
+    ) -> Result<Self, Error> {
+        let progress = tracker.progress;
+        let before = match before {
+            None => Self::plan_without_choice(&inputs, field, tracker)?,
+            given => given,
+        };
+        let found = tracker.stage(Stage::Sites, |watch| {
+            let mut found = field.search(progress, watch.part(0.0, 0.95))?;
+            inputs.take(found.chosen.clone())?;
+            found.probe(&inputs, field, watch.part(0.95, 1.0))?;
+            Ok(found)
+        })?;
+        let instance = tracker
+            .stage(Stage::Costs, |watch| Instance::new(inputs, Some(&field.instance), watch))?;
+        let mut state = Self::of(instance, None, before, drawing, tracker)?;
+        state.outcome.add_sites(found, field)?;
+        Ok(state)
+    }
+
+    /// What a choice of sites is compared with: today's plan, or else the best with today's centers.
+    /// `None` if there are no centers, or their minimum loads cannot be met.
+    fn plan_without_choice(
+        inputs: &Inputs,
+        field: &Field,
+        tracker: &mut Tracker,
+    ) -> Result<Option<StoredPlan>, Error> {
+        let Some(mut inputs) = inputs.before.as_deref().cloned() else { return Ok(None) };
+        // The rules may name candidates.
+        inputs
+            .centers
+            .not_chosen
+            .extend(field.pool.rows().skip(field.pool.existing).map(|it| it.id.clone()));
+        inputs.rules.contiguous = false;
+        inputs.rules.trade_off = None;
+        inputs.rules.write_costs = false;
+        let instance = tracker
+            .stage(Stage::Costs, |watch| Instance::new(inputs, Some(&field.instance), watch))?;
+        let state = match Self::of(instance, None, None, Drawing::OnRequest, tracker) {
+            Err(error) if error.notice().kind() == Kind::Shortfall => return Ok(None),
+            state => state?,
+        };
+        let (mut plan, Outcome { run, figures, .. }) = (state.plan(), &state.outcome);
+        if let Some((today, figures)) = run.earlier.as_ref().zip(figures.earlier.as_ref()) {
+            plan.shares.clone_from(&today.plan.shares);
+            plan.totals = figures.totals.clone();
+        }
+        Ok(Some(plan))
+    }
+
+    fn of(
+        instance: Instance,
+        last: Option<&Self>,
+        before: Option<StoredPlan>,
+        drawing: Drawing,
+        tracker: &mut Tracker,
+    ) -> Result<Self, Error> {
         let same_places = last.filter(|last| Arc::ptr_eq(&last.instance.travel, &instance.travel));
         let canvas = || {
             let is_wanted = drawing == Drawing::Always || instance.study().contiguous;

@@ -9,7 +9,7 @@ use crate::load::{Inputs, Terrain};
 use crate::progress::Tracker;
 use crate::state::{Drawing, Drawn, State};
 use crate::stored::StoredPlan;
-use crate::{Change, Error, Outcome, Progress, Study};
+use crate::{Change, Error, Outcome, Progress, SiteQuestion, Study};
 
 /// An open study. It keeps its map and its costs, takes one change after another, and can undo them.
 ///
@@ -30,6 +30,7 @@ impl Workbench {
     /// If the options or inputs are faulty, no plan meets the minimum loads, or `progress` cancels.
     pub fn open(study: &Study, progress: &dyn Progress) -> Result<Self, Error> {
         let mut tracker = Tracker::new(progress);
+        let study = &study.unanswered();
         let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
         let terrain = terrain.map(Arc::new);
         Self::start(inputs, terrain, &study.what_if, None, Drawing::OnRequest, &mut tracker)
@@ -42,6 +43,7 @@ impl Workbench {
     /// As [`open`](Self::open).
     pub fn run_once(study: &Study, progress: &dyn Progress) -> Result<Outcome, Error> {
         let mut tracker = Tracker::new(progress);
+        let study = &study.unanswered();
         let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
         let terrain = terrain.filter(|_| !study.what_if.is_empty()).map(Arc::new);
         let bench =
@@ -131,6 +133,20 @@ impl Workbench {
     pub fn branch(&mut self, change: &Change, progress: &dyn Progress) -> Result<Self, Error> {
         let state = self.after(change, Drawing::OnRequest, &mut Tracker::new(progress))?;
         Ok(Self { terrain: self.terrain.clone(), state, history: Vec::new() })
+    }
+
+    /// Answers `question`, and takes the answer as a [`change`](Self::change) does. The run then has
+    /// [`Run::sites`].
+    ///
+    /// # Errors
+    /// If the question has no answer, or as [`open`](Self::open).
+    pub fn choose_sites(
+        &mut self,
+        mut question: SiteQuestion,
+        progress: &dyn Progress,
+    ) -> Result<(), Error> {
+        question.chosen = None;
+        self.change(Change { sites: Some(question), ..Change::default() }, progress)
     }
 
     /// Takes back the last [`change`](Self::change), and says whether there was one.

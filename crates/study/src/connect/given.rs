@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use catchment_lbdd::{CostMatrix, Shortlists};
-use catchment_model::{Kind, center_index, notice, some_of};
+use catchment_model::{Kind, notice, some_of};
 use catchment_units::{CenterId, DemandId};
+use rustc_hash::FxHashMap;
 
 use super::{Geography, Travel, match_points};
 use crate::Error;
@@ -13,13 +14,23 @@ use crate::load::{CostTable, Inputs};
 impl Travel {
     pub(super) fn from_table(inputs: &Inputs, table: &CostTable) -> Result<Self, Error> {
         let (costs, centers, ids) = (&table.costs, &inputs.centers.list, &inputs.people.points.ids);
-        let open = center_index(centers);
-        let columns: Vec<Option<CenterId>> =
-            costs.center_ids.iter().map(|id| open.get(id).copied()).collect();
+        let places: FxHashMap<&str, usize> = costs.center_ids.iter().zip(0..).collect();
+        // The sizes of one site may share a column.
+        let mut columns = vec![Vec::new(); costs.center_ids.len()];
+        let mut costless = Vec::new();
+        for (center, id) in centers.iter().zip(CenterId::all(centers.len())) {
+            match places.get(inputs.centers.costs_by.get(&center.id).unwrap_or(&center.id).as_str())
+            {
+                Some(&column) => columns[column].push(id),
+                None => costless.push(center.id.as_str()),
+            }
+        }
         let rows = match_points(ids, &costs.demand_ids);
         let trips = |point: DemandId| {
             let all = rows[point.index()].into_iter().flat_map(|row| costs.trips(row));
-            all.filter_map(|(column, cost)| Some((columns[column.index()]?, cost)))
+            all.flat_map(|(column, cost)| {
+                columns[column.index()].iter().map(move |&center| (center, cost))
+            })
         };
 
         let pairs: usize = DemandId::all(ids.len()).map(|point| trips(point).count()).sum();
@@ -46,10 +57,8 @@ impl Travel {
         let adds =
             |change: &crate::Change| !change.open.is_empty() || !change.add_demand.is_empty();
         if inputs.record.what_if.iter().any(adds) {
-            let numbered = centers.iter().zip(CenterId::all(centers.len()));
-            let centers = numbered.filter(|(_, id)| !columns.contains(&Some(*id)));
             let points = ids.iter().zip(&rows).filter(|(_, row)| row.is_none()).map(|(id, _)| id);
-            let ids = some_of(centers.map(|(center, _)| center.id.as_str()).chain(points));
+            let ids = some_of(costless.into_iter().chain(points));
             if !ids.is_empty() {
                 let warning = notice!(
                     Kind::UnknownId,

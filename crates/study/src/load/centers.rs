@@ -1,6 +1,6 @@
 //! The centers of a study, as its inputs state them.
 
-use catchment_inputs::CenterNeeds;
+use catchment_inputs::{CenterNeeds, CenterTable};
 use catchment_model::{Center, Column, Kind, Setting, Terms, center_index, count, notice, some_of};
 use catchment_network::Place;
 use catchment_units::Amount;
@@ -19,6 +19,10 @@ pub(crate) struct Centers {
     pub(super) base_count: usize,
     /// The ids that what-ifs have closed.
     pub closed: FxHashSet<String>,
+    /// The ids that a choice of sites has closed or left unbuilt. Rules that name them still hold.
+    pub not_chosen: FxHashSet<String>,
+    /// For the id of one size of a site, the id that a cost file has for that site.
+    pub costs_by: FxHashMap<String, String>,
     /// What the map says that each is, such as `school`, by id.
     kinds: FxHashMap<String, String>,
 }
@@ -86,6 +90,29 @@ impl Centers {
             table.list.iter_mut().for_each(|center| terrain.find_grounds(center));
         }
 
+        self.admit(file, &mut table, notes)?;
+        self.add_rows(&table, &(0..table.list.len()).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    pub fn add_rows(&mut self, table: &CenterTable, rows: &[usize]) {
+        self.carried.extend("", &table.carried, rows.iter().copied());
+        self.list.extend(rows.iter().map(|&row| table.list[row].clone()));
+    }
+
+    /// Adds centers that are in no file.
+    pub fn add(&mut self, centers: Vec<Center>) {
+        self.carried.extend("", &[], 0..centers.len());
+        self.list.extend(centers);
+    }
+
+    /// Sees to it that no id of `table` is that of an open center.
+    pub fn admit(
+        &self,
+        file: &InputFile,
+        table: &mut CenterTable,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         let taken = center_index(&self.list);
         if self.base_count > 0 {
             let ids = table.list.iter().map(|center| center.id.as_str());
@@ -101,11 +128,7 @@ impl Centers {
             );
             Some((origin.as_ref()?.place, fault))
         };
-        catchment_inputs::Error::from_notices(&file.path, clashes.filter_map(fault))?;
-
-        self.carried.extend("", &table.carried, 0..table.list.len());
-        self.list.append(&mut table.list);
-        Ok(())
+        Ok(catchment_inputs::Error::from_notices(&file.path, clashes.filter_map(fault))?)
     }
 
     /// Nobody can correct the position of a place in the map, so one far from any road is only left out.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use catchment_model::{Center, Kind, People, count, notice, some_of};
-use catchment_units::LonLat;
+use catchment_model::{Center, Kind, Notice, People, count, notice, some_of};
+use catchment_units::{Amount, LonLat};
 
 use super::{Bond, Inputs, StatedTies, Terrain, Who};
 use crate::progress::Tracker;
@@ -30,13 +30,14 @@ impl Inputs {
     ) -> Result<Self, Error> {
         let mut inputs =
             tracker.stage(Stage::Read, |_| self.changed(change, terrain.as_deref()))?;
-        if change.open.is_empty() && change.set_position.is_empty() && change.add_demand.is_empty()
+        if change.open.is_empty()
+            && change.set_position.is_empty()
+            && change.add_demand.is_empty()
+            && change.sites.is_none()
         {
             return Ok(inputs);
         }
-        while let Some(land) = &inputs.land
-            && let Some(wider) = land.wider_district(&inputs.centers.list, &inputs.people)
-        {
+        while let Some(wider) = inputs.wider_district() {
             let (base, wider) = Self::load_around(&inputs.record, Some(wider), tracker)?;
             let mut changes = inputs.record.what_if.iter();
             inputs = changes.try_fold(base, |now, change| now.changed(change, wider.as_ref()))?;
@@ -46,8 +47,9 @@ impl Inputs {
     }
 
     fn changed(&self, change: &Change, terrain: Option<&Terrain>) -> Result<Self, Error> {
+        self.refuse_if_unanswered()?;
         let mut inputs = self.clone();
-        let before = Arc::new(Self { before: None, ..self.clone() });
+        let before = Arc::new(Self { before: None, pool: None, ..self.clone() });
         inputs.original.get_or_insert_with(|| Arc::clone(&before));
         inputs.before = Some(before);
         inputs.record.add_sealed(change.clone())?;
@@ -56,7 +58,16 @@ impl Inputs {
         inputs.change_centers(change, terrain)?;
         inputs.change_demand(change, terrain)?;
         inputs.change_ties(change, terrain)?;
+        inputs.gather_sites(terrain)?;
         Ok(inputs)
+    }
+
+    pub fn refuse_if_unanswered(&self) -> Result<(), Notice> {
+        let refusal = notice!(
+            Kind::BadInput,
+            "study.toml asks which sites to choose, but records no answer; run it first"
+        );
+        if self.awaits_choice() { Err(refusal) } else { Ok(()) }
     }
 
     fn change_centers(&mut self, change: &Change, terrain: Option<&Terrain>) -> Result<(), Error> {
@@ -77,7 +88,7 @@ impl Inputs {
             let opened = some_of(centers.list[before..].iter().map(Center::name_and_id));
             notes.assume(format!("What-if: {opened} opened."));
         }
-        if centers.list.is_empty() {
+        if centers.list.is_empty() && change.sites.is_none() {
             let refusal = notice!(Kind::NoPlan, "no center would be left open; close fewer, or add others with {open}"; open);
             return Err(refusal.into());
         }
@@ -85,6 +96,7 @@ impl Inputs {
         for (id, &places) in &change.set_capacity {
             let row = centers.find(id, "set_capacity")?;
             centers.list[row].stated.capacity = Some(places);
+            centers.list[row].stated.added_places = Amount::ZERO;
             let center = centers.list[row].name_and_id();
             notes.assume(format!("What-if: {center} has {places:#} places."));
         }

@@ -128,16 +128,23 @@ impl Gazetteer {
             let (sort, number) = center.id.rsplit_once('/').unwrap_or(("", &center.id));
             let is_number = number.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit());
             let Some(position) = center.position.filter(|_| is_number) else { continue };
-            let kind =
-                kinds.get(&center.id).map_or("center".to_owned(), |kind| kind.replace('_', " "));
+            let is_candidate = sort == "site";
+            let kind = kinds
+                .get(&center.id)
+                .map_or(if is_candidate { "site" } else { "center" }.to_owned(), |kind| {
+                    kind.replace('_', " ")
+                });
             let mut letters = kind.chars();
             let mut name: String =
                 letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
-            if !["node", "way", "relation", "street"].contains(&sort) {
+            if !["node", "way", "relation"].contains(&sort) {
                 name = format!("{name} {number}");
             }
             let street = network.spot(position).and_then(|spot| self.streets.at(spot));
             match (street, self.locality(self.flat(position))) {
+                (Some(street), locality) if is_candidate && !locality.is_empty() => {
+                    name = format!("{name} on {street}, {locality}")
+                }
                 (Some(street), _) => name = format!("{name} on {street}"),
                 (None, "") => {}
                 (None, locality) => name = format!("{name} in {locality}"),

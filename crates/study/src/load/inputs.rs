@@ -4,16 +4,18 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use catchment_inputs::Costs;
-use catchment_model::{CostUnit, Kind, Setting, count, notice, some_of};
+use catchment_model::{Center, CostUnit, Kind, Setting, count, notice, some_of};
 use catchment_network::{District, Metric, Mode};
 use catchment_units::{Amount, Cost, DemandId, Watch};
 use rustc_hash::FxHashSet;
 
+use super::candidates::Scene;
 use super::residents::residents;
-use super::{Centers, Land, Population, StatedTies, Terrain};
+use super::{Centers, Land, Pool, Population, StatedTies, Terrain};
 use crate::notes::Notes;
 use crate::progress::Tracker;
-use crate::{Error, Stage, Study};
+use crate::study::Chosen;
+use crate::{Algorithm, Error, Stage, Study};
 
 /// A study's inputs after some number of its what-ifs. Clones share the large parts.
 #[derive(Clone)]
@@ -32,8 +34,10 @@ pub(crate) struct Inputs {
     pub original: Option<Arc<Inputs>>,
     /// How many people could then reach a center, once equal shares have needed it.
     pub within_reach: Arc<OnceLock<Amount>>,
-    /// The inputs before the last what-if, without any before those.
+    /// The inputs before the last what-if or the choice of sites, without any before those.
     pub before: Option<Arc<Self>>,
+    /// What the last step chooses among, if that is a question about sites.
+    pub pool: Option<Arc<Pool>>,
 }
 
 /// Costs that the user gives.
@@ -84,7 +88,76 @@ impl Inputs {
         inputs.choose_sketch_penalty();
         inputs.choose_default_penalty();
         inputs.rules = inputs.record.clone();
-        Ok((inputs, terrain))
+        tracker.stage(Stage::Read, |_| inputs.gather_sites(terrain.as_ref()))?;
+        match inputs.wider_district().filter(|_| inputs.pool.is_some()) {
+            Some(wider) => Self::load_around(study, Some(wider), tracker),
+            None => Ok((inputs, terrain)),
+        }
+    }
+
+    /// The district to read the map with instead, unless every cost is that of the whole map.
+    pub(super) fn wider_district(&self) -> Option<District> {
+        let centers = self.pool.as_ref().map_or(&self.centers, |pool| &pool.centers);
+        self.land.as_ref()?.wider_district(&centers.list, &self.people)
+    }
+
+    /// If the last step is a question about sites, reads its candidates and takes any recorded answer.
+    pub(super) fn gather_sites(&mut self, terrain: Option<&Terrain>) -> Result<(), Error> {
+        self.pool = None;
+        let Some(question) = self.record.last_question().cloned() else { return Ok(()) };
+        self.record = self.record.unanswered();
+        self.rules = self.record.with_rules_changed();
+        if self.record.what_if.is_empty() && !self.centers.list.is_empty() {
+            let before = Arc::new(self.clone());
+            self.original = Some(before.clone());
+            self.before = Some(before);
+        }
+        let scene = Scene {
+            study: &self.rules,
+            question: &question,
+            centers: &self.centers,
+            people: &self.people,
+            map: terrain.zip(self.land.as_deref()),
+        };
+        let mut pool = scene.pool(&mut self.notes)?;
+        if let Some(table) = &self.cost_table {
+            let listed: FxHashSet<&str> = table.costs.center_ids.iter().collect();
+            let sizes = pool.centers.list.iter().zip(&pool.siting).filter(|(center, siting)| {
+                !listed.contains(&*center.id) && listed.contains(&*siting.site)
+            });
+            pool.centers
+                .costs_by
+                .extend(sizes.map(|(center, siting)| (center.id.clone(), siting.site.clone())));
+            let ids =
+                pool.centers.list.iter().map(|center| {
+                    pool.centers.costs_by.get(&center.id).unwrap_or(&center.id).as_str()
+                });
+            table.compare_ids(Side::Centers, ids.collect(), &mut self.notes)?;
+        }
+        self.pool = Some(Arc::new(pool));
+        question.chosen.map_or(Ok(()), |chosen| self.take(chosen))
+    }
+
+    /// Whether the last step is a question about sites that has no answer yet.
+    pub fn awaits_choice(&self) -> bool {
+        self.record.last_question().is_some_and(|question| question.chosen.is_none())
+    }
+
+    /// Answers the last question with `chosen`.
+    pub fn take(&mut self, chosen: Chosen) -> Result<(), Error> {
+        if let Some((pool, question)) = self.pool.as_ref().zip(self.record.last_question_mut()) {
+            self.centers = pool.open_after(&chosen, &mut self.notes)?;
+            question.chosen = Some(chosen);
+            self.rules = self.record.with_rules_changed();
+        }
+        Ok(())
+    }
+
+    /// The inputs with every center and candidate of `pool` open.
+    pub fn with_all_of(&self, pool: &Pool) -> Self {
+        let rules =
+            Study { max_cost: pool.max_cost, algorithm: Algorithm::Priced, ..self.rules.clone() };
+        Self { centers: pool.centers.clone(), rules, ..self.clone() }
     }
 
     fn read(
@@ -124,7 +197,9 @@ impl Inputs {
         }
         if let Some(table) = &cost_table {
             let center_ids = centers.list.iter().map(|center| center.id.as_str());
-            table.compare_ids(Side::Centers, center_ids.collect(), &mut notes)?;
+            if study.sites.is_none() {
+                table.compare_ids(Side::Centers, center_ids.collect(), &mut notes)?;
+            }
             table.compare_ids(Side::Demand, people.points.ids.iter().collect(), &mut notes)?;
         }
         people.scale(study.population, &mut notes)?;
@@ -142,6 +217,7 @@ impl Inputs {
                 original: None,
                 within_reach: Arc::default(),
                 before: None,
+                pool: None,
             },
             terrain,
         ))
@@ -158,7 +234,7 @@ impl Inputs {
         let has_its_own = study.penalty.is_some()
             || study.penalty_step.is_some()
             || study.default_penalty.is_some();
-        let is_stated = |center: &catchment_model::Center| center.stated.capacity.is_some();
+        let is_stated = |center: &Center| center.stated.capacity.is_some();
         if has_its_own
             || study.enforces_equal_shares
             || study.capacity.is_some()

@@ -1,5 +1,6 @@
 //! The first step: from files, or values in memory, to centers, demand and roads.
 
+mod candidates;
 mod centers;
 mod columns;
 mod coverage;
@@ -8,9 +9,11 @@ mod gazetteer;
 mod inputs;
 mod land;
 mod people;
+mod pool;
 mod residents;
 mod scenery;
 mod stated_ties;
+mod street_sites;
 mod tagged;
 mod terrain;
 
@@ -19,5 +22,6 @@ pub(crate) use gazetteer::Gazetteer;
 pub(crate) use inputs::{CostTable, Inputs};
 pub(crate) use land::{Land, site_of};
 pub(crate) use people::Population;
+pub(crate) use pool::{Pool, SITE_PROOF};
 pub(crate) use stated_ties::{Areas, Bond, StatedTies, Who};
 pub(crate) use terrain::Terrain;

@@ -15,5 +15,5 @@ pub(crate) use equal_share::usual_capacity;
 pub(crate) use explain::explain;
 pub(crate) use optimum::Start;
 pub(crate) use solution::Solution;
-pub(crate) use terms::apply_terms;
+pub(crate) use terms::{apply_terms, apply_to};
 pub(crate) use ties::{CurrentZones, Ties};

@@ -73,7 +73,10 @@ impl Instance {
             let past = Past {
                 seats: start.seats,
                 zones,
-                earlier: before.as_ref().map(Before::for_a_search),
+                earlier: before
+                    .as_ref()
+                    .filter(|_| self.inputs.pool.is_none())
+                    .map(Before::for_a_search),
             };
             let canvas = canvas.as_deref().filter(|_| study.contiguous);
             found =

@@ -15,16 +15,18 @@ pub(crate) fn apply_terms(
 ) -> Vec<Center> {
     let study = &inputs.rules;
     let mut centers = inputs.centers.list.clone();
-    for center in &mut centers {
-        center.capacity = center.stated.capacity.unwrap_or(usual_capacity);
-        center.penalty = penalty(&center.stated, study);
-        let binds = study.capacity_rule != CapacityRule::Ignored;
-        center.min_load = center.stated.min_load.filter(|_| binds).unwrap_or_default();
-    }
+    centers.iter_mut().for_each(|center| apply_to(center, usual_capacity, study));
     describe_capacity(&centers, usual_capacity, study, notes);
     warn_of_unused_settings(&centers, study, notes);
     notes.assume(describe_penalty(&centers, study.unit().symbol()));
     centers
+}
+
+pub(crate) fn apply_to(center: &mut Center, usual_capacity: Amount, study: &Study) {
+    center.capacity = center.stated.capacity.unwrap_or(usual_capacity) + center.stated.added_places;
+    center.penalty = penalty(&center.stated, study);
+    let binds = study.capacity_rule != CapacityRule::Ignored;
+    center.min_load = center.stated.min_load.filter(|_| binds).unwrap_or_default();
 }
 
 fn penalty(stated: &Terms, study: &Study) -> Penalty {

@@ -61,6 +61,8 @@ impl CurrentZones {
 pub(crate) struct Ties {
     /// Each point's center today. Empty if there is no current plan.
     pub current: Vec<Option<CenterId>>,
+    /// For each point, whether a choice of sites has closed that center. It may be empty.
+    displaced: Vec<bool>,
     pub current_zones: Option<CurrentZones>,
     pins: Pairs,
     bars: Pairs,
@@ -77,7 +79,10 @@ struct Finder<'a> {
 impl Ties {
     pub fn new(inputs: &Inputs, people: &Population) -> Result<Self, Error> {
         let centers = &inputs.centers;
-        let finder = Finder { centers, index: center_index(&centers.list), people };
+        let mut index: FxHashMap<&str, CenterId> =
+            centers.not_chosen.iter().map(|id| (id.as_str(), Rules::CLOSED)).collect();
+        index.extend(center_index(&centers.list));
+        let finder = Finder { centers, index, people };
         let mut ties = Self::default();
         ties.find_current(&finder, inputs.ties.current.as_deref())?;
         if inputs.rules.capacity_rule == CapacityRule::Ignored {
@@ -98,6 +103,7 @@ impl Ties {
             ties.pins.retain(|pin| !pinned_anew.contains(&pin.0));
             ties.pins.append(&mut pins);
         }
+        ties.bars.retain(|bar| bar.1 != Rules::CLOSED);
         Ok(ties)
     }
 
@@ -110,8 +116,12 @@ impl Ties {
         let mut source = None;
         if let Some(Areas { shapes, regions }) = zones {
             let centers = shapes.list.iter().map(|shape| find(shape.label.as_deref()?)).collect();
-            let zones = CurrentZones { regions: regions.clone(), centers };
+            let mut zones = CurrentZones { regions: regions.clone(), centers };
             self.current = people.points.positions.par_iter().map(|&at| zones.at(at)).collect();
+            zones
+                .centers
+                .iter_mut()
+                .for_each(|center| _ = center.take_if(|it| *it == Rules::CLOSED));
             if let Some(warning) = zones.overlap_warning(finder) {
                 self.notes.warn(warning);
             }
@@ -167,15 +177,43 @@ impl Ties {
                 "{free} without a current center that is open can go anywhere at no move cost."
             ));
         }
+        if self.current.contains(&Some(Rules::CLOSED)) {
+            self.displaced = self
+                .current
+                .iter_mut()
+                .map(|center| center.take_if(|it| *it == Rules::CLOSED).is_some())
+                .collect();
+        }
         Ok(())
+    }
+
+    /// Whether those of `point` who go to `center` leave their center of today.
+    pub fn is_a_move(&self, point: DemandId, center: CenterId) -> bool {
+        self.current.get(point.index()).copied().flatten().is_some_and(|today| today != center)
+            || self.displaced.get(point.index()) == Some(&true)
     }
 
     /// The rules of the model, at the given limit and charge.
     pub fn rules(&self, max_cost: Option<Cost>, move_cost: Option<Cost>) -> Rules {
         let mut rules = Rules::default();
         max_cost.into_iter().for_each(|most| rules.limit_cost(most));
-        move_cost.into_iter().for_each(|charge| rules.charge_moves(self.current.clone(), charge));
-        self.pins.iter().for_each(|&(point, center)| rules.pin(point, center));
+        if let Some(charge) = move_cost {
+            let mut current = self.current.clone();
+            current
+                .iter_mut()
+                .zip(&self.displaced)
+                .filter(|it| *it.1)
+                .for_each(|it| *it.0 = Some(Rules::CLOSED));
+            rules.charge_moves(current, charge);
+        }
+        for &(point, center) in &self.pins {
+            // Those who are pinned to a site that was not chosen may go nowhere.
+            let open = if center == Rules::CLOSED { CenterId::new(0) } else { center };
+            rules.pin(point, open);
+            if open != center {
+                rules.bar(point, open);
+            }
+        }
         self.bars.iter().for_each(|&(point, center)| rules.bar(point, center));
         rules
     }
@@ -209,7 +247,7 @@ impl Ties {
             (study.trade_off.is_some() && !study.what_if.is_empty()).then(|| {
                 "The trade-off curve counts moves from today's plan, not from the run before the what-if.".to_owned()
             }),
-            ((study.whole || study.contiguous) && !study.what_if.is_empty()).then(|| {
+            ((study.whole || study.contiguous) && !study.what_if.is_empty() && study.last_question().is_none()).then(|| {
                 "After a what-if, the search moves people only where that saves a twentieth of the mean trip each.".to_owned()
             }),
             study.whole.then(|| "Each demand feature goes to one center.".to_owned()),
@@ -305,12 +343,15 @@ impl Finder<'_> {
         let Some(twice) = pins.windows(2).find(|pair| pair[0].0 == pair[1].0) else {
             return Ok(());
         };
+        let id = |center: CenterId| {
+            self.centers.list.get(center.index()).map_or("a site that was not chosen", |it| &it.id)
+        };
         Err(Error::Refused(notice!(
             Kind::NoPlan,
             "the demand {id} is pinned to both {one} and {other}; pin it to one center",
             id = &self.people.points.ids[twice[0].0.index()],
-            one = &self.centers.list[twice[0].1.index()].id,
-            other = &self.centers.list[twice[1].1.index()].id
+            one = id(twice[0].1),
+            other = id(twice[1].1)
         )))
     }
 }

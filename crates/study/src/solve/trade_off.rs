@@ -45,8 +45,7 @@ impl Instance {
         let point = |(place, &charge): (usize, &Cost)| {
             let plan = self.optimum_at(charge, watch.part(done(place), done(place + 1)))?;
             let movers = plan.shares().iter().filter(|share| {
-                let today = self.ties.current[share.demand.index()];
-                today.zip(share.center).is_some_and(|(today, now)| today != now)
+                share.center.is_some_and(|now| self.ties.is_a_move(share.demand, now))
             });
             let moved: Amount = movers.map(|share| share.amount).sum();
             let loads = plan.loads().into_iter().zip(&self.centers);

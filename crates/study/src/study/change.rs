@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use catchment_units::{Amount, Cost, LonLat, Penalty};
 use serde::{Deserialize, Serialize};
 
-use super::{Capacity, CapacityRule, InputFile, MaxCost, text};
+use super::{Capacity, CapacityRule, InputFile, MaxCost, SiteQuestion, text};
 
 /// One what-if. Rules change first. Then centers close, open and change; demand is removed, then
-/// added; and pins and bars come last.
+/// added; pins and bars follow; and sites are chosen last.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -49,6 +49,8 @@ pub struct Change {
     /// Polygons whose people must not go to given centers.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bar: Vec<InputFile>,
+    /// Which further centers to open and close.
+    pub sites: Option<SiteQuestion>,
 }
 
 /// New values for the fields of a [`Study`](crate::Study) with the same names. `None` keeps one.
@@ -81,6 +83,7 @@ impl RuleChange {
 impl Change {
     /// Every input that it names.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
-        [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar].into_iter().flatten()
+        let files = [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar];
+        files.into_iter().flatten().chain(self.sites.iter_mut().flat_map(SiteQuestion::files_mut))
     }
 }

@@ -74,6 +74,52 @@ impl fmt::Display for MaxCost {
     }
 }
 
+/// A number of sites, or each number of a range in turn. As text it is `3` or `1..5`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SiteCount {
+    pub(crate) least: usize,
+    pub(crate) most: usize,
+}
+
+impl SiteCount {
+    /// A range has at most this many numbers.
+    const LONGEST_RANGE: usize = 200;
+
+    /// So many sites.
+    pub fn exactly(count: usize) -> Self {
+        Self { least: count, most: count }
+    }
+}
+
+impl FromStr for SiteCount {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (least, most) = text.split_once("..").unwrap_or((text, text));
+        match (least.trim().parse::<usize>(), most.trim_start_matches('=').trim().parse::<usize>())
+        {
+            (Ok(least), Ok(most)) if least > most => {
+                Err(format!("runs backwards; write {most}..{least}"))
+            }
+            (Ok(least), Ok(most)) if most - least >= Self::LONGEST_RANGE => {
+                Err(format!("has over {} counts; ask for fewer", Self::LONGEST_RANGE))
+            }
+            (Ok(least), Ok(most)) => Ok(Self { least, most }),
+            _ => {
+                Err("is no count; write a whole number such as 3, or a range such as 1..5"
+                    .to_owned())
+            }
+        }
+    }
+}
+
+impl fmt::Display for SiteCount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { least, most } = self;
+        if least == most { write!(f, "{most}") } else { write!(f, "{least}..{most}") }
+    }
+}
+
 /// How capacity binds, whatever the centers' own penalties say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -8,7 +8,8 @@ use catchment_units::{Amount, Cost, Meters, Penalty};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, MaxCost, text,
+    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, MaxCost,
+    SiteQuestion, text,
 };
 
 /// The inputs and options of a run. Start from `Study::default()` or [`Study::load`].
@@ -143,6 +144,8 @@ pub struct Study {
     /// Grids of heights, as GeoTIFF or SRTM tiles.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub elevation: Vec<InputFile>,
+    /// Which centers to open and close. With it, a study need not have any yet.
+    pub sites: Option<SiteQuestion>,
     /// Changes to the inputs, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub what_if: Vec<Change>,
@@ -161,7 +164,9 @@ impl Study {
     /// The same study with the rules that its what-ifs set.
     pub(crate) fn with_rules_changed(&self) -> Self {
         let mut study = self.clone();
-        for Change { rules, .. } in &self.what_if {
+        let found = |sites: &Option<SiteQuestion>| sites.as_ref()?.longest_trip();
+        study.max_cost = found(&self.sites).or(study.max_cost);
+        for Change { rules, sites, .. } in &self.what_if {
             study.capacity = rules.capacity.or(study.capacity);
             study.penalty = rules.penalty.clone().or(study.penalty);
             // The step of one penalty need not suit the next.
@@ -169,6 +174,7 @@ impl Study {
             study.penalty_step = rules.penalty_step.or(kept_step);
             study.capacity_rule = rules.capacity_rule.unwrap_or(study.capacity_rule);
             study.max_cost = rules.max_cost.map_or(study.max_cost, MaxCost::limit);
+            study.max_cost = found(sites).or(study.max_cost);
             study.move_cost = rules.move_cost.or(study.move_cost);
             study.whole = rules.whole.unwrap_or(study.whole);
             study.contiguous = rules.contiguous.unwrap_or(study.contiguous);
@@ -190,6 +196,7 @@ impl Study {
             bar,
             avoid,
             elevation,
+            sites,
             what_if,
             ..
         } = self;
@@ -198,7 +205,24 @@ impl Study {
             .flatten()
             .chain(avoid)
             .chain(elevation)
+            .chain(sites.iter_mut().flat_map(SiteQuestion::files_mut))
             .chain(what_if.iter_mut().flat_map(Change::files_mut))
+    }
+
+    /// The question about sites, if that is the study's last step.
+    pub(crate) fn last_question(&self) -> Option<&SiteQuestion> {
+        self.what_if.last().map_or(&self.sites, |change| &change.sites).as_ref()
+    }
+
+    pub(crate) fn last_question_mut(&mut self) -> Option<&mut SiteQuestion> {
+        self.what_if.last_mut().map_or(&mut self.sites, |change| &mut change.sites).as_mut()
+    }
+
+    /// The same study without the answer to its last question.
+    pub(crate) fn unanswered(&self) -> Self {
+        let mut study = self.clone();
+        study.last_question_mut().into_iter().for_each(|question| question.chosen = None);
+        study
     }
 
     fn sets_travel(&self) -> bool {
@@ -219,13 +243,20 @@ impl Study {
 
     /// Refuses options that contradict each other.
     pub(crate) fn validate(&self) -> Result<(), Notice> {
+        for question in
+            self.sites.iter().chain(self.what_if.iter().flat_map(|change| &change.sites))
+        {
+            question.validate(self.costs.is_none(), self.map.is_some())?;
+        }
+        let has_no_centers =
+            self.centers.is_none() && self.centers_tag.is_none() && self.sites.is_none();
         let stepped = self.penalty.clone().zip(self.penalty_step);
         let mut charges = self.move_cost.iter().chain(self.trade_off.iter().flatten());
         let mut positions = self.what_if.iter().flat_map(|change| change.set_position.values());
         let kind = Kind::Options;
         Err(if self.map.is_none() && self.costs.is_none() {
             notice!(kind, "a study needs a map or a cost file")
-        } else if self.centers.is_some() == self.centers_tag.is_some() {
+        } else if has_no_centers || self.centers.is_some() && self.centers_tag.is_some() {
             notice!(kind, "a study needs either {centers} or {centers_tag}"; centers, centers_tag)
         } else if [&self.map, &self.profile].into_iter().flatten().any(InputFile::is_in_memory) {
             notice!(kind, "the map and {profile} must be files, not values in memory"; profile)

@@ -9,7 +9,7 @@ use catchment_units::{Amount, Cost, LonLat, Meters, Penalty};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::Value;
 
-use super::{Capacity, MaxCost};
+use super::{Capacity, MaxCost, SiteCount};
 
 pub(super) trait Stored: Sized {
     fn store(&self) -> Option<Value>;
@@ -46,7 +46,7 @@ macro_rules! stored_as_text {
         }
     )*};
 }
-stored_as_text!(Amount, Cost, Penalty, Capacity, MaxCost);
+stored_as_text!(Amount, Cost, Penalty, Capacity, MaxCost, SiteCount);
 
 macro_rules! stored_as_word {
     ($name:ty: $($word:literal => $choice:ident),*) => {

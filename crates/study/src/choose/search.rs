@@ -1,0 +1,219 @@
+//! Answers a question about sites, and works out what explains the answer.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use catchment_model::{
+    Difference, Figures, Kind, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess, notice,
+};
+use catchment_sites::{Choice, Control, OptionId, Question, Role, SiteOption, Sites};
+use catchment_units::{Amount, Cancelled, CenterId, Total, Watch};
+
+use super::field::{Field, terms_of};
+use super::wording;
+use crate::instance::Instance;
+use crate::load::Inputs;
+use crate::study::Chosen;
+use crate::{BestSoFar, CostForm, Error, Progress};
+
+const RUNNERS_UP: usize = 3;
+
+/// An answer, before the plan for it is made.
+pub(crate) struct Found {
+    pub chosen: Chosen,
+    /// The multipliers of its bounds, as JSON.
+    pub proof: String,
+    choice: SiteChoice,
+    best: Choice,
+}
+
+impl Field {
+    pub fn search(&self, progress: &dyn Progress, watch: Watch) -> Result<Found, Error> {
+        let explain = |error| wording::refusal(error, self);
+        let (sites, mut question) = (self.sites().map_err(explain)?, self.question());
+        // What the first site gains is known only beside the choice of none.
+        let from_none = [&mut question.open, &mut question.close]
+            .into_iter()
+            .flatten()
+            .find(|counts| *counts.start() == 1 && *counts.end() > 1);
+        let has_baseline = from_none
+            .filter(|_| self.pool.existing > 0)
+            .map(|counts| *counts = 0..=*counts.end())
+            .is_some();
+
+        let stop = AtomicBool::new(false);
+        let report = |done: f64| -> Result<(), Cancelled> {
+            stop.fetch_or(progress.is_content(), Ordering::Relaxed);
+            watch.reached(0.9 * done)
+        };
+        let listener = |best: catchment_sites::Progress| {
+            progress.found(BestSoFar {
+                served: best.served,
+                objective: best.objective,
+                gap: best.gap,
+                is_estimate: best.is_estimate,
+            });
+        };
+        let mut control = Control::NONE;
+        control.watch = Watch::new(&report);
+        control.listener = &listener;
+        control.stop = Some(&stop);
+        let answer = sites.choose(&question, control).map_err(explain)?;
+
+        let best = answer.choice;
+        let ids = |options: &[OptionId]| {
+            options
+                .iter()
+                .filter_map(|option| Some(self.pool.rows().nth(option.index())?.id.clone()))
+                .collect()
+        };
+        let chosen = Chosen {
+            opened: ids(&best.opened),
+            closed: ids(&best.closed),
+            longest_trip: best.longest_trip,
+        };
+        let mut choice = SiteChoice::default();
+        choice.question = wording::question(self);
+        choice.sites = self.table(&self.pool.changes(&chosen)?);
+        choice.fixed_costs = best.fixed_costs;
+        choice.spent = best.spent;
+        choice.bounds = Self::bounds(best.bounds);
+        choice.certified = Self::bounds(answer.certified);
+        choice.stopped = answer.stopped;
+        choice.longest_trip = best.longest_trip;
+        choice.curve = curve(&answer.curve);
+        let is_asked = |step: &SiteStep| {
+            let count = if self.asked.open.is_some_and(|it| it.least < it.most) {
+                &step.opened
+            } else {
+                &step.closed
+            };
+            !(has_baseline && count.is_empty())
+        };
+        choice.curve.retain(is_asked);
+        add_alternatives(&mut choice, &sites, &self.question(), &best, watch.part(0.9, 1.0))
+            .map_err(explain)?;
+        if self.asked.is_on_streets() {
+            choice.prospects = choice
+                .sites
+                .iter()
+                .filter_map(|site| Prospect::new(&site.center, site.one_more?))
+                .collect();
+        }
+        let proof =
+            serde_json::to_string(&answer.certificate).expect("a certificate is JSON") + "\n";
+        Ok(Found { chosen, proof, choice, best })
+    }
+}
+
+fn curve(steps: &[Choice]) -> Vec<SiteStep> {
+    let rows = |options: &[OptionId]| options.iter().map(|option| option.index()).collect();
+    let count = |choice: &Choice| choice.opened.len() + choice.closed.len();
+    let step = |(place, choice): (usize, &Choice)| {
+        let mut step = SiteStep::default();
+        step.opened = rows(&choice.opened);
+        step.closed = rows(&choice.closed);
+        step.served = choice.served;
+        step.objective = choice.objective;
+        step.lower_bound = choice.bounds.objective;
+        step.optimal = choice.optimal;
+        step.longest_trip = choice.longest_trip;
+        let before = steps[..place].last().filter(|before| count(before) + 1 == count(choice));
+        step.gain = before.map(|before| {
+            Difference::new(
+                choice.served - before.served,
+                before.objective - choice.objective,
+                true,
+            )
+        });
+        step
+    };
+    steps.iter().enumerate().map(step).collect()
+}
+
+fn add_alternatives(
+    choice: &mut SiteChoice,
+    sites: &Sites,
+    question: &Question,
+    best: &Choice,
+    watch: Watch,
+) -> Result<(), catchment_sites::Error> {
+    for chosen in sites.runners_up(question, best, RUNNERS_UP, watch.part(0.0, 0.5))? {
+        choice.runners_up.extend(chosen.others.iter().map(|other| {
+            let difference =
+                Difference::new(-other.fewer_served, -other.extra_cost, other.is_exact);
+            RunnerUp::new(chosen.of.index(), other.option.index(), difference)
+        }));
+    }
+    for saving in sites.savings(best, watch.part(0.5, 1.0))? {
+        choice.sites[saving.option.index()].one_more =
+            Some(Difference::new(saving.more_served, saving.saving, saving.is_exact));
+    }
+    Ok(())
+}
+
+impl Found {
+    /// Tries one more site at each of the pool's places on the streets. `inputs` have the choice.
+    pub fn probe(&mut self, inputs: &Inputs, field: &Field, watch: Watch) -> Result<(), Error> {
+        if field.pool.probes.is_empty() {
+            return Ok(());
+        }
+        let (mut probed, open) = (inputs.clone(), inputs.centers.list.len());
+        probed.centers.add(field.pool.probes.clone());
+        probed.rules.write_costs = false;
+        probed.rules.cost_source = CostForm::Auto;
+        let instance = Instance::new(probed, Some(&field.instance), watch.part(0.0, 0.3))?;
+        let option = |(center, column): (_, CenterId)| {
+            let role =
+                if column.index() < open { Role::Existing { keep: true } } else { Role::New };
+            SiteOption::new(column, terms_of(center), role)
+        };
+        let options = instance
+            .centers
+            .iter()
+            .zip(CenterId::all(instance.centers.len()))
+            .map(option)
+            .collect();
+        let (rules, mut nothing) = (instance.rules(), Question::default());
+        nothing.open = Some(0..=0);
+        let savings = || {
+            let sites =
+                Sites::new(instance.problem.amounts(), &*instance.travel.costs, &rules, options)?;
+            sites.savings(&sites.choose(&nothing, Control::NONE)?.choice, watch.part(0.3, 1.0))
+        };
+        for saving in savings().map_err(|error| wording::refusal(error, field))? {
+            let difference = Difference::new(saving.more_served, saving.saving, saving.is_exact);
+            self.choice
+                .prospects
+                .extend(Prospect::new(&instance.centers[saving.option.index()], difference));
+        }
+        Ok(())
+    }
+
+    /// The choice with the figures of its `run`.
+    pub fn into_choice(
+        self,
+        run: &Run,
+        figures: &Figures,
+        field: &Field,
+    ) -> Result<SiteChoice, Error> {
+        let Self { mut choice, best, .. } = self;
+        let totals = &figures.chosen.totals;
+        choice.objective = totals.objective.unwrap_or(Total::ZERO) + choice.fixed_costs;
+        if run.lower_bound.is_none()
+            && (totals.served, choice.objective) != (best.served, best.objective)
+        {
+            return Err(notice!(
+                Kind::Internal,
+                "the plan for the chosen sites costs {planned}, but the search found {found}, so nothing was written; please report this fault",
+                planned = choice.objective.to_string(),
+                found = best.objective.to_string()
+            )
+            .into());
+        }
+        choice.optimal = best.optimal && run.optimal;
+        choice.gap = excess(choice.objective, choice.bounds.objective)
+            .filter(|_| run.might_serve_more == Amount::ZERO);
+        choice.proof = wording::proof(&choice, &best, run, field);
+        Ok(choice)
+    }
+}
