@@ -68,7 +68,10 @@ pub fn write_costs(
         cell.push(b',');
         cell
     };
-    let centers: Vec<_> = run.centers.iter().map(|center| cell(&center.id)).collect();
+    let centers: Vec<_> = match &run.sites {
+        Some(choice) => choice.sites.iter().map(|site| cell(&site.center.id)).collect(),
+        None => run.centers.iter().map(|center| cell(&center.id)).collect(),
+    };
     stream.write(&header(["demand_id", "center_id", "cost"]))?;
     stream.write_rows(run.demand.ids.len(), 1 + 16_384 / centers.len().max(1), |points, to| {
         let mut pairs = Vec::new();

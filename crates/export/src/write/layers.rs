@@ -3,6 +3,7 @@
 use catchment_model::{Center, Run, Scenery, Share};
 use catchment_units::CenterId;
 
+use super::sites;
 use super::table::{Geometries, Layer, Table, Theme};
 use crate::source::Source;
 
@@ -21,6 +22,7 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
         table: source.centers("centers", run.centers.len(), false, CenterId::new),
         geometries: Geometries::Points(Box::new(|row| run.centers[row].position)),
     }];
+    layers.extend(run.sites.iter().flat_map(|choice| sites::layers(source, choice)));
     if !unserved.is_empty() {
         let mut layer =
             homes(source, Theme::Unserved, "unserved", unserved.len(), |row| unserved[row]);

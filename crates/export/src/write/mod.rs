@@ -7,6 +7,7 @@ mod geopackage;
 mod layers;
 mod memory;
 mod replace;
+mod sites;
 mod spatial_index;
 mod stream;
 mod summary;
@@ -69,7 +70,7 @@ impl Folder {
     }
 
     /// Writes `costs.csv`. `row` adds the allowed pairs of one demand point to an empty list, and
-    /// is called from many threads.
+    /// is called from many threads. After a choice of sites, its centers are the rows of that.
     ///
     /// # Errors
     /// As for [`write_run`](Self::write_run).

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use catchment_model::{EarlierKind, Figures, PlanFigures, Run, Scenario, Totals, Trips};
+use catchment_model::{
+    EarlierKind, Figures, PlanFigures, Run, Scenario, SiteChoice, SiteStatus, Totals, Trips,
+};
 use catchment_units::{Cost, Total};
 use serde::Serialize;
 
@@ -13,6 +15,8 @@ struct Summary<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     illustrative: Option<&'a str>,
     cost_unit: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sketch: Option<&'a str>,
     optimal: bool,
     lower_bound: Option<f64>,
     gap: Option<f64>,
@@ -24,6 +28,8 @@ struct Summary<'a> {
     earlier: BTreeMap<&'static str, PlanSummary<'a>>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     scenarios: &'a [Scenario],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sites: Option<SitesSummary<'a>>,
     warnings: &'a [String],
     assumptions: &'a [String],
 }
@@ -53,6 +59,53 @@ struct GroupSummary<'a> {
     unserved: f64,
     mean_cost: Option<f64>,
     p90_cost: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct SitesSummary<'a> {
+    question: &'a str,
+    objective: f64,
+    lower_bound: f64,
+    gap: Option<f64>,
+    optimal: bool,
+    certified_bound: f64,
+    most_served: f64,
+    fewest_opened: Option<usize>,
+    least_spent: Option<f64>,
+    shortest_longest_trip: Option<f64>,
+    fixed_costs: f64,
+    spent: f64,
+    longest_trip: Option<f64>,
+    opened: Vec<&'a str>,
+    closed: Vec<&'a str>,
+    stopped: bool,
+    proof: &'a [String],
+}
+
+impl<'a> SitesSummary<'a> {
+    fn of(choice: &'a SiteChoice) -> Self {
+        let ids =
+            |status| choice.with_status(status).map(|(_, site)| site.center.id.as_str()).collect();
+        Self {
+            question: &choice.question,
+            objective: choice.objective.to_f64(),
+            lower_bound: choice.bounds.objective.to_f64(),
+            gap: choice.gap,
+            optimal: choice.optimal,
+            certified_bound: choice.certified.objective.to_f64(),
+            most_served: choice.bounds.served.to_f64(),
+            fewest_opened: choice.bounds.opened,
+            least_spent: choice.bounds.spent.map(Cost::to_f64),
+            shortest_longest_trip: choice.bounds.longest_trip.map(Cost::to_f64),
+            fixed_costs: choice.fixed_costs.to_f64(),
+            spent: choice.spent.to_f64(),
+            longest_trip: choice.longest_trip.map(Cost::to_f64),
+            opened: ids(SiteStatus::Opened),
+            closed: ids(SiteStatus::Closed),
+            stopped: choice.stopped,
+            proof: &choice.proof,
+        }
+    }
 }
 
 impl<'a> PlanSummary<'a> {
@@ -102,6 +155,7 @@ pub fn json(run: &Run, figures: &Figures) -> String {
         title: &run.title,
         illustrative: run.illustrative.as_deref(),
         cost_unit: run.unit.symbol(),
+        sketch: run.sketch.as_deref(),
         optimal: run.optimal,
         lower_bound: figures.lower_bound.map(Total::to_f64),
         gap: figures.gap,
@@ -110,6 +164,7 @@ pub fn json(run: &Run, figures: &Figures) -> String {
         nearest: plan(&figures.nearest),
         earlier: earlier.collect(),
         scenarios: &run.scenarios,
+        sites: run.sites.as_ref().map(SitesSummary::of),
         warnings: &run.warnings,
         assumptions: &run.assumptions,
     };

@@ -152,6 +152,8 @@ pub enum Geometries<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Theme {
     Centers,
+    Sites,
+    Prospects,
     Unserved,
     Moved,
     Demand,

@@ -1,10 +1,11 @@
 //! The columns of the CSV files.
 
 use catchment_model::{
-    Center, CenterFigures, Earlier, EarlierKind, Homes, PlanFigures, Run, Share, Terms, match_by_id,
+    Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, Terms, match_by_id,
 };
 use catchment_units::{Amount, CenterId};
 
+use super::sites;
 use super::table::{Number, Table};
 use crate::source::{Source, TO_FILL_IN};
 
@@ -25,6 +26,7 @@ pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     tables.extend(changed.map(|earlier| before(run, earlier)));
     tables.extend((!run.street_list.parts.is_empty()).then(|| source.streets()));
     tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
+    tables.extend(run.sites.iter().flat_map(|choice| sites::tables(source, choice)));
     tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));
     tables
 }
@@ -190,10 +192,7 @@ impl<'a> Source<'a> {
     fn streets(self) -> Table<'a> {
         let (run, list) = (self.run, &self.run.street_list);
         let center = |row: usize| Some(&run.centers[list.parts[row].center?.index()]);
-        let numbers = |row: usize| match &list.parts[row].homes {
-            Homes::Numbered(numbers, side) => Some((numbers, side)),
-            _ => None,
-        };
+        let numbers = |row: usize| list.parts[row].homes.numbers();
         Table::new("streets", list.parts.len())
             .text("street", "", |row| Some(list.name(list.parts[row].street)))
             .text("locality", "", |row| Some(list.locality(list.parts[row].street)))
