@@ -27,6 +27,7 @@ impl Verdict {
         let stored = StoredPlan::read(folder)?;
         let mut tracker = Tracker::new(progress);
         let instance = Inputs::load_changed(&study, &mut tracker).and_then(|inputs| {
+            inputs.refuse_if_unanswered()?;
             tracker.stage(Stage::Costs, |watch| Instance::new(inputs, None, watch))
         });
 

@@ -14,8 +14,10 @@ use super::plans::Plans;
 use super::proof::Proven;
 use super::tables::Form;
 use super::zones::{Zoning, misplaced_by_hatching};
-use super::{Verdict, street_list, summary};
+use super::{Verdict, sites, street_list, summary};
+use crate::choose::Field;
 use crate::draw::frontages;
+use crate::instance::Instance;
 use crate::stored::Sheet;
 use crate::{Error, LayerFormat};
 
@@ -38,7 +40,18 @@ pub(super) fn check(
     let study = plans.instance.study();
     let mut files = Files { folder, layers: study.layers, verdict, sound: Vec::new() };
     files.judge("summary.json".to_owned(), summary::differences(stated_summary, plans, proven));
-    files.check_tables(plans, proven, watch.part(0.0, 0.5))?;
+    files.check_tables(plans, proven, watch.part(0.0, 0.3))?;
+    let field = Field::of(&plans.instance.inputs, Some(plans.instance), watch.part(0.3, 0.5))?;
+    if let Some(field) = &field {
+        let table = sites::check(folder, field, plans, proven, stated_summary, files.verdict)?;
+        files.table("sites.csv", &sites::table(&table, plans, false));
+        if study.map.is_some() {
+            files.layer("sites", |sheet| sites::table(&table, plans, true).differences(sheet));
+        }
+    }
+    if study.write_costs {
+        files.check_costs(field.as_ref().map_or(plans.instance, |field| &field.instance));
+    }
     if study.map.is_some() {
         files.check_layers(plans, proven, stated_summary, watch.part(0.5, 1.0))?;
         if plans.has_scenery {
@@ -127,20 +140,26 @@ impl Files<'_> {
             let optima = charges.into_iter().map(optimum).collect::<Result<Vec<_>, Error>>()?;
             self.table("trade-off.csv", &plans.trade_off(&optima));
         }
-        if instance.study().write_costs {
-            let points: Vec<_> = DemandId::all(plans.demand.ids.len()).collect();
-            let every_center = Question::new(&vec![Cost::ZERO; centers.len()], centers.len());
-            let (rules, mut pairs) = (instance.rules(), Vec::new());
-            for (&point, offers) in
-                points.iter().zip(instance.travel.costs.cheapest(&every_center, &points).iter())
-            {
-                pairs.extend(offers.iter().map(|offer| (point, offer.center(), offer.cost())));
-            }
-            pairs.retain(|&(point, center, cost)| rules.allows(point, center, cost));
-            pairs.sort_unstable();
-            self.table("costs.csv", &plans.costs(&pairs));
-        }
         Ok(watch.reached(1.0)?)
+    }
+
+    fn check_costs(&mut self, instance: &Instance) {
+        let (ids, centers) = (&instance.demand().ids, &instance.centers);
+        let points: Vec<_> = DemandId::all(ids.len()).collect();
+        let every_center = Question::new(&vec![Cost::ZERO; centers.len()], centers.len());
+        let (rules, mut pairs) = (instance.rules(), Vec::new());
+        for (&point, offers) in
+            points.iter().zip(instance.travel.costs.cheapest(&every_center, &points).iter())
+        {
+            pairs.extend(offers.iter().map(|offer| (point, offer.center(), offer.cost())));
+        }
+        pairs.retain(|&(point, center, cost)| rules.allows(point, center, cost));
+        pairs.sort_unstable();
+        let expected = Expected::new(pairs.len(), 2)
+            .column("demand_id", |row| &ids[pairs[row].0.index()])
+            .column("center_id", |row| &centers[pairs[row].1.index()].id)
+            .column("cost", |row| pairs[row].2);
+        self.table("costs.csv", &expected);
     }
 
     fn check_layers(

@@ -11,6 +11,7 @@ mod plan;
 mod plans;
 mod proof;
 mod savings;
+mod sites;
 mod street_list;
 mod summary;
 mod tables;

@@ -69,12 +69,14 @@ impl<'a> Plans<'a> {
         let chosen = Tally::new(centers, shares, Vec::new());
 
         let has_moved = |share: &&Share| {
-            let today = instance.ties.current.get(share.demand.index()).copied().flatten();
-            today.zip(share.center.ok()).is_some_and(|(today, now)| today != now)
+            share.center.is_ok_and(|now| instance.ties.is_a_move(share.demand, now))
         };
         let charged: Amount =
             chosen.shares.iter().filter(has_moved).map(|share| share.amount).sum();
-        let earlier = match &instance.inputs.before {
+        // Before a choice of sites there may have been no plan.
+        let has_a_plan =
+            !instance.inputs.record.what_if.is_empty() || folder.join("before.csv").exists();
+        let earlier = match instance.inputs.before.as_ref().filter(|_| has_a_plan) {
             Some(_) if is_format_1 => {
                 verdict.unchecked.push("Format 1 does not hold the plan before a what-if, so its figures and the moves from it were not checked.".to_owned());
                 None

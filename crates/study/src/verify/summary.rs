@@ -17,7 +17,7 @@ pub(super) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
     let expected = summary(plans, proven);
     compare("", stated, &expected, &mut found);
     let earlier_keys = ["moved", "current", "before"];
-    if plans.instance.inputs.before.is_none() && plans.earlier.is_none() {
+    if plans.instance.inputs.record.what_if.is_empty() && plans.earlier.is_none() {
         found.extend(
             earlier_keys
                 .iter()
@@ -50,7 +50,7 @@ pub(super) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
     found
 }
 
-fn compare(path: &str, stated: &Value, expected: &Value, found: &mut Vec<String>) {
+pub(super) fn compare(path: &str, stated: &Value, expected: &Value, found: &mut Vec<String>) {
     let within =
         |key: &dyn std::fmt::Display| format!("{path}.{key}").trim_start_matches('.').to_owned();
     match (stated, expected) {

@@ -2,7 +2,7 @@
 
 use catchment_lbdd::{Allotment, Saving};
 use catchment_model::{Share, match_by_id};
-use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
+use catchment_units::{Amount, CenterId, Cost, Total};
 
 use super::expected::{Cell, Expected};
 use super::figures::{Move, Tally, Trips};
@@ -200,9 +200,11 @@ impl Plans<'_> {
     pub fn trade_off<'a>(&'a self, optima: &'a [(Cost, Allotment)]) -> Expected<'a> {
         let moved = move |row: usize| -> Amount {
             let shares = optima[row].1.shares().iter();
-            let today = |point: DemandId| self.instance.ties.current[point.index()];
+
             shares
-                .filter(|it| today(it.demand).zip(it.center).is_some_and(|(was, is)| was != is))
+                .filter(|it| {
+                    it.center.is_some_and(|now| self.instance.ties.is_a_move(it.demand, now))
+                })
                 .map(|it| it.amount)
                 .sum()
         };
@@ -220,12 +222,5 @@ impl Plans<'_> {
             .column("moved", moved)
             .column("travel_cost", travel)
             .column("overload", overload)
-    }
-
-    pub fn costs<'a>(&'a self, pairs: &'a [(DemandId, CenterId, Cost)]) -> Expected<'a> {
-        Expected::new(pairs.len(), 2)
-            .column("demand_id", move |row| &self.demand.ids[pairs[row].0.index()])
-            .column("center_id", move |row| &self.chosen.centers[pairs[row].1.index()].id)
-            .column("cost", move |row| pairs[row].2)
     }
 }
