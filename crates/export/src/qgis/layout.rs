@@ -1,19 +1,34 @@
 //! The print layout of the QGIS project, and the names in its legend.
 
+use catchment_model::SiteStep;
+
 use crate::source::{OSM_CREDIT, Source};
 use crate::template::{escape, fill};
 use crate::write::table::{Extent, Layer, Theme};
 
 /// The map's width and height on the page, in millimeters.
 const MAP: [f64; 2] = [224.0, 170.0];
+/// The longest curve of sites that fits beside it.
+const MOST_STEPS: usize = 6;
 
 pub fn layer_id(layer: &Layer<'_>) -> String {
     format!("catchment_{}", layer.table.name)
 }
 
+/// Layers that would cover the rest, or slow it down, start switched off.
+pub fn is_shown(layer: &Layer<'_>) -> bool {
+    match layer.theme {
+        Theme::Demand | Theme::Prospects => false,
+        Theme::Unserved => layer.table.rows <= 20_000,
+        _ => true,
+    }
+}
+
 pub fn legend_name(source: Source<'_>, theme: Theme) -> String {
     let name = match theme {
         Theme::Centers => "Centers",
+        Theme::Sites => "Sites",
+        Theme::Prospects => "One more site",
         Theme::Unserved => "Unserved homes",
         Theme::UnservedArea => "Unserved area",
         Theme::Moved => "Who moved",
@@ -60,10 +75,8 @@ pub fn page(
     // Zones are named on the map, and are too many for a legend.
     let is_in_legend = |layer: &&Layer<'_>| {
         layer.table.rows > 0
-            && !matches!(
-                layer.theme,
-                Theme::Zones | Theme::Demand | Theme::Streets | Theme::Localities
-            )
+            && is_shown(layer)
+            && !matches!(layer.theme, Theme::Zones | Theme::Streets | Theme::Localities)
     };
     let legend = layers.iter().filter(is_in_legend).map(|layer| {
         let (id, name) = (layer_id(layer), legend_name(source, layer.theme));
@@ -72,7 +85,27 @@ pub fn page(
         )
     });
     let run = source.run;
+    let curve =
+        run.sites.as_ref().filter(|choice| (1..=MOST_STEPS).contains(&choice.curve.len())).map(
+            |choice| {
+                let line = |step: &SiteStep| {
+                    let mean = step.objective.to_f64() / step.served.to_f64().max(0.001);
+                    format!(
+                        "\n{} open, {} close: {:.0} served at {mean:.1}",
+                        step.opened.len(),
+                        step.closed.len(),
+                        step.served.to_f64()
+                    )
+                };
+                format!(
+                    "Cost per person ({}):{}",
+                    run.unit.symbol(),
+                    choice.curve.iter().map(line).collect::<String>()
+                )
+            },
+        );
     let notes = [
+        curve.as_deref(),
         Some("Each color is the zone of one center."),
         run.illustrative.as_deref(),
         run.sketch.as_deref(),

@@ -24,7 +24,12 @@ pub fn style(source: Source<'_>, layer: &Layer<'_>) -> String {
 fn labelled(layer: &Layer<'_>) -> &'static str {
     if matches!(
         layer.theme,
-        Theme::Zones | Theme::Centers | Theme::Localities | Theme::Streets | Theme::Water
+        Theme::Zones
+            | Theme::Centers
+            | Theme::Sites
+            | Theme::Localities
+            | Theme::Streets
+            | Theme::Water
     ) {
         "1"
     } else {
@@ -56,7 +61,13 @@ fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> String {
         Theme::Water => {
             (include_str!("../../assets/qgis/water-labels.xml").to_owned(), r#""name""#)
         }
-        Theme::Landmarks | Theme::UnservedArea => (String::new(), r#""name""#),
+        Theme::Sites => {
+            let text = format!(
+                r#"CASE WHEN "status" = 'closed' THEN 'Closes: ' || {NAME_OR_ID} WHEN "status" = 'opened' THEN 'Opens' END"#
+            );
+            (labels(include_str!("../../assets/qgis/site-labels.xml"), &text), NAME_OR_ID)
+        }
+        Theme::Landmarks | Theme::UnservedArea | Theme::Prospects => (String::new(), r#""name""#),
         _ => (String::new(), r#""demand_id""#),
     };
     let aliases = layer.table.fields.iter().map(|field| {
@@ -80,8 +91,9 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
             _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
         };
         let (id, name) = (layout::layer_id(layer), legend_name(source, layer.theme));
-        let checked = if layer.theme == Theme::Demand { "Unchecked" } else { "Checked" };
-        let expanded = u8::from(matches!(layer.theme, Theme::Centers | Theme::Unserved));
+        let checked = if layout::is_shown(layer) { "Checked" } else { "Unchecked" };
+        let expanded =
+            u8::from(matches!(layer.theme, Theme::Centers | Theme::Sites | Theme::Prospects));
         tree += &format!(
             "    <layer-tree-layer id=\"{id}\" name=\"{name}\" providerKey=\"ogr\" \
              source=\"{file}\" checked=\"Qt::{checked}\" expanded=\"{expanded}\"/>\n"
@@ -102,6 +114,10 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
             ("style", &style_elements(source, layer)),
         ];
         definitions += &fill(include_str!("../../assets/qgis/layer.xml"), &slots);
+    }
+    if source.run.sites.as_ref().is_some_and(|choice| !choice.curve.is_empty()) {
+        tree += include_str!("../../assets/qgis/curve-entry.xml");
+        definitions += include_str!("../../assets/qgis/curve-layer.xml");
     }
     let notes = [
         source.run.illustrative.as_deref(),

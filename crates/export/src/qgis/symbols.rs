@@ -9,6 +9,9 @@ use crate::write::table::Theme;
 
 const INK: &str = "30,38,48,255";
 const WHITE: &str = "255,255,255,255";
+const GREY: &str = "125,133,145,255";
+const GREEN: &str = "0,122,77,255";
+const PURPLE: &str = "136,34,136,255";
 /// Paler and greyer than any zone.
 const WATER: &str = "219,231,238,255";
 
@@ -95,7 +98,7 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
         // The others are inside the hatched area, and show only close up.
         Theme::Unserved => {
             let size = r#"if("reason" = 'too far from any road' OR coalesce(@map_scale, 1e5) < 15000, 1.1, 0)"#;
-            single("marker", &marker("cross2", "1.1", INK, [INK, "0.25"], &[("size", size)]))
+            single("marker", &marker("cross2", "1.1", GREY, [GREY, "0.2"], &[("size", size)]))
         }
         Theme::UnservedArea => {
             let veil = [("color", "255,255,255,225"), ("outline_style", "no")];
@@ -117,6 +120,19 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
         ),
         Theme::Landmarks => landmarks(),
         Theme::Localities => "<renderer-v2 type=\"nullSymbol\"/>\n".to_owned(),
+        Theme::Sites => sites(),
+        Theme::Prospects => prospects(source),
+        Theme::Moved if source.run.sites.is_some() => {
+            let dot = |color| marker("circle", "0.8", color, ["0,0,0,0", "0"], &[]);
+            by_rules(&[
+                (r#""cost" > "cost_before""#, "To a longer trip", dot(PURPLE)),
+                (
+                    r#""cost_before" IS NULL OR "cost" <= "cost_before""#,
+                    "To a shorter trip",
+                    dot(GREEN),
+                ),
+            ])
+        }
         Theme::Moved => single(
             "marker",
             &marker("diamond", "1.5", INK, [INK, "0.08"], &[("fillColor", &shade(150))]),
@@ -212,21 +228,61 @@ fn centers(source: Source<'_>) -> String {
         .map(|center| center.load)
         .fold(Amount::ONE, Amount::max);
     let size = format!(r#"max(1.6, 5 * sqrt("load" / {largest}))"#);
+    by_rules(&UTILIZATION.map(|(filter, label, color)| {
+        (filter, label, marker("circle", "3", color, [INK, "0.3"], &[("size", &size)]))
+    }))
+}
+
+fn sites() -> String {
+    by_rules(&[
+        (r#""status" = 'opened'"#, "Opens", marker("star", "9", GREEN, [WHITE, "0.4"], &[])),
+        (r#""status" = 'closed'"#, "Closes", marker("cross2", "3.5", PURPLE, [PURPLE, "0.9"], &[])),
+        (
+            r#""runner_up_to" != ''"#,
+            "Runner-up",
+            marker("diamond", "4", "0,0,0,0", [INK, "0.35"], &[]),
+        ),
+    ])
+}
+
+/// By the people that one more site would serve, or else by what it would save.
+fn prospects(source: Source<'_>) -> String {
+    let all = source.run.sites.iter().flat_map(|choice| &choice.prospects);
+    let best = all.map(|prospect| prospect.difference).max().unwrap_or_default();
+    let (field, most, verb) = match best.more_served > Amount::ZERO {
+        true => ("more_served", best.more_served.to_f64(), "Serves"),
+        false => ("saving", best.saving.to_f64().max(1e-6), "Saves"),
+    };
+    let classes = [
+        (0.8, "3.2", "122,1,119,255"),
+        (0.6, "2.6", "197,27,138,255"),
+        (0.4, "2", "247,104,161,255"),
+        (0.2, "1.5", "251,180,185,255"),
+        (0.0, "1", "254,235,226,255"),
+    ];
+    let classes = classes.map(|(least, size, color)| {
+        let filter = format!(
+            r#""{field}" > {} AND "{field}" <= {}"#,
+            least * most,
+            (least + 0.2) * most + if least > 0.7 { 1.0 } else { 0.0 }
+        );
+        let label = format!("{verb} {:.0} to {:.0}", least * most, (least + 0.2) * most);
+        (filter, label, marker("circle", size, color, [INK, "0.1"], &[]))
+    });
+    by_rules(&classes)
+}
+
+/// Each rule is a filter, its legend text and its marker.
+fn by_rules(list: &[(impl AsRef<str>, impl AsRef<str>, String)]) -> String {
     let (mut rules, mut symbols) = (String::new(), String::new());
-    for (index, (filter, label, color)) in UTILIZATION.into_iter().enumerate() {
-        let filter = escape(filter);
+    for (index, (filter, label, marker)) in list.iter().enumerate() {
+        let (filter, label) = (escape(filter.as_ref()), label.as_ref());
         rules += &format!(
-            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" \
-             symbol=\"{index}\"/>\n"
+            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" symbol=\"{index}\"/>\n"
         );
-        symbols += &symbol(
-            "marker",
-            index,
-            &marker("circle", "3", color, [INK, "0.3"], &[("size", &size)]),
-        );
+        symbols += &symbol("marker", index, marker);
     }
     format!(
-        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"utilization\">\n\
-         {rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
+        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"rules\">\n{rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
     )
 }

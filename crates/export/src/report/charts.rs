@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use catchment_model::{CostUnit, Run};
+use catchment_model::{CostUnit, Run, SiteChoice, SiteStep};
 use catchment_units::Amount;
 use rustc_hash::FxHashMap;
 
@@ -196,11 +196,7 @@ pub fn trade_off(run: &Run) -> String {
     if run.trade_off.is_empty() {
         return String::new();
     }
-    let (per, unit) = match &run.unit {
-        CostUnit::Minutes => (60.0, "h".to_owned()),
-        CostUnit::Meters => (1000.0, "km".to_owned()),
-        other => (1.0, escape(other.symbol())),
-    };
+    let (per, unit) = large_unit(&run.unit);
     let travel =
         run.trade_off.iter().map(|point| [point.moved.to_f64(), point.travel_cost.to_f64() / per]);
     let overload =
@@ -217,4 +213,47 @@ pub fn trade_off(run: &Run) -> String {
     };
     chart("People over capacity", &overload, 0.0)
         + &chart(&format!("All trips together ({unit})"), &travel, least_travel)
+}
+
+/// The cost at each count of sites, and the people served and the longest trip where those vary.
+pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: bool) -> String {
+    let (per, unit) = large_unit(&run.unit);
+    let plain = |value| number(value, 3);
+    let whole = |value: f64| if value.fract() == 0.0 { number(value, 0) } else { String::new() };
+    let chart = |title: &str, figure: &dyn Fn(&SiteStep) -> Option<f64>| {
+        let count =
+            |step: &SiteStep| if is_opening { step.opened.len() } else { step.closed.len() } as f64;
+        let points: Vec<[f64; 2]> =
+            choice.curve.iter().filter_map(|step| Some([count(step), figure(step)?])).collect();
+        let [x, y] = [0, 1].map(|axis| {
+            points.iter().fold([f64::MAX, f64::MIN], |[low, high], at| {
+                [low.min(at[axis]), high.max(at[axis])]
+            })
+        });
+        let draw = || {
+            line_chart(
+                &Axis::new(counted, x[0], x[1], &whole),
+                &Axis::new(title, y[0], y[1], &plain),
+                &[("last", &points)],
+                true,
+            )
+        };
+        (y[0] < y[1]).then(draw).unwrap_or_default()
+    };
+    let served = chart("People served", &|step| Some(step.served.to_f64().round()));
+    let longest = chart(&format!("Longest trip ({})", escape(run.unit.symbol())), &|step| {
+        Some(step.longest_trip?.to_f64())
+    });
+    served
+        + &longest
+        + &chart(&format!("Cost ({unit})"), &|step| Some(step.objective.to_f64() / per))
+}
+
+/// The size and the symbol of a unit for sums over people.
+fn large_unit(unit: &CostUnit) -> (f64, String) {
+    match unit {
+        CostUnit::Minutes => (60.0, "h".to_owned()),
+        CostUnit::Meters => (1000.0, "km".to_owned()),
+        other => (1.0, escape(other.symbol())),
+    }
 }

@@ -7,8 +7,8 @@ use catchment_model::{CostUnit, Figures, Run, Scenery, StreetList, Streets};
 use catchment_units::Cost;
 use rustc_hash::FxHashMap;
 
-use super::prose;
 use super::view::{Page, View};
+use super::{prose, sites, tables};
 use crate::source::Source;
 use crate::template::escape;
 
@@ -28,6 +28,8 @@ pub struct Comparison {
     street_list: StreetList,
     scenery: Arc<Scenery>,
     sketch: Option<String>,
+    /// A choice of sites with a report of its own, as HTML.
+    sites: String,
     warnings: Vec<Vec<String>>,
     assumptions: Vec<Vec<String>>,
     proofs: Vec<String>,
@@ -59,6 +61,19 @@ impl Comparison {
         self.proofs.push(format!("<b>{}</b>: {}", escape(name), prose::verdict(run, figures)));
     }
 
+    /// Says what `run`, whose report is in the subfolder `folder`, opens and closes.
+    pub fn add_sites(&mut self, folder: &str, run: &Run) {
+        let Some(choice) = &run.sites else { return };
+        self.sites = format!(
+            "<p>{} {} {}</p>{}<p><a href=\"./{}/report.html\">See the sites, who gains, and the runners-up.</a></p>",
+            escape(&choice.question),
+            sites::decision(choice),
+            escape(&choice.proof.join(" ")),
+            sites::curve(run, choice),
+            tables::as_address(folder)
+        );
+    }
+
     /// `None` if there are no runs.
     pub(crate) fn html(&self) -> Option<String> {
         let views = self.colored_views()?;
@@ -72,11 +87,13 @@ impl Comparison {
             street_list: &self.street_list,
             scenery: &self.scenery,
             sketch: self.sketch.as_deref(),
+            sites: None,
             warnings: &self.merged(&self.warnings),
             assumptions: &self.merged(&self.assumptions),
         };
         Some(page.html(&[
             ("finding", &prose::comparison(&page)),
+            ("sites_elsewhere", &self.sites),
             ("context", "Each heading in the table below opens that plan’s own report."),
             ("proof", &prose::list(self.proofs.iter().cloned())),
             ("command", &escape(&self.command)),

@@ -1,6 +1,6 @@
 //! The map of the report, as SVG with a bounded number of vertices.
 
-use catchment_model::Zone;
+use catchment_model::{SiteStatus, Zone};
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 use serde_json::json;
@@ -8,7 +8,7 @@ use serde_json::json;
 use super::svg::{Line, Projection, path, thin};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
 use super::view::{Page, View};
-use super::{scenery, streets};
+use super::{scenery, site_maps, streets};
 use crate::template::escape;
 
 /// Vertices of all zones in all views. Each takes about six bytes.
@@ -25,6 +25,8 @@ pub struct Map {
     pub switch: String,
     pub svg: String,
     pub key: String,
+    /// The map of what one more site would save.
+    pub one_more: String,
     /// JSON for the script, with no `<` that could end its element.
     pub data: String,
 }
@@ -109,7 +111,17 @@ pub fn draw(page: &Page<'_>) -> Map {
             dots("moved", &view.moved, &projection),
             dots("unserved", &view.unserved, &projection),
         );
-        above += &format!("{group}{moved}{unserved}{}</g>", markers(view, largest, &projection));
+        let gains = dots("winners", &view.winners, &projection)
+            + &dots("losers", &view.losers, &projection);
+        let sites = page
+            .sites
+            .filter(|_| is_shown)
+            .map(|choice| site_maps::marks(choice, &projection))
+            .unwrap_or_default();
+        above += &format!(
+            "{group}{moved}{gains}{unserved}{sites}{}</g>",
+            markers(view, largest, &projection)
+        );
     }
     let (streets, water) = rayon::join(
         || streets::paths(page, &projection),
@@ -120,13 +132,28 @@ pub fn draw(page: &Page<'_>) -> Map {
     let svg = format!(
         "<svg id=\"map\" class=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" \
 tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
-<g id=\"zones\" class=\"zones\">{below}</g><g class=\"water\">{water}</g>\
+<g id=\"zones\" class=\"zones\">{below}</g><g id=\"water\" class=\"water\">{water}</g>\
 <g id=\"streets\" class=\"streets\">{streets}</g><g class=\"landmarks\">{landmarks}</g>\
 <path id=\"selected\" class=\"selected\"/><path id=\"found\"/>\
 <g id=\"markers\" class=\"markers\">{above}</g><g id=\"labels\" class=\"labels\"></g></svg>",
         (width / 1000.0).max(height / 600.0).max(1.0),
     );
+    let has = |status| page.sites.is_some_and(|choice| choice.with_status(status).next().is_some());
     let entries = [
+        (has(SiteStatus::Opened), "<span><b class=\"opened\">★</b> Opens</span>"),
+        (has(SiteStatus::Closed), "<span><b class=\"closed\">✕</b> Closes</span>"),
+        (
+            page.sites.is_some_and(|choice| !choice.runners_up.is_empty()),
+            "<span><b>◇</b> Runner-up</span>",
+        ),
+        (
+            views.iter().any(|view| !view.winners.is_empty()),
+            "<span><i class=\"dot winners\"></i>Gains</span>",
+        ),
+        (
+            views.iter().any(|view| !view.losers.is_empty()),
+            "<span><i class=\"dot losers\"></i>Loses</span>",
+        ),
         (
             views.iter().any(|view| !view.moved.is_empty()),
             "<span><i class=\"dot moved\"></i>Moved</span>",
@@ -146,7 +173,17 @@ tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
         ),
     ];
     let key = entries.into_iter().filter_map(|(applies, entry)| applies.then_some(entry)).collect();
-    Map { switch, svg, key, data: data(page, views, &projection, tolerance) }
+    let one_more = page
+        .sites
+        .zip(views.last())
+        .map(|(choice, view)| site_maps::one_more(choice, view, &projection));
+    Map {
+        switch,
+        svg,
+        key,
+        one_more: one_more.unwrap_or_default(),
+        data: data(page, views, &projection, tolerance),
+    }
 }
 
 fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance: f64) -> String {
@@ -163,7 +200,7 @@ fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance:
         "tolerance": tolerance,
         "figures": CENTER_FIGURES,
     "streets": streets::list(page),
-    "localities": scenery::names(page.scenery, projection),
+    "localities": ([page.sites.map(|choice| site_maps::names(choice, projection)).unwrap_or_default(), scenery::names(page.scenery, projection)].concat()),
         "views": views.collect::<Vec<_>>(),
     });
     data.to_string().replace('<', "\\u003c")

@@ -2,10 +2,13 @@
 
 mod charts;
 mod comparison;
+mod gains;
 mod map;
 mod page;
 mod prose;
 mod scenery;
+mod site_maps;
+mod sites;
 mod streets;
 mod svg;
 mod tables;

@@ -1,9 +1,9 @@
 //! Puts the sections together.
 
-use catchment_model::{EarlierKind, match_by_id};
+use catchment_model::{EarlierKind, SiteChoice, match_by_id};
 
 use super::view::{Page, View};
-use super::{charts, map, prose, tables};
+use super::{charts, map, prose, sites, tables};
 use crate::source::Source;
 use crate::template::{escape, fill};
 
@@ -32,6 +32,7 @@ impl Page<'_> {
             ("switch", &map.switch),
             ("map", &map.svg),
             ("map_key", &map.key),
+            ("one_more_map", &map.one_more),
             ("data", &map.data),
             ("plans", &tables::plans(self)),
             ("key", &charts::key(self)),
@@ -73,13 +74,27 @@ pub fn of_run(source: Source<'_>) -> String {
         street_list: &run.street_list,
         scenery: &run.scenery,
         sketch: run.sketch.as_deref(),
+        sites: run.sites.as_ref(),
         warnings: &run.warnings,
         assumptions: &run.assumptions,
     };
+    let of_choice = |section: &dyn Fn(&SiteChoice) -> String| run.sites.as_ref().map(section);
     page.html(&[
-        ("finding", &prose::finding(run, figures)),
+        (
+            "finding",
+            &of_choice(&|choice| sites::finding(run, figures, choice))
+                .unwrap_or_else(|| prose::finding(run, figures)),
+        ),
+        ("sites", &of_choice(&|choice| sites::choice(run, figures, choice)).unwrap_or_default()),
+        ("gains", &sites::gains(run)),
+        ("site_curve", &of_choice(&|choice| sites::curve(run, choice)).unwrap_or_default()),
+        ("runners_up", &of_choice(&|choice| sites::runners_up(run, choice)).unwrap_or_default()),
+        ("one_more", &of_choice(&|choice| sites::one_more(run, choice)).unwrap_or_default()),
         ("context", &prose::context(run, figures)),
-        ("scenarios", &tables::scenarios(&run.unit, &run.scenarios)),
+        (
+            "scenarios",
+            &tables::scenarios(&run.unit, if run.sites.is_some() { &[] } else { &run.scenarios }),
+        ),
         ("trade_off", &charts::trade_off(run)),
         ("trade_off_table", &tables::trade_off(run)),
         ("places", &prose::places(run, figures)),

@@ -13,7 +13,7 @@ use crate::template::escape;
 pub const MOST_CENTERS: usize = 5000;
 
 /// Headings and cells are HTML. The first cell of a row is its heading.
-fn table(
+pub fn table(
     headings: impl Iterator<Item = String>,
     rows: impl Iterator<Item = Vec<String>>,
 ) -> String {
@@ -36,7 +36,7 @@ fn framed(attributes: &str, headings: impl Iterator<Item = String>, rows: &str) 
     )
 }
 
-fn row(heading: impl Into<String>, cells: impl Iterator<Item = String>) -> Vec<String> {
+pub fn row(heading: impl Into<String>, cells: impl Iterator<Item = String>) -> Vec<String> {
     [heading.into()].into_iter().chain(cells).collect()
 }
 
@@ -84,7 +84,7 @@ pub fn plans(page: &Page<'_>) -> String {
     side_by_side(page.unit, &columns)
 }
 
-fn as_address(path: &str) -> String {
+pub fn as_address(path: &str) -> String {
     let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte);
     path.bytes()
         .map(|byte| if plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") })

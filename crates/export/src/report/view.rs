@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use catchment_model::{
-    Center, CostUnit, Plan, PlanFigures, Run, Scenery, Share, StreetList, Streets, Totals,
-    Unserved, Zones,
+    Center, CostUnit, Plan, PlanFigures, Run, Scenery, Share, SiteChoice, StreetList, Streets,
+    Totals, Unserved, Zones,
 };
 use catchment_units::{Amount, Cost, LonLat};
 use geo::MultiPolygon;
 
+use super::gains;
 use crate::source::Source;
 
 pub const CURVE_STEPS: usize = 80;
@@ -29,6 +30,9 @@ pub struct View<'a> {
     pub unserved: Vec<LonLat>,
     pub unserved_area: Option<MultiPolygon>,
     pub moved: Vec<LonLat>,
+    /// After a choice of sites, the homes that gain and those that lose, in place of `moved`.
+    pub winners: Vec<LonLat>,
+    pub losers: Vec<LonLat>,
     /// Whether the prices of its centers belong to this plan.
     pub priced: bool,
 }
@@ -60,6 +64,8 @@ impl<'a> View<'a> {
                 .collect(),
             unserved_area: unserved_area.cloned(),
             moved: Vec::new(),
+            winners: Vec::new(),
+            losers: Vec::new(),
             priced: false,
         }
     }
@@ -68,7 +74,14 @@ impl<'a> View<'a> {
         let moved =
             figures.moves.iter().filter_map(|step| run.demand.positions.get(step.demand.index()));
         let view = Self::new(name, run, &run.chosen, &run.centers, &figures.chosen);
-        Self { colors: colors.to_vec(), moved: moved.copied().collect(), priced: true, ..view }
+        let mut view = Self { colors: colors.to_vec(), priced: true, ..view };
+        view.moved = moved.filter(|_| run.sites.is_none()).copied().collect();
+        for (point, gains) in gains::by_point(run) {
+            let side =
+                if gains.winners() > gains.losers() { &mut view.winners } else { &mut view.losers };
+            side.extend(run.demand.positions.get(point.index()));
+        }
+        view
     }
 }
 
@@ -85,6 +98,8 @@ pub struct Page<'a> {
     pub street_list: &'a StreetList,
     pub scenery: &'a Scenery,
     pub sketch: Option<&'a str>,
+    /// That of the last view.
+    pub sites: Option<&'a SiteChoice>,
     pub warnings: &'a [String],
     pub assumptions: &'a [String],
 }

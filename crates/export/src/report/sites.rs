@@ -1,0 +1,292 @@
+//! The sections of the report that explain a choice of sites, as HTML.
+
+use std::cmp::Reverse;
+
+use catchment_model::{
+    CostUnit, Difference, Figures, Prospect, Run, Site, SiteChoice, SiteStatus, SiteStep, Totals,
+    center_index, excess,
+};
+use catchment_units::{Amount, Cost, Total};
+
+use super::charts::site_curve;
+use super::gains::{self, Gains};
+use super::prose::list;
+use super::tables::{row, table};
+use super::words::{InUnit, NO_FIGURE, count, number, people, percent};
+use crate::template::escape;
+
+/// The most sites that a sentence names, the most that a table lists, and the most localities.
+const MOST_NAMED: usize = 6;
+const MOST_LISTED: usize = 200;
+const MOST_LOCALITIES: usize = 10;
+
+fn headings<const N: usize>(words: [&str; N]) -> impl Iterator<Item = String> {
+    words.map(str::to_owned).into_iter()
+}
+
+fn changed(choice: &SiteChoice) -> impl Iterator<Item = (usize, &Site)> {
+    choice.with_status(SiteStatus::Opened).chain(choice.with_status(SiteStatus::Closed))
+}
+
+fn names(choice: &SiteChoice, rows: &[usize]) -> String {
+    let names: Vec<_> =
+        rows.iter().take(MOST_NAMED).map(|&row| escape(choice.sites[row].center.label())).collect();
+    let more = rows.len() - names.len();
+    names.join("; ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+}
+
+/// "Open A; B. Close C."
+pub fn decision(choice: &SiteChoice) -> String {
+    let sentences = [("Open", SiteStatus::Opened), ("Close", SiteStatus::Closed)]
+        .into_iter()
+        .filter_map(|(verb, status)| {
+            let rows: Vec<usize> = choice.with_status(status).map(|(row, _)| row).collect();
+            (!rows.is_empty()).then(|| format!("{verb} <b>{}</b>.", names(choice, &rows)))
+        });
+    let text = sentences.collect::<Vec<_>>().join(" ");
+    if text.is_empty() { "<b>Nothing</b> opens or closes.".to_owned() } else { text }
+}
+
+/// The decision, and what it changes.
+pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
+    let (after, unit) = (&figures.chosen.totals, &run.unit);
+    let before = figures.earlier.as_ref().map(|plan| &plan.totals);
+    let change = |what: &str, figure: &dyn Fn(&Totals) -> String| match before.map(figure) {
+        Some(was) if was != figure(after) => {
+            format!("{what} from {was} to <b>{}</b>", figure(after))
+        }
+        _ => format!("{what} <b>{}</b>", figure(after)),
+    };
+    let mut changes = vec![
+        change("Mean trip", &|plan| unit.trip(plan.mean_cost)),
+        change("people over capacity", &|plan| count(plan.overload)),
+    ];
+    if before.into_iter().chain([after]).any(|plan| plan.unserved.milli() >= 500) {
+        changes.push(change("people unserved", &|plan| count(plan.unserved)));
+    }
+    changes.extend(
+        choice.longest_trip.map(|_| change("longest trip", &|plan| unit.trip(plan.max_cost))),
+    );
+    format!("{} {}.", decision(choice), changes.join("; "))
+}
+
+/// The question, what opens and closes, and what is proven.
+pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
+    let index = center_index(&run.centers);
+    let earlier = run
+        .earlier
+        .as_ref()
+        .zip(figures.earlier.as_ref())
+        .map(|(plan, figures)| (center_index(&plan.centers), figures));
+    let costs_money = choice.spent > Cost::ZERO;
+    let rows = changed(choice).take(MOST_LISTED).map(|(_, site)| {
+        let (verb, load) = match site.status {
+            SiteStatus::Closed => (
+                "Closes",
+                earlier
+                    .as_ref()
+                    .and_then(|(index, plan)| Some(plan.center(*index.get(&*site.center.id)?))),
+            ),
+            _ if site.is_extension => {
+                ("Extends", index.get(&*site.site).map(|&center| figures.chosen.center(center)))
+            }
+            _ => {
+                ("Opens", index.get(&*site.center.id).map(|&center| figures.chosen.center(center)))
+            }
+        };
+        let trip = load.and_then(|it| it.trips).map(|trips| run.unit.trip(trips.mean));
+        let cells = [
+            Some(verb.to_owned()),
+            Some(count(site.center.capacity)),
+            load.map(|it| count(it.load)),
+            trip,
+        ];
+        let money = costs_money.then(|| number(site.build_cost.to_f64(), 2));
+        row(
+            escape(site.center.label()),
+            cells.into_iter().map(|cell| cell.unwrap_or_else(|| NO_FIGURE.to_owned())).chain(money),
+        )
+    });
+    let headings = headings(["Site", "Decision", "Places", "People", "Their mean trip"])
+        .chain(costs_money.then(|| "Build cost".to_owned()));
+    let mut notes = Vec::new();
+    notes.extend(
+        choice
+            .with_status(SiteStatus::Closed)
+            .next()
+            .map(|_| "A center that closes has its figures from before.".to_owned()),
+    );
+    notes.extend(
+        costs_money.then(|| format!("Building costs {} in all.", number(choice.spent.to_f64(), 2))),
+    );
+    notes.extend(
+        (choice.fixed_costs > Total::ZERO)
+            .then(|| format!("Fixed costs come to {}.", run.unit.total(choice.fixed_costs))),
+    );
+    format!(
+        "<p>{} Cost is everyone’s travel, plus penalties for overload and any charges for moves and for sites.</p>{}<p class=\"aside\">{}</p><p><b>{}</b></p>",
+        escape(&choice.question),
+        table(headings, rows),
+        notes.join(" "),
+        escape(&choice.proof.join(" "))
+    )
+}
+
+pub fn gains(run: &Run) -> String {
+    let (all, localities) = gains::by_locality(run);
+    if all.winners() + all.losers() == Amount::ZERO {
+        return String::new();
+    }
+    let trips = |people: Amount, total: Total| match people {
+        Amount::ZERO => "0".to_owned(),
+        _ => format!(
+            "{}<small>by {} each</small>",
+            count(people),
+            run.unit.trip(Cost::from_milli((total.micro() / i128::from(people.milli())) as i64))
+        ),
+    };
+    let changes_service = all.newly_served + all.no_longer_served > Amount::ZERO;
+    let line = |(name, gains): (String, Gains)| {
+        let service = [gains.newly_served, gains.no_longer_served]
+            .map(count)
+            .into_iter()
+            .filter(|_| changes_service);
+        row(
+            name,
+            [trips(gains.shorter, gains.fall), trips(gains.longer, gains.rise)]
+                .into_iter()
+                .chain(service),
+        )
+    };
+    let localities =
+        localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (escape(name), gains));
+    let headings =
+        headings(["People in", "Shorter trip", "Longer trip", "Newly served", "No longer served"])
+            .take(if changes_service { 5 } else { 3 });
+    table(
+        headings,
+        [("<b>The whole study</b>".to_owned(), all)].into_iter().chain(localities).map(line),
+    ) + "<p class=\"aside\">These are the places where the most people are affected, against the plan “Before”. Some trips grow so that a center is no longer over capacity.</p>"
+}
+
+/// A difference from the chosen sites in words, such as "adds 12 h (0.4%)".
+fn in_words(difference: Difference, choice: &SiteChoice, unit: &CostUnit) -> String {
+    let about = if difference.is_exact { "" } else { "about " };
+    let (saving, served) = (difference.saving, difference.more_served);
+    match (served.milli(), saving.micro()) {
+        (1.., _) => format!("serves {about}{} more", people(served)),
+        (..0, _) => format!("serves {about}{} fewer", people(-served)),
+        (0, 0) => "costs the same".to_owned(),
+        (0, sign) => {
+            let size = saving.max(-saving);
+            let share = percent(size.to_f64() / choice.objective.to_f64().max(1e-6));
+            format!(
+                "{} {about}{} ({share})",
+                if sign > 0 { "saves" } else { "adds" },
+                unit.total(size)
+            )
+        }
+    }
+}
+
+pub fn curve(run: &Run, choice: &SiteChoice) -> String {
+    let is_opening =
+        choice.curve.windows(2).all(|steps| steps[0].closed.len() == steps[1].closed.len());
+    let line = |step: &SiteStep| {
+        let rows = if is_opening { &step.opened } else { &step.closed };
+        let gain = step.gain.map_or(NO_FIGURE.to_owned(), |gain| in_words(gain, choice, &run.unit));
+        let proven = match excess(step.objective, step.lower_bound) {
+            _ if step.optimal => "optimal".to_owned(),
+            Some(gap) if gap > 0.0 => {
+                format!("cost within {}%", number((gap * 1e4).ceil() / 100.0, 2))
+            }
+            _ => "not proven".to_owned(),
+        };
+        let cells = [count(step.served), run.unit.total(step.objective), gain, proven].into_iter();
+        row(
+            format!("<b>{}</b><small>{}</small>", rows.len(), names(choice, rows)),
+            cells.chain(step.longest_trip.map(|trip| run.unit.trip(trip))),
+        )
+    };
+    let first = if is_opening { "Sites opened" } else { "Centers closed" };
+    let headings = headings([first, "People served", "Cost", "The last one", "Proof"])
+        .chain(choice.longest_trip.map(|_| "Longest trip".to_owned()));
+    match table(headings, choice.curve.iter().map(line)) {
+        none if none.is_empty() => none,
+        table => format!(
+            "<div class=\"pair\">{}</div>{table}",
+            site_curve(run, choice, first, is_opening)
+        ),
+    }
+}
+
+pub fn runners_up(run: &Run, choice: &SiteChoice) -> String {
+    let items =
+        choice.runners_up.chunk_by(|one, next| one.of == next.of).take(MOST_LISTED).map(|others| {
+            let chosen = &choice.sites[others[0].of];
+            let lines = others.iter().map(|other| {
+                let center = &choice.sites[other.instead].center;
+                let apart = chosen
+                    .center
+                    .position
+                    .zip(center.position)
+                    .map(|(one, other)| one.distance(other).0);
+                let apart = apart
+                    .map(|meters| {
+                        format!(
+                            ", {} away,",
+                            CostUnit::Meters.round((meters / 50.0).round() * 50.0)
+                        )
+                    })
+                    .unwrap_or_default();
+                format!(
+                    "{}{apart} {}.",
+                    escape(center.label()),
+                    in_words(other.difference, choice, &run.unit)
+                )
+            });
+            let verb = if chosen.status == SiteStatus::Closed { "closing" } else { "opening" };
+            format!("Instead of {verb} <b>{}</b>:{}", escape(chosen.center.label()), list(lines))
+        });
+    list(items)
+}
+
+/// The best places for one more site, each at least a kilometer from those before it.
+pub fn best_prospects(choice: &SiteChoice) -> Vec<&Prospect> {
+    const APART: f64 = 1000.0;
+    let mut all: Vec<_> = choice
+        .prospects
+        .iter()
+        .filter(|it| it.difference > Difference::new(Amount::ZERO, Total::ZERO, true))
+        .collect();
+    all.sort_by_key(|it| Reverse(it.difference));
+    let mut best: Vec<&Prospect> = Vec::new();
+    for prospect in all {
+        if best.len() < 5
+            && best.iter().all(|other| other.position.distance(prospect.position).0 >= APART)
+        {
+            best.push(prospect);
+        }
+    }
+    best
+}
+
+pub fn one_more(run: &Run, choice: &SiteChoice) -> String {
+    let Some(first) = choice.prospects.first() else { return String::new() };
+    let lines = best_prospects(choice).into_iter().map(|it| {
+        format!(
+            "<li><b>{}</b> {}.</li>",
+            escape(&it.name),
+            in_words(it.difference, choice, &run.unit)
+        )
+    });
+    match lines.collect::<String>() {
+        none if none.is_empty() => {
+            "<p>Nothing, at any of the places that were tried.</p>".to_owned()
+        }
+        lines => format!(
+            "<p class=\"aside\">Each dot is a place on the streets for one further site of {} places, with the choice above as it is. Darker and larger is better.</p><ol>{lines}</ol>",
+            count(first.capacity)
+        ),
+    }
+}
