@@ -5,11 +5,14 @@ use std::path::PathBuf;
 use catchment_study::{Amount, AreaUnit, Capacity};
 use clap::{Parser, Subcommand, ValueEnum};
 
+use crate::choosing::{self, Choosing};
+
 const EXAMPLES: &str = "\
 Examples:
   catchment case-study
   catchment zones town.osm.pbf --centers schools.csv --population 9000 --out zones
   catchment zones town.osm.pbf --centers-tag amenity=school --out zones
+  catchment sites town.osm.pbf --centers schools.csv --population 9000 --open 2 --out new
   catchment what-if zones --close 12 --out closed
   catchment verify zones
 
@@ -62,6 +65,9 @@ pub enum Command {
     /// Allot demand to centers from a cost matrix, with no map
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<Solve>),
+    /// Choose where to build and what to close, with a proven gap
+    #[command(after_help = choosing::EXAMPLES)]
+    Sites(Box<Sites>),
     /// Change a finished run, and see who moves
     #[command(after_help = WHAT_IF_EXAMPLES)]
     WhatIf(Box<WhatIf>),
@@ -99,8 +105,8 @@ pub enum Command {
 #[command(group = clap::ArgGroup::new("center-source").required(true))]
 pub struct Zones {
     /// An OpenStreetMap extract
-    #[arg(value_name = "MAP.osm.pbf")]
-    pub map: PathBuf,
+    #[arg(value_name = "MAP.osm.pbf", required = true)]
+    pub map: Option<PathBuf>,
     /// Schools or clinics: a table or GIS file with id, name, lon, lat and capacity
     #[arg(long, value_name = "FILE", group = "center-source")]
     pub centers: Option<PathBuf>,
@@ -145,6 +151,16 @@ pub struct Zones {
     pub travel: Travel,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(mut_arg("map", |map| map.required(false).required_unless_present("costs")))]
+#[command(mut_group("center-source", |group| group.required(false)))]
+pub struct Sites {
+    #[command(flatten)]
+    pub choosing: Choosing,
+    #[command(flatten, next_help_heading = None::<&str>)]
+    pub zones: Zones,
 }
 
 #[derive(clap::Args)]
@@ -344,7 +360,7 @@ pub struct Travel {
 /// Settles what a file leaves open.
 #[derive(clap::Args)]
 #[command(
-    next_help_heading = "Reading files (INPUT is centers, demand, costs, boundary, current, pin, bar or avoid)"
+    next_help_heading = "Reading files (INPUT is centers, demand, costs, boundary, current, pin, bar, avoid, candidates or area)"
 )]
 pub struct Reading {
     /// The column that holds a field, such as centers.capacity=Places

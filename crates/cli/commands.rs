@@ -40,6 +40,7 @@ pub fn run(command: Command) -> Result<Reply, Error> {
     match command {
         Command::Zones(args) => run(resolve::zones(&args)?, &args.model.out),
         Command::Solve(args) => run(resolve::solve(&args)?, &args.model.out),
+        Command::Sites(args) => run(resolve::sites(&args)?, &args.zones.model.out),
         Command::Run { study, out } => run(Study::load(study)?, &out),
         Command::WhatIf(args) => {
             let mut study = Study::load(&args.run_dir)?;

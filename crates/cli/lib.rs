@@ -6,6 +6,7 @@
 
 mod args;
 mod bundled;
+mod choosing;
 mod commands;
 pub mod keywords;
 mod progress;

@@ -1,17 +1,36 @@
-//! A progress bar, which shows only on a terminal.
+//! A progress bar, which shows only on a terminal, and Ctrl-C during a search for sites.
 
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use catchment_study::{Progress, Stage};
+use catchment_study::{BestSoFar, Progress, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 const BAR_LENGTH: u64 = 400;
+/// The exit status of a program that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
+
+static IS_CHOOSING: AtomicBool = AtomicBool::new(false);
+static IS_CONTENT: AtomicBool = AtomicBool::new(false);
+
+/// The first Ctrl-C during a search ends only that. Any other ends the program.
+fn listen_for_ctrl_c() {
+    static LISTENING: Once = Once::new();
+    let interrupt = || {
+        if !IS_CHOOSING.load(Ordering::Relaxed) || IS_CONTENT.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    };
+    // Without a handler, Ctrl-C ends the program as usual.
+    LISTENING.call_once(|| _ = ctrlc::set_handler(interrupt));
+}
 
 pub struct Bar(ProgressBar);
 
 impl Bar {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{spinner} [{bar:24}] {msg} {elapsed}")
+        let style = ProgressStyle::with_template("{spinner} [{bar:24}] {elapsed} {wide_msg}")
             .expect("the template is valid");
         let bar = ProgressBar::new(BAR_LENGTH)
             .with_style(style.progress_chars("=> "))
@@ -28,6 +47,7 @@ fn describe(stage: Stage) -> (u8, &'static str) {
     match stage {
         Stage::Read => (0, "Reading the inputs"),
         Stage::Costs => (1, "Measuring trips"),
+        Stage::Sites => (2, "Choosing sites"),
         Stage::Solve => (2, "Finding and proving the plan"),
         _ => (3, "Drawing and writing"),
     }
@@ -46,6 +66,18 @@ pub fn share_done(stage: Stage, done: f64) -> f64 {
 impl Progress for Bar {
     fn begin(&self, stage: Stage) {
         self.0.set_message(describe_stage(stage));
+        IS_CHOOSING.store(stage == Stage::Sites, Ordering::Relaxed);
+        if stage == Stage::Sites {
+            listen_for_ctrl_c();
+        }
+    }
+
+    fn found(&self, best: BestSoFar) {
+        self.0.set_message(format!("{}: {best}. Ctrl-C keeps it", describe_stage(Stage::Sites)));
+    }
+
+    fn is_content(&self) -> bool {
+        IS_CONTENT.load(Ordering::Relaxed)
     }
 
     fn advance(&self, stage: Stage, done: f64) {

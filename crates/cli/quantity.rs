@@ -62,6 +62,16 @@ pub fn cost(name: &'static str, text: &str, unit: &CostUnit) -> Result<Cost, Err
     })
 }
 
+/// A share, as `95%` or `0.95`.
+pub fn share(name: &'static str, text: &str) -> Result<f64, Error> {
+    // Moving the point in the text gives the same number as the user would have typed.
+    let number = text
+        .trim()
+        .strip_suffix('%')
+        .map_or(text.trim().to_owned(), |percent| format!("{}e-2", percent.trim()));
+    number.parse().map_err(|_| wrong_value(name, text, "is no share; write it as 95% or 0.95"))
+}
+
 pub fn penalty(name: &'static str, text: &str, unit: &CostUnit) -> Result<Penalty, Error> {
     Penalty::parse_with(text, |rate| read(rate, unit)).map_err(|cause| {
         Error::from(notice!(

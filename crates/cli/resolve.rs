@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use catchment_model::{Kind, Setting, notice};
 use catchment_study::{
     Algorithm, Change, CostForm, CostUnit, Error, Input, InputFile, LayerFormat, LonLat, MaxCost,
-    Meters, Metric, Mode, RuleChange, Study,
+    Meters, Metric, Mode, RuleChange, SiteQuestion, Study,
 };
 
 use crate::args::{self, Command, Reading};
@@ -16,6 +16,7 @@ pub fn study(command: &Command) -> Result<Study, Error> {
     match command {
         Command::Zones(args) => zones(args),
         Command::Solve(args) => solve(args),
+        Command::Sites(args) => sites(args),
         _ => Err(notice!(Kind::Internal, "this command makes no study from flags").into()),
     }
 }
@@ -31,7 +32,7 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     let file = |path: &Option<PathBuf>, input| {
         path.as_ref().map(|path| args.reading.file(path, input)).transpose()
     };
-    study.map = Some(InputFile::new(&args.map));
+    study.map = args.map.as_ref().map(InputFile::new);
     (study.centers, study.centers_tag) =
         (file(&args.centers, Input::Centers)?, args.centers_tag.clone());
     match args.boundary.as_deref().filter(|boundary| is_area_name(boundary)) {
@@ -80,7 +81,10 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     study.whole_map = travel.whole_map;
     study.no_fords = travel.no_fords;
     study.elevation = travel.elevation.iter().map(InputFile::new).collect();
-    if args.model.demand.is_none() && args.model.demand_column.is_some() {
+    let people = args.model.demand_column.as_ref().filter(|_| args.model.demand.is_none());
+    if args.map.is_none() {
+        study.costs = with_column(study.costs, "population", people);
+    } else if people.is_some() {
         return Err(notice!(Kind::Options, "{demand_column} names a column of the {demand} file; give one"; demand_column, demand).into());
     }
     with_model(study, &args.model, &args.reading)
@@ -94,6 +98,33 @@ pub fn solve(args: &args::Solve) -> Result<Study, Error> {
     study.centers = Some(args.reading.file(&args.centers, Input::Centers)?);
     study.cost_unit.clone_from(&args.cost_unit);
     with_model(study, &args.model, &args.reading)
+}
+
+pub fn sites(args::Sites { choosing, zones: args }: &args::Sites) -> Result<Study, Error> {
+    let (mut study, mut question) = (zones(args)?, SiteQuestion::default());
+    let file =
+        |path: Option<&PathBuf>, input| path.map(|path| args.reading.file(path, input)).transpose();
+    let share = |name, text: &Option<String>| {
+        text.as_ref().map(|text| quantity::share(name, text)).transpose()
+    };
+    question.street_candidates = choosing.candidates.as_deref() == Some(Path::new("streets"));
+    question.candidates = file(
+        choosing.candidates.as_ref().filter(|_| !question.street_candidates),
+        Input::Candidates,
+    )?;
+    question.candidate_area = file(choosing.candidate_area.as_ref(), Input::CandidateArea)?;
+    question.candidate_capacity = choosing.candidate_capacity;
+    question.candidate_count = choosing.candidate_count;
+    question.candidate_fixed_cost = choosing.candidate_fixed_cost;
+    question.open = choosing.open;
+    question.close = choosing.close;
+    question.budget = choosing.budget;
+    question.serve = share("serve", &choosing.serve)?;
+    question.minimax = choosing.minimax;
+    question.gap = share("gap", &choosing.gap)?;
+    question.effort = choosing.effort;
+    study.sites = Some(question);
+    Ok(study)
 }
 
 pub fn change(args: &args::WhatIf, unit: &CostUnit) -> Result<Change, Error> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use catchment_export::TO_FILL_IN;
-use catchment_model::EarlierKind;
+use catchment_model::{EarlierKind, SiteChoice, SiteStatus, some_of};
 use catchment_study::{
     Amount, CaseStudy, Cost, CostUnit, LayerFormat, Outcome, Total, Totals, Verdict,
 };
@@ -15,9 +15,9 @@ pub fn printable(text: &str) -> String {
 
 /// A whole number with thousands separators.
 fn rounded(value: f64) -> String {
-    let digits = format!("{value:.0}");
+    let digits = format!("{:.0}", value.abs());
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
+    if value <= -0.5 { "-" } else { "" }.to_owned() + &groups.join(",")
 }
 
 fn people(amount: Amount) -> String {
@@ -132,25 +132,70 @@ pub fn findings(outcome: &Outcome) -> String {
             }
         );
     }
+    let plan = if run.sites.is_some() { "The plan for the chosen sites" } else { "This plan" };
     text += &match figures.gap.filter(|_| !run.optimal) {
         _ if run.optimal && run.sketch.is_some() => {
-            "This plan is proven optimal, but only for the capacities that were made up.\n"
-                .to_owned()
+            format!("{plan} is proven optimal, but only for the capacities that were made up.\n")
         }
-        _ if run.optimal => "This plan is proven optimal.\n".to_owned(),
+        _ if run.optimal => format!("{plan} is proven optimal.\n"),
         _ if run.might_serve_more > Amount::ZERO => {
             format!(
-                "This plan is not proven optimal: another might serve up to {:#} more people.\n",
+                "{plan} is not proven optimal: another might serve up to {:#} more people.\n",
                 run.might_serve_more.rounded_up()
             )
         }
         Some(gap) => format!(
-            "This plan is proven to be within {:.2}% of the best.\n",
+            "{plan} is proven to be within {:.2}% of the best.\n",
             (gap * 1e4).ceil() / 100.0
         ),
-        None => "This plan is the best found, and is not proven optimal.\n".to_owned(),
+        None => format!("{plan} is the best found, and is not proven optimal.\n"),
     };
-    text
+    match &run.sites {
+        Some(choice) => text + &of_sites(choice, &run.unit),
+        None => text,
+    }
+}
+
+fn of_sites(choice: &SiteChoice, unit: &CostUnit) -> String {
+    let mut text = format!("\n{}\n", choice.question);
+    if !choice.curve.is_empty() {
+        let mut rows = vec![
+            ["Opened", "Closed", "People served", "Cost", "Fall in cost"]
+                .map(str::to_owned)
+                .to_vec(),
+        ];
+        rows[0].extend(choice.longest_trip.map(|_| "Longest trip".to_owned()));
+        for step in &choice.curve {
+            let fall = step
+                .gain
+                .filter(|gain| gain.more_served == Amount::ZERO)
+                .map_or("-".to_owned(), |gain| rounded(gain.saving.to_f64()));
+            let cells = [
+                step.opened.len().to_string(),
+                step.closed.len().to_string(),
+                people(step.served),
+                rounded(step.objective.to_f64()),
+                fall,
+            ];
+            rows.push(
+                cells.into_iter().chain(step.longest_trip.map(|cost| trip(cost, unit))).collect(),
+            );
+        }
+        text += &format!("\n{}\n", table(&rows));
+    }
+    let mut changes = String::new();
+    for (verb, status) in [("Open", SiteStatus::Opened), ("Close", SiteStatus::Closed)] {
+        let mut names =
+            some_of(choice.with_status(status).map(|(_, site)| site.center.name_and_id()));
+        let more =
+            (names.more > 0).then(|| format!("and {} more, which sites.csv lists", names.more));
+        names.first.extend(more);
+        changes.extend(
+            (!names.is_empty()).then(|| format!("{verb}:\n  {}\n", names.first.join("\n  "))),
+        );
+    }
+    text += if changes.is_empty() { "Nothing opens or closes.\n" } else { &changes };
+    text + &choice.proof.join("\n") + "\n"
 }
 
 pub fn of_run(outcome: &Outcome, out: &Path) -> String {
@@ -193,12 +238,14 @@ pub fn of_case_study(compared: &CaseStudy, out: &Path) -> String {
         .iter()
         .map(|scenario| (scenario.name.as_str(), &scenario.totals))
         .collect();
-    let folders: Vec<_> =
-        compared.runs.iter().map(|run| out.join(run.0).display().to_string()).collect();
+    let choice = compared.sites.as_ref().and_then(|outcome| outcome.run().sites.as_ref());
+    let folders = compared.runs.iter().map(|run| run.0).chain(choice.map(|_| "sites"));
+    let folders: Vec<_> = folders.map(|name| out.join(name).display().to_string()).collect();
     format!(
-        "{}{}\nOpen {} in a browser, or catchment.qgs in one of the run folders:\n{}\n",
+        "{}{}{}\nOpen {} in a browser, or catchment.qgs in one of the run folders:\n{}\n",
         opening(soft),
         side_by_side(&plans, &soft.run().unit),
+        choice.map(|choice| of_sites(choice, &soft.run().unit)).unwrap_or_default(),
         out.join("report.html").display(),
         folders.join(", ")
     )
