@@ -12,6 +12,7 @@ mod made_up;
 mod manual;
 mod rules;
 mod searches;
+mod sites;
 mod solve;
 mod spoiled;
 mod stored;

@@ -19,6 +19,8 @@ const VARIANTS: [(&str, &str, CapacityRule); 3] = [
     ("hard", "Hard capacity", CapacityRule::Hard),
 ];
 
+const SITES: &str = "sites";
+
 /// The runs of a case study.
 #[non_exhaustive]
 pub struct CaseStudy {
@@ -26,11 +28,14 @@ pub struct CaseStudy {
     pub runs: Vec<(&'static str, Outcome)>,
     /// A sentence for each edited file that was kept under a new name.
     pub set_aside: Vec<String>,
+    /// The answer to the study's question about sites, in the subfolder `sites`, if it has one.
+    pub sites: Option<Outcome>,
 }
 
 impl CaseStudy {
     /// Compares nearest-center zoning, soft capacity and hard capacity. Writes each as a run folder
-    /// inside `folder`, and a `report.html` that sets them side by side.
+    /// inside `folder`, and a `report.html` that sets them side by side. If the study asks which
+    /// centers to add or close, those three have today's centers, and a fourth run has the answer.
     ///
     /// # Errors
     /// As [`Workbench::open`] and [`Outcome::write_to`].
@@ -39,7 +44,10 @@ impl CaseStudy {
         folder: impl AsRef<Path>,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
-        let folder = folder.as_ref();
+        let (folder, whole) = (folder.as_ref(), study.unanswered());
+        let has_centers = whole.centers.is_some() || whole.centers_tag.is_some();
+        let is_apart = whole.sites.is_some() && has_centers && whole.what_if.is_empty();
+        let study = &Study { sites: whole.sites.clone().filter(|_| !is_apart), ..whole.clone() };
         let mut overview = Destination::begin(folder, study, &["report.html"])?;
         if overview.folder.would_replace("study.toml") {
             return Err(Error::Refused(notice!(
@@ -66,13 +74,20 @@ impl CaseStudy {
         }
 
         let mut set_aside = Vec::new();
+        let sites = is_apart
+            .then(|| Workbench::run_once(&under(CapacityRule::Soft, &whole), progress))
+            .transpose()?;
+        if let Some(sites) = &sites {
+            set_aside.extend(sites.write_to(folder.join(SITES), progress)?);
+            comparison.add_sites(SITES, &sites.run);
+        }
         for (subfolder, outcome) in &mut runs {
             outcome.run.scenarios.clone_from(&scenarios);
             set_aside.extend(outcome.write_to(folder.join(subfolder), progress)?);
         }
         overview.folder.write_comparison(&comparison)?;
         set_aside.extend(overview.commit()?);
-        Ok(Self { runs, set_aside: set_aside.iter().map(ToString::to_string).collect() })
+        Ok(Self { runs, sites, set_aside: set_aside.iter().map(ToString::to_string).collect() })
     }
 }
 
@@ -86,7 +101,7 @@ fn open_variants(study: &Study, progress: &dyn Progress) -> Result<Vec<Workbench
     for (.., rule) in VARIANTS {
         let mut inputs = loaded.clone();
         inputs.record = under(rule, &loaded.record);
-        inputs.rules = inputs.record.clone();
+        inputs.rules = inputs.record.with_rules_changed();
         let changes = under(rule, study).what_if;
         tracker.clock = loading;
         let terrain = terrain.clone();
