@@ -164,8 +164,7 @@ impl CostSource for Ruled<'_> {
     fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
         let too_far = self.rules.max_cost.map(|most| most + Cost::from_milli(1));
         let travel: Vec<Cost> = reach.iter().map(|&it| it.min(too_far.unwrap_or(it))).collect();
-        if self.own.is_empty() && self.rules.barred.is_empty()
-        {
+        if self.own.is_empty() && self.rules.barred.is_empty() {
             return self.source.within(centers, &travel, visit);
         }
         self.source.within(centers, &travel, &|place, points| {
