@@ -160,22 +160,26 @@ fn of_sites(choice: &SiteChoice, unit: &CostUnit) -> String {
     let mut text = format!("\n{}\n", choice.question);
     if !choice.curve.is_empty() {
         let mut rows = vec![
-            ["Opened", "Closed", "People served", "Cost", "Fall in cost"]
+            ["Opened", "Closed", "People served", "Cost", "The last one"]
                 .map(str::to_owned)
                 .to_vec(),
         ];
         rows[0].extend(choice.longest_trip.map(|_| "Longest trip".to_owned()));
         for step in &choice.curve {
-            let fall = step
-                .gain
-                .filter(|gain| gain.more_served == Amount::ZERO)
-                .map_or("-".to_owned(), |gain| rounded(gain.saving.to_f64()));
+            let gain = step.gain.map_or("-".to_owned(), |gain| {
+                match (gain.more_served.milli(), gain.saving.to_f64()) {
+                    (1.., _) => format!("serves {} more", people(gain.more_served)),
+                    (..0, _) => format!("serves {} fewer", people(-gain.more_served)),
+                    (0, saving @ ..0.0) => format!("adds {}", rounded(-saving)),
+                    (0, saving) => format!("saves {}", rounded(saving)),
+                }
+            });
             let cells = [
                 step.opened.len().to_string(),
                 step.closed.len().to_string(),
                 people(step.served),
                 rounded(step.objective.to_f64()),
-                fall,
+                gain,
             ];
             rows.push(
                 cells.into_iter().chain(step.longest_trip.map(|cost| trip(cost, unit))).collect(),

@@ -75,7 +75,8 @@ impl Center {
     /// "Hill School (12)", or the id alone.
     pub fn name_and_id(&self) -> String {
         let Self { id, name, .. } = self;
-        if name.is_empty() || name == id { id.clone() } else { format!("{name} ({id})") }
+        let holds_id = name == id || self.is_name_made_up && name.starts_with(&format!("{id} "));
+        if name.is_empty() || holds_id { self.label().to_owned() } else { format!("{name} ({id})") }
     }
 
     /// The name, or else the id.

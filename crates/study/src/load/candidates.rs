@@ -51,6 +51,13 @@ impl Scene<'_> {
         }
         if let Some((_, land)) = self.map {
             pool.centers.name_the_unnamed(land);
+            // Readers know their schools by a code, but not a plot of land.
+            for site in pool.centers.list[existing..].iter_mut().filter(|it| it.name.is_empty()) {
+                let Some(position) = site.position else { continue };
+                site.name =
+                    site.id.clone() + &land.gazetteer.whereabouts(position, &land.network, true);
+                site.is_name_made_up = true;
+            }
         }
         self.fill_in_terms(&mut pool, notes)?;
         if self.study.costs.is_none() && !question.is_on_streets() {

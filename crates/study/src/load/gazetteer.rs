@@ -114,6 +114,19 @@ impl Gazetteer {
         claims.into_iter().map(|claim| won(claim?)).collect()
     }
 
+    /// " on High Street" or " in Ryde", or both if `in_full`.
+    pub fn whereabouts(&self, position: LonLat, network: &Network, in_full: bool) -> String {
+        let street = network.spot(position).and_then(|spot| self.streets.at(spot));
+        match (street, self.locality(self.flat(position))) {
+            (Some(street), locality) if in_full && !locality.is_empty() => {
+                format!(" on {street}, {locality}")
+            }
+            (Some(street), _) => format!(" on {street}"),
+            (None, "") => String::new(),
+            (None, locality) => format!(" in {locality}"),
+        }
+    }
+
     /// Calls each center that has no name by its kind and its street or locality, unless its id is
     /// a name itself. `kinds` has those that the map gives, by id.
     pub fn name_centers(
@@ -140,15 +153,7 @@ impl Gazetteer {
             if !["node", "way", "relation"].contains(&sort) {
                 name = format!("{name} {number}");
             }
-            let street = network.spot(position).and_then(|spot| self.streets.at(spot));
-            match (street, self.locality(self.flat(position))) {
-                (Some(street), locality) if is_candidate && !locality.is_empty() => {
-                    name = format!("{name} on {street}, {locality}")
-                }
-                (Some(street), _) => name = format!("{name} on {street}"),
-                (None, "") => {}
-                (None, locality) => name = format!("{name} in {locality}"),
-            }
+            name += &self.whereabouts(position, network, is_candidate);
             let count = uses.entry(name.clone()).or_default();
             *count += 1;
             center.name = if *count > 1 { format!("{name} ({count})") } else { name };
