@@ -76,7 +76,12 @@ class Labeller {
     const lines = wrap(name);
     const [wide, high] = [this.width(lines, kind) / 2 + 2, LINE_HEIGHT * lines.length / 2 + 2];
     const [aside, below] = [wide + radius + 1, high + radius + 1];
-    for (const [dx, dy] of [[0, 0], [0, below], [0, -below], [aside, 0], [-aside, 0]]) {
+    const around = [[0, 0], [0, below], [0, -below], [aside, 0], [-aside, 0]];
+    // What opens or closes is the answer, so its name may stand further off.
+    if (kind === "opens" || kind === "closes") {
+      for (const more of [0, 8, 16, 24]) around.push([0, -below - more], [0, below + more], ...[1, -1].flatMap((side) => [[side * (aside + more), -high], [side * (aside + more), high]]));
+    }
+    for (const [dx, dy] of around) {
       /** @type {Box} */
       const box = [x + dx - wide, y + dy - high, x + dx + wide, y + dy + high];
       if (!this.isFree(box)) continue;

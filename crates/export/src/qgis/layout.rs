@@ -1,6 +1,6 @@
 //! The print layout of the QGIS project, and the names in its legend.
 
-use catchment_model::SiteStep;
+use catchment_model::{Run, SiteStep};
 
 use crate::source::{OSM_CREDIT, Source};
 use crate::template::{escape, fill};
@@ -49,6 +49,23 @@ pub fn label_text(text: &str) -> String {
     escape(&text.replace("[%", "[ %"))
 }
 
+/// The curve of sites as lines of text, if it is short.
+fn curve(run: &Run) -> Option<String> {
+    let steps = &run.sites.as_ref()?.curve;
+    let is_opening = steps.windows(2).all(|it| it[0].closed.len() == it[1].closed.len());
+    let line = |step: &SiteStep| {
+        let (verb, rows) =
+            if is_opening { ("Open", &step.opened) } else { ("Close", &step.closed) };
+        let served = step.served.to_f64();
+        let mean = step.objective.to_f64() / served.max(0.001);
+        format!("\n{verb} {}: {served:.0}; {mean:.1} {}", rows.len(), run.unit.symbol())
+    };
+    let lines = || steps.iter().map(line).collect::<String>();
+    (1..=MOST_STEPS)
+        .contains(&steps.len())
+        .then(|| format!("People served; cost per person{}", lines()))
+}
+
 /// An A4 page that shows `view`, which is in Mercator meters.
 pub fn page(
     source: Source<'_>,
@@ -85,31 +102,8 @@ pub fn page(
         )
     });
     let run = source.run;
-    let curve =
-        run.sites.as_ref().filter(|choice| (1..=MOST_STEPS).contains(&choice.curve.len())).map(
-            |choice| {
-                let line = |step: &SiteStep| {
-                    let mean = step.objective.to_f64() / step.served.to_f64().max(0.001);
-                    format!(
-                        "\n{} open, {} close: {:.0} served at {mean:.1}",
-                        step.opened.len(),
-                        step.closed.len(),
-                        step.served.to_f64()
-                    )
-                };
-                format!(
-                    "Cost per person ({}):{}",
-                    run.unit.symbol(),
-                    choice.curve.iter().map(line).collect::<String>()
-                )
-            },
-        );
-    let notes = [
-        curve.as_deref(),
-        Some("Each color is the zone of one center."),
-        run.illustrative.as_deref(),
-        run.sketch.as_deref(),
-    ];
+    let notes = [curve(run), Some("Each color is the zone of one center.".to_owned())];
+    let caveats = [run.illustrative.as_deref(), run.sketch.as_deref()];
     let slots = [
         ("title", &*label_text(&run.heading())),
         ("extent", &extent),
@@ -118,6 +112,7 @@ pub fn page(
         ("per_unit", per_unit),
         ("legend", &legend.collect::<String>()),
         ("notes", &label_text(&notes.into_iter().flatten().collect::<Vec<_>>().join("\n\n"))),
+        ("caveats", &label_text(&caveats.into_iter().flatten().collect::<Vec<_>>().join(" "))),
         ("credit", &format!("Map data {OSM_CREDIT}. Made with catchment.")),
     ];
     fill(include_str!("../../assets/qgis/layout.xml"), &slots)

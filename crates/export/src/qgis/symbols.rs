@@ -123,7 +123,8 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
         Theme::Sites => sites(),
         Theme::Prospects => prospects(source),
         Theme::Moved if source.run.sites.is_some() => {
-            let dot = |color| marker("circle", "0.8", color, ["0,0,0,0", "0"], &[]);
+            let size = if source.run.demand.amounts.len() < 3000 { "1.6" } else { "0.8" };
+            let dot = |color| marker("circle", size, color, ["0,0,0,0", "0"], &[]);
             by_rules(&[
                 (r#""cost" > "cost_before""#, "To a longer trip", dot(PURPLE)),
                 (
@@ -235,7 +236,7 @@ fn centers(source: Source<'_>) -> String {
 
 fn sites() -> String {
     by_rules(&[
-        (r#""status" = 'opened'"#, "Opens", marker("star", "9", GREEN, [WHITE, "0.4"], &[])),
+        (r#""status" = 'opened'"#, "Opens", marker("star", "12", GREEN, [WHITE, "0.4"], &[])),
         (r#""status" = 'closed'"#, "Closes", marker("cross2", "3.5", PURPLE, [PURPLE, "0.9"], &[])),
         (
             r#""runner_up_to" != ''"#,

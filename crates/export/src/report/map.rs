@@ -13,6 +13,8 @@ use crate::template::escape;
 
 /// Vertices of all zones in all views. Each takes about six bytes.
 const ZONE_VERTICES: usize = 350_000;
+/// So few dots are drawn larger, or they would be overlooked.
+const FEW_DOTS: usize = 300;
 const MOST_DOTS: usize = 20_000;
 /// The script keeps it at one size on the screen.
 const HATCH: &str = "<pattern id=\"hatch\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\" \
@@ -48,7 +50,8 @@ fn dots(class: &str, positions: &[LonLat], projection: &Projection) -> String {
     if points.is_empty() {
         String::new()
     } else {
-        format!("<path class=\"{class}\" d=\"{}\"/>", path(points.chunks(1), "h0"))
+        let few = if positions.len() <= FEW_DOTS { " few" } else { "" };
+        format!("<path class=\"{class}{few}\" d=\"{}\"/>", path(points.chunks(1), "h0"))
     }
 }
 

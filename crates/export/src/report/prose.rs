@@ -8,7 +8,7 @@ use catchment_model::{
 use catchment_units::{Amount, Cost, Total};
 
 use super::view::Page;
-use super::words::{InUnit, count, number, people, people_are, percent};
+use super::words::{InUnit, count, named, number, people, people_are, percent};
 use crate::template::escape;
 
 /// How many centers the advice on places names.
@@ -112,7 +112,7 @@ pub fn comparison(page: &Page<'_>) -> String {
 pub fn places(run: &Run, figures: &Figures) -> String {
     let centers = || run.centers.iter().zip(&figures.chosen.centers);
     let scarce =
-        some_of(run.centers.iter().filter(|it| it.serves_more).map(|it| escape(it.label())));
+        some_of(run.centers.iter().filter(|it| it.serves_more).map(|it| named(it.label())));
     let mut text = String::new();
     if !scarce.is_empty() {
         text += &format!(
@@ -129,7 +129,7 @@ pub fn places(run: &Run, figures: &Figures) -> String {
             }
             over => format!("is {} over capacity", people(over)),
         };
-        let (name, saving) = (escape(center.label()), run.unit.trip(center.saving));
+        let (name, saving) = (named(center.label()), run.unit.trip(center.saving));
         format!("<b>{name}</b> {state}. One more place there would save {saving}.")
     });
     if !tight.is_empty() {
@@ -156,7 +156,7 @@ pub fn places(run: &Run, figures: &Figures) -> String {
     held.sort_by_key(|held| Reverse(held.0));
     text + &list(held.iter().take(ADVISED).map(|(cost, center)| {
         let (name, least, cost) =
-            (escape(center.label()), people(center.min_load), run.unit.trip(*cost));
+            (named(center.label()), people(center.min_load), run.unit.trip(*cost));
         let effect = match run.centers.iter().any(|center| center.serves_more) {
             true => String::new(),
             false => format!(" Asking for one fewer would save up to {cost}."),

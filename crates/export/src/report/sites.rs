@@ -12,7 +12,7 @@ use super::charts::site_curve;
 use super::gains::{self, Gains};
 use super::prose::list;
 use super::tables::{row, table};
-use super::words::{InUnit, NO_FIGURE, count, number, people, percent};
+use super::words::{InUnit, NO_FIGURE, count, named, number, people, percent};
 use crate::template::escape;
 
 /// The most sites that a sentence names, the most that a table lists, and the most localities.
@@ -30,7 +30,7 @@ fn changed(choice: &SiteChoice) -> impl Iterator<Item = (usize, &Site)> {
 
 fn names(choice: &SiteChoice, rows: &[usize]) -> String {
     let names: Vec<_> =
-        rows.iter().take(MOST_NAMED).map(|&row| escape(choice.sites[row].center.label())).collect();
+        rows.iter().take(MOST_NAMED).map(|&row| named(choice.sites[row].center.label())).collect();
     let more = rows.len() - names.len();
     names.join("; ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
 }
@@ -57,13 +57,14 @@ pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
         }
         _ => format!("{what} <b>{}</b>", figure(after)),
     };
-    let mut changes = vec![
-        change("Mean trip", &|plan| unit.trip(plan.mean_cost)),
-        change("people over capacity", &|plan| count(plan.overload)),
-    ];
+    let mut changes = Vec::new();
+    // Serving people comes first, and explains why the other figures may rise.
     if before.into_iter().chain([after]).any(|plan| plan.unserved.milli() >= 500) {
-        changes.push(change("people unserved", &|plan| count(plan.unserved)));
+        changes.push(change("People unserved", &|plan| count(plan.unserved)));
     }
+    let mean = if changes.is_empty() { "Mean trip" } else { "mean trip" };
+    changes.push(change(mean, &|plan| unit.trip(plan.mean_cost)));
+    changes.push(change("people over capacity", &|plan| count(plan.overload)));
     changes.extend(
         choice.longest_trip.map(|_| change("longest trip", &|plan| unit.trip(plan.max_cost))),
     );
@@ -103,7 +104,7 @@ pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
         ];
         let money = costs_money.then(|| number(site.build_cost.to_f64(), 2));
         row(
-            escape(site.center.label()),
+            named(site.center.label()),
             cells.into_iter().map(|cell| cell.unwrap_or_else(|| NO_FIGURE.to_owned())).chain(money),
         )
     });
@@ -213,10 +214,18 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> String {
         .chain(choice.longest_trip.map(|_| "Longest trip".to_owned()));
     match table(headings, choice.curve.iter().map(line)) {
         none if none.is_empty() => none,
-        table => format!(
-            "<div class=\"pair\">{}</div>{table}",
-            site_curve(run, choice, first, is_opening)
-        ),
+        table => {
+            let serves_more = choice.curve.windows(2).any(|it| it[0].served != it[1].served);
+            let note = if serves_more {
+                "<p class=\"aside\">Only people who are served have a cost, so it can rise as more are reached.</p>"
+            } else {
+                ""
+            };
+            format!(
+                "<div class=\"pair\">{}</div>{table}{note}",
+                site_curve(run, choice, first, is_opening)
+            )
+        }
     }
 }
 
@@ -233,27 +242,36 @@ pub fn runners_up(run: &Run, choice: &SiteChoice) -> String {
                     .map(|(one, other)| one.distance(other).0);
                 let apart = apart
                     .map(|meters| {
+                        let step = if meters < 1000.0 {
+                            50.0
+                        } else if meters < 10_000.0 {
+                            100.0
+                        } else {
+                            1000.0
+                        };
                         format!(
                             ", {} away,",
-                            CostUnit::Meters.round((meters / 50.0).round() * 50.0)
+                            CostUnit::Meters.round((meters / step).round() * step)
                         )
                     })
                     .unwrap_or_default();
                 format!(
                     "{}{apart} {}.",
-                    escape(center.label()),
+                    named(center.label()),
                     in_words(other.difference, choice, &run.unit)
                 )
             });
             let verb = if chosen.status == SiteStatus::Closed { "closing" } else { "opening" };
-            format!("Instead of {verb} <b>{}</b>:{}", escape(chosen.center.label()), list(lines))
+            format!("Instead of {verb} <b>{}</b>:{}", named(chosen.center.label()), list(lines))
         });
     list(items)
 }
 
-/// The best places for one more site, each at least a kilometer from those before it.
+/// The best places for one more site, far enough apart to be told apart on a map of them all.
 pub fn best_prospects(choice: &SiteChoice) -> Vec<&Prospect> {
-    const APART: f64 = 1000.0;
+    let first = choice.prospects.first().map(|it| it.position);
+    let spread = choice.prospects.iter().filter_map(|it| Some(first?.distance(it.position).0));
+    let apart = spread.fold(0.0, f64::max) / 20.0;
     let mut all: Vec<_> = choice
         .prospects
         .iter()
@@ -263,7 +281,7 @@ pub fn best_prospects(choice: &SiteChoice) -> Vec<&Prospect> {
     let mut best: Vec<&Prospect> = Vec::new();
     for prospect in all {
         if best.len() < 5
-            && best.iter().all(|other| other.position.distance(prospect.position).0 >= APART)
+            && best.iter().all(|other| other.position.distance(prospect.position).0 >= apart)
         {
             best.push(prospect);
         }
@@ -276,7 +294,7 @@ pub fn one_more(run: &Run, choice: &SiteChoice) -> String {
     let lines = best_prospects(choice).into_iter().map(|it| {
         format!(
             "<li><b>{}</b> {}.</li>",
-            escape(&it.name),
+            named(&it.name),
             in_words(it.difference, choice, &run.unit)
         )
     });

@@ -8,6 +8,17 @@ use crate::template::escape;
 /// What stands for a figure that does not exist.
 pub const NO_FIGURE: &str = "–";
 
+/// A name inside a sentence. One in Arabic or Hebrew would otherwise pull in the figures after it.
+pub fn named(name: &str) -> String {
+    let is_right_to_left =
+        |letter| matches!(letter, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fefc}');
+    if name.contains(is_right_to_left) {
+        format!("<bdi dir=\"ltr\">{}</bdi>", escape(name))
+    } else {
+        escape(name)
+    }
+}
+
 /// With commas between thousands, and no zeros at the end of the decimals.
 pub fn number(value: f64, decimals: usize) -> String {
     let text = fixed(value, decimals);
