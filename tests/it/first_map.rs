@@ -43,7 +43,8 @@ fn town(desk: &Desk) -> BTreeMap<String, (&'static str, u32)> {
         way(
             &mut osm,
             &[0, 50, 150, 200].map(|x| [x, y]),
-            &format!("highway=residential;name={street}"),
+            // Mappers leave stray spaces.
+            &format!("highway=residential;name= {street} "),
         );
         for number in (1..=78).filter(|number| !(39..=46).contains(number)) {
             let corner =
@@ -173,6 +174,7 @@ fn the_street_list_adds_up_and_has_each_address_under_its_own_center() {
     for flags in ["", "--capacity 300 --penalty hard", "--max-cost 10"] {
         desk.run(&format!("{ZONES} {flags} --out run"));
         let (list, allotment) = (desk.table("run/streets.csv"), desk.table("run/allotment.csv"));
+        assert!(list.iter().all(|row| row["street"].trim() == row["street"]));
         let has = |row: &Row, (street, number): (&str, u32)| {
             let side = if number % 2 == 1 { "odd" } else { "even" };
             let range = row["from_number"].parse().ok().zip(row["to_number"].parse().ok());

@@ -54,7 +54,7 @@ impl Label {
     }
 
     pub fn new(tags: Tags, matches: Matches) -> Self {
-        let name = ["name", "name:en", "official_name"].into_iter().find_map(|key| tags.get(key));
+        let name = tags.text(&["name", "name:en", "official_name"]);
         let capacity = ["capacity", "capacity:pupils", "capacity:students", "capacity:persons"]
             .into_iter()
             .find_map(|key| tags.get(key)?.trim().parse::<u32>().ok().filter(|&places| places > 0));

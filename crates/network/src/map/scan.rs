@@ -37,7 +37,7 @@ pub struct RoadWay {
 
 impl RoadWay {
     fn new(id: i64, rule: WayRule, tags: Tags) -> Self {
-        Self { id, rule, name: tags.get("name").or_else(|| tags.get("ref")).map(Arc::from) }
+        Self { id, rule, name: tags.text(&["name", "ref"]).map(Arc::from) }
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Sights {
 }
 
 pub fn name(tags: Tags<'_>) -> &str {
-    tags.get("name").unwrap_or_default().trim()
+    tags.text(&["name"]).unwrap_or_default()
 }
 
 impl Sights {
@@ -47,16 +47,16 @@ impl Sights {
             _ => None,
         };
         if let Some(kind) = tags.0.iter().find_map(kind).filter(|_| !tags.has("tunnel")) {
-            let name = tags.get("name").or_else(|| tags.get("ref")).unwrap_or_default();
+            let name = tags.text(&["name", "ref"]).unwrap_or_default();
             self.landmarks.push((id, kind, name.to_owned()));
         }
     }
 
     pub fn note_address(&mut self, id: OsmId, tags: Tags) {
-        let street = tags.get("addr:street").or_else(|| tags.get("addr:place"));
-        let number = tags.get("addr:housenumber");
+        let street = tags.text(&["addr:street", "addr:place"]);
+        let number = tags.text(&["addr:housenumber"]);
         if street.or(number).is_some() {
-            let text = |value: Option<&str>| value.unwrap_or_default().trim().to_owned();
+            let text = |value: Option<&str>| value.unwrap_or_default().to_owned();
             self.addresses.push((id, text(street), text(number)));
         }
     }

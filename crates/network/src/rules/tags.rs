@@ -9,6 +9,11 @@ impl<'a> Tags<'a> {
         self.0.iter().find(|tag| tag.0 == key).map(|tag| tag.1)
     }
 
+    /// The value of the first of `keys` that has any text, without stray spaces around it.
+    pub fn text(self, keys: &[&str]) -> Option<&'a str> {
+        keys.iter().filter_map(|key| self.get(key)).map(str::trim).find(|text| !text.is_empty())
+    }
+
     /// The value of `key:suffix`.
     pub fn get_narrowed(self, key: &str, suffix: &str) -> Option<&'a str> {
         let matches = |name: &str| {
