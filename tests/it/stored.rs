@@ -31,6 +31,17 @@ fn a_run_folder_of_each_format_is_verified_repeated_and_changed() {
 }
 
 #[test]
+fn a_study_of_format_3_keeps_every_key() {
+    let study = Study::load(in_repository("tests/stored/format-3/every-key.toml")).unwrap();
+    assert_eq!((study.cut_water, study.sketch_penalty), (true, Some(Cost::from_milli(10_000))));
+    let sites = study.sites.unwrap();
+    assert_eq!((sites.open, sites.close), ("1..3".parse().ok(), "2".parse().ok()));
+    assert_eq!((sites.serve, sites.gap, sites.effort), (Some(0.95), Some(0.01), Some(2.0)));
+    assert_eq!(sites.budget, Some(Cost::from_milli(4_000_000_000)));
+    assert!(sites.minimax && sites.candidate_area.unwrap().path.ends_with("free-land.geojson"));
+}
+
+#[test]
 fn a_study_of_format_2_keeps_every_key() {
     let study = Study::load(in_repository("tests/stored/format-2/every-key.toml")).unwrap();
     assert_eq!(
