@@ -53,7 +53,7 @@ pub struct Args {
     #[command(subcommand)]
     pub command: Command,
     /// How many threads to use [default: one per core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Solver")]
     pub threads: Option<u16>,
 }
 
@@ -99,6 +99,14 @@ pub enum Command {
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
     },
+    /// Print a script that makes the Tab key complete commands and flags
+    #[command(after_help = "Example:\n  catchment completions bash >> ~/.bashrc")]
+    Completions {
+        /// The shell that you type in
+        shell: clap_complete::Shell,
+    },
+    /// Print every flag of every command, as Markdown
+    Flags,
 }
 
 #[derive(clap::Args)]
@@ -114,22 +122,24 @@ pub struct Zones {
     #[arg(long, value_name = "KEY=VALUE[,VALUE...]", group = "center-source")]
     pub centers_tag: Option<String>,
     /// The study area: a file of polygons, or the name or id of an administrative area in the map
-    #[arg(long, value_name = "FILE|NAME")]
+    #[arg(long, value_name = "FILE|NAME", help_heading = "Study area")]
     pub boundary: Option<PathBuf>,
+    /// Cut zones to the land even with --boundary or --whole areas, which they otherwise fill
+    #[arg(long, help_heading = "Study area")]
+    pub cut_water: bool,
+    #[command(flatten)]
+    pub travel: Travel,
     /// Costs from another router, in place of those over the map's roads
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["cost", "max_snap"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["cost", "max_snap"], help_heading = "Travel")]
     pub costs: Option<PathBuf>,
     /// The name of those costs' unit, such as min or m [default: units]
-    #[arg(long, value_name = "NAME", requires = "costs")]
+    #[arg(long, value_name = "NAME", requires = "costs", help_heading = "Travel")]
     pub cost_unit: Option<String>,
-    /// Cut zones to the land even with --boundary or --whole areas, which they otherwise fill
-    #[arg(long)]
-    pub cut_water: bool,
-    /// How map layers are written
-    #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = None::<&str>)]
     pub model: Model,
+    /// How map layers are written
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: Format,
 
     /// Today's zones, as polygons with a center id
     #[arg(long, value_name = "FILE", help_heading = "Planning rules")]
@@ -147,8 +157,6 @@ pub struct Zones {
     #[arg(long, help_heading = "Planning rules")]
     pub contiguous: bool,
 
-    #[command(flatten)]
-    pub travel: Travel,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -262,36 +270,24 @@ pub struct ChangedRules {
 /// What `zones` and `solve` share.
 #[derive(clap::Args)]
 pub struct Model {
+    /// Where people live: points, polygons or a GeoTIFF [default: the map's homes, or the cost file's ids]
+    #[arg(long, value_name = "FILE")]
+    pub demand: Option<PathBuf>,
+    /// Scale the demand to this many people
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub population: Option<Amount>,
     /// The folder to write
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    /// The heading of the report
-    #[arg(long, value_name = "TEXT")]
-    pub title: Option<String>,
-    /// Label the capacities and people as made up, wherever they appear
-    #[arg(long)]
-    pub illustrative: bool,
-    /// Also write costs.csv, with every allowed pair
-    #[arg(long)]
-    pub write_costs: bool,
-    /// The solver; both find the same optimum
-    #[arg(long, value_enum, default_value_t)]
-    pub algorithm: Algorithm,
 
-    /// Where people live: points, polygons or a GeoTIFF [default: the map's homes, or the cost file's ids]
-    #[arg(long, value_name = "FILE", help_heading = "Demand")]
-    pub demand: Option<PathBuf>,
     /// The column that holds the people
     #[arg(long, value_name = "NAME", help_heading = "Demand")]
     pub demand_column: Option<String>,
-    /// Scale the demand to this many people
-    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Demand")]
-    pub population: Option<Amount>,
     /// Further columns of people to sum per zone, such as an age band
     #[arg(long, value_name = "NAME", help_heading = "Demand")]
     pub group: Vec<String>,
 
-    /// The capacity of centers that state none [default: equal]
+    /// The capacity of centers that state none [default: equal shares, as a sketch]
     #[arg(long, value_name = "N|equal", allow_negative_numbers = true, help_heading = "Capacity")]
     pub capacity: Option<Capacity>,
     /// The charge per person over capacity at centers that state none: a number, hard, or tiers
@@ -314,6 +310,19 @@ pub struct Model {
     /// Send each demand feature to one center (a search, with a proven gap)
     #[arg(long, help_heading = "Planning rules")]
     pub whole: bool,
+
+    /// The heading of the report
+    #[arg(long, value_name = "TEXT", help_heading = "Output")]
+    pub title: Option<String>,
+    /// Label the capacities and people as made up, wherever they appear
+    #[arg(long, help_heading = "Output")]
+    pub illustrative: bool,
+    /// Also write costs.csv, with every allowed pair
+    #[arg(long, help_heading = "Output")]
+    pub write_costs: bool,
+    /// The solver; both find the same optimum
+    #[arg(long, value_enum, default_value_t, help_heading = "Solver")]
+    pub algorithm: Algorithm,
 }
 
 #[derive(clap::Args)]

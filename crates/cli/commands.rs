@@ -6,7 +6,7 @@ use catchment_study::{CaseStudy, Error, Outcome, Study, Verdict, Workbench};
 
 use crate::args::Command;
 use crate::progress::Bar;
-use crate::{bundled, resolve, summary};
+use crate::{bundled, reference, resolve, summary};
 
 /// What to tell the user.
 pub struct Reply {
@@ -37,7 +37,10 @@ pub fn run(command: Command) -> Result<Reply, Error> {
         study.check_destination(out)?;
         finish(Workbench::run_once(&study, &bar)?, out)
     };
+    let print = |text| Ok(Reply { text, warnings: Vec::new(), failed: false });
     match command {
+        Command::Completions { shell } => print(reference::completions(shell)),
+        Command::Flags => print(reference::flags()),
         Command::Zones(args) => run(resolve::zones(&args)?, &args.model.out),
         Command::Solve(args) => run(resolve::solve(&args)?, &args.model.out),
         Command::Sites(args) => run(resolve::sites(&args)?, &args.zones.model.out),

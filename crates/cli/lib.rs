@@ -11,6 +11,7 @@ mod commands;
 pub mod keywords;
 mod progress;
 mod quantity;
+mod reference;
 mod resolve;
 mod summary;
 mod terminal;
