@@ -1,25 +1,98 @@
-//! The walk-through, run as it is written.
+//! The manual's pages, run as they are written.
 
 use crate::support::{Desk, in_repository};
 
+fn page(name: &str) -> String {
+    std::fs::read_to_string(in_repository("docs").join(name)).unwrap().replace("\r\n", "\n")
+}
+
+/// The words of a command, where double quotes hold one together.
+fn words(command: &str) -> Vec<&str> {
+    let parts = command.split('"').enumerate();
+    parts
+        .flat_map(
+            |(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() },
+        )
+        .collect()
+}
+
 /// `sh` blocks are run, `csv` blocks are saved under the name after the language, and the lines of
 /// `text` blocks must be among those that the last command printed.
-#[test]
-fn the_walk_through_does_what_it_says() {
-    let page = std::fs::read_to_string(in_repository("docs/walk-through.md")).unwrap();
-    let (desk, mut printed, mut commands) = (Desk::new(), String::new(), 0);
-    for block in page.replace("\r\n", "\n").split("```").skip(1).step_by(2) {
+fn follow(name: &str, desk: &Desk) {
+    let mut printed = String::new();
+    for block in page(name).split("```").skip(1).step_by(2) {
         let (kind, body) = block.split_once('\n').unwrap();
         match kind.split_once(' ').unwrap_or((kind, "")) {
             ("sh", _) => {
                 for command in body.replace("\\\n", "").lines() {
-                    printed = desk.run(command.strip_prefix("catchment ").unwrap());
-                    commands += 1;
+                    let status;
+                    (status, printed) =
+                        desk.call_with(words(command.strip_prefix("catchment ").unwrap()));
+                    assert_eq!(status, Some(0), "{name}: {command}\n{printed}");
                 }
             }
-            ("csv", name) => desk.write(name, body),
-            _ => body.lines().for_each(|line| assert!(printed.contains(line), "{line}\n{printed}")),
+            ("csv", file) => desk.write(file, body),
+            ("r", _) => {}
+            _ => body
+                .lines()
+                .for_each(|line| assert!(printed.contains(line), "{name}: {line}\n{printed}")),
         }
     }
-    assert!(commands >= 5);
+    assert!(!printed.is_empty(), "{name} has no command");
+}
+
+fn with_a_map() -> Desk {
+    let desk = Desk::new();
+    std::fs::copy(in_repository("data/isle-of-wight.osm.pbf"), desk.path("town.osm.pbf")).unwrap();
+    desk
+}
+
+#[test]
+fn the_walk_through_does_what_it_says() {
+    follow("walk-through.md", &Desk::new());
+}
+
+#[test]
+fn the_tasks_about_schools_follow_from_each_other() {
+    let desk = with_a_map();
+    for task in ["your-town", "real-data", "few-moves", "where-to-build", "public-transport"] {
+        follow(&format!("tasks/{task}.md"), &desk);
+    }
+}
+
+#[test]
+fn new_clinics_reach_more_of_a_raster() {
+    let desk = with_a_map();
+    // Made up: 100 people in each of 20 by 8 cells, across the middle of the island.
+    std::fs::copy(in_repository("tests/it/files/population.tif"), desk.path("population.tif"))
+        .unwrap();
+    follow("tasks/clinics.md", &desk);
+    assert!(desk.figure("new", "served") > desk.figure("today", "served"));
+}
+
+#[test]
+fn the_small_example_has_the_figures_that_are_worked_by_hand() {
+    let desk = Desk::new();
+    follow("ideas.md", &desk);
+    assert_eq!(
+        [desk.figure("plan", "objective"), desk.figure("whole", "objective")],
+        [630.0, 670.0]
+    );
+    let west = &desk.table("plan/centers.csv")[0];
+    assert_eq!([&west["load"], &west["price"], &west["saving"]], ["50.000", "4.000", "4.000"]);
+    desk.run("what-if plan --penalty 3 --out low");
+    assert_eq!(desk.figure("low", "objective"), 610.0);
+}
+
+#[test]
+fn the_page_of_flags_is_what_the_program_prints() {
+    let is_current = Desk::new().run("flags") == page("flags.md");
+    assert!(is_current, "run `catchment flags > docs/flags.md`");
+}
+
+#[test]
+fn each_shell_completes_the_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(Desk::new().run(&format!("completions {shell}")).contains("candidate-area"));
+    }
 }

@@ -85,8 +85,12 @@ impl Desk {
 
     /// The exit status and all that was printed.
     pub fn call(&self, args: &str) -> (Option<i32>, String) {
+        self.call_with(args.split_whitespace().collect())
+    }
+
+    pub fn call_with(&self, words: Vec<&str>) -> (Option<i32>, String) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_catchment"));
-        let output = command.args(args.split_whitespace()).current_dir(&self.0).output().unwrap();
+        let output = command.args(words).current_dir(&self.0).output().unwrap();
         (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
     }
 
