@@ -291,6 +291,11 @@ fn sites_are_found_on_the_streets_of_an_area_and_drawn() {
         }
         desk.run("verify run");
     }
+    for (fixed_cost, opens) in [("1", true), ("1000000", false)] {
+        let worth = format!("--candidate-count 5 --candidate-fixed-cost {fixed_cost}");
+        desk.run(&ask.replace("--open 1", &worth));
+        assert_eq!(desk.table("run/sites.csv").iter().any(|row| row["status"] == "opened"), opens);
+    }
 }
 
 /// Is content with the first choice that it hears of.
