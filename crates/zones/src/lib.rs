@@ -11,6 +11,7 @@
 mod backdrop;
 mod blocks;
 mod constraints;
+mod cut;
 mod delaunay;
 mod grid;
 mod ground;

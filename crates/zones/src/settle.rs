@@ -7,14 +7,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use petgraph::Direction::{Incoming, Outgoing};
-use petgraph::algo::dinics;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Mesh;
+use crate::cut::first_side;
 use crate::delaunay::{next, previous};
 use crate::grid::{METERS_PER_STEP, turn};
 use crate::index::NONE;
@@ -85,28 +82,24 @@ impl Mesh {
     /// The connected stretches of `band` that do better in the other of the two `zones`.
     fn best_sides(&self, zones: [u32; 2], band: &[usize], labels: &[u32]) -> Vec<Handover> {
         let places: FxHashMap<usize, usize> = band.iter().copied().zip(0..).collect();
-        let mut graph = DiGraph::<(), u64>::with_capacity(band.len() + 2, 7 * band.len());
-        (0..band.len() + 2).for_each(|_| _ = graph.add_node(()));
-        let [source, sink] = [band.len(), band.len() + 1].map(NodeIndex::new);
-        let tenths = |meters: f64| (10.0 * meters) as u64;
-        for (place, &vertex) in band.iter().enumerate() {
-            let (node, mut pulls) = (NodeIndex::new(place), [0, 0]);
-            pulls[usize::from(labels[vertex] == zones[1])] = 1 + tenths(self.inertia(vertex));
+        let mut links = Vec::with_capacity(3 * band.len());
+        let tenths = |meters: f64| (10.0 * meters) as i64;
+        let toll = |edge: usize| tenths(self.toll(edge) + self.toll(self.net.twin(edge)));
+        let towards = |zone: u32| i64::from(zone == zones[0]) - i64::from(zone == zones[1]);
+        let pull = |(place, &vertex): (usize, &usize)| {
+            let mut pull = towards(labels[vertex]) * (1 + tenths(self.inertia(vertex)));
             for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
                 let other = self.net.target(edge);
-                let toll = tenths(self.toll(edge) + self.toll(self.net.twin(edge)));
-                if let Some(&beside) = places.get(&other) {
-                    graph.add_edge(node, NodeIndex::new(beside), toll);
-                } else if let Some(side) = zones.iter().position(|&zone| zone == labels[other]) {
-                    pulls[side] += toll;
+                match places.get(&other) {
+                    Some(&beside) if beside > place => links.push(([place, beside], toll(edge))),
+                    Some(_) => {}
+                    None => pull += towards(labels[other]) * toll(edge),
                 }
             }
-            match pulls[0].checked_sub(pulls[1]) {
-                Some(pull) => graph.add_edge(source, node, pull),
-                None => graph.add_edge(node, sink, pulls[1] - pulls[0]),
-            };
-        }
-        let is_first = source_side(&graph, source, sink);
+            pull
+        };
+        let pulls = band.iter().enumerate().map(pull).collect();
+        let is_first = first_side(pulls, &links);
         let mut changes: Vec<bool> = (band.iter().zip(is_first))
             .map(|(&vertex, is_first)| is_first != (labels[vertex] == zones[0]))
             .collect();
@@ -210,21 +203,4 @@ impl Mesh {
                 .iter()
                 .all(|&side| labels[self.net.origin(previous(side))] != own)
     }
-}
-
-/// For each node, whether a minimum cut leaves it with `source`.
-fn source_side(graph: &DiGraph<(), u64>, source: NodeIndex, sink: NodeIndex) -> Vec<bool> {
-    let flows = dinics(graph, source, sink).1;
-    let (mut reached, mut open) = (vec![false; graph.node_count()], vec![source]);
-    while let Some(node) = open.pop() {
-        if std::mem::replace(&mut reached[node.index()], true) {
-            continue;
-        }
-        let onward = graph
-            .edges_directed(node, Outgoing)
-            .filter(|arc| flows[arc.id().index()] < *arc.weight());
-        let back = graph.edges_directed(node, Incoming).filter(|arc| flows[arc.id().index()] > 0);
-        open.extend(onward.map(|arc| arc.target()).chain(back.map(|arc| arc.source())));
-    }
-    reached
 }

@@ -81,7 +81,8 @@ impl SiteQuestion {
 
     pub(crate) fn is_on_streets(&self) -> bool {
         let has_their_worth = self.is_free() && self.candidate_fixed_cost.is_some();
- self.street_candidates || self.candidates.is_none() && (self.asks_for_openings() || has_their_worth)
+        self.street_candidates
+            || self.candidates.is_none() && (self.asks_for_openings() || has_their_worth)
     }
 
     /// Whether only fixed costs decide how many centers there are.
