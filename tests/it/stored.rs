@@ -36,7 +36,9 @@ fn a_study_of_format_3_keeps_every_key() {
     assert_eq!((study.cut_water, study.sketch_penalty), (true, Some(Cost::from_milli(10_000))));
     let sites = study.sites.unwrap();
     assert_eq!((sites.open, sites.close), ("1..3".parse().ok(), "2".parse().ok()));
-    assert_eq!((sites.serve, sites.gap, sites.effort), (Some(0.95), Some(0.01), Some(2.0)));
+    assert_eq!((sites.gap, sites.effort), (Some(0.01), Some(2.0)));
+    let later = study.what_if[0].sites.as_ref().unwrap();
+    assert_eq!((later.serve, later.candidate_count), (Some(0.95), Some(500)));
     assert_eq!(sites.budget, Some(Cost::from_milli(4_000_000_000)));
     assert!(sites.minimax && sites.candidate_area.unwrap().path.ends_with("free-land.geojson"));
 }
