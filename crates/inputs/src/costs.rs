@@ -1,18 +1,21 @@
 //! Cost matrices, long or wide.
 
+use std::sync::Arc;
+
 use catchment_model::{Place, Texts, count};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::dataset::Dataset;
 use crate::error::{Error, Outcome, quote};
 use crate::fields::{self, COST, COST_POPULATION, FROM, TO};
 use crate::loaded::Loaded;
+use crate::matrix::{BATCH, FORBIDDEN, Matrix};
 use crate::number;
 use crate::options::Input;
 use crate::reader::{Numbers, Reader};
-use crate::trips::{FORBIDDEN, TripReader};
-use crate::values::Matrix;
+use crate::trips::TripReader;
 
 /// The allowed pairs of a cost file. Its [`DemandId`]s and [`CenterId`]s index its own two lists
 /// of ids, which are in order of first appearance.
@@ -26,22 +29,84 @@ pub struct Costs {
     /// The people of each demand id, if the user named the column of the field `population`.
     pub population: Option<Vec<Amount>>,
     demand_places: Vec<Place>,
-    /// Demand `d` has `trips[starts[d]..starts[d + 1]]`: a center, and thousandths or `FORBIDDEN`.
-    starts: Vec<usize>,
-    trips: Vec<(CenterId, u32)>,
+    layout: Layout,
+    /// In thousandths, or `FORBIDDEN`.
+    cells: Arc<Vec<u32>>,
+    allowed: usize,
+    longest: u32,
+}
+
+/// Which pair each cell is for.
+#[derive(Clone, Debug)]
+enum Layout {
+    /// Every pair, row by row.
+    Full,
+    /// Demand `d` has the cells `starts[d]..starts[d + 1]`, each for its entry of `centers`.
+    Listed { starts: Vec<usize>, centers: Vec<CenterId> },
 }
 
 impl Costs {
+    fn new(demand: DemandRows, center_ids: Texts, layout: Layout, cells: Arc<Vec<u32>>) -> Self {
+        let survey = |cells: &[u32]| {
+            let allowed = cells.iter().map(|&cell| u32::from(cell != FORBIDDEN)).sum::<u32>();
+            // Adding one turns a forbidden cell into the least of all.
+            let above_longest = cells.iter().map(|cell| cell.wrapping_add(1)).fold(0, u32::max);
+            (allowed as usize, above_longest.saturating_sub(1))
+        };
+        let (allowed, longest) = cells
+            .par_chunks(BATCH)
+            .map(survey)
+            .reduce(|| (0, 0), |one, other| (one.0 + other.0, one.1.max(other.1)));
+        let DemandRows { ids: demand_ids, places: demand_places, population } = demand;
+        Self { demand_ids, center_ids, population, demand_places, layout, cells, allowed, longest }
+    }
+
     /// The centers that `demand` may go to, each once, with costs of at most [`Cost::MAX_TRIP`].
     pub fn trips(&self, demand: DemandId) -> impl Iterator<Item = (CenterId, Cost)> {
-        let all = &self.trips[self.starts[demand.index()]..self.starts[demand.index() + 1]];
-        let allowed = all.iter().filter(|trip| trip.1 != FORBIDDEN);
-        allowed.map(|&(center, milli)| (center, Cost::from_milli(milli.into())))
+        let (row, width) = (demand.index(), self.center_ids.len());
+        let (range, listed) = match &self.layout {
+            Layout::Full => (row * width..(row + 1) * width, None),
+            Layout::Listed { starts, centers } => {
+                (starts[row]..starts[row + 1], Some(&centers[starts[row]..]))
+            }
+        };
+        let allowed = self.cells[range].iter().enumerate().filter(|(_, cell)| **cell != FORBIDDEN);
+        allowed.map(move |(place, &cell)| {
+            let center = listed.map_or(CenterId::new(place), |centers| centers[place]);
+            (center, Cost::from_milli(cell.into()))
+        })
+    }
+
+    /// The highest cost of any allowed pair.
+    pub fn longest(&self) -> Cost {
+        Cost::from_milli(self.longest.into())
+    }
+
+    /// The cost of every pair in thousandths, row by row, if the costs are held so and most pairs
+    /// are allowed. A forbidden pair has `u32::MAX`.
+    pub fn full_matrix(&self) -> Option<&Arc<Vec<u32>>> {
+        let is_full = matches!(self.layout, Layout::Full) && self.cells.len() <= 2 * self.allowed;
+        is_full.then_some(&self.cells)
     }
 
     /// Where a demand id first appears.
     pub fn place(&self, demand: DemandId) -> Place {
         self.demand_places[demand.index()]
+    }
+}
+
+/// What a cost file says of each demand id.
+struct DemandRows {
+    ids: Texts,
+    places: Vec<Place>,
+    population: Option<Vec<Amount>>,
+}
+
+impl DemandRows {
+    /// For a file with a row per demand id.
+    fn of_each_row(reader: &Reader, ids: Texts, population: Option<Vec<Amount>>) -> Self {
+        let places = (0..reader.len()).map(|row| reader.records.places.get(row)).collect();
+        Self { ids, places, population }
     }
 }
 
@@ -76,11 +141,10 @@ fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
     } else {
         read_wide(&mut reader, &mut trips, from, people)?
     };
-    trips.finish(&mut reader, costs.trips.iter().map(|trip| trip.1));
-    let allowed = costs.trips.iter().filter(|trip| trip.1 != FORBIDDEN).count();
+    trips.finish(&mut reader, &costs.cells, costs.longest);
     let summary = format!(
         "{} between {} and {}, in {} form",
-        count(allowed, "cost"),
+        count(costs.allowed, "cost"),
         count(costs.demand_ids.len(), "demand point"),
         count(costs.center_ids.len(), "center"),
         if is_long { "long" } else { "wide" }
@@ -91,8 +155,8 @@ fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
 /// Numbers in memory, which would take many times as long by way of text.
 fn read_matrix(
     reader: &mut Reader,
-    cells: &mut TripReader,
-    Matrix { center_ids, costs }: &Matrix,
+    trips: &mut TripReader,
+    Matrix { center_ids, cells, doubtful }: &Matrix,
 ) -> Outcome<Costs> {
     let distinct = distinct(center_ids);
     if let Some(column) =
@@ -105,20 +169,20 @@ fn read_matrix(
         return Err(format!("column {} has no center id as its header", column + 1).into());
     }
     let (demand_ids, width) = (reader.ids(FROM, Some(0)), center_ids.len());
-    let mut trips = Vec::with_capacity(costs.len());
-    for (row, costs) in costs.chunks(width.max(1)).enumerate() {
-        for (center, &value) in CenterId::all(width).zip(costs) {
-            trips.push((center, cells.of_value(reader, row, &center_ids[center.index()], value)));
+    // The cells are copied only if one of them has to change.
+    let mut cells = Arc::clone(cells);
+    if let Some(marker) = trips.stated_cell {
+        let marked = Arc::make_mut(&mut cells).iter_mut().filter(|cell| **cell == marker);
+        marked.for_each(|cell| *cell = FORBIDDEN);
+    }
+    for &(index, value) in doubtful.iter() {
+        let cell = trips.of_value(reader, index / width, &center_ids[index % width], value);
+        if cell != FORBIDDEN {
+            Arc::make_mut(&mut cells)[index] = cell;
         }
     }
-    Ok(Costs {
-        demand_ids,
-        center_ids: center_ids.clone(),
-        population: None,
-        demand_places: (0..reader.len()).map(|row| reader.records.places.get(row)).collect(),
-        starts: (0..=reader.len()).map(|row| row * width).collect(),
-        trips,
-    })
+    let demand = DemandRows::of_each_row(reader, demand_ids, None);
+    Ok(Costs::new(demand, center_ids.clone(), Layout::Full, cells))
 }
 
 /// The distinct ids of a column, the row where each first appears, and each row's id.
@@ -170,11 +234,13 @@ fn read_long(
     demand.of_row.iter().for_each(|&id| starts[id as usize + 1] += 1);
     (1..starts.len()).for_each(|id| starts[id] += starts[id - 1]);
     let mut next = starts.clone();
-    let mut trips = vec![(CenterId::default(), FORBIDDEN); reader.len()];
+    let mut trips = vec![FORBIDDEN; reader.len()];
+    let mut ends = vec![CenterId::default(); reader.len()];
     let mut rows = vec![0u32; reader.len()];
     for (row, (&id, &center)) in demand.of_row.iter().zip(&centers.of_row).enumerate() {
         let slot = &mut next[id as usize];
-        trips[*slot] = (CenterId::new(center as usize), cells.read(reader, row, costs));
+        trips[*slot] = cells.read(reader, row, costs);
+        ends[*slot] = CenterId::new(center as usize);
         rows[*slot] = row as u32;
         *slot += 1;
     }
@@ -182,7 +248,7 @@ fn read_long(
     let mut last_slots = vec![None; centers.ids.len()];
     for (id, range) in starts.windows(2).enumerate() {
         for slot in range[0]..range[1] {
-            let center = trips[slot].0.index();
+            let center = ends[slot].index();
             match last_slots[center] {
                 Some(earlier) if earlier >= range[0] => {
                     let first = reader.records.places.get(rows[earlier] as usize);
@@ -197,10 +263,9 @@ fn read_long(
     }
 
     let population = people.map(|people| population(reader, people, &demand)).transpose()?;
-    let demand_places =
-        demand.first_rows.iter().map(|&row| reader.records.places.get(row)).collect();
-    let (demand_ids, center_ids) = (demand.ids, centers.ids);
-    Ok(Costs { demand_ids, center_ids, population, demand_places, starts, trips })
+    let places = demand.first_rows.iter().map(|&row| reader.records.places.get(row)).collect();
+    let demand = DemandRows { ids: demand.ids, places, population };
+    Ok(Costs::new(demand, centers.ids, Layout::Listed { starts, centers: ends }, Arc::new(trips)))
 }
 
 /// The people of each demand id, on which all of its rows must agree.
@@ -275,19 +340,13 @@ fn read_wide(
     }
     let center_ids = Texts::from_iter(columns.iter().map(|numbers| reader.header(numbers.column)));
     let demand_ids = reader.ids(FROM, Some(from));
-    let mut trips = vec![(CenterId::default(), FORBIDDEN); reader.len() * columns.len()];
+    let mut trips = vec![FORBIDDEN; reader.len() * columns.len()];
     for (center, &numbers) in columns.iter().enumerate() {
         for row in 0..reader.len() {
-            trips[row * columns.len() + center] =
-                (CenterId::new(center), cells.read(reader, row, numbers));
+            trips[row * columns.len() + center] = cells.read(reader, row, numbers);
         }
     }
-    Ok(Costs {
-        demand_ids,
-        center_ids,
-        population: people.map(|people| reader.amounts(0..reader.len(), people)).transpose()?,
-        demand_places: (0..reader.len()).map(|row| reader.records.places.get(row)).collect(),
-        starts: (0..=reader.len()).map(|row| row * columns.len()).collect(),
-        trips,
-    })
+    let population = people.map(|people| reader.amounts(0..reader.len(), people)).transpose()?;
+    let demand = DemandRows::of_each_row(reader, demand_ids, population);
+    Ok(Costs::new(demand, center_ids, Layout::Full, Arc::new(trips)))
 }

@@ -37,6 +37,7 @@ mod geometry;
 mod loaded;
 mod locate;
 mod markers;
+mod matrix;
 mod number;
 mod opening;
 mod options;

@@ -174,6 +174,12 @@ impl Input {
         self.field_list().iter().map(|field| field.name)
     }
 
+    /// Whether one of its fields usually goes by this header.
+    pub fn knows_header(self, header: &str) -> bool {
+        let key = fields::key(header);
+        self.field_list().iter().any(|field| field.rank(&key).is_some())
+    }
+
     pub(crate) fn field_list(self) -> &'static [Field] {
         match self {
             Self::Centers | Self::Candidates => fields::OF_CENTERS,

@@ -175,7 +175,7 @@ impl Records {
         geometry: Result<Option<Geometry>, String>,
     ) -> Outcome<()> {
         self.geometries.push(geometry.unwrap_or_else(|cause| {
-            self.faults.add(Place::Feature(number), || cause);
+            self.faults.add((self.places.kind)(number), || cause);
             None
         }));
         self.push(number, cells)

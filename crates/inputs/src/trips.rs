@@ -2,23 +2,22 @@
 
 use catchment_model::{Kind, Setting, count, notice};
 use catchment_units::{Cost, NumberError};
+use rayon::prelude::*;
 
 use crate::error::quote;
 use crate::markers;
+use crate::matrix::{BATCH, FORBIDDEN, PLAINLY_A_COST, thousandths};
 use crate::number;
 use crate::options::ReadOptions;
 use crate::reader::{Numbers, Reader};
-
-/// Stands for a forbidden pair. [`Cost::MAX_TRIP`] is below it.
-pub(crate) const FORBIDDEN: u32 = u32::MAX;
-/// No marker that is known by its value lies from 0 up to this.
-const PLAINLY_A_COST: f64 = 2e6;
 
 /// Gives each cost in thousandths, or [`FORBIDDEN`].
 pub(crate) struct TripReader<'a> {
     /// The user's marker.
     stated: Option<&'a str>,
     stated_value: Option<f64>,
+    /// What a matrix in memory makes of that value.
+    pub stated_cell: Option<u32>,
     /// How many numbers were taken for markers, and the first.
     marked: Option<(usize, f64)>,
     /// How often -1 occurs, and the row and the header of the first. One is a slip, and several are a marker.
@@ -29,7 +28,9 @@ impl<'a> TripReader<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
         let stated = options.no_route.as_deref().map(str::trim);
         let stated_value = stated.and_then(|text| text.parse().ok());
-        Self { stated, stated_value, marked: None, minus_ones: None }
+        let stated_cell =
+            stated_value.filter(|value| (0.0..PLAINLY_A_COST).contains(value)).map(thousandths);
+        Self { stated, stated_value, stated_cell, marked: None, minus_ones: None }
     }
 
     pub fn is_marker(&self, text: &str) -> bool {
@@ -48,12 +49,8 @@ impl<'a> TripReader<'a> {
         cost.map_err(|cause| reader.cell_fault(row, numbers.column, cause)).unwrap_or(FORBIDDEN)
     }
 
-    /// For a number in memory, where `NaN` and infinity forbid a pair.
-    #[inline]
+    /// For a number in memory.
     pub fn of_value(&mut self, reader: &mut Reader, row: usize, header: &str, value: f64) -> u32 {
-        if value.is_nan() || value == f64::INFINITY {
-            return FORBIDDEN;
-        }
         let cost = self.milli(value, row, || header.to_owned());
         cost.map_err(|cause| reader.fault(row, || format!("{header} \"{value}\" {cause}")))
             .unwrap_or(FORBIDDEN)
@@ -66,7 +63,8 @@ impl<'a> TripReader<'a> {
         row: usize,
         header: impl FnOnce() -> String,
     ) -> Result<u32, NumberError> {
-        if Some(value) == self.stated_value {
+        let is_stated_cell = |cell| f64::from(cell) / 1000.0 == value;
+        if Some(value) == self.stated_value || self.stated_cell.is_some_and(is_stated_cell) {
             return Ok(FORBIDDEN);
         }
         if value == -1.0 {
@@ -84,7 +82,7 @@ impl<'a> TripReader<'a> {
     }
 
     /// Says what was taken for a marker, and which of `costs` may be one too.
-    pub fn finish(self, reader: &mut Reader, costs: impl Iterator<Item = u32> + Clone) {
+    pub fn finish(self, reader: &mut Reader, costs: &[u32], longest: u32) {
         let mut markers = Vec::from_iter(self.marked);
         match self.minus_ones {
             Some((1, row, header)) => reader.fault(row, || {
@@ -106,11 +104,10 @@ impl<'a> TripReader<'a> {
             ));
         }
 
-        let allowed = costs.filter(|&cost| cost != FORBIDDEN);
-        let longest = allowed.clone().max().unwrap_or(0);
+        let is_runner_up = |&cost: &u32| cost > longest / 2 && cost < longest;
         let value = f64::from(longest) / 1000.0;
         if markers::is_all_nines(value, 3)
-            && allowed.filter(|&cost| cost > longest / 2).all(|cost| cost == longest)
+            && !costs.par_iter().with_min_len(BATCH).any(is_runner_up)
         {
             reader.records.warnings.push(notice!(
                 Kind::Guess,

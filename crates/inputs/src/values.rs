@@ -1,14 +1,13 @@
 //! A table, a layer or a cost matrix that a program holds in memory.
 
-use std::fmt::Write;
-use std::sync::Arc;
-
 use catchment_model::{Place, Texts};
-use catchment_units::needs_defusing;
 use geo::Geometry;
 use serde::{Serialize, Serializer};
 
+use crate::crs::Crs;
 use crate::error::{Outcome, quote};
+use crate::formats::wkb;
+use crate::matrix::Matrix;
 use crate::records::{Cell, Records, repeated_header};
 
 /// What an input file would hold. It is read as that file would be, with the same columns, checks
@@ -25,8 +24,10 @@ use crate::records::{Cell, Records, repeated_header};
 #[derive(Clone, Debug, Default)]
 pub struct Values {
     columns: Vec<(String, Cells)>,
-    geometries: Vec<Geometry>,
+    /// One that cannot be read is the fault of its row.
+    geometries: Vec<Result<Option<Geometry>, String>>,
     crs: Option<String>,
+    /// The costs from the ids of the only column.
     pub(crate) matrix: Option<Matrix>,
 }
 
@@ -36,13 +37,6 @@ enum Cells {
     Numbers(Vec<f64>),
 }
 
-/// The costs from the only column's ids, row by row.
-#[derive(Clone, Debug)]
-pub(crate) struct Matrix {
-    pub center_ids: Texts,
-    pub costs: Arc<Vec<f64>>,
-}
-
 impl Values {
     /// A cost matrix with a row per demand id. `NaN` or infinity forbids a pair.
     pub fn matrix(
@@ -50,8 +44,17 @@ impl Values {
         center_ids: impl IntoIterator<Item = impl AsRef<str>>,
         costs: Vec<f64>,
     ) -> Self {
+        Self::matrix_from(demand_ids, center_ids, &costs)
+    }
+
+    /// As [`matrix`](Self::matrix), from borrowed numbers.
+    pub fn matrix_from<T: Copy + Into<f64> + Sync>(
+        demand_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        center_ids: impl IntoIterator<Item = impl AsRef<str>>,
+        costs: &[T],
+    ) -> Self {
         let center_ids = center_ids.into_iter().map(|id| id.as_ref().trim().to_owned()).collect();
-        let matrix = Some(Matrix { center_ids, costs: Arc::new(costs) });
+        let matrix = Some(Matrix::new(center_ids, costs));
         Self { matrix, ..Self::default() }.texts("demand_id", demand_ids)
     }
 
@@ -73,9 +76,25 @@ impl Values {
     #[must_use]
     pub fn geometries(self, geometries: impl IntoIterator<Item = impl Into<Geometry>>) -> Self {
         Self {
-            geometries: geometries.into_iter().map(|one| by_corners(one.into())).collect(),
+            geometries: geometries
+                .into_iter()
+                .map(|one| Ok(Some(by_corners(one.into()))))
+                .collect(),
             ..self
         }
+    }
+
+    /// As [`geometries`](Self::geometries), from well-known binary. A row may have none.
+    #[must_use]
+    pub fn wkb(self, geometries: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>) -> Self {
+        let read =
+            |bytes: Option<_>| bytes.as_ref().map(AsRef::as_ref).map(wkb::parse_bare).transpose();
+        Self { geometries: geometries.into_iter().map(read).collect(), ..self }
+    }
+
+    /// Whether [`crs`](Self::crs) can use this coordinate system.
+    pub fn knows_crs(crs: &str) -> bool {
+        Crs::parse(crs).is_ok()
     }
 
     /// Names the coordinate system: `EPSG:27700`, a PROJ string, or WKT.
@@ -105,8 +124,8 @@ impl Values {
             return uneven("geometries".to_owned(), self.geometries.len());
         }
         match &self.matrix {
-            Some(Matrix { center_ids, costs }) if costs.len() != rows * center_ids.len() => {
-                let (columns, found) = (center_ids.len(), costs.len());
+            Some(Matrix { center_ids, cells, .. }) if cells.len() != rows * center_ids.len() => {
+                let (columns, found) = (center_ids.len(), cells.len());
                 Err(format!("has {rows} demand ids and {columns} center ids, but {found} costs; give one for each pair").into())
             }
             _ => Ok(()),
@@ -121,9 +140,12 @@ impl Values {
         for row in 0..self.len() {
             cells.clear();
             cells.extend(self.columns.iter().map(|column| column.1.cell(row)));
-            records.push(row as u32 + 1, &cells)?;
+            let number = row as u32 + 1;
+            match self.geometries.get(row) {
+                Some(geometry) => records.push_feature(number, &cells, geometry.clone())?,
+                None => records.push(number, &cells)?,
+            }
         }
-        records.geometries = self.geometries.iter().cloned().map(Some).collect();
         records.crs.clone_from(&self.crs);
         Ok(records)
     }
@@ -138,7 +160,9 @@ impl Values {
     /// # Panics
     /// If the columns differ in length, which reading the values refuses.
     pub fn to_file(&self) -> String {
-        self.matrix.as_ref().map_or_else(|| self.to_geojson(), |matrix| self.to_pairs(matrix))
+        let Some(matrix) = &self.matrix else { return self.to_geojson() };
+        let ids: Vec<Cell> = (0..self.len()).map(|row| self.columns[0].1.cell(row)).collect();
+        matrix.to_pairs(ids.iter().map(Cell::trimmed))
     }
 
     /// GeoJSON holds a table too, and unlike CSV it tells the number 7 from the id "007".
@@ -150,7 +174,8 @@ impl Values {
             geometry: Option<geojson::Geometry>,
         }
         let feature = |row: usize| {
-            let geometry = self.geometries.get(row).map(geojson::Geometry::from);
+            let geometry = self.geometries.get(row).and_then(|read| read.as_ref().ok()?.as_ref());
+            let geometry = geometry.map(geojson::Geometry::from);
             let feature = Feature { r#type: "Feature", properties: Row(self, row), geometry };
             serde_json::to_string(&feature).expect("all keys are strings")
         };
@@ -162,24 +187,6 @@ impl Values {
         });
         let features = (0..self.len()).map(feature).collect::<Vec<_>>().join(",\n");
         format!("{{\"type\":\"FeatureCollection\",{crs}\"features\":[\n{features}\n]}}\n")
-    }
-
-    /// A row per pair, since a center's id as a header could be taken for the name of a field.
-    fn to_pairs(&self, matrix: &Matrix) -> String {
-        let quoted = |id: &str| {
-            let guard = if needs_defusing(id) { "'" } else { "" };
-            format!("\"{guard}{}\"", id.replace('"', "\"\""))
-        };
-        let centers: Vec<String> = matrix.center_ids.iter().map(quoted).collect();
-        let mut text = String::from("demand_id,center_id,cost\n");
-        for (row, costs) in matrix.costs.chunks(centers.len().max(1)).enumerate() {
-            let demand = quoted(self.columns[0].1.cell(row).trimmed());
-            for (center, &cost) in centers.iter().zip(costs) {
-                let cost = if cost.is_nan() { f64::INFINITY } else { cost };
-                _ = writeln!(text, "{demand},{center},{cost}");
-            }
-        }
-        text
     }
 }
 
@@ -208,6 +215,8 @@ impl Cells {
             Self::Numbers(numbers) => match numbers[row] {
                 number if number.is_nan() => Cell::default(),
                 number if number.is_infinite() => Cell::text(number.to_string()),
+                // Whole numbers print many times faster as integers.
+                number if number as u32 as f64 == number => Cell::number(number as u32),
                 number => Cell::number(number),
             },
         }

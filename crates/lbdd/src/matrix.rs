@@ -1,5 +1,7 @@
 //! A dense table of costs.
 
+use std::sync::Arc;
+
 use catchment_units::Cancelled;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -18,7 +20,7 @@ const LANES: usize = 8;
 #[derive(Clone, Debug)]
 pub struct CostMatrix {
     /// A row per point, in thousandths. Anything above [`LONGEST`] is forbidden.
-    cells: Vec<u32>,
+    cells: Arc<Vec<u32>>,
     points: usize,
     centers: usize,
 }
@@ -34,16 +36,17 @@ impl CostMatrix {
         cost: impl Fn(DemandId, CenterId) -> Option<Cost> + Sync,
     ) -> Result<Self, Error> {
         let mut matrix = Self::zeros(points, centers)?;
-        let fault = matrix.cells.par_chunks_mut(centers.max(1)).enumerate().find_map_first(
-            |(point, row)| {
+        let fault = Arc::make_mut(&mut matrix.cells)
+            .par_chunks_mut(centers.max(1))
+            .enumerate()
+            .find_map_first(|(point, row)| {
                 let mut cells = row.iter_mut().zip(CenterId::all(centers));
                 cells
                     .try_for_each(|(cell, center)| {
                         pack(cost(DemandId::new(point), center)).map(|packed| *cell = packed)
                     })
                     .err()
-            },
-        );
+            });
         fault.map_or(Ok(matrix), Err)
     }
 
@@ -57,13 +60,24 @@ impl CostMatrix {
             points as u128 * centers as u128,
             MAX_CELLS,
         )?;
-        Ok(Self { cells: vec![0; points * centers], points, centers })
+        Ok(Self { cells: Arc::new(vec![0; points * centers]), points, centers })
+    }
+
+    /// A matrix that shares `cells`, which are rows as [`edit_rows`](Self::edit_rows) has them.
+    /// `None` unless there is a cell for each pair, and at most four billion.
+    pub fn sharing(cells: &Arc<Vec<u32>>, points: usize, centers: usize) -> Option<Self> {
+        let pairs = points as u128 * centers as u128;
+        (pairs == cells.len() as u128 && pairs <= MAX_CELLS).then(|| Self {
+            cells: Arc::clone(cells),
+            points,
+            centers,
+        })
     }
 
     /// Rewrites the rows in parallel. A row holds a point's cost at each center in thousandths;
     /// anything above [`Cost::MAX_TRIP`] forbids the pair.
     pub fn edit_rows(&mut self, edit: impl Fn(DemandId, &mut [u32]) + Sync) {
-        let rows = self.cells.par_chunks_mut(self.centers.max(1)).enumerate();
+        let rows = Arc::make_mut(&mut self.cells).par_chunks_mut(self.centers.max(1)).enumerate();
         rows.with_min_len(1 + 16_384 / self.centers.max(1))
             .for_each(|(point, row)| edit(DemandId::new(point), row));
     }

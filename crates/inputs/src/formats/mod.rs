@@ -16,7 +16,7 @@ mod shapefile;
 mod sheet;
 mod text;
 mod textual;
-mod wkb;
+pub(crate) mod wkb;
 pub(crate) mod wkt;
 mod workbook;
 

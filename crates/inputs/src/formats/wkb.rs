@@ -13,6 +13,11 @@ pub(super) fn parse(blob: &[u8]) -> Result<Geometry, String> {
     geometry(&mut bytes, MAX_NESTING)
 }
 
+/// Without the header.
+pub(crate) fn parse_bare(blob: &[u8]) -> Result<Geometry, String> {
+    geometry(&mut Bytes::new(blob), MAX_NESTING)
+}
+
 fn damaged() -> String {
     "the geometry is damaged; export the layer again".to_owned()
 }

@@ -109,6 +109,25 @@ fn a_matrix_reads_as_its_csv() {
 }
 
 #[test]
+fn a_matrix_rounds_as_text_does_and_knows_the_same_markers() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut numbers: Vec<f64> = (0..40_000).map(|half| f64::from(half) * 0.0005).collect();
+    numbers.extend((0..19_994).map(|_| random.f64() * 10f64.powi(random.i32(-4..7))));
+    numbers.extend([-1.0, -1.0, 1e9, 3e6, 1_999_999.999_9, -0.0]);
+    let ids: Vec<String> = (0..numbers.len() / 2).map(|row| format!("p{row}")).collect();
+    let rows = ids.iter().zip(numbers.chunks(2));
+    let text: String = rows.map(|(id, row)| format!("{id},{},{}\n", row[0], row[1])).collect();
+    let found = both_ways(&Values::matrix(&ids, ["a", "b"], numbers), costs);
+    assert!(found == costs(csv(format!("id,a,b\n{text}")).dataset()).unwrap());
+
+    let mut options = ReadOptions::default();
+    options.no_route = Some("99.9".to_owned());
+    let narrow = Values::matrix_from(["p"], ["a", "b"], &[99.9f32, 2.0]);
+    let read = Dataset::values(Path::new("t"), &narrow, &options).costs().unwrap().value;
+    assert_eq!(read.trips(DemandId::new(0)).count(), 1);
+}
+
+#[test]
 fn faults_have_the_words_that_a_file_gets() {
     let options = ReadOptions::default();
     let same = |values: Values, file: File, read: fn(Dataset) -> Result<String, Error>| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use catchment_lbdd::{CostMatrix, Shortlists};
 use catchment_model::{Kind, notice, some_of};
 use catchment_units::{CenterId, DemandId};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Geography, Travel, match_points};
@@ -33,8 +34,19 @@ impl Travel {
             })
         };
 
-        let pairs: usize = DemandId::all(ids.len()).map(|point| trips(point).count()).sum();
-        let mut travel = if ids.len() * centers.len() <= 2 * pairs {
+        let is_in_order = *ids == costs.demand_ids
+            && columns.len() == centers.len()
+            && columns.iter().zip(CenterId::all(centers.len())).all(|(its, own)| *its == [own]);
+        let as_given = costs.full_matrix().filter(|_| is_in_order);
+        let as_given =
+            as_given.and_then(|cells| CostMatrix::sharing(cells, ids.len(), centers.len()));
+        let pairs = || -> usize {
+            let points = (0..ids.len()).into_par_iter().with_min_len(1024);
+            points.map(|point| trips(DemandId::new(point)).count()).sum()
+        };
+        let mut travel = if let Some(matrix) = as_given {
+            Self::with_matrix(inputs, matrix)
+        } else if ids.len() * centers.len() <= 2 * pairs() {
             let mut matrix = CostMatrix::zeros(ids.len(), centers.len())?;
             matrix.edit_rows(|point, row| {
                 row.fill(u32::MAX);

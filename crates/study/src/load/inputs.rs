@@ -257,7 +257,7 @@ impl Inputs {
     fn choose_default_penalty(&mut self) {
         let (penalty, mut step) = match (&self.cost_table, self.record.cost) {
             (Some(table), _) => {
-                let high = Cost::whole(table.longest().milli() / 1000 + 1);
+                let high = Cost::whole(table.costs.longest().milli() / 1000 + 1);
                 (high, Cost::from_milli(high.milli() / 1000))
             }
             (None, Metric::Time) => (Cost::whole(120), Cost::from_milli(100)),
@@ -281,11 +281,6 @@ enum Side {
 }
 
 impl CostTable {
-    fn longest(&self) -> Cost {
-        let rows = DemandId::all(self.costs.demand_ids.len());
-        rows.flat_map(|row| self.costs.trips(row)).map(|trip| trip.1).max().unwrap_or_default()
-    }
-
     /// The median of the trips to the nearest center.
     fn usual_trip(&self) -> Cost {
         let rows = DemandId::all(self.costs.demand_ids.len());
@@ -311,6 +306,9 @@ impl CostTable {
             Side::Demand => ("demand", "demand", &self.costs.demand_ids),
         };
         let own: Vec<&str> = own.iter().collect();
+        if own == listed {
+            return Ok(());
+        }
         let (costless, unlisted) = (missing(&listed, &own), missing(&own, &listed));
         if costless.len() == listed.len() {
             let column = |key: String| Setting::new("column").of(key).to("NAME");

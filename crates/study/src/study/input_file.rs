@@ -5,7 +5,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use catchment_inputs::{Dataset, ReadOptions, Values, input_files};
+use catchment_inputs::{
+    CenterNeeds, Dataset, DemandNeeds, Input, ReadOptions, Values, input_files,
+};
 use catchment_model::{Kind, notice};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use sha2::{Digest, Sha256};
@@ -98,6 +100,25 @@ impl InputFile {
         let name: String =
             if name.is_empty() { "values" } else { name }.chars().take(60).map(plain).collect();
         Self { values: Some(Held(Arc::new(values))), ..Self::new(name) }
+    }
+
+    /// The id of each row, in order, for matching an array of costs to it. It is read as demand if
+    /// `input` says so, and else as centers.
+    ///
+    /// # Errors
+    /// If it cannot be read as that.
+    pub fn row_ids(&self, input: Input) -> Result<Vec<String>, Error> {
+        if input == Input::Demand {
+            let mut needs = DemandNeeds::default();
+            needs.positions_optional = true;
+            let demand = self.dataset().demand(&needs)?.value;
+            return Ok((0..demand.len()).map(|row| demand.id(row).into_owned()).collect());
+        }
+        let mut needs = CenterNeeds::default();
+        needs.positions_optional = true;
+        needs.has_default_capacity = true;
+        let centers = self.dataset().centers(&needs)?.value.list;
+        Ok(centers.into_iter().map(|center| center.id).collect())
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
