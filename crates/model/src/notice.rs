@@ -141,7 +141,7 @@ impl Fact {
             Self::People(people) => people.to_string(),
             Self::Amount(amount) => format!("{amount:#}"),
             Self::Cost(cost) => format!("{cost:#}"),
-            Self::Path(path) => path.display().to_string(),
+            Self::Path(path) => as_users_write(path),
             Self::Place(place) => place.to_string(),
             Self::Listing(listing) => listing.to_string(),
             Self::Setting(setting) => word(setting),
@@ -150,6 +150,17 @@ impl Fact {
                 lines.iter().flat_map(|line| ["\n  ".to_owned(), line.worded(word)]).collect()
             }
         }
+    }
+}
+
+/// Without the prefix that Windows gives a canonical path.
+fn as_users_write(path: &Path) -> String {
+    let text = path.display().to_string();
+    match text.strip_prefix(r"\\?\") {
+        Some(rest) => {
+            rest.strip_prefix(r"UNC\").map_or(rest.to_owned(), |share| format!(r"\\{share}"))
+        }
+        None => text,
     }
 }
 
@@ -172,6 +183,12 @@ facts_from!(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_canonical_path_of_windows_prints_as_users_write_it() {
+        assert_eq!(as_users_write(Path::new(r"\\?\D:\a.csv")), r"D:\a.csv");
+        assert_eq!(as_users_write(Path::new(r"\\?\UNC\office\a.csv")), r"\\office\a.csv");
+    }
 
     #[test]
     fn users_text_is_never_taken_for_a_slot_or_a_flag() {

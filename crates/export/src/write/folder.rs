@@ -1,6 +1,6 @@
 //! A run folder being written.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -21,7 +21,7 @@ pub struct Folder {
     staged: Manifest,
     /// How many levels of folders were made for it.
     created: usize,
-    _lock: Option<Lock>,
+    lock: Option<Lock>,
 }
 
 type Writer<'a> = Box<dyn FnOnce(&Path) -> io::Result<Stamp> + Send + 'a>;
@@ -76,7 +76,7 @@ impl Folder {
         }
         let earlier = Manifest::read(dir)?;
         fs::create_dir(&staging).map_err(Error::at(dir))?;
-        Ok(Self { dir: dir.to_owned(), earlier, staged: Manifest::default(), created, _lock: lock })
+        Ok(Self { dir: dir.to_owned(), earlier, staged: Manifest::default(), created, lock })
     }
 
     /// Completes a [`commit`](Self::commit) that was killed among its renames, and otherwise does
@@ -173,6 +173,8 @@ impl Drop for Folder {
     fn drop(&mut self) {
         // What cannot be removed now is removed by the next run.
         _ = fs::remove_dir_all(self.dir.join(STAGING));
+        // On Windows the lock is a file, which would keep the folder from being empty.
+        self.lock = None;
         self.dir.ancestors().take(self.created).for_each(|folder| _ = fs::remove_dir(folder));
     }
 }
@@ -187,11 +189,30 @@ impl Drop for Lock {
     }
 }
 
+/// Windows cannot lock a folder, so a file that nobody else may open stands for it. The system
+/// deletes that file when it is closed, even after a kill.
+#[cfg(windows)]
+fn lock(dir: &Path) -> Result<Option<Lock>, Error> {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    const SHARING_VIOLATION: i32 = 32;
+    let mut options = File::options();
+    options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
+    match options.open(dir.join(".catchment-lock")) {
+        Err(cause) if cause.raw_os_error() == Some(SHARING_VIOLATION) => {
+            Err(Error::Busy { path: dir.to_owned() })
+        }
+        opened => Ok(opened.ok().map(Lock)),
+    }
+}
+
 /// Keeps other runs out, on systems that can lock a folder.
+#[cfg(not(windows))]
 fn lock(dir: &Path) -> Result<Option<Lock>, Error> {
     let Ok(handle) = File::open(dir) else { return Ok(None) };
     match handle.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(Error::Busy { path: dir.to_owned() }),
+        Err(fs::TryLockError::WouldBlock) => Err(Error::Busy { path: dir.to_owned() }),
         locked => Ok(locked.ok().map(|()| Lock(handle))),
     }
 }
