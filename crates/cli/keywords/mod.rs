@@ -7,6 +7,7 @@ mod call;
 mod catalog;
 mod refusal;
 
+use catchment_model::{Kind, Setting, notice};
 use catchment_study::{Change, CostUnit, Error, Study};
 use rayon::ThreadPool;
 
@@ -37,6 +38,32 @@ pub fn change(keywords: Keywords, unit: &CostUnit) -> Result<Change, Error> {
     let Command::WhatIf(args) = &call.args.command else { unreachable!("it is named above") };
     let mut change = resolve::change(args, unit)?;
     call.held.put_in(change.files_mut())?;
+    Ok(change)
+}
+
+/// The change that asks an open study what `sites` would. It takes the keywords of the question,
+/// and those about reading files.
+///
+/// # Errors
+/// As [`study`].
+pub fn question(mut keywords: Keywords) -> Result<Change, Error> {
+    let is_fixed = |flag: &Keyword| {
+        !flag.heading.is_some_and(|it| it.starts_with("Choosing") || it.starts_with("Reading"))
+    };
+    let is_given = |flag: &Keyword| keywords.iter().any(|given| given.0 == flag.name);
+    if let Some(flag) = of("sites").into_iter().filter(is_fixed).find(is_given) {
+        let setting = Setting::new(flag.name);
+        return Err(notice!(
+            Kind::Options,
+            "{setting} belongs to the study, and not to a question about sites",
+            setting
+        )
+        .into());
+    }
+    // The command needs a map, which the open study has.
+    keywords.push(("map".to_owned(), Value::Text(".".into())));
+    let mut change = Change::default();
+    change.sites = study("sites", keywords)?.sites;
     Ok(change)
 }
 

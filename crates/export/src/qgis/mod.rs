@@ -3,7 +3,7 @@
 mod layout;
 mod symbols;
 
-pub use layout::legend_name;
+pub use layout::{is_shown, legend_name};
 
 use crate::source::{Format, GEOPACKAGE, OSM_CREDIT, Source};
 use crate::template::{escape, fill};
@@ -91,7 +91,7 @@ pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> Stri
             _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
         };
         let (id, name) = (layout::layer_id(layer), legend_name(source, layer.theme));
-        let checked = if layout::is_shown(layer) { "Checked" } else { "Unchecked" };
+        let checked = if is_shown(layer) { "Checked" } else { "Unchecked" };
         let expanded =
             u8::from(matches!(layer.theme, Theme::Centers | Theme::Sites | Theme::Prospects));
         tree += &format!(

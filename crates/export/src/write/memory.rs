@@ -48,6 +48,8 @@ pub struct Look {
     pub geometry_type: &'static str,
     /// The text of its `.qml` file.
     pub style: String,
+    /// Whether it is switched on at first.
+    pub is_shown: bool,
 }
 
 impl<'a> Contents<'a> {
@@ -81,6 +83,7 @@ impl<'a> Contents<'a> {
             title: qgis::legend_name(self.source(), layer.theme),
             geometry_type: layer.geometries.type_name(),
             style: qgis::style(self.source(), layer),
+            is_shown: qgis::is_shown(layer),
         };
         self.layers().iter().map(look).collect()
     }
