@@ -1,0 +1,144 @@
+//! The calls that start from keywords or from a folder.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use catchment::keywords;
+use catchment_study::{CaseStudy, Input, InputFile, Study, Verdict, Workbench};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arguments;
+use crate::job::Job;
+use crate::run::Run;
+
+/// Refuses `out`, if there is one, before the work.
+#[pyfunction]
+pub fn run_once(
+    command: &str,
+    keywords: &Bound<'_, PyDict>,
+    out: Option<PathBuf>,
+    job: Job<'_>,
+) -> PyResult<Run> {
+    let keywords = arguments::read(keywords)?;
+    job.run(|progress| {
+        let study = keywords::study(command, keywords)?;
+        out.iter().try_for_each(|out| study.check_destination(out))?;
+        Ok(Workbench::run_once(&study, progress)?.into())
+    })
+}
+
+#[pyfunction]
+pub fn change_once(
+    folder: PathBuf,
+    keywords: &Bound<'_, PyDict>,
+    write_costs: bool,
+    out: Option<PathBuf>,
+    job: Job<'_>,
+) -> PyResult<Run> {
+    let keywords = arguments::read(keywords)?;
+    job.run(|progress| {
+        let mut study = Study::load(&folder)?;
+        let change = keywords::change(keywords, &study.unit())?;
+        study.what_if.push(change.clone());
+        out.iter().try_for_each(|out| study.check_destination(out))?;
+        Ok(Workbench::change_once(folder, change, write_costs, progress)?.into())
+    })
+}
+
+#[pyfunction]
+pub fn open(command: &str, keywords: &Bound<'_, PyDict>, job: Job<'_>) -> PyResult<Run> {
+    let keywords = arguments::read(keywords)?;
+    job.run(|progress| Ok(Workbench::open(&keywords::study(command, keywords)?, progress)?.into()))
+}
+
+#[pyfunction]
+pub fn load(path: PathBuf, job: Job<'_>) -> PyResult<Run> {
+    job.run(|progress| Ok(Workbench::open(&Study::load(path)?, progress)?.into()))
+}
+
+/// With today's centers, and without its question about sites.
+#[pyfunction]
+pub fn open_case_study(folder: PathBuf, job: Job<'_>) -> PyResult<Run> {
+    job.run(|progress| {
+        let mut study = catchment::unpack_case_study(&folder)?;
+        study.sites = None;
+        Ok(Workbench::open(&study, progress)?.into())
+    })
+}
+
+/// The ids of the demand, the centers and the candidates, where the call has tables of those.
+#[pyfunction]
+pub fn row_ids(
+    command: &str,
+    keywords: &Bound<'_, PyDict>,
+    job: Job<'_>,
+) -> PyResult<[Option<Vec<String>>; 3]> {
+    let keywords = arguments::read(keywords)?;
+    job.run(|_| {
+        let study = keywords::study(command, keywords)?;
+        let ids = |file: Option<InputFile>, input| file.map(|file| file.row_ids(input)).transpose();
+        let candidates = study.sites.and_then(|question| question.candidates);
+        Ok([
+            ids(study.demand, Input::Demand)?,
+            ids(study.centers, Input::Centers)?,
+            ids(candidates, Input::Candidates)?,
+        ])
+    })
+}
+
+#[derive(IntoPyObject)]
+pub struct PlainVerdict {
+    confirmed: Vec<String>,
+    faults: Vec<String>,
+    unchecked: Vec<String>,
+    is_outdated: bool,
+    text: String,
+}
+
+#[pyfunction]
+pub fn verify(folder: PathBuf, job: Job<'_>) -> PyResult<PlainVerdict> {
+    let verdict = job.run(|progress| Verdict::of(folder, progress))?;
+    Ok(PlainVerdict {
+        text: catchment::verdict_text(&verdict),
+        confirmed: verdict.confirmed,
+        faults: verdict.faults,
+        unchecked: verdict.unchecked,
+        is_outdated: verdict.is_outdated,
+    })
+}
+
+#[derive(IntoPyObject)]
+pub struct Compared {
+    runs: Vec<(&'static str, Run)>,
+    set_aside: Vec<String>,
+}
+
+#[pyfunction]
+pub fn case_study(study: Option<PathBuf>, out: PathBuf, job: Job<'_>) -> PyResult<Compared> {
+    job.run(|progress| {
+        let study = study.map_or_else(|| catchment::unpack_case_study(&out), Study::load)?;
+        let compared = CaseStudy::write(&study, out, progress)?;
+        let runs =
+            compared.runs.into_iter().chain(compared.sites.map(|outcome| ("sites", outcome)));
+        let runs = runs.map(|(name, outcome)| (name, outcome.into()));
+        Ok(Compared { runs: runs.collect(), set_aside: compared.set_aside })
+    })
+}
+
+#[pyfunction]
+pub fn unpack_case_study(folder: PathBuf, job: Job<'_>) -> PyResult<()> {
+    job.run(|_| catchment::unpack_case_study(&folder).map(drop))
+}
+
+#[pyfunction]
+pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| catchment::main(arguments))
+}
+
+/// Lets a test see what becomes of a panic.
+#[cfg(debug_assertions)]
+#[pyfunction]
+pub fn panic(job: Job<'_>) -> PyResult<()> {
+    job.run(|_| panic!("on purpose"))
+}
