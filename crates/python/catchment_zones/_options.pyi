@@ -1,0 +1,200 @@
+# The keywords of each command, for type checkers. write_options.py writes this file.
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, Protocol, TypedDict
+
+from typing_extensions import TypeAlias
+
+from ._table import Table
+
+class _Array(Protocol):
+    def __array__(self) -> Any: ...
+
+class _Shape(Protocol):
+    @property
+    def wkb(self) -> bytes: ...
+
+Scalar: TypeAlias = str | float
+Source: TypeAlias = (
+    str | PathLike[str] | Table | _Array | _Shape | Mapping[str, Any] | Sequence[Any]
+)
+
+class ZonesOptions(TypedDict, total=False):
+    algorithm: Literal["priced", "paper"] | None
+    avoid: Source | None
+    bar: Source | None
+    boundary: Source | None
+    capacity: Scalar | Sequence[Scalar] | _Array | None
+    centers: Source | None
+    centers_tag: Scalar | Mapping[Any, Any] | None
+    column: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    contiguous: bool | None
+    cost: Literal["time", "distance"] | None
+    cost_source: Literal["auto", "matrix", "network"] | None
+    cost_unit: Scalar | None
+    costs: Source | None
+    crs: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    current_column: Scalar | None
+    current_zones: Source | None
+    cut_water: bool | None
+    decimal: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    demand: Source | None
+    demand_column: Scalar | None
+    density: Scalar | None
+    elevation: Source | None
+    encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    format: Literal["geojson", "gpkg"] | None
+    group: Scalar | Iterable[Scalar] | None
+    illustrative: bool | None
+    layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    map_margin: Scalar | None
+    max_cost: Scalar | None
+    max_overland: Scalar | None
+    max_snap: Scalar | None
+    mode: Literal["walk", "bike", "drive"] | None
+    move_cost: Scalar | None
+    no_ferries: bool | None
+    no_fords: bool | None
+    no_route: Scalar | None
+    penalty: Scalar | Sequence[Scalar] | _Array | None
+    penalty_step: Scalar | Sequence[Scalar] | _Array | None
+    pin: Source | None
+    population: Scalar | None
+    profile: Source | None
+    sheet: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    skip_faulty: bool | None
+    suppressed: Scalar | None
+    threads: Scalar | None
+    title: Scalar | None
+    trade_off: Scalar | Iterable[Scalar] | None
+    whole: bool | None
+    whole_map: bool | None
+    write_costs: bool | None
+
+class SolveOptions(TypedDict, total=False):
+    algorithm: Literal["priced", "paper"] | None
+    capacity: Scalar | Sequence[Scalar] | _Array | None
+    centers: Source | None
+    column: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    cost_unit: Scalar | None
+    crs: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    decimal: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    demand: Source | None
+    demand_column: Scalar | None
+    density: Scalar | None
+    encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    group: Scalar | Iterable[Scalar] | None
+    illustrative: bool | None
+    layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    max_cost: Scalar | None
+    move_cost: Scalar | None
+    no_route: Scalar | None
+    penalty: Scalar | Sequence[Scalar] | _Array | None
+    penalty_step: Scalar | Sequence[Scalar] | _Array | None
+    population: Scalar | None
+    sheet: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    skip_faulty: bool | None
+    suppressed: Scalar | None
+    threads: Scalar | None
+    title: Scalar | None
+    trade_off: Scalar | Iterable[Scalar] | None
+    whole: bool | None
+    write_costs: bool | None
+
+class SitesOptions(TypedDict, total=False):
+    algorithm: Literal["priced", "paper"] | None
+    avoid: Source | None
+    bar: Source | None
+    boundary: Source | None
+    budget: Scalar | None
+    candidate_area: Source | None
+    candidate_capacity: Scalar | Sequence[Scalar] | _Array | None
+    candidate_count: Scalar | None
+    candidate_fixed_cost: Scalar | Sequence[Scalar] | _Array | None
+    candidates: Source | None
+    capacity: Scalar | Sequence[Scalar] | _Array | None
+    centers: Source | None
+    centers_tag: Scalar | Mapping[Any, Any] | None
+    close: Scalar | tuple[int, int] | None
+    column: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    contiguous: bool | None
+    cost: Literal["time", "distance"] | None
+    cost_source: Literal["auto", "matrix", "network"] | None
+    cost_unit: Scalar | None
+    costs: Source | None
+    crs: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    current_column: Scalar | None
+    current_zones: Source | None
+    cut_water: bool | None
+    decimal: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    demand: Source | None
+    demand_column: Scalar | None
+    density: Scalar | None
+    effort: Scalar | None
+    elevation: Source | None
+    encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    format: Literal["geojson", "gpkg"] | None
+    gap: Scalar | None
+    group: Scalar | Iterable[Scalar] | None
+    illustrative: bool | None
+    layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    map_margin: Scalar | None
+    max_cost: Scalar | None
+    max_overland: Scalar | None
+    max_snap: Scalar | None
+    minimax: bool | None
+    mode: Literal["walk", "bike", "drive"] | None
+    move_cost: Scalar | None
+    no_ferries: bool | None
+    no_fords: bool | None
+    no_route: Scalar | None
+    open: Scalar | tuple[int, int] | None
+    penalty: Scalar | Sequence[Scalar] | _Array | None
+    penalty_step: Scalar | Sequence[Scalar] | _Array | None
+    pin: Source | None
+    population: Scalar | None
+    profile: Source | None
+    serve: Scalar | None
+    sheet: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    skip_faulty: bool | None
+    suppressed: Scalar | None
+    threads: Scalar | None
+    title: Scalar | None
+    trade_off: Scalar | Iterable[Scalar] | None
+    whole: bool | None
+    whole_map: bool | None
+    write_costs: bool | None
+
+class WhatIfOptions(TypedDict, total=False):
+    add_demand: Source | None
+    bar: Source | None
+    bar_demand: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    capacity: Scalar | None
+    close: Scalar | Iterable[Scalar] | None
+    column: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    contiguous: bool | None
+    crs: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    decimal: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    demand_column: Scalar | None
+    density: Scalar | None
+    encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    max_cost: Scalar | None
+    move_cost: Scalar | None
+    no_route: Scalar | None
+    open: Source | None
+    penalty: Scalar | None
+    penalty_step: Scalar | None
+    pin: Source | None
+    pin_demand: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    remove_demand: Scalar | Iterable[Scalar] | None
+    set_capacity: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    set_penalty: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    set_position: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    sheet: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    skip_faulty: bool | None
+    suppressed: Scalar | None
+    threads: Scalar | None
+    whole: bool | None
+    write_costs: bool | None
