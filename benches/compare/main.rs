@@ -8,6 +8,7 @@ mod flow;
 mod instances;
 mod jobs;
 mod measure;
+mod python;
 mod solver;
 mod tiles;
 mod updates;
@@ -26,6 +27,8 @@ const PARTS: &[Part] = &[
     ("paper", updates::paper_growth),
     ("job", jobs::island),
     ("changes", changes::on_the_island),
+    ("python", python::beside_rust),
+    ("panel", python::panel),
     ("district", jobs::district),
     ("country", jobs::country),
     ("contiguous", contiguous::beside_highs),
