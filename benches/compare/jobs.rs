@@ -8,7 +8,8 @@ use serde_json::Value;
 
 use crate::instances::{Island, MAP, Siting};
 use crate::measure::{
-    answer_of, header, in_repository, in_work_folder, python, ratio, row, shown, time_and_memory,
+    answer_of, header, in_repository, in_work_folder, percentile, python, ratio, row, shown,
+    time_and_memory, with_spread,
 };
 use crate::{Outcome, tiles};
 
@@ -34,8 +35,15 @@ fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> 
 }
 
 fn beside_osmium(runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
-    let (osmium, _) = time_and_memory(runs, "osmium", &["fileinfo", "-e", text(map)])?;
-    let (time, memory) = zones(runs, map, options)?;
+    let (mut theirs, mut ours, mut memory) = (Vec::new(), Vec::new(), 0.0);
+    // In turn, so that a slow minute of the machine falls on both.
+    for _ in 0..runs {
+        theirs.push(time_and_memory(1, "osmium", &["fileinfo", "-e", text(map)])?.0);
+        let (time, peak) = zones(1, map, options)?;
+        ours.push(time);
+        memory = peak.max(memory);
+    }
+    let (osmium, time) = (percentile(&mut theirs, 50), percentile(&mut ours, 50));
     let timings = result("timings.json")?;
     let stages = ["read", "costs", "solve", "export"]
         .map(|stage| shown(Duration::from_secs_f64(timings[stage].as_f64().unwrap_or_default())));
@@ -50,7 +58,12 @@ fn beside_osmium(runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration>
         "Export",
     ]);
     row(&[
-        &[shown(time), format!("{memory:.0} MB"), shown(osmium), ratio(time, osmium)],
+        &[
+            with_spread(&mut ours),
+            format!("{memory:.0} MB"),
+            with_spread(&mut theirs),
+            ratio(time, osmium),
+        ],
         &stages[..],
     ]
     .concat());
@@ -107,7 +120,7 @@ fn tiled_map() -> Outcome<PathBuf> {
 /// One island's schools in the tiled map, held to a run that keeps all of that map.
 pub fn district() -> Outcome {
     let (map, boundary) = (tiled_map()?, in_repository("data/boundary.geojson"));
-    let options = ["--boundary", text(&boundary), "--population", "15000"];
+    let options = ["--boundary", text(&boundary), "--population", "15000", "--capacity", "equal"];
     let plan = || std::fs::read(in_work_folder("run").join("allotment.csv"));
     beside_osmium(3, &map, &options)?;
     let of_district = plan()?;
@@ -120,7 +133,7 @@ pub fn district() -> Outcome {
 }
 
 pub fn country() -> Outcome {
-    beside_osmium(1, &tiled_map()?, &["--population", "960000"])?;
+    beside_osmium(1, &tiled_map()?, &["--population", "960000", "--capacity", "equal"])?;
     let rows = |name| {
         std::fs::read(in_work_folder("run").join(name))
             .map(|bytes| bytes.iter().filter(|&&byte| byte == b'\n').count() - 1)
@@ -140,7 +153,8 @@ pub fn ten_times_the_points() -> Outcome {
             writeln!(table, "{id},{:.7},{:.7},{amount:#}", position.lon, position.lat)?;
         }
         std::fs::write(&demand, table)?;
-        let (time, memory) = zones(3, &in_repository(MAP), &["--demand", text(&demand)])?;
+        let (time, memory) =
+            zones(3, &in_repository(MAP), &["--demand", text(&demand), "--capacity", "equal"])?;
         let growth = before.replace((time, memory)).map(|(last_time, last_memory)| {
             (ratio(time, last_time), format!("{:.1}×", memory / last_memory))
         });

@@ -76,6 +76,12 @@ pub fn shown(time: Duration) -> String {
     }
 }
 
+/// The median, and the least and the most if there are several.
+pub fn with_spread(times: &mut [Duration]) -> String {
+    let [least, median, most] = [0, 50, 100].map(|percent| shown(percentile(times, percent)));
+    if times.len() > 1 { format!("{median} ({least} to {most})") } else { median }
+}
+
 pub fn ratio(this: Duration, that: Duration) -> String {
     match this.div_duration_f64(that) {
         times if times < 20.0 => format!("{times:.1}×"),
