@@ -19,7 +19,7 @@ fn copy_folder(from: &Path, to: &Path) {
 
 #[test]
 fn a_run_folder_of_each_format_is_verified_repeated_and_changed() {
-    for format in ["format-1", "format-2"] {
+    for format in ["format-1", "format-2", "format-3"] {
         let desk = Desk::new();
         copy_folder(&in_repository("tests/stored").join(format), &desk.path("."));
         desk.run("verify run");
