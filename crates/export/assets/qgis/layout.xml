@@ -11,7 +11,7 @@
         <Extent {{extent}}/>
         <LayerSet/>
       </LayoutItem>
-      <LayoutItem type="65641" id="title" uuid="{00000000-0000-0000-0000-000000000002}" position="10,5,mm" size="277,11,mm" zValue="2" visibility="1" opacity="1" background="false" frame="false" halign="1" valign="128" labelText="{{title}}">
+      <LayoutItem type="65641" id="title" uuid="{00000000-0000-0000-0000-000000000002}" position="10,4,mm" size="277,10,mm" zValue="2" visibility="1" opacity="1" background="false" frame="false" halign="1" valign="128" labelText="{{title}}">
         <LabelFont description="Arial,18,-1,5,75,0,0,0,0,0" style=""/>
         <FontColor red="30" green="38" blue="48" alpha="255"/>
       </LayoutItem>
@@ -19,7 +19,7 @@
         <LabelFont description="Arial,8,-1,5,50,0,0,0,0,0" style=""/>
         <FontColor red="30" green="38" blue="48" alpha="255"/>
       </LayoutItem>
-      <LayoutItem type="65641" id="caveats" uuid="{00000000-0000-0000-0000-000000000007}" position="10,16,mm" size="277,8,mm" zValue="7" visibility="1" opacity="1" background="false" frame="false" halign="1" valign="32" labelText="{{caveats}}">
+      <LayoutItem type="65641" id="caveats" uuid="{00000000-0000-0000-0000-000000000007}" position="10,14.5,mm" size="277,9.5,mm" zValue="7" visibility="1" opacity="1" background="false" frame="false" halign="1" valign="32" labelText="{{caveats}}">
         <LabelFont description="Arial,8,-1,5,50,0,0,0,0,0" style=""/>
         <FontColor red="30" green="38" blue="48" alpha="255"/>
       </LayoutItem>
