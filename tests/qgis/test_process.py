@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ import pandas
 import pytest
 from town import SCHOOLS, by_command, command, corner, summary_in
 
-PROGRAM = os.environ.get("QGIS_PROCESS", "qgis_process")
+# Debian 12's launcher adds an option that the program behind it refuses, so nothing runs by it.
+PROGRAM = os.environ.get("QGIS_PROCESS") or shutil.which("qgis_process.bin") or "qgis_process"
 
 
 class Process:
@@ -40,10 +42,7 @@ class Process:
 
 @pytest.fixture(scope="module")
 def process(tmp_path_factory: pytest.TempPathFactory) -> Process:
-    process = Process(tmp_path_factory.mktemp("профиль QGIS"))
-    if "--noversioncheck not known" in process.call("plugins").stderr:
-        pytest.skip("this qgis_process runs nothing: Debian 12's launcher adds a wrong option")
-    return process
+    return Process(tmp_path_factory.mktemp("профиль QGIS"))
 
 
 @pytest.mark.parametrize("name", ["zones", "sites", "what_if"])
