@@ -138,6 +138,7 @@ pub struct Saving {
     /// The fall of the objective, after the candidate's fixed cost. It can be negative, also
     /// because the trips of newly served people now count.
     pub saving: Total,
-    /// Whether the figures are exact. Otherwise they are estimates from merged points.
+    /// Whether the figures are exact. Otherwise they are estimates, from merged points or from
+    /// the present prices, and tend to be too high.
     pub is_exact: bool,
 }

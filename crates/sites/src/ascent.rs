@@ -9,6 +9,17 @@ use crate::select::Slate;
 
 /// Rounding errors stay far under this share of the sum of all terms' sizes.
 const ROUNDING: f64 = 1e-10;
+const STEPS_PER_SCALING: usize = 10;
+const STEPS_PER_CORE: usize = 15;
+/// The most weight of one try in the running means. It halves whenever the ascent is slow.
+const FIRST_WEIGHT: f64 = 0.2;
+const LAST_WEIGHT: f64 = 0.01;
+/// Steps are sized as if the goal were at least this share of itself away.
+const LEAST_DISTANCE: f64 = 1e-4;
+/// The stride grows after a good step, and shrinks after so many bad ones in a row.
+const GROWTH: f64 = 1.3;
+const SHRINKAGE: f64 = 0.66;
+const FAILURES: usize = 10;
 
 /// How long an ascent goes on.
 #[derive(Clone, Copy)]
@@ -16,10 +27,9 @@ pub(crate) struct Patience {
     /// It ends once this many steps have closed less than `least_gain` of the gap to the goal.
     pub steps: usize,
     pub least_gain: f64,
-    /// The first step's share of the way to the goal.
-    pub stride: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Ascent {
     /// The best multipliers found.
     pub multipliers: Vec<f64>,
@@ -27,8 +37,22 @@ pub(crate) struct Ascent {
     pub bound: f64,
     /// By variant, how much it has been selected lately.
     pub shares: Vec<f64>,
-    /// The stride at the end.
-    pub stride: f64,
+}
+
+/// An ascent under way.
+pub(crate) struct Walk {
+    best: Ascent,
+    /// Most steps look only at these variants, and then their bound proves nothing.
+    core: Option<Slate>,
+    /// By row: the multipliers of the last try, what was left untaken there, and its running mean.
+    tried: Vec<f64>,
+    untaken: Vec<f64>,
+    direction: Vec<f64>,
+    /// The share of the way to the goal that a step aims for.
+    stride: f64,
+    /// The most weight of one try in the running means.
+    most_weight: f64,
+    failures: usize,
 }
 
 pub(crate) struct Climber<'a> {
@@ -37,21 +61,27 @@ pub(crate) struct Climber<'a> {
     spare: f64,
     /// By row, how far its multiplier moves in relation to the others.
     scales: Vec<f64>,
+    boosts: Vec<f64>,
 }
 
 impl<'a> Climber<'a> {
-    pub fn new(relaxation: Relaxation<'a>, spare: i64, typical: &[f64]) -> Self {
-        let people = &relaxation.table.people;
-        let all: f64 = people.iter().map(|&it| it as f64).sum();
-        let mean =
-            typical.iter().zip(people).map(|(it, &n)| it.abs() * n as f64).sum::<f64>() / all;
-        let k = 0.5;
-        let scale = |it: &f64| match relaxation.aim {
-            Aim::Cost if mean > 0.0 => 1.0 - k + k * it.abs() / mean,
-            _ => 1.0,
-        };
-        let scales = typical.iter().map(scale).collect();
-        Self { spare: spare as f64, scales, relaxation }
+    pub fn new(relaxation: Relaxation<'a>, spare: i64) -> Self {
+        let ones = vec![1.0; relaxation.table.rows.len()];
+        Self { spare: spare as f64, scales: ones.clone(), boosts: ones, relaxation }
+    }
+
+    /// Large multipliers move in large steps, and so do those of rows that no center ever takes.
+    fn rescale(&mut self, multipliers: &[f64], direction: &[f64]) {
+        let people = self.relaxation.table.people.iter().map(|&people| people as f64);
+        let sum: f64 = multipliers.iter().zip(people.clone()).map(|(it, n)| it.abs() * n).sum();
+        let mean = sum / people.sum::<f64>();
+        let ceiling = self.ceiling(multipliers);
+        for (row, &multiplier) in multipliers.iter().enumerate() {
+            let is_left_out = direction[row] > 0.9 && multiplier < ceiling;
+            self.boosts[row] = if is_left_out { (2.0 * self.boosts[row]).min(1e6) } else { 1.0 };
+            let size = if mean > 0.0 { multiplier.abs() / mean } else { 1.0 };
+            self.scales[row] = self.boosts[row] * (1.0 + size) / 2.0;
+        }
     }
 
     /// The bound at `multipliers`.
@@ -75,75 +105,118 @@ impl<'a> Climber<'a> {
         bounds
     }
 
-    /// Climbs from `start` until the bound passes `cutoff`, or it stalls. The best plan known has
-    /// the value `goal`.
+    /// Walks on until the bound passes `cutoff`, or it stalls. The best plan known has the value
+    /// `goal`.
     pub fn climb(
         &mut self,
         slate: &Slate,
-        start: Vec<f64>,
+        walk: &mut Walk,
         (cutoff, goal): (f64, f64),
         patience: Patience,
         allowance: Allowance,
     ) -> Ascent {
         let first_work = self.relaxation.work;
-        let mut best = Ascent {
-            bound: self.evaluate(slate, &start),
-            multipliers: start,
-            shares: vec![0.0; self.relaxation.scope.menu.variants.len()],
-            stride: patience.stride,
-        };
-        let mut direction = vec![0.0; best.multipliers.len()];
-        self.relaxation.write_untaken(&mut direction);
-        self.relaxation.blend().for_each(|(variant, share)| best.shares[variant] += share);
-        let mut untaken = direction.clone();
-        let mut multipliers = direction.clone();
-        let mut most_weight = 0.1;
-        let (reds, shrink, grow) = (10, 0.66, 1.3);
-        let (over, least_alpha) = (1e-4, 0.01);
-        let mut failures = 0;
-        let mut earlier_bound = best.bound;
+        if walk.best.bound > cutoff {
+            return walk.best.clone();
+        }
+        let mut proven = (walk.best.bound, walk.best.multipliers.clone());
+        let first_bound = proven.0;
+        let mut earlier_bound = first_bound;
+        let mut core = walk.core.take();
         for step in 1.. {
-            if best.bound > cutoff || allowance.is_spent(self.relaxation.work - first_work) {
+            if proven.0 > cutoff || allowance.is_spent(self.relaxation.work - first_work) {
                 break;
             }
-            let distance = (goal - best.bound).max(over * goal.abs()).max(1.0);
-            if !self.step(&best, &direction, distance, &mut multipliers) {
+            if step % STEPS_PER_SCALING == 1 {
+                self.rescale(&walk.best.multipliers, &walk.direction);
+            }
+            let is_stuck = !self.advance(core.as_ref().unwrap_or(slate), walk, goal);
+            let is_due = step % patience.steps == 0;
+            let must_look = is_stuck || is_due || walk.best.bound > cutoff;
+            if must_look || step % STEPS_PER_CORE == 0 {
+                if core.is_some() {
+                    walk.best.bound = self.evaluate(slate, &walk.best.multipliers);
+                    core = self.relaxation.core(slate, &walk.best.shares);
+                }
+                if walk.best.bound > proven.0 {
+                    proven = (walk.best.bound, walk.best.multipliers.clone());
+                }
+            }
+            if is_stuck {
                 break;
             }
-            let bound = self.evaluate(slate, &multipliers);
-            self.relaxation.write_untaken(&mut untaken);
-            let (weight, agrees) = self.weight_of(&multipliers, &untaken, &direction, most_weight);
-            direction
-                .iter_mut()
-                .zip(&untaken)
-                .for_each(|(mean, new)| *mean += weight * (new - *mean));
-            slate.variants.iter().for_each(|&variant| best.shares[variant] *= 1.0 - weight);
-            self.relaxation.blend().for_each(|(it, share)| best.shares[it] += weight * share);
-
-            if bound > best.bound {
-                best.bound = bound;
-                std::mem::swap(&mut best.multipliers, &mut multipliers);
-                failures = 0;
-                if agrees {
-                    best.stride = (best.stride * grow).min(2.0);
-                }
-            } else {
-                failures += 1;
-                if failures % reds == 0 {
-                    best.stride *= shrink;
-                }
-            }
-            if step % patience.steps == 0 {
-                let gain = best.bound - std::mem::replace(&mut earlier_bound, best.bound);
-                if gain < patience.least_gain * (cutoff - best.bound) {
+            if is_due {
+                let gain = proven.0 - std::mem::replace(&mut earlier_bound, proven.0);
+                let has_begun = proven.0 > first_bound || step >= 2 * patience.steps;
+                if has_begun && gain < patience.least_gain * (cutoff - proven.0) {
                     break;
                 }
-                if gain < 0.2 * (cutoff - best.bound) {
-                    most_weight = (most_weight / 2.0).max(least_alpha);
+                if gain < 0.2 * (cutoff - proven.0) {
+                    walk.most_weight = (walk.most_weight / 2.0).max(LAST_WEIGHT);
                 }
             }
         }
-        best
+        if core.is_some() || walk.best.bound < proven.0 {
+            walk.best.bound = proven.0;
+            walk.best.multipliers = proven.1;
+        }
+        walk.core = core;
+        walk.best.clone()
+    }
+
+    /// `stride` is the first step's share of the way to the goal.
+    pub fn begin(&mut self, slate: &Slate, start: Vec<f64>, stride: f64) -> Walk {
+        let bound = self.evaluate(slate, &start);
+        let mut shares = vec![0.0; self.relaxation.scope.menu.variants.len()];
+        self.relaxation.blend().for_each(|(variant, share)| shares[variant] += share);
+        let mut direction = vec![0.0; start.len()];
+        self.relaxation.write_untaken(&mut direction);
+        self.boosts.fill(1.0);
+        Walk {
+            core: self.relaxation.core(slate, &shares),
+            untaken: direction.clone(),
+            tried: start.clone(),
+            best: Ascent { multipliers: start, bound, shares },
+            direction,
+            stride,
+            most_weight: FIRST_WEIGHT,
+            failures: 0,
+        }
+    }
+
+    /// Tries one step, and says whether there was any way up.
+    fn advance(&mut self, slate: &Slate, walk: &mut Walk, goal: f64) -> bool {
+        let distance = (goal - walk.best.bound).max(LEAST_DISTANCE * goal.abs()).max(1.0);
+        let gain = walk.stride * distance;
+        if !self.step(&walk.best.multipliers, &walk.direction, gain, &mut walk.tried) {
+            return false;
+        }
+        let bound = self.evaluate(slate, &walk.tried);
+        self.relaxation.write_untaken(&mut walk.untaken);
+        let (weight, agrees) = self.weight_of(walk);
+        for (mean, new) in walk.direction.iter_mut().zip(&walk.untaken) {
+            *mean += weight * (new - *mean);
+        }
+        slate.variants.iter().for_each(|&variant| walk.best.shares[variant] *= 1.0 - weight);
+        self.relaxation.blend().for_each(|(it, share)| walk.best.shares[it] += weight * share);
+
+        if bound > walk.best.bound {
+            walk.best.bound = bound;
+            std::mem::swap(&mut walk.best.multipliers, &mut walk.tried);
+            walk.failures = 0;
+            if agrees {
+                walk.stride = (walk.stride * GROWTH).min(2.0);
+            }
+            return true;
+        }
+        walk.failures += 1;
+        // A loss of several times the whole distance shows that the step was far too long.
+        if walk.best.bound - bound > 3.0 * distance {
+            walk.stride *= 0.8;
+        } else if walk.failures.is_multiple_of(FAILURES) {
+            walk.stride *= SHRINKAGE;
+        }
+        true
     }
 
     /// The multiplier above which it is cheaper to leave a person unserved.
@@ -155,20 +228,20 @@ impl<'a> Climber<'a> {
         }
     }
 
-    /// Writes the multipliers that would gain the stride's share of `distance` if the bound were
-    /// linear. Says whether there is any way up.
-    fn step(&self, from: &Ascent, direction: &[f64], distance: f64, to: &mut [f64]) -> bool {
+    /// Writes the multipliers that would raise a linear bound by `gain`. Says whether there is any
+    /// way up.
+    fn step(&self, from: &[f64], direction: &[f64], gain: f64, to: &mut [f64]) -> bool {
         let people = &self.relaxation.table.people;
-        let ceiling = self.ceiling(&from.multipliers);
+        let ceiling = self.ceiling(from);
         let floor = self.floor();
         let mut slope = 0.0;
         let mut at_ceiling = (0.0, 0.0);
         for row in 0..to.len() {
             let (people, scale, untaken) = (people[row] as f64, self.scales[row], direction[row]);
-            if untaken > 0.0 && from.multipliers[row] >= ceiling {
+            if untaken > 0.0 && from[row] >= ceiling {
                 at_ceiling.0 += people * untaken;
                 at_ceiling.1 += people / scale;
-            } else if untaken > 0.0 || from.multipliers[row] > floor {
+            } else if untaken > 0.0 || from[row] > floor {
                 slope += people * scale * untaken * untaken;
             }
         }
@@ -179,9 +252,9 @@ impl<'a> Climber<'a> {
         if slope < 1e-9 {
             return false;
         }
-        let length = from.stride * distance / slope;
+        let length = gain / slope;
         for row in 0..to.len() {
-            let moved = from.multipliers[row] + length * self.scales[row] * direction[row];
+            let moved = from[row] + length * self.scales[row] * direction[row];
             to[row] = moved.clamp(floor, 1e14);
         }
         let ceiling = if self.spare > 0.0 { self.level(to, length) } else { ceiling };
@@ -214,7 +287,8 @@ impl<'a> Climber<'a> {
     }
 
     /// The weight that makes the mean direction shortest, and whether the two directions agree.
-    fn weight_of(&self, at: &[f64], new: &[f64], mean: &[f64], most: f64) -> (f64, bool) {
+    fn weight_of(&self, walk: &Walk) -> (f64, bool) {
+        let Walk { tried: at, untaken: new, direction: mean, most_weight: most, .. } = walk;
         let (ceiling, floor) = (self.ceiling(at), self.floor());
         let [mut new_new, mut new_mean, mut mean_mean] = [0.0; 3];
         for (row, &people) in self.relaxation.table.people.iter().enumerate() {
@@ -226,7 +300,7 @@ impl<'a> Climber<'a> {
             }
         }
         let apart = new_new - 2.0 * new_mean + mean_mean;
-        let best = if apart > 0.0 { (mean_mean - new_mean) / apart } else { most };
-        (best.clamp(most / 10.0, most), new_mean >= 0.0)
+        let best = if apart > 0.0 { (mean_mean - new_mean) / apart } else { *most };
+        (best.clamp(most / 10.0, *most), new_mean >= 0.0)
     }
 }

@@ -2,19 +2,22 @@
 
 use catchment_lbdd::{Amount, Total};
 use catchment_units::Watch;
-use rayon::prelude::*;
 
 use crate::instance::{Instance, Score};
 use crate::menu::Plan;
 use crate::table::{Fidelity, Table};
+use crate::terms::UNSERVED;
 use crate::trial::Trial;
 use crate::{Error, OptionId, RunnerUp, RunnersUp, Saving};
 
-/// The work of looking for all runners-up, unless each site needs more for its first few.
-const WORK: u64 = 500_000_000;
+/// The work of finding all runners-up, unless each site needs more for its first few; and that of
+/// solving all savings.
+const WORK: u64 = 200_000_000;
+/// This many savings are solved to learn how much work they all would be.
+const SAMPLED: usize = 8;
 /// Figures from a table that is not exact are solved again on the real costs, as long as that comes
 /// to no more points than this in all.
-const POINTS_TO_SOLVE: usize = 1_500_000;
+const POINTS_TO_SOLVE: usize = 1_000_000;
 
 pub(crate) struct Explainer<'a> {
     pub instance: &'a Instance<'a>,
@@ -64,7 +67,8 @@ impl Explainer<'_> {
                 WORK / changes.len() as u64,
             ));
         }
-        let is_exact = self.make_exact(&mut lists, watch.part(0.5, 1.0))?;
+        let is_exact = self.table.fidelity == Fidelity::Exact
+            || self.solve_again(&mut lists, watch.part(0.5, 1.0))?;
         let named = |variant: usize| {
             OptionId::new(if menu.is_closing(variant) { menu.today_at(variant) } else { variant })
         };
@@ -114,7 +118,7 @@ impl Explainer<'_> {
         for (tried, (rise, other)) in others.into_iter().enumerate() {
             let ceiling =
                 if best.len() < count { i128::MAX } else { best.last().map_or(0, |it| it.0) };
-            let is_spent = tried >= 3 * count && trial.seating.work() - first_work > work;
+            let is_spent = tried >= 2 * count && trial.seating.work() - first_work > work;
             if is_spent || count == 0 || bound + rise >= ceiling {
                 break;
             }
@@ -134,30 +138,28 @@ impl Explainer<'_> {
     }
 
     pub fn savings(&self, watch: Watch) -> Result<Vec<Saving>, Error> {
-        const PARTS: usize = 4;
         let menu = &*self.instance.menu;
         let is_unused = |&option: &usize| {
             menu.is_opening(option) && self.plan[menu.variants[option].site] != option
         };
         let unused: Vec<usize> = (0..menu.options.len()).filter(is_unused).collect();
-        let part = |options: &[usize]| -> Result<Vec<Difference>, Error> {
-            let mut trial = self.trial();
-            let before = trial.score();
-            let mut differences = Vec::new();
-            for (place, &option) in options.iter().enumerate() {
-                watch.reached(0.5 * place as f64 / options.len() as f64)?;
-                let mark = trial.mark();
-                trial.set(option);
-                trial.seating.settle(i128::MAX, u64::MAX);
-                differences.extend(Difference::new(vec![option], before, trial.score()));
-                trial.undo(&mark);
-                trial.commit();
-            }
-            Ok(differences)
-        };
-        let parts = unused.par_chunks(unused.len().div_ceil(PARTS).max(100)).map(part);
-        let mut lists = parts.collect::<Result<Vec<_>, _>>()?;
-        let is_exact = self.make_exact(&mut lists, watch.part(0.5, 1.0))?;
+        let mut trial = self.trial();
+        let first_work = trial.seating.work();
+        let sample = unused.iter().step_by(unused.len().div_ceil(SAMPLED).max(1));
+        let sampled = sample.map(|&option| solved_with(&mut trial, option)).count();
+        let work =
+            (trial.seating.work() - first_work) / sampled.max(1) as u64 * unused.len() as u64;
+        let mut differences = Vec::new();
+        for (place, &option) in unused.iter().enumerate() {
+            watch.reached(0.5 * place as f64 / unused.len() as f64)?;
+            differences.extend(match work <= WORK {
+                true => solved_with(&mut trial, option),
+                false => priced_with(&mut trial, option),
+            });
+        }
+        let mut lists = [differences];
+        let is_exact = (work <= WORK && self.table.fidelity == Fidelity::Exact)
+            || self.solve_again(&mut lists, watch.part(0.5, 1.0))?;
         let saving = |difference: &Difference| Saving {
             option: OptionId::new(difference.variants[0]),
             more_served: Amount::from_milli(-difference.unserved),
@@ -167,15 +169,12 @@ impl Explainer<'_> {
         Ok(lists.iter().flatten().map(saving).collect())
     }
 
-    /// Solves the differences on the real costs if that is needed and cheap. Says whether they are
-    /// now exact.
-    fn make_exact(&self, lists: &mut [Vec<Difference>], watch: Watch) -> Result<bool, Error> {
+    /// Solves the differences on the real costs if that is cheap, and says whether it was.
+    fn solve_again(&self, lists: &mut [Vec<Difference>], watch: Watch) -> Result<bool, Error> {
         let instance = self.instance;
         let count: usize = lists.iter().map(Vec::len).sum();
-        if self.table.fidelity == Fidelity::Exact
-            || count * instance.amounts.len() > POINTS_TO_SOLVE
-        {
-            return Ok(self.table.fidelity == Fidelity::Exact);
+        if count * instance.amounts.len() > POINTS_TO_SOLVE {
+            return Ok(false);
         }
         let base = instance.solve(&self.plan, None, watch.part(0.0, 0.0))?;
         let mut done = 0.0;
@@ -190,4 +189,31 @@ impl Explainer<'_> {
         }
         Ok(true)
     }
+}
+
+fn solved_with(trial: &mut Trial, option: usize) -> Option<Difference> {
+    let (before, mark) = (trial.score(), trial.mark());
+    trial.set(option);
+    trial.seating.settle(i128::MAX, u64::MAX);
+    let difference = Difference::new(vec![option], before, trial.score());
+    trial.undo(&mark);
+    trial.commit();
+    difference
+}
+
+/// The difference that `option` would make if the other centers kept their prices. That is quick to
+/// find, and errs on the side of saving too much.
+fn priced_with(trial: &mut Trial, option: usize) -> Option<Difference> {
+    let terms = &trial.table.terms[option];
+    let rows = &trial.table.columns[trial.menu.column(option)?];
+    let in_reach: i64 = rows.iter().map(|pair| trial.table.people[pair.at as usize]).sum();
+    let rise = trial.least_rise(option);
+    let each = i128::from(UNSERVED);
+    let unserved = (rise + each / 2).div_euclid(each).max((-trial.seating.unserved()).into());
+    // Only a smaller size in place of a larger can serve fewer.
+    let unserved =
+        if trial.menu.is_option(trial.present(option)) { unserved } else { unserved.min(0) };
+    let cost = rise - unserved * each;
+    let is_possible = terms.min_load <= in_reach.min(terms.limit);
+    is_possible.then(|| Difference { variants: vec![option], unserved: unserved as i64, cost })
 }

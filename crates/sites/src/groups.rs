@@ -10,6 +10,7 @@ use crate::instance::Instance;
 const RANKS: usize = 5;
 
 /// Every point with people who can reach an option is in one group.
+#[derive(Default)]
 pub(crate) struct Groups {
     /// By point.
     pub of_point: Vec<Option<u32>>,
@@ -34,7 +35,7 @@ impl Groups {
     /// About `wanted` groups, or fewer.
     pub fn merged(instance: &Instance, wanted: usize) -> Self {
         let points = reachable_points(instance);
-        let stride = instance.columns.len().div_ceil(wanted / 2).max(1);
+        let stride = instance.columns.len().div_ceil(wanted / 3).max(1);
         let is_existing = |column: &CenterId| {
             let site = instance.menu.site_of_column[column.index()];
             site.is_some_and(|site| instance.menu.is_option(instance.menu.today[site]))

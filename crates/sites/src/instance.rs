@@ -14,7 +14,7 @@ use crate::{Error, OptionId};
 /// A reach that every trip is within.
 pub(crate) const ANYWHERE: Cost = Cost::MAX;
 /// Up to this many pairs, a plan is solved on a matrix of its own.
-const FEW_PAIRS: usize = 4_000_000;
+const FEW_PAIRS: usize = 600_000;
 /// Up to this many pairs, all costs are read to find their common divisor.
 const PAIRS_TO_DIVIDE: usize = 40_000_000;
 
@@ -50,6 +50,7 @@ pub(crate) struct Instance<'a> {
     /// The columns that options use.
     pub columns: Vec<CenterId>,
     is_reachable: OnceLock<Vec<bool>>,
+    people_grain: OnceLock<i64>,
     cost_grain: OnceLock<i128>,
 }
 
@@ -70,6 +71,7 @@ impl<'a> Instance<'a> {
             columns: CenterId::all(travel.center_count()).filter(is_used).collect(),
             menu,
             is_reachable: OnceLock::new(),
+            people_grain: OnceLock::new(),
             cost_grain: OnceLock::new(),
         })
     }
@@ -115,12 +117,13 @@ impl<'a> Instance<'a> {
 
     /// The number of people served is always a multiple of this.
     pub fn people_grain(&self) -> i64 {
-        let of_terms =
-            self.menu.options.iter().flat_map(|option| {
+        *cached(&self.people_grain, || {
+            let of_terms = self.menu.options.iter().flat_map(|option| {
                 [option.terms.min_load, option.terms.limit().unwrap_or_default()]
             });
-        let amounts = self.amounts.iter().copied().chain(of_terms);
-        common_divisor(amounts.map(|amount| amount.milli().into())).max(1) as i64
+            let amounts = self.amounts.iter().copied().chain(of_terms);
+            common_divisor(amounts.map(|amount| amount.milli().into())).max(1) as i64
+        })
     }
 
     /// Every plan's objective is a multiple of this.

@@ -26,12 +26,24 @@
 //! assert!(answer.choice.optimal);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Inside, from the question down:
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `request`, `steps`, `threshold` | Turn a question into limits, and bisect for a share or a longest trip |
+//! | `menu`, `scope`, `select` | What sites can become, which plans are allowed, and the best by given values |
+//! | `solver`, `groups`, `table`, `lift`, `refine` | Hold costs in memory, merge points, and come back to the real ones |
+//! | `search`, `tree`, `ascent`, `relaxation` | Bounds and branching, in floats |
+//! | `scout`, `swaps`, `dive`, `regions`, `seating` | Find good plans |
+//! | `bound`, `certificate` | Recompute bounds in integers |
 
 mod answer;
 mod ascent;
 mod bound;
 mod certificate;
 mod control;
+mod dive;
 mod error;
 mod explain;
 mod groups;
@@ -41,6 +53,8 @@ mod menu;
 mod option;
 mod pace;
 mod question;
+mod refine;
+mod regions;
 mod relaxation;
 mod request;
 mod scope;
@@ -48,11 +62,14 @@ mod scout;
 mod search;
 mod seating;
 mod select;
+mod settled;
 mod sites;
 mod solver;
+mod start;
 mod steps;
 mod swaps;
 mod table;
+mod task;
 mod terms;
 mod threshold;
 mod tree;

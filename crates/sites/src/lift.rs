@@ -1,13 +1,31 @@
 //! From the multipliers of a table's rows to those of the real points.
 
-use catchment_lbdd::{CostSource, Question};
+use catchment_lbdd::{Cost, CostSource, Offer, Question};
 
 use crate::bound::PER_THOUSANDTH;
 use crate::groups::Groups;
 use crate::instance::{Instance, Solved};
+use crate::relaxation::PER_UNSERVED;
+use crate::table::{Fidelity, Table};
+use crate::task::Proof;
+
+/// The same proof, with multipliers by point.
+pub(crate) fn on_points(
+    instance: &Instance,
+    table: &Table,
+    proof: &Proof,
+    solved: &Solved,
+) -> Proof {
+    let groups = &table.groups;
+    let for_cost = match table.fidelity {
+        Fidelity::Approximate => fitted(instance, groups, &proof.for_cost, solved),
+        _ => copied(groups, &proof.for_cost, highest(&proof.for_cost)),
+    };
+    Proof { for_served: copied(groups, &proof.for_served, PER_UNSERVED), for_cost, ..*proof }
+}
 
 /// Gives each point its group's multiplier, and points in no group that of `others`.
-pub(crate) fn copied(groups: &Groups, by_row: &[f64], others: f64) -> Vec<f64> {
+fn copied(groups: &Groups, by_row: &[f64], others: f64) -> Vec<f64> {
     if by_row.is_empty() {
         return Vec::new();
     }
@@ -15,19 +33,14 @@ pub(crate) fn copied(groups: &Groups, by_row: &[f64], others: f64) -> Vec<f64> {
 }
 
 /// The highest of `multipliers`, which an unserved person must have for a bound to lose nothing.
-pub(crate) fn highest(multipliers: &[f64]) -> f64 {
+fn highest(multipliers: &[f64]) -> f64 {
     multipliers.iter().copied().fold(0.0, f64::max)
 }
 
 /// Places each point's multiplier between its two cheapest priced centers in `solved` as its
 /// group's lies between their means. The bound then loses nothing at those centers, and little at
 /// others.
-pub(crate) fn fitted(
-    instance: &Instance,
-    groups: &Groups,
-    by_row: &[f64],
-    solved: &Solved,
-) -> Vec<f64> {
+fn fitted(instance: &Instance, groups: &Groups, by_row: &[f64], solved: &Solved) -> Vec<f64> {
     let ceiling = highest(by_row);
     let mut multipliers = copied(groups, by_row, ceiling);
     if multipliers.is_empty() {
@@ -63,10 +76,36 @@ pub(crate) fn fitted(
     multipliers
 }
 
-/// The multipliers of the points that have rows in a table of single points.
-pub(crate) fn by_row(singles: &Groups, by_point: &[f64]) -> Vec<f64> {
-    let points = by_point.iter().zip(&singles.of_point);
-    points.filter(|point| point.1.is_some()).map(|point| *point.0).collect()
+/// What each point pays in `solved`. For that one plan, no multipliers prove more.
+pub(crate) fn payments(instance: &Instance, solved: &Solved) -> Vec<f64> {
+    let mut question = Question::new(&[], 1);
+    question.prices.clone_from(&solved.prices);
+    let lists = instance.costs.cheapest(&question, &instance.points());
+    let paid = |offers: &[Offer]| {
+        let offer = offers.first()?;
+        Some(offer.cost() + solved.prices[offer.center().index()]?)
+    };
+    let mut people: Vec<_> = lists.iter().map(paid).zip(instance.amounts).collect();
+    let payments = people.iter().map(|point| point.0).collect::<Vec<_>>();
+    // The cheapest people are the ones served.
+    people.retain(|point| point.0.is_some());
+    people.sort_unstable();
+    let mut left = instance.people - solved.score.unserved;
+    let last_served = people.iter().find(|point| {
+        left -= point.1.milli();
+        left <= 0
+    });
+    let ceiling = last_served.and_then(|point| point.0).unwrap_or_default().max(Cost::ZERO);
+    payments.iter().map(|paid| paid.unwrap_or(ceiling).min(ceiling).milli() as f64).collect()
+}
+
+/// The mean multiplier of each group.
+pub(crate) fn by_row(instance: &Instance, groups: &Groups, by_point: &[f64]) -> Vec<f64> {
+    if by_point.is_empty() {
+        return Vec::new();
+    }
+    let means = groups.means(instance, |point| Some(by_point[point]));
+    means.into_iter().map(Option::unwrap_or_default).collect()
 }
 
 pub(crate) fn in_millionths(multipliers: &[f64]) -> Vec<i64> {

@@ -133,6 +133,30 @@ impl Menu {
         plan.iter().fold(0, |sum, &variant| sum.saturating_add(self.variants[variant].money))
     }
 
+    /// The plan, if each site has just one `allowed` variant.
+    pub fn only_plan(&self, allowed: &[bool]) -> Option<Plan> {
+        let only = |variants: &Vec<usize>| {
+            let mut allowed = variants.iter().copied().filter(|&variant| allowed[variant]);
+            allowed.next().filter(|_| allowed.next().is_none())
+        };
+        self.sites.iter().map(only).collect()
+    }
+
+    /// The `allowed` options whose sites have another allowed variant.
+    pub fn undecided(&self, allowed: &[bool]) -> impl Iterator<Item = usize> {
+        (0..self.options.len()).filter(|&option| {
+            let mut others = self.sites[self.variants[option].site].iter();
+            allowed[option] && others.any(|&other| other != option && allowed[other])
+        })
+    }
+
+    /// Allows nothing but `option` at its site.
+    pub fn decide(&self, option: usize, allowed: &mut [bool]) {
+        for &variant in &self.sites[self.variants[option].site] {
+            allowed[variant] = variant == option;
+        }
+    }
+
     pub fn plan_of(&self, open: &[OptionId]) -> Result<Plan, Error> {
         let mut plan: Plan = (0..self.sites.len()).map(|site| self.empty(site)).collect();
         for option in open.iter().map(|option| option.index()) {

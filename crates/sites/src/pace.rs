@@ -35,6 +35,12 @@ impl<'a> Pace<'a> {
         self
     }
 
+    /// The same, with nobody to hear of plans.
+    pub fn silent(mut self) -> Self {
+        self.control.listener = Control::NONE.listener;
+        self
+    }
+
     pub fn watch(self) -> Watch<'a> {
         self.control.watch
     }

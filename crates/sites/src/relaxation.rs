@@ -263,6 +263,33 @@ impl<'a> Relaxation<'a> {
         self.work += work as u64;
     }
 
+    /// After [`evaluate`](Self::evaluate): the part of `slate` that is near to being selected or has
+    /// had a share, unless that would save little.
+    pub fn core(&mut self, slate: &Slate, shares: &[f64]) -> Option<Slate> {
+        let menu = self.scope.menu;
+        let selection = self.selection.as_ref()?;
+        let options = slate.variants.iter().filter(|&&it| menu.is_option(it)).count();
+        let selected = selection.blend().filter(|it| menu.is_option(it.0)).count();
+        let size = (options / 8).max(3 * selected + 20);
+        if 2 * size > options {
+            return None;
+        }
+        let mut surcharges = selection.surcharges(&self.scope, slate, &self.values);
+        surcharges.retain(|it| menu.is_option(it.0));
+        surcharges.select_nth_unstable_by(size, |a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+        let mut is_near = vec![false; menu.options.len()];
+        surcharges[..size].iter().for_each(|it| is_near[it.0] = true);
+        self.work += 20 * slate.variants.len() as u64;
+        Some(slate.only(&self.scope, |it| !menu.is_option(it) || is_near[it] || shares[it] > 1e-4))
+    }
+
+    /// The listed rows that would earn `option` something under `multipliers`.
+    pub fn tempted(&self, option: usize, multipliers: &[f64]) -> impl Iterator<Item = usize> {
+        let pairs = self.listed[self.column(option)].iter();
+        let pairs = pairs.filter(|pair| f64::from(pair.cost) < multipliers[pair.at as usize]);
+        pairs.map(|pair| pair.at as usize)
+    }
+
     pub fn blend(&self) -> impl Iterator<Item = (usize, f64)> {
         self.selection.iter().flat_map(Selection::blend)
     }

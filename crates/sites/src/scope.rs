@@ -81,9 +81,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Without the plans that have too few places for `people`, as far as the count and a knapsack
-    /// that no budget needs can tell.
-    pub fn serving(&self, people: i64) -> Self {
+    /// Without the plans that open too few sites to have places for `people`.
+    pub fn serving_in_count(&self, people: i64) -> Self {
         let mut lacking = i128::from(people);
         let mut gains = Vec::new();
         for variants in &self.menu.sites {
@@ -106,14 +105,44 @@ impl<'a> Scope<'a> {
         });
         let least = needed.count().max(*self.counted.start());
 
-        let mut scope = self.clone();
-        scope.counted = least..=*self.counted.end();
+        Self { counted: least..=*self.counted.end(), ..self.clone() }
+    }
+
+    /// The same, and unless a budget needs the knapsack, without any plan that has too few places.
+    pub fn serving(&self, people: i64) -> Self {
+        let mut scope = self.serving_in_count(people);
         let is_small = |variant: usize| self.menu.variants[variant].places < people;
         if scope.knapsack.is_none() && (0..self.menu.options.len()).any(is_small) {
             let weights = self.menu.variants.iter().map(|it| -it.places.min(people)).collect();
             scope.knapsack = Some(Knapsack { weights, room: -people });
         }
         scope
+    }
+
+    /// What is left for the sites that are `inside` if the others stay as in `plan`. Those are then
+    /// taken to be empty.
+    pub fn within(&self, plan: &Plan, inside: &[bool]) -> Self {
+        let mut scope = self.clone();
+        let mut outside = Tally::default();
+        for site in (0..plan.len()).filter(|&site| !inside[site]) {
+            outside = self.add(outside, plan[site], 1);
+            let empty = self.menu.empty(site);
+            self.menu.sites[site].iter().for_each(|&it| scope.allowed[it] = it == empty);
+            scope.classes[empty] = Class::Neither;
+        }
+        let counted = outside.counted as usize;
+        scope.counted = self.counted.start().saturating_sub(counted)..=self.counted.end() - counted;
+        scope.closings -= outside.closings as usize;
+        if let Some(knapsack) = &mut scope.knapsack {
+            knapsack.room -= outside.weight as i64;
+        }
+        scope
+    }
+
+    /// A guess at how many variants of a good plan are counted.
+    pub fn likely_count(&self) -> usize {
+        const IF_FREE: usize = 30;
+        IF_FREE.max(*self.counted.start()).min(*self.counted.end())
     }
 
     pub fn weight(&self, variant: usize) -> i64 {

@@ -8,6 +8,7 @@ use crate::bound::Aim;
 use crate::instance::{Instance, Score, Solved};
 use crate::menu::Plan;
 use crate::pace::Allowance;
+use crate::scope::Scope;
 use crate::swaps::Swaps;
 use crate::table::Fidelity;
 
@@ -46,7 +47,7 @@ impl<'a> Scout<'a> {
         self.swaps.trial.key_of(self.best.score)
     }
 
-    pub fn adopt(&mut self, found: &Found) {
+    fn adopt(&mut self, found: &Found) {
         if found.score < self.best.score {
             self.best = found.clone();
         }
@@ -54,17 +55,39 @@ impl<'a> Scout<'a> {
 
     /// Keeps `plan` if it is the best. `on_table` is its score there, if that is known.
     pub fn judge(&mut self, plan: Plan, on_table: Option<Score>) {
-        let score = match (self.swaps.trial.table.fidelity, on_table) {
-            (_, Some(score)) if score >= self.best.score => return,
-            (Fidelity::Approximate, None) => return,
-            (Fidelity::Approximate | Fidelity::Exact, Some(score)) => score,
+        if on_table.is_none_or(|score| score < self.best.score)
+            && let Some(score) = self.true_score(&plan, on_table)
+        {
+            self.adopt(&Found { plan, score });
+        }
+    }
+
+    fn true_score(&mut self, plan: &Plan, on_table: Option<Score>) -> Option<Score> {
+        match (self.swaps.trial.table.fidelity, on_table) {
+            (Fidelity::Approximate, _) | (Fidelity::Exact, Some(_)) => on_table,
             _ => {
-                let solved = self.instance.solve(&plan, self.last_solved.as_ref(), Watch::NONE);
+                let solved = self.instance.solve(plan, self.last_solved.as_ref(), Watch::NONE);
                 self.own_work += WORK_PER_POINT * self.instance.amounts.len() as u64;
-                self.last_solved.insert(solved.expect("the options and costs were checked")).score
+                let solved = solved.expect("the options and costs were checked");
+                Some(self.last_solved.insert(solved).score)
             }
-        };
-        self.adopt(&Found { plan, score });
+        }
+    }
+
+    /// Takes out of the best plan the openings that gain nothing, as far as `scope` allows.
+    pub fn drop_needless(&mut self, scope: &Scope) {
+        let menu = scope.menu;
+        for option in menu.open(&self.best.plan).into_iter().filter(|&it| menu.is_opening(it)) {
+            let mut plan = self.best.plan.clone();
+            plan[menu.variants[option].site] = menu.today_at(option);
+            if scope.allows(&plan)
+                && self.swaps.go_to(&plan, self.best_key() + 1)
+                && let Some(score) = self.true_score(&plan, Some(self.swaps.trial.score()))
+                && score <= self.best.score
+            {
+                self.best = Found { plan, score };
+            }
+        }
     }
 
     fn judge_present(&mut self) {
@@ -100,16 +123,6 @@ impl<'a> Scout<'a> {
             && self.swaps.go_to(plan, self.best_key().saturating_add(margin))
         {
             self.descend(allowance);
-        }
-    }
-
-    /// Searches on from where it last was, or from the best if that is over `tolerance` better.
-    pub fn roam(&mut self, pool: &[usize], tolerance: i128, allowance: Allowance) {
-        if self.swaps.trial.key() > self.best_key() + tolerance {
-            self.swaps.go_to(&self.best.plan, i128::MAX);
-        }
-        if let Some((plan, score)) = self.swaps.roam(pool, self.best_key(), tolerance, allowance) {
-            self.judge(plan, Some(score));
         }
     }
 }

@@ -1,73 +1,52 @@
 //! The search on one table: first for the most people served, then for the least cost.
 //!
 //! Each part raises a bound over all plans, and takes new starts for the local search from it. Then
-//! branching and a roaming local search run side by side, in slices of fixed work, and share their
+//! branching and an [`Improver`] run side by side, in slices of fixed work, and share their
 //! best plan after each. So the result does not depend on which of them is quicker.
+
+use std::ops::Range;
 
 use catchment_lbdd::{Amount, Total};
 
 use crate::Progress;
 use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::Aim;
-use crate::instance::Instance;
+use crate::dive::rounded;
 use crate::pace::{Allowance, Pace};
-use crate::relaxation::{PER_UNSERVED, Relaxation};
+use crate::relaxation::Relaxation;
 use crate::scope::Scope;
 use crate::scout::{Found, Scout};
 use crate::select::Slate;
+use crate::start;
 use crate::swaps::Swaps;
 use crate::table::{Fidelity, Table};
-use crate::terms::UNSERVED;
-use crate::tree::{Bar, Tree, rounded, served_value};
+use crate::task::{Goal, Hints, Improver, Proof, Task};
+use crate::tree::{Bar, Tree, served_value};
 use crate::trial::Trial;
 
+/// Serving the most people comes first, so it may take this many times the work.
+const WORK_FOR_SERVING: u64 = 2;
 const FIRST_SLICE: u64 = 2_000_000;
-const LONGEST_SLICE: u64 = 200_000_000;
+/// Slices double until the work is this many of them.
+const SLICES: u64 = 25;
 /// The ascents over all plans. The first only gives the local search a better start.
 const ASCENTS: [Patience; 3] = [
-    Patience { steps: 40, least_gain: 0.2, stride: 0.1 },
-    Patience { steps: 80, least_gain: 0.05, stride: 0.2 },
-    Patience { steps: 150, least_gain: 0.02, stride: 0.2 },
+    Patience { steps: 60, least_gain: 0.1 },
+    Patience { steps: 80, least_gain: 0.05 },
+    Patience { steps: 150, least_gain: 0.02 },
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
-    /// The most people, at the least cost.
-    Best,
-    MostServed,
-    /// Any plan that serves this many.
-    Serve(i64),
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
-    pub instance: &'a Instance<'a>,
-    pub scope: &'a Scope<'a>,
-    pub goal: Goal,
-    pub gap: f64,
-    pub work: u64,
-}
-
-/// What is proven on a table.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Proof {
-    /// It is more than all the people if no plan meets the minimum loads.
-    pub least_unserved: i64,
-    /// Of the plans that serve as many as the best.
-    pub least_cost: i128,
-    /// By row, the best multipliers over all plans. Each list may be empty.
-    pub for_served: Vec<f64>,
-    pub for_cost: Vec<f64>,
-}
 
 pub(crate) struct Search<'a> {
     task: Task<'a>,
     table: &'a Table,
     pace: Pace<'a>,
     scout: Scout<'a>,
+    improver: Option<Box<dyn Improver + 'a>>,
     pub proof: Proof,
     /// Work that the scout does not count.
     own_work: u64,
+    /// The work at which the present part began and must end.
+    part: Range<u64>,
 }
 
 impl<'a> Search<'a> {
@@ -81,13 +60,13 @@ impl<'a> Search<'a> {
     ) -> Self {
         let table = trial.table;
         let enough = match task.goal {
-            Goal::Best => None,
+            Goal::Best | Goal::Cheaper => None,
             Goal::MostServed => Some(proof.least_unserved),
             Goal::Serve(people) => Some(task.instance.people - people),
         };
-        let swaps = Swaps::new(trial, task.scope.clone(), enough, 1);
+        let swaps = Swaps::new(trial, task.scope.clone(), enough);
         let scout = Scout::new(task.instance, swaps, known);
-        Self { task, table, pace, scout, proof, own_work: 0 }
+        Self { task, table, pace, scout, improver: None, proof, own_work: 0, part: 0..0 }
     }
 
     pub fn best(&self) -> &Found {
@@ -100,27 +79,45 @@ impl<'a> Search<'a> {
         self.scout.swaps.trial.prices()
     }
 
-    fn spent(&self) -> u64 {
+    pub fn spent(&self) -> u64 {
         self.own_work + self.scout.work()
     }
 
-    /// What is left until `share` of the task's work is spent.
-    fn allowance(&self, share: f64) -> Allowance<'a> {
-        let work = ((self.task.work as f64 * share) as u64).saturating_sub(self.spent());
-        Allowance { pace: self.pace, done: self.spent() as f64 / self.task.work as f64, work }
+    /// What is left of the present part's work.
+    fn allowance(&self) -> Allowance<'a> {
+        let work = self.part.end.saturating_sub(self.spent());
+        let done = 1.0 - work as f64 / (self.part.end - self.part.start).max(1) as f64;
+        Allowance { pace: self.pace, done, work }
     }
 
-    pub fn run(&mut self) {
-        self.scout.descend(self.allowance(0.2));
+    fn begin_part(&mut self, work: u64, pace: Pace<'a>) {
+        self.part = self.spent()..self.spent().saturating_add(work);
+        self.pace = pace;
+    }
+
+    pub fn run(&mut self, improver: Option<Box<dyn Improver + 'a>>) {
+        let (pace, work) = (self.pace, self.task.work);
+        self.improver = improver;
+        self.begin_part(work / 5, pace.part(0.0, 0.1));
+        self.scout.descend(self.allowance());
         self.tell();
-        let share = if self.task.goal == Goal::Best { 0.6 } else { 1.0 };
-        self.pursue(Aim::Served, share);
-        while self.task.goal == Goal::Best && self.best().score.short == 0 {
+        let mut done = 0.1;
+        if self.task.goal != Goal::Cheaper && !self.is_done(self.bar(Aim::Served)) {
+            done = if self.task.goal == Goal::Best { 0.7 } else { 1.0 };
+            self.begin_part(work.saturating_mul(WORK_FOR_SERVING), pace.part(0.1, done));
+            self.pursue(Aim::Served);
+        }
+        self.begin_part(work, pace.part(done, 1.0));
+        while matches!(self.task.goal, Goal::Best | Goal::Cheaper) && self.best().score.short == 0 {
             let unserved = self.best().score.unserved;
-            self.pursue(Aim::Cost, 1.0);
-            if self.best().score.unserved == unserved || self.allowance(1.0).is_spent(0) {
+            self.pursue(Aim::Cost);
+            if self.best().score.unserved == unserved || self.allowance().is_spent(0) {
                 break;
             }
+        }
+        if self.task.goal == Goal::Best {
+            self.scout.swaps.go_to(&self.scout.best.plan, i128::MAX);
+            self.scout.drop_needless(self.task.scope);
         }
     }
 
@@ -133,7 +130,6 @@ impl<'a> Search<'a> {
         };
         let grain = match aim {
             Aim::Served => served_value(people_grain),
-            Aim::Cost if self.table.fidelity == Fidelity::Approximate => 1,
             Aim::Cost => instance.cost_grain(),
         };
         Bar { aim, grain, most_unserved }
@@ -172,21 +168,26 @@ impl<'a> Search<'a> {
         is_close || self.proven(bar.aim) > bar.cutoff(bar.aim, score)
     }
 
-    /// Works on one aim until it is settled, or `share` of the task's work is spent.
-    fn pursue(&mut self, aim: Aim, share: f64) {
+    /// Works on one aim until it is settled, or the work is spent.
+    fn pursue(&mut self, aim: Aim) {
         let bar = self.bar(aim);
         if self.is_done(bar) {
             return;
         }
-        let first = self.best().score;
-        let scope = match aim {
-            Aim::Served => self.task.scope.clone(),
-            Aim::Cost => self.task.scope.serving(self.task.instance.people - first.unserved),
+        // In a part of a table, the hub stands for centers whose places are not counted.
+        let has_all_places =
+            self.task.goal != Goal::Cheaper || self.table.columns[self.table.hub().0].is_empty();
+        let scope = match aim == Aim::Cost && has_all_places {
+            true => self.task.scope.serving(self.task.instance.people - self.best().score.unserved),
+            false => self.task.scope.clone(),
         };
         self.scout.swaps.go_to(&self.scout.best.plan, i128::MAX);
         self.scout.swaps.set_scope(scope.clone());
-        let (mut climber, start) = self.climber(&scope, aim);
-        let Some(root) = self.climb_root(&mut climber, start, &scope, bar, share) else { return };
+        let (mut climber, mut start) = self.climber(&scope, aim);
+        if aim == Aim::Cost {
+            start = start::with_coverage(&mut climber, start, &self.proof.for_served);
+        }
+        let Some(root) = self.climb_root(&mut climber, start, &scope, bar) else { return };
         let slate = Slate::new(&scope, &scope.allowed);
         let bounds = climber.bounds_with(&slate, &root.multipliers);
 
@@ -199,7 +200,7 @@ impl<'a> Search<'a> {
         }
         climbers.push((climber, &root.multipliers));
         let tree = Tree::new(scope.clone(), bar, climbers, root.bound);
-        self.branch_and_roam(tree, &scope, bar, &bounds, share);
+        self.branch_and_improve(tree, bar, (&root, &bounds));
     }
 
     fn leaves_reachable_unserved(&self) -> bool {
@@ -213,9 +214,10 @@ impl<'a> Search<'a> {
             Aim::Cost => self.proof.for_cost.clone(),
         };
         if start.is_empty() {
-            start = self.payments(aim);
+            start = start::from_payments(&self.scout.swaps.trial, scope, aim);
         }
         start.resize(self.table.rows.len(), 0.0);
+        // Once the multipliers are right they ask for enough places, without a knapsack's work.
         let mut scope = scope.clone();
         if self.task.scope.knapsack.is_none() {
             scope.knapsack = None;
@@ -224,62 +226,52 @@ impl<'a> Search<'a> {
             Aim::Served => 0,
             Aim::Cost => (self.best().score.unserved - self.table.unreachable).max(0),
         };
-        (Climber::new(Relaxation::new(self.table, scope, aim), spare, &start), start)
-    }
-
-    /// What each row pays in the present plan, with the price of being unserved cut to size.
-    fn payments(&self, aim: Aim) -> Vec<f64> {
-        let seating = &self.scout.swaps.trial.seating;
-        let payments = (0..self.table.rows.len()).map(|row| seating.payment(row));
-        let is_scarce = |price: i64| price > UNSERVED / 2;
-        let plain = |(cost, price): (i64, i64)| if is_scarce(price) { cost } else { cost + price };
-        let dearest = payments.clone().map(plain).fold(1, i64::max);
-        let multiplier = |(cost, price): (i64, i64)| match aim {
-            Aim::Served => f64::from(u8::from(is_scarce(price))) * PER_UNSERVED / 2.0,
-            Aim::Cost if is_scarce(price) => (cost + price - UNSERVED + dearest).max(cost) as f64,
-            Aim::Cost => (cost + price).max(0) as f64,
-        };
-        payments.map(multiplier).collect()
+        (Climber::new(Relaxation::new(self.table, scope, aim), spare), start)
     }
 
     /// Raises the bound over all plans. `None` if there is then no more to do.
     fn climb_root(
         &mut self,
         climber: &mut Climber,
-        mut start: Vec<f64>,
+        start: Vec<f64>,
         scope: &Scope,
         bar: Bar,
-        share: f64,
     ) -> Option<Ascent> {
         let slate = Slate::new(scope, &scope.allowed);
         let unserved = self.best().score.unserved;
         let mut root = None;
+        // Multipliers from merged points are nearly right.
+        let is_close = bar.aim == Aim::Cost && self.proof.least_cost > 0;
+        let mut walk = climber.begin(&slate, start, if is_close { 0.01 } else { 0.1 });
         for (round, patience) in ASCENTS.into_iter().enumerate() {
             let (cutoff, goal) = bar.cutoff_and_goal(bar.aim, self.best().score);
-            let enough = if bar.aim == Aim::Cost { goal * (1.0 - self.task.gap) } else { cutoff };
-            let allowance = self.allowance(share);
+            let enough = match (bar.aim, self.table.fidelity) {
+                (Aim::Cost, _) => cutoff.min(goal * (1.0 - self.task.gap)),
+                // The bound falls on the way to the real points, so it needs a margin.
+                (Aim::Served, Fidelity::Approximate) => goal - bar.grain as f64,
+                (Aim::Served, _) => cutoff,
+            };
+            let allowance = self.allowance();
             let allowance = allowance.at_most(allowance.work / (5 - round as u64) * 2);
             let before = climber.relaxation.work;
             climber.relaxation.trim();
-            let ascent =
-                climber.climb(&slate, start, (cutoff.min(enough), goal), patience, allowance);
+            let ascent = climber.climb(&slate, &mut walk, (enough, goal), patience, allowance);
             self.own_work += climber.relaxation.work - before;
             self.prove(bar, ascent.bound, bar.cutoff(bar.aim, self.best().score));
-            start = ascent.multipliers.clone();
             match bar.aim {
-                Aim::Served => self.proof.for_served = start.clone(),
-                Aim::Cost => self.proof.for_cost = start.clone(),
+                Aim::Served => self.proof.for_served = ascent.multipliers.clone(),
+                Aim::Cost => self.proof.for_cost = ascent.multipliers.clone(),
             }
             if !self.is_done(bar)
                 && !self.pace.is_over()
                 && let Some(plan) = rounded(scope, &scope.allowed, &ascent.shares)
             {
-                let allowance = self.allowance(share);
+                let allowance = self.allowance();
                 self.scout.suggest(&plan, i128::MAX, allowance.at_most(allowance.work / 3));
                 self.tell();
             }
             let is_outdated = bar.aim == Aim::Cost && self.best().score.unserved != unserved;
-            if is_outdated || self.is_done(bar) || self.allowance(share).is_spent(0) {
+            if is_outdated || self.is_done(bar) || self.allowance().is_spent(0) {
                 return None;
             }
             root = Some(ascent);
@@ -287,46 +279,38 @@ impl<'a> Search<'a> {
         root
     }
 
-    /// `bounds` has, for each variant, the root's bound for the plans that have it.
-    fn branch_and_roam(
+    /// `bounds` has, for each variant, the bound of `root` for the plans that have it.
+    fn branch_and_improve(
         &mut self,
         mut tree: Tree<'a>,
-        scope: &Scope<'a>,
         bar: Bar,
-        bounds: &[(usize, f64)],
-        share: f64,
+        (root, bounds): (&Ascent, &[(usize, f64)]),
     ) {
         let unserved = self.best().score.unserved;
-        let root_bound = tree.bound();
-        let mut rover: Option<Scout> = None;
-        let mut slice = FIRST_SLICE;
-        while !self.is_done(bar) && !self.allowance(share).is_spent(0) {
+        let mut improved: Option<Trial> = None;
+        let longest_slice = self.task.work / SLICES + 1;
+        let mut slice = FIRST_SLICE.min(longest_slice);
+        while !self.is_done(bar) && !self.allowance().is_spent(0) {
             let best = self.best().clone();
-            let cutoff = bar.cutoff(bar.aim, best.score);
-            let mut allowed = vec![false; scope.allowed.len()];
-            bounds.iter().for_each(|&(variant, bound)| allowed[variant] = bound <= cutoff as f64);
-            let open_gap = cutoff as f64 - root_bound;
-            let is_likely = |it: &&(usize, f64)| it.1 <= root_bound + open_gap * 0.3;
-            let pool: Vec<usize> = bounds.iter().filter(is_likely).map(|it| it.0).collect();
-            let tolerance = match bar.aim {
-                Aim::Served => open_gap / PER_UNSERVED * UNSERVED as f64,
-                Aim::Cost => open_gap,
-            } * 0.2;
-            if rover.is_none() && slice > 4 * FIRST_SLICE {
-                rover = self.rover(scope);
+            let cutoff = bar.cutoff(bar.aim, best.score) as f64;
+            let mut may_pay = vec![false; self.task.scope.allowed.len()];
+            bounds.iter().for_each(|&(variant, bound)| may_pay[variant] = bound <= cutoff);
+            self.scout.swaps.narrow(&may_pay);
+            let hints =
+                Hints { aim: bar.aim, scope: self.task.scope, may_pay, shares: &root.shares };
+            if self.improver.is_some() && slice >= longest_slice.min(4 * FIRST_SLICE) {
+                self.bring_to_best(&mut improved);
             }
-            self.scout.swaps.narrow(&allowed);
-            let allowance = self.allowance(share);
+            let allowance = self.allowance();
             let before = tree.work();
             let scout = &mut self.scout;
+            let beside = self.improver.as_mut().zip(improved.as_mut());
             rayon::join(
                 || tree.grow(scout, slice, allowance),
                 || {
-                    if let Some(rover) = &mut rover {
-                        rover.adopt(&best);
-                        rover.swaps.narrow(&allowed);
-                        rover.roam(&pool, tolerance as i128, allowance.at_most(slice));
-                    }
+                    beside.map(|(improver, it)| {
+                        improver.improve(it, &hints, allowance.at_most(slice))
+                    })
                 },
             );
             self.own_work += 1 + tree.work() - before;
@@ -335,23 +319,23 @@ impl<'a> Search<'a> {
             if !is_outdated(&self.scout) {
                 self.prove(bar, tree.bound(), bar.cutoff(bar.aim, self.best().score));
             }
-            if let Some(rover) = &rover {
-                self.scout.adopt(&rover.best);
+            if let Some(trial) = improved.as_ref().filter(|trial| trial.plan != best.plan) {
+                self.scout.judge(trial.plan.clone(), Some(trial.score()));
             }
             if is_outdated(&self.scout) {
                 return;
             }
-            slice = (2 * slice).min(LONGEST_SLICE);
+            slice = (2 * slice).min(longest_slice);
         }
     }
 
-    /// A second scout, at the best plan.
-    fn rover(&mut self, scope: &Scope<'a>) -> Option<Scout<'a>> {
-        let prices = self.prices();
-        let best = self.best().clone();
-        let trial = Trial::new(scope.menu, self.table, &best.plan, &prices, self.task.work)?;
-        let swaps = Swaps::new(trial, scope.clone(), self.scout.swaps.enough, 2);
-        Some(Scout::new(self.task.instance, swaps, Some(best)))
+    /// Gives the improver a trial with the best plan, unless its own is as good.
+    fn bring_to_best(&mut self, improved: &mut Option<Trial<'a>>) {
+        if improved.as_ref().is_none_or(|trial| trial.key() > self.scout.best_key()) {
+            let prices = self.prices();
+            let menu = self.task.scope.menu;
+            *improved = Trial::new(menu, self.table, &self.best().plan, &prices, self.task.work);
+        }
     }
 
     fn tell(&self) {

@@ -21,12 +21,26 @@ pub(crate) struct Slate {
 
 impl Slate {
     pub fn new(scope: &Scope, allowed: &[bool]) -> Self {
+        Self::of(scope, scope.menu.sites.iter().map(Vec::as_slice), |variant| allowed[variant])
+    }
+
+    pub fn only(&self, scope: &Scope, is_kept: impl Fn(usize) -> bool) -> Self {
+        Self::of(scope, self.sites(), is_kept)
+    }
+
+    fn of<'a>(
+        scope: &Scope,
+        sites: impl Iterator<Item = &'a [usize]>,
+        is_kept: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut slate = Self { variants: Vec::new(), ends: Vec::new() };
-        for (site, variants) in scope.menu.sites.iter().enumerate() {
+        for variants in sites {
             let start = slate.variants.len();
-            slate.variants.extend(variants.iter().filter(|&&variant| allowed[variant]));
-            let empty = scope.menu.empty(site);
-            if slate.variants[start..] == [empty] && scope.classes[empty] == Class::Neither {
+            slate.variants.extend(variants.iter().filter(|&&variant| is_kept(variant)));
+            if let &[only] = &slate.variants[start..]
+                && !scope.menu.is_option(only)
+                && scope.classes[only] == Class::Neither
+            {
                 slate.variants.pop();
             } else {
                 slate.ends.push(slate.variants.len());

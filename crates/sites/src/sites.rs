@@ -202,10 +202,8 @@ impl<'a> Sites<'a> {
 
 /// About how many centers a plan within `limits` has. It only decides how points are merged.
 fn likely_centers(instance: &Instance, limits: &Limits) -> usize {
-    const IF_FREE: usize = 30;
     let scope = Scope::new(&instance.menu, limits).serving(instance.people);
-    let opened = IF_FREE.max(*scope.counted.start()).min(*scope.counted.end());
-    instance.menu.existing_count() - limits.closed.unwrap_or(0) + opened
+    instance.menu.existing_count() - limits.closed.unwrap_or(0) + scope.likely_count()
 }
 
 /// A smaller number to open, or else a larger number to close, that meets the minimum loads.

@@ -7,9 +7,10 @@ use crate::instance::Solved;
 use crate::pace::Pace;
 use crate::request::Least;
 use crate::scope::{Limits, Scope};
-use crate::search::Goal;
 use crate::select::plan_by;
-use crate::solver::{Brief, Settled, Solver};
+use crate::settled::Settled;
+use crate::solver::{Brief, Solver};
+use crate::task::Goal;
 use crate::threshold::{Bisection, Threshold};
 use crate::{Bounds, Certificate, Choice, Error, OptionId};
 

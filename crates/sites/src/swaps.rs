@@ -2,8 +2,6 @@
 
 use std::collections::{BinaryHeap, VecDeque};
 
-use fastrand::Rng;
-
 use crate::instance::Score;
 use crate::menu::Plan;
 use crate::pace::Allowance;
@@ -13,6 +11,10 @@ use crate::trial::{Mark, Trial};
 /// How many exchanges are solved for one site: with sites near it, and with the best elsewhere.
 const NEAR_TRIES: usize = 4;
 const FAR_TRIES: usize = 2;
+/// The sites near a center are those that tempt this many of its rows.
+const SAMPLED_ROWS: usize = 24;
+/// This many of them are priced, and twice as many of the others.
+const NEAREST: usize = 30;
 
 pub(crate) struct Swaps<'a> {
     pub trial: Trial<'a>,
@@ -25,13 +27,12 @@ pub(crate) struct Swaps<'a> {
     leaders: Vec<usize>,
     is_seen: Vec<bool>,
     /// The search may end once no more people than this are unserved.
-    pub enough: Option<i64>,
-    random: Rng,
+    enough: Option<i64>,
     own_work: u64,
 }
 
 impl<'a> Swaps<'a> {
-    pub fn new(trial: Trial<'a>, scope: Scope<'a>, enough: Option<i64>, seed: u64) -> Self {
+    pub fn new(trial: Trial<'a>, scope: Scope<'a>, enough: Option<i64>) -> Self {
         Self {
             tally: scope.tally(&trial.plan),
             due: VecDeque::new(),
@@ -41,7 +42,6 @@ impl<'a> Swaps<'a> {
             trial,
             scope,
             enough,
-            random: Rng::with_seed(seed),
             own_work: 0,
         }
     }
@@ -66,12 +66,8 @@ impl<'a> Swaps<'a> {
         self.own_work += 2 * plan.len() as u64;
         self.trial.set_all(plan);
         let is_kept = self.keep_if_under(ceiling, &mark);
-        self.commit();
-        is_kept
-    }
-
-    fn commit(&mut self) {
         self.trial.commit();
+        is_kept
     }
 
     /// Settles what was changed since `mark`, or undoes it.
@@ -119,7 +115,7 @@ impl<'a> Swaps<'a> {
                     return;
                 }
                 self.improve_at(site);
-                self.commit();
+                self.trial.commit();
             }
             if self.trial.key() == key {
                 return;
@@ -160,7 +156,7 @@ impl<'a> Swaps<'a> {
                     continue;
                 }
                 if gain > 0 && self.try_change(option) {
-                    self.commit();
+                    self.trial.commit();
                     continue;
                 }
             }
@@ -207,7 +203,7 @@ impl<'a> Swaps<'a> {
         let rows: Vec<u32> = self.trial.seating.members(column).collect();
         let mark = self.trial.mark();
         self.trial.set(first);
-        let seconds = self.seconds(first, &rows, tally, ceiling);
+        let seconds = self.seconds(first, (column, &rows), tally, ceiling);
         let after_first = self.trial.mark();
         for second in seconds {
             self.trial.set(second);
@@ -221,12 +217,19 @@ impl<'a> Swaps<'a> {
         false
     }
 
-    /// The changes that promise most after `first`, which has moved the people of `rows`.
-    fn seconds(&mut self, first: usize, rows: &[u32], tally: Tally, ceiling: i128) -> Vec<usize> {
+    /// The changes that promise most after `first`, which has moved the `rows` of `column`.
+    fn seconds(
+        &mut self,
+        first: usize,
+        (column, rows): (usize, &[u32]),
+        tally: Tally,
+        ceiling: i128,
+    ) -> Vec<usize> {
         let menu = self.scope.menu;
         let mut sites = vec![menu.variants[first].site];
         self.is_seen[sites[0]] = true;
-        for &row in rows.iter().step_by(1 + rows.len() / 24) {
+        let home = self.trial.table.home(column);
+        for &row in home.iter().chain(rows.iter().step_by(1 + rows.len() / SAMPLED_ROWS)) {
             for column in self.trial.seating.tempting(row) {
                 self.own_work += 1;
                 if let Some(&Some(site)) = menu.site_of_column.get(column)
@@ -240,7 +243,9 @@ impl<'a> Swaps<'a> {
             menu.is_option(option) && self.is_change(option) && self.fits(tally, option)
         };
         let near = sites[1..].iter().flat_map(|&site| menu.sites[site].iter().copied());
-        let near: Vec<usize> = near.filter(is_possible).collect();
+        let mut near: Vec<usize> = near.filter(is_possible).collect();
+        let further = near.split_off(NEAREST.min(near.len()));
+        near.extend(further.iter().step_by(1 + further.len() / (2 * NEAREST)));
         let far = self.leaders.iter().copied().filter(|&it| !self.is_seen[menu.variants[it].site]);
         let far: Vec<usize> = far.take(200).filter(is_possible).take(4 * FAR_TRIES).collect();
         sites.iter().for_each(|&site| self.is_seen[site] = false);
@@ -255,86 +260,5 @@ impl<'a> Swaps<'a> {
             seconds.extend(rises.iter().take(tries).map(|rise| rise.1));
         }
         seconds
-    }
-
-    /// Again and again makes a few random changes to variants of `pool`, repairs around them, and
-    /// keeps the result unless it is over `tolerance` worse than the best. Returns the best plan, if
-    /// its key is under `best_key`.
-    pub fn roam(
-        &mut self,
-        pool: &[usize],
-        mut best_key: i128,
-        tolerance: i128,
-        allowance: Allowance,
-    ) -> Option<(Plan, Score)> {
-        let start = self.work();
-        let mut best = None;
-        while self.next_due().is_some() {}
-        while !pool.is_empty() && !self.has_enough() && !allowance.is_spent(self.work() - start) {
-            let (key, tally, mark) = (self.trial.key(), self.tally, self.trial.mark());
-            self.own_work += 50;
-            if self.kick(pool) {
-                while let Some(site) = self.next_due() {
-                    if self.trial.key() != key && self.work() - start < 2 * allowance.work {
-                        self.improve_at(site);
-                    }
-                }
-            }
-            if self.trial.key() < best_key {
-                best_key = self.trial.key();
-                best = Some((self.trial.plan.clone(), self.trial.score()));
-            }
-            let slack = (tolerance as f64 * self.random.f64()) as i128;
-            if self.trial.key() > key.max(best_key + slack) {
-                self.trial.undo(&mark);
-                self.tally = tally;
-            }
-            self.commit();
-        }
-        best
-    }
-
-    /// Changes to one random variant of `pool`, and to others as the counts need.
-    fn kick(&mut self, pool: &[usize]) -> bool {
-        let mark = self.trial.mark();
-        let mut tally = self.tally;
-        let mut changes = 0;
-        let wanted = 1 + self.random.u32(..2);
-        for _ in 0..40 {
-            let is_near = changes > 0 && self.random.u32(..4) > 0;
-            let variant = match is_near {
-                true => self.near_change(&mark),
-                false => Some(pool[self.random.u32(..pool.len() as u32) as usize]),
-            };
-            let Some(variant) = variant.filter(|&it| self.is_change(it)) else { continue };
-            let after = self.scope.changed(tally, self.trial.present(variant), variant);
-            if !self.scope.fits(tally) && !self.scope.fits(after) {
-                continue;
-            }
-            self.trial.set(variant);
-            tally = after;
-            changes += 1;
-            if changes >= wanted && self.scope.fits(tally) {
-                return self.keep_if_under(self.trial_ceiling(), &mark);
-            }
-        }
-        self.trial.undo(&mark);
-        false
-    }
-
-    fn trial_ceiling(&self) -> i128 {
-        i128::MAX
-    }
-
-    /// A random variant at a site that people have left or entered since `mark`, or could.
-    fn near_change(&mut self, mark: &Mark) -> Option<usize> {
-        let menu = self.scope.menu;
-        let mut pick = |items: &[usize]| {
-            (!items.is_empty()).then(|| items[self.random.u32(..items.len() as u32) as usize])
-        };
-        let touched: Vec<usize> = self.trial.touched_since(mark).collect();
-        self.own_work += touched.len() as u64;
-        let site = pick(&touched)?;
-        pick(&menu.sites[site])
     }
 }

@@ -8,13 +8,16 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use catchment_lbdd::{Cost, CostSource, DemandId};
+use catchment_lbdd::{Amount, Cost, CostSource, DemandId};
 use catchment_units::{Cancelled, Watch};
 use rayon::prelude::*;
 
 use crate::groups::Groups;
 use crate::instance::{ANYWHERE, Instance};
 use crate::terms::Terms;
+
+/// A table takes 16 bytes a pair, and its searches up to as much again.
+pub(crate) const MOST_PAIRS: usize = 40_000_000;
 
 /// A row or column, and a cost in thousandths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +32,7 @@ pub(crate) enum Fidelity {
     Exact,
     /// No plan costs more than it really does.
     Optimistic,
-    /// Points are merged.
+    /// Points are merged, or left out.
     Approximate,
 }
 
@@ -45,6 +48,7 @@ pub(crate) struct Table {
     /// The people who are in no row.
     pub unreachable: i64,
     pub fidelity: Fidelity,
+    pub stand_ins: Option<u32>,
     pub pairs: usize,
 }
 
@@ -74,8 +78,8 @@ impl Table {
         let reachable: i64 = people.iter().sum();
         let loads_matter = terms.iter().all(|it| it.limit < instance.people)
             || terms.iter().any(|it| it.min_load > 0);
-        if loads_matter && !hub.is_empty() {
-            let stand_ins = Pair { at: people.len() as u32, cost: 0 };
+        let stand_ins = (loads_matter && !hub.is_empty()).then_some(people.len() as u32);
+        if let Some(stand_ins) = stand_ins.map(|at| Pair { at, cost: 0 }) {
             people.push(reachable);
             hub.push(stand_ins);
             instance.columns.iter().for_each(|column| columns[column.index()].push(stand_ins));
@@ -93,7 +97,44 @@ impl Table {
             terms,
             unreachable: instance.people - reachable,
             fidelity,
+            stand_ins,
         })
+    }
+
+    /// A table with the same columns and other rows, for some of `all_people`.
+    pub fn part(&self, people: Vec<i64>, rows: Vec<Vec<Pair>>, all_people: i64) -> Self {
+        let columns = transposed(&rows, self.columns.len());
+        let mut terms = self.terms.clone();
+        terms[self.hub().1] = Terms::between(0, all_people);
+        Self {
+            groups: Groups::default(),
+            unreachable: all_people - people.iter().sum::<i64>(),
+            people,
+            pairs: rows.iter().map(Vec::len).sum(),
+            rows,
+            columns,
+            terms,
+            fidelity: Fidelity::Approximate,
+            stand_ins: None,
+        }
+    }
+
+    /// The same table, in which the hub takes up no places.
+    pub fn without_stand_ins(mut self) -> Self {
+        if let Some(row) = self.stand_ins.take() {
+            self.rows.pop();
+            let people = self.people.pop().expect("the stand-ins have a row");
+            self.columns.iter_mut().for_each(|column| _ = column.pop_if(|pair| pair.at == row));
+            let hub = self.hub().1;
+            self.terms[hub] = Terms::between(0, people);
+        }
+        self
+    }
+
+    /// The row that costs least at `column`, leaving out the stand-ins.
+    pub fn home(&self, column: usize) -> Option<u32> {
+        let pairs = self.columns[column].iter().filter(|pair| Some(pair.at) != self.stand_ins);
+        pairs.min_by_key(|pair| pair.cost).map(|pair| pair.at)
     }
 
     /// The hub's column, and its place among the terms.
@@ -129,6 +170,10 @@ impl Reader<'_> {
             Some(None) => ANYWHERE,
             Some(Some(horizon)) => Cost::from_milli(horizon.into()),
         };
+        let member =
+            |(group, amount): (&Option<u32>, &Amount)| (group.unwrap_or(0), amount.milli() as f32);
+        let members: Vec<_> =
+            self.groups.of_point.iter().zip(self.instance.amounts).map(member).collect();
         let reach: Vec<Cost> = self.groups.of_point.iter().map(reach_of).collect();
         let used = &self.instance.columns;
         let count = self.instance.costs.center_count();
@@ -144,7 +189,7 @@ impl Reader<'_> {
                 Pair { at: self.groups.of_point[point.index()].expect("it has a reach"), cost }
             };
             columns[used[place].index()].get_or_init(|| match is_merged {
-                true => self.merged(points),
+                true => self.merged(points, &members),
                 false => points.iter().map(single).collect(),
             });
             watch.reached(done.fetch_add(1, Ordering::Relaxed) as f64 / used.len() as f64)
@@ -153,21 +198,26 @@ impl Reader<'_> {
         Ok((columns.collect(), is_clipped.into_inner()))
     }
 
-    fn merged(&self, points: &[(DemandId, Cost)]) -> Vec<Pair> {
-        let mut sums = vec![(0.0, 0); self.groups.len()];
+    /// `members` has each point's group and people, in as little memory as possible.
+    fn merged(&self, points: &[(DemandId, Cost)], members: &[(u32, f32)]) -> Vec<Pair> {
+        let mut sums = vec![(0.0, 0.0, 0); self.groups.len()];
         for &(point, cost) in points {
-            let people = self.instance.amounts[point.index()].milli();
-            let group = self.groups.of_point[point.index()].expect("it has a reach");
-            sums[group as usize].0 += people as f64 * cost.milli() as f64;
-            sums[group as usize].1 += people;
+            let (group, people) = members[point.index()];
+            let sum = &mut sums[group as usize];
+            sum.0 += f64::from(people) * cost.milli() as f64;
+            sum.1 += f64::from(people);
+            sum.2 += 1;
         }
-        let pair = |(group, (sum, people)): (usize, (f64, i64))| {
-            let all = self.groups.people[group];
+        let pair = |(group, (sum, people, count)): (usize, (f64, f64, u32))| {
+            let is_whole = count == self.groups.sizes[group];
+            let all = if is_whole { people } else { self.groups.people[group] as f64 };
             let mean = match self.horizons[group] {
-                _ if people == 0 => return None,
-                Some(horizon) => (sum + (all - people) as f64 * f64::from(horizon)) / all as f64,
-                None if (people as f64) < self.share * all as f64 => return None,
-                None => sum / people as f64,
+                _ if count == 0 => return None,
+                Some(horizon) => (sum + (all - people) * f64::from(horizon)) / all,
+                None if !is_whole && (self.share == 1.0 || people < self.share * all) => {
+                    return None;
+                }
+                None => sum / people,
             };
             Some(Pair { at: group as u32, cost: (mean + 0.5) as u32 })
         };
@@ -177,13 +227,19 @@ impl Reader<'_> {
     }
 }
 
-fn rows(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
+/// Rows from columns, or columns from rows.
+fn transposed(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
     let mut lengths = vec![0; count];
     columns.iter().flatten().for_each(|pair| lengths[pair.at as usize] += 1);
     let mut rows: Vec<Vec<Pair>> = lengths.into_iter().map(Vec::with_capacity).collect();
     for (at, column) in (0..).zip(columns) {
         column.iter().for_each(|pair| rows[pair.at as usize].push(Pair { at, cost: pair.cost }));
     }
+    rows
+}
+
+fn rows(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
+    let mut rows = transposed(columns, count);
     rows.par_iter_mut().for_each(|row| {
         row.sort_unstable_by_key(|pair| u64::from(pair.cost) << 32 | u64::from(pair.at));
     });

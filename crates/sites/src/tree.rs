@@ -1,22 +1,34 @@
 //! Branch and bound. A node is a set of allowed variants. Its bound rules it out, or rules out the
-//! variants whose surcharge is too high, and what is left is split on one variant.
+//! variants whose surcharge is too high, and what is left is split on the count or on one
+//! option.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+use fastrand::Rng;
 
 use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::Aim;
+use crate::dive::{Dive, rounded};
 use crate::instance::Score;
 use crate::menu::Plan;
 use crate::pace::Allowance;
 use crate::relaxation::PER_UNSERVED;
-use crate::scope::Scope;
+use crate::scope::{Class, Scope};
 use crate::scout::Scout;
-use crate::select::{Slate, plan_by};
+use crate::select::Slate;
+use crate::terms::UNSERVED;
 
 /// Once the open nodes hold this many multipliers, new ones share those of the root.
 const MOST_STORED: usize = 100_000_000;
+const PATIENCE: Patience = Patience { steps: 20, least_gain: 0.15 };
+const STRIDE: f64 = 0.2;
+/// The share of the work that goes into dives.
+const DIVE_SHARE: f64 = 0.25;
+/// A dive's plan is improved further if it is worse than the best by less than this share of the gap.
+const MARGIN: f64 = 0.5;
 
 /// What a plan must achieve to be of interest.
 #[derive(Clone, Copy)]
@@ -47,6 +59,12 @@ impl Bar {
         }
     }
 
+    /// A difference of values, as one of the keys of plans.
+    fn in_keys(self, difference: f64) -> i128 {
+        let scale = if self.aim == Aim::Cost { 1.0 } else { UNSERVED as f64 / PER_UNSERVED };
+        (difference * scale) as i128
+    }
+
     pub fn cutoff_and_goal(self, aim: Aim, best: Score) -> (f64, f64) {
         (self.cutoff(aim, best) as f64, self.value(aim, best) as f64)
     }
@@ -56,9 +74,11 @@ pub(crate) fn served_value(unserved: i64) -> i128 {
     i128::from(unserved) * PER_UNSERVED as i128
 }
 
+#[derive(Clone)]
 struct Node {
     bound: f64,
     allowed: Vec<bool>,
+    counted: RangeInclusive<usize>,
     /// For each climber, the multipliers to start from.
     starts: Arc<Vec<Vec<f32>>>,
 }
@@ -94,7 +114,10 @@ pub(crate) struct Tree<'a> {
     next: Option<Node>,
     root_starts: Arc<Vec<Vec<f32>>>,
     own_work: u64,
-    pub nodes: usize,
+    /// The work of diving, and of descending from what dives found.
+    dive_work: u64,
+    random: Rng,
+    nodes: usize,
 }
 
 impl<'a> Tree<'a> {
@@ -107,13 +130,20 @@ impl<'a> Tree<'a> {
     ) -> Self {
         let starts = Arc::new(climbers.iter().map(|climber| stored(climber.1)).collect::<Vec<_>>());
         Self {
-            next: Some(Node { bound, allowed: scope.allowed.clone(), starts: starts.clone() }),
+            next: Some(Node {
+                bound,
+                allowed: scope.allowed.clone(),
+                counted: scope.counted.clone(),
+                starts: starts.clone(),
+            }),
             scope,
             bar,
             climbers: climbers.into_iter().map(|climber| climber.0).collect(),
             open: BinaryHeap::new(),
             root_starts: starts,
             own_work: 0,
+            dive_work: 0,
+            random: Rng::with_seed(1),
             nodes: 0,
         }
     }
@@ -153,33 +183,58 @@ impl<'a> Tree<'a> {
     fn visit(&mut self, mut node: Node, scout: &mut Scout, allowance: Allowance) {
         self.own_work += 20 * node.allowed.len() as u64;
         let mut starts = Vec::new();
-        let mut shares = Vec::new();
+        let mut last = None;
         for index in 0..self.climbers.len() {
-            if let Some(plan) = self.only_plan(&node.allowed) {
+            if let Some(plan) = self.scope.menu.only_plan(&node.allowed) {
                 return self.rule_out(plan, scout);
             }
             let Some(ascent) = self.tighten(index, &mut node, scout.best.score, allowance) else {
                 return;
             };
             starts.push(stored(&ascent.multipliers));
-            shares = ascent.shares;
+            last = Some(ascent);
         }
-        if let Some(plan) = self.only_plan(&node.allowed) {
+        if let Some(plan) = self.scope.menu.only_plan(&node.allowed) {
             return self.rule_out(plan, scout);
         }
-        if let Some(plan) = rounded(&self.scope, &node.allowed, &shares) {
-            let margin = match self.bar.aim {
-                Aim::Cost => {
-                    ((scout.best.score.cost as f64 - self.bound().min(node.bound)) * 0.5) as i128
-                }
-                Aim::Served => 0,
-            };
-            scout.suggest(&plan, margin, allowance);
-        }
+        let ascent = last.expect("there is a climber");
+        self.look_for_plan(&node, &ascent, scout, allowance);
         let size: usize = starts.iter().map(Vec::len).sum();
         let has_room = self.open.len() * size < MOST_STORED;
         node.starts = if has_room { Arc::new(starts) } else { self.root_starts.clone() };
-        self.split(node, &shares);
+        if !self.split_on_count(&node, &ascent.shares) {
+            self.split(node, &ascent.shares);
+        }
+    }
+
+    /// Dives from `node` if dives have had less than their share of the work, or else rounds.
+    fn look_for_plan(
+        &mut self,
+        node: &Node,
+        ascent: &Ascent,
+        scout: &mut Scout,
+        allowance: Allowance,
+    ) {
+        let goal = self.bar.value(self.bar.aim, scout.best.score) as f64;
+        let margin = (goal - self.bound().min(node.bound)) * MARGIN;
+        let margin = self.bar.in_keys(margin);
+        let before = self.work() + scout.work();
+        if self.dive_work as f64 > DIVE_SHARE * self.work() as f64 {
+            if let Some(plan) = rounded(&self.scope, &node.allowed, &ascent.shares) {
+                scout.suggest(&plan, 0, allowance);
+            }
+            return;
+        }
+        let dive = Dive {
+            allowed: node.allowed.clone(),
+            multipliers: ascent.multipliers.clone(),
+            shares: ascent.shares.clone(),
+        };
+        let climber = self.climbers.last_mut().expect("there is a climber");
+        if let Some(plan) = dive.run(&self.scope, climber, goal, &mut self.random, allowance) {
+            scout.suggest(&plan, margin, allowance);
+        }
+        self.dive_work += self.work() + scout.work() - before;
     }
 
     fn rule_out(&self, plan: Plan, scout: &mut Scout) {
@@ -197,15 +252,16 @@ impl<'a> Tree<'a> {
         allowance: Allowance,
     ) -> Option<Ascent> {
         let climber = &mut self.climbers[index];
+        climber.relaxation.scope.counted = node.counted.clone();
         let aim = climber.relaxation.aim;
         let (cutoff, goal) = self.bar.cutoff_and_goal(aim, best);
         let slate = Slate::new(&self.scope, &node.allowed);
         let start = node.starts[index].iter().map(|&it| f64::from(it)).collect();
-        let patience = Patience { steps: 30, least_gain: 0.1, stride: 0.5 };
         if self.nodes % 16 == 1 {
             climber.relaxation.trim();
         }
-        let ascent = climber.climb(&slate, start, (cutoff, goal), patience, allowance);
+        let mut walk = climber.begin(&slate, start, STRIDE);
+        let ascent = climber.climb(&slate, &mut walk, (cutoff, goal), PATIENCE, allowance);
         if ascent.bound > cutoff {
             return None;
         }
@@ -219,35 +275,33 @@ impl<'a> Tree<'a> {
         slate.sites().all(is_possible).then_some(ascent)
     }
 
-    fn only_plan(&self, allowed: &[bool]) -> Option<Plan> {
-        let only = |variants: &Vec<usize>| {
-            let mut allowed = variants.iter().copied().filter(|&variant| allowed[variant]);
-            allowed.next().filter(|_| allowed.next().is_none())
-        };
-        self.scope.menu.sites.iter().map(only).collect()
+    /// Splits on the count, if the shares come to no whole number of sites.
+    fn split_on_count(&mut self, node: &Node, shares: &[f64]) -> bool {
+        let counted = shares.iter().zip(&self.scope.classes).filter(|it| *it.1 == Class::Counted);
+        let count: f64 = counted.map(|it| it.0).sum();
+        let below = count as usize;
+        let is_between = (0.1..0.9).contains(&(count - below as f64))
+            && node.counted.contains(&below)
+            && node.counted.contains(&(below + 1));
+        if is_between {
+            self.open.push(Node { counted: below + 1..=*node.counted.end(), ..node.clone() });
+            self.next = Some(Node { counted: *node.counted.start()..=below, ..node.clone() });
+        }
+        is_between
     }
 
     /// Splits on the option whose share is the least decided.
     fn split(&mut self, node: Node, shares: &[f64]) {
         let menu = self.scope.menu;
-        let is_free = |&option: &usize| {
-            let mut others = menu.sites[menu.variants[option].site].iter();
-            node.allowed[option] && others.any(|&it| it != option && node.allowed[it])
-        };
-        let middle = 0.5;
-        let doubt =
-            |option: usize| (shares[option] / middle).min((1.0 - shares[option]) / (1.0 - middle));
-        let free = (0..menu.options.len()).filter(is_free);
+        let doubt = |option: usize| shares[option].min(1.0 - shares[option]);
+        let free = menu.undecided(&node.allowed);
         let option =
             free.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))).expect("a site is undecided");
 
-        let mut without =
-            Node { allowed: node.allowed.clone(), starts: node.starts.clone(), ..node };
+        let mut without = node.clone();
         without.allowed[option] = false;
         let mut with = node;
-        for &variant in &menu.sites[menu.variants[option].site] {
-            with.allowed[variant] = variant == option;
-        }
+        menu.decide(option, &mut with.allowed);
         self.open.push(without);
         self.next = Some(with);
     }
@@ -255,9 +309,4 @@ impl<'a> Tree<'a> {
 
 fn stored(multipliers: &[f64]) -> Vec<f32> {
     multipliers.iter().map(|&multiplier| multiplier as f32).collect()
-}
-
-/// An allowed plan whose variants have high `shares`.
-pub(crate) fn rounded(scope: &Scope, allowed: &[bool], shares: &[f64]) -> Option<Plan> {
-    plan_by(scope, allowed, &shares.iter().map(|share| -share).collect::<Vec<_>>())
 }

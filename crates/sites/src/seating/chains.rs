@@ -119,7 +119,7 @@ impl Chains {
             for &to in state.near[row as usize].iter().chain([&state.nowhere()]) {
                 self.label(state, to.at, base + state.priced(to), Some(Arc { row, from, to }));
             }
-            state.work += 3 + state.near[row as usize].len() as u64;
+            state.work += 4 + 2 * state.near[row as usize].len() as u64;
             while let Some(to) = state.list_next(row, self.radius - base) {
                 if state.stands[to.at as usize].terms.is_some() {
                     self.label(state, to.at, base + state.priced(to), Some(Arc { row, from, to }));
@@ -143,7 +143,7 @@ impl Chains {
                 }
             }
         }
-        state.work += 20 + 2 * pairs.len() as u64;
+        state.work += 20 + 3 * pairs.len() as u64;
     }
 
     fn move_prices(&self, state: &mut State) {

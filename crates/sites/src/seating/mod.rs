@@ -5,9 +5,11 @@
 //! cost throughout, and only rises. So a trial is given up as soon as it cannot pay, and undone.
 
 mod chains;
+mod reprice;
 mod state;
 
 use chains::Chains;
+use reprice::{is_worth_repricing, price_of, reprice};
 use state::{Stand, State};
 
 use crate::table::{Pair, Table};
@@ -38,7 +40,7 @@ impl<'a> Seating<'a> {
             columns.push(column);
         }
         for (row, &people) in (0..).zip(&table.people) {
-            let seat = state.cheapest(row);
+            let seat = state.cheapest_but(row, None);
             state.enter(row, seat, people);
         }
         for column in columns {
@@ -85,6 +87,30 @@ impl<'a> Seating<'a> {
         (seat.cost.into(), self.price(seat.at as usize))
     }
 
+    /// The columns at which `row` has people, and how many. The unserved are after the last.
+    pub fn parcels(&self, row: u32) -> impl Iterator<Item = (usize, i64)> {
+        self.state.parcels[row as usize].iter().map(|it| (it.seat.at as usize, it.people))
+    }
+
+    /// What `row` would pay at its nearest open column other than `column`.
+    pub fn next_best(&self, row: u32, column: usize) -> Option<i64> {
+        let is_open = |pair: &&Pair| self.state.stands[pair.at as usize].terms.is_some();
+        let mut open = self.state.table.rows[row as usize].iter().filter(is_open);
+        open.find(|pair| pair.at as usize != column).map(|&pair| self.state.priced(pair))
+    }
+
+    /// Whether `column` is open, and takes more people at no price.
+    pub fn is_free(&self, column: usize) -> bool {
+        let Stand { terms, price, load, .. } = self.state.stands[column];
+        terms.is_some_and(|terms| price == 0 && load < terms.capacity)
+    }
+
+    /// The rows that cost less at `column` than they pay.
+    pub fn tempted(&self, column: usize) -> impl Iterator<Item = u32> {
+        let pairs = self.state.listed[column].iter();
+        pairs.filter(|pair| i64::from(pair.cost) < self.state.paid(pair.at)).map(|pair| pair.at)
+    }
+
     pub fn members(&self, column: usize) -> impl ExactSizeIterator<Item = u32> {
         self.state.members[column].iter().map(|member| member.at)
     }
@@ -126,31 +152,18 @@ impl<'a> Seating<'a> {
 
     /// Opens a closed column at the price that fills it best.
     pub fn open(&mut self, column: usize, terms: &'a Terms) {
-        let Filling { whole, part, load } = self.fill(column, terms);
-        let next_gain = self.items.get(whole).map(|item| item.gain);
-        let price = match next_gain {
-            Some(gain) if part > 0 => gain,
-            _ => {
-                let last_rate = terms.below(load).map_or(-SHORT, |step| step.rate);
-                let floor = if terms.min_load > 0 { last_rate } else { last_rate.max(0) };
-                next_gain.map_or(floor, |gain| gain.max(floor))
-            }
-        };
-        let state = &mut self.state;
-        state.set_stand(column, Stand { terms: Some(terms), price, load: 0, intake: load });
-        for item in &self.items[..whole] {
-            let to = Pair { at: column as u32, cost: (state.paid(item.point) - item.gain) as u32 };
-            for parcel in state.parcels[item.point as usize].clone() {
-                state.transfer(item.point, parcel.seat, to, parcel.people);
-            }
-        }
+        let filling = self.fill(column, terms);
+        let price = price_of(terms, &self.items, filling, filling.load);
+        let stand = Stand { terms: Some(terms), price, load: 0, intake: filling.load };
+        self.state.set_stand(column, stand);
+        self.state.take_rows(column, &self.items[..filling.whole]);
     }
 
     pub fn close(&mut self, column: usize) {
         let state = &mut self.state;
         state.set_stand(column, Stand { load: state.stands[column].load, ..Stand::default() });
         while let Some(&Pair { at: row, cost }) = state.members[column].last() {
-            let (from, to) = (Pair { at: column as u32, cost }, state.cheapest(row));
+            let (from, to) = (Pair { at: column as u32, cost }, state.cheapest_but(row, None));
             state.transfer(row, from, to, state.people_at(row, from.at));
         }
     }
@@ -160,6 +173,7 @@ impl<'a> Seating<'a> {
     pub fn settle(&mut self, ceiling: i128, work: u64) -> bool {
         const FAR: i64 = 1 << 61;
         let last_work = self.state.work.saturating_add(work);
+        self.reprice_in_rounds(ceiling);
         while let Some(&column) = self.state.unsettled.last() {
             let stand = self.state.stands[column as usize];
             if stand.load == stand.intake {
@@ -177,6 +191,28 @@ impl<'a> Seating<'a> {
             }
         }
         self.value() < ceiling
+    }
+
+    fn reprice_in_rounds(&mut self, ceiling: i128) {
+        const ROUNDS: usize = 12;
+        for _ in 0..ROUNDS {
+            let state = &mut self.state;
+            if !state.unsettled.iter().any(|&it| is_worth_repricing(state, it as usize)) {
+                return;
+            }
+            let before = state.value;
+            state.unsettled.sort_unstable();
+            state.unsettled.dedup();
+            for place in 0..state.unsettled.len() {
+                let column = state.unsettled[place] as usize;
+                if state.value < ceiling && is_worth_repricing(state, column) {
+                    reprice(state, column, &mut self.items);
+                }
+            }
+            if state.value == before {
+                return;
+            }
+        }
     }
 
     pub fn mark(&self) -> Mark {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::table::{Pair, Table};
-use crate::terms::{SHORT, Terms, UNSERVED};
+use crate::terms::{Item, SHORT, Terms, UNSERVED};
 
 /// A column's center. Its price always lies between its rates around `intake`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -129,17 +129,17 @@ impl<'a> State<'a> {
         Some(pair)
     }
 
-    pub fn cheapest(&mut self, row: u32) -> Pair {
+    pub fn cheapest_but(&mut self, row: u32, column: Option<u32>) -> Pair {
         let mut best = self.nowhere();
         for &seat in &self.near[row as usize] {
-            if self.priced(seat) < self.priced(best) {
+            if self.priced(seat) < self.priced(best) && Some(seat.at) != column {
                 best = seat;
             }
         }
         self.work += 4 + self.near[row as usize].len() as u64;
         while let Some(seat) = self.list_next(row, self.priced(best)) {
             let is_open = self.stands[seat.at as usize].terms.is_some();
-            if is_open && self.priced(seat) < self.priced(best) {
+            if is_open && self.priced(seat) < self.priced(best) && Some(seat.at) != column {
                 best = seat;
             }
         }
@@ -194,6 +194,18 @@ impl<'a> State<'a> {
         for column in [from.at, to.at] {
             if self.unsettled.iter().rev().take(4).all(|&known| known != column) {
                 self.unsettled.push(column);
+            }
+        }
+    }
+
+    /// Moves the rows of `items` to `column`. A gain is what a row pays now less its cost there.
+    pub fn take_rows(&mut self, column: usize, items: &[Item<i64>]) {
+        for item in items {
+            let to = Pair { at: column as u32, cost: (self.paid(item.point) - item.gain) as u32 };
+            for parcel in self.parcels[item.point as usize].clone() {
+                if parcel.seat != to {
+                    self.transfer(item.point, parcel.seat, to, parcel.people);
+                }
             }
         }
     }

@@ -40,7 +40,7 @@ impl Town {
         }
     }
 
-    pub fn all_picks(&self) -> Vec<Pick> {
+    fn all_picks(&self) -> Vec<Pick> {
         let mut sites: BTreeMap<usize, Vec<Option<OptionId>>> = BTreeMap::new();
         for (index, option) in self.options.iter().enumerate() {
             sites.entry(option.site).or_insert(vec![None]).push(Some(OptionId::new(index)));

@@ -1,27 +1,26 @@
 //! Every kind of question, against brute force.
 
-use std::collections::BTreeMap;
-
 use catchment_lbdd::{Amount, Cost};
-use catchment_sites::{Choice, Control, Error, Question};
+use catchment_sites::{Choice, Control, Error, Question, Role};
 use fastrand::Rng;
 
 use crate::brute::{Figures, Pick, best};
 use crate::town::{Town, seeds};
 
 /// The right answer: its count, money or limit if one is to be least, and its figures.
-type Right = (i64, Figures);
+pub type Right = (i64, Figures);
 
 fn share_of(town: &Town, share: f64) -> Amount {
     Amount::from_milli((town.people().milli() * (share * 100.0).round() as i64 + 99) / 100)
 }
 
 fn size_of(town: &Town, pick: &Pick) -> i64 {
-    let costs_money = town.all_picks().iter().any(|pick| pick.spent > Cost::ZERO);
+    let mut candidates = town.options.iter().filter(|it| !matches!(it.role, Role::Existing { .. }));
+    let costs_money = candidates.any(|option| option.build_cost > Cost::ZERO);
     if costs_money { pick.spent.milli() } else { pick.opened.len() as i64 }
 }
 
-fn right_answer(town: &Town, question: &Question) -> Option<Right> {
+pub fn right_answer(town: &Town, question: &Question) -> Option<Right> {
     let picks = town.picks(question);
     let best_within = |limit| best(picks.iter().filter_map(|pick| town.figures(pick, limit)));
     if let Some(share) = question.serve {
@@ -41,7 +40,7 @@ fn right_answer(town: &Town, question: &Question) -> Option<Right> {
 }
 
 /// Checks the figures and bounds of a choice, and returns what it achieves.
-fn check_choice(town: &Town, question: &Question, choice: &Choice, right: Right) -> Right {
+pub fn check_choice(town: &Town, question: &Question, choice: &Choice, right: Right) -> Right {
     let picks = town.picks(question);
     let pick = picks.iter().find(|pick| pick.open == choice.open).expect("the choice is allowed");
     assert_eq!((&choice.opened, &choice.closed), (&pick.opened, &pick.closed));
@@ -61,6 +60,20 @@ fn check_choice(town: &Town, question: &Question, choice: &Choice, right: Right)
     let achieved = (size.or(choice.longest_trip.map(Cost::milli)).unwrap_or(0), figures);
     assert!(!choice.optimal || achieved == right, "false praise");
     achieved
+}
+
+fn check_nothing_is_needless(town: &Town, question: &Question, choice: &Choice) {
+    let is_one_fewer = |pick: &&Pick| {
+        pick.closed == choice.closed
+            && pick.opened.len() + 1 == choice.opened.len()
+            && pick.opened.iter().all(|option| choice.opened.contains(option))
+    };
+    for pick in town.picks(question).iter().filter(is_one_fewer) {
+        assert_ne!(
+            town.figures(pick, choice.longest_trip),
+            Some((choice.served, choice.objective))
+        );
+    }
 }
 
 fn check_refusal(town: &Town, question: &Question, error: &Error) {
@@ -97,7 +110,8 @@ fn check_refusal(town: &Town, question: &Question, error: &Error) {
 
 /// Asks each town a question from `make`, with full effort and with next to none.
 fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut Question)) {
-    let mut outcomes: BTreeMap<&str, u64> = BTreeMap::new();
+    let mut answered = 0;
+    let mut unproven = 0;
     for seed in seeds(count) {
         println!("seed {seed}");
         let mut random = Rng::with_seed(seed);
@@ -116,9 +130,10 @@ fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut Question)) {
         let right = right.expect("there is an answer");
         check_choice(&town, &question, &answer.choice, right);
         assert!(answer.choice.optimal && answer.choice.gap == 0.0, "{:?}", answer.choice);
-        *outcomes.entry("answered").or_default() += 1;
+        check_nothing_is_needless(&town, &question, &answer.choice);
+        answered += 1;
 
-        question.effort = [1e-9, 3e-7, 3e-6][random.usize(..3)];
+        question.effort = [1e-9, 1e-5, 1e-4][random.usize(..3)];
         for answer in [answer].into_iter().chain(sites.choose(&question, Control::NONE).ok()) {
             let Choice { ref open, served, longest_trip, .. } = answer.choice;
             let checked = sites.check(&question, open, served, longest_trip, &answer.certificate);
@@ -127,10 +142,10 @@ fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut Question)) {
             let mut certified = answer.choice.clone();
             certified.bounds = answer.certified;
             check_choice(&town, &question, &certified, right);
-            *outcomes.entry("unproven").or_default() += u64::from(!answer.choice.optimal);
+            unproven += u64::from(!answer.choice.optimal);
         }
     }
-    assert!(outcomes["answered"] > count / 4 && outcomes["unproven"] > 0, "{outcomes:?}");
+    assert!(answered > count / 4 && unproven > 0, "{answered} {unproven}");
 }
 
 fn counts(random: &mut Rng, question: &mut Question) {

@@ -33,6 +33,24 @@ impl Town {
         town
     }
 
+    /// Homes and sites on a plane, all of the sites new and alike.
+    pub fn flat(random: &mut Rng, points: usize, sites: usize, terms: &Center) -> Self {
+        let mut place = |_| [random.i64(0..100_000), random.i64(0..100_000)];
+        let homes: Vec<_> = (0..points).map(&mut place).collect();
+        let places: Vec<_> = (0..sites).map(place).collect();
+        let costs = CostMatrix::from_fn(points, sites, |point, site| {
+            let ([x, y], [u, v]) = (homes[point.index()], places[site.index()]);
+            Some(Cost::from_milli(((x - u).pow(2) + (y - v).pow(2)).isqrt()))
+        });
+        let option = |column| SiteOption::new(column, terms.clone(), Role::New);
+        Self {
+            amounts: (0..points).map(|_| Amount::whole(random.i64(0..5))).collect(),
+            costs: costs.unwrap(),
+            rules: Rules::default(),
+            options: CenterId::all(sites).map(option).collect(),
+        }
+    }
+
     fn add_options(&mut self, random: &mut Rng, people_unit: i64, cost_unit: i64) {
         let [has_min_loads, has_fixed_costs, has_build_costs, is_hard] =
             [3, 2, 2, 4].map(|odds| random.u8(..odds) == 0);
