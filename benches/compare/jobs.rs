@@ -17,16 +17,21 @@ fn text(path: &Path) -> &str {
     path.to_str().expect("the checkout's path is UTF-8")
 }
 
-fn result(name: &str) -> Outcome<Value> {
+pub fn result(name: &str) -> Outcome<Value> {
     Ok(serde_json::from_str(&std::fs::read_to_string(in_work_folder("run").join(name))?)?)
 }
 
-fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
+/// The median time of `command` on the map's schools, and its peak memory.
+pub fn run(command: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
     let out = in_work_folder("run");
     let args =
-        [&["zones", text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options]
+        [&[command, text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options]
             .concat();
-    let measured = time_and_memory(runs, env!("CARGO_BIN_EXE_catchment"), &args)?;
+    time_and_memory(runs, env!("CARGO_BIN_EXE_catchment"), &args)
+}
+
+pub fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
+    let measured = run("zones", runs, map, options)?;
     if result("summary.json")?["optimal"] == true {
         Ok(measured)
     } else {
@@ -70,7 +75,7 @@ fn beside_osmium(runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration>
     Ok(time)
 }
 
-fn on_the_island<T>(measure: impl FnOnce(&Path, &[&str]) -> T) -> T {
+pub fn on_the_island<T>(measure: impl FnOnce(&Path, &[&str]) -> T) -> T {
     let boundary = in_repository("data/boundary.geojson");
     let options = [
         "--boundary",

@@ -9,6 +9,7 @@ mod instances;
 mod jobs;
 mod measure;
 mod python;
+mod sites;
 mod solver;
 mod tiles;
 mod updates;
@@ -32,6 +33,9 @@ const PARTS: &[Part] = &[
     ("district", jobs::district),
     ("country", jobs::country),
     ("contiguous", contiguous::beside_highs),
+    ("sites", sites::on_the_island),
+    ("mip", sites::beside_highs),
+    ("million", sites::among_a_million),
 ];
 
 fn main() -> Outcome {

@@ -1,0 +1,132 @@
+//! Choosing sites: on the island's homes, among a million points, and beside HiGHS.
+
+use std::fmt::Write;
+
+use catchment_lbdd::{Amount, Center, CenterId, Cost, CostSource, DemandId, Penalty, Rules};
+use catchment_sites::{Answer, Control, Question, Role, SiteOption, Sites};
+
+use crate::instances::{Island, Siting};
+use crate::measure::{answer_of, header, in_work_folder, median_of, python, ratio, row, shown};
+use crate::{Outcome, jobs};
+
+fn percent(share: f64) -> String {
+    format!("{:.2}%", 100.0 * share)
+}
+
+/// The whole command, beside the whole `zones` job.
+pub fn on_the_island() -> Outcome {
+    let (zones, _) = jobs::on_the_island(|map, options| jobs::zones(5, map, options))?;
+    let (time, memory) = jobs::on_the_island(|map, options| {
+        jobs::run("sites", 3, map, &[options, &["--open", "5"]].concat())
+    })?;
+    let gap = jobs::result("summary.json")?["sites"]["gap"].as_f64().ok_or("no gap")?;
+    header(&["sites --open 5", "Peak memory", "Gap", "zones", "Ratio"]);
+    row(&[shown(time), format!("{memory:.0} MB"), percent(gap), shown(zones), ratio(time, zones)]);
+    Ok(())
+}
+
+/// Options with equal terms, of which the first `existing` exist.
+fn options(terms: &Center, count: usize, existing: usize) -> Vec<SiteOption> {
+    let option = |column: CenterId| {
+        let exists = column.index() < existing;
+        let role = if exists { Role::Existing { keep: false } } else { Role::New };
+        SiteOption::new(column, terms.clone(), role)
+    };
+    CenterId::all(count).map(option).collect()
+}
+
+/// Terms with which `centers` have a tenth more places than there are people.
+fn roomy(amounts: &[Amount], centers: usize) -> Center {
+    let people: Amount = amounts.iter().copied().sum();
+    let capacity = Amount::whole(people.milli() / 1000 * 11 / 10 / centers as i64);
+    Center::new(capacity, Penalty::constant(Cost::whole(30)))
+}
+
+fn question(open: usize, close: usize) -> Question {
+    let mut question = Question::default();
+    question.open = Some(open..=open);
+    question.close = Some(close..=close);
+    question
+}
+
+/// The most memory that this process has had, in megabytes.
+fn peak_memory() -> Outcome<f64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    let kilobytes: f64 = line.ok_or("no VmHWM")?.trim_end_matches("kB").trim().parse()?;
+    Ok(kilobytes * 1024.0 / 1e6)
+}
+
+/// Run it alone, since its memory is that of the whole process.
+pub fn among_a_million() -> Outcome {
+    let (points, candidates, open) = (1_000_000, 20_000, 100);
+    let town = Island::read()?.town(points, candidates, Siting::Scattered);
+    let options = options(&roomy(&town.amounts, open), candidates, 0);
+    let (rules, question) = (Rules::default(), question(open, 0));
+    let (trips, roads_time) = median_of(1, || town.trips());
+    let sites = Sites::new(&town.amounts, &trips, &rules, options)?;
+    let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
+    let Answer { choice, certificate, certified, .. } = answer?;
+    let (checked, check_time) =
+        median_of(1, || sites.check(&question, &choice.open, choice.served, None, &certificate));
+    if checked?.bounds != certified {
+        return Err("the certificate proves other bounds".into());
+    }
+    header(&["Points", "Sites", "Choice", "Gap", "Check", "Peak memory"]);
+    row(&[
+        points.to_string(),
+        format!("{open} of {candidates}"),
+        shown(roads_time + time),
+        percent(choice.gap),
+        shown(check_time),
+        format!("{:.0} MB", peak_memory()?),
+    ]);
+    Ok(())
+}
+
+pub fn beside_highs() -> Outcome {
+    let (points, existing, columns) = (400, 30, 150);
+    let mut town = Island::read()?.town(points, columns, Siting::AmongHomes);
+    town.amounts.iter_mut().for_each(|amount| *amount = Amount::from_milli(10 * amount.milli()));
+    let (costs, terms) = (town.trips().matrix()?, roomy(&town.amounts, existing));
+    let mut table = String::new();
+    for (point, amount) in DemandId::all(points).zip(&town.amounts) {
+        write!(table, "{amount}")?;
+        for offer in costs.look_up(point).unwrap_or_default() {
+            write!(table, " {}", offer.cost())?;
+        }
+        writeln!(table)?;
+    }
+    let file = in_work_folder("sites.txt");
+    std::fs::write(&file, table)?;
+
+    header(&["Open", "Close", "Choice", "Gap", "Above HiGHS", "HiGHS", "Lead"]);
+    for (open, close) in [(3, 0), (10, 0), (0, 5), (4, 6)] {
+        let (answer, time) = median_of(5, || {
+            Sites::new(
+                &town.amounts,
+                &costs,
+                &Rules::default(),
+                options(&terms, columns, existing),
+            )?
+            .choose(&question(open, close), Control::NONE)
+        });
+        let choice = answer?.choice;
+        let mut highs = python("highs_sites.py");
+        highs.arg(&file).args([terms.capacity.to_string(), terms.penalty.to_string()]);
+        let (best, peer) = answer_of(highs.args([existing, open, close].map(|it| it.to_string())))?;
+        if choice.bounds.objective.micro() as f64 > best as f64 * (1.0 + 1e-6) {
+            return Err("the bound is above the plan of HiGHS".into());
+        }
+        row(&[
+            open.to_string(),
+            close.to_string(),
+            shown(time),
+            percent(choice.gap),
+            percent(choice.objective.micro() as f64 / best as f64 - 1.0),
+            shown(peer),
+            ratio(peer, time),
+        ]);
+    }
+    Ok(())
+}
