@@ -18,6 +18,10 @@ const SAMPLED: usize = 8;
 /// Figures from a table that is not exact are solved again on the real costs, as long as that comes
 /// to no more points than this in all.
 const POINTS_TO_SOLVE: usize = 1_000_000;
+/// Merging blurs who is within a limit on trips, so then runners-up may take this many.
+const POINTS_TO_SOLVE_WITH_LIMIT: usize = 4_000_000;
+/// Whatever the size, this many runners-up that seem to beat the plan are solved.
+const CHALLENGERS: usize = 4;
 
 pub(crate) struct Explainer<'a> {
     pub instance: &'a Instance<'a>,
@@ -30,12 +34,13 @@ struct Difference {
     variants: Vec<usize>,
     unserved: i64,
     cost: i128,
+    is_exact: bool,
 }
 
 impl Difference {
-    fn new(variants: Vec<usize>, before: Score, after: Score) -> Option<Self> {
+    fn new(variants: Vec<usize>, before: Score, after: Score, is_exact: bool) -> Option<Self> {
         let (unserved, cost) = (after.unserved - before.unserved, after.cost - before.cost);
-        (after.short == 0).then_some(Self { variants, unserved, cost })
+        (after.short == 0).then_some(Self { variants, unserved, cost, is_exact })
     }
 }
 
@@ -67,8 +72,16 @@ impl Explainer<'_> {
                 WORK / changes.len() as u64,
             ));
         }
-        let is_exact = self.table.fidelity == Fidelity::Exact
-            || self.solve_again(&mut lists, watch.part(0.5, 1.0))?;
+        let mut figures: Vec<_> = lists.iter().flatten().map(|it| (it.unserved, it.cost)).collect();
+        let has_limit = self.instance.rules.max_cost().is_some();
+        let points = if has_limit { POINTS_TO_SOLVE_WITH_LIMIT } else { POINTS_TO_SOLVE };
+        if figures.len() * self.instance.amounts.len() > points {
+            figures.retain(|&figures| figures < (0, 0));
+            figures.sort_unstable();
+            figures.truncate(CHALLENGERS);
+        }
+        let is_due = |it: &Difference| figures.contains(&(it.unserved, it.cost));
+        self.solve_again(&mut lists, is_due, watch.part(0.5, 1.0))?;
         let named = |variant: usize| {
             OptionId::new(if menu.is_closing(variant) { menu.today_at(variant) } else { variant })
         };
@@ -76,7 +89,7 @@ impl Explainer<'_> {
             option: named(difference.variants[1]),
             fewer_served: Amount::from_milli(difference.unserved),
             extra_cost: Total::from_micro(difference.cost),
-            is_exact,
+            is_exact: difference.is_exact,
         };
         let of_change = |(&change, mut list): (&usize, Vec<Difference>)| {
             list.sort_by_key(|difference| (difference.unserved, difference.cost));
@@ -96,6 +109,7 @@ impl Explainer<'_> {
     ) -> Vec<Difference> {
         let menu = &*self.instance.menu;
         let (before, start, first_work) = (trial.score(), trial.mark(), trial.seating.work());
+        let is_exact = self.table.fidelity == Fidelity::Exact;
         let today = menu.today_at(change);
         trial.set(today);
         let is_alike = |&variant: &usize| {
@@ -124,7 +138,8 @@ impl Explainer<'_> {
             }
             trial.set(other);
             if trial.settle_under(ceiling)
-                && let Some(difference) = Difference::new(vec![today, other], before, trial.score())
+                && let Some(difference) =
+                    Difference::new(vec![today, other], before, trial.score(), is_exact)
             {
                 let place = best.partition_point(|known| known.0 <= trial.key());
                 best.insert(place, (trial.key(), difference));
@@ -158,36 +173,49 @@ impl Explainer<'_> {
             });
         }
         let mut lists = [differences];
-        let is_exact = (work <= WORK && self.table.fidelity == Fidelity::Exact)
-            || self.solve_again(&mut lists, watch.part(0.5, 1.0))?;
+        let is_cheap = unused.len() * self.instance.amounts.len() <= POINTS_TO_SOLVE;
+        self.solve_again(&mut lists, |_| is_cheap, watch.part(0.5, 1.0))?;
         let saving = |difference: &Difference| Saving {
             option: OptionId::new(difference.variants[0]),
             more_served: Amount::from_milli(-difference.unserved),
             saving: Total::from_micro(-difference.cost),
-            is_exact,
+            is_exact: difference.is_exact,
         };
         Ok(lists.iter().flatten().map(saving).collect())
     }
 
-    /// Solves the differences on the real costs if that is cheap, and says whether it was.
-    fn solve_again(&self, lists: &mut [Vec<Difference>], watch: Watch) -> Result<bool, Error> {
+    /// Solves on the real costs the estimates that are due.
+    fn solve_again(
+        &self,
+        lists: &mut [Vec<Difference>],
+        is_due: impl Fn(&Difference) -> bool,
+        watch: Watch,
+    ) -> Result<(), Error> {
         let instance = self.instance;
-        let count: usize = lists.iter().map(Vec::len).sum();
-        if count * instance.amounts.len() > POINTS_TO_SOLVE {
-            return Ok(false);
+        let is_due = |difference: &Difference| !difference.is_exact && is_due(difference);
+        let count = lists.iter().flatten().filter(|it| is_due(it)).count();
+        if count == 0 {
+            return Ok(());
         }
         let base = instance.solve(&self.plan, None, watch.part(0.0, 0.0))?;
         let mut done = 0.0;
         for list in lists {
-            for Difference { variants, .. } in std::mem::take(list) {
+            for difference in std::mem::take(list) {
+                if !is_due(&difference) {
+                    list.push(difference);
+                    continue;
+                }
                 let mut plan = self.plan.clone();
-                variants.iter().for_each(|&it| plan[instance.menu.variants[it].site] = it);
+                difference
+                    .variants
+                    .iter()
+                    .for_each(|&it| plan[instance.menu.variants[it].site] = it);
                 let solved = instance.solve(&plan, Some(&base), watch.part(done, done))?;
-                list.extend(Difference::new(variants, base.score, solved.score));
+                list.extend(Difference::new(difference.variants, base.score, solved.score, true));
                 done += 1.0 / count as f64;
             }
         }
-        Ok(true)
+        Ok(())
     }
 }
 
@@ -195,7 +223,12 @@ fn solved_with(trial: &mut Trial, option: usize) -> Option<Difference> {
     let (before, mark) = (trial.score(), trial.mark());
     trial.set(option);
     trial.seating.settle(i128::MAX, u64::MAX);
-    let difference = Difference::new(vec![option], before, trial.score());
+    let difference = Difference::new(
+        vec![option],
+        before,
+        trial.score(),
+        trial.table.fidelity == Fidelity::Exact,
+    );
     trial.undo(&mark);
     trial.commit();
     difference
@@ -215,5 +248,10 @@ fn priced_with(trial: &mut Trial, option: usize) -> Option<Difference> {
         if trial.menu.is_option(trial.present(option)) { unserved } else { unserved.min(0) };
     let cost = rise - unserved * each;
     let is_possible = terms.min_load <= in_reach.min(terms.limit);
-    is_possible.then(|| Difference { variants: vec![option], unserved: unserved as i64, cost })
+    is_possible.then(|| Difference {
+        variants: vec![option],
+        unserved: unserved as i64,
+        cost,
+        is_exact: false,
+    })
 }

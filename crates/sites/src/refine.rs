@@ -109,7 +109,11 @@ impl Refiner<'_> {
         pace: Pace,
     ) -> Result<(), Error> {
         let instance = self.task.instance;
-        let task = Task { work: (self.effort * SEARCH_WORK) as u64, ..self.task };
+        let most = (self.effort * SEARCH_WORK) as u64;
+        let is_spoilt =
+            settled.served(instance) < settled.most_served || settled.gap() > RUINOUS_LOSS;
+        let work = if is_spoilt { most } else { most.min(self.task.work) };
+        let task = Task { work, ..self.task };
         let table = self.finer_table(Groups::singles(instance), is_cut, pace.part(0.0, 0.1))?;
         let is_useful = is_cut || settled.gap() < RUINOUS_LOSS;
         let for_cost = if is_useful { self.proof.for_cost.as_slice() } else { &[] };

@@ -13,7 +13,7 @@ use crate::pace::{Interruption, Pace};
 use crate::request::{Least, Request};
 use crate::scope::{Limits, Scope};
 use crate::solver::Solver;
-use crate::steps::Asker;
+use crate::steps::{Asker, Step};
 use crate::table::Table;
 use crate::{
     Answer, Certificate, Checked, Choice, Control, Error, OptionId, Question, RunnersUp, Saving,
@@ -22,6 +22,10 @@ use crate::{
 
 /// The other counts of a range share this many times the effort of its last.
 const EFFORT_FOR_CURVE: f64 = 2.0;
+/// A choice is held to this many runners-up for each of its changes.
+const RUNNERS_UP: usize = 3;
+/// That is repeated this often, divided by the number of points.
+const POINTS_TO_POLISH: usize = 2_000_000;
 
 /// Demand, costs, rules and options. It keeps what it has worked out, so ask one value for the
 /// choice and for its explanation.
@@ -29,7 +33,11 @@ pub struct Sites<'a> {
     instance: Instance<'a>,
     /// That of the last question.
     table: Mutex<Option<Arc<Table>>>,
+    runners_up: Mutex<Option<(Subject, Vec<RunnersUp>)>>,
 }
+
+/// What runners-up depend on: the open options, the budget, the limit on trips, and their number.
+type Subject = (Vec<OptionId>, Option<Cost>, Option<Cost>, usize);
 
 impl<'a> Sites<'a> {
     /// `costs` are before the rules, with a column for every existing center and candidate.
@@ -56,7 +64,11 @@ impl<'a> Sites<'a> {
             return Err(catchment_lbdd::Error::WrongLength { what, expected, found }.into());
         }
         let menu = Arc::new(Menu::new(options, costs.center_count(), people)?);
-        Ok(Self { instance: Instance::new(amounts, costs, rules, menu)?, table: Mutex::new(None) })
+        Ok(Self {
+            instance: Instance::new(amounts, costs, rules, menu)?,
+            table: Mutex::new(None),
+            runners_up: Mutex::new(None),
+        })
     }
 
     /// Finds the best choice that `question` allows, or the best within its effort.
@@ -86,6 +98,8 @@ impl<'a> Sites<'a> {
             }
             step => step,
         }?;
+        let last =
+            self.polish(&asker, (question, request.last()), last, pace.part(share, share))?;
         let mut curve = Vec::new();
         let mut like = last.solved;
         asker.effort *= (EFFORT_FOR_CURVE / (count - 1).max(1) as f64).min(1.0);
@@ -155,14 +169,21 @@ impl<'a> Sites<'a> {
         watch: Watch,
     ) -> Result<Vec<RunnersUp>, Error> {
         let menu = &*self.instance.menu;
-        self.explain(choice, watch, |explainer, watch| {
+        let subject = (choice.open.clone(), question.budget, choice.longest_trip, count);
+        let known = || self.runners_up.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, lists)) = known().as_ref().filter(|known| known.0 == subject) {
+            return Ok(lists.clone());
+        }
+        let lists = self.explain(choice, watch, |explainer, watch| {
             let mut changes = explainer.plan.clone();
             changes.retain(|&variant| variant != menu.today_at(variant));
             let place =
                 |&it: &usize| if menu.is_opening(it) { it } else { menu.empty(menu.today_at(it)) };
             changes.sort_by_key(place);
             explainer.runners_up(&changes, question.budget.map(Cost::milli), count, watch)
-        })
+        })?;
+        *known() = Some((subject, lists.clone()));
+        Ok(lists)
     }
 
     /// What each unused candidate would save as one more site, whatever the counts and the budget.
@@ -173,6 +194,26 @@ impl<'a> Sites<'a> {
     /// If `choice` is not one of these options, or `watch` cancels.
     pub fn savings(&self, choice: &Choice, watch: Watch) -> Result<Vec<Saving>, Error> {
         self.explain(choice, watch, |explainer, watch| explainer.savings(watch))
+    }
+
+    /// Takes runners-up of `step` for as long as one beats it.
+    fn polish(
+        &self,
+        asker: &Asker,
+        (question, limits): (&Question, &Limits),
+        mut step: Step,
+        pace: Pace,
+    ) -> Result<Step, Error> {
+        let rounds = (POINTS_TO_POLISH / self.instance.amounts.len().max(1)).clamp(2, 20);
+        for _ in 0..rounds {
+            if step.choice.optimal || pace.is_over() {
+                break;
+            }
+            let lists = self.runners_up(question, &step.choice, RUNNERS_UP, pace.watch())?;
+            let Some(better) = asker.exchanged(limits, &step, &lists, pace.watch())? else { break };
+            step = better;
+        }
+        Ok(step)
     }
 
     /// Does `work` on the table of the last question if that fits `choice`, or else on a new one.

@@ -1,9 +1,11 @@
 //! Answers one count of a question, by as many searches as its kind needs.
 
 use catchment_lbdd::{Amount, Cost, Total};
+use catchment_units::Watch;
 
 use crate::certificate::{Claim, bounds, recompute};
-use crate::instance::Solved;
+use crate::instance::{Instance, Solved};
+use crate::menu::Plan;
 use crate::pace::Pace;
 use crate::request::Least;
 use crate::scope::{Limits, Scope};
@@ -12,7 +14,7 @@ use crate::settled::Settled;
 use crate::solver::{Brief, Solver};
 use crate::task::Goal;
 use crate::threshold::{Bisection, Threshold};
-use crate::{Bounds, Certificate, Choice, Error, OptionId};
+use crate::{Bounds, Certificate, Choice, Error, OptionId, RunnersUp};
 
 /// The share of the effort with which each nearby count is tried after a refusal.
 const EFFORT_PER_NEARBY_COUNT: f64 = 0.02;
@@ -82,6 +84,56 @@ impl Asker<'_> {
         );
         let choice = self.choice(&settled.solved, longest_trip, proven);
         Ok(Step { choice, solved: settled.solved, certificate, certified })
+    }
+
+    /// The same step with the best of `lists` taken, if one is known to be better and may be taken.
+    pub fn exchanged(
+        &self,
+        limits: &Limits,
+        step: &Step,
+        lists: &[RunnersUp],
+        watch: Watch,
+    ) -> Result<Option<Step>, Error> {
+        let instance = self.solver.instance;
+        let menu = &*instance.menu;
+        let plan_with = |of: OptionId, other: OptionId| {
+            let [of, other] = [of, other].map(|option| option.index());
+            let site = menu.variants[other].site;
+            let mut plan = step.solved.plan.clone();
+            plan[menu.variants[of].site] = menu.today_at(of);
+            plan[site] = if menu.is_opening(other) { other } else { menu.empty(site) };
+            plan
+        };
+        let is_affordable = |plan: &Plan| {
+            !matches!(self.least, Some(Least::Money(_)))
+                || menu.spent(plan) <= step.choice.spent.milli()
+        };
+        let others = lists.iter().flat_map(|list| list.others.iter().map(|it| (list.of, it)));
+        let better = others
+            .filter(|(_, it)| it.is_exact && (it.fewer_served, it.extra_cost) < Default::default())
+            .map(|(of, it)| ((it.fewer_served, it.extra_cost), plan_with(of, it.option)));
+        let Some((_, plan)) = better.filter(|it| is_affordable(&it.1)).min() else {
+            return Ok(None);
+        };
+
+        let Choice { longest_trip, bounds: mut proven, .. } = step.choice;
+        let solve = |instance: &Instance| instance.solve(&plan, Some(&step.solved), watch);
+        let solved = match longest_trip {
+            Some(limit) => instance.limited_to(limit, solve)?,
+            None => solve(instance)?,
+        };
+        let mut certified = step.certified;
+        if solved.score.unserved != step.solved.score.unserved || self.least.is_some() {
+            let served = instance.people - solved.score.unserved;
+            let claim = Claim { plan: &plan, served, longest_trip };
+            certified =
+                recompute(instance, (limits, self.least), &claim, &step.certificate, watch)?;
+            proven.objective = proven.objective.max(certified.objective);
+            proven.served = proven.served.min(certified.served);
+            proven.longest_trip = proven.longest_trip.max(certified.longest_trip);
+        }
+        let choice = self.choice(&solved, longest_trip, proven);
+        Ok(Some(Step { choice, solved, certificate: step.certificate.clone(), certified }))
     }
 
     fn brief(&self, goal: Goal, share: f64) -> Brief {

@@ -1,11 +1,36 @@
 //! Runners-up and savings, against solving every exchange.
 
-use catchment_lbdd::Cost;
+use catchment_lbdd::{Amount, Center, Cost, Penalty};
 use catchment_sites::{Control, OptionId, Question, Role};
 use catchment_units::Watch;
 use fastrand::Rng;
 
 use crate::town::{Town, seeds};
+
+#[test]
+fn no_runner_up_beats_a_choice_however_little_effort_it_had() {
+    for seed in seeds(20) {
+        let terms = Center::new(Amount::whole(25), Penalty::constant(Cost::whole(20)));
+        let mut town = Town::flat(&mut Rng::with_seed(seed), 60, 20, &terms);
+        if seed % 2 == 0 {
+            town.rules.limit_cost(Cost::whole(25));
+        }
+        let (sites, mut question) = (town.sites(), Question::default());
+        question.open = Some(4..=4);
+        question.effort = 1e-9;
+        let answer = sites.choose(&question, Control::NONE).unwrap();
+        let choice = &answer.choice;
+        let figures = town.figures(&town.pick(choice.open.clone()), None);
+        assert_eq!(figures, Some((choice.served, choice.objective)));
+        let checked =
+            sites.check(&question, &choice.open, choice.served, None, &answer.certificate);
+        assert_eq!(checked.unwrap().bounds, answer.certified);
+        for list in sites.runners_up(&question, choice, 3, Watch::NONE).unwrap() {
+            let best = list.others[0];
+            assert!((best.fewer_served, best.extra_cost) >= Default::default(), "seed {seed}");
+        }
+    }
+}
 
 #[test]
 fn runners_up_are_the_best_exchanges_and_savings_are_exact() {
