@@ -35,12 +35,13 @@
 //! | `menu`, `scope`, `select` | What sites can become, which plans are allowed, and the best by given values |
 //! | `solver`, `groups`, `table`, `lift`, `refine` | Hold costs in memory, merge points, and come back to the real ones |
 //! | `search`, `tree`, `ascent`, `relaxation` | Bounds and branching, in floats |
-//! | `scout`, `swaps`, `dive`, `regions`, `seating` | Find good plans |
+//! | `scout`, `swaps`, `centering`, `dive`, `regions`, `seating` | Find good plans |
 //! | `bound`, `certificate` | Recompute bounds in integers |
 
 mod answer;
 mod ascent;
 mod bound;
+mod centering;
 mod certificate;
 mod control;
 mod dive;

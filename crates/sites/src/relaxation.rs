@@ -279,6 +279,10 @@ impl<'a> Relaxation<'a> {
         surcharges.select_nth_unstable_by(size, |a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
         let mut is_near = vec![false; menu.options.len()];
         surcharges[..size].iter().for_each(|it| is_near[it.0] = true);
+        // Far from the optimum the best options crowd together, and all others would be forgotten.
+        if self.table.is_merged() {
+            is_near.iter_mut().step_by(8).for_each(|is_near| *is_near = true);
+        }
         self.work += 20 * slate.variants.len() as u64;
         Some(slate.only(&self.scope, |it| !menu.is_option(it) || is_near[it] || shares[it] > 1e-4))
     }

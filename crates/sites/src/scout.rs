@@ -5,12 +5,14 @@ use std::collections::HashSet;
 use catchment_units::Watch;
 
 use crate::bound::Aim;
+use crate::centering::Centered;
 use crate::instance::{Instance, Score, Solved};
 use crate::menu::Plan;
 use crate::pace::Allowance;
 use crate::scope::Scope;
 use crate::swaps::Swaps;
 use crate::table::Fidelity;
+use crate::trial::Trial;
 
 /// The work of solving an allotment on the real costs, per point.
 const WORK_PER_POINT: u64 = 1500;
@@ -113,6 +115,17 @@ impl<'a> Scout<'a> {
             self.judge_present();
         } else if self.swaps.work() - before > self.swaps.trial.most_work() {
             self.judge(plan, None);
+        }
+    }
+
+    /// Moves all the new centers of `plan` at once, and descends from there.
+    pub fn center(&mut self, scope: &Scope, plan: Plan, allowance: Allowance) {
+        let Trial { menu, table, .. } = self.swaps.trial;
+        let Centered { plan, prices, work } = Centered::new(scope, table, plan, allowance);
+        self.own_work += work;
+        if let Some(trial) = Trial::new(menu, table, &plan, &prices, u64::MAX) {
+            self.swaps.restart(trial);
+            self.descend(allowance.less(work));
         }
     }
 

@@ -11,6 +11,7 @@ use catchment_lbdd::{Amount, Total};
 use crate::Progress;
 use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::Aim;
+use crate::centering::gathered;
 use crate::dive::rounded;
 use crate::pace::{Allowance, Pace};
 use crate::relaxation::Relaxation;
@@ -99,7 +100,15 @@ impl<'a> Search<'a> {
         let (pace, work) = (self.pace, self.task.work);
         self.improver = improver;
         self.begin_part(work / 5, pace.part(0.0, 0.1));
-        self.scout.descend(self.allowance());
+        if self.table.is_merged() && self.task.goal == Goal::Best {
+            self.scout.center(
+                self.task.scope,
+                self.best().plan.clone(),
+                self.allowance().at_most(work / 10),
+            );
+        } else {
+            self.scout.descend(self.allowance());
+        }
         self.tell();
         let mut done = 0.1;
         if self.task.goal != Goal::Cheaper && !self.is_done(self.bar(Aim::Served)) {
@@ -229,6 +238,20 @@ impl<'a> Search<'a> {
         (Climber::new(Relaxation::new(self.table, scope, aim), spare), start)
     }
 
+    /// Searches from the plan that `shares` suggest.
+    fn round(&mut self, scope: &Scope, shares: &[f64]) {
+        let allowance = self.allowance();
+        if !self.table.is_merged() {
+            if let Some(plan) = rounded(scope, &scope.allowed, shares) {
+                self.scout.suggest(&plan, i128::MAX, allowance.at_most(allowance.work / 3));
+            }
+        } else if let Some(plan) =
+            rounded(scope, &scope.allowed, &gathered(scope, self.table, shares))
+        {
+            self.scout.center(scope, plan, allowance.at_most(allowance.work / 8));
+        }
+    }
+
     /// Raises the bound over all plans. `None` if there is then no more to do.
     fn climb_root(
         &mut self,
@@ -262,12 +285,8 @@ impl<'a> Search<'a> {
                 Aim::Served => self.proof.for_served = ascent.multipliers.clone(),
                 Aim::Cost => self.proof.for_cost = ascent.multipliers.clone(),
             }
-            if !self.is_done(bar)
-                && !self.pace.is_over()
-                && let Some(plan) = rounded(scope, &scope.allowed, &ascent.shares)
-            {
-                let allowance = self.allowance();
-                self.scout.suggest(&plan, i128::MAX, allowance.at_most(allowance.work / 3));
+            if !self.is_done(bar) && !self.pace.is_over() {
+                self.round(scope, &ascent.shares);
                 self.tell();
             }
             let is_outdated = bar.aim == Aim::Cost && self.best().score.unserved != unserved;

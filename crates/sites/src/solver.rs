@@ -106,15 +106,17 @@ impl<'a> Solver<'a> {
         let start = self.first_plan(&scope, brief.goal, like);
         let trial = Trial::new(&instance.menu, &self.table, &start, &[], u64::MAX);
         let proof = Proof { least_unserved: instance.people - most_served, ..Proof::default() };
-        let searching = pace.part(0.0, if is_merged { 0.6 } else { 0.95 });
+        let searched = if is_merged { 0.6 } else { 0.95 };
+        let searching = pace.part(0.0, searched);
         let mut search =
             Search::new(rough, trial.expect("it may take any work"), None, proof, searching);
         search.run(Some(Box::new(Regions::new(instance))));
         pace.unless_cancelled()?;
 
-        let mut solved = instance.solve(&search.best().plan, like, pace.watch().part(0.6, 0.6))?;
+        let watch = pace.watch().part(searched, searched);
+        let mut solved = instance.solve(&search.best().plan, like, watch)?;
         if let Some(like) = like.filter(|like| !is_exact && scope.allows(&like.plan)) {
-            let again = instance.solve(&like.plan, Some(like), pace.watch().part(0.6, 0.6))?;
+            let again = instance.solve(&like.plan, Some(like), watch)?;
             solved = if again.score < solved.score { again } else { solved };
         }
         let mut settled = Settled::new(solved, most_served);

@@ -50,6 +50,13 @@ impl<'a> Swaps<'a> {
         self.own_work + self.trial.seating.work()
     }
 
+    /// Goes on from another trial.
+    pub fn restart(&mut self, trial: Trial<'a>) {
+        self.own_work += self.trial.seating.work();
+        self.tally = self.scope.tally(&trial.plan);
+        self.trial = trial;
+    }
+
     pub fn set_scope(&mut self, scope: Scope<'a>) {
         self.tally = scope.tally(&self.trial.plan);
         self.scope = scope;

@@ -137,6 +137,10 @@ impl Table {
         pairs.min_by_key(|pair| pair.cost).map(|pair| pair.at)
     }
 
+    pub fn is_merged(&self) -> bool {
+        self.groups.sizes.iter().any(|&size| size > 1)
+    }
+
     /// The hub's column, and its place among the terms.
     pub fn hub(&self) -> (usize, usize) {
         (self.columns.len() - 1, self.terms.len() - 1)

@@ -173,7 +173,7 @@ impl<'a> Seating<'a> {
     pub fn settle(&mut self, ceiling: i128, work: u64) -> bool {
         const FAR: i64 = 1 << 61;
         let last_work = self.state.work.saturating_add(work);
-        self.reprice_in_rounds(ceiling);
+        self.settle_roughly(ceiling);
         while let Some(&column) = self.state.unsettled.last() {
             let stand = self.state.stands[column as usize];
             if stand.load == stand.intake {
@@ -193,7 +193,8 @@ impl<'a> Seating<'a> {
         self.value() < ceiling
     }
 
-    fn reprice_in_rounds(&mut self, ceiling: i128) {
+    /// Brings the loads of large columns near to balance, unless the value reaches `ceiling`.
+    pub fn settle_roughly(&mut self, ceiling: i128) {
         const ROUNDS: usize = 12;
         for _ in 0..ROUNDS {
             let state = &mut self.state;
