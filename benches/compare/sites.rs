@@ -35,10 +35,10 @@ fn options(terms: &Center, count: usize, existing: usize) -> Vec<SiteOption> {
     CenterId::all(count).map(option).collect()
 }
 
-/// Terms with which `centers` have a tenth more places than there are people.
-fn roomy(amounts: &[Amount], centers: usize) -> Center {
+/// Terms with which `centers` have places for `percent` of the people.
+fn terms(amounts: &[Amount], centers: usize, percent: i64) -> Center {
     let people: Amount = amounts.iter().copied().sum();
-    let capacity = Amount::whole(people.milli() / 1000 * 11 / 10 / centers as i64);
+    let capacity = Amount::whole(people.milli() / 1000 * percent / 100 / centers as i64);
     Center::new(capacity, Penalty::constant(Cost::whole(30)))
 }
 
@@ -59,28 +59,32 @@ fn peak_memory() -> Outcome<f64> {
 
 /// Run it alone, since its memory is that of the whole process.
 pub fn among_a_million() -> Outcome {
-    let (points, candidates, open) = (1_000_000, 20_000, 100);
-    let town = Island::read()?.town(points, candidates, Siting::Scattered);
-    let options = options(&roomy(&town.amounts, open), candidates, 0);
-    let (rules, question) = (Rules::default(), question(open, 0));
-    let (trips, roads_time) = median_of(1, || town.trips());
-    let sites = Sites::new(&town.amounts, &trips, &rules, options)?;
-    let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
-    let Answer { choice, certificate, certified, .. } = answer?;
-    let (checked, check_time) =
-        median_of(1, || sites.check(&question, &choice.open, choice.served, None, &certificate));
-    if checked?.bounds != certified {
-        return Err("the certificate proves other bounds".into());
+    const OPEN: usize = 100;
+    let island = Island::read()?;
+    header(&["Points", "Sites", "Places to people", "Choice", "Gap", "Check", "Peak memory"]);
+    for (points, candidates, places) in [(100_000, 4_000, 110), (1_000_000, 20_000, 150)] {
+        let town = island.town(points, candidates, Siting::Scattered);
+        let options = options(&terms(&town.amounts, OPEN, places), candidates, 0);
+        let (rules, question) = (Rules::default(), question(OPEN, 0));
+        let trips = town.trips();
+        let sites = Sites::new(&town.amounts, &trips, &rules, options)?;
+        let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
+        let Answer { choice, certificate, certified, .. } = answer?;
+        let check = || sites.check(&question, &choice.open, choice.served, None, &certificate);
+        let (checked, check_time) = median_of(1, check);
+        if checked?.bounds != certified {
+            return Err("the certificate proves other bounds".into());
+        }
+        row(&[
+            points.to_string(),
+            format!("{OPEN} of {candidates}"),
+            format!("{places}%"),
+            shown(time),
+            percent(choice.gap),
+            shown(check_time),
+            format!("{:.0} MB", peak_memory()?),
+        ]);
     }
-    header(&["Points", "Sites", "Choice", "Gap", "Check", "Peak memory"]);
-    row(&[
-        points.to_string(),
-        format!("{open} of {candidates}"),
-        shown(roads_time + time),
-        percent(choice.gap),
-        shown(check_time),
-        format!("{:.0} MB", peak_memory()?),
-    ]);
     Ok(())
 }
 
@@ -88,7 +92,7 @@ pub fn beside_highs() -> Outcome {
     let (points, existing, columns) = (400, 30, 150);
     let mut town = Island::read()?.town(points, columns, Siting::AmongHomes);
     town.amounts.iter_mut().for_each(|amount| *amount = Amount::from_milli(10 * amount.milli()));
-    let (costs, terms) = (town.trips().matrix()?, roomy(&town.amounts, existing));
+    let (costs, terms) = (town.trips().matrix()?, terms(&town.amounts, existing, 110));
     let mut table = String::new();
     for (point, amount) in DemandId::all(points).zip(&town.amounts) {
         write!(table, "{amount}")?;
