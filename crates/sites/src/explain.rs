@@ -5,6 +5,7 @@ use catchment_units::Watch;
 
 use crate::instance::{Instance, Score};
 use crate::menu::Plan;
+use crate::scope::{Limits, Scope};
 use crate::table::{Fidelity, Table};
 use crate::terms::UNSERVED;
 use crate::trial::Trial;
@@ -50,24 +51,28 @@ impl Explainer<'_> {
         trial.expect("it may take any work")
     }
 
-    /// `changes` are the plan's openings and closings, and `budget` limits its money.
+    /// `changes` are the plan's openings and closings, which stay within `limits`.
     pub fn runners_up(
         &self,
         changes: &[usize],
-        budget: Option<i64>,
+        limits: &Limits,
         count: usize,
         watch: Watch,
     ) -> Result<Vec<RunnersUp>, Error> {
         let menu = &*self.instance.menu;
         let mut trial = self.trial();
+        let allowed = Scope::new(menu, limits).allowed;
         let mut lists = Vec::new();
         for (place, &change) in changes.iter().enumerate() {
             watch.reached(0.5 * place as f64 / changes.len() as f64)?;
-            let left = budget.map(|it| it - menu.spent(&self.plan) + menu.variants[change].money);
+            let left =
+                limits.budget.map(|it| it - menu.spent(&self.plan) + menu.variants[change].money);
+            let may_take =
+                |it: usize| allowed[it] && left.is_none_or(|left| menu.variants[it].money <= left);
             lists.push(self.exchanges(
                 &mut trial,
                 change,
-                left,
+                may_take,
                 count,
                 WORK / changes.len() as u64,
             ));
@@ -98,12 +103,12 @@ impl Explainer<'_> {
         Ok(changes.iter().zip(lists).map(of_change).collect())
     }
 
-    /// The best few changes of the same kind to make in place of `change`, with `money` at most.
+    /// The best few changes of the same kind to make in place of `change`.
     fn exchanges(
         &self,
         trial: &mut Trial,
         change: usize,
-        money: Option<i64>,
+        may_take: impl Fn(usize) -> bool,
         count: usize,
         work: u64,
     ) -> Vec<Difference> {
@@ -116,12 +121,12 @@ impl Explainer<'_> {
             let Some(site) = menu.variants.get(variant).map(|it| it.site) else { return false };
             let is_kind = match menu.is_opening(change) {
                 true => menu.is_opening(variant),
-                false => menu.is_closing(variant) && menu.may_close(site),
+                false => menu.is_closing(variant),
             };
             is_kind
                 && variant != change
                 && trial.plan[site] == menu.today[site]
-                && money.is_none_or(|money| menu.variants[variant].money <= money)
+                && may_take(variant)
         };
         let others: Vec<usize> = (0..menu.variants.len()).filter(is_alike).collect();
         let mut others: Vec<_> = others.into_iter().map(|it| (trial.least_rise(it), it)).collect();

@@ -36,8 +36,8 @@ pub struct Sites<'a> {
     runners_up: Mutex<Option<(Subject, Vec<RunnersUp>)>>,
 }
 
-/// What runners-up depend on: the open options, the budget, the limit on trips, and their number.
-type Subject = (Vec<OptionId>, Option<Cost>, Option<Cost>, usize);
+/// What runners-up depend on: the open options, the question, the limit on trips, and their number.
+type Subject = (Vec<OptionId>, Question, Option<Cost>, usize);
 
 impl<'a> Sites<'a> {
     /// `costs` are before the rules, with a column for every existing center and candidate.
@@ -169,7 +169,8 @@ impl<'a> Sites<'a> {
         watch: Watch,
     ) -> Result<Vec<RunnersUp>, Error> {
         let menu = &*self.instance.menu;
-        let subject = (choice.open.clone(), question.budget, choice.longest_trip, count);
+        let request = Request::new(question, menu, self.instance.people)?;
+        let subject = (choice.open.clone(), question.clone(), choice.longest_trip, count);
         let known = || self.runners_up.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, lists)) = known().as_ref().filter(|known| known.0 == subject) {
             return Ok(lists.clone());
@@ -180,7 +181,7 @@ impl<'a> Sites<'a> {
             let place =
                 |&it: &usize| if menu.is_opening(it) { it } else { menu.empty(menu.today_at(it)) };
             changes.sort_by_key(place);
-            explainer.runners_up(&changes, question.budget.map(Cost::milli), count, watch)
+            explainer.runners_up(&changes, request.last(), count, watch)
         })?;
         *known() = Some((subject, lists.clone()));
         Ok(lists)
