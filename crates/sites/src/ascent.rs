@@ -148,7 +148,7 @@ impl<'a> Climber<'a> {
             if is_due {
                 let gain = proven.0 - std::mem::replace(&mut earlier_bound, proven.0);
                 let has_begun = proven.0 > first_bound || step >= 2 * patience.steps;
-                if has_begun && gain < patience.least_gain * (cutoff - proven.0) {
+                if has_begun && gain <= patience.least_gain * (cutoff - proven.0) {
                     break;
                 }
                 if gain < 0.2 * (cutoff - proven.0) {

@@ -189,7 +189,7 @@ fn serving_a_share() {
 
 #[test]
 fn the_shortest_longest_trip() {
-    hold_to_brute_force(200, |random, question| {
+    hold_to_brute_force(800, |random, question| {
         [counts, counts, budget][random.usize(..3)](random, question);
         question.minimax = true;
     });
