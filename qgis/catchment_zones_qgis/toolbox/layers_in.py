@@ -59,14 +59,17 @@ def table_of(
     if source.sourceCrs().isValid():
         lon_lat = QgsCoordinateReferenceSystem("EPSG:4326")
         request.setDestinationCrs(lon_lat, context.transformContext())
-    rows, shapes = [], []
+    features = []
     # The engine mends or reports faulty shapes, row by row.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for feature in source.getFeatures(request, unchecked):
         if feedback.isCanceled():
             raise cz.Cancelled
-        rows.append(feature.attributes())
-        shapes.append(_wkb(feature.geometry()))
+        features.append(feature)
+    # A selection comes in another order each time. Unsaved features count down from -1.
+    features.sort(key=lambda feature: (feature.id() < 0, abs(feature.id())))
+    rows = [feature.attributes() for feature in features]
+    shapes = [_wkb(feature.geometry()) for feature in features]
     names = source.fields().names()
     columns = {name: [_cell(row[place]) for row in rows] for place, name in enumerate(names)}
     return cz.Table(columns, shapes if any(shapes) else ())
