@@ -16,11 +16,14 @@ mod id;
 mod number;
 mod penalty;
 mod position;
+mod rounding;
 mod watch;
 
 pub use formula::{needs_defusing, restore_text};
 pub use id::{CenterId, DemandId};
 pub use number::{Amount, Cost, NumberError, Total};
 pub use penalty::{Penalty, PenaltyError, Stretch};
-pub use position::{LonLat, Meters, z_order};
+pub use position::{LonLat, Meters, Vantage, z_order};
+#[doc(hidden)]
+pub use rounding::{floored, rounded};
 pub use watch::{Cancelled, Watch};

@@ -37,6 +37,39 @@ impl LonLat {
     }
 }
 
+/// A position from which many distances are measured, several times as fast as
+/// [`LonLat::distance`] and within a millimeter of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Vantage {
+    position: LonLat,
+    sin_lat: f64,
+    cos_lat: f64,
+}
+
+impl Vantage {
+    /// Prepares to measure from `position`.
+    pub fn new(position: LonLat) -> Self {
+        let (sin_lat, cos_lat) = position.lat.to_radians().sin_cos();
+        Self { position, sin_lat, cos_lat }
+    }
+
+    /// The great-circle distance to `other`.
+    #[inline]
+    pub fn distance(&self, other: LonLat) -> Meters {
+        let east = (other.lon - self.position.lon).to_radians();
+        let north = (other.lat - self.position.lat).to_radians();
+        if east.abs() + north.abs() > 0.01 {
+            return self.position.distance(other);
+        }
+        // At such small angles, two terms of each series are enough.
+        let sin = |angle: f64| angle - angle.powi(3) * (1.0 / 6.0);
+        let cos_lat = self.cos_lat * (1.0 - north * north / 2.0) - self.sin_lat * sin(north);
+        let squared = sin(north / 2.0).powi(2) + self.cos_lat * cos_lat * sin(east / 2.0).powi(2);
+        let half_angle = squared.abs().sqrt() * (1.0 + squared * (1.0 / 6.0));
+        Meters(2.0 * half_angle.to_degrees() * LonLat::DEGREE.0)
+    }
+}
+
 /// A key that sorts the points of a grid so that near ones are mostly near in the list.
 #[inline]
 pub fn z_order(point: [i32; 2]) -> u64 {
@@ -60,5 +93,18 @@ mod tests {
         let (west, east) = (LonLat { lon: 179.5, lat: 0.0 }, LonLat { lon: -179.5, lat: 0.0 });
         assert!((west.distance(east).0 - 111_195.08).abs() < 0.01);
         assert_eq!(east.lon_near(west.lon), 180.5);
+    }
+
+    #[test]
+    fn a_vantage_measures_to_a_millimeter() {
+        let steps = [-1.0, -0.28, -0.01, 0.0, 1e-5, 0.2, 0.56];
+        for lat in [-89.0, -45.0, 0.0, 12.0, 70.0] {
+            let from = LonLat { lon: 179.9, lat };
+            for (east, north) in steps.into_iter().flat_map(|east| steps.map(|north| (east, north)))
+            {
+                let to = LonLat { lon: from.lon + east, lat: lat + north };
+                assert!((Vantage::new(from).distance(to).0 - from.distance(to).0).abs() < 1e-3);
+            }
+        }
     }
 }
