@@ -42,6 +42,7 @@
 //! | follow the paper line by line | [`paper`] |
 
 mod allotment;
+mod batches;
 mod bound;
 mod certificate;
 mod curve;
@@ -55,6 +56,7 @@ mod priced;
 mod problem;
 mod rules;
 mod savings;
+mod sieve;
 mod source;
 mod splits;
 mod ties;

@@ -5,6 +5,7 @@ use std::fmt;
 use catchment_units::Cancelled;
 use rayon::prelude::*;
 
+use crate::batches::Batches;
 use crate::{CenterId, Cost, DemandId, Error};
 
 /// Answers questions about costs, from a matrix, a road network or anything else.
@@ -175,9 +176,20 @@ pub struct Picker<'a> {
     kept: Vec<(Cost, Offer)>,
 }
 
-impl Picker<'_> {
-    /// Considers a center. Offer each at most once.
+impl<'a> Picker<'a> {
+    pub(crate) fn new(question: &'a Question) -> Self {
+        Self { question, kept: Vec::new() }
+    }
+
+    /// Appends what it has kept to `offers`, and is ready for the next point.
     #[inline]
+    pub(crate) fn hand_over(&mut self, offers: &mut Vec<Offer>) {
+        offers.extend(self.kept.iter().map(|kept| kept.1));
+        self.kept.clear();
+    }
+
+    /// Considers a center. Offer each at most once.
+    #[inline(always)]
     pub fn offer(&mut self, offer: Offer) {
         let Some(price) = self.question.prices[offer.center().index()] else { return };
         if self.question.max_cost.is_some_and(|most| offer.cost() > most) {
@@ -211,16 +223,14 @@ impl Picker<'_> {
 /// listed is forbidden.
 #[derive(Clone, Debug)]
 pub struct Shortlists {
-    /// List `i` is `offers[starts[i]..starts[i + 1]]`.
-    starts: Vec<usize>,
-    offers: Vec<Offer>,
+    lists: Batches<Offer>,
     centers: usize,
 }
 
 impl Shortlists {
     /// No lists yet, over `centers` centers.
     pub fn new(centers: usize) -> Self {
-        Self { starts: vec![0], offers: Vec::new(), centers }
+        Self { lists: Batches::default(), centers }
     }
 
     /// Adds the list of the next point. Name each center at most once.
@@ -239,8 +249,7 @@ impl Shortlists {
     }
 
     pub(crate) fn push_offers(&mut self, offers: impl IntoIterator<Item = Offer>) {
-        self.offers.extend(offers);
-        self.starts.push(self.offers.len());
+        self.lists.push(offers);
     }
 
     /// Answers `question` in parallel: `offer(i, picker)` makes the offers for list `i`.
@@ -249,49 +258,50 @@ impl Shortlists {
         count: usize,
         offer: impl Fn(usize, &mut Picker) + Sync,
     ) -> Self {
-        const BATCH: usize = 2048;
-        let batch = |batch: usize| {
-            let mut picker = Picker { question, kept: Vec::new() };
-            let mut lists = Self::new(0);
-            lists.starts.reserve(BATCH);
-            lists.offers.reserve(BATCH * question.width.min(4));
-            for list in batch * BATCH..count.min((batch + 1) * BATCH) {
-                offer(list, &mut picker);
-                lists.push_offers(picker.kept.drain(..).map(|(_, offer)| offer));
-            }
-            lists
+        let pick = |picker: &mut Picker, list: usize, offers: &mut Vec<Offer>| {
+            offer(list, picker);
+            picker.hand_over(offers);
         };
-        let batches: Vec<Self> = (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect();
-        let mut all = Self::new(question.prices.len());
-        all.starts.reserve(count);
-        all.offers.reserve(batches.iter().map(|batch| batch.offers.len()).sum());
-        for batch in batches {
-            let base = all.offers.len();
-            all.starts.extend(batch.starts[1..].iter().map(|start| base + start));
-            all.offers.extend(batch.offers);
-        }
-        all
+        Self::build(question.prices.len(), count, || Picker::new(question), pick)
+    }
+
+    /// `count` lists, made in parallel: `fill(scratch, i, offers)` appends those of list `i`.
+    pub(crate) fn build<Scratch>(
+        centers: usize,
+        count: usize,
+        scratch: impl Fn() -> Scratch + Sync,
+        fill: impl Fn(&mut Scratch, usize, &mut Vec<Offer>) + Sync,
+    ) -> Self {
+        Self { lists: Batches::build(count, scratch, fill), centers }
+    }
+
+    /// `count` lists, made in parallel from the offers that `list` gives for each.
+    pub(crate) fn from_fn<Offers: Iterator<Item = Offer>>(
+        centers: usize,
+        count: usize,
+        list: impl Fn(usize) -> Offers + Sync,
+    ) -> Self {
+        Self::build(centers, count, || (), |(), index, offers| offers.extend(list(index)))
     }
 
     /// The lists with `change(list, offer)` in place of each offer.
     pub(crate) fn map(&self, change: impl Fn(usize, &Offer) -> Offer + Sync) -> Self {
-        let change = &change;
-        let changed = (0..self.starts.len() - 1)
-            .into_par_iter()
-            .with_min_len(1024)
-            .flat_map_iter(|list| self.get(list).iter().map(move |offer| change(list, offer)));
-        Self { starts: self.starts.clone(), offers: changed.collect(), centers: self.centers }
+        Self { lists: self.lists.map(change), centers: self.centers }
+    }
+
+    pub(crate) fn offer_count(&self) -> usize {
+        self.lists.item_count()
     }
 
     /// The offers in list `index`.
     #[inline]
     pub fn get(&self, index: usize) -> &[Offer] {
-        &self.offers[self.starts[index]..self.starts[index + 1]]
+        self.lists.get(index)
     }
 
     /// The lists in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Offer]> {
-        self.starts.windows(2).map(|span| &self.offers[span[0]..span[1]])
+        (0..self.lists.len()).map(|index| self.get(index))
     }
 
     pub(crate) fn cost(&self, list: usize, center: CenterId) -> Option<Cost> {
@@ -301,7 +311,7 @@ impl Shortlists {
 
 impl CostSource for Shortlists {
     fn demand_count(&self) -> usize {
-        self.starts.len() - 1
+        self.lists.len()
     }
 
     fn center_count(&self) -> usize {

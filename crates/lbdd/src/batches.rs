@@ -1,0 +1,97 @@
+//! Many short lists, kept in the batches in which threads made them.
+
+use rayon::prelude::*;
+
+/// Small enough to share a few thousand lists among threads.
+const LISTS_PER_BATCH: usize = 512;
+
+#[derive(Clone, Debug)]
+struct Batch<T> {
+    /// List `i` is `items[starts[i]..starts[i + 1]]`.
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Batch<T> {
+    fn new() -> Self {
+        let mut starts = Vec::with_capacity(LISTS_PER_BATCH + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(3 * LISTS_PER_BATCH) }
+    }
+
+    #[inline]
+    fn end_list(&mut self) {
+        self.starts.push(u32::try_from(self.items.len()).expect("lists of under 2^23 items"));
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Batches<T> {
+    batches: Vec<Batch<T>>,
+    len: usize,
+}
+
+impl<T> Default for Batches<T> {
+    fn default() -> Self {
+        Self { batches: Vec::new(), len: 0 }
+    }
+}
+
+impl<T: Send + Sync> Batches<T> {
+    /// `fill(scratch, i, items)` appends the items of list `i`.
+    pub fn build<Scratch>(
+        len: usize,
+        scratch: impl Fn() -> Scratch + Sync,
+        fill: impl Fn(&mut Scratch, usize, &mut Vec<T>) + Sync,
+    ) -> Self {
+        let batch = |first: usize| {
+            let (mut batch, mut scratch) = (Batch::new(), scratch());
+            for list in first..len.min(first + LISTS_PER_BATCH) {
+                fill(&mut scratch, list, &mut batch.items);
+                batch.end_list();
+            }
+            batch
+        };
+        let firsts = (0..len).into_par_iter().step_by(LISTS_PER_BATCH);
+        Self { batches: firsts.with_max_len(4).map(batch).collect(), len }
+    }
+
+    /// The lists with `change(list, item)` in place of each item.
+    pub fn map(&self, change: impl Fn(usize, &T) -> T + Sync) -> Self {
+        let batch = |(number, Batch { starts, items }): (usize, &Batch<T>)| {
+            // One flat loop, since the length of each short list would be hard to predict.
+            let mut ends_before = vec![0u16; items.len() + 1];
+            starts[1..].iter().for_each(|&end| ends_before[end as usize] += 1);
+            let mut list = number * LISTS_PER_BATCH;
+            let changed = items.iter().zip(ends_before).map(|(item, ends)| {
+                list += usize::from(ends);
+                change(list, item)
+            });
+            Batch { starts: starts.clone(), items: changed.collect() }
+        };
+        Self { batches: self.batches.par_iter().enumerate().map(batch).collect(), len: self.len }
+    }
+
+    pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
+        self.batches.resize_with(self.len / LISTS_PER_BATCH + 1, Batch::new);
+        let batch = &mut self.batches[self.len / LISTS_PER_BATCH];
+        batch.items.extend(items);
+        batch.end_list();
+        self.len += 1;
+    }
+
+    #[inline]
+    pub fn get(&self, list: usize) -> &[T] {
+        let (batch, place) = (&self.batches[list / LISTS_PER_BATCH], list % LISTS_PER_BATCH);
+        let end = batch.starts[place + 1] as usize;
+        &batch.items[batch.starts[place] as usize..end]
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn item_count(&self) -> usize {
+        self.batches.iter().map(|batch| batch.items.len()).sum()
+    }
+}
