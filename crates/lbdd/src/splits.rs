@@ -45,6 +45,9 @@ pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {
             emptied.push(share);
         }
     }
+    if emptied.is_empty() {
+        return;
+    }
     emptied.sort_unstable();
     let mut indices = 0..;
     shares.retain(|_| indices.next().is_some_and(|index| emptied.binary_search(&index).is_err()));

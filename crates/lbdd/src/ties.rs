@@ -4,8 +4,10 @@
 //! where its marginal costs enclose its price. That is a small problem of the same kind, over the
 //! tied points, and its costs can be anything.
 
+use rayon::prelude::*;
+
 use crate::curve::Curve;
-use crate::priced::solve_feasible;
+use crate::priced::seat_everyone;
 use crate::splits::{cancel_cycles, join_alike};
 use crate::twins::Twins;
 use crate::{
@@ -60,14 +62,19 @@ pub fn break_ties_after(
         return plan;
     }
     let centers = problem.centers().len();
-    let (mut face, settled) = Face::of(problem, costs, &plan, earlier);
-    if !earlier.is_empty() {
-        face.narrow(|party, center| Cost::whole((!party.is_new && party.before != center).into()));
-    }
-    face.choose(preferences);
-    let mut shares = face.shares_with(settled);
-    let split = shares.chunk_by(|one, next| one.demand == next.demand).filter(|it| it.len() > 1);
-    if split.count() >= centers {
+    let face = rayon::scope(|_| {
+        let mut face = Face::of(problem, costs, &plan, earlier);
+        if !earlier.is_empty() {
+            face.narrow(|party, center| {
+                Cost::whole((!party.is_new && party.before != center).into())
+            });
+        }
+        face.choose(preferences);
+        face
+    });
+    let mut shares = face.in_place_of(&plan.shares);
+    let split = || shares.chunk_by(|one, next| one.demand == next.demand).filter(|it| it.len() > 1);
+    if shares.len() >= problem.amounts().len() + centers && split().count() >= centers {
         cancel_cycles(&mut shares, centers);
     }
     Allotment { shares, ..plan }
@@ -90,9 +97,10 @@ pub fn break_ties_moving_fewest(
         return break_ties(problem, costs, plan, preferences);
     }
     let seated: Vec<Share> = earlier.iter().filter(|it| it.center.is_some()).copied().collect();
-    let (face, settled) = Face::of(problem, costs, &plan, &seated);
-    let face = face.fewest_moves(preferences, &mut Vec::new()).1;
-    Allotment { shares: face.shares_with(settled), ..plan }
+    let face = rayon::scope(|_| {
+        Face::of(problem, costs, &plan, &seated).fewest_moves(preferences, &mut Vec::new()).1
+    });
+    Allotment { shares: face.in_place_of(&plan.shares), ..plan }
 }
 
 /// People of one point who were in one place.
@@ -136,96 +144,97 @@ fn all_cheapest(problem: &Problem, costs: &dyn CostSource, prices: &[Cost]) -> S
     if twins.is_empty() {
         return leaders;
     }
-    let mut all = Shortlists::new(prices.len());
-    for offers in leaders.iter() {
-        all.push_offers(offers.iter().flat_map(|&offer| twins.with_followers(offer)));
-    }
-    all
+    Shortlists::from_fn(prices.len(), leaders.demand_count(), |point| {
+        leaders.get(point).iter().flat_map(|&offer| twins.with_followers(offer))
+    })
 }
 
 impl Face {
-    /// The tied points of `plan`, and the shares of the others.
+    /// The tied points of `plan`.
     fn of(
         problem: &Problem,
         costs: &dyn CostSource,
         plan: &Allotment,
-        earlier: &[Share],
-    ) -> (Self, Vec<Share>) {
+        mut earlier: &[Share],
+    ) -> Self {
         let centers = problem.centers().len();
         let cheapest = all_cheapest(problem, costs, plan.prices());
-        let least = |share: &Share| {
-            cheapest.get(share.demand.index()).first().map(|best| best.priced(plan.prices()))
+        let least = |point: DemandId| {
+            cheapest.get(point.index()).first().map(|best| best.priced(plan.prices()))
         };
-        let turned_away = plan
-            .shares()
-            .iter()
-            .filter(|share| share.center.is_none() && share.amount > Amount::ZERO);
-        let cutoff = turned_away.filter_map(least).min();
+        let turned_away =
+            plan.shares().iter().filter(|it| it.center.is_none() && it.amount > Amount::ZERO);
+        let cutoff = turned_away.filter_map(|share| least(share.demand)).min();
+        let is_at_cutoff = |point| cutoff.is_some() && least(point) == cutoff;
 
-        let options = Shortlists::new(centers + 1);
-        let mut face = Self {
-            parties: Vec::new(),
-            amounts: Vec::new(),
-            options,
-            centers: Vec::new(),
-            shares: Vec::new(),
-        };
-        let mut settled = Vec::with_capacity(plan.shares().len());
+        let (mut parties, mut amounts) = (Vec::new(), Vec::new());
+        let mut settled = vec![Amount::ZERO; centers + 1];
         for shares in plan.by_point() {
-            let point = shares[0].demand;
-            let (offers, amount) = (cheapest.get(point.index()), problem.amounts()[point.index()]);
-            let beyond_cutoff = cutoff.is_some_and(|cutoff| least(&shares[0]) > Some(cutoff));
-            let unserved = (cutoff.is_some() && least(&shares[0]) == cutoff)
-                .then(|| Offer::new(CenterId::new(centers), Cost::ZERO));
-            if amount == Amount::ZERO
-                || beyond_cutoff
-                || offers.len() + usize::from(unserved.is_some()) < 2
-            {
-                settled.extend_from_slice(shares);
-            } else {
-                let earlier =
-                    earlier[earlier.partition_point(|share| share.demand < point)..].iter();
-                let parties = earlier
-                    .take_while(|share| share.demand == point)
-                    .map(|share| (share.center, false, share.amount));
-                let mut left = amount;
-                for (before, is_new, people) in parties.chain([(None, true, amount)]) {
-                    let people = people.min(left);
-                    if people > Amount::ZERO {
-                        left -= people;
-                        face.parties.push(Party { point, before, is_new });
-                        face.amounts.push(people);
-                        face.options.push_offers(offers.iter().copied().chain(unserved));
-                    }
+            let (point, amount) = (shares[0].demand, problem.amounts()[shares[0].demand.index()]);
+            let choices = cheapest.get(point.index()).len() + usize::from(is_at_cutoff(point));
+            if choices < 2 || amount == Amount::ZERO || cutoff.is_some() && least(point) > cutoff {
+                shares.iter().for_each(|share| settled[share.seat(centers)] += share.amount);
+                continue;
+            }
+            earlier = &earlier[earlier.iter().take_while(|share| share.demand < point).count()..];
+            let mut left = amount;
+            let mut add = |before, is_new, people: Amount| {
+                if people.min(left) > Amount::ZERO {
+                    parties.push(Party { point, before, is_new });
+                    amounts.push(people.min(left));
+                    left -= people.min(left);
+                }
+            };
+            let own = earlier.iter().take_while(|share| share.demand == point);
+            own.for_each(|share| add(share.center, false, share.amount));
+            add(None, true, amount);
+        }
+        let options = Shortlists::from_fn(centers + 1, parties.len(), |party| {
+            let Party { point, .. } = parties[party];
+            let unserved =
+                is_at_cutoff(point).then(|| Offer::new(CenterId::new(centers), Cost::ZERO));
+            cheapest.get(point.index()).iter().copied().chain(unserved)
+        });
+
+        let range = |(center, &price)| Curve::new(center).loads_at(price, problem.total());
+        let ranges = problem.centers().iter().zip(plan.prices()).map(range);
+        let ranges = ranges.chain([plan.unserved()].map(|unserved| (unserved, unserved)));
+        let left = |((least, most), settled)| between((least - settled, most - settled));
+        let centers = ranges.zip(settled).map(left).collect();
+        Self { parties, amounts, options, centers, shares: Vec::new() }
+    }
+
+    /// The shares of a plan, with the chosen ones in place of those of the tied points.
+    fn in_place_of(&self, plan: &[Share]) -> Vec<Share> {
+        let of_point =
+            |share: &Share| Share { demand: self.parties[share.demand.index()].point, ..*share };
+        let mut chosen = self.shares.iter().map(of_point).peekable();
+        let mut shares = Vec::with_capacity(plan.len() + self.centers.len());
+        for own in plan.chunk_by(|one, next| one.demand == next.demand) {
+            let start = shares.len();
+            while let Some(share) = chosen.next_if(|share| share.demand == own[0].demand) {
+                shares.push(share);
+            }
+            match shares.len() - start {
+                0 => own.iter().for_each(|&share| shares.push(share)),
+                1 => {}
+                _ => {
+                    let mut several = shares.split_off(start);
+                    join_alike(&mut several);
+                    shares.append(&mut several);
                 }
             }
         }
-
-        let range = |(center, &price)| Curve::new(center).loads_at(price, problem.total());
-        let mut ranges: Vec<_> = problem.centers().iter().zip(plan.prices()).map(range).collect();
-        ranges.push((plan.unserved(), plan.unserved()));
-        for share in &settled {
-            let range = &mut ranges[share.seat(centers)];
-            *range = (range.0 - share.amount, range.1 - share.amount);
-        }
-        face.centers = ranges.into_iter().map(between).collect();
-        (face, settled)
-    }
-
-    /// The chosen shares by point, among the `settled` ones.
-    fn shares_with(&self, settled: Vec<Share>) -> Vec<Share> {
-        let of_point =
-            |share: &Share| Share { demand: self.parties[share.demand.index()].point, ..*share };
-        let mut shares = settled;
-        shares.extend(self.shares.iter().map(of_point));
-        join_alike(&mut shares);
         shares
     }
 
     /// Settles on one way to choose, by each preference in turn.
     fn choose(&mut self, preferences: &[Preference]) {
-        for preference in preferences {
-            self.narrow(|party, center| preference(party.point, center));
+        if let Some((last, others)) = preferences.split_last() {
+            for preference in others {
+                self.narrow(|party, center| preference(party.point, center));
+            }
+            self.seat_by(|party, center| last(party.point, center));
         }
         // Within a party all people are alike, so turning these cycles changes no score.
         cancel_cycles(&mut self.shares, self.centers.len() - 1);
@@ -284,36 +293,46 @@ impl Face {
         by_point.filter(does_both).map(move |shares| party(&shares[0]).point)
     }
 
+    /// Takes one way to choose that is best by `preference`. Returns the score of each option, and
+    /// the prices that prove it.
+    fn seat_by(
+        &mut self,
+        preference: impl Fn(Party, Option<CenterId>) -> Cost + Sync,
+    ) -> (Shortlists, Vec<Cost>) {
+        let unserved = self.centers.len() - 1;
+        let scores = self.options.map(|party, offer| {
+            let center = Some(offer.center()).filter(|center| center.index() != unserved);
+            let score = preference(self.parties[party], center);
+            Offer::new(offer.center(), score.clamp(Cost::ZERO, Cost::MAX_TRIP))
+        });
+        let (mut shares, prices) = seat_everyone(&self.amounts, &self.centers, &scores);
+        shares.par_iter_mut().with_min_len(4096).for_each(|share| {
+            let mut offers = self.options.get(share.demand.index()).iter();
+            let offer = offers.find(|offer| Some(offer.center()) == share.center);
+            let offer = offer.expect("the tied points fit as they did");
+            *share = Share::at(share.demand, share.amount, *offer, unserved);
+        });
+        self.shares = shares;
+        (scores, prices)
+    }
+
     /// Keeps only the choices that are best by `preference`, and returns their score.
     fn narrow(&mut self, preference: impl Fn(Party, Option<CenterId>) -> Cost + Sync) -> Total {
-        let unserved = self.centers.len() - 1;
-        let score = |party: Party, offer: &Offer| {
-            let center = Some(offer.center()).filter(|center| center.index() != unserved);
-            Offer::new(offer.center(), preference(party, center).clamp(Cost::ZERO, Cost::MAX_TRIP))
-        };
-        let rescored = self.options.map(|list, offer| score(self.parties[list], offer));
-        let (shares, prices) = solve_feasible(&self.amounts, &self.centers, &rescored);
-        let true_share = |share: &Share| {
-            let offers = self.options.get(share.demand.index());
-            let offer = offers
-                .iter()
-                .find(|offer| Some(offer.center()) == share.center)
-                .expect("the tied points fit as they did");
-            Share::at(share.demand, share.amount, *offer, unserved)
-        };
-        self.shares = shares.iter().map(true_share).collect();
-
-        let mut options = Shortlists::new(self.centers.len());
-        for (offers, scores) in self.options.iter().zip(rescored.iter()) {
-            let least = scores.iter().map(|score| score.priced(&prices)).min();
-            let best = offers.iter().zip(scores).filter(|it| Some(it.1.priced(&prices)) == least);
-            options.push_offers(best.map(|(&offer, _)| offer));
-        }
-        self.options = options;
-        for (center, &price) in self.centers.iter_mut().zip(&prices) {
+        let (scores, prices) = self.seat_by(preference);
+        let (unserved, prices) = (self.centers.len() - 1, &prices);
+        self.options = Shortlists::from_fn(self.centers.len(), self.parties.len(), |party| {
+            let least = scores.get(party).iter().map(|score| score.priced(prices)).min();
+            let options = self.options.get(party).iter().zip(scores.get(party));
+            options.filter(move |it| Some(it.1.priced(prices)) == least).map(|it| *it.0)
+        });
+        for (center, &price) in self.centers.iter_mut().zip(prices) {
             let (least, most) = Curve::new(center).loads_at(price, center.capacity);
             *center = between((least.max(center.min_load), most.max(center.min_load)));
         }
-        shares.iter().map(|share| share.amount * share.cost).sum()
+        let score = |share: &Share| {
+            let score = scores.cost(share.demand.index(), CenterId::new(share.seat(unserved)));
+            share.amount * score.unwrap_or_default()
+        };
+        self.shares.iter().map(score).sum()
     }
 }

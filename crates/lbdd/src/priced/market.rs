@@ -1,29 +1,46 @@
 //! Points seated among a few candidates each, and the prices that hold them there.
 
+use std::borrow::Cow;
+
 use catchment_units::{Cancelled, Watch};
 use rayon::prelude::*;
 
+use super::candidates::{Candidates, Overflow};
 use super::sample::Sample;
 use super::search::{FAR, Search, lowest_prices};
-use super::transfers::{Slots, Transfers};
+use super::seats::Seats;
+use super::transfers::Transfers;
 use crate::curve::{Account, BIG, Curve, Way};
 use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
 
 /// How many points are looked at for an estimate.
 const PROBES: usize = 2000;
+/// Dearer than any priced center.
+const NO_REST: Cost = Cost::from_milli(16 * BIG.milli());
+
+/// Where a market gets its candidates.
+#[derive(Clone, Copy)]
+pub(super) enum Supply<'a> {
+    /// A few at first, and more on demand.
+    Asked(&'a dyn CostSource),
+    /// All at once. Everyone can be seated among them.
+    Complete(&'a Shortlists),
+}
 
 /// Points are numbered by their place in the sample. The last center is the overflow center.
 pub(super) struct Market<'a> {
     sample: &'a Sample,
-    slots: Slots,
+    supply: Supply<'a>,
+    candidates: Candidates<'a>,
+    seats: Seats,
     transfers: Transfers,
     accounts: Vec<Account>,
     prices: Vec<Cost>,
-    /// The prices at which the first candidates were chosen.
-    opening: Vec<Cost>,
+    /// How many candidates are asked for.
     width: usize,
-    /// At the opening prices, no center outside a point's candidates was cheaper than this.
+    /// For each point, the least that any center but its candidates costs at the `known` prices.
     rest_from: Vec<Cost>,
+    known: Vec<Cost>,
     /// How far a price may move before the candidates are looked at again. Where they run out,
     /// prices would otherwise go far astray, and it is much work to walk back.
     pub stride: Cost,
@@ -34,30 +51,40 @@ impl<'a> Market<'a> {
         sample: &'a Sample,
         curves: Vec<Curve>,
         question: &Question,
-        costs: &dyn CostSource,
+        supply: Supply<'a>,
     ) -> Self {
-        let opening: Vec<Cost> = question.prices.iter().flatten().copied().chain([BIG]).collect();
-        let lists = costs.cheapest(question, &sample.points);
-        let rest_from = |list: &[Offer]| {
-            list.get(question.width - 1).map_or(BIG + BIG + BIG + BIG, |last| last.priced(&opening))
+        let prices: Vec<Cost> = question.prices.iter().flatten().copied().chain([BIG]).collect();
+        let lists = match supply {
+            Supply::Asked(costs) => Cow::Owned(costs.cheapest(question, &sample.points)),
+            Supply::Complete(lists) if lists.demand_count() == sample.len() => Cow::Borrowed(lists),
+            Supply::Complete(lists) => {
+                let list = |point: usize| lists.get(sample.points[point].index()).iter().copied();
+                Cow::Owned(Shortlists::from_fn(lists.center_count(), sample.len(), list))
+            }
         };
-        let rest_from = lists.iter().map(rest_from).collect();
-        let stride = usual_gap(&lists, &opening);
         let any_limit = curves.iter().any(|curve| curve.center.limit().is_some());
-        let mut slots = Slots::new(&lists, CenterId::new(curves.len() - 1), any_limit);
-        drop(lists);
-        let prices = opening.clone();
-        let accounts = seat_all(sample, &mut slots, curves, &prices);
-        let transfers = Transfers::new(prices.len(), &slots);
+        let may_overflow = any_limit && matches!(supply, Supply::Asked(_));
+        let overflow = if may_overflow { Overflow::Everyone } else { Overflow::ThoseWithNoOffer };
+        let (stride, width) = (first_stride(&lists, &prices), question.width);
+        let asked = if matches!(supply, Supply::Asked(_)) { sample.len() } else { 0 };
+        let rest_from =
+            |point| lists.get(point).get(width - 1).map_or(NO_REST, |last| last.priced(&prices));
+        let rest_from = (0..asked).into_par_iter().with_min_len(4096).map(rest_from).collect();
+        let candidates = Candidates::new(lists, overflow);
+        let (seats, accounts) = Seats::at_cheapest(sample, &candidates, curves, &prices);
+        let transfers = Transfers::new(prices.len(), &candidates, &seats);
+        let known = prices.clone();
         Self {
             sample,
-            slots,
+            supply,
+            candidates,
+            seats,
             transfers,
             accounts,
             prices,
-            opening,
-            width: question.width,
+            width,
             rest_from,
+            known,
             stride,
         }
     }
@@ -70,26 +97,23 @@ impl<'a> Market<'a> {
         self.accounts.iter().map(|account| account.load)
     }
 
+    /// In order of point, and then of center.
     pub fn shares(&self) -> Vec<Share> {
+        let overflow = self.prices.len() - 1;
         let mut shares = Vec::with_capacity(self.sample.len() + self.prices.len());
         for (point, &demand) in self.sample.points.iter().enumerate() {
-            let seats = self.slots.of(point).iter().filter(|slot| slot.held > Amount::ZERO);
-            shares.extend(
-                seats.map(|slot| Share::at(demand, slot.held, slot.offer, self.prices.len() - 1)),
-            );
+            for seat in self.seats.of(point) {
+                shares.push(Share::at(demand, seat.held, seat.offer, overflow));
+            }
         }
         shares
     }
 
-    /// Whether many points tie between three or more centers. That happens where long chains of
-    /// full centers pass people on, and then three candidates are too few.
+    /// Whether many points tie between three or more centers.
     pub fn is_full_of_ties(&self) -> bool {
         let probes = (0..self.sample.len()).step_by(1 + self.sample.len() / PROBES);
-        let tied = probes.clone().filter(|&point| {
-            let priced = self.slots.of(point).iter().map(|slot| slot.offer.priced(&self.prices));
-            let least = priced.clone().min();
-            priced.filter(|&priced| Some(priced) == least).count() >= 3
-        });
+        let tied =
+            probes.clone().filter(|&point| self.candidates.cheapest(point, &self.prices).1 >= 3);
         7 * tied.count() > probes.len()
     }
 
@@ -106,26 +130,22 @@ impl<'a> Market<'a> {
     }
 
     /// Balances and widens the candidates until at most `tolerated` points have a cheaper center.
-    pub fn clear(
-        &mut self,
-        costs: &dyn CostSource,
-        tolerated: usize,
-        watch: Watch,
-    ) -> Result<(), Cancelled> {
+    /// Returns how many have gained candidates.
+    pub fn clear(&mut self, tolerated: usize, watch: Watch) -> Result<usize, Cancelled> {
         let start = self.prices.clone();
         // The number of rounds is not known, so each counts for a quarter of what is left.
-        let mut left = 1.0;
+        let (mut left, mut growth, mut widened) = (1.0, 2i64, 0);
         loop {
             watch.reached(1.0 - left)?;
             left *= 0.75;
             let is_balanced = self.balance();
-            let tempted =
-                self.widen(costs, &self.prices.clone(), if is_balanced { tolerated } else { 0 });
+            let tempted = self.widen(&self.prices.clone(), if is_balanced { tolerated } else { 0 });
+            widened += tempted.len();
             if is_balanced && tempted.len() <= tolerated {
-                return Ok(());
+                return Ok(widened);
             }
             if !is_balanced {
-                let growth = if tempted.is_empty() { 32 } else { 2 };
+                growth = if tempted.is_empty() { growth.saturating_pow(5) } else { 2 };
                 self.stride = Cost::from_milli(self.stride.milli().saturating_mul(growth)).min(FAR);
             }
             if tempted.len() > self.sample.len() / 8 + self.prices.len() {
@@ -141,14 +161,14 @@ impl<'a> Market<'a> {
     }
 
     /// The least prices that prove this market's plan, which must be optimal.
-    pub fn least_prices(&mut self, costs: &dyn CostSource) -> Vec<Cost> {
+    pub fn least_prices(&mut self) -> Vec<Cost> {
         let floor =
             |(account, &price): (&Account, &Cost)| account.curve.least_price(account.load, price);
         let mut floors: Vec<Cost> = self.accounts.iter().zip(&self.prices).map(floor).collect();
         floors[self.prices.len() - 1] = BIG;
         loop {
             let mut least = lowest_prices(&self.transfers, &self.prices, &floors);
-            if least == self.prices || self.widen(costs, &least, 0).is_empty() {
+            if least == self.prices || self.widen(&least, 0).is_empty() {
                 least.pop();
                 return least;
             }
@@ -157,87 +177,81 @@ impl<'a> Market<'a> {
 
     /// Finds the points that a center outside their candidates would tempt away at `prices`, and
     /// gives them new candidates. Does not ask if no more than `tolerated` points are in doubt.
-    fn widen(&mut self, costs: &dyn CostSource, prices: &[Cost], tolerated: usize) -> Vec<usize> {
+    fn widen(&mut self, prices: &[Cost], tolerated: usize) -> Vec<usize> {
+        let Supply::Asked(costs) = self.supply else { return Vec::new() };
         let real_prices = &prices[..prices.len() - 1];
-        let least_rise = real_prices
-            .iter()
-            .zip(&self.opening)
-            .map(|(&now, &then)| now - then)
-            .min()
-            .unwrap_or_default();
-        let paid = |slots: &Slots, point: usize| {
-            slots
-                .of(point)
-                .iter()
-                .find(|slot| slot.held > Amount::ZERO)
-                .map_or(BIG, |slot| slot.offer.priced(prices))
+        let rises = real_prices.iter().zip(&self.known).map(|(&now, &then)| now - then);
+        let least_rise = rises.min().unwrap_or_default();
+        self.known.copy_from_slice(prices);
+        let paid = |point: usize| self.seats.first[point].offer.priced(prices);
+        let if_in_doubt = |(point, rest_from): (usize, &mut Cost)| {
+            *rest_from = (*rest_from + least_rise).clamp(-NO_REST, NO_REST);
+            (paid(point) > *rest_from).then_some(point)
         };
-        let in_doubt =
-            |&point: &usize| paid(&self.slots, point) > self.rest_from[point] + least_rise;
-        let doubtful: Vec<usize> =
-            (0..self.sample.len()).into_par_iter().with_min_len(8192).filter(in_doubt).collect();
+        let rests = self.rest_from.par_iter_mut().with_min_len(4096).enumerate();
+        let doubtful: Vec<usize> = rests.filter_map(if_in_doubt).collect();
         if doubtful.len() <= tolerated {
             return Vec::new();
         }
         let asked: Vec<_> = doubtful.iter().map(|&point| self.sample.points[point]).collect();
         let lists = costs.cheapest(&Question::new(real_prices, self.width), &asked);
+        let judge = |(list, &point): (usize, &usize)| {
+            let list = lists.get(list);
+            let is_tempted = list.first().is_some_and(|best| best.priced(prices) < paid(point));
+            let stranger = || list.iter().find(|&&offer| !self.candidates.has(point, offer));
+            let rest = (!is_tempted).then(stranger).flatten().or(list.get(self.width - 1));
+            (is_tempted, rest.map_or(NO_REST, |offer| offer.priced(prices)))
+        };
+        let verdicts: Vec<_> =
+            doubtful.par_iter().with_min_len(2048).enumerate().map(judge).collect();
         let mut tempted = Vec::new();
-        for (&point, list) in doubtful.iter().zip(lists.iter()) {
-            if list.first().is_some_and(|best| best.priced(prices) < paid(&self.slots, point)) {
+        for (list, (&point, (is_tempted, rest_from))) in doubtful.iter().zip(verdicts).enumerate() {
+            self.rest_from[point] = rest_from;
+            if is_tempted {
                 tempted.push(point);
-                list.iter().for_each(|&offer| self.add_candidate(point, offer));
+                lists.get(list).iter().for_each(|&offer| self.add_candidate(point, offer));
             }
         }
         tempted
     }
 
     fn add_candidate(&mut self, point: usize, offer: Offer) {
-        if self.slots.add(point, offer) {
-            for seat in self.slots.of(point).iter().filter(|slot| slot.held > Amount::ZERO) {
-                self.transfers.enter(point, seat.offer, offer);
-            }
+        if !self.candidates.has(point, offer) {
+            self.candidates.add(point, offer);
+            let seats = self.seats.of(point).iter();
+            seats.for_each(|seat| self.transfers.enter(point, seat.offer, offer));
         }
     }
 
     fn reseat_all(&mut self) {
         let curves = self.accounts.drain(..).map(|account| account.curve).collect();
-        self.accounts = seat_all(self.sample, &mut self.slots, curves, &self.prices);
-        self.transfers = Transfers::new(self.prices.len(), &self.slots);
+        (self.seats, self.accounts) =
+            Seats::at_cheapest(self.sample, &self.candidates, curves, &self.prices);
+        self.transfers = Transfers::new(self.prices.len(), &self.candidates, &self.seats);
     }
 
     /// Moves all of `point` to its cheapest candidate.
     fn reseat(&mut self, point: usize) {
-        let slots = self.slots.of(point).to_vec();
-        let Some(best) =
-            slots.iter().map(|slot| slot.offer).min_by_key(|offer| offer.priced(&self.prices))
-        else {
-            return;
-        };
-        for seat in slots.iter().filter(|slot| slot.held > Amount::ZERO && slot.offer != best) {
-            self.transfer(point, seat.offer.center().index(), best.center().index(), seat.held);
+        let best = self.candidates.cheapest(point, &self.prices).0;
+        while let Some(&seat) = self.seats.of(point).iter().find(|seat| seat.offer != best) {
+            self.transfer(point, seat.center(), best, seat.held);
         }
     }
 
-    fn transfer(&mut self, point: usize, from: usize, to: usize, amount: Amount) {
+    fn transfer(&mut self, point: usize, from: usize, to: Offer, amount: Amount) {
         self.accounts[from].load -= amount;
-        self.accounts[to].load += amount;
-        let (mut left, mut entered) = (None, None);
-        for slot in self.slots.of_mut(point) {
-            if slot.offer.center().index() == from {
-                slot.held -= amount;
-                left = (slot.held == Amount::ZERO).then_some(slot.offer);
-            } else if slot.offer.center().index() == to {
-                entered = (slot.held == Amount::ZERO).then_some(slot.offer);
-                slot.held += amount;
-            }
-        }
-        for other in self.slots.of(point).iter().map(|slot| slot.offer) {
-            if let Some(left) = left.filter(|&left| left != other) {
-                self.transfers.leave(left.center(), other.center(), &self.slots);
-            }
-            if let Some(entered) = entered.filter(|&entered| entered != other) {
-                self.transfers.enter(point, entered, other);
-            }
+        self.accounts[to.center().index()].load += amount;
+        let (has_left, has_entered) = self.seats.shift(point, from, to, amount);
+        if has_left || has_entered {
+            let from = CenterId::new(from);
+            self.candidates.for_each(point, |other| {
+                if has_left && other.center() != from {
+                    self.transfers.leave(point, from, other.center(), &self.seats);
+                }
+                if has_entered && other != to {
+                    self.transfers.enter(point, to, other);
+                }
+            });
         }
     }
 
@@ -289,7 +303,7 @@ impl<'a> Market<'a> {
         outlet: usize,
         way: Way,
         path: &[usize],
-        movers: &mut Vec<usize>,
+        movers: &mut Vec<(usize, Offer)>,
     ) -> Option<()> {
         let room = self.accounts[outlet]
             .outlet(way, self.prices[outlet])
@@ -300,77 +314,32 @@ impl<'a> Market<'a> {
         movers.clear();
         for &pair in path {
             let (from, to) = self.transfers.ends(pair);
-            let (point, _) = self
+            let (point, extra) = self
                 .transfers
                 .cheapest(pair)
                 .filter(|&(_, cost)| cost + self.prices[to] == self.prices[from])?;
-            amount = amount.min(self.slots.held(point, from));
-            movers.push(point);
+            let seat = self.seats.of(point).iter().find(|seat| seat.center() == from)?;
+            amount = amount.min(seat.held);
+            movers.push((point, Offer::new(CenterId::new(to), seat.offer.cost() + extra)));
         }
         self.accounts[outlet].absorb(way, amount);
-        for (&pair, &point) in path.iter().zip(movers.iter()) {
-            let (from, to) = self.transfers.ends(pair);
-            self.transfer(point, from, to, amount);
+        for (&pair, &(point, to)) in path.iter().zip(movers.iter()) {
+            self.transfer(point, self.transfers.ends(pair).0, to, amount);
         }
         Some(())
     }
 }
 
-/// The mean gap between a point's cheapest and third cheapest center.
-fn usual_gap(lists: &Shortlists, prices: &[Cost]) -> Cost {
-    let probes = lists.iter().step_by(1 + lists.iter().len() / PROBES);
-    let gaps = probes.filter_map(|list| Some(list.get(2)?.priced(prices) - list[0].priced(prices)));
-    let gaps: Vec<i64> = gaps.filter(|&gap| gap <= Cost::MAX_TRIP).map(Cost::milli).collect();
+/// A part of the mean gap between a point's first and third candidate, or its second.
+fn first_stride(lists: &Shortlists, prices: &[Cost]) -> Cost {
+    let probes = (0..lists.demand_count()).step_by(1 + lists.demand_count() / PROBES);
+    let gap = |list: &[Offer]| {
+        Some(list.get(1..)?.iter().take(2).next_back()?.priced(prices) - list[0].priced(prices))
+    };
+    let gaps = probes.filter_map(|point| gap(lists.get(point))).map(|gap| gap.milli().abs());
+    let gaps: Vec<i64> = gaps.filter(|&gap| gap <= Cost::MAX_TRIP.milli()).collect();
     match gaps.iter().sum::<i64>().checked_div(gaps.len() as i64) {
-        Some(mean) => Cost::from_milli(mean.max(1)),
+        Some(mean) => Cost::from_milli((mean * 3 / 8).max(1)),
         None => FAR,
     }
-}
-
-/// Seats every point at its cheapest candidate. Tied points go last, each to where most is wanted.
-fn seat_all(
-    sample: &Sample,
-    slots: &mut Slots,
-    curves: Vec<Curve>,
-    prices: &[Cost],
-) -> Vec<Account> {
-    let mut loads = vec![Amount::ZERO; prices.len()];
-    let mut tied = Vec::new();
-    for (point, &amount) in sample.amounts.iter().enumerate() {
-        let slots = slots.of_mut(point);
-        let (mut least, mut best, mut ties) = (Cost::from_milli(i64::MAX), 0, false);
-        for (place, slot) in slots.iter_mut().enumerate() {
-            slot.held = Amount::ZERO;
-            let priced = slot.offer.priced(prices);
-            ties = priced == least || (ties && priced > least);
-            if priced < least {
-                (least, best) = (priced, place);
-            }
-        }
-        if ties {
-            tied.push((point, least));
-        } else {
-            slots[best].held = amount;
-            loads[slots[best].offer.center().index()] += amount;
-        }
-    }
-    let ranges: Vec<_> = curves
-        .iter()
-        .zip(prices)
-        .map(|(curve, &price)| curve.loads_at(price, sample.total))
-        .collect();
-    for (point, least) in tied {
-        let cheapest =
-            slots.of_mut(point).iter_mut().filter(|slot| slot.offer.priced(prices) == least);
-        let wanted = |center: usize| {
-            let (load, (least, most)) = (loads[center], ranges[center]);
-            ((least - load).max(Amount::ZERO), most - load)
-        };
-        if let Some(slot) = cheapest.max_by_key(|slot| wanted(slot.offer.center().index())) {
-            slot.held = sample.amounts[point];
-            loads[slot.offer.center().index()] += slot.held;
-        }
-    }
-    let open = |((curve, load), &price)| Account::open(curve, load, price, sample.total);
-    curves.into_iter().zip(loads).zip(prices).map(open).collect()
 }

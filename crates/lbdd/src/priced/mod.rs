@@ -12,27 +12,37 @@
 //! **Why it is fast.** Starting prices come from a quarter of the points, recursively, so little
 //! imbalance is left to repair.
 
+mod candidates;
 mod few_points;
 mod market;
 mod sample;
 mod search;
+mod seats;
 mod transfers;
 
 use catchment_units::{Cancelled, Watch};
 use few_points::{FewPoints, Solved};
-use market::Market;
+use market::{Market, Supply};
 use sample::Sample;
 
 use crate::curve::Curve;
 use crate::problem::meet_min_loads;
 use crate::splits::cancel_cycles;
 use crate::twins::Twins;
-use crate::{Allotment, Amount, Center, Cost, CostSource, Error, Problem, Question, Share};
+use crate::{
+    Allotment, Amount, Center, Cost, CostSource, DemandId, Error, Problem, Question, Share,
+    Shortlists,
+};
 
-const CANDIDATES: usize = 3;
-const CANDIDATES_AMONG_TIES: usize = 6;
+const CANDIDATES: usize = 4;
+/// Where a smaller sample has kept most of its opening prices.
+const CANDIDATES_AT_REST: usize = 3;
+/// Where long chains of full centers pass people on.
+const CANDIDATES_IN_CHAINS: usize = 7;
 /// With no prices to go by, a point may end up far down its list.
 const FIRST_CANDIDATES: usize = 8;
+/// Up to this many offers per point, it is quickest to make them all candidates.
+const MOST_OFFERS_AT_ONCE: usize = 10;
 
 /// Finds a plan that serves as many people as possible at the least travel plus penalties.
 ///
@@ -51,6 +61,16 @@ pub fn solve(problem: &Problem, costs: &dyn CostSource) -> Result<Allotment, Err
 /// # Errors
 /// As [`solve`], if there is not one price per center, or if `watch` stops it.
 pub fn solve_from(
+    prices: Option<&[Cost]>,
+    problem: &Problem,
+    costs: &dyn CostSource,
+    watch: Watch,
+) -> Result<Allotment, Error> {
+    // Within the pool, the many short parallel steps need not wake a thread each.
+    rayon::scope(|_| solve_in_pool(prices, problem, costs, watch))
+}
+
+fn solve_in_pool(
     prices: Option<&[Cost]>,
     problem: &Problem,
     costs: &dyn CostSource,
@@ -90,13 +110,13 @@ fn with_least_prices(
         Some(prices) => {
             let in_range = |price: &Cost| *price.clamp(&Cost::ZERO, &Cost::MAX);
             let prices: Vec<Cost> = prices.iter().map(in_range).collect();
-            open(&sample, &curves, twins, &Question::new(&prices, CANDIDATES))
+            open(&sample, &curves, Supply::Asked(twins), &Question::new(&prices, CANDIDATES))
         }
-        None => rough_market(&sample, &curves, twins, watch.part(0.0, 0.5))?,
+        None => rough_market(&sample, &curves, Supply::Asked(twins), watch.part(0.0, 0.5))?,
     };
-    let mut market = optimum(opened, centers, twins, watch.part(0.5, 1.0))?;
+    let mut market = optimum(opened, centers, watch.part(0.5, 1.0))?;
     let is_short = market.loads().zip(&curves).any(|(load, curve)| load < curve.center.min_load);
-    let mut prices = if is_short { market.prices().to_vec() } else { market.least_prices(twins) };
+    let mut prices = if is_short { market.prices().to_vec() } else { market.least_prices() };
     let mut shares = market.shares();
     drop(market);
     twins.share_out(centers, &mut shares, &mut prices);
@@ -116,23 +136,41 @@ pub(crate) fn solve_feasible(
         .expect("nobody can stop an unwatched search")
 }
 
+/// As [`solve_feasible`], where everyone can be seated among the `lists`.
+pub(crate) fn seat_everyone(amounts: &[Amount], centers: &[Center], lists: &Shortlists) -> Solved {
+    if lists.offer_count() > MOST_OFFERS_AT_ONCE * amounts.len() {
+        return solve_feasible(amounts, centers, lists);
+    }
+    by_supply(amounts, centers, Supply::Complete(lists), Watch::NONE)
+        .expect("nobody can stop an unwatched search")
+}
+
 fn by_market(
     amounts: &[Amount],
     centers: &[Center],
     costs: &dyn CostSource,
     watch: Watch,
 ) -> Result<Solved, Cancelled> {
+    by_supply(amounts, centers, Supply::Asked(costs), watch)
+}
+
+fn by_supply(
+    amounts: &[Amount],
+    centers: &[Center],
+    supply: Supply,
+    watch: Watch,
+) -> Result<Solved, Cancelled> {
     let sample = Sample::of(amounts);
     let curves: Vec<Curve> = centers.iter().map(Curve::new).collect();
-    let opened = rough_market(&sample, &curves, costs, watch.part(0.0, 0.5))?;
-    let market = optimum(opened, centers, costs, watch.part(0.5, 1.0))?;
+    let opened = rough_market(&sample, &curves, supply, watch.part(0.0, 0.5))?;
+    let market = optimum(opened, centers, watch.part(0.5, 1.0))?;
     Ok((market.shares(), market.prices().to_vec()))
 }
 
 /// Gives each point without people the center that a newcomer there would get.
 pub(crate) fn seat_empty_points(plan: &mut Allotment, problem: &Problem, costs: &dyn CostSource) {
-    let mut empty = problem.points();
-    empty.retain(|point| problem.amounts()[point.index()] == Amount::ZERO);
+    let points = DemandId::all(problem.amounts().len()).zip(problem.amounts());
+    let empty: Vec<_> = points.filter(|point| *point.1 == Amount::ZERO).map(|it| it.0).collect();
     if !empty.is_empty() {
         let best = costs.cheapest(&Question::new(&plan.prices, 1), &empty);
         let share =
@@ -145,7 +183,6 @@ pub(crate) fn seat_empty_points(plan: &mut Allotment, problem: &Problem, costs: 
 fn optimum<'a>(
     mut market: Market<'a>,
     centers: &[Center],
-    costs: &dyn CostSource,
     watch: Watch,
 ) -> Result<Market<'a>, Cancelled> {
     while market.grain() > 1 && centers.iter().any(|center| center.penalty.step() > Cost::ZERO) {
@@ -153,7 +190,7 @@ fn optimum<'a>(
         market.balance();
         market.set_grain(market.grain() / 4);
     }
-    market.clear(costs, 0, watch)?;
+    market.clear(0, watch)?;
     Ok(market)
 }
 
@@ -161,32 +198,54 @@ fn optimum<'a>(
 fn open<'a>(
     sample: &'a Sample,
     curves: &[Curve],
-    costs: &dyn CostSource,
+    supply: Supply<'a>,
     question: &Question,
 ) -> Market<'a> {
     let mut curves = [curves, &[Curve::overflow()]].concat();
     curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
-    Market::open(sample, curves, question, costs)
+    Market::open(sample, curves, question, supply)
+}
+
+fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
+    sample.len() <= (8 * curves.len()).max(32)
 }
 
 /// A market for `sample`, opened at the prices of a smaller one.
 fn rough_market<'a>(
     sample: &'a Sample,
     curves: &[Curve],
-    costs: &dyn CostSource,
+    supply: Supply<'a>,
     watch: Watch,
 ) -> Result<Market<'a>, Cancelled> {
-    if sample.len() <= (8 * curves.len()).max(32) {
+    if is_smallest(sample, curves) {
         let question = Question::new(&vec![Cost::ZERO; curves.len()], FIRST_CANDIDATES);
-        let mut market = open(sample, curves, costs, &question);
+        let mut market = open(sample, curves, supply, &question);
         market.stride = search::FAR;
         return Ok(market);
     }
     let quarter = sample.quarter();
-    let mut rough = rough_market(&quarter, curves, costs, watch.part(0.0, 0.5))?;
-    rough.clear(costs, quarter.len() / 100, watch.part(0.5, 1.0))?;
-    let width = if rough.is_full_of_ties() { CANDIDATES_AMONG_TIES } else { CANDIDATES };
+    let mut rough = rough_market(&quarter, curves, supply, watch.part(0.0, 0.5))?;
+    let (opening, mut width) = (rough.prices().to_vec(), CANDIDATES);
+    match supply {
+        Supply::Asked(_) => {
+            let is_first = is_smallest(&quarter, curves);
+            let tolerated = quarter.len() / if is_first { 4 } else { 100 };
+            let widened = rough.clear(tolerated, watch.part(0.5, 1.0))?;
+            let moved = rough.prices().iter().zip(opening).filter(|it| *it.0 != it.1).count();
+            if widened == 0 && moved <= curves.len() / 4 {
+                width = CANDIDATES_AT_REST;
+            } else if rough.is_full_of_ties() || !is_first && widened > quarter.len() / 32 {
+                width = CANDIDATES_IN_CHAINS;
+            }
+        }
+        // The sample need not fit the centers, and prices that say so would be a poor start.
+        Supply::Complete(_) => {
+            let stride = Cost::from_milli(rough.stride.milli().saturating_mul(16));
+            rough.stride = stride.min(Cost::MAX_TRIP);
+            rough.balance();
+        }
+    }
     let question = Question::new(rough.prices(), width);
     drop(rough);
-    Ok(open(sample, curves, costs, &question))
+    Ok(open(sample, curves, supply, &question))
 }

@@ -63,7 +63,7 @@ impl Search {
                 let other = edge.other as usize;
                 let rise = prices[other] - price;
                 let through = distance + edge.cost + if way == Way::Shed { rise } else { -rise };
-                if through < self.distance[other].min(reach) {
+                if through < reach && through < self.distance[other] {
                     self.distance[other] = through;
                     self.parent[other] = (center as u32, edge.pair);
                     self.touched.push(edge.other);

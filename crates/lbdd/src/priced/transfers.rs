@@ -3,79 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::candidates::Candidates;
+use super::seats::Seats;
 use crate::curve::Way;
-use crate::{Amount, CenterId, Cost, Offer, Shortlists};
-
-/// A candidate of a point, and how much of the point sits there.
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub offer: Offer,
-    pub held: Amount,
-}
-
-/// The candidates of every point.
-pub(super) struct Slots {
-    slots: Vec<Slot>,
-    /// Where each point's slots start and end. A list that grows moves to the end.
-    spans: Vec<(u32, u32)>,
-}
-
-impl Slots {
-    /// `overflow` is added to every list if `always`, and else only to empty ones.
-    pub fn new(lists: &Shortlists, overflow: CenterId, always: bool) -> Self {
-        let mut slots = Vec::with_capacity(
-            lists.iter().map(|list| list.len().max(1) + usize::from(always)).sum(),
-        );
-        let spans = lists.iter().map(|list| {
-            let start = slots.len() as u32;
-            slots.extend(list.iter().map(|&offer| Slot { offer, held: Amount::ZERO }));
-            if always || list.is_empty() {
-                slots.push(Slot { offer: Offer::new(overflow, Cost::ZERO), held: Amount::ZERO });
-            }
-            (start, slots.len() as u32)
-        });
-        Self { spans: spans.collect(), slots }
-    }
-
-    #[inline]
-    pub fn of(&self, point: usize) -> &[Slot] {
-        let (start, end) = self.spans[point];
-        &self.slots[start as usize..end as usize]
-    }
-
-    #[inline]
-    pub fn of_mut(&mut self, point: usize) -> &mut [Slot] {
-        let (start, end) = self.spans[point];
-        &mut self.slots[start as usize..end as usize]
-    }
-
-    #[inline]
-    pub fn held(&self, point: usize, center: usize) -> Amount {
-        self.of(point)
-            .iter()
-            .find(|slot| slot.offer.center().index() == center)
-            .map_or(Amount::ZERO, |slot| slot.held)
-    }
-
-    /// Adds a candidate, and says whether it is new.
-    pub fn add(&mut self, point: usize, offer: Offer) -> bool {
-        if self.of(point).iter().any(|slot| slot.offer == offer) {
-            return false;
-        }
-        let (mut start, end) = self.spans[point];
-        if end as usize != self.slots.len() {
-            let old = start as usize..end as usize;
-            start = self.slots.len() as u32;
-            self.slots.extend_from_within(old);
-        }
-        self.slots.push(Slot { offer, held: Amount::ZERO });
-        self.spans[point] =
-            (start, u32::try_from(self.slots.len()).expect("fewer than 2^32 candidates"));
-        true
-    }
-}
+use crate::{Amount, CenterId, Cost, Offer};
 
 /// A transfer cost above a point's index, so that entries sort by cost.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,24 +45,37 @@ impl Edge {
     pub const NONE: Cost = Cost::from_milli(1 << 61);
 }
 
+/// Entries of points that have left are dropped when they reach the top.
+type Heap = BinaryHeap<Reverse<Entry>>;
+
 struct Pair {
     from: usize,
     to: usize,
     /// The places of its edge in the lists of `from` and `to`.
     places: (usize, usize),
-    /// Entries of points that have left are dropped when they reach the top.
-    heap: BinaryHeap<Reverse<Entry>>,
+    heap: Heap,
 }
 
 pub(super) struct Transfers {
     pairs: Vec<Pair>,
-    index: FxHashMap<(u32, u32), u32>,
+    /// By the center left, above the center joined.
+    index: FxHashMap<u64, u32>,
     outgoing: Vec<Vec<Edge>>,
     incoming: Vec<Vec<Edge>>,
 }
 
 impl Transfers {
-    pub fn new(centers: usize, slots: &Slots) -> Self {
+    /// No point of `seats` is split.
+    pub fn new(centers: usize, candidates: &Candidates, seats: &Seats) -> Self {
+        let mut seated = vec![Vec::new(); centers];
+        seats.first.iter().zip(0u32..).for_each(|(seat, point)| seated[seat.center()].push(point));
+        let heaps: Vec<_> = (seated.par_iter().with_min_len(1 + centers / 8))
+            .map_init(
+                || vec![Vec::new(); centers],
+                |lists, points| heaps_of(points, candidates, seats, lists),
+            )
+            .collect();
+
         let edges = vec![Vec::new(); centers];
         let mut all = Self {
             pairs: Vec::new(),
@@ -136,23 +83,12 @@ impl Transfers {
             outgoing: edges.clone(),
             incoming: edges,
         };
-        let mut entries: Vec<Vec<Reverse<Entry>>> = Vec::new();
-        for point in 0..slots.spans.len() {
-            let slots = slots.of(point);
-            for from in slots.iter().filter(|slot| slot.held > Amount::ZERO) {
-                for to in slots.iter().filter(|slot| slot.offer != from.offer) {
-                    let pair = all.pair(from.offer.center(), to.offer.center());
-                    if pair == entries.len() {
-                        entries.push(Vec::new());
-                    }
-                    entries[pair]
-                        .push(Reverse(Entry::new(to.offer.cost() - from.offer.cost(), point)));
-                }
+        for (from, heaps) in CenterId::all(centers).zip(heaps) {
+            for (to, heap) in heaps {
+                let pair = all.pair(from, to);
+                all.pairs[pair].heap = heap;
+                all.publish(pair);
             }
-        }
-        for (pair, entries) in entries.into_iter().enumerate() {
-            all.pairs[pair].heap = entries.into();
-            all.publish(pair);
         }
         all
     }
@@ -176,32 +112,47 @@ impl Transfers {
     /// Records that `point`, which sits at `from`, could go to `to`.
     pub fn enter(&mut self, point: usize, from: Offer, to: Offer) {
         let pair = self.pair(from.center(), to.center());
-        self.pairs[pair].heap.push(Reverse(Entry::new(to.cost() - from.cost(), point)));
-        self.publish(pair);
+        let (heap, entry) =
+            (&mut self.pairs[pair].heap, Reverse(Entry::new(to.cost() - from.cost(), point)));
+        heap.push(entry);
+        if heap.peek() == Some(&entry) {
+            self.publish(pair);
+        }
     }
 
-    /// Records that a point has left `from`, where it had `to` as a candidate.
-    pub fn leave(&mut self, from: CenterId, to: CenterId, slots: &Slots) {
+    /// Records that `point` has left `from`, where it had `to` as a candidate.
+    pub fn leave(&mut self, point: usize, from: CenterId, to: CenterId, seats: &Seats) {
         let pair = self.pair(from, to);
         let heap = &mut self.pairs[pair].heap;
-        while heap.peek().is_some_and(|top| slots.held(top.0.point(), from.index()) == Amount::ZERO)
-        {
-            heap.pop();
+        if heap.peek().is_some_and(|top| top.0.point() == point) {
+            while heap
+                .peek()
+                .is_some_and(|top| seats.held(top.0.point(), from.index()) == Amount::ZERO)
+            {
+                heap.pop();
+            }
+            self.publish(pair);
         }
-        self.publish(pair);
     }
 
     #[inline]
     fn pair(&mut self, from: CenterId, to: CenterId) -> usize {
-        let (from, to) = (from.index(), to.index());
-        *self.index.entry((from as u32, to as u32)).or_insert_with(|| {
-            let pair = self.pairs.len() as u32;
-            let places = (self.outgoing[from].len(), self.incoming[to].len());
-            self.outgoing[from].push(Edge { cost: Edge::NONE, other: to as u32, pair });
-            self.incoming[to].push(Edge { cost: Edge::NONE, other: from as u32, pair });
-            self.pairs.push(Pair { from, to, places, heap: BinaryHeap::new() });
-            pair
-        }) as usize
+        let key = (from.index() as u64) << 32 | to.index() as u64;
+        match self.index.get(&key) {
+            Some(&pair) => pair as usize,
+            None => self.add_pair(key, from.index(), to.index()),
+        }
+    }
+
+    #[cold]
+    fn add_pair(&mut self, key: u64, from: usize, to: usize) -> usize {
+        let pair = self.pairs.len() as u32;
+        let places = (self.outgoing[from].len(), self.incoming[to].len());
+        self.outgoing[from].push(Edge { cost: Edge::NONE, other: to as u32, pair });
+        self.incoming[to].push(Edge { cost: Edge::NONE, other: from as u32, pair });
+        self.pairs.push(Pair { from, to, places, heap: BinaryHeap::new() });
+        self.index.insert(key, pair);
+        pair as usize
     }
 
     fn publish(&mut self, pair: usize) {
@@ -210,4 +161,36 @@ impl Transfers {
         self.outgoing[from][places.0].cost = cost;
         self.incoming[to][places.1].cost = cost;
     }
+}
+
+/// The transfers of `points`, which sit at one center, to each other. `lists` is scratch space, with
+/// an empty list for each center.
+fn heaps_of(
+    points: &[u32],
+    candidates: &Candidates,
+    seats: &Seats,
+    lists: &mut [Vec<Reverse<Entry>>],
+) -> Vec<(CenterId, Heap)> {
+    let mut targets = Vec::new();
+    for point in points.iter().map(|&point| point as usize) {
+        let from = seats.first[point].offer;
+        candidates.for_each(
+            point,
+            #[inline(always)]
+            |to| {
+                let list = &mut lists[to.center().index()];
+                if list.is_empty() {
+                    targets.push(to.center());
+                }
+                // The seat itself is listed too, since a branch on it would be hard to predict.
+                list.push(Reverse(Entry::new(to.cost() - from.cost(), point)));
+            },
+        );
+    }
+    let own = points.first().map(|&point| seats.first[point as usize].offer.center());
+    let heap = |to: CenterId| {
+        let entries = lists[to.index()].drain(..);
+        (Some(to) != own).then(|| (to, entries.as_slice().to_vec().into()))
+    };
+    targets.into_iter().filter_map(heap).collect()
 }
