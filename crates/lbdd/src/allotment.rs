@@ -76,16 +76,13 @@ impl Allotment {
     /// between two prices that is wider than any allotted cost decides the same at any width.
     pub(crate) fn proven(shares: Vec<Share>, prices: Vec<Cost>, centers: &[Center]) -> Self {
         let mut plan = Self::new(shares, prices);
-        let last_rates = centers
-            .iter()
-            .zip(plan.loads())
-            .filter_map(|(center, load)| Curve::new(center).below(load));
-        let next_rates = centers
-            .iter()
-            .zip(plan.loads())
-            .filter_map(|(center, load)| Curve::new(center).above(load));
-        let top_rate =
-            last_rates.chain(next_rates).map(|step| step.rate).fold(Cost::ZERO, Cost::max);
+        let steps = centers.iter().map(Curve::new).zip(plan.loads());
+        let steps =
+            steps.flat_map(|(curve, load)| [curve.below(load), curve.above(load)]).flatten();
+        let top_rate = steps.map(|step| step.rate).fold(Cost::ZERO, Cost::max);
+        if plan.prices.iter().all(|price| (Cost::ZERO..=top_rate).contains(price)) {
+            return plan;
+        }
         let enough = plan.shares.iter().map(|share| share.cost).fold(Cost::ZERO, Cost::max);
         let unbridgeable = Cost::MAX_TRIP + Cost::MAX_TRIP;
 

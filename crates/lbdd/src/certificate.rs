@@ -96,8 +96,13 @@ pub fn check_feasible(
 /// # Errors
 /// The first flaw found.
 pub fn check(problem: &Problem, costs: &dyn CostSource, plan: &Allotment) -> Result<(), Flaw> {
-    check_feasible(problem, costs, plan)?;
-    let loads = plan.loads();
+    problem.fits(costs)?;
+    Error::unless_equal("prices", problem.centers().len(), plan.prices().len())?;
+    let (loads, cheapest) = rayon::join(
+        || check_feasible(problem, costs, plan).map(|()| plan.loads()),
+        || costs.cheapest(&Question::new(plan.prices(), 1), &problem.points()),
+    );
+    let loads = loads?;
     for ((center, rules), &load) in CenterId::all(loads.len()).zip(problem.centers()).zip(&loads) {
         let price = plan.price(center);
         let last = (load > rules.min_load)
@@ -111,7 +116,6 @@ pub fn check(problem: &Problem, costs: &dyn CostSource, plan: &Allotment) -> Res
         }
     }
 
-    let cheapest = costs.cheapest(&Question::new(plan.prices(), 1), &problem.points());
     let mut dearest_served = None;
     let mut turned_away = Vec::new();
     for share in plan.shares().iter().filter(|share| share.amount > Amount::ZERO) {
@@ -153,7 +157,7 @@ fn check_no_room(
     plan: &Allotment,
     mut stuck: Vec<bool>,
 ) -> Result<(), Flaw> {
-    loop {
+    while stuck.contains(&false) {
         let trapped = |share: &&Share| {
             share.amount > Amount::ZERO && share.center.is_none_or(|center| stuck[center.index()])
         };
@@ -168,7 +172,8 @@ fn check_no_room(
             shrunk = true;
         }
         if !shrunk {
-            return Ok(());
+            break;
         }
     }
+    Ok(())
 }
