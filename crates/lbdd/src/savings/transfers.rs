@@ -1,0 +1,159 @@
+//! The transfers that filling one more place could use.
+
+use rustc_hash::FxHashMap;
+
+use crate::{Allotment, Amount, CenterId, Cost, CostSource, DemandId, Offer, Question, Share};
+
+/// How many centers are first asked for at each point, its own included.
+const FIRST_WIDTH: usize = 3;
+
+/// A point that could join a center.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Joiner {
+    /// How much dearer that center is for each person, counting prices.
+    pub extra: Cost,
+    pub point: DemandId,
+    /// Where it is, unless it is split.
+    pub from: Option<CenterId>,
+}
+
+/// People who could go to another center.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Transfer {
+    /// How much dearer the other center is for each, counting prices.
+    extra: Cost,
+    point: DemandId,
+    amount: Amount,
+}
+
+/// The cheapest transfers between each pair of centers.
+pub(super) struct Transfers<'a> {
+    pub optimum: &'a Allotment,
+    /// Each point's shares with people at a center.
+    pub seats: Vec<&'a [Share]>,
+    /// For each point, the least extra cost of the centers that have not been looked at.
+    rest_from: Vec<Cost>,
+    /// Cheapest first, by the center left and the center joined.
+    between: FxHashMap<(CenterId, CenterId), Vec<Transfer>>,
+    /// The extra costs of split points, by the center joined. They are few, but may have many seats.
+    of_split: FxHashMap<(CenterId, DemandId), Cost>,
+}
+
+impl<'a> Transfers<'a> {
+    pub fn new(optimum: &'a Allotment) -> Self {
+        let seated = |shares: &'a [Share]| {
+            &shares[..shares
+                .partition_point(|share| share.center.is_some() && share.amount > Amount::ZERO)]
+        };
+        let seats: Vec<_> = optimum.by_point().map(seated).collect();
+        Self {
+            optimum,
+            rest_from: vec![Cost::MAX; seats.len()],
+            seats,
+            between: FxHashMap::default(),
+            of_split: FxHashMap::default(),
+        }
+    }
+
+    /// What the people of `point` pay, counting prices.
+    fn paid(&self, point: DemandId) -> Cost {
+        let offer = self.seats[point.index()].first().and_then(Share::offer);
+        offer.map_or(Cost::ZERO, |offer| offer.priced(&self.optimum.prices))
+    }
+
+    pub fn add_nearest(&mut self, costs: &dyn CostSource) {
+        let prices = &self.optimum.prices;
+        let points: Vec<_> = DemandId::all(self.seats.len())
+            .filter(|point| !self.seats[point.index()].is_empty())
+            .collect();
+        let lists = costs.cheapest(&Question::new(prices, FIRST_WIDTH), &points);
+        for (&point, list) in points.iter().zip(lists.iter()) {
+            let paid = self.paid(point);
+            for offer in list {
+                self.add(point, offer.center(), offer.priced(prices) - paid);
+            }
+            if let Some(last) = list.get(FIRST_WIDTH - 1) {
+                self.rest_from[point.index()] = last.priced(prices) - paid;
+            }
+        }
+        // A point that is split many ways has more ties than that. Without them most chains would be
+        // missed at first, and far too many transfers would look attractive.
+        let mut crowded = points;
+        crowded.retain(|point| {
+            self.seats[point.index()].len() > 1 && self.rest_from[point.index()] == Cost::ZERO
+        });
+        for point in crowded {
+            let (paid, mut offers) = (self.paid(point), costs.look_up(point).unwrap_or_default());
+            offers.sort_by_key(|offer| offer.priced(prices));
+            for offer in offers.into_iter().take(FIRST_WIDTH * self.seats[point.index()].len()) {
+                self.add(point, offer.center(), offer.priced(prices) - paid);
+            }
+        }
+    }
+
+    /// Adds every transfer that gains once the prices fall by `drops`. Says whether any was new.
+    pub fn add_attractive(&mut self, costs: &dyn CostSource, drops: &[Cost]) -> bool {
+        let prices = &self.optimum.prices;
+        let lowered: Vec<Cost> =
+            prices.iter().zip(drops).map(|(&price, &drop)| price - drop).collect();
+        let deepest = drops.iter().copied().max().unwrap_or_default();
+        let mut doubtful: Vec<_> = DemandId::all(self.seats.len())
+            .filter(|point| self.rest_from[point.index()] < deepest)
+            .collect();
+        let (mut width, mut any_new) = (2 * FIRST_WIDTH, false);
+        while !doubtful.is_empty() {
+            let lists = costs.cheapest(&Question::new(&lowered, width), &doubtful);
+            let mut unfinished = Vec::new();
+            for (&point, list) in doubtful.iter().zip(lists.iter()) {
+                let paid = self.paid(point);
+                let gains = |offer: &&Offer| offer.priced(&lowered) < paid;
+                let is_cut_short =
+                    width < prices.len() && list.get(width - 1).filter(gains).is_some();
+                let all = if is_cut_short { costs.look_up(point) } else { None };
+                for offer in all.as_deref().unwrap_or(list).iter().filter(gains) {
+                    any_new |= self.add(point, offer.center(), offer.priced(prices) - paid);
+                }
+                unfinished.extend((is_cut_short && all.is_none()).then_some(point));
+            }
+            doubtful = unfinished;
+            width = prices.len().min(8 * width);
+        }
+        any_new
+    }
+
+    /// Says whether the transfer is new, and among the cheapest of its pair.
+    fn add(&mut self, point: DemandId, to: CenterId, extra: Cost) -> bool {
+        let [seat] = self.seats[point.index()] else {
+            return self.of_split.insert((to, point), extra).is_none();
+        };
+        let Some(from) = seat.center.filter(|&from| from != to) else { return false };
+        let transfer = Transfer { extra, point, amount: seat.amount };
+        let list = self.between.entry((from, to)).or_default();
+        let Err(place) = list.binary_search(&transfer) else { return false };
+        let cheaper = list.iter().take_while(|other| other.extra <= extra);
+        if cheaper.map(|other| other.amount).sum::<Amount>() >= Amount::ONE {
+            return false;
+        }
+        list.insert(place, transfer);
+        let mut people = Amount::ZERO;
+        list.retain(|kept| {
+            people += kept.amount;
+            people - kept.amount < Amount::ONE
+        });
+        true
+    }
+
+    /// For each center, the points that could join it, cheapest first.
+    pub fn by_target(&self) -> Vec<Vec<Joiner>> {
+        let mut into = vec![Vec::new(); self.optimum.prices.len()];
+        for (&(from, to), list) in &self.between {
+            let joiner = |&Transfer { extra, point, .. }| Joiner { extra, point, from: Some(from) };
+            into[to.index()].extend(list.iter().map(joiner));
+        }
+        for (&(to, point), &extra) in &self.of_split {
+            into[to.index()].push(Joiner { extra, point, from: None });
+        }
+        into.iter_mut().for_each(|list| list.sort_unstable());
+        into
+    }
+}
