@@ -17,13 +17,13 @@
 //! # Ok::<(), catchment_lbdd::Error>(())
 //! ```
 
-mod dijkstra;
 mod eliminate;
 mod labels;
 mod link;
 mod lists;
 mod matrix;
 mod pairs;
+mod ranking;
 mod roads;
 mod source;
 mod stepwise;

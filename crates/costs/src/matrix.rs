@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
 use crate::link::NO_WAY;
+use crate::stepwise::Stepwise;
 use crate::{Link, Trips};
 
 /// Centers are taken in bands, so that the table of nodes by centers stays under 256 MB.
@@ -91,9 +92,10 @@ impl Trips {
         for first in (0..centers).step_by(band) {
             let width = band.min(centers - first);
             let column = |center| {
-                let mut costs = vec![NO_WAY; roads.core_len()];
-                roads.search(center).for_each(|(node, cost)| costs[node] = cost);
-                costs
+                let mut search = Stepwise::new(roads);
+                search.start(center);
+                search.advance(usize::MAX);
+                search.costs
             };
             let columns: Vec<Vec<u32>> =
                 (first..first + width).into_par_iter().map(column).collect();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use catchment_lbdd::{CenterId, Cost, CostSource, DemandId, Question, Shortlists, Visit};
 use catchment_units::Cancelled;
 
-use crate::{Trips, labels, pairs, within};
+use crate::{Trips, labels, pairs, ranking, within};
 
 impl CostSource for Trips {
     fn demand_count(&self) -> usize {
@@ -35,6 +35,13 @@ impl CostSource for Trips {
     }
 
     fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
-        labels::cheapest(self, question, points)
+        ranking::cheapest(self, question, points)
+            .unwrap_or_else(|| labels::cheapest(self, question, points))
+    }
+
+    fn nearest(&self) -> Shortlists {
+        // Stored runs have their nearest centers as ties fall in this search.
+        let question = Question::new(&vec![Cost::ZERO; self.center_count()], 1);
+        labels::cheapest(self, &question, &DemandId::all(self.demand_count()).collect::<Vec<_>>())
     }
 }

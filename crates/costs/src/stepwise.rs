@@ -1,6 +1,6 @@
 //! Dijkstra from one center over the core, which can pause and go on.
 //!
-//! petgraph's cannot, and does not say how far it has come. It would have to search much further.
+//! petgraph's cannot, and keeps its costs in a hash map, which is slower.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

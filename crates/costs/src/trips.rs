@@ -48,7 +48,11 @@ impl Trips {
     }
 
     /// For each node, whether the trips from `points` can depend on it.
-    pub(crate) fn needed(&self, points: impl Iterator<Item = DemandId>) -> Vec<bool> {
+    pub(crate) fn needed(&self, points: impl ExactSizeIterator<Item = DemandId>) -> Vec<bool> {
+        // So many points need most nodes, and it would take longer to find out which.
+        if points.len() > 2 * self.roads.exits.len() {
+            return vec![true; self.roads.exits.len()];
+        }
         let mut needed = vec![false; self.roads.exits.len()];
         points
             .flat_map(|point| self.departures(point))
