@@ -4,6 +4,8 @@
 //! and a [`Run`] holds all of it for the writers. [`Figures`] are worked out from a run. Errors and
 //! warnings are [`Notice`]s.
 
+mod banded;
+mod boxes;
 mod center;
 mod colors;
 mod demand;
@@ -18,6 +20,7 @@ mod regions;
 mod run;
 mod scenery;
 mod setting;
+mod simplify;
 mod site_choice;
 mod street_list;
 mod streets;
@@ -26,6 +29,8 @@ mod totals;
 mod words;
 mod zones;
 
+#[doc(hidden)]
+pub use boxes::{Bounds, BoxTree};
 pub use center::{Center, Terms, center_index, match_by_id};
 pub use demand::{Demand, Group};
 pub use figures::{CenterFigures, Figures, GroupFigures, PlanFigures, Trips};
@@ -39,6 +44,8 @@ pub use regions::{Regions, crosses_180, past_180, unwrapped};
 pub use run::{CostUnit, Run};
 pub use scenery::{Landmark, LandmarkKind, Locality, LocalityKind, Scenery, Water};
 pub use setting::Setting;
+#[doc(hidden)]
+pub use simplify::simplified;
 pub use site_choice::{
     Difference, Prospect, RunnerUp, Site, SiteBounds, SiteChoice, SiteStatus, SiteStep,
 };

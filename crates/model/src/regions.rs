@@ -1,16 +1,18 @@
 //! Which polygons hold a position.
 
 use catchment_units::LonLat;
-use geo::indexed::IntervalTreeMultiPolygon;
-use geo::{BoundingRect, Contains, Coord, CoordsIter, MapCoords, MultiPolygon, Polygon};
+
+use geo::{BoundingRect, Contains, Coord, CoordsIter, MapCoords, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
+
+use crate::banded::Banded;
+use crate::{Bounds, BoxTree};
 
 /// Numbered areas in degrees. They may cross the 180th meridian, or have longitudes past 180.
 pub struct Regions {
     /// Each polygon on its own, since those of one area may overlap.
-    parts: RTree<GeomWithData<Rectangle<[f64; 2]>, Part>>,
+    parts: Vec<Part>,
+    index: BoxTree,
     past_180: bool,
 }
 
@@ -21,7 +23,7 @@ struct Part {
 
 enum Outline {
     Small(Polygon),
-    Indexed(IntervalTreeMultiPolygon<f64>),
+    Indexed(Banded),
 }
 
 impl Regions {
@@ -40,36 +42,46 @@ impl Regions {
             let bounds = polygon.bounding_rect()?;
             let outline = match polygon.coords_count() {
                 ..64 => Outline::Small(polygon),
-                _ => Outline::Indexed(IntervalTreeMultiPolygon::new(&polygon.into())),
+                _ => Outline::Indexed(Banded::new(&polygon, bounds)),
             };
-            let bounds = Rectangle::from_corners(bounds.min().into(), bounds.max().into());
-            Some(GeomWithData::new(bounds, Part { area, outline }))
+            Some((bounds, Part { area, outline }))
         };
-        let parts: Vec<GeomWithData<Rectangle<[f64; 2]>, Part>> =
-            parts.collect::<Vec<_>>().into_par_iter().filter_map(indexed).collect();
-        let past_180 = parts
-            .iter()
-            .any(|part| part.geom().upper()[0] > 180.0 || part.geom().lower()[0] < -180.0);
-        Self { parts: RTree::bulk_load(parts), past_180 }
+        let (boxes, parts): (Vec<Rect>, Vec<Part>) =
+            parts.collect::<Vec<_>>().into_par_iter().filter_map(indexed).unzip();
+        let past_180 = boxes.iter().any(|it| it.max().x > 180.0 || it.min().x < -180.0);
+        let index =
+            BoxTree::new(boxes.iter().map(|it| Bounds::new(it.min().into(), it.max().into())));
+        Self { parts, index, past_180 }
     }
 
     /// The areas that hold `position`, in no order, and once for each of their parts that does.
     pub fn all_at(&self, position: LonLat) -> impl Iterator<Item = usize> {
-        let turned = self.past_180.then(|| position.lon - 360f64.copysign(position.lon));
-        [position.lon].into_iter().chain(turned).flat_map(move |x| {
-            let coord = Coord { x, y: position.lat };
-            let near = self.parts.locate_all_at_point([x, position.lat]).map(|part| &part.data);
-            near.filter(move |part| match &part.outline {
-                Outline::Small(polygon) => polygon.contains(&coord),
-                Outline::Indexed(polygon) => polygon.contains(&coord),
-            })
-            .map(|part| part.area)
-        })
+        let mut areas = Vec::new();
+        self.visit_at(position, |area| areas.push(area));
+        areas.into_iter()
     }
 
     /// The first area that holds `position`.
     pub fn at(&self, position: LonLat) -> Option<usize> {
-        self.all_at(position).min()
+        let mut first = None;
+        self.visit_at(position, |area| first = Some(area.min(first.unwrap_or(area))));
+        first
+    }
+
+    fn visit_at(&self, position: LonLat, mut visit: impl FnMut(usize)) {
+        let turned = self.past_180.then(|| position.lon - 360f64.copysign(position.lon));
+        for x in [position.lon].into_iter().chain(turned) {
+            let coord = Coord { x, y: position.lat };
+            self.index.visit_overlapping(Bounds::new(coord.into(), coord.into()), |part| {
+                let holds = match &self.parts[part].outline {
+                    Outline::Small(polygon) => polygon.contains(&coord),
+                    Outline::Indexed(polygon) => polygon.contains(coord),
+                };
+                if holds {
+                    visit(self.parts[part].area);
+                }
+            });
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Street lines in little memory.
 
-use catchment_units::{CenterId, LonLat};
+use catchment_units::{CenterId, LonLat, rounded};
 
 use crate::StreetId;
 
@@ -30,7 +30,7 @@ impl Streets {
     ) {
         const HALF_TURN: i32 = 180_000_000;
         for position in line {
-            let point = [position.lon, position.lat].map(|degrees| (degrees * 1e6).round() as i32);
+            let point = [position.lon, position.lat].map(|degrees| rounded(degrees * 1e6) as i32);
             if let Some(&last) = self.open_line().last()
                 && last[0].abs_diff(point[0]) > HALF_TURN as u32
             {
@@ -46,6 +46,20 @@ impl Streets {
         }
         self.end_line(center);
         self.streets.resize(self.centers.len(), street);
+    }
+
+    /// [`push_on`](Self::push_on), for a line that `other` holds.
+    #[doc(hidden)]
+    pub fn push_from(
+        &mut self,
+        other: &Self,
+        line: usize,
+        street: Option<StreetId>,
+        center: Option<CenterId>,
+    ) {
+        self.points.extend_from_slice(other.line(line));
+        self.end_line(center);
+        self.streets.push(street);
     }
 
     /// The number of lines.

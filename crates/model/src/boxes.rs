@@ -1,0 +1,260 @@
+//! Finds boxes that overlap a box, or lie near a point.
+
+use std::array::from_fn;
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
+
+const FAN_OUT: usize = 16;
+
+type Lanes = [f32; FAN_OUT];
+
+/// A box whose sides are rounded outward to single precision.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    low: [f32; 2],
+    high: [f32; 2],
+}
+
+impl Bounds {
+    const NOTHING: Self = Self { low: [f32::INFINITY; 2], high: [f32::NEG_INFINITY; 2] };
+
+    /// The box between two corners, the lower first.
+    #[inline]
+    pub fn new(low: [f64; 2], high: [f64; 2]) -> Self {
+        Self {
+            low: [(low[0] as f32).next_down(), (low[1] as f32).next_down()],
+            high: [(high[0] as f32).next_up(), (high[1] as f32).next_up()],
+        }
+    }
+
+    fn with(self, other: Self) -> Self {
+        Self {
+            low: from_fn(|axis| smaller(self.low[axis], other.low[axis])),
+            high: from_fn(|axis| larger(self.high[axis], other.high[axis])),
+        }
+    }
+}
+
+/// Unlike `f32::min`, this is one instruction.
+#[inline]
+fn smaller(one: f32, other: f32) -> f32 {
+    if one < other { one } else { other }
+}
+
+#[inline]
+fn larger(one: f32, other: f32) -> f32 {
+    if one > other { one } else { other }
+}
+
+#[inline]
+fn lanes_where(holds: impl Fn(usize) -> bool) -> impl Iterator<Item = usize> {
+    let mut bits = (0..FAN_OUT).fold(0u32, |bits, lane| bits | u32::from(holds(lane)) << lane);
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % FAN_OUT)?;
+        bits &= bits - 1;
+        Some(lane)
+    })
+}
+
+/// The boxes of its children side by side, so that a query tests them all at once.
+struct Node {
+    low: [Lanes; 2],
+    high: [Lanes; 2],
+    children: [u32; FAN_OUT],
+}
+
+type Child = (Bounds, u32);
+
+struct Packing;
+
+impl RTreeParams for Packing {
+    const MIN_SIZE: usize = 3;
+    const MAX_SIZE: usize = FAN_OUT;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+type Leaf = GeomWithData<Rectangle<[f32; 2]>, Child>;
+
+/// An R-tree of boxes, which are known by their place in a list.
+///
+/// Near boxes are bundled into leaves, and rstar builds the tree over those. Its own queries test
+/// one box at a time, and cannot weigh longitude by the latitude of each point.
+pub struct BoxTree {
+    /// The leaves come first, and the root last.
+    nodes: Vec<Node>,
+    leaves: usize,
+}
+
+impl BoxTree {
+    /// Indexes `boxes`.
+    pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
+        let mut boxes: Vec<Child> = boxes.into_iter().zip(0..).collect();
+        bundle(&mut boxes);
+        let leaves = boxes.len().div_ceil(FAN_OUT);
+        let mut tree = Self { nodes: Vec::with_capacity(leaves + leaves / 4 + 1), leaves };
+        let leaf = |boxes: &[Child]| {
+            let child = tree.add_node(boxes);
+            Leaf::new(Rectangle::from_corners(child.0.low, child.0.high), child)
+        };
+        let leaves = boxes.chunks(FAN_OUT).map(leaf).collect();
+        drop(boxes);
+        tree.add_branch(RTree::<Leaf, Packing>::bulk_load_with_params(leaves).root());
+        tree
+    }
+
+    fn add_branch(&mut self, parent: &ParentNode<Leaf>) -> Child {
+        let child = |child: &RTreeNode<Leaf>| match child {
+            RTreeNode::Leaf(leaf) => leaf.data,
+            RTreeNode::Parent(parent) => self.add_branch(parent),
+        };
+        let mut children: Vec<Child> = parent.children().iter().map(child).collect();
+        // A bulk load may give a node more children than its limit.
+        while children.len() > FAN_OUT {
+            children = children.chunks(FAN_OUT).map(|some| self.add_node(some)).collect();
+        }
+        self.add_node(&children)
+    }
+
+    fn add_node(&mut self, children: &[Child]) -> Child {
+        let child = |lane: usize| children.get(lane).copied().unwrap_or((Bounds::NOTHING, 0));
+        self.nodes.push(Node {
+            low: from_fn(|axis| from_fn(|lane| child(lane).0.low[axis])),
+            high: from_fn(|axis| from_fn(|lane| child(lane).0.high[axis])),
+            children: from_fn(|lane| child(lane).1),
+        });
+        let bounds = children.iter().map(|child| child.0).fold(Bounds::NOTHING, Bounds::with);
+        (bounds, self.nodes.len() as u32 - 1)
+    }
+
+    /// Whether `test` holds for any of the boxes that overlap `query`.
+    #[inline]
+    pub fn any_overlapping(&self, query: Bounds, mut test: impl FnMut(usize) -> bool) -> bool {
+        self.any_under(self.nodes.len() - 1, &query, &mut test)
+    }
+
+    /// Gives `visit` each box that overlaps `query`.
+    #[inline]
+    pub fn visit_overlapping(&self, query: Bounds, mut visit: impl FnMut(usize)) {
+        self.any_overlapping(query, |found| {
+            visit(found);
+            false
+        });
+    }
+
+    fn any_under(&self, node: usize, query: &Bounds, test: &mut impl FnMut(usize) -> bool) -> bool {
+        let Node { low, high, children } = &self.nodes[node];
+        let meets = |axis: usize, lane: usize| {
+            (low[axis][lane] <= query.high[axis]) & (high[axis][lane] >= query.low[axis])
+        };
+        for lane in lanes_where(|lane| meets(0, lane) & meets(1, lane)) {
+            let child = children[lane] as usize;
+            if if node < self.leaves { test(child) } else { self.any_under(child, query, test) } {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Offers `visit` the boxes within the squared distance `reach` of `origin`, roughly nearest
+    /// first. It lowers the reach as it finds things. `scale` is the length of a unit of each axis.
+    pub fn search(
+        &self,
+        origin: [f64; 2],
+        scale: [f64; 2],
+        mut reach: f64,
+        mut visit: impl FnMut(usize, &mut f64),
+    ) {
+        // A little short, so that rounding hides no box.
+        let from = (Bounds::new(origin, origin), scale.map(|length| (0.9999 * length) as f32));
+        self.search_under(self.nodes.len() - 1, &from, &mut reach, &mut visit);
+    }
+
+    fn search_under(
+        &self,
+        node: usize,
+        from @ (origin, scale): &(Bounds, [f32; 2]),
+        reach: &mut f64,
+        visit: &mut impl FnMut(usize, &mut f64),
+    ) {
+        let Node { low, high, children } = &self.nodes[node];
+        let gap = |axis: usize, lane: usize| {
+            let apart =
+                larger(low[axis][lane] - origin.high[axis], origin.low[axis] - high[axis][lane]);
+            larger(apart, 0.0) * scale[axis]
+        };
+        let gaps: Lanes = from_fn(|lane| gap(0, lane) * gap(0, lane) + gap(1, lane) * gap(1, lane));
+        let halves: [f32; 8] = from_fn(|lane| smaller(gaps[lane], gaps[lane + 8]));
+        let quarters: [f32; 4] = from_fn(|lane| smaller(halves[lane], halves[lane + 4]));
+        let least = smaller(smaller(quarters[0], quarters[2]), smaller(quarters[1], quarters[3]));
+        let bar = |reach: f64| smaller(reach as f32, f32::MAX);
+        let mut enter = |lane: usize, reach: &mut f64| match children[lane] as usize {
+            _ if gaps[lane] > bar(*reach) => {}
+            child if node < self.leaves => visit(child, reach),
+            child => self.search_under(child, from, reach, visit),
+        };
+        lanes_where(|lane| gaps[lane] == least).for_each(|lane| enter(lane, reach));
+        let bar = bar(*reach);
+        lanes_where(|lane| (gaps[lane] > least) & (gaps[lane] <= bar))
+            .for_each(|lane| enter(lane, reach));
+    }
+}
+
+/// Orders `boxes` so that those of each leaf are near each other.
+fn bundle(boxes: &mut [Child]) {
+    if boxes.len() <= FAN_OUT {
+        return;
+    }
+    let probes = boxes.iter().step_by(1 + boxes.len() / 32).map(|child| child.0);
+    let Bounds { low, high } = probes.fold(Bounds::NOTHING, Bounds::with);
+    let axis = usize::from(high[1] - low[1] > high[0] - low[0]);
+    let middle = boxes.len().div_ceil(FAN_OUT) / 2 * FAN_OUT;
+    let place = |child: &Child| child.0.low[axis] + child.0.high[axis];
+    boxes.select_nth_unstable_by(middle, |one, other| place(one).total_cmp(&place(other)));
+    let (lower, higher) = boxes.split_at_mut(middle);
+    if middle > 2048 {
+        rayon::join(|| bundle(lower), || bundle(higher));
+    } else {
+        bundle(lower);
+        bundle(higher);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn queries_find_what_a_scan_of_all_boxes_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for count in [0, 1, 16, 17, 300, 6000] {
+            let mut any_box = || {
+                let low = [(); 2].map(|()| f64::from(random.i32(-500..500)));
+                [low, low.map(|side| side + f64::from(random.i32(0..30)))]
+            };
+            let boxes: Vec<_> = (0..count).map(|_| any_box()).collect();
+            let tree = BoxTree::new(boxes.iter().map(|it| Bounds::new(it[0], it[1])));
+            for [low, high] in (0..50).map(|_| any_box()) {
+                let meets = |&at: &usize| {
+                    (0..2).all(|i| boxes[at][0][i] <= high[i] && low[i] <= boxes[at][1][i])
+                };
+                let mut found = Vec::new();
+                tree.visit_overlapping(Bounds::new(low, high), |at| found.push(at));
+                found.sort_unstable();
+                assert_eq!(found, (0..count).filter(meets).collect::<Vec<_>>());
+
+                let gap = |at: usize, i: usize| {
+                    (boxes[at][0][i] - low[i]).max(low[i] - boxes[at][1][i]).max(0.0)
+                };
+                let squared = |at: usize| (0.5 * gap(at, 0)).powi(2) + gap(at, 1).powi(2);
+                let mut least = f64::INFINITY;
+                tree.search(low, [0.5, 1.0], least, |at, reach| {
+                    least = least.min(squared(at));
+                    *reach = least;
+                });
+                assert_eq!(least, (0..count).map(squared).fold(f64::INFINITY, f64::min));
+            }
+        }
+    }
+}
