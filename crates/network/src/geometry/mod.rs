@@ -6,7 +6,7 @@ mod index;
 pub use area::{Area, inner_point, signed_size};
 pub use index::BoxIndex;
 
-use catchment_units::LonLat;
+use catchment_units::{LonLat, rounded};
 
 const UNITS_PER_DEGREE: f64 = 1e7;
 const METERS_PER_UNIT: f64 = LonLat::DEGREE.0 / UNITS_PER_DEGREE;
@@ -23,8 +23,7 @@ pub struct Point {
 impl Point {
     /// The point a fraction `t` of the way to `other`.
     pub fn toward(self, other: Self, t: f64) -> Self {
-        let mix =
-            |a: i32, b: i32| (f64::from(a) + (f64::from(b) - f64::from(a)) * t).round() as i32;
+        let mix = |a: i32, b: i32| rounded(f64::from(a) + (f64::from(b) - f64::from(a)) * t) as i32;
         Self { x: mix(self.x, other.x), y: mix(self.y, other.y) }
     }
 
@@ -69,7 +68,9 @@ impl Frame {
     }
 
     pub fn point(self, position: LonLat) -> Point {
-        let units = |degrees: f64| (degrees * UNITS_PER_DEGREE).round() as i32;
+        let units = |degrees: f64| {
+            rounded((degrees * UNITS_PER_DEGREE).clamp(i32::MIN.into(), i32::MAX.into())) as i32
+        };
         self.shift(Point { x: units(position.lon_near(0.0)), y: units(position.lat) })
     }
 
@@ -212,7 +213,10 @@ impl Measured<'_> {
     /// The part from `start` to `end` meters along.
     pub fn between(self, start: f32, end: f32) -> Vec<Point> {
         let ((first, start), (last, end)) = (self.locate(start), self.locate(end));
-        let mut points = [&[start], &self.points[first + 1..=last], &[end]].concat();
+        let mut points = Vec::with_capacity(2 + last.saturating_sub(first));
+        points.push(start);
+        points.extend_from_slice(&self.points[first + 1..=last]);
+        points.push(end);
         points.dedup();
         points.resize(points.len().max(2), end);
         points

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use catchment_units::LonLat;
+use catchment_units::{LonLat, rounded};
 use rayon::prelude::*;
 
 use super::shared::Shared;
@@ -44,6 +44,8 @@ impl Departure {
 /// A lane, and the cost from its tail to where it is split.
 type Split = (u32, u32);
 
+const LANES_PER_FLAG: usize = 8;
+
 /// A [`Network`](crate::Network) with centers joined to it.
 ///
 /// It is a graph to petgraph's traits, with [`Self::arcs`] as its edges.
@@ -52,6 +54,8 @@ pub struct Connections {
     pub(super) network: Arc<Shared>,
     /// Sorted. Their nodes follow the network's own, in this order.
     splits: Vec<Split>,
+    /// For each few lanes, whether any is split.
+    has_splits: Vec<bool>,
     arrivals: Vec<Result<Vec<Link>, TooFar>>,
 }
 
@@ -62,7 +66,7 @@ impl Shared {
         let share =
             self.hills.as_ref().map_or(share, |hills| hills.share(spot.edge, direction, share));
         let share = if direction == 0 { share } else { 1.0 - share };
-        (f64::from(self.lanes.get(lane).travel) * share).round() as u32
+        rounded(f64::from(self.lanes.get(lane).travel) * share) as u32
     }
 
     fn splits_at(&self, spot: Spot) -> impl Iterator<Item = Split> {
@@ -83,7 +87,9 @@ impl Connections {
         let mut splits: Vec<_> = spots.flat_map(|&spot| network.splits_at(spot)).collect();
         splits.sort_unstable();
         splits.dedup();
-        let mut connections = Self { network, splits, arrivals: Vec::new() };
+        let mut has_splits = vec![false; network.lanes.graph.edge_count().div_ceil(LANES_PER_FLAG)];
+        splits.iter().for_each(|split| has_splits[split.0 as usize / LANES_PER_FLAG] = true);
+        let mut connections = Self { network, splits, has_splits, arrivals: Vec::new() };
         connections.arrivals =
             joins.into_iter().map(|spots| Ok(connections.links_to(&spots?))).collect();
         connections
@@ -110,7 +116,9 @@ impl Connections {
     /// The first node at or after a place on a lane, and the cost of getting there.
     #[inline]
     fn next_stop(&self, place: Split) -> Link {
-        self.stop_after(place, self.splits.partition_point(|&split| split < place))
+        let may_be_split = self.has_splits[place.0 as usize / LANES_PER_FLAG];
+        let next = may_be_split.then(|| self.splits.partition_point(|&split| split < place));
+        self.stop_after(place, next.unwrap_or(self.splits.len()))
     }
 
     /// `next` is the first split that could lie ahead.

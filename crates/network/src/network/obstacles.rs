@@ -80,7 +80,7 @@ impl Obstacles {
 impl View<'_> {
     /// Whether the straight way to a point is clear.
     pub fn is_clear(&self, to: Point) -> bool {
-        const REMEMBERED: usize = 32;
+        const REMEMBERED: usize = 8;
         let mut known = self.in_the_way.borrow_mut();
         if let Some(place) = known.iter().position(|&(divide, side)| self.blocks(divide, side, to))
         {

@@ -174,13 +174,26 @@ impl Snapper {
         minds: Firmness,
         usable: impl Fn(&Edge) -> bool,
     ) -> Option<Hit> {
-        let view = obstacles.view_from(point, minds);
         // Obstacles are rare, so they are only looked for once the nearest spot is known.
         let nearest = self.search(edges, point, reach, &usable, |_| true)?;
+        self.or_in_view(nearest, (edges, obstacles), point, reach, minds, usable)
+    }
+
+    /// [`Self::nearest_in_view`], given the `nearest` spot that minds less.
+    pub fn or_in_view(
+        &self,
+        nearest: Hit,
+        (edges, obstacles): (&Edges, &Obstacles),
+        point: Point,
+        reach: f64,
+        minds: Firmness,
+        usable: impl Fn(&Edge) -> bool,
+    ) -> Option<Hit> {
+        let view = obstacles.view_from(point, minds);
         if view.is_clear(nearest.point) {
             return Some(nearest);
         }
-        self.search(edges, point, reach, &usable, |target| view.is_clear(target))
+        self.search(edges, point, reach, usable, |target| view.is_clear(target))
     }
 
     /// Where someone at `point` joins the open roads within `reach` meters.
@@ -191,14 +204,14 @@ impl Snapper {
         point: Point,
         reach: f64,
     ) -> Option<Hit> {
-        let within = |reach, minds| {
-            self.nearest_in_view((edges, obstacles), point, reach, minds, Edge::is_open)
-        };
-        let mut best = self.search(edges, point, reach, Edge::is_open, |_| true)?;
-        if obstacles.view_from(point, Firmness::Fence).is_clear(best.point) {
-            return Some(best);
+        let nearest = self.search(edges, point, reach, Edge::is_open, |_| true)?;
+        if obstacles.view_from(point, Firmness::Fence).is_clear(nearest.point) {
+            return Some(nearest);
         }
-        best = within(reach, Firmness::Land)?;
+        let within = |reach, minds| {
+            self.or_in_view(nearest, (edges, obstacles), point, reach, minds, Edge::is_open)
+        };
+        let mut best = within(reach, Firmness::Land)?;
         for (minds, detour) in DETOURS {
             match within(reach.min(best.spot.leg + detour), minds) {
                 Some(better) => best = better,
