@@ -34,6 +34,7 @@ mod network;
 mod notices;
 mod osm_id;
 mod rules;
+mod trim;
 
 pub use error::{Error, FileFault};
 pub use map::{

@@ -32,7 +32,9 @@ pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> Decoded<()> {
                 let mut table = Reader(table);
                 while let Some(field) = table.field()? {
                     if let (1, Value::Bytes(text)) = field {
-                        block.strings.push(String::from_utf8_lossy(text));
+                        // The strict check is the quicker one.
+                        let valid = str::from_utf8(text).map(Cow::Borrowed);
+                        block.strings.push(valid.unwrap_or_else(|_| String::from_utf8_lossy(text)));
                     }
                 }
             }

@@ -28,6 +28,10 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn number(&mut self) -> Decoded<u64> {
+        if let [byte @ ..0x80, rest @ ..] = self.0 {
+            self.0 = rest;
+            return Ok((*byte).into());
+        }
         let mut value = 0;
         for (index, &byte) in self.0.iter().take(10).enumerate() {
             value |= u64::from(byte & 0x7f) << (7 * index);

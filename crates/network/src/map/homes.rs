@@ -1,6 +1,6 @@
 //! Finds the homes and weighs them.
 
-use catchment_units::LonLat;
+use catchment_units::{LonLat, floored};
 use rayon::prelude::*;
 
 use rustc_hash::FxHashSet;
@@ -73,8 +73,9 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     };
     let of_ways = |ways: &[(i64, Building)]| {
         let (mut ring, mut candidates) = (Vec::new(), Vec::with_capacity(ways.len()));
+        let mut cursor = shapes.nodes.cursor();
         for &(way, building) in ways {
-            if shapes.ring(way, &mut ring) {
+            if shapes.ring(way, &mut cursor, &mut ring) {
                 candidates.extend(candidate(OsmId::Way(way), inner_point(&[&ring]), building));
             }
         }
@@ -178,9 +179,11 @@ pub fn coverage(
     let plane = Plane::at(focus.map_or(frame.point(first.position), |focus| focus.bounds.min));
     let cell = |position, shift: [f64; 2]| {
         let offset = plane.offset(frame.point(position));
-        [0, 1].map(|axis| (offset[axis] / CELL + shift[axis]).floor() as i32)
+        [floored(offset[0] / CELL + shift[0]), floored(offset[1] / CELL + shift[1])]
     };
-    let inhabited: FxHashSet<_> = homes.iter().map(|home| cell(home.position, [0.0; 2])).collect();
+    // Cell by cell, since collecting would reserve room for every home.
+    let mut inhabited = FxHashSet::default();
+    homes.iter().for_each(|home| _ = inhabited.insert(cell(home.position, [0.0; 2])));
     let (mut covered, mut all) = (0.0, 0.0);
     for street in streets {
         let around = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]];

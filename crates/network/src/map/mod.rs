@@ -40,6 +40,7 @@ use std::sync::{Arc, OnceLock};
 use catchment_model::Notice;
 use catchment_units::{LonLat, Watch};
 use geo::MultiPolygon;
+
 use rayon::prelude::*;
 
 use crate::file::MapFile;
@@ -50,6 +51,7 @@ use crate::{Error, Profile};
 use contents::Contents;
 use label::Day;
 use scan::Gate;
+
 use sites::Grounds;
 
 /// The box around a map's roads, ferries aside. Across the 180th meridian, the western longitude
@@ -152,7 +154,21 @@ impl Map {
         let extent =
             cut.as_ref().map_or(kept_extent, |&(_, nodes)| Extent::of(nodes, Frame::Greenwich));
 
-        let grounds = Grounds::new(&found, &shapes, &roads);
+        let sights = options.surroundings.then(|| std::mem::take(&mut found.sights));
+        let is_gate = |id| {
+            let gate = found.gates.binary_search_by_key(&id, |gate| gate.0);
+            gate.is_ok_and(|gate| found.gates[gate].1 != Gate::Shut)
+        };
+        let lakes = found.lakes.par_iter().map(|lake| &lake.1);
+        let ((grounds, divides), surroundings) = rayon::join(
+            || {
+                (
+                    Grounds::new(&found, &shapes, &roads),
+                    divides::lines(&found.divides, lakes, is_gate, &shapes),
+                )
+            },
+            || sights.map(|sights| Surroundings::find(sights, &found, &shapes, &roads, &homes)),
+        );
         let (mut places, mut omitted) = (Vec::new(), Vec::new());
         if let Some(filter) = &options.places {
             let today = Day(file.seconds_since_1970() as f64 / 86_400.0);
@@ -172,19 +188,9 @@ impl Map {
             }
             notices.extend(filter.unmatched(&found.values));
         }
-        let is_gate = |id| {
-            let gate = found.gates.binary_search_by_key(&id, |gate| gate.0);
-            gate.is_ok_and(|gate| found.gates[gate].1 != Gate::Shut)
-        };
-        let lakes = found.lakes.par_iter().map(|lake| &lake.1);
-        let divides = divides::lines(&found.divides, lakes, is_gate, &shapes);
-        let mut surroundings = Surroundings::default();
-        if options.surroundings {
-            surroundings = Surroundings::find(&mut found, &shapes, &roads, &homes);
-        }
         watch.reached(1.0)?;
         Ok(Self {
-            surroundings,
+            surroundings: surroundings.unwrap_or_default(),
             path: path.into(),
             profile: options.profile.clone(),
             frame,

@@ -24,9 +24,28 @@ impl Run {
 
     fn find(&self, offset: u32) -> Option<usize> {
         let start = self.signposts.partition_point(|&post| post <= offset).checked_sub(1)? * STRIDE;
-        let near = &self.offsets[start..self.offsets.len().min(start + STRIDE)];
-        let below = near.iter().filter(|&&other| other < offset).count();
-        (near.get(below) == Some(&offset)).then_some(start + below)
+        self.find_from(start, offset)
+    }
+
+    #[inline]
+    fn find_around(&self, place: usize, offset: u32) -> Option<usize> {
+        self.find_from(
+            if offset < self.offsets[place] { place.saturating_sub(STRIDE) } else { place },
+            offset,
+        )
+    }
+
+    /// Looks at the next few nodes from `start` on, all at once.
+    #[inline]
+    fn find_from(&self, start: usize, offset: u32) -> Option<usize> {
+        let rest = &self.offsets[start..];
+        let count_below =
+            |near: &[u32]| near.iter().map(|&other| u32::from(other < offset)).sum::<u32>();
+        let below = match rest.first_chunk::<STRIDE>() {
+            Some(near) => count_below(near),
+            None => count_below(rest),
+        } as usize;
+        (rest.get(below) == Some(&offset)).then_some(start + below)
     }
 
     fn last(&self) -> i64 {
@@ -204,8 +223,10 @@ impl Cursor<'_> {
         // The nodes of a way often have consecutive ids, and then no search is needed.
         let step = i64::from(offset) - i64::from(run.offsets[self.place]);
         let guess = self.place.wrapping_add_signed(step as isize);
-        self.place =
-            if run.offsets.get(guess) == Some(&offset) { guess } else { run.find(offset)? };
+        self.place = match run.offsets.get(guess) {
+            Some(&there) if there == offset => guess,
+            _ => run.find_around(self.place, offset).or_else(|| run.find(offset))?,
+        };
         Some((starts[self.run] + self.place as NodeIndex, run.points[self.place]))
     }
 }

@@ -17,6 +17,7 @@ use crate::OsmId;
 use crate::geometry::{BoxIndex, Frame, Measured, Point, Rect, distances_along};
 use crate::notices::Notices;
 use crate::rules::{Kind, NodeRule, Setting, WayRule};
+use crate::trim::trimmed;
 
 /// A stretch of street, about 50 m long, that stands in for the people along it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,17 +113,22 @@ impl Roads {
 
     pub fn points(&self, kinds: RangeInclusive<Kind>, frame: Frame) -> Vec<StreetPoint> {
         let wanted = |rule: &WayRule| kinds.contains(&rule.kind) && rule.setting == Setting::Ground;
-        let along_road = |(road, points): (&Road, &[Point])| {
-            let along: Vec<_> = distances_along(points).map(|meters| meters as f32).collect();
-            let line = Measured { points, along: &along };
-            let stations = line.stations(STREET_POINT_SPACING);
-            let (way, weight) =
-                (OsmId::Way(road.way), f64::from(line.length()) / stations.len() as f64);
-            let point =
-                |at| StreetPoint { way, position: frame.position(line.locate(at).1), weight };
-            stations.filter(|_| weight > 0.0).map(point).collect::<Vec<_>>()
+        let of_batch = |batch: &Batch| {
+            let (mut along, mut found) = (Vec::new(), Vec::new());
+            for (road, points) in batch.lines().filter(|(road, _)| wanted(&road.rule)) {
+                along.clear();
+                along.extend(distances_along(points).map(|meters| meters as f32));
+                let line = Measured { points, along: &along };
+                let stations = line.stations(STREET_POINT_SPACING);
+                let (way, weight) =
+                    (OsmId::Way(road.way), f64::from(line.length()) / stations.len() as f64);
+                let point =
+                    |at| StreetPoint { way, position: frame.position(line.locate(at).1), weight };
+                found.extend(stations.filter(|_| weight > 0.0).map(point));
+            }
+            found
         };
-        self.lines().filter(|(road, _)| wanted(&road.rule)).flat_map_iter(along_road).collect()
+        self.batches.par_iter().map(of_batch).collect::<Vec<_>>().concat()
     }
 }
 
@@ -227,9 +233,8 @@ impl Batch {
                 batch.roads.push(Road { way: way.id, rule, name: way.name.clone(), span });
             }
         }
-        batch.points.shrink_to_fit();
-        batch.nodes.shrink_to_fit();
-        batch
+        let Self { roads, points, nodes, cut_short } = batch;
+        Self { roads: trimmed(roads), points: trimmed(points), nodes: trimmed(nodes), cut_short }
     }
 
     fn lines(&self) -> impl Iterator<Item = (&Road, &[Point])> {

@@ -172,9 +172,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn finish(mut self) -> Block {
-        self.ways.shrink();
-        (self.nodes, self.ways, self.found)
+    pub fn finish(self) -> Block {
+        (self.nodes, self.ways.trimmed(), self.found)
     }
 
     /// Notes the tags of an object that is not kept.

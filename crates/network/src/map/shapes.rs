@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::nodes::Nodes;
+use super::nodes::{Cursor, Nodes};
 use crate::OsmId;
 use crate::file::Reader;
 use crate::geometry::{Area, Point, distances_along};
+use crate::trim::trimmed;
 
 /// The node lists of a block's ways, still packed. Any of them may turn out to be part of a
 /// relation, and keeping them costs less than reading the file twice.
@@ -24,10 +25,8 @@ impl WayBlock {
         self.ends.push(self.bytes.len() as u32);
     }
 
-    pub fn shrink(&mut self) {
-        self.ids.shrink_to_fit();
-        self.ends.shrink_to_fit();
-        self.bytes.shrink_to_fit();
+    pub fn trimmed(self) -> Self {
+        Self { ids: trimmed(self.ids), ends: trimmed(self.ends), bytes: trimmed(self.bytes) }
     }
 
     pub fn ids(&self) -> &[i64] {
@@ -108,10 +107,17 @@ impl Shapes {
     }
 
     /// Puts a closed, complete way into `ring`, or returns false.
-    pub fn ring(&self, way: i64, ring: &mut Vec<Point>) -> bool {
-        let mut cursor = self.nodes.cursor();
+    pub fn ring(&self, way: i64, cursor: &mut Cursor, ring: &mut Vec<Point>) -> bool {
         ring.clear();
-        self.node_ids(way).all(|id| cursor.find(id).map(|node| ring.push(node.1)).is_some())
+        let mut first = None;
+        let mut locate = |id| match first {
+            Some((first, point)) if first == id => Some(point),
+            _ => cursor
+                .find(id)
+                .map(|node| node.1)
+                .inspect(|&point| _ = first.get_or_insert((id, point))),
+        };
+        self.node_ids(way).all(|id| locate(id).map(|point| ring.push(point)).is_some())
             && ring.len() >= 4
             && ring.first() == ring.last()
     }
@@ -121,7 +127,9 @@ impl Shapes {
         let mut ring = Vec::new();
         match outline.id {
             OsmId::Node(_) => None,
-            OsmId::Way(way) => self.ring(way, &mut ring).then(|| Area::new(vec![ring]))?,
+            OsmId::Way(way) => self
+                .ring(way, &mut self.nodes.cursor(), &mut ring)
+                .then(|| Area::new(vec![ring]))?,
             OsmId::Relation(_) => Area::new(self.rings(&outline.members)?),
         }
     }

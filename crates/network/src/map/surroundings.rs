@@ -2,12 +2,13 @@
 
 use catchment_model::{Landmark, Locality, Scenery, Water};
 use catchment_units::LonLat;
-use geo::{Coord, LineString, Simplify};
+use geo::Simplify;
 use rayon::prelude::*;
 
 use super::divides::{Divide, Lake};
 use super::scan::Found;
 use super::shapes::Shapes;
+use super::sights::Sights;
 use super::{Home, Roads};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, distances_along};
@@ -47,8 +48,14 @@ pub struct Address {
 }
 
 impl Surroundings {
-    pub(super) fn find(found: &mut Found, shapes: &Shapes, roads: &Roads, homes: &[Home]) -> Self {
-        let (sights, frame) = (std::mem::take(&mut found.sights), shapes.nodes.frame);
+    pub(super) fn find(
+        sights: Sights,
+        found: &Found,
+        shapes: &Shapes,
+        roads: &Roads,
+        homes: &[Home],
+    ) -> Self {
+        let frame = shapes.nodes.frame;
         let mut cursor = shapes.nodes.cursor();
         let mut node = |id| Some(frame.position(cursor.find(id)?.1));
         let mut scenery = Scenery::default();
@@ -79,8 +86,8 @@ impl Surroundings {
             lakes.iter().filter_map(|lake| lake.as_ref().err().copied()).collect();
         scenery.waters = lakes.into_iter().flatten().flatten().collect();
 
-        let coastline = found.divides.iter().filter(|way| way.1 == Divide::Shore);
-        let mut coast: Vec<_> = coastline.flat_map(|way| shapes.stretches(way.0)).collect();
+        let coastline = found.divides.par_iter().filter(|way| way.1 == Divide::Shore);
+        let mut coast: Vec<_> = coastline.flat_map_iter(|way| shapes.stretches(way.0)).collect();
         let banks: Vec<_> = cut.into_iter().flat_map(|lake| long_shore(lake, shapes)).collect();
         let dry = if coast.is_empty() && banks.is_empty() { Vec::new() } else { dry_points(roads) };
         coast.extend(with_land_on_the_left(banks, &dry));
@@ -94,10 +101,9 @@ impl Surroundings {
 }
 
 fn simplified(line: &[Point], frame: Frame) -> Vec<LonLat> {
-    let line: LineString =
-        line.iter().map(|point| (f64::from(point.x), f64::from(point.y))).collect();
-    let corner = |Coord { x, y }| frame.position(Point { x: x as i32, y: y as i32 });
-    line.simplify(DETAIL * 1e7).into_iter().map(corner).collect()
+    let line: Vec<_> = line.iter().map(|point| [f64::from(point.x), f64::from(point.y)]).collect();
+    let corner = |[x, y]: [f64; 2]| frame.position(Point { x: x as i32, y: y as i32 });
+    catchment_model::simplified(&line, DETAIL * 1e7).into_iter().map(corner).collect()
 }
 
 /// The line in pieces that do not cross the 180th meridian.

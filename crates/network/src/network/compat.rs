@@ -41,7 +41,8 @@ impl Connections {
         self.street_pieces().map(|(points, middle)| {
             let edge = &self.network.edges.list[middle.edge as usize];
             let departure = self.departure_from(middle);
-            Street { points, name: edge.name.clone(), class: class(edge.kind), departure }
+            let name = self.network.edges.name(edge).cloned();
+            Street { points, name, class: class(edge.kind), departure }
         })
     }
 }

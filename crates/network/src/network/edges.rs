@@ -12,6 +12,7 @@ use crate::Map;
 use crate::geometry::{Measured, Point, distances_along};
 use crate::map::Window;
 use crate::rules::{Access, Kind, Role, Setting, WayRule};
+use crate::trim::trimmed;
 
 /// Stands for the end of an edge that was cut off at a shape to avoid.
 pub const CUT_END: u32 = u32::MAX;
@@ -21,7 +22,6 @@ pub const CUT_END: u32 = u32::MAX;
 #[derive(Clone)]
 pub struct Edge {
     pub way: i64,
-    pub name: Option<Arc<str>>,
     /// The map's nodes at first; vertices once the junctions are prepared.
     pub ends: [u32; 2],
     pub access: [Access; 2],
@@ -36,7 +36,9 @@ pub struct Edge {
     /// Only a part of the map was kept, and the rest could change this edge or who may use it.
     pub is_doubtful: bool,
     batch: u32,
+    /// Places in the lists of its batch. An edge with no name has none there.
     span: Range<u32>,
+    name: u32,
 }
 
 impl Edge {
@@ -55,11 +57,12 @@ impl Edge {
     }
 }
 
-/// The geometry of some edges, one after another.
+/// The geometry of some edges, one after another, and their names.
 #[derive(Default)]
 struct Geometry {
     points: Vec<Point>,
     along: Vec<f32>,
+    names: Vec<Arc<str>>,
 }
 
 pub struct Edges {
@@ -78,11 +81,14 @@ impl Edges {
         let uses = count_uses(map, usable);
         let batches = map.roads.batches.par_iter().enumerate().map(|(number, batch)| {
             let (mut edges, mut geometry, mut was_cut) = (Vec::new(), Geometry::default(), false);
+            geometry.reserve(batch.points.len());
             for road in batch.roads.iter().filter(|road| usable(&road.rule)) {
                 let WayRule { access, speed, kind, setting, role, is_roundabout, .. } = road.rule;
+                let name = road.name.as_ref().map_or(u32::MAX, |_| geometry.names.len() as u32);
+                geometry.names.extend(road.name.clone());
                 let mut add = |points: &[Point], ends| {
                     let (span, length) = geometry.push(points);
-                    let (way, name, batch) = (road.way, road.name.clone(), number as u32);
+                    let (way, batch) = (road.way, number as u32);
                     edges.push(Edge {
                         way,
                         name,
@@ -121,9 +127,7 @@ impl Edges {
                     start = end;
                 }
             }
-            geometry.points.shrink_to_fit();
-            geometry.along.shrink_to_fit();
-            (edges, (geometry, was_cut))
+            (trimmed(edges), (geometry, was_cut))
         });
         let (lists, (geometry, cuts)): (Vec<_>, (Vec<_>, Vec<_>)) = batches.unzip();
 
@@ -141,7 +145,10 @@ impl Edges {
         let list = order
             .par_iter()
             .map(|&(_, batch, place)| lists[batch as usize][place as usize].clone());
-        Self { list: list.collect(), geometry, was_cut: cuts.contains(&true) }
+        // With room for crossings and gates, the list is seldom copied to grow.
+        let mut roomy = Vec::with_capacity(order.len() + order.len() / 8);
+        list.collect_into_vec(&mut roomy);
+        Self { list: roomy, geometry, was_cut: cuts.contains(&true) }
     }
 
     #[inline]
@@ -149,6 +156,10 @@ impl Edges {
         let (geometry, span) =
             (&self.geometry[edge.batch as usize], edge.span.start as usize..edge.span.end as usize);
         Measured { points: &geometry.points[span.clone()], along: &geometry.along[span] }
+    }
+
+    pub fn name(&self, edge: &Edge) -> Option<&Arc<str>> {
+        self.geometry[edge.batch as usize].names.get(edge.name as usize)
     }
 
     /// Where an edge starts (0) or ends (1).
@@ -218,7 +229,16 @@ impl Edges {
 }
 
 impl Geometry {
+    /// The lists grow by an eighth, since doubling would waste much of a large map's memory.
+    fn reserve(&mut self, count: usize) {
+        if self.points.len() + count > self.points.capacity() {
+            self.points.reserve_exact(count + self.points.len() / 8);
+            self.along.reserve_exact(count + self.along.len() / 8);
+        }
+    }
+
     fn push(&mut self, points: &[Point]) -> (Range<u32>, f32) {
+        self.reserve(points.len());
         let start = self.points.len() as u32;
         self.points.extend_from_slice(points);
         self.along.extend(distances_along(points).map(|meters| meters as f32));

@@ -5,6 +5,8 @@
 
 use std::cmp::Reverse;
 
+use petgraph::unionfind::UnionFind;
+
 use super::edges::{Edge, Edges};
 use super::junctions::Junctions;
 use super::obstacles::{Firmness, Obstacles};
@@ -51,13 +53,30 @@ impl Parts {
     }
 
     fn of_arcs(node_count: usize, arcs: impl Iterator<Item = (u32, u32)>) -> Self {
-        let mut graph = petgraph::Graph::<(), ()>::with_capacity(node_count, arcs.size_hint().0);
-        (0..node_count).for_each(|_| _ = graph.add_node(()));
-        arcs.for_each(|(tail, head)| _ = graph.add_edge(tail.into(), head.into(), ()));
-        let (parts, mut of) = (petgraph::algo::kosaraju_scc(&graph), vec![0; node_count]);
-        for (nodes, part) in parts.iter().zip(0..) {
-            nodes.iter().for_each(|node| of[node.index()] = part);
+        // Most arcs are followed by their opposite, and the ends of those are merged beforehand.
+        let (mut merged, mut one_ways) = (UnionFind::new(node_count), Vec::new());
+        arcs.for_each(|(tail, head)| match one_ways.pop_if(|last| *last == (head, tail)) {
+            Some(_) => _ = merged.union(tail, head),
+            None => one_ways.push((tail, head)),
+        });
+        let (mut graph, mut numbers) = (petgraph::Graph::<(), ()>::new(), vec![None; node_count]);
+        let mut of = merged.into_labeling();
+        for node in &mut of {
+            *node =
+                numbers[*node as usize].get_or_insert_with(|| graph.add_node(())).index() as u32;
         }
+        for ends in one_ways {
+            let [tail, head] = [ends.0, ends.1].map(|node| of[node as usize]);
+            if tail != head {
+                graph.add_edge(tail.into(), head.into(), ());
+            }
+        }
+        let (parts, mut of_merged) =
+            (petgraph::algo::kosaraju_scc(&graph), vec![0; graph.node_count()]);
+        for (nodes, part) in parts.iter().zip(0..) {
+            nodes.iter().for_each(|node| of_merged[node.index()] = part);
+        }
+        of.iter_mut().for_each(|node| *node = of_merged[*node as usize]);
         Self { of, count: parts.len(), at_rim: Vec::new() }
     }
 

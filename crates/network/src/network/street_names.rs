@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::edges::Edge;
+use super::edges::{Edge, Edges};
 use super::shared::Shared;
 use super::snap::Spot;
 use crate::rules::Kind;
@@ -20,10 +20,10 @@ pub struct StreetNames {
 }
 
 /// A path's name with a digit is its number in a register, which nobody has for an address.
-pub(super) fn own_name(edge: &Edge) -> Option<&str> {
+pub(super) fn own_name<'a>(edges: &'a Edges, edge: &Edge) -> Option<&'a str> {
     let is_number =
         |name: &str| edge.kind == Kind::Path && name.bytes().any(|it| it.is_ascii_digit());
-    edge.name.as_deref().filter(|name| !is_number(name))
+    edges.name(edge).map(|name| &**name).filter(|name| !is_number(name))
 }
 
 impl StreetNames {
@@ -35,7 +35,7 @@ impl StreetNames {
         let mut unnamed = Vec::new();
         for (edge, index) in edges.iter().zip(0..) {
             let ends = edge.ends.map(|end| end as usize);
-            match own_name(edge) {
+            match own_name(&network.edges, edge) {
                 // Where a path and a street meet, the street comes first.
                 Some(_) => {
                     let named = (f32::from(edge.kind == Kind::Path), index);
@@ -65,11 +65,11 @@ impl StreetNames {
     pub fn at(&self, spot: Spot) -> Option<&str> {
         let edges = &self.network.edges.list;
         let edge = edges.get(spot.edge as usize)?;
-        own_name(edge).or_else(|| {
+        own_name(&self.network.edges, edge).or_else(|| {
             let [start, end] = edge.ends.map(|end| self.nearest[end as usize]);
             let (back, on) = (start.0 + spot.along, end.0 + edge.length - spot.along);
             let named = if back <= on { start.1 } else { end.1 };
-            own_name(&edges[named as usize]).filter(|_| back.min(on) <= REACH)
+            own_name(&self.network.edges, &edges[named as usize]).filter(|_| back.min(on) <= REACH)
         })
     }
 }

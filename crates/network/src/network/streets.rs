@@ -4,6 +4,7 @@ use catchment_units::{LonLat, Meters};
 use rayon::prelude::*;
 
 use super::edges::Edge;
+use super::obstacles::Firmness;
 use super::snap::Spot;
 use super::street_names::own_name;
 use super::{Connections, Departure};
@@ -24,12 +25,15 @@ pub struct Sample {
 /// In meters: the longest piece of street, and how far bank samples are from the river's line.
 const STREET_PIECE: f32 = 300.0;
 const BANK: f64 = 4.0;
+/// In meters. Looking further for a street on the same bank would mean trying every street of a town.
+const BANK_DETOUR: f64 = 400.0;
 
 impl Connections {
     /// Every usable street once with its name, in pieces of at most 300 m, near ones together. Ferries
     /// are left out, and so is what lies clear of a district's box. Collecting keeps the order.
     pub fn street_lines(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Option<&str>)> {
-        let name = |spot: Spot| own_name(&self.network.edges.list[spot.edge as usize]);
+        let edges = &self.network.edges;
+        let name = |spot: Spot| own_name(edges, &edges.list[spot.edge as usize]);
         self.street_pieces().map(move |(points, middle)| (points, name(middle)))
     }
 
@@ -49,7 +53,7 @@ impl Connections {
     /// Sites about `spacing` (at least 1 m) apart along the streets, with one or more between any
     /// two junctions, and in pairs on the two banks of rivers and canals. Tunnels, motorways and
     /// ferries have none. A bank site leaves by a street on its own bank, and is left out if there
-    /// is none within three times the maximum distance. With a [`District`](crate::District), there
+    /// is none nearly as close as the nearest street. With a [`District`](crate::District), there
     /// are none outside it.
     pub fn samples(&self, spacing: Meters) -> Vec<Sample> {
         let (network, spacing) = (&*self.network, spacing.0.max(1.0));
@@ -66,10 +70,23 @@ impl Connections {
             .obstacles
             .rivers()
             .into_par_iter()
-            .flat_map_iter(|river| bank_points(river, spacing));
+            .flat_map(|river| bank_points(river, spacing));
         let on_banks =
             banks.filter(|&point| is_in(network.focus.as_deref(), point)).filter_map(|point| {
-                Some(sample(point, network.nearest(point, 3.0 * network.max_snap)?.spot))
+                let (snapper, edges, most) =
+                    (&network.snapper, &network.edges, 3.0 * network.max_snap);
+                let nearest = snapper.search(edges, point, most, Edge::is_open, |_| true)?;
+                let (land, reach) =
+                    ((edges, &network.obstacles), most.min(3.0 * nearest.spot.leg + BANK_DETOUR));
+                let hit = snapper.or_in_view(
+                    nearest,
+                    land,
+                    point,
+                    reach,
+                    Firmness::Land,
+                    Edge::is_open,
+                )?;
+                Some(sample(point, hit.spot))
             });
         let is_ours =
             |it: &Sample| is_in(network.focus.as_deref(), network.frame.point(it.position));
