@@ -4,6 +4,7 @@
 //! The spade crate makes the whole job slower; docs/architecture.md has the figures.
 
 use crate::grid::{Grid, Point, bounds, turn};
+use crate::sets::Sets;
 
 /// Triangle `t` has the anticlockwise half-edges `3t`, `3t + 1` and `3t + 2`.
 ///
@@ -23,12 +24,12 @@ const BACK_EDGES: usize = 6;
 
 #[inline]
 pub fn next(edge: usize) -> usize {
-    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+    std::hint::select_unpredictable(edge as u32 % 3 == 2, edge.wrapping_sub(2), edge + 1)
 }
 
 #[inline]
 pub fn previous(edge: usize) -> usize {
-    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+    std::hint::select_unpredictable((edge as u32).is_multiple_of(3), edge + 2, edge.wrapping_sub(1))
 }
 
 impl Triangulation {
@@ -92,19 +93,34 @@ impl Triangulation {
 
     #[inline]
     pub fn corners(&self, triangle: usize) -> [usize; 3] {
-        [0, 1, 2].map(|side| self.origin(3 * triangle + side))
+        let corners = &self.origins[3 * triangle..][..3];
+        [corners[0] as usize, corners[1] as usize, corners[2] as usize]
     }
 
+    #[inline]
     pub fn length(&self, edge: usize) -> f64 {
         self.grid.distance(self.start(edge), self.start(next(edge)))
     }
 
     /// The half-edges that start at `vertex`, anticlockwise.
+    #[inline]
     pub fn fan(&self, vertex: usize) -> impl Iterator<Item = usize> {
         let first = self.spokes[vertex] as usize;
         std::iter::successors(Some(first), move |&edge| {
             Some(self.twin(previous(edge))).filter(|&following| following != first)
         })
+    }
+
+    /// For each triangle, the first that it is joined to across edges that are open. `is_open` gets
+    /// the later half of each edge.
+    pub fn joined_triangles(&self, is_open: impl Fn(usize) -> bool) -> Vec<u32> {
+        let mut sets = Sets::new(self.edge_count() / 3);
+        for (edge, &twin) in self.twins.iter().enumerate() {
+            if (twin as usize) < edge && is_open(edge) {
+                sets.join(edge / 3, twin as usize / 3);
+            }
+        }
+        sets.into_names()
     }
 
     /// Adds a vertex, searching from the triangle of `near`. Returns an edge of a triangle at it.
@@ -127,8 +143,10 @@ impl Triangulation {
         unchecked.extend([ab, second, third]);
         while let Some(edge) = unchecked.pop() {
             // A point on an edge leaves a flat triangle, which the same flip removes.
-            if turn(self.start(edge), self.start(next(edge)), point) == 0 || self.wants_flip(edge) {
-                unchecked.extend([edge, next(self.twin(edge))]);
+            let (from, to, twin) = (self.start(edge), self.start(next(edge)), self.twin(edge));
+            let is_crowded = || self.is_in_circle(self.start(previous(twin)), [from, to, point]);
+            if turn(from, to, point) == 0 || twin >= BACK_EDGES && is_crowded() {
+                unchecked.extend([edge, next(twin)]);
                 self.swap_diagonal(edge);
             }
         }
@@ -147,10 +165,11 @@ impl Triangulation {
             coin = coin.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             let (left, right) = (previous(edge), next(edge));
             let exits = if coin >> 31 == 0 { [left, right] } else { [right, left] };
-            match exits.into_iter().find(|&exit| beyond(exit)) {
-                Some(exit) => edge = self.twin(exit),
-                None => return edge,
-            }
+            edge = match exits {
+                [exit, _] if beyond(exit) => self.twin(exit),
+                [_, exit] if beyond(exit) => self.twin(exit),
+                _ => return edge,
+            };
         }
     }
 
@@ -162,12 +181,22 @@ impl Triangulation {
             return false;
         }
         let far = self.start(previous(twin));
-        let [a, b, c] =
-            [edge, next(edge), previous(edge)].map(|e| self.grid.offset(far, self.start(e)));
-        let [lift_a, lift_b, lift_c] = [a, b, c].map(|[x, y]| x * x + y * y);
-        let cross = |p: [f64; 2], q: [f64; 2]| p[0] * q[1] - p[1] * q[0];
-        let depth = lift_a * cross(b, c) + lift_b * cross(c, a) + lift_c * cross(a, b);
-        depth > 1e-14 * (lift_a * lift_b + lift_b * lift_c + lift_c * lift_a)
+        self.is_in_circle(
+            far,
+            [self.start(edge), self.start(next(edge)), self.start(previous(edge))],
+        )
+    }
+
+    #[inline(always)]
+    fn is_in_circle(&self, point: Point, [a, b, c]: [Point; 3]) -> bool {
+        let lifted = |corner: Point| {
+            let [x, y] = self.grid.offset(point, corner);
+            [x, y, x * x + y * y]
+        };
+        let (a, b, c) = (lifted(a), lifted(b), lifted(c));
+        let cross = |p: [f64; 3], q: [f64; 3]| p[0] * q[1] - p[1] * q[0];
+        let depth = a[2] * cross(b, c) + b[2] * cross(c, a) + c[2] * cross(a, b);
+        depth > 1e-14 * (a[2] * b[2] + b[2] * c[2] + c[2] * a[2])
     }
 
     /// Replaces `edge` by the other diagonal of its two triangles, which form a convex shape.

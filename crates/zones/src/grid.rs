@@ -1,6 +1,6 @@
 //! The integer grid on which all geometry is exact.
 
-use catchment_units::LonLat;
+use catchment_units::{LonLat, floored, rounded};
 use geo::{LineString, Polygon};
 
 /// Longitude and latitude in millionths of a degree, at most 11 cm. Longitude goes on past 180°.
@@ -35,9 +35,10 @@ impl Grid {
         Self { meridian, aspect: aspect.max(0.01) }
     }
 
+    #[inline]
     pub fn point(self, position: LonLat) -> Point {
         let lon = position.lon_near(self.meridian).clamp(-180.0, 540.0);
-        [lon, position.lat.clamp(-90.0, 90.0)].map(|degrees| (degrees * 1e6).round() as i32)
+        [rounded(lon * 1e6) as i32, rounded(position.lat.clamp(-90.0, 90.0) * 1e6) as i32]
     }
 
     pub fn shape(self, polygon: &Polygon) -> Shape {
@@ -87,7 +88,7 @@ pub fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> {
 
 /// Points from `a` up to but not including `b`, at most `longest` apart.
 pub fn subdivided(grid: Grid, a: Point, b: Point, longest: f64) -> impl Iterator<Item = Point> {
-    let pieces = (grid.distance(a, b) / longest).ceil() as i64;
+    let pieces = -i64::from(floored(-grid.distance(a, b) / longest));
     // Whole-number division gives the same points from either end.
     let between = move |piece: i64, axis: usize| {
         (i64::from(a[axis]) * (pieces - piece) + i64::from(b[axis]) * piece) / pieces

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use catchment_units::z_order;
 
@@ -40,48 +39,44 @@ pub struct Ground {
     pub vertices: Vec<u32>,
 }
 
-/// The shapes that each forced edge bounds, by its vertices, the smaller first.
-struct Fences {
-    shapes: FxHashMap<(u32, u32), Vec<u32>>,
-    posts: Vec<bool>,
-}
-
-impl Fences {
-    fn between(&self, a: usize, b: usize) -> Option<&[u32]> {
-        let key = (self.posts[a] && self.posts[b]).then_some((a.min(b) as u32, a.max(b) as u32))?;
-        self.shapes.get(&key).map(Vec::as_slice)
-    }
-}
+/// A forced edge by its vertices, the smaller first, and a shape that it bounds or [`NONE`].
+type Fence = ([u32; 2], u32);
 
 impl Ground {
     pub fn new(grid: Grid, outlines: &Outlines, mut points: Vec<Point>) -> Self {
         let sides = untangle(&sides_of(outlines));
         let sites = points.len();
-        points.extend(sides.iter().flat_map(|side| side.ends));
+        // A side mostly starts where the last one ended, and that point is listed once.
+        let mut starts = Vec::with_capacity(sides.len());
+        for &Side { ends: [from, to], .. } in &sides {
+            if points.len() == sites || points.last() != Some(&from) {
+                points.push(from);
+            }
+            starts.push(points.len() as u32 - 1);
+            points.push(to);
+        }
         let (points, mut vertices) = merge(points);
         let mut net = Triangulation::new(grid, points);
 
-        let mut fences =
-            Fences { shapes: FxHashMap::default(), posts: vec![false; net.points.len()] };
-        let mut steps = Vec::new();
-        for (side, ends) in sides.iter().zip(vertices[sites..].chunks(2)) {
+        let (mut fences, mut steps) = (Vec::new(), Vec::new());
+        for (side, start) in sides.iter().zip(starts) {
+            let ends = &vertices[start as usize..];
             let (mut from, to) = (ends[0] as usize, ends[1] as usize);
             while from != to {
                 let reached = net.force_edge(from, to);
                 if side.shape == LINE {
                     steps.push((from, reached));
                 } else {
-                    let key = (from.min(reached) as u32, from.max(reached) as u32);
-                    let bounded = fences.shapes.entry(key).or_default();
-                    bounded.extend((side.shape != NONE).then_some(side.shape));
-                    fences.posts[from] = true;
-                    fences.posts[reached] = true;
+                    fences.push(([from.min(reached) as u32, from.max(reached) as u32], side.shape));
                 }
                 from = reached;
             }
         }
         vertices.truncate(sites);
+        vertices.shrink_to_fit();
         let line_edges = steps.into_iter().map(|step| net.edge_between(step)).collect();
+        drop(sides);
+        fences.par_sort_unstable();
         let (cover, wet) = cover(&net, &fences, outlines);
         Self { net, cover, wet, line_edges, vertices }
     }
@@ -110,7 +105,8 @@ fn sides_of(Outlines { areas, waters, islets, lines }: &Outlines) -> Vec<Side> {
 
 /// The distinct points in an order that keeps neighbours close, and where each given one went.
 fn merge(points: Vec<Point>) -> (Vec<Point>, Vec<u32>) {
-    let mut order: Vec<(u64, u32)> = points.iter().map(|&point| z_order(point)).zip(0..).collect();
+    let key = |(place, &point): (usize, &Point)| (z_order(point), place as u32);
+    let mut order: Vec<(u64, u32)> = points.par_iter().enumerate().map(key).collect();
     order.par_sort_unstable_by_key(|entry| entry.0);
     let (mut distinct, mut places) = (Vec::with_capacity(points.len() + 4), vec![0; points.len()]);
     for same in order.chunk_by(|a, b| a.0 == b.0) {
@@ -120,58 +116,83 @@ fn merge(points: Vec<Point>) -> (Vec<Point>, Vec<u32>) {
     (distinct, places)
 }
 
-/// Floods inward from the frame, region by region. Crossing a shape's side enters or leaves it.
-fn cover(net: &Triangulation, fences: &Fences, outlines: &Outlines) -> (Vec<u32>, Vec<bool>) {
-    let first_water = outlines.areas.len() as u32;
-    let first_islet = first_water + outlines.waters.len() as u32;
-    let mut regions = vec![NONE; net.edge_count() / 3];
-    let mut covers = Vec::new();
-    let mut waiting = VecDeque::from([(0, Vec::<u32>::new(), NONE)]);
-    let mut open = Vec::new();
-    while let Some((seed, inside, entered_from)) = waiting.pop_front() {
-        if regions[seed] != NONE {
-            continue;
-        }
-        let (region, shape) =
-            (covers.len() as u32, inside.iter().min().copied().filter(|&it| it < first_water));
-        let is_wet =
-            inside.iter().max().is_some_and(|last| (first_water..first_islet).contains(last));
-        let mut is_among_areas = true;
-        let (mut double_area, mut perimeter) = (0.0, 0.0);
-        regions[seed] = region;
-        open.push(seed as u32);
-        while let Some(triangle) = open.pop().map(|triangle| triangle as usize) {
-            if shape.is_none() {
-                let [a, b, c] = net.corners(triangle).map(|vertex| net.points[vertex]);
-                double_area += turn(a, b, c) as f64 * net.grid.aspect;
-            }
-            for edge in 3 * triangle..3 * triangle + 3 {
-                let beyond = net.twin(edge) / 3;
-                if let Some(bounded) = fences.between(net.origin(edge), net.target(edge)) {
-                    perimeter += net.length(edge);
-                    is_among_areas &= bounded.first().is_none_or(|&it| it < first_water);
-                    if regions[beyond] == NONE {
-                        waiting.push_back((
-                            beyond,
-                            toggled(&inside, bounded),
-                            shape.unwrap_or(NONE),
-                        ));
-                    }
-                } else if regions[beyond] == NONE {
-                    regions[beyond] = region;
-                    open.push(beyond as u32);
-                }
-            }
-        }
-        let sliver = is_among_areas && double_area * METERS_PER_STEP < SLIVER_METERS * perimeter;
-        covers.push((shape.unwrap_or(if sliver { entered_from } else { NONE }), is_wet));
-    }
-    regions.into_iter().map(|region| covers[region as usize]).unzip()
+/// Ground that no fence divides.
+#[derive(Clone, Default)]
+struct Region<'a> {
+    /// The region beyond each of its edges that is a fence, and the shapes that it bounds.
+    borders: Vec<(u32, &'a [Fence])>,
+    perimeter: f64,
+    double_area: f64,
 }
 
-fn toggled(inside: &[u32], crossed: &[u32]) -> Vec<u32> {
+/// The region of each triangle, and the regions. The frame is in the first.
+fn regions<'a>(net: &Triangulation, fences: &'a [Fence]) -> (Vec<u32>, Vec<Region<'a>>) {
+    let edge_of = |same: &'a [Fence]| {
+        (net.edge_between((same[0].0[0] as usize, same[0].0[1] as usize)), same)
+    };
+    let fences: Vec<_> = fences.par_chunk_by(|one, next| one.0 == next.0).map(edge_of).collect();
+    let mut is_fence = vec![false; net.edge_count()];
+    fences.iter().for_each(|&(edge, _)| is_fence[edge.max(net.twin(edge))] = true);
+    let mut names = net.joined_triangles(|edge| !is_fence[edge]);
+
+    let mut regions = Vec::new();
+    for triangle in 0..names.len() {
+        let first = names[triangle] as usize;
+        if first == triangle {
+            regions.push(Region::default());
+        }
+        names[triangle] = if first == triangle { regions.len() as u32 - 1 } else { names[first] };
+        let [a, b, c] = [0, 1, 2].map(|side| net.start(3 * triangle + side));
+        regions[names[triangle] as usize].double_area += turn(a, b, c) as f64 * net.grid.aspect;
+    }
+    for (edge, shapes) in fences {
+        let [one, other] = [names[edge / 3], names[net.twin(edge) / 3]];
+        for (own, beyond) in [(one, other), (other, one)] {
+            let region = &mut regions[own as usize];
+            region.perimeter += net.length(edge);
+            let is_repeated = region.borders.last().is_some_and(|last| {
+                last.0 == beyond && last.1.iter().map(|it| it.1).eq(shapes.iter().map(|it| it.1))
+            });
+            region.borders.extend((!is_repeated).then_some((beyond, shapes)));
+        }
+    }
+    (names, regions)
+}
+
+/// Floods inward from the frame, region by region. Crossing a shape's side enters or leaves it.
+fn cover(net: &Triangulation, fences: &[Fence], outlines: &Outlines) -> (Vec<u32>, Vec<bool>) {
+    let first_water = outlines.areas.len() as u32;
+    let first_islet = first_water + outlines.waters.len() as u32;
+    let (names, regions) = regions(net, fences);
+    let (mut covers, mut is_reached) =
+        (vec![(NONE, false); regions.len()], vec![false; regions.len()]);
+    let mut waiting = VecDeque::from([(0, Vec::<u32>::new(), NONE)]);
+    is_reached[0] = true;
+    while let Some((region, inside, entered_from)) = waiting.pop_front() {
+        let Region { borders, perimeter, double_area } = &regions[region];
+        let shape = inside.iter().min().copied().filter(|&it| it < first_water);
+        let is_wet =
+            inside.iter().max().is_some_and(|last| (first_water..first_islet).contains(last));
+        for &(beyond, fences) in borders {
+            if !std::mem::replace(&mut is_reached[beyond as usize], true) {
+                waiting.push_back((
+                    beyond as usize,
+                    toggled(&inside, fences),
+                    shape.unwrap_or(NONE),
+                ));
+            }
+        }
+        let mut first_shapes = borders.iter().map(|border| border.1[0].1);
+        let is_among_areas = first_shapes.all(|shape| shape < first_water || shape == NONE);
+        let sliver = is_among_areas && double_area * METERS_PER_STEP < SLIVER_METERS * perimeter;
+        covers[region] = (shape.unwrap_or(if sliver { entered_from } else { NONE }), is_wet);
+    }
+    names.into_iter().map(|region| covers[region as usize]).unzip()
+}
+
+fn toggled(inside: &[u32], crossed: &[Fence]) -> Vec<u32> {
     let mut inside = inside.to_vec();
-    for &shape in crossed {
+    for shape in crossed.iter().map(|fence| fence.1).filter(|&shape| shape != NONE) {
         match inside.iter().position(|&other| other == shape) {
             Some(place) => _ = inside.swap_remove(place),
             None => inside.push(shape),

@@ -3,9 +3,8 @@
 //! Every cell with a vertex or a crossing attracts all lines that pass through it. No line moves
 //! by more than a cell, and no new crossing can arise.
 
+use catchment_model::{Bounds, BoxTree};
 use rayon::prelude::*;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 
 use crate::grid::{Point, along, turn};
 
@@ -18,33 +17,31 @@ pub struct Side {
 
 /// Cuts and bends `sides` so that no two cross.
 pub fn untangle(sides: &[Side]) -> Vec<Side> {
-    let boxes = sides.iter().enumerate().map(|(index, side)| {
-        let [a, b] = side.ends.map(|point| point.map(f64::from));
-        GeomWithData::new(Rectangle::from_corners(a, b), index)
-    });
-    let tree = RTree::bulk_load(boxes.collect());
-    let near = |[a, b]: [Point; 2]| {
-        let window = AABB::from_corners(a.map(f64::from), b.map(f64::from));
-        tree.locate_in_envelope_intersecting(window).map(|found| found.data)
+    let around = |[a, b]: [Point; 2]| {
+        let corner = |x: i32, y: i32| [f64::from(x), f64::from(y)];
+        Bounds::new(corner(a[0].min(b[0]), a[1].min(b[1])), corner(a[0].max(b[0]), a[1].max(b[1])))
     };
-    let mut stops: Vec<(usize, Point)> = (sides.par_iter().enumerate())
-        .fold(Vec::new, |mut stops, (index, side)| {
-            for other in near(side.ends).filter(|&other| other != index) {
-                let ends = sides[other].ends;
-                stops.extend(
-                    ends.into_iter().filter(|&end| side.passes(end)).map(|end| (index, end)),
-                );
-                if other > index
-                    && let Some(cell) = side.crossing(ends)
-                {
-                    let attracted = near([cell, cell]).filter(|&third| sides[third].passes(cell));
-                    stops.extend(attracted.map(|third| (third, cell)));
-                }
+    let tree = BoxTree::new(sides.iter().map(|side| around(side.ends)));
+    let add_stops = |mut stops: Vec<(usize, Point)>, (index, side): (usize, &Side)| {
+        tree.visit_overlapping(around(side.ends), |other| {
+            if other <= index {
+                return;
             }
-            stops
-        })
-        .flatten_iter()
-        .collect();
+            for (passing, ending) in [(index, other), (other, index)] {
+                let passed =
+                    sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
+                passed.for_each(|end| stops.push((passing, end)));
+            }
+            if let Some(cell) = side.crossing(sides[other].ends) {
+                tree.visit_overlapping(around([cell; 2]), |third| {
+                    stops.extend(sides[third].passes(cell).then_some((third, cell)));
+                });
+            }
+        });
+        stops
+    };
+    let mut stops: Vec<_> =
+        sides.par_iter().enumerate().fold(Vec::new, add_stops).flatten_iter().collect();
     stops.sort_unstable_by_key(|&(index, cell)| {
         (index, along(sides[index].ends[0], sides[index].ends[1], cell), cell)
     });
@@ -66,11 +63,12 @@ impl Side {
     /// and no other.
     fn passes(&self, cell: Point) -> bool {
         let [a, b] = self.ends;
-        let boxed =
-            (0..2).all(|axis| (a[axis].min(b[axis])..=a[axis].max(b[axis])).contains(&cell[axis]));
+        let boxed = || {
+            (0..2).all(|axis| (a[axis].min(b[axis])..=a[axis].max(b[axis])).contains(&cell[axis]))
+        };
         let (dx, dy) = (i64::from(b[0] - a[0]), i64::from(b[1] - a[1]));
         let away = 2 * turn(a, b, cell);
-        boxed && cell != a && cell != b && (away.abs() < dx.abs() + dy.abs() || away == dx - dy)
+        cell != a && cell != b && (away.abs() < dx.abs() + dy.abs() || away == dx - dy) && boxed()
     }
 
     /// The cell in which the side crosses another.

@@ -1,6 +1,6 @@
 //! An outline that hugs the inhabited streets.
 
-use catchment_units::Meters;
+use catchment_units::{Meters, rounded};
 use geo::{Coord, LineString, Simplify};
 use rayon::prelude::*;
 
@@ -23,10 +23,12 @@ pub fn around(grid: Grid, sites: &[Site], points: &[Point], margin: Meters) -> S
     let width = height / f64::from(COLUMNS_PER_ROW);
     let cell = |point: Point| {
         let [x, y] = grid.offset(origin, point);
-        [(x / width).round() as i32, (y / height).round() as i32]
+        [rounded(x / width) as i32, rounded(y / height) as i32]
     };
     let dots = |cells: &mut dyn Iterator<Item = [i32; 2]>| {
-        Raster::new(cells.map(|[column, row]| (row, (column, column))).collect())
+        let mut runs: Vec<_> = cells.map(|[column, row]| (row, (column, column))).collect();
+        runs.dedup();
+        Raster::new(runs)
     };
     let coarse = |cell: [i32; 2]| cell.map(|coordinate| coordinate.div_euclid(MARGIN));
     let cells = || sites.iter().zip(points).map(|(site, &point)| (site.kind, cell(point)));

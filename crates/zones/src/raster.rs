@@ -18,6 +18,7 @@ pub struct Raster {
     rows: Vec<Vec<Run>>,
 }
 
+#[inline]
 fn add(row: &mut Vec<Run>, run: Run) {
     match row.last_mut() {
         Some(last) if run.0 <= last.1 + 1 => last.1 = last.1.max(run.1),
@@ -27,12 +28,19 @@ fn add(row: &mut Vec<Run>, run: Run) {
 
 impl Raster {
     /// The union of runs, each with its row.
-    pub fn new(mut runs: Vec<(i32, Run)>) -> Self {
-        runs.par_sort_unstable();
-        let (Some(first), Some(last)) = (runs.first(), runs.last()) else { return Self::default() };
-        let mut rows = vec![Vec::new(); (last.0 - first.0 + 1) as usize];
-        runs.iter().for_each(|&(row, run)| add(&mut rows[(row - first.0) as usize], run));
-        Self { first_row: first.0, rows }
+    pub fn new(runs: Vec<(i32, Run)>) -> Self {
+        let numbers = runs.iter().map(|run| run.0);
+        let Some((first_row, last_row)) = numbers.clone().min().zip(numbers.max()) else {
+            return Self::default();
+        };
+        let mut rows = vec![Vec::new(); (last_row - first_row + 1) as usize];
+        runs.into_iter().for_each(|(row, run)| rows[(row - first_row) as usize].push(run));
+        rows.par_iter_mut().with_min_len(64).for_each(|row| {
+            let mut runs = std::mem::take(row);
+            runs.sort_unstable_by_key(|run| run.0);
+            runs.into_iter().for_each(|run| add(row, run));
+        });
+        Self { first_row, rows }
     }
 
     pub fn runs(&self) -> impl Iterator<Item = (i32, Run)> {
@@ -53,22 +61,32 @@ impl Raster {
             (half_chord * f64::from(COLUMNS_PER_ROW)) as i32
         };
         let disc: Vec<_> = (-radius..=radius).map(|rise| (rise, reach(rise))).collect();
-        let rows = (-radius..self.rows.len() as i32 + radius).into_par_iter().map(|row| {
-            let (mut union, mut spare) = (Vec::new(), Vec::new());
-            for &(rise, reach) in &disc {
-                let Some(source) = self.rows.get((row + rise) as usize) else { continue };
-                let mut so_far = union.drain(..).peekable();
-                for run in source.iter().map(|run| (run.0 - reach, run.1 + reach)) {
-                    while let Some(earlier) = so_far.next_if(|earlier| *earlier < run) {
-                        add(&mut spare, earlier);
+        let rows = (-radius..self.rows.len() as i32 + radius).into_par_iter().with_min_len(64);
+        let rows = rows.map_init(
+            || (Vec::<Run>::new(), Vec::new()),
+            |(union, spare), row| {
+                union.clear();
+                for &(rise, reach) in &disc {
+                    let source =
+                        self.rows.get((row + rise) as usize).filter(|runs| !runs.is_empty());
+                    let Some(source) = source else { continue };
+                    let mut so_far = &union[..];
+                    spare.clear();
+                    for run in source.iter().map(|run| (run.0 - reach, run.1 + reach)) {
+                        while let [earlier, rest @ ..] = so_far
+                            && earlier.0 < run.0
+                        {
+                            add(spare, *earlier);
+                            so_far = rest;
+                        }
+                        add(spare, run);
                     }
-                    add(&mut spare, run);
+                    so_far.iter().for_each(|&later| add(spare, later));
+                    std::mem::swap(union, spare);
                 }
-                so_far.for_each(|later| add(&mut spare, later));
-                std::mem::swap(&mut union, &mut spare);
-            }
-            union
-        });
+                union.clone()
+            },
+        );
         Self { first_row: self.first_row - radius, rows: rows.collect() }
     }
 

@@ -16,7 +16,6 @@ use crate::grid::{FINE, Grid, METERS_PER_STEP, Point, bounds, shorten_sides};
 use crate::ground::{Ground, Outlines};
 use crate::index::NONE;
 use crate::rings::{Border, assemble};
-use crate::sets::Sets;
 
 /// A street nearer to the coast than this may be on a pier, and says nothing about land.
 const INLAND_METERS: f64 = 1500.0;
@@ -67,13 +66,13 @@ fn flood(ground: &Ground) -> Vec<bool> {
     let Ground { net, cover, line_edges, vertices, .. } = ground;
     let (mut is_coast, mut to_coast) =
         (vec![false; net.edge_count()], vec![f64::INFINITY; net.points.len()]);
-    let mut open = BinaryHeap::new();
-    for &edge in line_edges {
-        for (side, is_wet) in [(edge, false), (net.twin(edge), true)] {
-            is_coast[side] = true;
-            to_coast[net.origin(side)] = 0.0;
-            open.push(Reverse((0, is_wet, side / 3)));
-        }
+    let mut wet = vec![None; cover.len()];
+    // Land comes last, and so has a triangle that is on both sides of the coast.
+    let wet_sides = line_edges.iter().map(|&edge| (net.twin(edge), true));
+    for (side, is_wet) in wet_sides.chain(line_edges.iter().map(|&edge| (edge, false))) {
+        is_coast[side] = true;
+        to_coast[net.origin(side)] = 0.0;
+        wet[side / 3] = Some(is_wet).filter(|_| cover[side / 3] != NONE);
     }
     let dry = || vertices.iter().map(|&vertex| vertex as usize);
     // One street on a pier may hide the coast from the next.
@@ -84,21 +83,27 @@ fn flood(ground: &Ground) -> Vec<bool> {
             to_coast[vertex] = net.fan(vertex).map(by_way_of).fold(to_coast[vertex], f64::min);
         }
     }
-    for vertex in dry().filter(|&vertex| to_coast[vertex] >= INLAND_METERS) {
-        open.extend(net.fan(vertex).map(|edge| Reverse((1, false, edge / 3))));
+    let inland = dry().filter(|&vertex| to_coast[vertex] >= INLAND_METERS);
+    for edge in inland.flat_map(|vertex| net.fan(vertex)).filter(|edge| cover[edge / 3] != NONE) {
+        wet[edge / 3].get_or_insert(false);
     }
-    let mut wet = vec![None; cover.len()];
-    while let Some(Reverse((distance, is_wet, triangle))) = open.pop() {
-        if cover[triangle] == NONE || wet[triangle].is_some() {
-            continue;
-        }
-        wet[triangle] = Some(is_wet);
-        for edge in (3 * triangle..3 * triangle + 3).filter(|&edge| !is_coast[edge]) {
-            let beyond = net.twin(edge) / 3;
-            if wet[beyond].is_none() {
-                let step = net.grid.distance(middle(net, triangle), middle(net, beyond));
-                open.push(Reverse((distance + 2 + step as u64, is_wet, beyond)));
+
+    let mut open = BinaryHeap::new();
+    let pass_on =
+        |triangle: usize, distance: u64, wet: &[Option<bool>], open: &mut BinaryHeap<_>| {
+            for edge in (3 * triangle..3 * triangle + 3).filter(|&edge| !is_coast[edge]) {
+                let beyond = net.twin(edge) / 3;
+                if wet[beyond].is_none() && cover[beyond] != NONE {
+                    let step = net.grid.distance(middle(net, triangle), middle(net, beyond));
+                    open.push(Reverse((distance + 2 + step as u64, wet[triangle], beyond as u32)));
+                }
             }
+        };
+    (0..wet.len()).filter(|&it| wet[it].is_some()).for_each(|it| pass_on(it, 0, &wet, &mut open));
+    while let Some(Reverse((distance, is_wet, triangle))) = open.pop() {
+        if wet[triangle as usize].is_none() {
+            wet[triangle as usize] = is_wet;
+            pass_on(triangle as usize, distance, &wet, &mut open);
         }
     }
     let mut wet: Vec<bool> = wet.into_iter().map(|is_wet| is_wet == Some(true)).collect();
@@ -114,23 +119,22 @@ fn drown_stray_coasts(
     wet: &mut [bool],
 ) {
     let is_land = |edge: usize| cover[edge / 3] != NONE && !wet[edge / 3];
-    let mut lands = Sets::new(wet.len());
-    for edge in (0..net.edge_count()).filter(|&edge| is_land(edge) && is_land(net.twin(edge))) {
-        lands.join(edge / 3, net.twin(edge) / 3);
-    }
+    let lands = net.joined_triangles(|edge| is_land(edge) && is_land(net.twin(edge)));
     let mut is_stray = vec![false; wet.len()];
     for edge in (0..net.edge_count())
         .filter(|&edge| is_land(edge) && !is_coast[edge] && wet[net.twin(edge) / 3])
     {
-        is_stray[lands.find(edge / 3)] = true;
+        is_stray[lands[edge / 3] as usize] = true;
     }
     for edge in vertices.iter().flat_map(|&vertex| net.fan(vertex as usize)) {
-        is_stray[lands.find(edge / 3)] = false;
+        is_stray[lands[edge / 3] as usize] = false;
     }
-    (0..wet.len()).for_each(|triangle| wet[triangle] |= is_stray[lands.find(triangle)]);
+    (0..wet.len()).for_each(|triangle| wet[triangle] |= is_stray[lands[triangle] as usize]);
 }
 
 fn middle(net: &Triangulation, triangle: usize) -> Point {
-    let corners = net.corners(triangle).map(|vertex| net.points[vertex]);
-    [0, 1].map(|axis| corners.iter().map(|corner| corner[axis] / 3).sum())
+    let [a, b, c] = net.corners(triangle);
+    let mean =
+        |axis: usize| net.points[a][axis] / 3 + net.points[b][axis] / 3 + net.points[c][axis] / 3;
+    [mean(0), mean(1)]
 }

@@ -16,8 +16,27 @@ impl Sets {
         member
     }
 
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b) as u32;
+    /// Rem's method: the two walks to the top stop where they meet, and shorten the way as they go.
+    #[inline]
+    pub fn join(&mut self, mut a: usize, mut b: usize) {
+        while self.0[a] != self.0[b] {
+            if self.0[a] < self.0[b] {
+                std::mem::swap(&mut a, &mut b);
+            }
+            let lower = self.0[b];
+            let above = std::mem::replace(&mut self.0[a], lower) as usize;
+            if above == a {
+                return;
+            }
+            a = above;
+        }
+    }
+
+    /// The name of each member's set.
+    pub fn into_names(mut self) -> Vec<u32> {
+        for member in 0..self.0.len() {
+            self.0[member] = self.0[self.0[member] as usize];
+        }
+        self.0
     }
 }
