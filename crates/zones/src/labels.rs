@@ -12,7 +12,9 @@ use crate::{Mesh, SiteKind};
 const CALMING_ROUNDS: usize = 4;
 
 impl Mesh {
-    pub(crate) fn vertex_labels(&self, site_labels: &[Option<CenterId>]) -> Vec<u32> {
+    /// The label that the sites give each vertex, and whether a home or a center anchors it.
+    fn elected_labels(&self, site_labels: &[Option<CenterId>]) -> (Vec<u32>, Vec<bool>) {
+        assert_eq!(site_labels.len(), self.site_count, "one label per site");
         let label = |site: u32| label_index(site_labels.get(site as usize).copied().flatten());
         let mut labels: Vec<u32> = self.owners.iter().map(|&site| label(site)).collect();
         let mut anchored: Vec<bool> = (self.kinds.iter().zip(&labels))
@@ -28,15 +30,39 @@ impl Mesh {
                 (labels[vertex], anchored[vertex]) = (winner, kind != SiteKind::Filler);
             }
         }
-        self.tidy_patches(&mut labels, &anchored);
-        self.spread_over_land(&mut labels);
+        (labels, anchored)
+    }
+
+    /// Labels with no care for fragments or landmarks.
+    pub(crate) fn plain_labels(&self, site_labels: &[Option<CenterId>]) -> Vec<u32> {
+        let (mut labels, anchored) = self.elected_labels(site_labels);
+        let nearest = self.nearest_labels(&labels, &anchored);
+        labels.iter_mut().zip(nearest).filter(|it| *it.0 == NONE).for_each(|it| *it.0 = it.1);
+        self.fill_and_calm(&mut labels, &anchored);
+        labels
+    }
+
+    /// The label of the home or center that is nearest to each vertex, if it has one.
+    pub(crate) fn nearest_labels(&self, labels: &[u32], anchored: &[bool]) -> Vec<u32> {
+        let label_at = |&held: &u32| {
+            if anchored.get(held as usize) == Some(&true) { labels[held as usize] } else { NONE }
+        };
+        self.nearest_held.iter().map(label_at).collect()
+    }
+
+    fn fill_and_calm(&self, labels: &mut [u32], anchored: &[bool]) {
+        self.spread_over_land(labels);
         if self.fills_area {
             // Land is free to cross, so that each empty island goes to one zone whole.
-            self.spread(&mut labels, |e| {
-                Some(if self.on_land(e) { 0.0 } else { self.net.length(e) })
-            });
+            self.spread(labels, |e| Some(if self.on_land(e) { 0.0 } else { self.net.length(e) }));
         }
-        self.calm(&mut labels, &anchored);
+        self.calm(labels, anchored);
+    }
+
+    pub(crate) fn vertex_labels(&self, site_labels: &[Option<CenterId>]) -> Vec<u32> {
+        let (mut labels, anchored) = self.elected_labels(site_labels);
+        self.tidy_patches(&mut labels, &anchored);
+        self.fill_and_calm(&mut labels, &anchored);
         if self.has_backdrop {
             self.settle(&mut labels, &anchored);
         }

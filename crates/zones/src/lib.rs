@@ -27,6 +27,7 @@ mod sea;
 mod sets;
 mod settle;
 mod site;
+mod spread;
 mod trace;
 
 pub use backdrop::Backdrop;

@@ -1,21 +1,15 @@
 //! The cells of sites within an area.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use catchment_units::Meters;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
 use crate::delaunay::{Triangulation, next};
-use crate::grid::{Grid, Point, shorten_sides};
+use crate::grid::{ANTIMERIDIAN, Grid, Point, shorten_sides};
 use crate::ground::Ground;
 use crate::index::{NONE, distinct_pairs};
-use crate::sets::Sets;
-use crate::{Backdrop, Site, SiteKind, outline};
 
-/// A meter of water counts as this many of land, so that a bank goes with the homes behind it.
-const WADING: f64 = 5.0;
+use crate::{Backdrop, Site, SiteKind, outline};
 
 /// The ground that zones divide.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +50,12 @@ pub struct Mesh {
     pub(crate) is_cut: bool,
     /// The site whose cell holds each vertex. An outline vertex has the nearest one over land.
     pub(crate) owners: Vec<u32>,
+    /// The nearest vertex over land that has a home or a center.
+    pub(crate) nearest_held: Vec<u32>,
+    /// The half-edges that have drawn ground on their left, and none of it or the seam on their right.
+    pub(crate) rim: Vec<u32>,
+    /// The ends of each edge that has no drawn ground on either side, the frame's aside.
+    pub(crate) gaps: Vec<[u32; 2]>,
     /// The kind of the site at each vertex, or `None` for a mere vertex of the outline.
     pub(crate) kinds: Vec<Option<SiteKind>>,
     /// The sites that share a vertex with its owner, as (vertex, site, kind), sorted.
@@ -85,7 +85,10 @@ impl Mesh {
         let anchors = sites.iter().zip(&points).filter(|(site, _)| site.kind != SiteKind::Filler);
         let outlines =
             backdrop.around(grid, shapes, &anchors.map(|(_, &point)| point).collect::<Vec<_>>());
+        let has_backdrop = !outlines.waters.is_empty() || !outlines.lines.is_empty();
+        let is_cut = backdrop.cuts_water && !outlines.waters.is_empty();
         let Ground { net, cover, wet, line_edges, vertices } = Ground::new(grid, &outlines, points);
+        drop(outlines);
         let (mut along_landmark, mut on_landmark) =
             (vec![false; net.edge_count()], vec![false; net.points.len()]);
         for edge in line_edges.into_iter().flat_map(|edge| [edge, net.twin(edge)]) {
@@ -108,62 +111,95 @@ impl Mesh {
         }
         lodgers.sort_unstable();
         let (fills_area, site_count) = (matches!(area, Area::Boundary(_)), sites.len());
-        let mut mesh = Self {
+        let mesh = Self {
             net,
-            drawn: inside.clone(),
+            drawn: Vec::new(),
             inside,
             wet,
             along_landmark,
             on_landmark,
-            has_backdrop: !outlines.waters.is_empty() || !outlines.lines.is_empty(),
-            is_cut: backdrop.cuts_water && !outlines.waters.is_empty(),
+            has_backdrop,
+            is_cut,
             owners: Vec::new(),
+            nearest_held: Vec::new(),
+            rim: Vec::new(),
+            gaps: Vec::new(),
             kinds,
             lodgers,
             fills_area,
             site_count,
         };
-        if mesh.is_cut {
-            mesh.cut_water();
-        }
-        mesh.spread_over_land(&mut owners);
-        Self { owners, ..mesh }
+        drop(vertices);
+        let held = |vertex: usize| if mesh.holds_someone(vertex) { vertex as u32 } else { NONE };
+        let mut nearest_held: Vec<u32> = (0..owners.len()).map(held).collect();
+        let ((), (drawn, rim, gaps)) = rayon::join(
+            || mesh.spread_over_land(&mut nearest_held),
+            || {
+                mesh.spread_over_land(&mut owners);
+                let drawn = if mesh.is_cut { mesh.dry_land() } else { mesh.inside.clone() };
+                let (rim, gaps) = mesh.rim_and_gaps(&drawn);
+                (drawn, rim, gaps)
+            },
+        );
+        Self { owners, nearest_held, drawn, rim, gaps, ..mesh }
     }
 
-    fn cut_water(&mut self) {
+    #[inline]
+    pub(crate) fn holds_someone(&self, vertex: usize) -> bool {
+        self.kinds[vertex].is_some_and(|kind| kind != SiteKind::Filler)
+    }
+
+    fn rim_and_gaps(&self, drawn: &[bool]) -> (Vec<u32>, Vec<[u32; 2]>) {
+        let (net, mut rim, mut gaps) = (&self.net, Vec::new(), Vec::new());
+        let has_seam = net.points[net.points.len() - 2][0] > ANTIMERIDIAN;
+        for edge in 0..net.edge_count() {
+            let is_drawn_beyond = drawn[net.twin(edge) / 3];
+            if drawn[edge / 3] {
+                if !is_drawn_beyond || has_seam && net.on_seam(edge) {
+                    rim.push(edge as u32);
+                }
+            } else if !is_drawn_beyond {
+                let (from, to) = (net.origin(edge), net.target(edge));
+                if from < to && !net.is_frame(to) {
+                    gaps.push([from as u32, to as u32]);
+                }
+            }
+        }
+        (rim, gaps)
+    }
+
+    /// Whether each triangle is in the area, and not cut out as water.
+    fn dry_land(&self) -> Vec<bool> {
         let net = &self.net;
-        self.drawn.iter_mut().zip(&self.wet).for_each(|(drawn, wet)| *drawn &= !wet);
+        let mut dry: Vec<bool> =
+            self.inside.iter().zip(&self.wet).map(|(inside, wet)| inside & !wet).collect();
         // Rounding may have put a home on the very shore into the water.
-        for vertex in 0..net.points.len() {
-            if self.kinds[vertex].is_some_and(|kind| kind != SiteKind::Filler)
-                && !net.fan(vertex).any(|edge| self.drawn[edge / 3])
-            {
-                net.fan(vertex).for_each(|edge| self.drawn[edge / 3] = self.inside[edge / 3]);
+        for vertex in (0..net.points.len()).filter(|&vertex| self.holds_someone(vertex)) {
+            if !net.fan(vertex).any(|edge| dry[edge / 3]) {
+                net.fan(vertex).for_each(|edge| dry[edge / 3] = self.inside[edge / 3]);
             }
         }
         if !self.fills_area {
-            self.leave_out_far_shores();
+            self.leave_out_far_shores(&mut dry);
         }
+        dry
     }
 
     /// The outline's margin may reach across water, to land that has no site.
-    fn leave_out_far_shores(&mut self) {
-        let (net, triangles) = (&self.net, self.drawn.len());
-        let mut islands = Sets::new(triangles);
-        for edge in (0..net.edge_count()).filter(|&edge| edge < net.twin(edge)) {
-            if self.drawn[edge / 3] && self.drawn[net.twin(edge) / 3] {
-                islands.join(edge / 3, net.twin(edge) / 3);
+    fn leave_out_far_shores(&self, dry: &mut [bool]) {
+        let net = &self.net;
+        let islands = net.joined_triangles(|edge| dry[edge / 3] & dry[net.twin(edge) / 3]);
+        let (mut has_site, mut meets_outline) = (vec![false; dry.len()], vec![false; dry.len()]);
+        for (triangle, &island) in islands.iter().enumerate().filter(|it| dry[it.0]) {
+            if !has_site[island as usize] {
+                for edge in 3 * triangle..3 * triangle + 3 {
+                    has_site[island as usize] |= self.kinds[net.origin(edge)].is_some();
+                    meets_outline[island as usize] |= !self.inside[net.twin(edge) / 3];
+                }
             }
         }
-        let (mut has_site, mut meets_outline) = (vec![false; triangles], vec![false; triangles]);
-        for edge in (0..net.edge_count()).filter(|edge| self.drawn[edge / 3]) {
-            let island = islands.find(edge / 3);
-            has_site[island] |= self.kinds[net.origin(edge)].is_some();
-            meets_outline[island] |= !self.inside[net.twin(edge) / 3];
-        }
-        for (triangle, drawn) in self.drawn.iter_mut().enumerate() {
-            let island = islands.find(triangle);
-            *drawn &= has_site[island] || !meets_outline[island];
+        for (dry, island) in dry.iter_mut().zip(islands) {
+            *dry &= has_site[island as usize] || !meets_outline[island as usize];
         }
     }
 
@@ -183,10 +219,10 @@ impl Mesh {
     /// The triangles `among` some that a border crosses.
     pub(crate) fn mixed_triangles(&self, labels: &[u32], among: &[bool]) -> Vec<usize> {
         let mixed = |&triangle: &usize| {
-            let [a, b, c] = self.net.corners(triangle).map(|vertex| labels[vertex]);
-            among[triangle] && (a != b || b != c)
+            let [a, b, c] = self.net.corners(triangle);
+            among[triangle] & ((labels[a] != labels[b]) | (labels[b] != labels[c]))
         };
-        (0..among.len()).filter(mixed).collect()
+        (0..among.len()).into_par_iter().with_min_len(1 << 18).filter(mixed).collect()
     }
 
     /// Whether the zone of `vertex` stays in one piece without it.
@@ -207,43 +243,5 @@ impl Mesh {
     #[inline]
     pub(crate) fn on_land(&self, edge: usize) -> bool {
         self.inside[edge / 3] || self.inside[self.net.twin(edge) / 3]
-    }
-
-    pub(crate) fn spread_over_land(&self, values: &mut [u32]) {
-        let is_afloat = |edge: usize| self.wet[edge / 3] && self.wet[self.net.twin(edge) / 3];
-        self.spread(values, |edge| {
-            self.on_land(edge)
-                .then(|| self.net.length(edge) * if is_afloat(edge) { WADING } else { 1.0 })
-        });
-    }
-
-    /// Gives each vertex that has no value the nearest one, along the edges that have a `length`.
-    pub(crate) fn spread(&self, values: &mut [u32], length: impl Fn(usize) -> Option<f64>) {
-        // Distances are never negative, so their bits sort as they do.
-        let offer = |distance: f64, vertex: usize, value| {
-            Reverse((distance.to_bits(), vertex as u32, value))
-        };
-        let mut offers = BinaryHeap::new();
-        for vertex in (0..values.len()).filter(|&vertex| values[vertex] == NONE) {
-            let beside = self.net.fan(vertex).map(|edge| (edge, values[self.net.target(edge)]));
-            let known = beside.filter(|&(_, value)| value != NONE);
-            offers.extend(
-                known.filter_map(|(edge, value)| Some(offer(length(edge)?, vertex, value))).max(),
-            );
-        }
-        while let Some(Reverse((distance, vertex, value))) = offers.pop() {
-            if values[vertex as usize] != NONE {
-                continue;
-            }
-            values[vertex as usize] = value;
-            for edge in self.net.fan(vertex as usize) {
-                let target = self.net.target(edge);
-                if values[target] == NONE
-                    && let Some(length) = length(edge)
-                {
-                    offers.push(offer(f64::from_bits(distance) + length, target, value));
-                }
-            }
-        }
     }
 }

@@ -64,19 +64,25 @@ impl Mesh {
     fn patches(&self, labels: &[u32], anchored: &[bool], land: &[bool]) -> Vec<u32> {
         let mut sets = Sets::new(labels.len());
         let mut on_land = vec![false; labels.len()];
-        for edge in (0..self.net.edge_count()).filter(|edge| land[edge / 3]) {
-            let (a, b) = (self.net.origin(edge), self.net.target(edge));
-            on_land[a] = true;
-            if labels[a] == labels[b] && (a < b || !land[self.net.twin(edge) / 3]) {
+        for triangle in (0..land.len()).filter(|&triangle| land[triangle]) {
+            let [a, b, c] = self.net.corners(triangle);
+            (on_land[a], on_land[b], on_land[c]) = (true, true, true);
+            if labels[a] == labels[b] {
                 sets.join(a, b);
             }
+            if labels[c] == labels[b] {
+                sets.join(c, b);
+            } else if labels[c] == labels[a] {
+                sets.join(c, a);
+            }
         }
+        let names = sets.into_names();
         let mut patches = vec![NONE; labels.len()];
         for vertex in (0..labels.len()).rev().filter(|&vertex| anchored[vertex] && on_land[vertex])
         {
-            patches[sets.find(vertex)] = vertex as u32;
+            patches[names[vertex] as usize] = vertex as u32;
         }
-        (0..labels.len()).for_each(|vertex| patches[vertex] = patches[sets.find(vertex)]);
+        (0..labels.len()).for_each(|vertex| patches[vertex] = patches[names[vertex] as usize]);
         patches
     }
 
@@ -88,11 +94,7 @@ impl Mesh {
         anchored: &[bool],
         patches: &[u32],
     ) -> Vec<Handover> {
-        let mut nearest: Vec<u32> = labels
-            .iter()
-            .zip(anchored)
-            .map(|(&label, &anchored)| if anchored { label } else { NONE })
-            .collect();
+        let mut nearest = self.nearest_labels(labels, anchored);
         self.spread_over_land(&mut nearest);
         let is_open =
             |v: usize| nearest[v] != NONE && (nearest[v] != labels[v] || patches[v] == NONE);

@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Mesh;
 use crate::cut::first_side;
@@ -24,6 +23,7 @@ const IN_WATER: f64 = 0.05;
 /// In meters of border: what a square meter, and a sample of street, cost when they change zone.
 const GROUND: f64 = 1.0 / 500.0;
 const STREET: f64 = 50.0;
+const UNMARKED: u32 = 0;
 
 /// The vertices that change from one zone to the other.
 struct Handover {
@@ -47,31 +47,54 @@ impl Mesh {
         }
         fronts.sort_unstable();
         fronts.dedup();
-        let handovers: Vec<Handover> = (fronts.par_chunk_by(|a, b| a.0 == b.0))
-            .flat_map_iter(|front| {
-                let band = self.band(front, labels, anchored);
-                self.best_sides(front[0].0, &band, labels)
-            })
+        let fronts: Vec<_> = fronts.chunk_by(|a, b| a.0 == b.0).collect();
+        // Scratch space is as large as the mesh, so each job makes its own only once.
+        let job = fronts.len().div_ceil(2 * rayon::current_num_threads()).max(1);
+        let handovers: Vec<Handover> = (fronts.par_iter().with_min_len(job))
+            .map_init(
+                || vec![UNMARKED; labels.len()],
+                |marks, front| {
+                    let band = self.band(front, labels, anchored, marks);
+                    band.iter().zip(1..).for_each(|(&vertex, place)| marks[vertex] = place);
+                    let handovers = self.best_sides(front[0].0, &band, labels, marks);
+                    band.iter().for_each(|&vertex| marks[vertex] = UNMARKED);
+                    handovers
+                },
+            )
+            .flatten_iter()
             .collect();
         handovers.into_iter().for_each(|handover| self.hand_over(handover, labels));
     }
 
-    /// The empty vertices of two zones that are within reach of the `front` between them.
-    fn band(&self, front: &[([u32; 2], usize)], labels: &[u32], anchored: &[bool]) -> Vec<usize> {
-        let zones = front[0].0;
-        let mut open: BinaryHeap<_> = front.iter().map(|it| Reverse((0u32, it.1))).collect();
-        let (mut band, mut seen) = (Vec::new(), FxHashSet::default());
-        while let Some(Reverse((distance, vertex))) = open.pop() {
-            if !seen.insert(vertex) {
+    /// The empty vertices of two zones that are within reach of the `front` between them. Each is
+    /// marked with one more than its distance.
+    fn band(
+        &self,
+        front: &[([u32; 2], usize)],
+        labels: &[u32],
+        anchored: &[bool],
+        marks: &mut [u32],
+    ) -> Vec<usize> {
+        let (zones, mut band) = (front[0].0, Vec::new());
+        let entry = |mark: u32, vertex: usize| Reverse(u64::from(mark) << 32 | vertex as u64);
+        front.iter().for_each(|&(_, vertex)| marks[vertex] = 1);
+        let mut open: BinaryHeap<_> = front.iter().map(|&(_, vertex)| entry(1, vertex)).collect();
+        while let Some(Reverse(nearest)) = open.pop() {
+            let (mark, vertex) = ((nearest >> 32) as u32, nearest as u32 as usize);
+            if mark > marks[vertex] {
                 continue;
             }
             band.push(vertex);
-            for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
+            for edge in self.net.fan(vertex) {
                 let other = self.net.target(edge);
-                if !anchored[other] && zones.contains(&labels[other]) && !seen.contains(&other) {
-                    let distance = f64::from(distance) + self.net.length(edge);
-                    if distance * METERS_PER_STEP <= REACH {
-                        open.push(Reverse((distance as u32, other)));
+                let is_nearer = |mark: u32| marks[other].wrapping_sub(1) >= mark;
+                if is_nearer(mark) & !anchored[other] & zones.contains(&labels[other])
+                    && self.on_land(edge)
+                {
+                    let distance = f64::from(mark - 1) + self.net.length(edge);
+                    if distance * METERS_PER_STEP <= REACH && is_nearer(distance as u32 + 1) {
+                        marks[other] = distance as u32 + 1;
+                        open.push(entry(marks[other], other));
                     }
                 }
             }
@@ -79,9 +102,16 @@ impl Mesh {
         band
     }
 
-    /// The connected stretches of `band` that do better in the other of the two `zones`.
-    fn best_sides(&self, zones: [u32; 2], band: &[usize], labels: &[u32]) -> Vec<Handover> {
-        let places: FxHashMap<usize, usize> = band.iter().copied().zip(0..).collect();
+    /// The connected stretches of `band` that do better in the other of the two `zones`. Its
+    /// vertices are marked with their places, counted from one.
+    fn best_sides(
+        &self,
+        zones: [u32; 2],
+        band: &[usize],
+        labels: &[u32],
+        marks: &[u32],
+    ) -> Vec<Handover> {
+        let place_of = |vertex: usize| (marks[vertex] as usize).checked_sub(1);
         let mut links = Vec::with_capacity(3 * band.len());
         let tenths = |meters: f64| (10.0 * meters) as i64;
         let toll = |edge: usize| tenths(self.toll(edge) + self.toll(self.net.twin(edge)));
@@ -90,8 +120,8 @@ impl Mesh {
             let mut pull = towards(labels[vertex]) * (1 + tenths(self.inertia(vertex)));
             for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
                 let other = self.net.target(edge);
-                match places.get(&other) {
-                    Some(&beside) if beside > place => links.push(([place, beside], toll(edge))),
+                match place_of(other) {
+                    Some(beside) if beside > place => links.push(([place, beside], toll(edge))),
                     Some(_) => {}
                     None => pull += towards(labels[other]) * toll(edge),
                 }
@@ -113,9 +143,7 @@ impl Mesh {
                 done += 1;
                 for other in self.net.fan(vertex).map(|edge| self.net.target(edge)) {
                     if labels[other] == from
-                        && places
-                            .get(&other)
-                            .is_some_and(|&place| std::mem::take(&mut changes[place]))
+                        && place_of(other).is_some_and(|place| std::mem::take(&mut changes[place]))
                     {
                         vertices.push(other);
                     }
@@ -134,8 +162,11 @@ impl Mesh {
             .map(|edge| edge / 3)
             .filter(|&it| self.inside[it] && !self.wet[it]);
         let double_area = |triangle| {
-            let [a, b, c] = self.net.corners(triangle).map(|corner| self.net.points[corner]);
-            turn(a, b, c) as f64 * self.net.grid.aspect * METERS_PER_STEP * METERS_PER_STEP
+            let ([a, b, c], points) = (self.net.corners(triangle), &self.net.points);
+            turn(points[a], points[b], points[c]) as f64
+                * self.net.grid.aspect
+                * METERS_PER_STEP
+                * METERS_PER_STEP
         };
         let is_street = self.kinds[vertex].is_some();
         GROUND * dry.map(double_area).sum::<f64>() / 6.0 + if is_street { STREET } else { 0.0 }
@@ -147,23 +178,29 @@ impl Mesh {
         if !self.inside[edge / 3] {
             return 0.0;
         }
-        let (net, edges) = (&self.net, [edge, next(edge), previous(edge)]);
-        let crossings = edges.map(|side| {
-            let part = match [net.origin(side), net.target(side)].map(|end| self.on_landmark[end]) {
-                [true, false] => 0.0,
-                [false, true] => 1.0,
-                _ => 0.5,
-            };
-            let [from, to] =
-                [side, next(side)].map(|it| net.grid.offset(net.start(edge), net.start(it)));
-            [0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis]))
-        });
-        let passing = |side: usize| {
-            let ([ax, ay], [bx, by]) = (crossings[(side + 1) % 3], crossings[(side + 2) % 3]);
-            let length = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt() * METERS_PER_STEP;
-            length * if self.along_landmark[edges[side]] { ALONG_LANDMARK } else { 1.0 }
+        let net = &self.net;
+        let corner = |side: usize| {
+            let vertex = net.origin(side);
+            (
+                net.grid.offset(net.start(edge), net.points[vertex]),
+                f64::from(self.on_landmark[vertex]),
+            )
         };
-        let toll = (passing(1) + passing(2) - passing(0)).max(0.0) / 2.0;
+        // A border crosses a side in the middle, or at the one end that is on a landmark.
+        let crossing = |(from, from_pull): ([f64; 2], f64), (to, to_pull): ([f64; 2], f64)| {
+            let part = (1.0 + to_pull - from_pull) / 2.0;
+            [from[0] + part * (to[0] - from[0]), from[1] + part * (to[1] - from[1])]
+        };
+        let passing = |side: usize, one: [f64; 2], other: [f64; 2]| {
+            let length = ((one[0] - other[0]).powi(2) + (one[1] - other[1]).powi(2)).sqrt();
+            length * METERS_PER_STEP * [1.0, ALONG_LANDMARK][usize::from(self.along_landmark[side])]
+        };
+        let (after, before) = (next(edge), previous(edge));
+        let (a, b, c) = (corner(edge), corner(after), corner(before));
+        let (ab, bc, ca) = (crossing(a, b), crossing(b, c), crossing(c, a));
+        let toll = (passing(after, ca, ab) + passing(before, ab, bc) - passing(edge, bc, ca))
+            .max(0.0)
+            / 2.0;
         toll * if self.wet[edge / 3] { IN_WATER } else { 1.0 }
     }
 

@@ -4,14 +4,14 @@
 //! the border is taut, which straightens it without moving any site to the other side. Beside a
 //! landmark it is held to that instead.
 
+use crate::Mesh;
 use crate::delaunay::{next, previous};
 use crate::grid::{FINE, METERS_PER_STEP};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
-use crate::{Mesh, SiteKind};
 use catchment_model::Zones;
-use catchment_units::CenterId;
-use rustc_hash::FxHashSet;
+use catchment_units::{CenterId, rounded};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const TIGHTENING_ROUNDS: usize = 32;
 /// How far a border keeps from a home or center, and from any other vertex: this part of the edge,
@@ -39,16 +39,17 @@ impl Crossing {
         [0, 1].map(|axis| self.start[axis] + self.part * self.step[axis])
     }
 
-    /// The part of the edge at which the way between `ends` is shortest.
-    fn shortest(&self, ends: impl Iterator<Item = [f64; 2]>) -> f64 {
+    /// The part of the edge at which the way between two ends is shortest.
+    #[inline]
+    fn shortest(&self, one: [f64; 2], other: [f64; 2]) -> f64 {
         let [dx, dy] = self.step;
-        let (mut pull, mut weights) = (0.0, 0.0);
-        for [x, y] in ends.map(|end| [end[0] - self.start[0], end[1] - self.start[1]]) {
-            let weight = 1.0 / ((dx * y - dy * x).abs() + 1e-6);
-            pull += weight * (dx * x + dy * y) / (dx * dx + dy * dy);
-            weights += weight;
-        }
-        (pull / weights).clamp(self.range[0], self.range[1])
+        let along_and_aside = |end: [f64; 2]| {
+            let (x, y) = (end[0] - self.start[0], end[1] - self.start[1]);
+            (dx * x + dy * y, (dx * y - dy * x).abs() + 1e-6)
+        };
+        let (one, other) = (along_and_aside(one), along_and_aside(other));
+        let part = (one.0 * other.1 + other.0 * one.1) / ((one.1 + other.1) * (dx * dx + dy * dy));
+        part.clamp(self.range[0], self.range[1])
     }
 }
 
@@ -62,22 +63,30 @@ impl Mesh {
     /// # Panics
     /// Unless there is one label per site.
     pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
-        assert_eq!(labels.len(), self.site_count, "one label per site");
-        let labels = self.vertex_labels(labels);
-        let across_water = (0..self.net.edge_count())
-            .filter(|&e| !self.drawn[e / 3] && !self.drawn[self.net.twin(e) / 3]);
-        let ends = across_water.map(|edge| [self.net.origin(edge), self.net.target(edge)]);
-        let ends = ends.filter(|ends| !ends.iter().any(|&end| self.net.is_frame(end)));
-        assemble(self.borders(&labels), distinct_pairs(ends.map(|[a, b]| (labels[a], labels[b]))))
+        self.trace(&self.vertex_labels(labels))
+    }
+
+    /// As [`zones`](Self::zones) and sooner, but fragments stay and borders ignore
+    /// landmarks. A site with no label goes with the nearest home or center.
+    ///
+    /// # Panics
+    /// Unless there is one label per site.
+    pub fn plain_zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        self.trace(&self.plain_labels(labels))
+    }
+
+    fn trace(&self, labels: &[u32]) -> Zones {
+        let across_water = self.gaps.iter().map(|&[a, b]| (labels[a as usize], labels[b as usize]));
+        assemble(self.borders(labels), distinct_pairs(across_water))
     }
 
     pub(crate) fn borders(&self, labels: &[u32]) -> Vec<Border> {
         let net = &self.net;
         let mixed = self.mixed_triangles(labels, &self.drawn);
-        let crossings = self.taut_crossings(&mixed, labels);
+        let (crossings, places) = self.taut_crossings(&mixed, labels);
         let hundredths = |edge: usize| {
-            let crossing = &crossings[self.place(&crossings, edge)];
-            let before = (crossing.part * FINE as f64).round() as i64;
+            let crossing = &crossings[places[&edge.min(net.twin(edge))]];
+            let before = rounded(crossing.part * FINE as f64);
             if crossing.edge == edge { before } else { FINE - before }
         };
         let crossing = |edge: usize| net.point_on(edge, hundredths(edge));
@@ -100,10 +109,7 @@ impl Mesh {
                 edges.into_iter().for_each(|edge| divide(edge, junction));
             }
         }
-        let on_outline = |&edge: &usize| {
-            self.drawn[edge / 3] && (!self.drawn[net.twin(edge) / 3] || net.on_seam(edge))
-        };
-        for edge in (0..net.edge_count()).filter(on_outline) {
+        for edge in self.rim.iter().map(|&edge| edge as usize) {
             let ((left, later), [from, to]) =
                 (ends(edge), [0, FINE].map(|at| net.point_on(edge, at)));
             if left == later {
@@ -120,15 +126,6 @@ impl Mesh {
         labels[self.net.origin(edge)] != labels[self.net.target(edge)]
     }
 
-    fn place(&self, crossings: &[Crossing], edge: usize) -> usize {
-        let edge = edge.min(self.net.twin(edge));
-        crossings.partition_point(|crossing| crossing.edge < edge)
-    }
-
-    fn holds_someone(&self, vertex: usize) -> bool {
-        self.kinds[vertex].is_some_and(|kind| kind != SiteKind::Filler)
-    }
-
     /// The ends of the stretches of landmark that a border runs beside.
     fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> FxHashSet<usize> {
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
@@ -141,13 +138,19 @@ impl Mesh {
         ends.filter(|&vertex| !self.holds_someone(vertex)).collect()
     }
 
-    fn taut_crossings(&self, mixed: &[usize], labels: &[u32]) -> Vec<Crossing> {
+    /// The crossings, and the place of each among them by its edge.
+    fn taut_crossings(
+        &self,
+        mixed: &[usize],
+        labels: &[u32],
+    ) -> (Vec<Crossing>, FxHashMap<usize, usize>) {
         let net = &self.net;
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let crossed = sides.filter(|&edge| self.is_crossed(edge, labels));
         let mut edges: Vec<_> = crossed.map(|edge| edge.min(net.twin(edge))).collect();
         edges.sort_unstable();
         edges.dedup();
+        let places: FxHashMap<usize, usize> = edges.iter().copied().zip(0..).collect();
         let tie = |edge: usize| {
             let others = [next(edge), previous(edge)].map(|other| {
                 if self.is_crossed(other, labels) {
@@ -156,7 +159,7 @@ impl Mesh {
                     next(edge) + previous(edge) - other
                 }
             });
-            others.map(|other| edges.partition_point(|&e| e < other.min(net.twin(other))))
+            others.map(|other| places[&other.min(net.twin(other))])
         };
         let followed = self.followed_vertices(mixed, labels);
         let clearance = |vertex: usize, edge: usize| {
@@ -171,24 +174,41 @@ impl Mesh {
                 _ => [clearance(ends[0], edge), 1.0 - clearance(ends[1], edge)],
             }
         };
-        let untightened = |&edge: &usize| Crossing {
+        let untightened = |(edge, range): (usize, [f64; 2])| Crossing {
             edge,
             start: net.grid.offset(net.points[0], net.start(edge)),
             step: net.grid.offset(net.start(edge), net.start(next(edge))),
-            part: 0.5,
-            range: range(edge),
+            part: 0.5f64.clamp(range[0], range[1]),
+            range,
             ties: [edge, net.twin(edge)].map(|side| self.drawn[side / 3].then(|| tie(side))),
         };
-        let mut crossings: Vec<_> = edges.iter().map(untightened).collect();
-        for _ in 0..TIGHTENING_ROUNDS {
-            for index in 0..crossings.len() {
-                let ends = crossings[index].ties.into_iter().flatten().map(|tie| {
-                    let [a, b] = tie.map(|other| crossings[other].position());
-                    [0, 1].map(|axis| (a[axis] + b[axis]) / 2.0)
-                });
-                crossings[index].part = crossings[index].shortest(ends);
+        let mut crossings: Vec<_> =
+            edges.iter().map(|&edge| (edge, range(edge))).map(untightened).collect();
+        tighten(&mut crossings);
+        (crossings, places)
+    }
+}
+
+fn tighten(crossings: &mut [Crossing]) {
+    let mut positions: Vec<[f64; 2]> = crossings.iter().map(Crossing::position).collect();
+    let mut is_slack = vec![true; crossings.len()];
+    for _ in 0..TIGHTENING_ROUNDS {
+        for (index, crossing) in crossings.iter_mut().enumerate() {
+            if !std::mem::take(&mut is_slack[index]) {
+                continue;
+            }
+            let [one, other] = crossing.ties;
+            let Some((one, other)) = one.or(other).zip(other.or(one)) else { continue };
+            let middle = |[a, b]: [usize; 2]| {
+                let (a, b) = (positions[a], positions[b]);
+                [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]
+            };
+            let part = crossing.shortest(middle(one), middle(other));
+            if (part - crossing.part).abs() > HAIR / 4.0 {
+                crossing.part = part;
+                positions[index] = crossing.position();
+                one.into_iter().chain(other).for_each(|tied| is_slack[tied] = true);
             }
         }
-        crossings
     }
 }

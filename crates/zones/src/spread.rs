@@ -1,0 +1,73 @@
+//! Gives each vertex that has no value the nearest one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::Mesh;
+use crate::index::NONE;
+
+/// A meter of water counts as this many of land, so that a bank goes with the homes behind it.
+const WADING: f64 = 5.0;
+/// Vertices are taken so many at a time, which keeps the search in the cache. Near vertices have
+/// near numbers, so few have to be corrected by a later batch.
+const BATCH: usize = 2048;
+
+impl Mesh {
+    pub(crate) fn spread_over_land(&self, values: &mut [u32]) {
+        self.spread(values, |edge| {
+            let is_afloat = self.wet[edge / 3] & self.wet[self.net.twin(edge) / 3];
+            self.on_land(edge).then(|| self.net.length(edge) * if is_afloat { WADING } else { 1.0 })
+        });
+    }
+
+    /// Distances are along the edges that have a `length`.
+    pub(crate) fn spread(&self, values: &mut [u32], length: impl Fn(usize) -> Option<f64>) {
+        const GIVEN: f32 = -1.0;
+        let unknown = |&value: &u32| if value == NONE { f32::INFINITY } else { GIVEN };
+        let mut distances: Vec<f32> = values.iter().map(unknown).collect();
+        // Distances are never negative, so their bits sort as they do.
+        let entry = |distance: f32, vertex: usize| {
+            Reverse(u64::from(distance.to_bits()) << 32 | vertex as u64)
+        };
+        let mut open = BinaryHeap::new();
+        for first in (0..values.len()).step_by(BATCH) {
+            let end = values.len().min(first + BATCH);
+            for vertex in first..end {
+                if distances[vertex] == GIVEN {
+                    continue;
+                }
+                for edge in self.net.fan(vertex) {
+                    let other = self.net.target(edge);
+                    if distances[other] == GIVEN
+                        && let Some(length) =
+                            length(edge).filter(|&it| (it as f32) < distances[vertex])
+                    {
+                        (distances[vertex], values[vertex]) = (length as f32, values[other]);
+                    }
+                }
+                if values[vertex] != NONE {
+                    open.push(entry(distances[vertex], vertex));
+                }
+            }
+            while let Some(Reverse(nearest)) = open.pop() {
+                let (distance, vertex) =
+                    (f32::from_bits((nearest >> 32) as u32), nearest as u32 as usize);
+                if distance > distances[vertex] {
+                    continue;
+                }
+                for edge in self.net.fan(vertex) {
+                    let other = self.net.target(edge);
+                    if distance < distances[other]
+                        && let Some(further) = length(edge).map(|length| distance + length as f32)
+                        && further < distances[other]
+                    {
+                        (distances[other], values[other]) = (further, values[vertex]);
+                        if other < end {
+                            open.push(entry(further, other));
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
