@@ -45,6 +45,11 @@ impl SiteChoice {
     pub fn with_status(&self, status: SiteStatus) -> impl Iterator<Item = (usize, &Site)> + Clone {
         self.sites.iter().enumerate().filter(move |(_, site)| site.status == status)
     }
+
+    /// Whether the steps of its curve differ in what they open, and not in what they close.
+    pub fn has_curve_of_openings(&self) -> bool {
+        self.curve.windows(2).all(|steps| steps[0].closed.len() == steps[1].closed.len())
+    }
 }
 
 /// What no choice can beat.

@@ -51,8 +51,8 @@ pub fn label_text(text: &str) -> String {
 
 /// The curve of sites as lines of text, if it is short.
 fn curve(run: &Run) -> Option<String> {
-    let steps = &run.sites.as_ref()?.curve;
-    let is_opening = steps.windows(2).all(|it| it[0].closed.len() == it[1].closed.len());
+    let choice = run.sites.as_ref()?;
+    let (steps, is_opening) = (&choice.curve, choice.has_curve_of_openings());
     let line = |step: &SiteStep| {
         let (verb, rows) =
             if is_opening { ("Open", &step.opened) } else { ("Close", &step.closed) };

@@ -236,7 +236,7 @@ fn centers(source: Source<'_>) -> String {
 
 fn sites() -> String {
     by_rules(&[
-        (r#""status" = 'opened'"#, "Opens", marker("star", "12", GREEN, [WHITE, "0.4"], &[])),
+        (r#""status" = 'opened'"#, "Opens", marker("star", "12", GREEN, [WHITE, "1.0"], &[])),
         (r#""status" = 'closed'"#, "Closes", marker("cross2", "3.5", PURPLE, [PURPLE, "0.9"], &[])),
         (
             r#""runner_up_to" != ''"#,

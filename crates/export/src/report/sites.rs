@@ -191,8 +191,7 @@ fn in_words(difference: Difference, choice: &SiteChoice, unit: &CostUnit) -> Str
 }
 
 pub fn curve(run: &Run, choice: &SiteChoice) -> String {
-    let is_opening =
-        choice.curve.windows(2).all(|steps| steps[0].closed.len() == steps[1].closed.len());
+    let is_opening = choice.has_curve_of_openings();
     let line = |step: &SiteStep| {
         let rows = if is_opening { &step.opened } else { &step.closed };
         let gain = step.gain.map_or(NO_FIGURE.to_owned(), |gain| in_words(gain, choice, &run.unit));
