@@ -5,8 +5,9 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode, params};
 
-use super::table::{Extent, Geometries, Layer, Values, union};
-use super::{spatial_index, wkb};
+use super::spatial_index::Packed;
+use super::table::{Extent, Geometries, Layer, Values};
+use super::{bulk, wkb};
 use crate::qgis;
 use crate::source::{OSM_CREDIT, Source};
 
@@ -23,13 +24,14 @@ pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Resul
 }
 
 fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Result<()> {
-    let db = Connection::open(path)?;
+    let mut db = Connection::open(path)?;
     db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
     for layer in layers {
         let name = layer.table.name;
-        let extents = add_features(&db, layer)?;
-        let whole = extents.iter().map(|feature| feature.extent()).reduce(union);
-        let [west, east, south, north] = [0, 1, 2, 3].map(|side| whole.map(|extent| extent[side]));
+        let held = &mut db;
+        let (added, index) = rayon::join(move || add_features(held, layer), || Packed::of(layer));
+        added?;
+        let [west, east, south, north] = [0, 1, 2, 3].map(|side| index.extent.map(|all| all[side]));
         let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
         let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");
         db.execute(
@@ -45,13 +47,13 @@ fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Resu
             "INSERT INTO layer_styles (f_table_name, styleName, styleQML) VALUES (?1, ?1, ?2)",
             params![name, qgis::style(source, layer)],
         )?;
-        spatial_index::add(&db, name, extents)?;
+        index.add_to(&db, name)?;
     }
     db.execute_batch("COMMIT")?;
     db.close().map_err(|(_, error)| error)
 }
 
-fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<Vec<spatial_index::Cell>> {
+fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<()> {
     let Layer { table, geometries, .. } = layer;
     let columns = table.fields.iter().map(|field| {
         let kind = if matches!(field.values, Values::Text(_)) { "TEXT" } else { "REAL" };
@@ -63,17 +65,14 @@ fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<Vec<spat
         &format!("CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"),
         [],
     )?;
-    let mut insert = db.prepare(&format!(
-        "INSERT INTO {name} VALUES (NULL, ?{})",
-        ", ?".repeat(table.fields.len())
-    ))?;
-    let (mut blob, mut cells) = (Vec::new(), Vec::with_capacity(table.rows));
-    for row in 0..table.rows {
+    let mut blob = Vec::new();
+    bulk::insert(db, name, (table.rows, 2 + table.fields.len()), |insert, first, row| {
         blob.clear();
         let extent = geometries.extent(row);
         let encoded = extent.and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
-        insert.raw_bind_parameter(1, encoded.map(|()| blob.as_slice()))?;
-        for (place, field) in (2..).zip(&table.fields) {
+        // The row's `fid` is left null, which SQLite fills with the next number.
+        insert.raw_bind_parameter(first + 1, encoded.map(|()| blob.as_slice()))?;
+        for (place, field) in (first + 2..).zip(&table.fields) {
             match &field.values {
                 Values::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref())?,
                 Values::Number(get) => {
@@ -81,10 +80,9 @@ fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<Vec<spat
                 }
             }
         }
-        insert.raw_execute()?;
-        cells.extend(extent.map(|extent| spatial_index::Cell::new(row as u32 + 1, extent)));
-    }
-    Ok(cells)
+
+        Ok(())
+    })
 }
 
 /// The GeoPackage header, then well-known binary.

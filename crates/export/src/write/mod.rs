@@ -1,5 +1,6 @@
 //! The files of a run folder.
 
+mod bulk;
 mod csv;
 mod folder;
 mod geojson;
@@ -46,17 +47,20 @@ impl Folder {
         let layers =
             if format == Format::Tables { Vec::new() } else { layers::all(source, &unserved) };
 
-        let mut outputs = vec![Output::text("summary.json", || summary::json(run, figures))];
-        for table in &tables {
-            outputs.push(Output::stream(format!("{}.csv", table.name), |to| csv::write(table, to)));
+        // The files that only one thread can make are begun first.
+        let mut outputs = Vec::new();
+        if format == Format::GeoPackage {
+            outputs.push(Output::file(GEOPACKAGE, |path| geopackage::write(source, &layers, path)));
         }
         if format != Format::Tables {
             outputs.push(Output::text("report.html", move || report::of_run(source)));
             outputs.push(Output::text("catchment.qgs", || qgis::project(source, &layers, format)));
         }
-        if format == Format::GeoPackage {
-            outputs.push(Output::file(GEOPACKAGE, |path| geopackage::write(source, &layers, path)));
-        } else {
+        outputs.push(Output::text("summary.json", || summary::json(run, figures)));
+        for table in &tables {
+            outputs.push(Output::stream(format!("{}.csv", table.name), |to| csv::write(table, to)));
+        }
+        if format != Format::GeoPackage {
             for layer in &layers {
                 let name = layer.table.name;
                 outputs.push(Output::stream(format!("{name}.geojson"), |to| {
