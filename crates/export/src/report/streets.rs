@@ -43,7 +43,9 @@ pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
             .sort_by_cached_key(|&line| Reverse((named(line).is_some(), span(streets.line(line)))));
         order.truncate(MOST_LINES);
     }
-    order.sort_unstable_by_key(|&line| (named(line), line));
+    order.sort_by_cached_key(|&line| {
+        named(line).map_or(0, |StreetId(street)| u64::from(street) + 1) << 32 | line as u64
+    });
     let members: Vec<&[usize]> = (order.chunk_by(|&one, &next| named(one) == named(next)))
         .flat_map(|lines| lines.chunks(if named(lines[0]).is_some() { usize::MAX } else { 300 }))
         .collect();
@@ -58,7 +60,7 @@ pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
             None => format!("<path d=\"{data}\"/>"),
         }
     };
-    groups.iter().zip(&members).map(element).collect()
+    groups.par_iter().zip(&members).map(element).collect()
 }
 
 /// For each street its name, its locality and its parts, each with its center in the last view.

@@ -1,7 +1,8 @@
 //! From degrees to SVG paths with few vertices.
 
-use catchment_units::LonLat;
-use geo::{LineString, Polygon, Simplify};
+use catchment_model::simplified;
+use catchment_units::{LonLat, rounded};
+use geo::Polygon;
 use rayon::prelude::*;
 
 use super::view::View;
@@ -48,14 +49,14 @@ impl Projection {
     /// The rings of `polygons`, to half a unit.
     pub fn outlines<'a>(&self, polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Line> {
         let outline = |ring: &mut dyn Iterator<Item = LonLat>| {
-            simplify(&ring.map(|at| self.place(at)).collect::<Line>(), 0.5)
+            simplified(&ring.map(|at| self.place(at)).collect::<Line>(), 0.5)
         };
         polygons.into_iter().flat_map(rings).map(|mut ring| outline(&mut ring)).collect()
     }
 
     /// A line in millionths of a degree, to a unit and a half.
     pub fn line(&self, points: &[[i32; 2]]) -> Line {
-        simplify(
+        simplified(
             &points.iter().map(|point| self.place(from_millionths(point))).collect::<Line>(),
             1.5,
         )
@@ -69,25 +70,18 @@ impl Projection {
         })
     }
 
+    #[inline]
     pub fn place(&self, position: LonLat) -> [f64; 2] {
         let degrees = [position.lon_near(self.meridian), position.lat];
         [0, 1].map(|axis| (degrees[axis] - self.corner[axis]) * self.scale[axis])
     }
 }
 
-pub fn simplify(line: &[[f64; 2]], tolerance: f64) -> Line {
-    if line.len() <= 2 {
-        return line.to_vec();
-    }
-    let simple = line.iter().copied().collect::<LineString>().simplify(tolerance);
-    simple.into_iter().map(Into::into).collect()
-}
-
 /// Simplifies groups of lines ever more until they fit `budget`. Returns the tolerance reached.
 pub fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 {
     while tolerance < SIDE && groups.iter().flatten().map(Vec::len).sum::<usize>() > budget {
         tolerance *= 2.0;
-        groups.par_iter_mut().flatten_iter().for_each(|line| *line = simplify(line, tolerance));
+        groups.par_iter_mut().flatten_iter().for_each(|line| *line = simplified(line, tolerance));
     }
     tolerance
 }
@@ -98,7 +92,7 @@ pub fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -
     for line in lines {
         data.push('m');
         for (place, point) in line.iter().enumerate() {
-            let to = point.map(|coordinate| coordinate.round() as i64);
+            let to = [rounded(point[0]), rounded(point[1])];
             for axis in 0..2 {
                 if to[axis] >= pen[axis] && place + axis > 0 {
                     data.push(' ');

@@ -5,13 +5,27 @@ use std::io;
 use catchment_model::Run;
 use catchment_units::{CenterId, Cost, DemandId, needs_defusing};
 
-use super::stream::{Stream, push_decimal};
+use super::stream::{Stream, controls_and, has_any, push_decimal};
 use super::table::{Table, Values};
 
 /// Without it, Excel reads the file in the system's old code page.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
+#[inline]
 fn push_text(to: &mut Vec<u8>, text: &str) {
+    const SPECIAL: [bool; 256] = controls_and(b",;\"");
+    if has_any(text, &SPECIAL)
+        || needs_defusing(text)
+        || text.starts_with(' ')
+        || text.ends_with(' ')
+    {
+        push_special_text(to, text);
+    } else {
+        to.extend_from_slice(text.as_bytes());
+    }
+}
+
+fn push_special_text(to: &mut Vec<u8>, text: &str) {
     let apostrophe = needs_defusing(text).then_some(b'\'');
     let special = |byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\r' | b'\n');
     if text.bytes().any(special) || text.starts_with(' ') || text.ends_with(' ') {

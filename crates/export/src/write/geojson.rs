@@ -1,14 +1,15 @@
 //! RFC 7946 GeoJSON, a feature per line.
 //!
-//! The geojson crate writes the geometries. Properties are written here, as exact decimals.
+//! The geojson crate writes the areas. Properties, points and lines are nearly all of the bytes,
+//! and are written here as exact decimals.
 
 use std::io;
 
-use catchment_units::LonLat;
+use catchment_units::{LonLat, rounded};
 use geojson::{Geometry, GeometryValue};
 
-use super::stream::Stream;
-use super::table::{Geometries, Layer, Values, from_millionths, rings};
+use super::stream::{Stream, controls_and, has_any, push_degrees, push_trimmed};
+use super::table::{Geometries, Layer, Values, rings};
 use crate::source::OSM_CREDIT;
 
 pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
@@ -31,36 +32,61 @@ pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
             for (key, field) in keys.iter().zip(&table.fields) {
                 to.extend_from_slice(key.as_bytes());
                 let written = match &field.values {
-                    Values::Text(get) => {
-                        get(row).and_then(|text| serde_json::to_writer(&mut *to, &text).ok())
-                    }
+                    Values::Text(get) => get(row).map(|text| push_text(to, &text)),
                     Values::Number(get) => get(row).map(|number| number.push(to)),
                 };
                 written.unwrap_or_else(|| to.extend_from_slice(b"null"));
             }
             to.extend_from_slice(br#"},"geometry":"#);
-            serde_json::to_writer(&mut *to, &geometry(geometries, row))
-                .expect("a geometry is JSON, and memory takes any write");
+            push_geometry(to, geometries, row).unwrap_or_else(|| to.extend_from_slice(b"null"));
             to.push(b'}');
         }
     })?;
     stream.write(b"\n]}\n")
 }
 
-fn geometry(geometries: &Geometries<'_>, row: usize) -> Option<Geometry> {
-    Some(Geometry::new(match geometries {
-        Geometries::Points(get) => GeometryValue::new_point(rounded::<7>(get(row)?)),
-        Geometries::Lines(get) => GeometryValue::new_line_string(
-            get(row)?.iter().map(from_millionths).map(|at| [at.lon, at.lat]),
-        ),
-        Geometries::Areas(get) => GeometryValue::new_multi_polygon(
-            get(row)?.iter().map(|polygon| rings(polygon).map(|ring| ring.map(rounded::<8>))),
-        ),
-    }))
+#[inline]
+fn push_text(to: &mut Vec<u8>, text: &str) {
+    const ESCAPED: [bool; 256] = controls_and(b"\"\\");
+    if has_any(text, &ESCAPED) {
+        return serde_json::to_writer(to, text).expect("memory takes any write");
+    }
+    to.push(b'"');
+    to.extend_from_slice(text.as_bytes());
+    to.push(b'"');
 }
 
-fn rounded<const DECIMALS: i32>(position: LonLat) -> [f64; 2] {
-    let scale = 10f64.powi(DECIMALS);
-    // Adding zero turns -0 into 0.
-    [position.lon, position.lat].map(|degrees| (degrees * scale).round() / scale + 0.0)
+/// `None` if the row has no geometry.
+fn push_geometry(to: &mut Vec<u8>, geometries: &Geometries<'_>, row: usize) -> Option<()> {
+    match geometries {
+        Geometries::Points(get) => {
+            let LonLat { lon, lat } = get(row)?;
+            to.extend_from_slice(br#"{"type":"Point","coordinates":["#);
+            push_degrees::<7>(to, lon);
+            to.push(b',');
+            push_degrees::<7>(to, lat);
+            to.extend_from_slice(b"]}");
+        }
+        Geometries::Lines(get) => {
+            let line = get(row)?;
+            to.extend_from_slice(br#"{"type":"LineString","coordinates":["#);
+            for &[lon, lat] in line {
+                to.push(b'[');
+                push_trimmed::<6>(to, lon.into());
+                to.push(b',');
+                push_trimmed::<6>(to, lat.into());
+                to.extend_from_slice(b"],");
+            }
+            to.pop_if(|last| *last == b',');
+            to.extend_from_slice(b"]}");
+        }
+        Geometries::Areas(get) => {
+            let corner =
+                |at: LonLat| [at.lon, at.lat].map(|degrees| rounded(degrees * 1e8) as f64 / 1e8);
+            let polygons = get(row)?.iter().map(|it| rings(it).map(|ring| ring.map(corner)));
+            serde_json::to_writer(to, &Geometry::new(GeometryValue::new_multi_polygon(polygons)))
+                .expect("a geometry is JSON, and memory takes any write");
+        }
+    }
+    Some(())
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use catchment_units::rounded;
 use rayon::prelude::*;
 
 /// Enough to tell whether a file has been edited.
@@ -79,26 +80,52 @@ impl Stream {
 /// Appends `scaled` divided by ten to the power of `DECIMALS`, with all its decimals.
 #[inline]
 pub fn push_decimal<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) {
+    const LONGEST: usize = 24;
     let one = 10u64.pow(DECIMALS as u32);
-    if scaled < 0 {
-        to.push(b'-');
+    let (mut whole, mut fraction) =
+        (scaled.unsigned_abs() / one, (scaled.unsigned_abs() % one) as u32);
+    let (start, sign) = (to.len(), usize::from(scaled < 0));
+    let point = sign + whole.max(1).ilog10() as usize + 1;
+    // Digits are written in place, since copying a few bytes would take a call.
+    to.extend_from_slice(&[b'-'; LONGEST]);
+    let text = &mut to[start..];
+    for digit in text[sign..point].iter_mut().rev() {
+        (*digit, whole) = (b'0' + (whole % 10) as u8, whole / 10);
     }
-    let (whole, mut fraction) = (scaled.unsigned_abs() / one, scaled.unsigned_abs() % one);
-    to.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
-    to.push(b'.');
-    let mut digits = [0; DECIMALS];
-    for digit in digits.iter_mut().rev() {
+    text[point] = b'.';
+    for digit in text[point + 1..][..DECIMALS].iter_mut().rev() {
         (*digit, fraction) = (b'0' + (fraction % 10) as u8, fraction / 10);
     }
-    to.extend_from_slice(&digits);
+    to.truncate(start + point + 1 + DECIMALS);
 }
 
-/// Appends degrees rounded to `DECIMALS`, with no zeros at the end but one after the point.
+/// Appends `scaled` as [`push_decimal`] does, with no zeros at the end but one after the point.
 #[inline]
-pub fn push_degrees<const DECIMALS: usize>(to: &mut Vec<u8>, degrees: f64) {
-    let scaled = degrees * 10u64.pow(DECIMALS as u32) as f64;
-    push_decimal::<DECIMALS>(to, (scaled + 0.5f64.copysign(scaled)) as i64);
+pub fn push_trimmed<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) {
+    push_decimal::<DECIMALS>(to, scaled);
     while let [.., b'0'..=b'9', b'0'] = to[..] {
         to.pop();
     }
+}
+
+/// Appends degrees rounded to `DECIMALS`, as [`push_trimmed`] does.
+#[inline]
+pub fn push_degrees<const DECIMALS: usize>(to: &mut Vec<u8>, degrees: f64) {
+    push_trimmed::<DECIMALS>(to, rounded(degrees * 10u64.pow(DECIMALS as u32) as f64));
+}
+
+/// Whether `text` has a byte that `special` flags. It is quicker than comparing each byte in turn.
+#[inline]
+pub fn has_any(text: &str, special: &[bool; 256]) -> bool {
+    text.bytes().fold(false, |found, byte| found | special[usize::from(byte)])
+}
+
+/// The table for [`has_any`] that flags `bytes` and every control character.
+pub const fn controls_and(bytes: &[u8]) -> [bool; 256] {
+    let (mut special, mut place) = ([false; 256], 0);
+    while place < 32 + bytes.len() {
+        special[if place < 32 { place } else { bytes[place - 32] as usize }] = true;
+        place += 1;
+    }
+    special
 }
