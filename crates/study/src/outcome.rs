@@ -96,8 +96,8 @@ impl Outcome {
                 Destination::begin(folder.as_ref(), &self.study, &ALWAYS_WRITTEN)?;
             let format = match self.study.layers {
                 _ if self.study.map.is_none() => Format::Tables,
-                LayerFormat::GeoJson => Format::GeoJson,
                 LayerFormat::Gpkg => Format::GeoPackage,
+                _ => Format::GeoJson,
             };
             destination.folder.write_run(&self.run, &self.figures, format)?;
             watch.reached(0.7)?;

@@ -95,6 +95,23 @@ impl<'a> Tracker<'a> {
         stage: Stage,
         work: impl FnOnce(Watch) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        let line = match stage {
+            Stage::Read => Line::Read,
+            Stage::Costs => Line::Costs,
+            Stage::Solve => Line::Figures,
+            Stage::Export => Line::Export,
+            Stage::Sites => Line::Sites,
+        };
+        self.stage_on(line, stage, work)
+    }
+
+    /// A stage whose time goes on another `line` than its own.
+    pub fn stage_on<T>(
+        &mut self,
+        line: Line,
+        stage: Stage,
+        work: impl FnOnce(Watch) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let (progress, start) = (self.progress, Instant::now());
         let report = |done: f64| {
             progress.advance(stage, done);
@@ -103,30 +120,49 @@ impl<'a> Tracker<'a> {
         progress.begin(stage);
         report(0.0)?;
         let result = work(Watch::new(&report));
-        self.clock.spent[stage as usize] += start.elapsed();
+        self.clock.spent[line as usize] += start.elapsed();
         result
     }
 }
 
-/// The time spent in each stage.
+/// A line of `timings.json`.
+#[derive(Clone, Copy)]
+pub(crate) enum Line {
+    Read,
+    Costs,
+    Sites,
+    /// From the costs to the proven optimum, with its ties broken.
+    Solve,
+    /// Whole points, contiguous zones and the trade-off curve.
+    Search,
+    /// The rest of [`Stage::Solve`].
+    Figures,
+    Zones,
+    Export,
+}
+
+const LINES: [&str; 8] =
+    ["read", "costs", "sites", "solve", "search", "figures", "zones", "export"];
+
+/// The time spent on each line.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
-    spent: [Duration; 5],
+    spent: [Duration; LINES.len()],
 }
 
 impl Clock {
-    fn total(&self) -> Duration {
-        self.spent.iter().sum()
+    /// Moves `time` from the rest of the solving stage to a `line` of its own.
+    pub fn set_apart(&mut self, line: Line, time: Duration) {
+        self.spent[Line::Figures as usize] =
+            self.spent[Line::Figures as usize].saturating_sub(time);
+        self.spent[line as usize] += time;
     }
 
     pub fn json(&self) -> String {
-        let stages = ["read", "costs", "solve", "export", "sites"]
-            .into_iter()
-            .zip(self.spent)
-            .filter(|(name, time)| *name != "sites" || !time.is_zero())
-            .chain([("total", self.total())]);
+        let lines = LINES.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero());
+        let lines = lines.chain([("total", self.spent.iter().sum())]);
         let lines: Vec<_> =
-            stages.map(|(name, time)| format!("  \"{name}\": {:.4}", time.as_secs_f64())).collect();
+            lines.map(|(name, time)| format!("  \"{name}\": {:.4}", time.as_secs_f64())).collect();
         format!("{{\n{}\n}}\n", lines.join(",\n"))
     }
 }

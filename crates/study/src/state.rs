@@ -7,11 +7,11 @@ use catchment_model::{Figures, Kind, Plan, Run, Scenario, match_by_id};
 use catchment_units::Total;
 
 use crate::choose::Field;
-use crate::draw::Canvas;
+use crate::draw::{Canvas, draw, draw_and_free};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
-use crate::progress::Tracker;
+use crate::progress::{Line, Tracker};
 use crate::solve::Solution;
 use crate::stored::{Excess, StoredPlan};
 use crate::{Error, Outcome, Stage};
@@ -37,7 +37,7 @@ pub(crate) enum Drawn {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Drawing {
     OnRequest,
-    /// With every plan. Part of the work then runs beside the solver.
+    /// With every plan.
     Always,
 }
 
@@ -127,17 +127,17 @@ impl State {
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let same_places = last.filter(|last| Arc::ptr_eq(&last.instance.travel, &instance.travel));
-        let canvas = || {
-            let is_wanted = drawing == Drawing::Always || instance.study().contiguous;
-            let kept = same_places.and_then(|last| last.canvas.clone());
-            kept.or_else(|| is_wanted.then(|| Canvas::new(&instance)).flatten().map(Arc::new))
-        };
+        let kept = same_places.and_then(|last| last.canvas.clone());
+        let canvas = || kept.clone().or_else(|| Canvas::new(&instance).map(Arc::new));
         let totals_before = before.as_ref().map(|before| before.totals.clone());
-        let (mut outcome, canvas, site_labels) = tracker.stage(Stage::Solve, |watch| {
+        let (mut outcome, canvas, site_labels, times) = tracker.stage(Stage::Solve, |watch| {
             let (mut solution, canvas) = instance.solve(before, canvas, watch)?;
             let site_labels = solution.site_labels.take();
-            Ok((describe(&instance, solution, last)?, canvas, site_labels))
+            let times = [(Line::Solve, solution.solving), (Line::Search, solution.searching)];
+            Ok((describe(&instance, solution, last)?, canvas, site_labels, times))
         })?;
+        times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
+        let canvas = canvas.or(kept);
         if let Some(before) = totals_before {
             let after = outcome.figures.chosen.totals.clone();
             outcome.run.scenarios =
@@ -161,22 +161,32 @@ impl State {
             return Ok(());
         }
         tracker.clock = self.outcome.clock;
-        tracker.stage(Stage::Export, |watch| {
-            if self.canvas.is_none() {
-                self.canvas = Canvas::new(&self.instance).map(Arc::new);
+        tracker.stage_on(Line::Zones, Stage::Export, |watch| {
+            let (run, labels) = (&mut self.outcome.run, self.site_labels.as_deref());
+            if wanted == Drawn::All {
+                return draw(&self.instance, &mut self.canvas, run, labels, watch);
             }
+            self.canvas = self.canvas.take().or_else(|| Canvas::new(&self.instance).map(Arc::new));
             let Some(canvas) = &self.canvas else { return Ok(()) };
             watch.reached(0.3)?;
-            let (run, labels) = (&mut self.outcome.run, self.site_labels.as_deref());
-            if wanted == Drawn::Zones {
-                run.chosen.zones = canvas.chosen_zones(&self.instance, run, labels);
-                return Ok(());
-            }
-            canvas.draw(&self.instance, run, labels, watch)
+            run.chosen.zones = canvas.chosen_zones(&self.instance, run, labels);
+            Ok(())
         })?;
         self.outcome.clock = tracker.clock;
         self.drawn = wanted;
         Ok(())
+    }
+
+    /// The outcome with its zones.
+    pub fn into_drawn_outcome(self, tracker: &mut Tracker) -> Result<Outcome, Error> {
+        let Self { instance, mut outcome, canvas, site_labels, drawn } = self;
+        if drawn < Drawn::All {
+            tracker.stage_on(Line::Zones, Stage::Export, |watch| {
+                draw_and_free(instance, canvas, &mut outcome.run, site_labels.as_deref(), watch)
+            })?;
+        }
+        outcome.clock = tracker.clock;
+        Ok(outcome)
     }
 
     /// The plan as a what-if starts from it.
@@ -259,5 +269,8 @@ fn describe(
     let figures = Figures::of(&run)?;
     let costs =
         study.write_costs.then(|| AllowedCosts { travel: travel.clone(), rules: instance.rules() });
-    Ok(Outcome::new(instance.inputs.record.clone(), run, figures, warnings, costs))
+    let mut record = instance.inputs.record.clone();
+    let junctions = travel.geography.as_ref().map(|it| it.connections.node_count());
+    warnings.extend(record.settle_layers(junctions.map_or(0, |it| it + run.chosen.shares.len())));
+    Ok(Outcome::new(record, run, figures, warnings, costs))
 }

@@ -36,8 +36,7 @@ impl Workbench {
         Self::start(inputs, terrain, &study.what_if, None, Drawing::OnRequest, &mut tracker)
     }
 
-    /// Opens `study` only for its result, zones included. That is quicker than drawing them later,
-    /// and frees the map sooner.
+    /// Opens `study` only for its result, zones included. That takes less memory than drawing them later.
     ///
     /// # Errors
     /// As [`open`](Self::open).
@@ -46,9 +45,10 @@ impl Workbench {
         let study = &study.unanswered();
         let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
         let terrain = terrain.filter(|_| !study.what_if.is_empty()).map(Arc::new);
-        let bench =
-            Self::start(inputs, terrain, &study.what_if, None, Drawing::Always, &mut tracker)?;
-        Ok(bench.into_outcome())
+        // Each what-if takes its colors from the zones before it.
+        let drawing = if study.what_if.is_empty() { Drawing::OnRequest } else { Drawing::Always };
+        let bench = Self::start(inputs, terrain, &study.what_if, None, drawing, &mut tracker)?;
+        bench.state.into_drawn_outcome(&mut tracker)
     }
 
     /// The run in `folder` after `change`, zones included. People are moved from the plan that the
@@ -70,8 +70,8 @@ impl Workbench {
             before.read_zones(folder, &study)?;
         }
         let inputs = Inputs::load_changed(&study, &mut tracker)?;
-        let state = State::new(inputs, None, Some(before), Drawing::Always, &mut tracker)?;
-        Ok(state.outcome)
+        State::new(inputs, None, Some(before), Drawing::OnRequest, &mut tracker)?
+            .into_drawn_outcome(&mut tracker)
     }
 
     /// Solves `inputs` and makes `changes`. `last` only saves work.

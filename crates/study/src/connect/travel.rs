@@ -100,7 +100,7 @@ impl Travel {
 
     /// The homes, also where the points are blocks of them, and where they join the roads. Given
     /// costs have no such spots.
-    pub fn homes(&self) -> (&Population, &[Option<Spot>]) {
+    pub fn homes(&self) -> (&Arc<Population>, &Arc<Vec<Option<Spot>>>) {
         (&self.basis.homes, &self.basis.spots)
     }
 

@@ -1,81 +1,103 @@
 //! Puts every home and every named piece of road on a street of a locality.
 
+use std::hash::Hash;
+
 use catchment_model::{StreetId, StreetList};
 use catchment_network::Spot;
-use catchment_units::LonLat;
+use catchment_units::{LonLat, floored};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::load::{Gazetteer, Land};
+use crate::load::{Addresses, Gazetteer, Land};
 
 /// In meters. Places with one street name are on one street if squares of this size join them.
 const SQUARE: f64 = 300.0;
 /// A street that spans more squares than this may run through several localities.
 const SHORT_STREET: i32 = 5;
 
-/// Something that stands on a street.
-#[derive(Clone, Copy)]
-pub(crate) struct Frontage<'a> {
-    /// Empty if the street has no name.
-    pub street: &'a str,
-    pub house_number: &'a str,
-    pub position: LonLat,
-}
-
 /// The street and house number of each home: its own address, or else the street that it joins.
-/// Also says which of the map's addresses are no home's. `spots` may be empty.
-pub(crate) fn frontages<'a>(
-    land: &'a Land,
-    positions: &[LonLat],
-    spots: &[Option<Spot>],
-) -> (Vec<Frontage<'a>>, Vec<bool>) {
-    let gazetteer = &land.gazetteer;
-    let (addresses, mut is_spare) =
-        (gazetteer.addresses_of(positions), vec![true; gazetteer.addresses().len()]);
-    addresses.iter().flatten().for_each(|&address| is_spare[address as usize] = false);
-    let frontage = |home: usize| {
-        let (position, address) =
-            (positions[home], addresses[home].map(|it| &gazetteer.addresses()[it as usize]));
-        let stated = address.map(|it| it.street.as_str()).filter(|street| !street.is_empty());
-        let joined = || {
-            gazetteer
-                .streets
-                .at(spots.get(home).copied().unwrap_or_else(|| land.network.spot(position))?)
-        };
-        let house_number = address.map_or("", |it| &it.house_number);
-        Frontage { street: stated.or_else(joined).unwrap_or_default(), house_number, position }
-    };
-    ((0..positions.len()).into_par_iter().with_min_len(4096).map(frontage).collect(), is_spare)
+pub(crate) struct Frontages<'a> {
+    addresses: &'a Addresses,
+    own: Vec<Option<u32>>,
+    streets: Vec<&'a str>,
 }
 
-/// A list with the names and localities of the streets, and the street of each of `frontages`.
-pub(super) fn streets(
-    frontages: &[Frontage],
-    gazetteer: &Gazetteer,
-) -> (StreetList, Vec<StreetId>) {
-    let (mut numbers, mut plots) = (FxHashMap::default(), Vec::<(&str, [i32; 2])>::new());
-    let mut last = None;
-    let plot_of = |frontage: &Frontage<'_>| {
-        (gazetteer.flat(frontage.position)).map(|meters| (meters / SQUARE).floor() as i32)
-    };
-    let mut places = Vec::with_capacity(frontages.len());
-    for frontage in frontages {
-        let plot = (frontage.street, plot_of(frontage));
-        let place = last.filter(|&last| plots[last] == plot).unwrap_or_else(|| {
-            *numbers.entry(plot).or_insert_with(|| {
-                plots.push(plot);
-                plots.len() - 1
-            })
-        });
-        last = Some(place);
-        places.push(place);
+impl<'a> Frontages<'a> {
+    /// `spots` may be empty.
+    pub fn new(land: &'a Land, positions: &[LonLat], spots: &[Option<Spot>]) -> Self {
+        let (addresses, own) = (&land.gazetteer.addresses, land.gazetteer.addresses_of(positions));
+        let street = |home: usize| {
+            let stated =
+                own[home].map(|it| &addresses.streets[it as usize]).filter(|it| !it.is_empty());
+            let spot =
+                || spots.get(home).copied().unwrap_or_else(|| land.network.spot(positions[home]));
+            stated.or_else(|| land.gazetteer.streets.at(spot()?)).unwrap_or_default()
+        };
+        let streets = (0..positions.len()).into_par_iter().with_min_len(4096).map(street).collect();
+        Self { addresses, own, streets }
     }
+
+    /// Empty if the street has no name.
+    pub fn street(&self, home: usize) -> &'a str {
+        self.streets[home]
+    }
+
+    pub fn house_number(&self, home: usize) -> &'a str {
+        self.own[home].map_or("", |address| &self.addresses.house_numbers[address as usize])
+    }
+
+    /// The addresses on a named street that are no home's.
+    pub(super) fn vacant_addresses(&self) -> Vec<usize> {
+        let mut is_vacant: Vec<bool> =
+            self.addresses.streets.iter().map(|it| !it.is_empty()).collect();
+        self.own.iter().flatten().for_each(|&address| is_vacant[address as usize] = false);
+        (0..is_vacant.len()).filter(|&address| is_vacant[address]).collect()
+    }
+}
+
+/// The number of a street's name, and a square.
+type Plot = (u32, [i32; 2]);
+
+/// The place of `item` in `list`, to which it is added if it is new.
+fn number<T: Copy + Eq + Hash>(item: T, list: &mut Vec<T>, numbers: &mut FxHashMap<T, u32>) -> u32 {
+    *numbers.entry(item).or_insert_with(|| {
+        list.push(item);
+        list.len() as u32 - 1
+    })
+}
+
+/// A list with the names and localities of the streets, and the street of each of `places`, which
+/// are a street's name and a position on it.
+pub(super) fn streets<'a>(
+    places: impl Iterator<Item = (&'a str, LonLat)>,
+    gazetteer: &'a Gazetteer,
+) -> (StreetList, Vec<StreetId>) {
+    let (mut names, mut numbers_of_names) = (Vec::new(), FxHashMap::default());
+    let (mut plots, mut numbers) = (Vec::<Plot>::new(), FxHashMap::default());
+    let (mut last, mut plots_of_places) = (None::<(&str, Plot, u32)>, Vec::new());
+    for (name, position) in places {
+        let square = gazetteer.flat.meters(position).map(|meters| floored(meters / SQUARE));
+        let same_name =
+            last.filter(|last| last.0.len() == name.len() && (name.is_empty() || last.0 == name));
+        let plot = (
+            same_name
+                .map_or_else(|| number(name, &mut names, &mut numbers_of_names), |last| last.1.0),
+            square,
+        );
+        let place = last
+            .filter(|last| last.1 == plot)
+            .map_or_else(|| number(plot, &mut plots, &mut numbers), |last| last.2);
+        last = Some((name, plot, place));
+        plots_of_places.push(place);
+    }
+
     let mut joined = UnionFind::new(plots.len());
-    for (place, &(name, [x, y])) in plots.iter().enumerate().filter(|(_, plot)| !plot.0.is_empty())
+    for (place, &(name, [x, y])) in
+        plots.iter().enumerate().filter(|it| !names[it.1.0 as usize].is_empty())
     {
         for beside in [[x + 1, y - 1], [x + 1, y], [x + 1, y + 1], [x, y + 1]] {
-            numbers.get(&(name, beside)).inspect(|&&other| _ = joined.union(place, other));
+            numbers.get(&(name, beside)).inspect(|&&other| _ = joined.union(place, other as usize));
         }
     }
     let clusters = joined.into_labeling();
@@ -100,15 +122,23 @@ pub(super) fn streets(
     };
     let localities: FxHashMap<[i32; 2], &str> = distinct.par_iter().map(locality).collect();
 
-    let mut order: Vec<_> = (plots.iter().zip(&middles).zip(0usize..))
-        .map(|((plot, middle), place)| (plot.0.is_empty(), plot.0, localities[middle], place))
-        .collect();
+    let (mut streets, mut numbers) = (Vec::new(), FxHashMap::default());
+    let street = |(plot, middle): (&Plot, &[i32; 2])| {
+        number((plot.0, localities[middle]), &mut streets, &mut numbers)
+    };
+    let streets_of_plots: Vec<u32> = plots.iter().zip(&middles).map(street).collect();
+    let named = |(&(name, locality), street): (&(u32, &'a str), usize)| {
+        (names[name as usize].is_empty(), names[name as usize], locality, street)
+    };
+    let mut order: Vec<_> = streets.iter().zip(0..).map(named).collect();
     order.par_sort_unstable();
-    let (mut list, mut ids) = (StreetList::default(), vec![StreetId(0); plots.len()]);
-    for street in order.chunk_by(|one, next| (one.1, one.2) == (next.1, next.2)) {
-        street.iter().for_each(|plot| ids[plot.3] = StreetId(list.names.len() as u32));
-        list.names.push(street[0].1);
-        list.localities.push(street[0].2);
+    let (mut list, mut ids) = (StreetList::default(), vec![StreetId(0); streets.len()]);
+    for (_, name, locality, street) in order {
+        ids[street] = StreetId(list.names.len() as u32);
+        list.names.push(name);
+        list.localities.push(locality);
     }
-    (list, places.into_iter().map(|place| ids[place]).collect())
+    let ids: Vec<StreetId> =
+        streets_of_plots.into_iter().map(|street| ids[street as usize]).collect();
+    (list, plots_of_places.into_iter().map(|plot| ids[plot as usize]).collect())
 }

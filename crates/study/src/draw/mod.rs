@@ -2,9 +2,13 @@
 
 mod canvas;
 mod directory;
+mod ground;
+mod marks;
+mod occupied;
 mod plans;
 mod street_parts;
 mod streets;
 
 pub(crate) use canvas::Canvas;
-pub(crate) use directory::frontages;
+pub(crate) use directory::Frontages;
+pub(crate) use plans::{draw, draw_and_free};

@@ -1,94 +1,181 @@
 //! Draws every plan of a run.
 
+use std::sync::Arc;
+
 use catchment_model::{Earlier, EarlierKind, Run, Share, Zones};
 use catchment_units::{Amount, CenterId, Cost, Watch};
-use geo::MultiPolygon;
 
-use super::canvas::{Canvas, Labels};
-use super::streets;
+use super::canvas::Canvas;
+use super::ground::Ground;
+use super::marks::{Labels, Marks};
+use super::streets::{StreetSources, StreetStock};
 use crate::Error;
 use crate::instance::Instance;
 
-impl Canvas {
-    /// Gives `run` its zones and streets, or leaves it as it was. `site_labels` are those of the
-    /// chosen plan, if a search has decided them.
-    pub fn draw(
-        &self,
+/// With so many points, memory counts for more than drawing side by side, and the report's map is
+/// too coarse to show how the borders of the nearest plan run.
+const MANY_POINTS: usize = 500_000;
+const SERVED: Option<CenterId> = Some(CenterId::new(0));
+const UNSERVED: Option<CenterId> = Some(CenterId::new(1));
+
+/// Gives `run` its zones and streets, or leaves it as it was. It makes the `canvas` if there is none
+/// yet. `site_labels` are those of the chosen plan, if a search has decided them.
+pub(crate) fn draw(
+    instance: &Instance,
+    canvas: &mut Option<Arc<Canvas>>,
+    run: &mut Run,
+    site_labels: Option<&[Option<CenterId>]>,
+    watch: Watch,
+) -> Result<(), Error> {
+    let Some(sources) = StreetSources::of(instance) else { return Ok(()) };
+    let prepare =
+        |marks: &Marks| (PlanLabels::new(instance, marks, run, site_labels), sources.into_stock());
+    let (canvas, (labels, streets)) = match canvas {
+        Some(canvas) => (&*canvas, prepare(&canvas.marks)),
+        None => {
+            let Some((marks, survey)) = Marks::new(instance) else { return Ok(()) };
+            watch.reached(0.1)?;
+            let (ground, prepared) = rayon::join(|| survey.into_ground(), || prepare(&marks));
+            (&*canvas.insert(Arc::new(Canvas { marks, ground })), prepared)
+        }
+    };
+    labels.draw_on(&canvas.ground, streets, run, watch.part(0.4, 1.0))
+}
+
+/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed before
+/// its ground is made.
+pub(crate) fn draw_and_free(
+    instance: Instance,
+    mut canvas: Option<Arc<Canvas>>,
+    run: &mut Run,
+    site_labels: Option<&[Option<CenterId>]>,
+    watch: Watch,
+) -> Result<(), Error> {
+    if canvas.is_some() || run.demand.amounts.len() < MANY_POINTS {
+        return draw(&instance, &mut canvas, run, site_labels, watch);
+    }
+    let Some(((marks, survey), sources)) = Marks::new(&instance).zip(StreetSources::of(&instance))
+    else {
+        return Ok(());
+    };
+    let labels = PlanLabels::new(&instance, &marks, run, site_labels);
+    drop((marks, instance));
+    watch.reached(0.1)?;
+    let streets = sources.into_stock();
+    watch.reached(0.2)?;
+    labels.draw_on(&survey.into_ground(), streets, run, watch.part(0.4, 1.0))
+}
+
+/// The labels of the ground under each plan of a run.
+struct PlanLabels {
+    chosen: Labels,
+    nearest: Labels,
+    earlier: Option<Labels>,
+    unserved: Option<Labels>,
+}
+
+impl PlanLabels {
+    fn new(
         instance: &Instance,
-        run: &mut Run,
+        marks: &Marks,
+        run: &Run,
         site_labels: Option<&[Option<CenterId>]>,
-        watch: Watch,
-    ) -> Result<(), Error> {
-        let points = run.demand.amounts.len();
-        let free = vec![Cost::ZERO; run.centers.len()];
-        // Both sides below need the roads, and would otherwise each make them.
-        self.geography.roads();
-        let chosen = || -> Result<_, Error> {
-            let zones = self.chosen_zones(instance, run, site_labels);
-            watch.reached(0.6)?;
-            Ok((
-                streets::of_plan(instance, &self.land, &self.geography, &run.chosen.shares, &zones),
-                zones,
-            ))
-        };
+    ) -> Self {
+        let (points, free) = (run.demand.amounts.len(), vec![Cost::ZERO; run.centers.len()]);
         let earlier = |earlier: &Earlier| {
             let labels = main_centers(&earlier.plan.shares, points);
-            self.zones(&match earlier.kind {
+            marks.on_the_ground(&match earlier.kind {
                 EarlierKind::Current => {
-                    self.labels(instance, labels, &free, instance.ties.current_zones.as_ref())
+                    marks.labels(instance, labels, &free, instance.ties.current_zones.as_ref())
                 }
                 _ => labels,
             })
         };
+        let nearest = main_centers(&run.nearest.shares, points);
+        Self {
+            nearest: marks.on_the_ground(&marks.labels(instance, nearest, &free, None)),
+            chosen: marks.of_chosen_plan(instance, run, site_labels),
+            earlier: run.earlier.as_ref().map(earlier),
+            unserved: unserved_labels(instance, &run.chosen.shares)
+                .map(|it| marks.on_the_ground(&it)),
+        }
+    }
+
+    fn draw_on(
+        self,
+        ground: &Ground,
+        streets: StreetStock,
+        run: &mut Run,
+        watch: Watch,
+    ) -> Result<(), Error> {
+        watch.reached(0.0)?;
+        let (scenery, shares) = (streets.scenery.clone(), &run.chosen.shares);
+        let chosen = || {
+            let zones = ground.zones(&self.chosen);
+            watch.reached(0.6).map(|()| (streets.in_zones(&zones, shares), zones))
+        };
+        let nearest = if shares.len() < MANY_POINTS { Ground::zones } else { Ground::plain_zones };
         let others = || {
-            let labels = main_centers(&run.nearest.shares, points);
+            let earlier = self.earlier.map(|labels| ground.zones(&labels));
             (
-                self.zones(&self.labels(instance, labels, &free, None)),
-                run.earlier.as_ref().map(earlier),
-                self.unserved_area(instance, &run.chosen.shares),
+                nearest(ground, &self.nearest),
+                earlier,
+                self.unserved.map(|it| ground.plain_zones(&it)),
             )
         };
-        let (chosen, (nearest, earlier_zones, unserved_area)) = rayon::join(chosen, others);
+        let (chosen, (nearest, earlier_zones, unserved)) = rayon::join(chosen, others);
         ((run.streets, run.street_list), run.chosen.zones) = chosen?;
-        run.unserved_area = unserved_area;
-        run.scenery = self.land.scenery.clone();
-        run.nearest.zones = nearest;
+        let mut unserved = unserved.iter().flat_map(Zones::iter);
+        run.unserved_area =
+            unserved.find(|it| Some(it.center) == UNSERVED).map(|it| it.area.clone());
+        (run.scenery, run.nearest.zones) = (scenery, nearest);
         if let Some((earlier, zones)) = run.earlier.as_mut().zip(earlier_zones) {
             earlier.plan.zones = zones;
         }
         Ok(())
     }
+}
 
+impl Marks {
+    fn of_chosen_plan(
+        &self,
+        instance: &Instance,
+        run: &Run,
+        site_labels: Option<&[Option<CenterId>]>,
+    ) -> Labels {
+        if let Some(labels) = site_labels {
+            return self.on_the_ground(labels);
+        }
+        let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
+        let labels = main_centers(&run.chosen.shares, run.demand.amounts.len());
+        self.on_the_ground(&self.labels(instance, labels, &prices, instance.kept_zones()))
+    }
+}
+
+impl Canvas {
     pub fn chosen_zones(
         &self,
         instance: &Instance,
         run: &Run,
         site_labels: Option<&[Option<CenterId>]>,
     ) -> Zones {
-        if let Some(labels) = site_labels {
-            return self.zones(labels);
-        }
-        let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
-        let labels = main_centers(&run.chosen.shares, run.demand.amounts.len());
-        self.zones(&self.labels(instance, labels, &prices, instance.kept_zones()))
+        self.ground.zones(&self.marks.of_chosen_plan(instance, run, site_labels))
     }
+}
 
-    /// The ground nearest to the points where nobody is served.
-    fn unserved_area(&self, instance: &Instance, shares: &[Share]) -> Option<MultiPolygon> {
-        let [served, unserved] = [0, 1].map(|label| Some(CenterId::new(label)));
-        let label = |shares: &[Share]| {
-            let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
-            let is_served = shares.iter().any(|share| share.center.is_ok());
-            let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
-            if is_served { served } else { unserved.filter(|_| is_shown) }
-        };
-        let mut labels: Labels =
-            shares.chunk_by(|one, next| one.demand == next.demand).map(label).collect();
-        labels.contains(&unserved).then_some(())?;
-        labels.extend(instance.centers.iter().map(|_| served));
-        let zones = self.zones(&labels);
-        zones.iter().find(|zone| Some(zone.center) == unserved).map(|zone| zone.area.clone())
-    }
+/// Labels that set apart the points where nobody is served, if there are any.
+fn unserved_labels(instance: &Instance, shares: &[Share]) -> Option<Labels> {
+    let label = |shares: &[Share]| {
+        let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
+        let is_served = shares.iter().any(|share| share.center.is_ok());
+        let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
+        if is_served { SERVED } else { UNSERVED.filter(|_| is_shown) }
+    };
+    let mut labels: Labels =
+        shares.chunk_by(|one, next| one.demand == next.demand).map(label).collect();
+    labels.contains(&UNSERVED).then_some(())?;
+    labels.extend(instance.centers.iter().map(|_| SERVED));
+    Some(labels)
 }
 
 /// For each point, the center that takes most of its people.

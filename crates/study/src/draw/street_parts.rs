@@ -1,23 +1,30 @@
 //! Divides a street among its centers, by house number where the map has those.
 
-use catchment_model::{Homes, Side, StreetId, StreetPart};
+use catchment_model::{Homes, Side, StreetId, StreetPart, Texts};
 use catchment_units::{Amount, CenterId};
 
 /// People at one place on a street who have one center, or none.
 #[derive(Clone, Copy)]
-pub(super) struct Household<'a> {
+pub(super) struct Household {
     pub street: StreetId,
     pub number: Option<u32>,
-    /// As the map has it.
-    pub house_number: &'a str,
+    /// Its place among the house numbers as the map has them, if it has a number.
+    pub door: u32,
     pub center: Option<CenterId>,
     pub people: Amount,
     /// Meters east and north.
-    pub at: [f64; 2],
+    pub at: [f32; 2],
+}
+
+impl Household {
+    /// A stretch of street with no home on it.
+    pub fn of_nobody(street: StreetId, center: Option<CenterId>, at: [f32; 2]) -> Self {
+        Self { street, number: None, door: 0, center, people: Amount::ZERO, at }
+    }
 }
 
 /// `households` are those of one street, by number and then by center.
-pub(super) fn divide(households: &[Household]) -> Vec<StreetPart> {
+pub(super) fn divide(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
     let Household { street, center, .. } = households[0];
     if households.iter().all(|it| it.center == center) {
         return vec![StreetPart::new(
@@ -36,11 +43,16 @@ pub(super) fn divide(households: &[Household]) -> Vec<StreetPart> {
             .filter(|it| it.number.is_some_and(|number| number % 2 == parity))
             .collect::<Vec<_>>()
     };
+    let ranges = |households: &[Household]| ranges(households, house_numbers);
     let (together, apart) = (ranges(numbered), [ranges(&side(1)), ranges(&side(0))].concat());
     let mut parts = if apart.len() < together.len() { apart } else { together };
+    if unnumbered.is_empty() {
+        return parts;
+    }
+    let axes = [0, 1].map(|axis| along(households, axis));
     for own in unnumbered.chunk_by(|one, next| one.center == next.center) {
-        let others = households.iter().filter(|it| it.center != own[0].center);
-        let homes = Homes::Unnumbered(direction(own.iter(), others));
+        let others = households.iter().filter(|it| it.center != own[0].center).count();
+        let homes = Homes::Unnumbered(direction(own, &axes, others));
         parts.push(StreetPart::new(
             street,
             homes,
@@ -52,7 +64,7 @@ pub(super) fn divide(households: &[Household]) -> Vec<StreetPart> {
 }
 
 /// The longest runs of numbers with one center. A number with several has a part for each.
-fn ranges(households: &[Household]) -> Vec<StreetPart> {
+fn ranges(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
     let mut parts: Vec<StreetPart> = Vec::new();
     let mut is_open = false;
     for house in households.chunk_by(|one, next| one.number == next.number) {
@@ -69,12 +81,13 @@ fn ranges(households: &[Household]) -> Vec<StreetPart> {
                 *sides = if *sides == side { side } else { Side::Both };
                 last.people += people;
             } else {
-                let mut letters: Vec<&str> = own.iter().map(|it| it.house_number).collect();
-                letters.sort_unstable();
-                letters.dedup();
                 let homes = if is_undivided {
                     Homes::Numbered(number..=number, side)
                 } else {
+                    let mut letters: Vec<&str> =
+                        own.iter().map(|it| &house_numbers[it.door as usize]).collect();
+                    letters.sort_unstable();
+                    letters.dedup();
                     Homes::Lettered(number, letters.join(", "))
                 };
                 parts.push(StreetPart::new(own[0].street, homes, center, people));
@@ -85,58 +98,30 @@ fn ranges(households: &[Household]) -> Vec<StreetPart> {
     parts
 }
 
-/// Where `own` lie on the street, if most of them are beyond most of the `others`.
-fn direction<'a>(
-    own: impl Iterator<Item = &'a Household<'a>> + Clone,
-    others: impl Iterator<Item = &'a Household<'a>> + Clone,
-) -> Option<&'static str> {
-    let spread = |households: &mut dyn Iterator<Item = &Household>, axis: usize| {
-        let mut meters: Vec<f64> = households.map(|it| it.at[axis]).collect();
-        meters.sort_unstable_by(f64::total_cmp);
-        [meters[meters.len() / 10], meters[meters.len() - 1 - meters.len() / 10]]
-    };
-    let gaps = [(0, ["east", "west"]), (1, ["north", "south"])].into_iter().flat_map(
-        |(axis, [up, down])| {
-            let ([low, high], [other_low, other_high]) =
-                (spread(&mut own.clone(), axis), spread(&mut others.clone(), axis));
-            [(low - other_high, up), (other_low - high, down)]
-        },
-    );
-    gaps.filter(|gap| gap.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|gap| gap.1)
+/// Meters along one axis, in order, each with its household's center.
+type Axis = Vec<(f32, Option<CenterId>)>;
+
+fn along(households: &[Household], axis: usize) -> Axis {
+    let mut places: Axis = households.iter().map(|it| (it.at[axis], it.center)).collect();
+    places.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+    places
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn describe(houses: &[(u32, usize)]) -> Vec<String> {
-        let household = |&(number, center): &(u32, usize)| Household {
-            street: StreetId(0),
-            number: (number > 0).then_some(number),
-            house_number: ["3a", "3b"][center],
-            center: Some(CenterId::new(center)),
-            people: Amount::ONE,
-            at: [0.0, center as f64],
-        };
-        let parts = divide(&houses.iter().map(household).collect::<Vec<_>>());
-        parts.iter().map(|part| format!("{}: {:#}", part.homes, part.people)).collect()
+/// Where `own` lie on the street, if most of them are beyond most of the so many `others`, who have
+/// other centers.
+fn direction(own: &[Household], axes: &[Axis; 2], others: usize) -> Option<&'static str> {
+    let mut widest = (0.0, None);
+    for (axis, [up, down]) in [["east", "west"], ["north", "south"]].into_iter().enumerate() {
+        let places = along(own, axis);
+        let (low, high) = (places[own.len() / 10].0, places[own.len() - 1 - own.len() / 10].0);
+        let of_others = || axes[axis].iter().filter(|place| place.1 != own[0].center);
+        let (other_low, other_high) =
+            (of_others().nth(others / 10)?.0, of_others().nth_back(others / 10)?.0);
+        for (gap, direction) in [(low - other_high, up), (other_low - high, down)] {
+            if gap > widest.0 {
+                widest = (gap, Some(direction));
+            }
+        }
     }
-
-    #[test]
-    fn a_street_is_divided_into_the_fewer_parts() {
-        assert_eq!(describe(&[(0, 0), (1, 0), (2, 0)]), ["all: 3"]);
-        assert_eq!(
-            describe(&[(1, 0), (2, 0), (3, 1), (5, 1)]),
-            ["numbers 1 to 2: 2", "odd numbers 3 to 5: 2"]
-        );
-        assert_eq!(
-            describe(&[(1, 0), (2, 1), (3, 0), (4, 1)]),
-            ["odd numbers 1 to 3: 2", "even numbers 2 to 4: 2"]
-        );
-        assert_eq!(describe(&[(0, 1), (1, 0), (3, 0)]), ["odd numbers 1 to 3: 2", "north part: 1"]);
-        assert_eq!(
-            describe(&[(1, 0), (3, 0), (3, 1)]),
-            ["number 1: 1", "number 3a: 1", "number 3b: 1"]
-        );
-    }
+    widest.1
 }

@@ -1,117 +1,203 @@
 //! The streets of a plan, as lines and as a list.
 
-use catchment_model::{Regions, Share, StreetId, StreetList, Streets, Zones, leading_number};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use catchment_model::{
+    Regions, Scenery, Share, StreetId, StreetList, Streets, Texts, Zones, leading_number,
+};
+use catchment_network::{Connections, Spot};
 use catchment_units::{Amount, CenterId, DemandId, LonLat};
 use rayon::prelude::*;
 
-use super::directory::{self, Frontage};
+use super::directory::{self, Frontages};
 use super::street_parts::{Household, divide};
-use crate::connect::Geography;
 use crate::instance::Instance;
-use crate::load::Land;
+use crate::load::{Flat, Land, Population};
 
 /// In meters. This near to a home on it, a street goes by that home and not by the zones.
-const AMONG_HOMES: f64 = 100.0;
+const AMONG_HOMES: f32 = 100.0;
 
-/// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
-pub(super) fn of_plan(
-    instance: &Instance,
-    land: &Land,
-    geography: &Geography,
-    shares: &[Share],
-    zones: &Zones,
-) -> (Streets, StreetList) {
-    let regions = Regions::new(zones.iter().map(|zone| &zone.area));
-    let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
-    let zone_at = |position| Some(centers[regions.at(position)?]);
-    let pieces = geography.connections.street_lines().filter_map(|(line, name)| {
-        let middle = middle(&line)?;
-        Some((
-            zone_at(middle)?,
-            line,
-            name.map(|street| Frontage { street, house_number: "", position: middle }),
-        ))
-    });
-    let (homes, spots) = instance.travel.homes();
-    let (pieces, (mut frontages, is_spare)) = rayon::join(
-        || pieces.collect_vec_list().into_iter().flatten().collect::<Vec<_>>(),
-        || directory::frontages(land, &homes.points.positions, spots),
-    );
-
-    // Streets and addresses where the study has nobody go by the zones.
-    let mut empty: Vec<(CenterId, Frontage)> =
-        pieces.iter().filter_map(|piece| Some((piece.0, piece.2?))).collect();
-    let addresses = land.gazetteer.addresses().iter().zip(is_spare);
-    for (address, _) in
-        addresses.filter(|(address, is_spare)| *is_spare && !address.street.is_empty())
-    {
-        let frontage = Frontage {
-            street: &address.street,
-            house_number: &address.house_number,
-            position: address.position,
-        };
-        empty.extend(zone_at(address.position).map(|center| (center, frontage)));
-    }
-    frontages.extend(empty.iter().map(|it| it.1));
-    let (mut list, ids) = directory::streets(&frontages, &land.gazetteer);
-
-    let household = |index: usize, center, people| Household {
-        street: ids[index],
-        number: leading_number(frontages[index].house_number),
-        house_number: frontages[index].house_number,
-        center,
-        people,
-        at: land.gazetteer.flat(frontages[index].position),
-    };
-    let mut households: Vec<Household> = (shares_of_homes(instance, shares).iter())
-        .map(|share| household(share.demand.index(), share.center.ok(), share.amount))
-        .collect();
-    households.par_sort_by_key(|it| it.street);
-    let is_apart = |other: &Household| {
-        let from_here = &households[households.partition_point(|it| it.street < other.street)..];
-        let mut neighbours = from_here.iter().take_while(|it| it.street == other.street);
-        other.number.is_some()
-            || !neighbours
-                .any(|it| (0..2).all(|axis| (it.at[axis] - other.at[axis]).abs() <= AMONG_HOMES))
-    };
-    let empty = empty
-        .par_iter()
-        .enumerate()
-        .map(|(place, it)| household(homes.len() + place, Some(it.0), Amount::ZERO));
-    let apart: Vec<Household> = empty.filter(is_apart).collect();
-    households.extend(apart);
-    households.par_sort_by_key(|it| (it.street, it.number, it.center));
-    list.parts = households
-        .par_chunk_by(|one, next| one.street == next.street)
-        .flat_map_iter(divide)
-        .collect();
-    if !instance.inputs.has_whole_blocks() {
-        list.streets_of_points = ids[..homes.len()].to_vec();
-        list.house_numbers = frontages[..homes.len()].iter().map(|it| it.house_number).collect();
-    }
-
-    let (mut streets, mut named) = (Streets::default(), ids[homes.len()..].iter().copied());
-    for (center, line, frontage) in pieces {
-        let street: Option<StreetId> = frontage.and_then(|_| named.next());
-        streets.push_on(street, Some(center), line);
-    }
-    (streets, list)
+/// All that the streets need of a study.
+pub(super) struct StreetSources {
+    land: Arc<Land>,
+    connections: Connections,
+    homes: Arc<Population>,
+    spots: Arc<Vec<Option<Spot>>>,
+    has_whole_blocks: bool,
 }
 
-fn middle(line: &[LonLat]) -> Option<LonLat> {
-    let (before, after) = (line.get(line.len().checked_sub(1)? / 2)?, line.get(line.len() / 2)?);
-    Some(LonLat {
-        lon: before.lon.midpoint(after.lon_near(before.lon)),
-        lat: before.lat.midpoint(after.lat),
-    })
+/// The streets and homes of a study, without its roads and before its zones are known.
+pub(super) struct StreetStock {
+    pub scenery: Arc<Scenery>,
+    /// It has the streets and house numbers of the homes and then of `vacant`, and no parts yet.
+    list: StreetList,
+    /// Pieces of street in batches, with the street of each that has a name.
+    pieces: Vec<(Streets, Vec<Option<StreetId>>)>,
+    homes: Arc<Population>,
+    /// The addresses where the study has nobody.
+    vacant: Vec<LonLat>,
+    flat: Flat,
+    has_whole_blocks: bool,
+}
+
+impl StreetSources {
+    /// `None` without a map.
+    pub fn of(instance: &Instance) -> Option<Self> {
+        let (homes, spots) = instance.travel.homes();
+        Some(Self {
+            land: instance.inputs.land.clone()?,
+            connections: instance.travel.geography.as_ref()?.connections.clone(),
+            homes: homes.clone(),
+            spots: spots.clone(),
+            has_whole_blocks: instance.inputs.has_whole_blocks(),
+        })
+    }
+
+    pub fn into_stock(self) -> StreetStock {
+        let Self { land, connections, homes, spots, has_whole_blocks } = self;
+        let (gazetteer, positions) = (&land.gazetteer, &homes.points.positions);
+        let frontages = Frontages::new(&land, positions, &spots);
+        drop(spots);
+        let pieces = connections.street_lines().fold(
+            <(Streets, Vec<Option<&str>>)>::default,
+            |(mut lines, mut names), (line, name)| {
+                lines.push(None, line);
+                names.resize(lines.len(), name);
+                (lines, names)
+            },
+        );
+        let pieces: Vec<_> = pieces.collect();
+
+        let (addresses, vacant) = (&gazetteer.addresses, frontages.vacant_addresses());
+        let of_homes = positions.iter().enumerate().map(|(home, &at)| (frontages.street(home), at));
+        let of_vacant = vacant.iter().map(|&it| (&addresses.streets[it], addresses.positions[it]));
+        let of_pieces = pieces.iter().flat_map(|(lines, names)| {
+            names
+                .iter()
+                .enumerate()
+                .filter_map(|(line, &name)| Some((name?, middle(lines.line(line)))))
+        });
+        let (mut list, mut ids) =
+            directory::streets(of_homes.chain(of_vacant).chain(of_pieces), gazetteer);
+        let mut of_pieces = ids.split_off(homes.len() + vacant.len()).into_iter();
+        let with_ids = |(lines, names): (Streets, Vec<Option<&str>>)| {
+            (lines, names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect())
+        };
+        let pieces = pieces.into_iter().map(with_ids).collect();
+        let of_homes = (0..homes.len()).map(|home| frontages.house_number(home));
+        let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
+        (list.streets_of_points, list.house_numbers) =
+            (ids, of_homes.chain(of_vacant).collect::<Texts>());
+        let vacant = vacant.iter().map(|&it| addresses.positions[it]).collect();
+        let (scenery, flat) = (land.scenery.clone(), gazetteer.flat);
+        StreetStock { scenery, list, pieces, homes, vacant, flat, has_whole_blocks }
+    }
+}
+
+impl StreetStock {
+    /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
+    pub fn in_zones(self, zones: &Zones, shares: &[Share]) -> (Streets, StreetList) {
+        let Self { mut list, pieces, homes, vacant, flat, has_whole_blocks, .. } = self;
+        let regions = Regions::new(zones.iter().map(|zone| &zone.area));
+        let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
+        let zone_at = |position| Some(centers[regions.at(position)?]);
+
+        let meters = |position| flat.meters(position).map(|meters| meters as f32);
+        let household = |door: usize, position, center, people| Household {
+            street: list.streets_of_points[door],
+            door: door as u32,
+            number: leading_number(&list.house_numbers[door]),
+            center,
+            people,
+            at: meters(position),
+        };
+
+        // Streets and addresses where the study has nobody go by the zones.
+        let place_streets = || {
+            let (mut streets, mut empty) = (Streets::default(), Vec::new());
+            for (lines, ids) in pieces {
+                let all = (0..lines.len()).into_par_iter().with_min_len(512);
+                let zones: Vec<Option<CenterId>> =
+                    all.map(|it| zone_at(middle(lines.line(it)))).collect();
+                for (line, id) in ids.into_iter().enumerate().filter(|it| zones[it.0].is_some()) {
+                    streets.push_from(&lines, line, id, zones[line]);
+                    let at = || meters(middle(lines.line(line)));
+                    empty.extend(id.map(|street| Household::of_nobody(street, zones[line], at())));
+                }
+            }
+            empty.par_extend(vacant.par_iter().enumerate().filter_map(|(place, &position)| {
+                Some(household(
+                    homes.len() + place,
+                    position,
+                    Some(zone_at(position)?),
+                    Amount::ZERO,
+                ))
+            }));
+            empty.par_sort_unstable_by_key(|it| it.street);
+            (streets, empty)
+        };
+        let place_homes = || {
+            let shares =
+                if has_whole_blocks { Cow::Owned(of_homes(&homes, shares)) } else { shares.into() };
+            let of_share = |&Share { demand, center, amount, .. }| {
+                household(
+                    demand.index(),
+                    homes.points.positions[demand.index()],
+                    center.ok(),
+                    amount,
+                )
+            };
+            let mut households: Vec<Household> = shares.par_iter().map(of_share).collect();
+            households.par_sort_unstable_by_key(|it| it.street);
+            households
+        };
+        let ((streets, empty), households) = rayon::join(place_streets, place_homes);
+
+        let parts = |street: u32| {
+            let on_it = with_those_apart(on(&households, street), on(&empty, street));
+            if on_it.is_empty() { Vec::new() } else { divide(&on_it, &list.house_numbers) }
+        };
+        list.parts = (0..list.names.len() as u32).into_par_iter().flat_map_iter(parts).collect();
+        let points = if has_whole_blocks { 0 } else { homes.len() };
+        list.streets_of_points.truncate(points);
+        list.house_numbers.resize(points);
+        (streets, list)
+    }
+}
+
+/// Those of `households`, which are in order of street, that are on one.
+fn on(households: &[Household], street: u32) -> &[Household] {
+    let from_here = &households[households.partition_point(|it| it.street.0 < street)..];
+    &from_here[..from_here.partition_point(|it| it.street.0 == street)]
+}
+
+/// The `homes` of one street, and those of its `empty` places that have a number or no home near
+/// them, by number and then by center.
+fn with_those_apart(homes: &[Household], empty: &[Household]) -> Vec<Household> {
+    let mut from_west: Vec<[f32; 2]> =
+        homes.iter().map(|it| it.at).filter(|_| !empty.is_empty()).collect();
+    from_west.sort_unstable_by(|one, other| one[0].total_cmp(&other[0]));
+    let is_apart = |&&Household { number, at: [x, y], .. }: &&Household| {
+        let from_here = &from_west[from_west.partition_point(|at| at[0] < x - AMONG_HOMES)..];
+        let mut beside = from_here.iter().take_while(|at| at[0] <= x + AMONG_HOMES);
+        number.is_some() || !beside.any(|at| (at[1] - y).abs() <= AMONG_HOMES)
+    };
+    let mut all: Vec<Household> =
+        homes.iter().chain(empty.iter().filter(is_apart)).copied().collect();
+    all.sort_unstable_by_key(|it| (it.number, it.center));
+    all
+}
+
+/// Of a line in millionths of a degree.
+fn middle(line: &[[i32; 2]]) -> LonLat {
+    let (before, after) = (line[(line.len() - 1) / 2], line[line.len() / 2]);
+    let degrees = |axis: usize| f64::from(before[axis].midpoint(after[axis])) / 1e6;
+    LonLat { lon: degrees(0), lat: degrees(1) }
 }
 
 /// Where blocks go to a center whole, each of their homes goes there.
-fn shares_of_homes<'a>(instance: &Instance, shares: &'a [Share]) -> std::borrow::Cow<'a, [Share]> {
-    if !instance.inputs.has_whole_blocks() {
-        return shares.into();
-    }
-    let homes = instance.travel.homes().0;
+fn of_homes(homes: &Population, shares: &[Share]) -> Vec<Share> {
     let mut of_homes = Vec::with_capacity(homes.len());
     for (block, points) in shares.iter().zip(homes.by_feature()) {
         of_homes.extend(points.map(|home| {
@@ -121,5 +207,5 @@ fn shares_of_homes<'a>(instance: &Instance, shares: &'a [Share]) -> std::borrow:
             share
         }));
     }
-    of_homes.into()
+    of_homes
 }

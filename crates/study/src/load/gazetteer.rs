@@ -1,10 +1,8 @@
 //! The street, house number and locality of a position.
 
-use std::sync::Arc;
-
-use catchment_model::{Center, LocalityKind};
-use catchment_network::{Address, Network, StreetNames, Surroundings};
-use catchment_units::LonLat;
+use catchment_model::{Center, Locality, LocalityKind, Texts};
+use catchment_network::{Network, StreetNames, Surroundings};
+use catchment_units::{LonLat, floored};
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -18,10 +16,31 @@ const SAME_HOME: f64 = 2.0;
 
 pub(crate) struct Gazetteer {
     pub streets: StreetNames,
-    surroundings: Arc<Surroundings>,
-    localities: RTree<GeomWithData<[f64; 2], usize>>,
+    pub addresses: Addresses,
+    localities: RTree<GeomWithData<[f64; 2], Locality>>,
+    pub flat: Flat,
+}
+
+/// The map's addresses. A street or a house number may be empty.
+pub(crate) struct Addresses {
+    pub positions: Vec<LonLat>,
+    pub streets: Texts,
+    pub house_numbers: Texts,
+}
+
+/// A flat map of a study.
+#[derive(Clone, Copy)]
+pub(crate) struct Flat {
     middle: LonLat,
     narrowing: f64,
+}
+
+impl Flat {
+    /// East and north of the middle of the map.
+    pub fn meters(self, position: LonLat) -> [f64; 2] {
+        let east = (position.lon_near(self.middle.lon) - self.middle.lon) * self.narrowing;
+        [east, position.lat - self.middle.lat].map(|degrees| degrees * LonLat::DEGREE.0)
+    }
 }
 
 /// How far a locality reaches, where a village has 1.
@@ -36,33 +55,26 @@ fn reach(kind: LocalityKind) -> f64 {
 }
 
 impl Gazetteer {
-    pub fn new(network: &Network, surroundings: Arc<Surroundings>, middle: LonLat) -> Self {
+    pub fn new(network: &Network, surroundings: &Surroundings, middle: LonLat) -> Self {
         let narrowing = (middle.lat.to_radians().cos() * 1024.0).round() / 1024.0;
-        let mut gazetteer = Self {
-            streets: network.street_names(),
-            surroundings,
-            localities: RTree::new(),
-            middle,
-            narrowing,
+        let flat = Flat { middle, narrowing };
+        let (localities, all) =
+            (surroundings.scenery.localities.iter(), surroundings.addresses.iter());
+        let places = localities.map(|it| GeomWithData::new(flat.meters(it.position), it.clone()));
+        let addresses = Addresses {
+            positions: all.clone().map(|it| it.position).collect(),
+            streets: all.clone().map(|it| &it.street).collect(),
+            house_numbers: all.map(|it| &it.house_number).collect(),
         };
-        let localities = gazetteer.surroundings.scenery.localities.iter().enumerate();
-        let places =
-            localities.map(|(index, it)| GeomWithData::new(gazetteer.flat(it.position), index));
-        gazetteer.localities = RTree::bulk_load(places.collect());
-        gazetteer
+        let localities = RTree::bulk_load(places.collect());
+        Self { streets: network.street_names(), addresses, localities, flat }
     }
 
-    /// Meters east and north of the middle of the map.
-    pub fn flat(&self, position: LonLat) -> [f64; 2] {
-        let east = (position.lon_near(self.middle.lon) - self.middle.lon) * self.narrowing;
-        [east, position.lat - self.middle.lat].map(|degrees| degrees * LonLat::DEGREE.0)
-    }
-
-    /// The nearest locality to a [`flat`](Self::flat) position, where larger ones reach further.
+    /// The nearest locality to a [`Flat`] position, where larger ones reach further.
     pub fn locality(&self, at: [f64; 2]) -> &str {
         let (mut name, mut least) = ("", VILLAGE_REACH);
         for (found, squared) in self.localities.nearest_neighbor_iter_with_distance_2(at) {
-            let locality = &self.surroundings.scenery.localities[found.data];
+            let locality = &found.data;
             if squared.sqrt() > least * reach(LocalityKind::City) {
                 break;
             }
@@ -74,21 +86,17 @@ impl Gazetteer {
         name
     }
 
-    pub fn addresses(&self) -> &[Address] {
-        &self.surroundings.addresses
-    }
-
-    /// For each of `homes`, its place among the [addresses](Self::addresses). An address goes only
+    /// For each of `homes`, its place among the addresses. An address goes only
     /// to the home that is nearest to it.
     pub fn addresses_of(&self, homes: &[LonLat]) -> Vec<Option<u32>> {
         let doors: Vec<[f64; 2]> =
-            self.addresses().iter().map(|it| self.flat(it.position)).collect();
-        let square = |at: [f64; 2]| at.map(|meters| (meters / (2.0 * AT_THE_DOOR)).floor() as i32);
+            self.addresses.positions.iter().map(|&it| self.flat.meters(it)).collect();
+        let square = |at: [f64; 2]| at.map(|meters| floored(meters / (2.0 * AT_THE_DOOR)));
         // Each square heads a chain of its doors.
         let (mut heads, mut chains) = (FxHashMap::default(), Vec::with_capacity(doors.len()));
         chains.extend(doors.iter().zip(0u32..).map(|(&at, door)| heads.insert(square(at), door)));
         let nearest = |&home: &LonLat| {
-            let [x, y] = self.flat(home);
+            let [x, y] = self.flat.meters(home);
             let [west, south] = square([x - AT_THE_DOOR, y - AT_THE_DOOR]);
             let squares =
                 [[west, south], [west + 1, south], [west, south + 1], [west + 1, south + 1]];
@@ -117,7 +125,7 @@ impl Gazetteer {
     /// " on High Street" or " in Ryde", or both if `in_full`.
     pub fn whereabouts(&self, position: LonLat, network: &Network, in_full: bool) -> String {
         let street = network.spot(position).and_then(|spot| self.streets.at(spot));
-        match (street, self.locality(self.flat(position))) {
+        match (street, self.locality(self.flat.meters(position))) {
             (Some(street), locality) if in_full && !locality.is_empty() => {
                 format!(" on {street}, {locality}")
             }

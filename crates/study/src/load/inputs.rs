@@ -166,12 +166,10 @@ impl Inputs {
         watch: Watch,
     ) -> Result<(Self, Option<Terrain>), Error> {
         let mut record = study.clone();
-        record.seal()?;
         let mut notes = Notes::default();
-        let terrain = study
-            .map
-            .as_ref()
-            .map(|map| Terrain::read(study, map, wider, &mut notes, watch.part(0.0, 0.8)));
+        let read = |map| Terrain::read(study, map, wider, &mut notes, watch.part(0.0, 0.8));
+        let (terrain, sealed) = rayon::join(|| study.map.as_ref().map(read), || record.seal());
+        sealed?;
         let terrain = terrain.transpose()?;
         let ties = StatedTies::read(study, terrain.as_ref(), &mut notes)?;
 

@@ -49,7 +49,7 @@ impl Land {
             describe_travel(study, notes);
         }
         Ok(Self {
-            gazetteer: Gazetteer::new(&network, terrain.surroundings.clone(), LonLat { lon, lat }),
+            gazetteer: Gazetteer::new(&network, &terrain.surroundings, LonLat { lon, lat }),
             scenery: Arc::new(scenery),
             network,
             max_snap: options.max_snap,

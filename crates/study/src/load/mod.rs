@@ -18,7 +18,7 @@ mod tagged;
 mod terrain;
 
 pub(crate) use centers::Centers;
-pub(crate) use gazetteer::Gazetteer;
+pub(crate) use gazetteer::{Addresses, Flat, Gazetteer};
 pub(crate) use inputs::{CostTable, Inputs};
 pub(crate) use land::{Land, site_of};
 pub(crate) use people::Population;

@@ -1,6 +1,8 @@
 //! Where people live when only the map says so.
 
-use catchment_model::{Kind, Setting, count, notice};
+use std::fmt::Write;
+
+use catchment_model::{Kind, Setting, Texts, count, notice};
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 
@@ -67,10 +69,16 @@ demand
     let weights: Vec<f64> = dwellings.iter().map(|dwelling| dwelling.weight).collect();
     let total = total.unwrap_or(Amount::whole(dwellings.len() as i64));
     let amounts = total.apportion(&weights).unwrap_or_else(|| vec![Amount::ZERO; weights.len()]);
-    let id = |dwelling: &Dwelling| match on_streets {
-        true => format!("street/{}", dwelling.index + 1),
-        false => map.homes()[dwelling.index].id.to_string(),
-    };
+    let (mut ids, mut id) = (Texts::default(), String::new());
+    for dwelling in &dwellings {
+        id.clear();
+        let written = match on_streets {
+            true => write!(id, "street/{}", dwelling.index + 1),
+            false => write!(id, "{}", map.homes()[dwelling.index].id),
+        };
+        written.expect("memory takes any write");
+        ids.push(&id);
+    }
     let positions = dwellings.iter().map(|dwelling| dwelling.position).collect();
-    Population::plain(dwellings.iter().map(id).collect(), positions, amounts)
+    Population::plain(ids, positions, amounts)
 }

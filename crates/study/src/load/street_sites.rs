@@ -49,14 +49,14 @@ fn plots(streets: &[LonLat], land: &Land, demand: &Demand, spacing: f64) -> Vec<
     let square = |at: [f64; 2]| at.map(|meters| (meters / spacing).floor() as i32);
     let mut people: FxHashMap<[i32; 2], f64> = FxHashMap::default();
     for (&position, amount) in demand.positions.iter().zip(&demand.amounts) {
-        *people.entry(square(land.gazetteer.flat(position))).or_default() += amount.to_f64();
+        *people.entry(square(land.gazetteer.flat.meters(position))).or_default() += amount.to_f64();
     }
     let off_middle = |at: [f64; 2]| {
         at.iter().map(|meters| ((meters / spacing).rem_euclid(1.0) - 0.5).abs()).sum::<f64>()
     };
     let mut plots: Vec<Plot> = streets
         .iter()
-        .map(|&position| Plot { position, at: land.gazetteer.flat(position), weight: 0.0 })
+        .map(|&position| Plot { position, at: land.gazetteer.flat.meters(position), weight: 0.0 })
         .collect();
     plots.sort_by(|a, b| {
         square(a.at).cmp(&square(b.at)).then(off_middle(a.at).total_cmp(&off_middle(b.at)))

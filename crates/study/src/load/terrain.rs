@@ -1,6 +1,6 @@
 //! The map, as far as reading centers and people needs it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use catchment_inputs::{Demand, Input, Shapes, Share, Source, spread};
 use catchment_model::{Center, Kind, Notice, Regions};
@@ -23,7 +23,7 @@ pub(crate) struct Terrain {
     /// Its eastern side may lie past 180°.
     pub extent: Rect,
     pub boundary: Option<MultiPolygon>,
-    pub surroundings: Arc<Surroundings>,
+    pub surroundings: Surroundings,
     inside: Option<Regions>,
     /// Homes, and points along streets.
     dwellings: OnceLock<(Weighted, Weighted)>,
@@ -48,7 +48,7 @@ impl Terrain {
         let (map, inside) =
             rayon::join(|| read_map(study, file, district, watch), || boundary.as_ref().map(index));
         let mut map = map?;
-        let surroundings = Arc::new(map.take_surroundings());
+        let surroundings = map.take_surroundings();
         map.notices().iter().cloned().for_each(|warning| notes.warn(warning));
         let extent = to_rect(map.extent());
         if let Some(shapes) = shapes {

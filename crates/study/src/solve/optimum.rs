@@ -2,7 +2,7 @@
 
 use catchment_lbdd::{self as lbdd, Allotment, CostSource, Preference};
 use catchment_model::{Kind, Setting, notice};
-use catchment_units::{CenterId, Cost, DemandId, Watch};
+use catchment_units::{CenterId, Cost, DemandId, Vantage, Watch};
 
 use super::explain;
 use crate::instance::Instance;
@@ -44,7 +44,7 @@ impl Instance {
         })?;
         watch.reached(0.6)?;
 
-        let straight_line = |point, center| self.straight_line(point, center);
+        let straight_line = self.straight_line();
         let located = !self.demand().positions.is_empty()
             && self.centers.iter().all(|center| center.position.is_some());
         let preferences: &[Preference] = if located { &[&straight_line] } else { &[] };
@@ -63,10 +63,14 @@ impl Instance {
     }
 
     /// The distance that decides between equally good centers, with a tenth for each meter.
-    pub(super) fn straight_line(&self, point: DemandId, center: Option<CenterId>) -> Cost {
-        let there = center.and_then(|center| self.centers[center.index()].position);
-        let here = self.demand().positions.get(point.index());
-        let apart = there.zip(here).map(|(there, here)| here.distance(there));
-        Cost::from_milli(apart.map_or(0, |apart| (apart.0 * 100.0) as i64))
+    pub(super) fn straight_line(&self) -> impl Fn(DemandId, Option<CenterId>) -> Cost + Sync {
+        let centers: Vec<_> = self.centers.iter().map(|it| it.position.map(Vantage::new)).collect();
+        let positions = &self.demand().positions[..];
+        move |point, center| {
+            let there = center.and_then(|center| centers[center.index()].as_ref());
+            let apart =
+                there.zip(positions.get(point.index())).map(|(there, &here)| there.distance(here));
+            Cost::from_milli(apart.map_or(0, |apart| (apart.0 * 100.0) as i64))
+        }
     }
 }

@@ -39,7 +39,7 @@ impl Instance {
         past: Past,
         watch: Watch,
     ) -> Result<Found, Error> {
-        let straight_line = |point, center| self.straight_line(point, center);
+        let straight_line = self.straight_line();
         let search = Search::new(&self.problem, costs, optimum).preferring(&straight_line);
         let search = past.earlier.map_or(search.also_from(past.seats), |plan| search.after(plan));
         let Some(canvas) = canvas else {

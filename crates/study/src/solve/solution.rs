@@ -1,6 +1,7 @@
 //! Solves an instance under all its rules.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use catchment_lbdd::{Allotment, Saving, lower_bound, savings};
 use catchment_model::{Earlier, Notice, Share, TradeOff};
@@ -29,15 +30,18 @@ pub(crate) struct Solution {
     /// The zone of every site of the canvas, if the search has decided that.
     pub site_labels: Option<Vec<Option<CenterId>>>,
     pub warnings: Vec<Notice>,
+    /// How long the proven optimum took, and any further searches.
+    pub solving: Duration,
+    pub searching: Duration,
 }
 
 impl Instance {
-    /// `before` is the plan that a what-if changes. `canvas` is made beside the optimum, which
-    /// leaves a core idle, and must give one if zones are to be contiguous.
+    /// `before` is the plan that a what-if changes. `canvas` is asked only if zones are to be
+    /// contiguous, and must then give one.
     pub fn solve(
         &self,
         before: Option<StoredPlan>,
-        canvas: impl FnOnce() -> Option<Arc<Canvas>> + Send,
+        canvas: impl FnOnce() -> Option<Arc<Canvas>>,
         watch: Watch,
     ) -> Result<(Solution, Option<Arc<Canvas>>), Error> {
         let study = self.study();
@@ -55,17 +59,14 @@ impl Instance {
         let parts = (1 + 4 * usize::from(is_searched) + self.trade_off_charges().len()) as f64;
         let (solved, searched) = (1.0 / parts, if is_searched { 5.0 } else { 1.0 } / parts);
 
-        let rules = self.rules();
+        let (begun, rules) = (Instant::now(), self.rules());
         let ruled = rules.apply(&*self.travel.costs)?;
-        let (optimum, (_, canvas)) = rayon::join(
-            || {
-                let optimum = self.optimum(&ruled, start, watch.part(0.0, solved));
-                optimum.map(|optimum| (savings(&self.problem, &ruled, &optimum), optimum))
-            },
-            || (self.travel.nearest(), canvas()),
-        );
-        let (savings, optimum) = optimum?;
+        let optimum = self.optimum(&ruled, start, watch.part(0.0, solved))?;
+        let solving = begun.elapsed();
+        let (savings, _) =
+            rayon::join(|| savings(&self.problem, &ruled, &optimum), || self.travel.nearest());
 
+        let (begun, canvas) = (Instant::now(), study.contiguous.then(canvas).flatten());
         let mut found = None;
         if is_searched {
             let zones = before.as_ref().and_then(|before| before.zones.as_ref());
@@ -78,10 +79,14 @@ impl Instance {
                     .filter(|_| self.inputs.pool.is_none())
                     .map(Before::for_a_search),
             };
-            let canvas = canvas.as_deref().filter(|_| study.contiguous);
+            let canvas = canvas.as_deref();
             found =
                 Some(self.search(&ruled, &optimum, canvas, past, watch.part(solved, searched))?);
         }
+        let trade_off = self.trade_off(watch.part(searched, 1.0))?;
+        let searching =
+            if is_searched || !trade_off.is_empty() { begun.elapsed() } else { Duration::ZERO };
+
         let plan = found.as_ref().map_or(&optimum, |found| &found.plan);
         let (shares, move_cost) = self.shares(plan, &rules)?;
         let value = |plan: &Allotment| (plan.unserved(), plan.objective(&self.problem));
@@ -97,7 +102,9 @@ impl Instance {
                 lower_bound(&self.problem, &ruled, optimum.prices(), served)
             }),
             earlier: before.map(|before| before.earlier).or_else(|| earlier::today(self, &shares)),
-            trade_off: self.trade_off(watch.part(searched, 1.0))?,
+            trade_off,
+            solving,
+            searching,
             warnings: found.iter().flat_map(|found| found.warnings(&optimum, self)).collect(),
             site_labels: found.and_then(|found| found.labels),
             shares,

@@ -172,4 +172,7 @@ pub enum LayerFormat {
     GeoJson,
     /// One GeoPackage.
     Gpkg,
+    /// GeoJSON, unless the layers are so large that QGIS would be slow to open them. A run records
+    /// which it was.
+    Auto,
 }

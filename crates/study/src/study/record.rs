@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use catchment_model::{Kind, Notice, notice};
+use catchment_model::{Kind, Notice, Setting, notice};
 use catchment_network::NetworkOptions;
 use rayon::prelude::*;
 use serde::Deserialize;
 
-use super::{Change, InputFile, Study, paths};
+use super::{Change, InputFile, LayerFormat, Study, paths};
 use crate::Error;
 
 /// The version of `study.toml` that is written, and the newest that is read.
@@ -109,6 +109,23 @@ impl Study {
     pub(crate) fn seal(&mut self) -> Result<(), Error> {
         self.version = Some(VERSION.to_owned());
         seal(self.files_mut().collect())
+    }
+
+    /// Chooses a format for layers of about so many `features`, unless the study states one, and
+    /// tells of an unusual choice.
+    pub(crate) fn settle_layers(&mut self, features: usize) -> Option<Notice> {
+        /// About 100 MB of GeoJSON, all of which QGIS reads before it draws anything.
+        const MANY_FEATURES: usize = 500_000;
+        (self.layers == LayerFormat::Auto).then_some(())?;
+        self.layers =
+            if features > MANY_FEATURES { LayerFormat::Gpkg } else { LayerFormat::GeoJson };
+        (self.layers == LayerFormat::Gpkg).then(|| {
+            notice!(
+                Kind::TooLarge,
+                "QGIS would be slow to open so many homes and streets as GeoJSON, so the layers are in catchment.gpkg. {geojson} writes GeoJSON all the same.",
+                geojson = Setting::new("format").to("geojson")
+            )
+        })
     }
 
     /// Adds a what-if to a study that is sealed.

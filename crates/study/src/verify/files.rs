@@ -16,7 +16,7 @@ use super::tables::Form;
 use super::zones::{Zoning, misplaced_by_hatching};
 use super::{Verdict, sites, street_list, summary};
 use crate::choose::Field;
-use crate::draw::frontages;
+use crate::draw::Frontages;
 use crate::instance::Instance;
 use crate::stored::Sheet;
 use crate::{Error, LayerFormat};
@@ -85,7 +85,7 @@ impl Files<'_> {
     /// What messages call a layer, and its content.
     fn open_layer(&self, layer: &str) -> (String, Result<Sheet, Error>) {
         match self.layers {
-            LayerFormat::GeoJson => {
+            LayerFormat::GeoJson | LayerFormat::Auto => {
                 let name = format!("{layer}.geojson");
                 (name.clone(), Sheet::open(self.folder.join(name)))
             }
@@ -116,12 +116,12 @@ impl Files<'_> {
             .filter(|_| plans.has_scenery && !instance.inputs.has_whole_blocks());
         if let Some(land) = land {
             let homes =
-                Rc::new(frontages(land, &plans.demand.positions, instance.travel.homes().1).0);
+                Rc::new(Frontages::new(land, &plans.demand.positions, instance.travel.homes().1));
             let point = |row: usize| plans.chosen.shares[row].demand.index();
             let streets = homes.clone();
             allotment = allotment
-                .column("map_street", move |row| streets[point(row)].street)
-                .column("map_number", move |row| homes[point(row)].house_number);
+                .column("map_street", move |row| streets.street(point(row)))
+                .column("map_number", move |row| homes.house_number(point(row)));
         }
         self.table("allotment.csv", &allotment);
         if let Some(earlier) = &plans.earlier {

@@ -1,0 +1,80 @@
+//! The ground that a run's zones divide.
+
+use std::sync::Arc;
+
+use catchment_model::{Scenery, Zones};
+use catchment_units::{CenterId, LonLat, Meters};
+use catchment_zones::{Area, Backdrop, Blocks, Mesh, Site};
+use geo::MultiPolygon;
+
+use crate::instance::Instance;
+use crate::load::Land;
+
+/// How far the outline keeps from homes and streets.
+const OUTLINE_MARGIN: Meters = Meters(200.0);
+
+pub(super) enum Ground {
+    Cells(Box<Mesh>),
+    Blocks(Box<Blocks>),
+}
+
+impl Ground {
+    /// `labels` are those of its sites or blocks.
+    pub fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        match self {
+            Self::Cells(mesh) => mesh.zones(labels),
+            Self::Blocks(blocks) => blocks.zones(labels),
+        }
+    }
+
+    /// Quicker zones, for where their detail is not seen.
+    pub fn plain_zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        match self {
+            Self::Cells(mesh) => mesh.plain_zones(labels),
+            Self::Blocks(blocks) => blocks.zones(labels),
+        }
+    }
+}
+
+/// All that making the ground needs of a study, whose roads can then be freed.
+pub(super) struct Survey {
+    sites: Vec<Site>,
+    blocks: Option<Vec<MultiPolygon>>,
+    boundary: Option<MultiPolygon>,
+    scenery: Arc<Scenery>,
+    cuts_water: bool,
+    /// Where there are zones today, borders keep to those and not to landmarks.
+    has_current_zones: bool,
+}
+
+impl Survey {
+    /// Where zones are unions of blocks, `sites` only keep their ground dry.
+    pub fn new(instance: &Instance, land: &Land, sites: Vec<Site>) -> Self {
+        Self {
+            sites,
+            blocks: instance.travel.blocks.clone(),
+            boundary: land.boundary.clone(),
+            scenery: land.scenery.clone(),
+            cuts_water: instance.cuts_water(),
+            has_current_zones: instance.ties.current_zones.is_some(),
+        }
+    }
+
+    pub fn into_ground(self) -> Ground {
+        if let Some(blocks) = &self.blocks {
+            let waters = if self.cuts_water { &self.scenery.waters[..] } else { &[] };
+            let dry: Vec<LonLat> = self.sites.iter().map(|site| site.position).collect();
+            return Ground::Blocks(Box::new(Blocks::without(blocks, waters, &dry)));
+        }
+        let area = self.boundary.as_ref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
+        let mut backdrop = Backdrop::default();
+        backdrop.cuts_water = self.cuts_water;
+        if !self.has_current_zones {
+            backdrop.landmarks = &self.scenery.landmarks;
+        }
+        if self.cuts_water || !self.has_current_zones {
+            backdrop.waters = &self.scenery.waters;
+        }
+        Ground::Cells(Box::new(Mesh::against(&self.sites, area, backdrop)))
+    }
+}

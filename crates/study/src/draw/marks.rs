@@ -1,0 +1,134 @@
+//! The places that a run's zones are drawn around, and the center of each.
+
+use catchment_lbdd::{CostSource, Question};
+use catchment_network::Sample;
+use catchment_units::{Amount, CenterId, Cost, DemandId, Meters};
+use catchment_zones::{Site, SiteKind};
+use rayon::prelude::*;
+
+use super::ground::Survey;
+use super::occupied::Occupied;
+use crate::connect::Geography;
+use crate::instance::Instance;
+use crate::solve::CurrentZones;
+
+const SAMPLE_SPACING: Meters = Meters(150.0);
+/// Street samples this near a home would only speckle the zones that the homes decide.
+const AMONG_HOMES: Meters = Meters(30.0);
+/// Without a boundary, streets count as inhabited about this far from a home.
+const NEAR_HOMES: Meters = Meters(1500.0);
+
+pub(super) type Labels = Vec<Option<CenterId>>;
+
+/// The sites of a run's zones: its demand points, then its centers, then samples of its streets.
+/// Blocks have only the first kind.
+pub(super) struct Marks {
+    samples: Vec<Sample>,
+    /// The sites that the ground has. Demand far from any road would stretch it for nothing.
+    pub drawn: Vec<usize>,
+}
+
+impl Marks {
+    /// `None` without a map.
+    pub fn new(instance: &Instance) -> Option<(Self, Survey)> {
+        let (travel, demand) = (&instance.travel, instance.demand());
+        let (geography, land) = (travel.geography.as_ref()?, instance.inputs.land.as_ref()?);
+        let centers = instance.centers.iter();
+        let centers =
+            centers.map(|it| Site::new(it.position.unwrap_or_default(), SiteKind::Center));
+        let home = |point: usize| Site::new(demand.positions[point], SiteKind::Inhabited);
+        if let Some(blocks) = &travel.blocks {
+            let sites = (0..demand.positions.len()).map(home).chain(centers).collect();
+            let marks = Self { samples: Vec::new(), drawn: (0..blocks.len()).collect() };
+            return Some((marks, Survey::new(instance, land, sites)));
+        }
+
+        let inhabited = |&point: &usize| {
+            demand.amounts[point] > Amount::ZERO && !travel.is_off_road(DemandId::new(point))
+        };
+        let mut drawn: Vec<usize> = (0..demand.amounts.len()).filter(inhabited).collect();
+        let homes = || drawn.iter().map(|&point| demand.positions[point]);
+        let (mut samples, (among, near)) = rayon::join(
+            || geography.connections.samples(SAMPLE_SPACING),
+            || {
+                let near = land.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES));
+                (Occupied::new(homes(), AMONG_HOMES), near)
+            },
+        );
+        let useful = |sample: &Sample| {
+            !among.near(sample.position) && near.as_ref().is_none_or(|it| it.near(sample.position))
+        };
+        let mut is_useful = samples.par_iter().map(useful).collect::<Vec<bool>>().into_iter();
+        samples.retain(|_| is_useful.next() == Some(true));
+        samples.shrink_to_fit();
+        drop((among, near));
+
+        let fillers = samples.iter().map(|sample| Site::new(sample.position, SiteKind::Filler));
+        let sites: Vec<Site> =
+            drawn.iter().copied().map(home).chain(centers).chain(fillers).collect();
+        drawn.extend((demand.amounts.len()..).take(sites.len() - drawn.len()));
+        Some((Self { samples, drawn }, Survey::new(instance, land, sites)))
+    }
+
+    /// Those of `labels` that the ground needs. Sites beyond the end of the list have none.
+    pub fn on_the_ground(&self, labels: &[Option<CenterId>]) -> Labels {
+        self.drawn.iter().map(|&site| labels.get(site).copied().flatten()).collect()
+    }
+
+    /// Each sample's cheapest center at `prices`, among those that `has_zone`. Where several tie,
+    /// the sample has none, and the homes around it decide.
+    fn cheapest(&self, geography: &Geography, prices: &[Cost], has_zone: &[bool]) -> Labels {
+        if geography.connections.arrivals().is_empty() {
+            // Given costs say nothing about a street.
+            return vec![None; self.samples.len()];
+        }
+        let mut question = Question::ties(prices);
+        question.width = 2;
+        question
+            .prices
+            .iter_mut()
+            .zip(has_zone)
+            .for_each(|(price, &has_zone)| *price = price.filter(|_| has_zone));
+        let trips = geography.trips(self.samples.len(), |sample| self.samples[sample].departure);
+        let best =
+            trips.cheapest(&question, &DemandId::all(self.samples.len()).collect::<Vec<_>>());
+        best.iter().map(|best| (best.len() == 1).then(|| best[0].center())).collect()
+    }
+
+    /// Extends the labels of the demand points to all sites. Samples go by the `kept` zones where
+    /// those say, and else by `prices`.
+    pub fn labels(
+        &self,
+        instance: &Instance,
+        mut labels: Labels,
+        prices: &[Cost],
+        kept: Option<&CurrentZones>,
+    ) -> Labels {
+        let Some(geography) =
+            instance.travel.geography.as_ref().filter(|_| instance.travel.blocks.is_none())
+        else {
+            return labels;
+        };
+        let mut has_zone = vec![false; prices.len()];
+        let inhabited = labels
+            .iter()
+            .zip(&instance.demand().amounts)
+            .filter(|(_, amount)| **amount > Amount::ZERO);
+        inhabited
+            .filter_map(|(label, _)| *label)
+            .for_each(|center| has_zone[center.index()] = true);
+        labels.extend(
+            CenterId::all(prices.len()).map(|center| has_zone[center.index()].then_some(center)),
+        );
+        let samples =
+            self.cheapest(geography, prices, &has_zone).into_par_iter().zip(&self.samples).map(
+                |(cheapest, sample)| {
+                    kept.and_then(|kept| kept.at(sample.position))
+                        .filter(|center| has_zone[center.index()])
+                        .or(cheapest)
+                },
+            );
+        labels.par_extend(samples);
+        labels
+    }
+}
