@@ -137,7 +137,7 @@ pub struct Zones {
     pub cost_unit: Option<String>,
     #[command(flatten, next_help_heading = None::<&str>)]
     pub model: Model,
-    /// How map layers are written
+    /// How map layers are written. `auto` is geojson, or gpkg for over half a million homes and streets
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     pub format: Format,
 
@@ -437,6 +437,7 @@ pub enum CostSource {
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Format {
     #[default]
+    Auto,
     Geojson,
     Gpkg,
 }

@@ -50,6 +50,7 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     study.contiguous = args.contiguous;
     study.cut_water = args.cut_water;
     study.layers = match args.format {
+        args::Format::Auto => LayerFormat::Auto,
         args::Format::Geojson => LayerFormat::GeoJson,
         args::Format::Gpkg => LayerFormat::Gpkg,
     };

@@ -8,6 +8,7 @@ mod figures;
 mod first_map;
 mod inputs;
 mod keywords;
+mod large;
 mod made_up;
 mod manual;
 mod rules;

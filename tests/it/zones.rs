@@ -25,7 +25,8 @@ fn the_main_job_writes_the_same_promised_files_on_any_number_of_threads() {
     let has = |value: &serde_json::Value, keys: &str| {
         keys.split(' ').for_each(|key| assert!(!value[key].is_null(), "{key}"));
     };
-    has(&desk.json("one/timings.json"), "read costs solve export total");
+    has(&desk.json("one/timings.json"), "read costs solve figures zones export total");
+    assert!(desk.read("one/study.toml").contains("layers = \"geojson\""));
     has(
         &desk.json("one/summary.json"),
         "format cost_unit objective travel_cost penalty_cost lower_bound optimal demand_total \

@@ -44,7 +44,7 @@ class ZonesOptions(TypedDict, total=False):
     density: Scalar | None
     elevation: Source | None
     encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
-    format: Literal["geojson", "gpkg"] | None
+    format: Literal["auto", "geojson", "gpkg"] | None
     group: Scalar | Iterable[Scalar] | None
     illustrative: bool | None
     layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
@@ -134,7 +134,7 @@ class SitesOptions(TypedDict, total=False):
     effort: Scalar | None
     elevation: Source | None
     encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
-    format: Literal["geojson", "gpkg"] | None
+    format: Literal["auto", "geojson", "gpkg"] | None
     gap: Scalar | None
     group: Scalar | Iterable[Scalar] | None
     illustrative: bool | None
