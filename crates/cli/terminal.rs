@@ -18,6 +18,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let args = Args::parse_from(arguments);
     let outcome = rayon::ThreadPoolBuilder::new()
         .num_threads(args.threads.map_or(0, usize::from))
+        .use_current_thread()
         .build_global()
         .map_err(resolve::no_threads)
         .and_then(|()| commands::run(args.command));
