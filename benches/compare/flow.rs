@@ -5,6 +5,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use catchment_lbdd::{Allotment, Amount, CenterId, Cost, CostMatrix, DemandId, Pr
 
 use crate::Outcome;
 use crate::instances::Town;
-use crate::measure::{answer_of, in_work_folder, python};
+use crate::measure::{answer_in, in_work_folder, output_of, python};
 
 /// Dearer than any trip on the island. With every pair allowed, that serves as many as can be.
 const UNSERVED: Cost = Cost::whole(1000);
@@ -21,6 +22,15 @@ const UNSERVED: Cost = Cost::whole(1000);
 pub enum Peer {
     OrTools,
     Lemon,
+}
+
+impl Peer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OrTools => "OR-Tools",
+            Self::Lemon => "LEMON",
+        }
+    }
 }
 
 /// Nodes are the points, the centers, the sink, and then any junctions. Flow is in whole people.
@@ -120,9 +130,8 @@ impl Flow {
         flow
     }
 
-    /// The time that each peer takes to solve it, once it is loaded. Fails on another objective.
-    pub fn time<const N: usize>(self, peers: [Peer; N]) -> Outcome<[Duration; N]> {
-        let (path, expected) = (in_work_folder("flow.bin"), self.expected);
+    pub fn into_file(self) -> Outcome<FlowFile> {
+        let path = in_work_folder("flow.bin");
         let mut file = BufWriter::new(File::create(&path)?);
         let counts = [self.supplies.len() as i64, self.rooms.len() as i64];
         [&counts[..], &self.supplies, &self.rooms, &self.costs]
@@ -134,23 +143,56 @@ impl Flow {
             .chain(&self.heads)
             .try_for_each(|node| file.write_all(&node.to_le_bytes()))?;
         file.into_inner()?.sync_all()?;
-        drop(self);
+        Ok(FlowFile { path, expected: self.expected })
+    }
+}
 
-        let mut times = [Duration::ZERO; N];
-        for (peer, time) in peers.into_iter().zip(&mut times) {
-            let mut command = match peer {
-                Peer::OrTools => python("ortools_flow.py"),
-                Peer::Lemon => Command::new(in_work_folder("lemon_flow")),
-            };
-            let objective;
-            (objective, *time) = answer_of(command.arg(&path))?;
-            if objective != expected {
-                return Err(
-                    format!("{command:?} found {objective}, and catchment {expected}").into()
-                );
+/// A [`Flow`] on disk, until it is dropped.
+pub struct FlowFile {
+    path: PathBuf,
+    expected: i128,
+}
+
+impl FlowFile {
+    /// The time that `peer` takes to solve it, once it is loaded. Fails on another objective.
+    pub fn time(&self, peer: Peer) -> Outcome<Duration> {
+        self.time_within(peer, None)?.ok_or("the peer gave no answer".into())
+    }
+
+    /// The fastest of `peers`, with its time. LEMON is stopped once it is slower than one before it.
+    pub fn fastest(&self, peers: &[Peer]) -> Outcome<(Peer, Duration)> {
+        let mut best = (peers[0], self.time(peers[0])?);
+        for &peer in &peers[1..] {
+            if let Some(time) = self.time_within(peer, Some(best.1))?.filter(|&time| time < best.1)
+            {
+                best = (peer, time);
             }
         }
-        std::fs::remove_file(path)?;
-        Ok(times)
+        Ok(best)
+    }
+
+    fn time_within(&self, peer: Peer, limit: Option<Duration>) -> Outcome<Option<Duration>> {
+        let mut command = match peer {
+            Peer::OrTools => python("ortools_flow.py"),
+            Peer::Lemon => Command::new(in_work_folder("lemon_flow")),
+        };
+        let seconds = limit.map(|limit| (limit.as_secs() + 1).to_string());
+        let output = output_of(command.arg(&self.path).args(seconds))?;
+        if output.is_empty() {
+            return Ok(None);
+        }
+        match answer_in(&output)? {
+            (objective, time) if objective == self.expected => Ok(Some(time)),
+            (objective, _) => {
+                Err(format!("{command:?} found {objective}, and catchment {}", self.expected)
+                    .into())
+            }
+        }
+    }
+}
+
+impl Drop for FlowFile {
+    fn drop(&mut self) {
+        _ = std::fs::remove_file(&self.path);
     }
 }

@@ -1,4 +1,6 @@
-//! Seeded instances of any size, made from the bundled map.
+//! Seeded instances: of any size on the bundled map, and of the made-up city.
+
+use std::path::Path;
 
 use catchment_costs::{Link, Roads, Trips};
 use catchment_lbdd::{Amount, Center, Cost, CostSource, Penalty, Problem};
@@ -8,8 +10,8 @@ use catchment_network::{
 use catchment_units::LonLat;
 use fastrand::Rng;
 
-use crate::Outcome;
 use crate::measure::in_repository;
+use crate::{Outcome, city};
 
 pub const MAP: &str = "data/isle-of-wight.osm.pbf";
 
@@ -18,9 +20,10 @@ pub struct Island {
     network: Network,
 }
 
-/// Homes and centers on the island's walking network. Every home can reach every center.
+/// Homes and centers on a walking network. Every home can reach every center.
 pub struct Town {
     pub connections: Connections,
+    pub centers: Vec<LonLat>,
     pub arrivals: Vec<Vec<Link>>,
     pub departures: Vec<Departure>,
     pub positions: Vec<LonLat>,
@@ -40,19 +43,29 @@ fn link(link: &catchment_network::Link) -> Link {
     Link { node: link.node, cost: link.cost }
 }
 
+fn read(map: &Path) -> Outcome<(Map, Network)> {
+    let mut wanted = ReadOptions::new(Profile::built_in(Mode::Walk));
+    wanted.homes = true;
+    wanted.places = Some("amenity=school".parse()?);
+    let map = Map::read(map, &wanted)?;
+    let network = Network::build(&map, &NetworkOptions::default())?;
+    Ok((map, network))
+}
+
+fn households(count: usize, random: &mut Rng) -> Vec<Amount> {
+    (0..count).map(|_| Amount::whole(random.i64(1..=4))).collect()
+}
+
 impl Island {
     pub fn read() -> Outcome<Self> {
-        let mut wanted = ReadOptions::new(Profile::built_in(Mode::Walk));
-        wanted.homes = true;
-        let map = Map::read(in_repository(MAP), &wanted)?;
-        let network = Network::build(&map, &NetworkOptions::default())?;
+        let (map, network) = read(&in_repository(MAP))?;
         Ok(Self { map, network })
     }
 
     /// Those of `positions` that are on the island's main network.
     fn connected(&self, positions: Vec<LonLat>) -> Vec<LonLat> {
         const NEWPORT: LonLat = LonLat { lon: -1.2937, lat: 50.7003 };
-        let town = self.join(positions, &[NEWPORT]);
+        let town = Town::on(&self.network, positions, &[NEWPORT]);
         let nearest = town.trips().nearest();
         let on_foot = |offers: &[catchment_lbdd::Offer]| {
             offers.first().is_some_and(|offer| offer.cost() < Cost::whole(400))
@@ -63,22 +76,6 @@ impl Island {
             .filter(|(_, offers)| on_foot(offers))
             .map(|(&position, _)| position)
             .collect()
-    }
-
-    fn join(&self, positions: Vec<LonLat>, centers: &[LonLat]) -> Town {
-        let connections =
-            self.network.connect(&centers.iter().copied().map(Site::new).collect::<Vec<_>>());
-        let arrivals = connections
-            .arrivals()
-            .iter()
-            .map(|links| links.iter().flatten().map(link).collect())
-            .collect();
-        let departures = connections
-            .departures(&positions)
-            .into_iter()
-            .map(|found| found.unwrap_or(Departure::NONE))
-            .collect();
-        Town { connections, arrivals, departures, amounts: Vec::new(), positions }
     }
 
     /// `points` households of one to four people, each within 20 m of a real home and in the map's order.
@@ -107,13 +104,45 @@ impl Island {
         let (places, mut lot) = (self.connected(places), Rng::with_seed(centers as u64));
         let sites: Vec<_> = (0..centers).map(|_| places[lot.usize(..places.len())]).collect();
         Town {
-            amounts: (0..points).map(|_| Amount::whole(random.i64(1..=4))).collect(),
-            ..self.join(positions, &sites)
+            amounts: households(points, &mut random),
+            ..Town::on(&self.network, positions, &sites)
         }
     }
 }
 
 impl Town {
+    /// The schools of the made-up city, and a household in each of its homes.
+    pub fn grid_city() -> Outcome<Self> {
+        let (map, network) = read(&city::map()?)?;
+        let homes: Vec<_> = map.homes().iter().map(|home| home.position).collect();
+        let schools: Vec<_> = map.places().iter().map(|place| place.site.position).collect();
+        let amounts = households(homes.len(), &mut Rng::with_seed(1));
+        Ok(Self { amounts, ..Self::on(&network, homes, &schools) })
+    }
+
+    fn on(network: &Network, positions: Vec<LonLat>, centers: &[LonLat]) -> Self {
+        let connections =
+            network.connect(&centers.iter().copied().map(Site::new).collect::<Vec<_>>());
+        let arrivals = connections
+            .arrivals()
+            .iter()
+            .map(|links| links.iter().flatten().map(link).collect())
+            .collect();
+        let departures = connections
+            .departures(&positions)
+            .into_iter()
+            .map(|found| found.unwrap_or(Departure::NONE))
+            .collect();
+        Self {
+            connections,
+            centers: centers.to_vec(),
+            arrivals,
+            departures,
+            amounts: Vec::new(),
+            positions,
+        }
+    }
+
     pub fn links(&self, point: usize) -> impl Iterator<Item = Link> {
         self.departures[point].links().iter().map(link)
     }

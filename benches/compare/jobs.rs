@@ -11,7 +11,9 @@ use crate::measure::{
     answer_of, header, in_repository, in_work_folder, percentile, python, ratio, row, shown,
     time_and_memory, with_spread,
 };
-use crate::{Outcome, tiles};
+use crate::{Outcome, city, tiles};
+
+const RUNS: usize = 15;
 
 fn text(path: &Path) -> &str {
     path.to_str().expect("the checkout's path is UTF-8")
@@ -39,39 +41,43 @@ pub fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f6
     }
 }
 
-fn beside_osmium(runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
+const STAGES: [&str; 6] = ["read", "costs", "solve", "figures", "zones", "export"];
+
+fn table_of_jobs() {
+    let columns = ["Map", "catchment", "osmium fileinfo -e", "Ratio", "Peak memory"];
+    header(
+        &[&columns[..], &STAGES.map(|stage| format!("`{stage}`")).each_ref().map(String::as_str)]
+            .concat(),
+    );
+}
+
+/// Prints the row of a job, which writes a new folder each time.
+fn beside_osmium(name: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
     let (mut theirs, mut ours, mut memory) = (Vec::new(), Vec::new(), 0.0);
+    let mut stages = STAGES.map(|_| Vec::new());
     // In turn, so that a slow minute of the machine falls on both.
     for _ in 0..runs {
+        _ = std::fs::remove_dir_all(in_work_folder("run"));
         theirs.push(time_and_memory(1, "osmium", &["fileinfo", "-e", text(map)])?.0);
         let (time, peak) = zones(1, map, options)?;
         ours.push(time);
         memory = peak.max(memory);
+        let timings = result("timings.json")?;
+        for (times, stage) in stages.iter_mut().zip(STAGES) {
+            times.push(Duration::from_secs_f64(
+                timings[stage].as_f64().ok_or("a stage has no time")?,
+            ));
+        }
     }
     let (osmium, time) = (percentile(&mut theirs, 50), percentile(&mut ours, 50));
-    let timings = result("timings.json")?;
-    let stages = ["read", "costs", "solve", "export"]
-        .map(|stage| shown(Duration::from_secs_f64(timings[stage].as_f64().unwrap_or_default())));
-    header(&[
-        "catchment",
-        "Peak memory",
-        "osmium fileinfo -e",
-        "Ratio",
-        "Read",
-        "Costs",
-        "Solve",
-        "Export",
-    ]);
-    row(&[
-        &[
-            with_spread(&mut ours),
-            format!("{memory:.0} MB"),
-            with_spread(&mut theirs),
-            ratio(time, osmium),
-        ],
-        &stages[..],
-    ]
-    .concat());
+    let whole = [
+        name.to_owned(),
+        with_spread(&mut ours),
+        with_spread(&mut theirs),
+        ratio(time, osmium),
+        format!("{memory:.0} MB"),
+    ];
+    row(&[&whole[..], &stages.map(|mut times| shown(percentile(&mut times, 50)))].concat());
     Ok(time)
 }
 
@@ -95,9 +101,21 @@ pub fn island_once() -> Outcome<Duration> {
     Ok(on_the_island(|map, options| zones(1, map, options))?.0)
 }
 
-pub fn island() -> Outcome {
-    let (map, time) =
-        (in_repository(MAP), on_the_island(|map, options| beside_osmium(9, map, options))?);
+/// The maps that `MAPS` lists, as `PATH` lists folders.
+pub fn other_maps() -> Outcome {
+    table_of_jobs();
+    for map in std::env::var_os("MAPS").iter().flat_map(std::env::split_paths) {
+        let name = map.file_name().unwrap_or_default().display().to_string();
+        beside_osmium(&name, RUNS, &map, &["--capacity", "equal"])?;
+    }
+    Ok(())
+}
+
+pub fn island_and_city() -> Outcome {
+    table_of_jobs();
+    beside_osmium("Grid city", RUNS, &city::map()?, &["--capacity", "equal"])?;
+    let map = in_repository(MAP);
+    let time = on_the_island(|map, options| beside_osmium("Isle of Wight", RUNS, map, options))?;
     let (objective, glued) = answer_of(python("osrm_job.py").arg(&map).arg(in_work_folder("run")))?;
     let ours = result("summary.json")?["objective"].as_f64().ok_or("no objective")?;
     // Two routers never give the same costs, so here the objectives can only be close.
@@ -127,7 +145,8 @@ pub fn district() -> Outcome {
     let (map, boundary) = (tiled_map()?, in_repository("data/boundary.geojson"));
     let options = ["--boundary", text(&boundary), "--population", "15000", "--capacity", "equal"];
     let plan = || std::fs::read(in_work_folder("run").join("allotment.csv"));
-    beside_osmium(3, &map, &options)?;
+    table_of_jobs();
+    beside_osmium("One island of the country", 3, &map, &options)?;
     let of_district = plan()?;
     let (time, memory) = zones(1, &map, &[&options[..], &["--whole-map"]].concat())?;
     if plan()? != of_district {
@@ -138,7 +157,8 @@ pub fn district() -> Outcome {
 }
 
 pub fn country() -> Outcome {
-    beside_osmium(1, &tiled_map()?, &["--population", "960000", "--capacity", "equal"])?;
+    table_of_jobs();
+    beside_osmium("Country", 3, &tiled_map()?, &["--population", "960000", "--capacity", "equal"])?;
     let rows = |name| {
         std::fs::read(in_work_folder("run").join(name))
             .map(|bytes| bytes.iter().filter(|&&byte| byte == b'\n').count() - 1)

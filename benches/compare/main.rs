@@ -3,6 +3,7 @@
 
 mod blocks;
 mod changes;
+mod city;
 mod contiguous;
 mod flow;
 mod instances;
@@ -16,17 +17,23 @@ mod updates;
 
 use std::error::Error;
 
+/// As the command has it.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 type Part = (&'static str, fn() -> Outcome);
 
 const PARTS: &[Part] = &[
-    ("solver", solver::beside_peers),
-    ("hard", solver::hard_cases),
+    ("solver", solver::in_a_town),
+    ("large", solver::in_a_region),
+    ("roads", solver::with_costs),
     ("scaling", jobs::ten_times_the_points),
     ("updates", updates::live),
     ("paper", updates::paper_growth),
-    ("job", jobs::island),
+    ("job", jobs::island_and_city),
+    ("maps", jobs::other_maps),
     ("changes", changes::on_the_island),
     ("python", python::beside_rust),
     ("panel", python::panel),

@@ -53,7 +53,10 @@ pub fn python(script: &str) -> Command {
 
 /// The objective, in millionths, and the time that a peer prints.
 pub fn answer_of(command: &mut Command) -> Outcome<(i128, Duration)> {
-    let output = output_of(command)?;
+    answer_in(&output_of(command)?)
+}
+
+pub fn answer_in(output: &str) -> Outcome<(i128, Duration)> {
     let (objective, seconds) = output.trim().split_once(' ').ok_or("a peer printed no answer")?;
     Ok((objective.parse()?, Duration::from_secs_f64(seconds.parse()?)))
 }
@@ -78,8 +81,11 @@ pub fn shown(time: Duration) -> String {
 
 /// The median, and the least and the most if there are several.
 pub fn with_spread(times: &mut [Duration]) -> String {
-    let [least, median, most] = [0, 50, 100].map(|percent| shown(percentile(times, percent)));
-    if times.len() > 1 { format!("{median} ({least} to {most})") } else { median }
+    let [least, median, most] = [0, 50, 100].map(|percent| percentile(times, percent));
+    let (scale, decimals) = if median.as_secs() == 0 { (1e3, 1) } else { (1.0, 2) };
+    let [least, most] = [least, most].map(|time| time.as_secs_f64() * scale);
+    let spread = format!(" ({least:.decimals$} to {most:.decimals$})");
+    shown(median) + if times.len() > 1 { &spread } else { "" }
 }
 
 pub fn ratio(this: Duration, that: Duration) -> String {

@@ -1,11 +1,15 @@
 // Solves a min-cost flow file with LEMON's network simplex. Prints the cost and the seconds of the
-// solve alone. benches/compare/flow.rs describes the file.
+// solve alone. benches/compare/flow.rs describes the file. Given a number of seconds as well, it
+// stops solving after those and prints nothing.
 #include <lemon/network_simplex.h>
 #include <lemon/smart_graph.h>
+#include <unistd.h>
 
 #include <chrono>
+#include <csignal>
 #include <cstdint>
 #include <cstdio>
+#include <cstdlib>
 #include <fstream>
 #include <vector>
 
@@ -20,7 +24,7 @@ std::vector<Number> read(std::ifstream& file, size_t count) {
 }
 
 int main(int argc, char** argv) {
-  if (argc != 2) return 2;
+  if (argc != 2 && argc != 3) return 2;
   std::ifstream file(argv[1], std::ios::binary);
   const auto counts = read<int64_t>(file, 2);
   const auto supplies = read<int64_t>(file, counts[0]);
@@ -41,6 +45,10 @@ int main(int argc, char** argv) {
   Simplex simplex(graph);
   simplex.supplyMap(supply).upperMap(room).costMap(cost);
 
+  if (argc == 3) {
+    std::signal(SIGALRM, [](int) { _exit(0); });
+    alarm(std::atoi(argv[2]));
+  }
   const auto start = std::chrono::steady_clock::now();
   if (simplex.run() != Simplex::OPTIMAL) return 1;
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
