@@ -123,8 +123,10 @@ impl Trips {
 
 /// Fills `row` with the least cost to each center over `links`, whose nodes have rows in `table`.
 #[inline]
-fn least_by_way_of(links: impl Iterator<Item = Link>, table: &[u32], row: &mut [u32]) {
-    row.fill(NO_WAY);
+fn least_by_way_of(mut links: impl Iterator<Item = Link>, table: &[u32], row: &mut [u32]) {
+    let Some(first) = links.next() else { return row.fill(NO_WAY) };
+    let onward = &table[first.index() * row.len()..][..row.len()];
+    row.iter_mut().zip(onward).for_each(|(cell, onward)| *cell = onward.saturating_add(first.cost));
     for link in links {
         let onward = &table[link.index() * row.len()..][..row.len()];
         row.iter_mut()

@@ -24,7 +24,7 @@ impl Area {
         rings.retain(|ring| ring.len() >= 4);
         rings.first()?;
         let bounds = Rect::around(rings.iter().flatten());
-        let band_count = (rings.iter().map(Vec::len).sum::<usize>() / 8).clamp(1, 256);
+        let band_count = (rings.iter().map(Vec::len).sum::<usize>() / 8).clamp(1, 2048);
         let mut area = Self { rings, bounds, bands: vec![Vec::new(); band_count], size: 0.0 };
         let mut bands = area.bands.clone();
         for [a, b] in area.sides() {
@@ -129,7 +129,7 @@ fn sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
 
 fn encloses(sides: impl Iterator<Item = [Point; 2]>, point: Point) -> bool {
     let on_the_right = |&[a, b]: &[Point; 2]| {
-        (a.y > point.y) != (b.y > point.y) && (point.side(a, b) > 0.0) == (b.y > a.y)
+        ((a.y > point.y) != (b.y > point.y)) & ((point.side(a, b) > 0.0) == (b.y > a.y))
     };
     sides.filter(on_the_right).count() % 2 == 1
 }

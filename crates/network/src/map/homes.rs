@@ -9,7 +9,7 @@ use super::StreetPoint;
 use super::buildings::{Building, Land};
 use super::focus::{Focus, is_in};
 use super::scan::Found;
-use super::shapes::Shapes;
+use super::shapes::{Shapes, WayPlace, fill_ring};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, inner_point};
 
@@ -73,9 +73,9 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     };
     let of_ways = |ways: &[(i64, Building)]| {
         let (mut ring, mut candidates) = (Vec::new(), Vec::with_capacity(ways.len()));
-        let mut cursor = shapes.nodes.cursor();
+        let (mut cursor, mut last) = (shapes.nodes.cursor(), WayPlace::default());
         for &(way, building) in ways {
-            if shapes.ring(way, &mut cursor, &mut ring) {
+            if fill_ring(shapes.node_ids_after(&mut last, way), &mut cursor, &mut ring) {
                 candidates.extend(candidate(OsmId::Way(way), inner_point(&[&ring]), building));
             }
         }
@@ -184,10 +184,14 @@ pub fn coverage(
     // Cell by cell, since collecting would reserve room for every home.
     let mut inhabited = FxHashSet::default();
     homes.iter().for_each(|home| _ = inhabited.insert(cell(home.position, [0.0; 2])));
-    let (mut covered, mut all) = (0.0, 0.0);
-    for street in streets {
+    let has_a_home = |street: &StreetPoint| {
         let around = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]];
-        if around.into_iter().any(|shift| inhabited.contains(&cell(street.position, shift))) {
+        around.into_iter().any(|shift| inhabited.contains(&cell(street.position, shift)))
+    };
+    let has_homes: Vec<bool> = streets.par_iter().with_min_len(2048).map(has_a_home).collect();
+    let (mut covered, mut all) = (0.0, 0.0);
+    for (street, has_a_home) in streets.iter().zip(has_homes) {
+        if has_a_home {
             covered += street.weight;
         }
         all += street.weight;

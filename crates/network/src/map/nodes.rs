@@ -1,11 +1,15 @@
 //! The position of every node, in 12 bytes each, whatever the order of the file.
 
+use std::hint::black_box;
+
 use rayon::prelude::*;
 
 use crate::FileFault;
 use crate::geometry::{Frame, HALF_TURN, Point};
 
 const STRIDE: usize = 16;
+/// An id so far from the last one is seldom among the next few nodes.
+const FAR_STEP: i64 = 1000;
 const MAX_NODES: usize = 1_000_000_000;
 
 /// Nodes whose ids rise from `first`.
@@ -24,6 +28,8 @@ impl Run {
 
     fn find(&self, offset: u32) -> Option<usize> {
         let start = self.signposts.partition_point(|&post| post <= offset).checked_sub(1)? * STRIDE;
+        // The positions are then on their way from memory while the offsets are compared.
+        black_box([STRIDE / 4, STRIDE * 3 / 4].map(|step| self.points.get(start + step).copied()));
         self.find_from(start, offset)
     }
 
@@ -212,6 +218,7 @@ pub struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
+    #[inline]
     pub fn find(&mut self, id: i64) -> Option<(NodeIndex, Point)> {
         let Nodes { runs, firsts, starts, .. } = self.nodes;
         if id < *firsts.get(self.run)? || firsts.get(self.run + 1).is_some_and(|&next| id >= next) {
@@ -225,6 +232,7 @@ impl Cursor<'_> {
         let guess = self.place.wrapping_add_signed(step as isize);
         self.place = match run.offsets.get(guess) {
             Some(&there) if there == offset => guess,
+            _ if step.abs() > FAR_STEP => run.find(offset)?,
             _ => run.find_around(self.place, offset).or_else(|| run.find(offset))?,
         };
         Some((starts[self.run] + self.place as NodeIndex, run.points[self.place]))

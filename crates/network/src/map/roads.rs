@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::focus::Focus;
 use super::nodes::NodeIndex;
 use super::scan::{Found, Restriction, RoadRelation, RoadWay, Via};
-use super::shapes::Shapes;
+use super::shapes::{Shapes, WayPlace};
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Frame, Measured, Point, Rect, distances_along};
 use crate::notices::Notices;
@@ -208,9 +208,10 @@ impl Batch {
     fn new(ways: &[RoadWay], shapes: &Shapes, focus: Option<&Focus>) -> Self {
         let (mut batch, mut cursor, mut nodes) =
             (Self::default(), shapes.nodes.cursor(), Vec::new());
+        let mut last = WayPlace::default();
         for way in ways {
             nodes.clear();
-            nodes.extend(shapes.node_ids(way.id).map(|id| cursor.find(id)));
+            nodes.extend(shapes.node_ids_after(&mut last, way.id).map(|id| cursor.find(id)));
             let is_whole = nodes.iter().all(Option::is_some);
             batch.cut_short += usize::from(
                 !is_whole

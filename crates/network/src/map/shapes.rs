@@ -65,6 +65,13 @@ impl From<OsmId> for Outline {
     }
 }
 
+/// Where a way is among the blocks.
+#[derive(Clone, Copy, Default)]
+pub struct WayPlace {
+    block: usize,
+    place: usize,
+}
+
 pub struct Shapes {
     pub nodes: Nodes,
     /// In order of id, none empty.
@@ -83,11 +90,26 @@ impl Shapes {
 
     /// Empty for a way that is not in the file.
     pub fn node_ids(&self, way: i64) -> impl Iterator<Item = i64> {
-        let block = self.firsts.partition_point(|&first| first <= way).checked_sub(1);
-        let nodes = block
-            .map(|block| &self.ways[block])
-            .and_then(|block| block.ids.binary_search(&way).ok().map(|place| block.nodes(place)));
-        nodes.unwrap_or_default().sums()
+        self.node_ids_after(&mut WayPlace::default(), way)
+    }
+
+    /// The same, and quicker if `way` comes soon after the `last` one.
+    pub fn node_ids_after<'a>(
+        &'a self,
+        last: &mut WayPlace,
+        way: i64,
+    ) -> impl Iterator<Item = i64> + use<'a> {
+        const NEAR: usize = 16;
+        let near = self.ways.get(last.block).and_then(|block| {
+            let ahead = block.ids[last.place..].iter().take(NEAR).position(|&id| id == way)?;
+            Some(WayPlace { place: last.place + ahead, ..*last })
+        });
+        let found = near.or_else(|| {
+            let block = self.firsts.partition_point(|&first| first <= way).checked_sub(1)?;
+            Some(WayPlace { block, place: self.ways[block].ids.binary_search(&way).ok()? })
+        });
+        *last = found.unwrap_or(*last);
+        found.map(|at| self.ways[at.block].nodes(at.place)).unwrap_or_default().sums()
     }
 
     /// The parts of a way whose nodes are in the file.
@@ -106,29 +128,12 @@ impl Shapes {
         distances_along(&line).last().filter(|_| !line.is_empty())
     }
 
-    /// Puts a closed, complete way into `ring`, or returns false.
-    pub fn ring(&self, way: i64, cursor: &mut Cursor, ring: &mut Vec<Point>) -> bool {
-        ring.clear();
-        let mut first = None;
-        let mut locate = |id| match first {
-            Some((first, point)) if first == id => Some(point),
-            _ => cursor
-                .find(id)
-                .map(|node| node.1)
-                .inspect(|&point| _ = first.get_or_insert((id, point))),
-        };
-        self.node_ids(way).all(|id| locate(id).map(|point| ring.push(point)).is_some())
-            && ring.len() >= 4
-            && ring.first() == ring.last()
-    }
-
     /// `None` unless the outline is closed and wholly in the file.
     pub fn area(&self, outline: &Outline) -> Option<Area> {
         let mut ring = Vec::new();
         match outline.id {
             OsmId::Node(_) => None,
-            OsmId::Way(way) => self
-                .ring(way, &mut self.nodes.cursor(), &mut ring)
+            OsmId::Way(way) => fill_ring(self.node_ids(way), &mut self.nodes.cursor(), &mut ring)
                 .then(|| Area::new(vec![ring]))?,
             OsmId::Relation(_) => Area::new(self.rings(&outline.members)?),
         }
@@ -196,4 +201,24 @@ fn join_into_rings(mut lines: Vec<Vec<Point>>) -> Option<Vec<Vec<Point>>> {
         rings.push(ring);
     }
     Some(rings)
+}
+
+/// Puts the nodes of a closed, complete way into `ring`, or returns false.
+pub fn fill_ring(
+    mut nodes: impl Iterator<Item = i64>,
+    cursor: &mut Cursor,
+    ring: &mut Vec<Point>,
+) -> bool {
+    ring.clear();
+    let mut first = None;
+    let mut locate = |id| match first {
+        Some((first, point)) if first == id => Some(point),
+        _ => cursor
+            .find(id)
+            .map(|node| node.1)
+            .inspect(|&point| _ = first.get_or_insert((id, point))),
+    };
+    nodes.all(|id| locate(id).map(|point| ring.push(point)).is_some())
+        && ring.len() >= 4
+        && ring.first() == ring.last()
 }

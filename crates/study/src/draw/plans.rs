@@ -1,5 +1,6 @@
 //! Draws every plan of a run.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use catchment_model::{Earlier, EarlierKind, Run, Share, Zones};
@@ -63,7 +64,7 @@ pub(crate) fn draw_and_free(
     watch.reached(0.1)?;
     let streets = sources.into_stock();
     watch.reached(0.2)?;
-    labels.draw_on(&survey.into_ground(), streets, run, watch.part(0.4, 1.0))
+    labels.draw_on(Arc::new(survey.into_ground()), streets, run, watch.part(0.4, 1.0))
 }
 
 /// The labels of the ground under each plan of a run.
@@ -101,27 +102,27 @@ impl PlanLabels {
         }
     }
 
+    /// A `ground` that nothing else holds is freed before the streets are listed.
     fn draw_on(
         self,
-        ground: &Ground,
+        ground: impl Deref<Target = Ground> + Clone + Send,
         streets: StreetStock,
         run: &mut Run,
         watch: Watch,
     ) -> Result<(), Error> {
         watch.reached(0.0)?;
-        let (scenery, shares) = (streets.scenery.clone(), &run.chosen.shares);
-        let chosen = || {
-            let zones = ground.zones(&self.chosen);
+        let (scenery, shares, for_chosen) =
+            (streets.scenery.clone(), &run.chosen.shares, ground.clone());
+        let chosen = move || {
+            let zones = for_chosen.zones(&self.chosen);
+            drop((for_chosen, self.chosen));
             watch.reached(0.6).map(|()| (streets.in_zones(&zones, shares), zones))
         };
         let nearest = if shares.len() < MANY_POINTS { Ground::zones } else { Ground::plain_zones };
-        let others = || {
+        let others = move || {
             let earlier = self.earlier.map(|labels| ground.zones(&labels));
-            (
-                nearest(ground, &self.nearest),
-                earlier,
-                self.unserved.map(|it| ground.plain_zones(&it)),
-            )
+            let unserved = self.unserved.map(|labels| ground.plain_zones(&labels));
+            (nearest(&ground, &self.nearest), earlier, unserved)
         };
         let (chosen, (nearest, earlier_zones, unserved)) = rayon::join(chosen, others);
         ((run.streets, run.street_list), run.chosen.zones) = chosen?;

@@ -69,16 +69,21 @@ demand
     let weights: Vec<f64> = dwellings.iter().map(|dwelling| dwelling.weight).collect();
     let total = total.unwrap_or(Amount::whole(dwellings.len() as i64));
     let amounts = total.apportion(&weights).unwrap_or_else(|| vec![Amount::ZERO; weights.len()]);
-    let (mut ids, mut id) = (Texts::default(), String::new());
-    for dwelling in &dwellings {
-        id.clear();
-        let written = match on_streets {
-            true => write!(id, "street/{}", dwelling.index + 1),
-            false => write!(id, "{}", map.homes()[dwelling.index].id),
-        };
-        written.expect("memory takes any write");
-        ids.push(&id);
-    }
+    let ids_of = |dwellings: &[Dwelling]| {
+        let (mut ids, mut id) = (Texts::default(), String::new());
+        for dwelling in dwellings {
+            id.clear();
+            let written = match on_streets {
+                true => write!(id, "street/{}", dwelling.index + 1),
+                false => write!(id, "{}", map.homes()[dwelling.index].id),
+            };
+            written.expect("memory takes any write");
+            ids.push(&id);
+        }
+        ids
+    };
+    let batches: Vec<Texts> = dwellings.par_chunks(4096).map(ids_of).collect();
+    let ids = batches.iter().flat_map(Texts::iter).collect();
     let positions = dwellings.iter().map(|dwelling| dwelling.position).collect();
     Population::plain(ids, positions, amounts)
 }
