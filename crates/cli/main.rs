@@ -18,6 +18,6 @@ fn hand_back_freed_memory() {
     loop {
         // SAFETY: it takes no pointer, and any thread may call it.
         unsafe { libmimalloc_sys::mi_collect(true) };
-        std::thread::sleep(Duration::from_millis(150));
+        std::thread::sleep(Duration::from_millis(100));
     }
 }

@@ -69,7 +69,8 @@ pub fn check_feasible(
         }
     }
     let served = || plan.shares().iter().filter_map(|share| Some((share, share.center?)));
-    let pairs: Vec<_> = served().map(|(share, center)| (share.demand, center)).collect();
+    let mut pairs = Vec::with_capacity(plan.shares().len());
+    pairs.extend(served().map(|(share, center)| (share.demand, center)));
     for ((&Share { demand, cost: stated, .. }, center), actual) in served().zip(costs.costs(&pairs))
     {
         let actual = actual.ok_or(Flaw::Forbidden { demand, center })?;

@@ -167,7 +167,8 @@ impl Face {
         let cutoff = turned_away.filter_map(|share| least(share.demand)).min();
         let is_at_cutoff = |point| cutoff.is_some() && least(point) == cutoff;
 
-        let (mut parties, mut amounts) = (Vec::new(), Vec::new());
+        let most = plan.shares().len();
+        let (mut parties, mut amounts) = (Vec::with_capacity(most), Vec::with_capacity(most));
         let mut settled = vec![Amount::ZERO; centers + 1];
         for shares in plan.by_point() {
             let (point, amount) = (shares[0].demand, problem.amounts()[shares[0].demand.index()]);

@@ -14,7 +14,9 @@ impl Sample {
         let inhabited = DemandId::all(amounts.len())
             .zip(amounts.iter().copied())
             .filter(|point| point.1 > Amount::ZERO);
-        let (points, kept) = inhabited.unzip();
+        let mut lists = (Vec::with_capacity(amounts.len()), Vec::with_capacity(amounts.len()));
+        lists.extend(inhabited);
+        let (points, kept) = lists;
         Self { points, amounts: kept, total: amounts.iter().copied().sum() }
     }
 
