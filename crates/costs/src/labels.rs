@@ -8,11 +8,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Picker, Question, Shortlists};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::link::LONGEST;
 use crate::lists::Lists;
 use crate::{Link, Roads, Trips};
+
+/// Longer lists are merged, since inserting each label takes time in proportion to their length.
+const MOST_INSERTED: usize = 16;
 
 /// A trip from some node to a center.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,6 +156,14 @@ fn gather(
     let onward = |link: Link| {
         labels.get(link.index()).iter().filter_map(move |&label| keeper.extend(label, link))
     };
+    if keeper.width > MOST_INSERTED && !keeper.limited && !keeper.ties_only {
+        kept.extend(links.flat_map(onward));
+        // This sort merges the links' lists, which are each in order.
+        kept.sort_by_key(|label| label.priced);
+        let mut seen = FxHashSet::with_capacity_and_hasher(kept.len(), FxBuildHasher);
+        kept.retain(|label| seen.insert(label.center));
+        return kept.truncate(keeper.width);
+    }
     kept.extend(links.next().into_iter().flat_map(onward));
     for label in links.flat_map(onward) {
         keeper.admit(kept, label);

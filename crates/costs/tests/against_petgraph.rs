@@ -238,3 +238,32 @@ fn every_source_finds_the_points_within_their_reach() {
         }
     }
 }
+
+#[test]
+fn a_large_core_answers_narrow_and_wide_questions_as_the_matrix_does() {
+    const SIDE: u32 = 80;
+    let mut random = fastrand::Rng::with_seed(1);
+    // With diagonals, most junctions have too many neighbours to be eliminated.
+    let streets = (0..SIDE * (SIDE - 1) - 1)
+        .flat_map(|node| [1, SIDE - 1, SIDE, SIDE + 1].map(|step| (node, node + step)));
+    let arcs = streets.flat_map(|(one, other)| [(one, other), (other, one)]);
+    let arcs: Vec<_> = arcs.map(|(from, to)| (from, to, random.u32(1..6))).collect();
+    let mut link = || Link { node: random.u32(..SIDE * SIDE), cost: random.u32(..3) };
+    let arrivals: Vec<_> = (0..40).map(|_| vec![link()]).collect();
+    let origins: Vec<_> = (0..500).map(|_| [link(), link()]).collect();
+    let trips = Roads::new((SIDE * SIDE) as usize, arcs, &arrivals).trips(500, |it| origins[it]);
+    let (matrix, points) = (trips.matrix().unwrap(), DemandId::all(500).collect::<Vec<_>>());
+    let four_blocks = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+
+    for width in [1, 2, 3, 4, 7, 20, 40] {
+        let prices: Vec<_> = (0..40).map(|_| Cost::from_milli(random.i64(0..100))).collect();
+        let priced = |source: &dyn CostSource| -> Vec<Vec<Cost>> {
+            let lists =
+                four_blocks.install(|| source.cheapest(&Question::new(&prices, width), &points));
+            let priced =
+                |offer: &catchment_lbdd::Offer| offer.cost() + prices[offer.center().index()];
+            lists.iter().map(|list| list.iter().map(priced).collect()).collect()
+        };
+        assert_eq!(priced(&trips), priced(&matrix), "{width}");
+    }
+}
