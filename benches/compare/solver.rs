@@ -15,7 +15,7 @@ use crate::measure::{header, percentile, ratio, row, with_spread};
 
 /// How often the peer and catchment take turns, and how often catchment runs in each turn.
 const TURNS: usize = 3;
-const RUNS_PER_TURN: usize = 3;
+const RUNS_PER_TURN: usize = 5;
 
 /// A tenth more places than people, and half an hour for each person over capacity.
 pub fn plain(town: &Town) -> Problem {

@@ -1,6 +1,6 @@
 //! The manual's pages, run as they are written.
 
-use crate::support::{Desk, in_repository};
+use crate::support::{Desk, SCHOOLS, in_repository};
 
 fn page(name: &str) -> String {
     std::fs::read_to_string(in_repository("docs").join(name)).unwrap().replace("\r\n", "\n")
@@ -45,6 +45,20 @@ fn with_a_map() -> Desk {
     let desk = Desk::new();
     std::fs::copy(in_repository("data/isle-of-wight.osm.pbf"), desk.path("town.osm.pbf")).unwrap();
     desk
+}
+
+#[test]
+fn the_commands_of_the_readme_run() {
+    let (desk, readme) = (with_a_map(), page("../README.md"));
+    desk.write("schools.csv", &SCHOOLS.replace("04,", "12,"));
+    let commands: Vec<_> =
+        readme.lines().filter_map(|line| line.strip_prefix("catchment ")).collect();
+    assert_eq!(commands.len(), 5);
+    commands.into_iter().for_each(|command| _ = desk.run(command));
+    assert_eq!(
+        [desk.table("zones/centers.csv").len(), desk.table("closed/centers.csv").len()],
+        [4, 3]
+    );
 }
 
 #[test]
