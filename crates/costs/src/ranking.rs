@@ -60,7 +60,15 @@ impl<const WIDTH: usize> Ranking<WIDTH> {
         let Some(first) = links.next() else { return Self::EMPTY };
         let mut ranking = Self(onward(first).map(|key| key.min(NO_KEY)));
         for link in links {
-            onward(link).into_iter().for_each(|key| ranking.insert(key));
+            let keys = onward(link);
+            let differences =
+                keys.iter().zip(ranking.0).fold(0, |bits, (key, own)| bits | (key ^ own));
+            // Near nodes mostly rank the same centers alike.
+            if differences & CENTER == 0 {
+                ranking = Self(std::array::from_fn(|rank| ranking.0[rank].min(keys[rank])));
+            } else {
+                keys.into_iter().for_each(|key| ranking.insert(key));
+            }
         }
         ranking
     }

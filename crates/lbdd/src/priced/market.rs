@@ -129,18 +129,22 @@ impl<'a> Market<'a> {
         }
     }
 
-    /// Balances and widens the candidates until at most `tolerated` points have a cheaper center.
+    /// Balances and widens the candidates until about `tolerated` points have a cheaper center, or none.
     /// Returns how many have gained candidates.
     pub fn clear(&mut self, tolerated: usize, watch: Watch) -> Result<usize, Cancelled> {
         let start = self.prices.clone();
         // The number of rounds is not known, so each counts for a quarter of what is left.
-        let (mut left, mut growth, mut widened) = (1.0, 2i64, 0);
+        let (mut left, mut growth, mut widened, mut last_tempted) = (1.0, 2i64, 0, usize::MAX);
         loop {
             watch.reached(1.0 - left)?;
             left *= 0.75;
             let is_balanced = self.balance();
+            // So few were tempted last time that asking again would only confirm it.
+            if is_balanced && tolerated > 0 && last_tempted <= tolerated {
+                return Ok(widened);
+            }
             let tempted = self.widen(&self.prices.clone(), if is_balanced { tolerated } else { 0 });
-            widened += tempted.len();
+            (widened, last_tempted) = (widened + tempted.len(), tempted.len());
             if is_balanced && tempted.len() <= tolerated {
                 return Ok(widened);
             }

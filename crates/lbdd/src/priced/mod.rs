@@ -35,7 +35,7 @@ use crate::{
 };
 
 const CANDIDATES: usize = 4;
-/// Where a smaller sample has kept most of its opening prices.
+/// Where a smaller sample has hardly needed more.
 const CANDIDATES_AT_REST: usize = 3;
 /// Where long chains of full centers pass people on.
 const CANDIDATES_IN_CHAINS: usize = 7;
@@ -236,6 +236,8 @@ fn rough_market<'a>(
                 width = CANDIDATES_AT_REST;
             } else if rough.is_full_of_ties() || !is_first && widened > quarter.len() / 32 {
                 width = CANDIDATES_IN_CHAINS;
+            } else if widened <= quarter.len() / 1000 {
+                width = CANDIDATES_AT_REST;
             }
         }
         // The sample need not fit the centers, and prices that say so would be a poor start.
