@@ -4,10 +4,11 @@ use std::array::from_fn;
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
+use wide::{f32x4, f32x16};
 
 const FAN_OUT: usize = 16;
 
-type Lanes = [f32; FAN_OUT];
+type Lanes = f32x16;
 
 /// A box whose sides are rounded outward to single precision.
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +49,20 @@ fn larger(one: f32, other: f32) -> f32 {
 }
 
 #[inline]
-fn lanes_where(holds: impl Fn(usize) -> bool) -> impl Iterator<Item = usize> {
-    let mut bits = (0..FAN_OUT).fold(0u32, |bits, lane| bits | u32::from(holds(lane)) << lane);
+fn lanes_where(mask: Lanes) -> impl Iterator<Item = usize> {
+    let mut bits = mask.to_bitmask();
     std::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % FAN_OUT)?;
         bits &= bits - 1;
         Some(lane)
     })
+}
+
+#[inline]
+fn least(lanes: Lanes) -> f32 {
+    let [a, b, c, d] = from_fn(|part| f32x4::from_array(lanes.as_array().as_chunks().0[part]));
+    let [a, b, c, d] = a.fast_min(b).fast_min(c.fast_min(d)).to_array();
+    smaller(smaller(a, c), smaller(b, d))
 }
 
 /// The boxes of its children side by side, so that a query tests them all at once.
@@ -120,8 +128,8 @@ impl BoxTree {
     fn add_node(&mut self, children: &[Child]) -> Child {
         let child = |lane: usize| children.get(lane).copied().unwrap_or((Bounds::NOTHING, 0));
         self.nodes.push(Node {
-            low: from_fn(|axis| from_fn(|lane| child(lane).0.low[axis])),
-            high: from_fn(|axis| from_fn(|lane| child(lane).0.high[axis])),
+            low: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.low[axis]))),
+            high: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.high[axis]))),
             children: from_fn(|lane| child(lane).1),
         });
         let bounds = children.iter().map(|child| child.0).fold(Bounds::NOTHING, Bounds::with);
@@ -145,10 +153,9 @@ impl BoxTree {
 
     fn any_under(&self, node: usize, query: &Bounds, test: &mut impl FnMut(usize) -> bool) -> bool {
         let Node { low, high, children } = &self.nodes[node];
-        let meets = |axis: usize, lane: usize| {
-            (low[axis][lane] <= query.high[axis]) & (high[axis][lane] >= query.low[axis])
-        };
-        for lane in lanes_where(|lane| meets(0, lane) & meets(1, lane)) {
+        let meets =
+            |axis: usize| low[axis].simd_le(query.high[axis]) & high[axis].simd_ge(query.low[axis]);
+        for lane in lanes_where(meets(0) & meets(1)) {
             let child = children[lane] as usize;
             if if node < self.leaves { test(child) } else { self.any_under(child, query, test) } {
                 return true;
@@ -179,24 +186,20 @@ impl BoxTree {
         visit: &mut impl FnMut(usize, &mut f64),
     ) {
         let Node { low, high, children } = &self.nodes[node];
-        let gap = |axis: usize, lane: usize| {
-            let apart =
-                larger(low[axis][lane] - origin.high[axis], origin.low[axis] - high[axis][lane]);
-            larger(apart, 0.0) * scale[axis]
-        };
-        let gaps: Lanes = from_fn(|lane| gap(0, lane) * gap(0, lane) + gap(1, lane) * gap(1, lane));
-        let halves: [f32; 8] = from_fn(|lane| smaller(gaps[lane], gaps[lane + 8]));
-        let quarters: [f32; 4] = from_fn(|lane| smaller(halves[lane], halves[lane + 4]));
-        let least = smaller(smaller(quarters[0], quarters[2]), smaller(quarters[1], quarters[3]));
+        let [east, north] = from_fn(|axis| {
+            let apart = (low[axis] - origin.high[axis]).fast_max(origin.low[axis] - high[axis]);
+            apart.fast_max(Lanes::ZERO) * scale[axis]
+        });
+        let gaps = east * east + north * north;
+        let least = least(gaps);
         let bar = |reach: f64| smaller(reach as f32, f32::MAX);
         let mut enter = |lane: usize, reach: &mut f64| match children[lane] as usize {
-            _ if gaps[lane] > bar(*reach) => {}
+            _ if gaps.as_array()[lane] > bar(*reach) => {}
             child if node < self.leaves => visit(child, reach),
             child => self.search_under(child, from, reach, visit),
         };
-        lanes_where(|lane| gaps[lane] == least).for_each(|lane| enter(lane, reach));
-        let bar = bar(*reach);
-        lanes_where(|lane| (gaps[lane] > least) & (gaps[lane] <= bar))
+        lanes_where(gaps.simd_eq(least)).for_each(|lane| enter(lane, reach));
+        lanes_where(gaps.simd_gt(least) & gaps.simd_le(bar(*reach)))
             .for_each(|lane| enter(lane, reach));
     }
 }

@@ -22,6 +22,7 @@ mod scenery;
 mod setting;
 mod simplify;
 mod site_choice;
+mod sorting;
 mod street_list;
 mod streets;
 mod texts;
@@ -49,6 +50,8 @@ pub use simplify::simplified;
 pub use site_choice::{
     Difference, Prospect, RunnerUp, Site, SiteBounds, SiteChoice, SiteStatus, SiteStep,
 };
+#[doc(hidden)]
+pub use sorting::sort_in_parallel;
 pub use street_list::{Homes, Side, StreetId, StreetList, StreetPart, leading_number};
 pub use streets::Streets;
 pub use texts::{Column, Texts};
