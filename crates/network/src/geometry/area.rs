@@ -9,8 +9,10 @@ use super::{Frame, Plane, Point, Rect, crossing};
 pub struct Area {
     rings: Vec<Vec<Point>>,
     bounds: Rect,
-    /// The sides that reach into each of a number of equal horizontal bands.
-    bands: Vec<Vec<[Point; 2]>>,
+    /// The sides that reach into each of a number of equal horizontal bands. Band `i` is
+    /// `banded[starts[i]..starts[i + 1]]`.
+    banded: Vec<[Point; 2]>,
+    starts: Vec<u32>,
     /// In square meters, less the holes.
     pub size: f64,
 }
@@ -25,14 +27,21 @@ impl Area {
         rings.first()?;
         let bounds = Rect::around(rings.iter().flatten());
         let band_count = (rings.iter().map(Vec::len).sum::<usize>() / 8).clamp(1, 2048);
-        let mut area = Self { rings, bounds, bands: vec![Vec::new(); band_count], size: 0.0 };
-        let mut bands = area.bands.clone();
-        for [a, b] in area.sides() {
-            for band in &mut bands[area.band(a.y.min(b.y))..=area.band(a.y.max(b.y))] {
-                band.push([a, b]);
+        let bands = |&[a, b]: &[Point; 2]| {
+            band(bounds, band_count, a.y.min(b.y))..band(bounds, band_count, a.y.max(b.y)) + 1
+        };
+        let all = || rings.iter().flat_map(|ring| sides(ring));
+        let mut starts = vec![0; band_count + 1];
+        all().for_each(|side| starts[bands(&side)].iter_mut().for_each(|count| *count += 1));
+        (1..starts.len()).for_each(|band| starts[band] += starts[band - 1]);
+        let mut banded = vec![[bounds.min; 2]; starts[band_count] as usize];
+        for side in all() {
+            for start in &mut starts[bands(&side)] {
+                *start -= 1;
+                banded[*start as usize] = side;
             }
         }
-        area.bands = bands;
+        let mut area = Self { rings, bounds, banded, starts, size: 0.0 };
         let signed = |ring| if area.is_hole(ring) { -1.0 } else { 1.0 } * ring_size(ring);
         area.size = area.rings.iter().map(|ring| signed(ring)).sum::<f64>().max(0.0);
         Some(area)
@@ -59,14 +68,12 @@ impl Area {
         self.rings.iter().flat_map(|ring| sides(ring))
     }
 
-    fn band(&self, y: i32) -> usize {
-        let above = |y: i32| (i64::from(y) - i64::from(self.bounds.min.y)) as u64;
-        (above(y) * self.bands.len() as u64 / (above(self.bounds.max.y) + 1)) as usize
-    }
-
     pub fn contains(&self, point: Point) -> bool {
-        self.bounds.contains(point)
-            && encloses(self.bands[self.band(point.y)].iter().copied(), point)
+        if !self.bounds.contains(point) {
+            return false;
+        }
+        let ends = &self.starts[band(self.bounds, self.starts.len() - 1, point.y)..];
+        encloses(self.banded[ends[0] as usize..ends[1] as usize].iter().copied(), point)
     }
 
     /// In meters, from inside or outside.
@@ -123,6 +130,13 @@ impl Area {
     }
 }
 
+/// Which of `count` equal bands of `bounds` holds `y`.
+#[inline]
+fn band(bounds: Rect, count: usize, y: i32) -> usize {
+    let above = |y: i32| f64::from(y) - f64::from(bounds.min.y);
+    (above(y) * (count as f64 / (above(bounds.max.y) + 1.0))) as u32 as usize
+}
+
 fn sides(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
     ring.windows(2).map(|pair| [pair[0], pair[1]])
 }
@@ -131,7 +145,7 @@ fn encloses(sides: impl Iterator<Item = [Point; 2]>, point: Point) -> bool {
     let on_the_right = |&[a, b]: &[Point; 2]| {
         ((a.y > point.y) != (b.y > point.y)) & ((point.side(a, b) > 0.0) == (b.y > a.y))
     };
-    sides.filter(on_the_right).count() % 2 == 1
+    sides.fold(false, |is_inside, side| is_inside ^ on_the_right(&side))
 }
 
 fn ring_size(ring: &[Point]) -> f64 {

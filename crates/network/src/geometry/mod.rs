@@ -40,6 +40,12 @@ impl Point {
     }
 }
 
+/// The nearest coordinate that a [`Point`] can have.
+#[inline]
+fn units(value: f64) -> i32 {
+    rounded(value.clamp(i32::MIN.into(), i32::MAX.into())) as i32
+}
+
 /// Where the segment `from` to `to` crosses the segment `a` to `b`, as a fraction of the first.
 /// A line that passes exactly through a corner crosses just one of the two sides there.
 pub fn crossing(from: Point, to: Point, a: Point, b: Point) -> Option<f64> {
@@ -68,10 +74,8 @@ impl Frame {
     }
 
     pub fn point(self, position: LonLat) -> Point {
-        let units = |degrees: f64| {
-            rounded((degrees * UNITS_PER_DEGREE).clamp(i32::MIN.into(), i32::MAX.into())) as i32
-        };
-        self.shift(Point { x: units(position.lon_near(0.0)), y: units(position.lat) })
+        let [x, y] = [position.lon_near(0.0), position.lat].map(|it| units(it * UNITS_PER_DEGREE));
+        self.shift(Point { x, y })
     }
 
     /// With a longitude from -180 to 180.
@@ -117,8 +121,8 @@ impl Plane {
     /// The point so many meters east and north of the origin.
     pub fn point(&self, [east, north]: [f64; 2]) -> Point {
         Point {
-            x: (self.origin[0] + east / self.scale[0]).round() as i32,
-            y: (self.origin[1] + north / self.scale[1]).round() as i32,
+            x: units(self.origin[0] + east / self.scale[0]),
+            y: units(self.origin[1] + north / self.scale[1]),
         }
     }
 
@@ -222,10 +226,18 @@ impl Measured<'_> {
         points
     }
 
+    /// [`Self::between`] in degrees, and quicker for the whole line.
+    pub fn positions_between(self, start: f32, end: f32, frame: Frame) -> Vec<LonLat> {
+        let positions = |points: &[Point]| points.iter().map(|&it| frame.position(it)).collect();
+        let is_whole =
+            start == 0.0 && end == self.length() && self.along.is_sorted_by(|a, b| a + 1e-6 < *b);
+        if is_whole { positions(self.points) } else { positions(&self.between(start, end)) }
+    }
+
     /// The middles of equal pieces about `spacing` long, in meters from the start.
     pub fn stations(self, spacing: f64) -> impl ExactSizeIterator<Item = f32> + use<> {
         let length = self.length();
-        let count = (f64::from(length) / spacing).round().max(1.0) as usize;
+        let count = rounded(f64::from(length) / spacing).max(1) as usize;
         (0..count).map(move |piece| length * (piece as f32 + 0.5) / count as f32)
     }
 }

@@ -94,16 +94,19 @@ pub type Line = (Divide, Vec<Point>);
 pub fn lines<'a>(
     ways: &[(i64, Divide)],
     lakes: impl ParallelIterator<Item = &'a Lake>,
-    is_gate: impl Fn(i64) -> bool,
+    is_gate: impl Fn(i64) -> bool + Sync,
     shapes: &Shapes,
 ) -> Vec<Line> {
     let has_an_end = |divide| matches!(divide, Divide::Cliff | Divide::Wall | Divide::Fence);
     let (walls, others): (Vec<_>, Vec<_>) = ways.iter().partition(|way| has_an_end(way.1));
-    let mut lines = long_walls(&walls, is_gate, shapes);
-    for (way, divide) in others {
-        lines.extend(shapes.stretches(way).into_iter().map(|line| (divide, line)));
-    }
-    lines.par_extend(lakes.flat_map_iter(|lake| shores(lake, shapes)));
+    let open_lines = others.par_iter().flat_map_iter(|&(way, divide)| {
+        shapes.stretches(way).into_iter().map(move |line| (divide, line))
+    });
+    let (mut lines, more) = rayon::join(
+        || long_walls(&walls, &is_gate, shapes),
+        || open_lines.chain(lakes.flat_map_iter(|lake| shores(lake, shapes))).collect::<Vec<_>>(),
+    );
+    lines.extend(more);
     lines
 }
 
@@ -136,13 +139,13 @@ struct Piece {
 /// The walls that are too long to walk round, counting those that they join end to end.
 fn long_walls(
     walls: &[(i64, Divide)],
-    is_gate: impl Fn(i64) -> bool,
+    is_gate: impl Fn(i64) -> bool + Sync,
     shapes: &Shapes,
 ) -> Vec<Line> {
-    let (mut pieces, mut cursor) = (Vec::new(), shapes.nodes.cursor());
-    for &(way, divide) in walls {
-        let nodes: Vec<_> =
-            shapes.node_ids(way).map(|id| Some((cursor.find(id)?.1, is_gate(id)))).collect();
+    let (mut pieces, lines) = (Vec::new(), shapes.lines(walls.iter().map(|wall| wall.0)));
+    for (&(way, divide), line) in walls.iter().zip(lines.iter()) {
+        let nodes = line.iter().zip(shapes.node_ids(way));
+        let nodes: Vec<_> = nodes.map(|(node, id)| Some(((*node)?.point, is_gate(id)))).collect();
         for stretch in nodes.split(Option::is_none) {
             let stretch: Vec<_> = stretch.iter().flatten().collect();
             let mut start = 0;

@@ -9,7 +9,7 @@ use super::StreetPoint;
 use super::buildings::{Building, Land};
 use super::focus::{Focus, is_in};
 use super::scan::Found;
-use super::shapes::{Shapes, WayPlace, fill_ring};
+use super::shapes::{Shapes, fill_ring};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, inner_point};
 
@@ -73,15 +73,15 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     };
     let of_ways = |ways: &[(i64, Building)]| {
         let (mut ring, mut candidates) = (Vec::new(), Vec::with_capacity(ways.len()));
-        let (mut cursor, mut last) = (shapes.nodes.cursor(), WayPlace::default());
-        for &(way, building) in ways {
-            if fill_ring(shapes.node_ids_after(&mut last, way), &mut cursor, &mut ring) {
+        let lines = shapes.lines(ways.iter().map(|way| way.0));
+        for (&(way, building), line) in ways.iter().zip(lines.iter()) {
+            if fill_ring(line, &mut ring) {
                 candidates.extend(candidate(OsmId::Way(way), inner_point(&[&ring]), building));
             }
         }
         candidates
     };
-    let mut batches: Vec<_> = found.buildings.par_chunks(2048).map(of_ways).collect();
+    let mut batches: Vec<_> = found.buildings.par_chunks(512).map(of_ways).collect();
     let of_relations = found.building_relations.par_iter().filter_map(|(outline, building)| {
         let area = shapes.area(outline)?;
         candidate(outline.id, (area.inner_point(), area.size), *building)
@@ -89,16 +89,21 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     batches.push(of_relations.collect());
 
     let judge = Judge::new(&batches, focus);
-    let mut cursor = shapes.nodes.cursor();
+
     let of_nodes = found.building_nodes.iter().filter_map(|&(id, building)| {
-        candidate(OsmId::Node(id), (cursor.find(id)?.1, judge.usual_footprint.into()), building)
+        candidate(
+            OsmId::Node(id),
+            (shapes.nodes.find(id)?.point, judge.usual_footprint.into()),
+            building,
+        )
     });
     batches.insert(0, without_outlines(of_nodes.collect(), &batches));
-    let mut homes = Vec::with_capacity(batches.iter().map(Vec::len).sum());
-    homes.extend(batches.into_iter().flatten().filter_map(|candidate| {
+    let home = |candidate: Candidate| {
         let position = shapes.nodes.frame.position(candidate.point);
         Some(Home { id: candidate.id, position, weight: judge.weight(&candidate)? })
-    }));
+    };
+    let mut homes = Vec::with_capacity(batches.iter().map(Vec::len).sum());
+    batches.into_iter().for_each(|batch| homes.extend(batch.into_iter().filter_map(home)));
     homes
 }
 
@@ -130,18 +135,25 @@ struct Judge {
 
 impl Judge {
     fn new(batches: &[Vec<Candidate>], focus: Option<&Focus>) -> Self {
-        let judged = batches.par_iter().flatten_iter().filter(|it| is_in(focus, it.point));
-        let judged: Vec<&Candidate> = judged.collect();
-        let all = || judged.iter();
-        let mut footprints: Vec<_> = all().map(|candidate| candidate.footprint).collect();
+        let tally = |batch: &Vec<Candidate>| {
+            let (mut footprints, mut plain, mut marked) = (Vec::with_capacity(batch.len()), 0, 0);
+            for candidate in batch.iter().filter(|it| is_in(focus, it.point)) {
+                footprints.push(candidate.footprint);
+                plain += usize::from(candidate.building.is_plain);
+                marked += usize::from(candidate.land.is_some());
+            }
+            (footprints, plain, marked)
+        };
+        let (footprints, plain, marked): (Vec<_>, Vec<_>, Vec<_>) =
+            batches.par_iter().map(tally).collect::<Vec<_>>().into_iter().collect();
+        let [plain, on_marked_land]: [usize; 2] = [plain, marked].map(|it| it.into_iter().sum());
+        let mut footprints = footprints.concat();
         let middle = footprints.len() / 2;
         let median = if footprints.is_empty() {
             HOUSE
         } else {
             *footprints.select_nth_unstable_by(middle, f32::total_cmp).1
         };
-        let plain = all().filter(|candidate| candidate.building.is_plain).count();
-        let on_marked_land = all().filter(|candidate| candidate.land.is_some()).count();
         Self {
             usual_footprint: median,
             // Where homes are small, so is the line between a home and a shed.

@@ -1,15 +1,13 @@
 //! The position of every node, in 12 bytes each, whatever the order of the file.
 
-use std::hint::black_box;
-
+use catchment_model::sort_in_parallel;
 use rayon::prelude::*;
 
 use crate::FileFault;
 use crate::geometry::{Frame, HALF_TURN, Point};
 
 const STRIDE: usize = 16;
-/// An id so far from the last one is seldom among the next few nodes.
-const FAR_STEP: i64 = 1000;
+
 const MAX_NODES: usize = 1_000_000_000;
 
 /// Nodes whose ids rise from `first`.
@@ -26,19 +24,10 @@ impl Run {
         self.first + i64::from(offset)
     }
 
-    fn find(&self, offset: u32) -> Option<usize> {
-        let start = self.signposts.partition_point(|&post| post <= offset).checked_sub(1)? * STRIDE;
-        // The positions are then on their way from memory while the offsets are compared.
-        black_box([STRIDE / 4, STRIDE * 3 / 4].map(|step| self.points.get(start + step).copied()));
-        self.find_from(start, offset)
-    }
-
+    /// Where the few nodes start among which `offset` would be.
     #[inline]
-    fn find_around(&self, place: usize, offset: u32) -> Option<usize> {
-        self.find_from(
-            if offset < self.offsets[place] { place.saturating_sub(STRIDE) } else { place },
-            offset,
-        )
+    fn stretch(&self, offset: u32) -> usize {
+        (self.signposts.partition_point(|&post| post <= offset) - 1) * STRIDE
     }
 
     /// Looks at the next few nodes from `start` on, all at once.
@@ -105,6 +94,12 @@ impl NodeBlock {
 /// A node's rank among all nodes, by id.
 pub type NodeIndex = u32;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Node {
+    pub index: NodeIndex,
+    pub point: Point,
+}
+
 pub struct Nodes {
     /// In order of id, without overlap.
     runs: Vec<Run>,
@@ -145,8 +140,46 @@ impl Nodes {
         Ok(Self { firsts: runs.iter().map(|run| run.first).collect(), runs, starts, count, frame })
     }
 
-    pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { nodes: self, run: 0, place: 0 }
+    /// The run that would hold `id`, and its offset there.
+    #[inline]
+    fn run_of(&self, id: i64) -> Option<(usize, u32)> {
+        let run = self.firsts.partition_point(|&first| first <= id).checked_sub(1)?;
+        Some((run, u32::try_from(id.abs_diff(self.firsts[run])).ok()?))
+    }
+
+    #[inline]
+    fn node(&self, run: usize, place: usize) -> Node {
+        Node { index: self.starts[run] + place as NodeIndex, point: self.runs[run].points[place] }
+    }
+
+    pub fn find(&self, id: i64) -> Option<Node> {
+        let (run, offset) = self.run_of(id)?;
+        let place = self.runs[run].find_from(self.runs[run].stretch(offset), offset)?;
+        Some(self.node(run, place))
+    }
+
+    /// [`Self::find`] for each id. Each step is taken for many ids in a row, so that their waits
+    /// for memory overlap.
+    pub fn find_all(&self, ids: &[i64]) -> Vec<Option<Node>> {
+        const AT_ONCE: usize = 128;
+        let mut found = Vec::with_capacity(ids.len());
+        let mut places = [None; AT_ONCE];
+        for ids in ids.chunks(AT_ONCE) {
+            let places = &mut places[..ids.len()];
+            for (place, &id) in places.iter_mut().zip(ids) {
+                *place = self.run_of(id).map(|(run, offset)| (run, offset, 0));
+            }
+            for (run, offset, start) in places.iter_mut().flatten() {
+                *start = self.runs[*run].stretch(*offset);
+            }
+            for place in places.iter_mut() {
+                *place = place.and_then(|(run, offset, start)| {
+                    Some((run, offset, self.runs[run].find_from(start, offset)?))
+                });
+            }
+            found.extend(places.iter().map(|it| it.map(|(run, _, place)| self.node(run, place))));
+        }
+        found
     }
 }
 
@@ -156,7 +189,7 @@ fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
             run.offsets.iter().zip(&run.points).map(|(&offset, &point)| (run.id(offset), point)),
         );
     }
-    all.par_sort_unstable();
+    sort_in_parallel(&mut all, |&node| node);
     all.dedup_by_key(|node| node.0);
     let pack = |nodes: &[(i64, Point)]| {
         let mut block = NodeBlock { expected: nodes.len(), ..NodeBlock::default() };
@@ -207,34 +240,5 @@ impl std::ops::Add for Hemispheres {
             far_east: self.far_east + other.far_east,
             far_west: self.far_west + other.far_west,
         }
-    }
-}
-
-/// Looks nodes up, quickest when each id is close to the one before.
-pub struct Cursor<'a> {
-    nodes: &'a Nodes,
-    run: usize,
-    place: usize,
-}
-
-impl Cursor<'_> {
-    #[inline]
-    pub fn find(&mut self, id: i64) -> Option<(NodeIndex, Point)> {
-        let Nodes { runs, firsts, starts, .. } = self.nodes;
-        if id < *firsts.get(self.run)? || firsts.get(self.run + 1).is_some_and(|&next| id >= next) {
-            self.run = firsts.partition_point(|&first| first <= id).checked_sub(1)?;
-            self.place = 0;
-        }
-        let run = &runs[self.run];
-        let offset = u32::try_from(id.abs_diff(run.first)).ok()?;
-        // The nodes of a way often have consecutive ids, and then no search is needed.
-        let step = i64::from(offset) - i64::from(run.offsets[self.place]);
-        let guess = self.place.wrapping_add_signed(step as isize);
-        self.place = match run.offsets.get(guess) {
-            Some(&there) if there == offset => guess,
-            _ if step.abs() > FAR_STEP => run.find(offset)?,
-            _ => run.find_around(self.place, offset).or_else(|| run.find(offset))?,
-        };
-        Some((starts[self.run] + self.place as NodeIndex, run.points[self.place]))
     }
 }

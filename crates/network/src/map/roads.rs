@@ -10,14 +10,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::focus::Focus;
-use super::nodes::NodeIndex;
+use super::nodes::{Node, NodeIndex};
 use super::scan::{Found, Restriction, RoadRelation, RoadWay, Via};
-use super::shapes::{Shapes, WayPlace};
+use super::shapes::Shapes;
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Frame, Measured, Point, Rect, distances_along};
 use crate::notices::Notices;
 use crate::rules::{Kind, NodeRule, Setting, WayRule};
-use crate::trim::trimmed;
 
 /// A stretch of street, about 50 m long, that stands in for the people along it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,12 +79,12 @@ impl Roads {
                 count
             ));
         }
-        let mut cursor = shapes.nodes.cursor();
+
         let node_rules =
-            found.node_rules.iter().filter_map(|&(id, rule)| Some((cursor.find(id)?, rule)));
+            found.node_rules.iter().filter_map(|&(id, rule)| Some((shapes.nodes.find(id)?, rule)));
         let node_rules = share_signals(node_rules.collect());
         let restrictions = found.restrictions.iter().filter_map(|it| match it.via {
-            Via::Node(via) => Some((cursor.find(via)?.0, it.clone())),
+            Via::Node(via) => Some((shapes.nodes.find(via)?.index, it.clone())),
             Via::Ways(_) => None,
         });
         let through_ways = found.restrictions.iter().filter(|it| matches!(it.via, Via::Ways(_)));
@@ -134,10 +133,10 @@ impl Roads {
 
 /// A large junction is mapped with a signal on each arm or carriageway. A trip passes two of them
 /// and waits once, so each gets half the delay.
-fn share_signals(rules: Vec<((NodeIndex, Point), NodeRule)>) -> FxHashMap<NodeIndex, NodeRule> {
+fn share_signals(rules: Vec<(Node, NodeRule)>) -> FxHashMap<NodeIndex, NodeRule> {
     const ONE_JUNCTION: f64 = 50.0;
     let signals: Vec<Point> =
-        rules.iter().filter(|it| it.1.is_two_way_signal).map(|it| it.0.1).collect();
+        rules.iter().filter(|it| it.1.is_two_way_signal).map(|it| it.0.point).collect();
     let index = BoxIndex::new(signals.iter().map(|signal| Rect::around([signal])));
     let has_a_twin = |point: Point| {
         let is_twin = |other: usize| {
@@ -145,11 +144,11 @@ fn share_signals(rules: Vec<((NodeIndex, Point), NodeRule)>) -> FxHashMap<NodeIn
         };
         index.any_overlapping(Rect::around([&point]).grown(ONE_JUNCTION), is_twin)
     };
-    let shared = |((node, point), mut rule): ((NodeIndex, Point), NodeRule)| {
+    let shared = |(Node { index, point }, mut rule): (Node, NodeRule)| {
         if rule.is_two_way_signal && has_a_twin(point) {
             rule.delay = rule.delay.map(|seconds| seconds / 2.0);
         }
-        (node, rule)
+        (index, rule)
     };
     rules.into_iter().map(shared).collect()
 }
@@ -206,25 +205,27 @@ fn add_members(ways: &mut Vec<RoadWay>, relations: &[RoadRelation], shapes: &Sha
 
 impl Batch {
     fn new(ways: &[RoadWay], shapes: &Shapes, focus: Option<&Focus>) -> Self {
-        let (mut batch, mut cursor, mut nodes) =
-            (Self::default(), shapes.nodes.cursor(), Vec::new());
-        let mut last = WayPlace::default();
-        for way in ways {
-            nodes.clear();
-            nodes.extend(shapes.node_ids_after(&mut last, way.id).map(|id| cursor.find(id)));
+        let (mut batch, mut nodes) = (Self::default(), Vec::new());
+        let lines = shapes.lines(ways.iter().map(|way| way.id));
+        let count = lines.iter().map(<[_]>::len).sum();
+        batch.roads.reserve_exact(ways.len());
+        batch.points.reserve_exact(count);
+        batch.nodes.reserve_exact(count);
+        for (way, line) in ways.iter().zip(lines.iter()) {
+            line.clone_into(&mut nodes);
             let is_whole = nodes.iter().all(Option::is_some);
             batch.cut_short += usize::from(
                 !is_whole
                     && focus.is_none_or(|focus| {
-                        nodes.iter().flatten().any(|node| focus.contains(node.1))
+                        nodes.iter().flatten().any(|node| focus.contains(node.point))
                     }),
             );
             nodes.dedup();
             // A gap is never bridged: the road may go anywhere while it is off the map.
             for part in nodes.split(Option::is_none).filter(|part| part.len() >= 2) {
                 let start = batch.points.len();
-                batch.nodes.extend(part.iter().flatten().map(|node| node.0));
-                batch.points.extend(part.iter().flatten().map(|node| node.1));
+                batch.nodes.extend(part.iter().flatten().map(|node| node.index));
+                batch.points.extend(part.iter().flatten().map(|node| node.point));
                 let mut rule = way.rule;
                 if let Some(seconds) = rule.duration.filter(|_| is_whole) {
                     let meters = distances_along(&batch.points[start..]).last().unwrap_or(0.0);
@@ -234,8 +235,7 @@ impl Batch {
                 batch.roads.push(Road { way: way.id, rule, name: way.name.clone(), span });
             }
         }
-        let Self { roads, points, nodes, cut_short } = batch;
-        Self { roads: trimmed(roads), points: trimmed(points), nodes: trimmed(nodes), cut_short }
+        batch
     }
 
     fn lines(&self) -> impl Iterator<Item = (&Road, &[Point])> {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::nodes::{Cursor, Nodes};
+use super::nodes::{Node, Nodes};
 use crate::OsmId;
 use crate::file::Reader;
 use crate::geometry::{Area, Point, distances_along};
@@ -65,11 +65,24 @@ impl From<OsmId> for Outline {
     }
 }
 
-/// Where a way is among the blocks.
-#[derive(Clone, Copy, Default)]
-pub struct WayPlace {
-    block: usize,
-    place: usize,
+/// The nodes of some ways. `None` stands for a node that is not in the file.
+pub struct Lines {
+    nodes: Vec<Option<Node>>,
+    /// Line `i` is `nodes[starts[i]..starts[i + 1]]`.
+    starts: Vec<usize>,
+}
+
+impl Lines {
+    pub fn iter(&self) -> impl Iterator<Item = &[Option<Node>]> {
+        self.starts.windows(2).map(|ends| &self.nodes[ends[0]..ends[1]])
+    }
+}
+
+/// `None` unless all the nodes are in the file.
+fn whole(line: &[Option<Node>]) -> Option<Vec<Point>> {
+    let mut points = Vec::with_capacity(line.len());
+    points.extend(line.iter().map_while(|node| Some((*node)?.point)));
+    (points.len() == line.len()).then_some(points)
 }
 
 pub struct Shapes {
@@ -90,41 +103,39 @@ impl Shapes {
 
     /// Empty for a way that is not in the file.
     pub fn node_ids(&self, way: i64) -> impl Iterator<Item = i64> {
-        self.node_ids_after(&mut WayPlace::default(), way)
+        self.packed(way).unwrap_or_default().sums()
     }
 
-    /// The same, and quicker if `way` comes soon after the `last` one.
-    pub fn node_ids_after<'a>(
-        &'a self,
-        last: &mut WayPlace,
-        way: i64,
-    ) -> impl Iterator<Item = i64> + use<'a> {
-        const NEAR: usize = 16;
-        let near = self.ways.get(last.block).and_then(|block| {
-            let ahead = block.ids[last.place..].iter().take(NEAR).position(|&id| id == way)?;
-            Some(WayPlace { place: last.place + ahead, ..*last })
-        });
-        let found = near.or_else(|| {
-            let block = self.firsts.partition_point(|&first| first <= way).checked_sub(1)?;
-            Some(WayPlace { block, place: self.ways[block].ids.binary_search(&way).ok()? })
-        });
-        *last = found.unwrap_or(*last);
-        found.map(|at| self.ways[at.block].nodes(at.place)).unwrap_or_default().sums()
+    #[inline]
+    fn packed(&self, way: i64) -> Option<Reader<'_>> {
+        let block =
+            &self.ways[self.firsts.partition_point(|&first| first <= way).checked_sub(1)?];
+        Some(block.nodes(block.ids.binary_search(&way).ok()?))
+    }
+
+    /// The nodes of each of `ways`. It is quicker for many ways at once.
+    pub fn lines(&self, ways: impl IntoIterator<Item = i64>) -> Lines {
+        let packed = ways.into_iter().map(|way| self.packed(way).unwrap_or_default());
+        let packed: Vec<Reader> = packed.collect();
+        let mut ids = Vec::with_capacity(packed.iter().map(|way| way.0.len()).sum());
+        let mut starts = Vec::with_capacity(packed.len() + 1);
+        starts.push(0);
+        for way in packed {
+            way.sums().for_each(|id| ids.push(id));
+            starts.push(ids.len());
+        }
+        Lines { nodes: self.nodes.find_all(&ids), starts }
     }
 
     /// The parts of a way whose nodes are in the file.
     pub fn stretches(&self, way: i64) -> Vec<Vec<Point>> {
-        let mut cursor = self.nodes.cursor();
-        let points: Vec<_> = self.node_ids(way).map(|id| cursor.find(id)).collect();
-        let parts = points.split(Option::is_none).filter(|part| part.len() >= 2);
-        parts.map(|part| part.iter().flatten().map(|node| node.1).collect()).collect()
+        let line = self.lines([way]).nodes;
+        line.split(Option::is_none).filter(|part| part.len() >= 2).filter_map(whole).collect()
     }
 
     /// In meters. `None` unless the way is wholly in the file.
     pub fn length(&self, way: i64) -> Option<f64> {
-        let mut cursor = self.nodes.cursor();
-        let line: Vec<_> =
-            self.node_ids(way).map(|id| Some(cursor.find(id)?.1)).collect::<Option<_>>()?;
+        let line = whole(&self.lines([way]).nodes)?;
         distances_along(&line).last().filter(|_| !line.is_empty())
     }
 
@@ -133,33 +144,29 @@ impl Shapes {
         let mut ring = Vec::new();
         match outline.id {
             OsmId::Node(_) => None,
-            OsmId::Way(way) => fill_ring(self.node_ids(way), &mut self.nodes.cursor(), &mut ring)
-                .then(|| Area::new(vec![ring]))?,
+            OsmId::Way(way) => {
+                fill_ring(&self.lines([way]).nodes, &mut ring).then(|| Area::new(vec![ring]))?
+            }
             OsmId::Relation(_) => Area::new(self.rings(&outline.members)?),
         }
     }
 
     /// `None` unless the ways are wholly in the file, and join into closed rings.
     pub fn rings(&self, ways: &[i64]) -> Option<Vec<Vec<Point>>> {
-        let mut cursor = self.nodes.cursor();
-        let line = |&way| self.node_ids(way).map(|id| Some(cursor.find(id)?.1)).collect();
-        let mut rings = join_into_rings(ways.iter().map(line).collect::<Option<_>>()?)?;
+        let lines = self.lines(ways.iter().copied()).iter().map(whole).collect::<Option<_>>()?;
+        let mut rings = join_into_rings(lines)?;
         rings.retain(|ring| !ring.is_empty());
         Some(rings)
     }
 
     /// The middle one of whatever nodes of the object are in the file.
     pub fn any_point(&self, outline: &Outline) -> Option<Point> {
-        let ids: Vec<_> = match outline.id {
-            OsmId::Node(id) => vec![id],
-            OsmId::Way(way) => self.node_ids(way).collect(),
-            OsmId::Relation(_) => {
-                outline.members.iter().flat_map(|&way| self.node_ids(way)).collect()
-            }
+        let nodes = match outline.id {
+            OsmId::Node(id) => vec![self.nodes.find(id)],
+            _ => self.lines(outline.ways()).nodes,
         };
-        let mut cursor = self.nodes.cursor();
-        let points: Vec<_> = ids.into_iter().filter_map(|id| cursor.find(id)).collect();
-        points.get(points.len() / 2).map(|node| node.1)
+        let nodes: Vec<Node> = nodes.into_iter().flatten().collect();
+        nodes.get(nodes.len() / 2).map(|node| node.point)
     }
 }
 
@@ -204,21 +211,9 @@ fn join_into_rings(mut lines: Vec<Vec<Point>>) -> Option<Vec<Vec<Point>>> {
 }
 
 /// Puts the nodes of a closed, complete way into `ring`, or returns false.
-pub fn fill_ring(
-    mut nodes: impl Iterator<Item = i64>,
-    cursor: &mut Cursor,
-    ring: &mut Vec<Point>,
-) -> bool {
+pub fn fill_ring(line: &[Option<Node>], ring: &mut Vec<Point>) -> bool {
     ring.clear();
-    let mut first = None;
-    let mut locate = |id| match first {
-        Some((first, point)) if first == id => Some(point),
-        _ => cursor
-            .find(id)
-            .map(|node| node.1)
-            .inspect(|&point| _ = first.get_or_insert((id, point))),
-    };
-    nodes.all(|id| locate(id).map(|point| ring.push(point)).is_some())
-        && ring.len() >= 4
-        && ring.first() == ring.last()
+    ring.reserve(line.len());
+    ring.extend(line.iter().map_while(|node| Some((*node)?.point)));
+    ring.len() == line.len() && ring.len() >= 4 && ring.first() == ring.last()
 }

@@ -77,8 +77,9 @@ impl Grounds {
     }
 
     fn find_entrances(&mut self, gates: &[(i64, Gate)], shapes: &Shapes, roads: &Roads) {
-        let (mut cursor, mut openings) = (shapes.nodes.cursor(), vec![Vec::new(); self.list.len()]);
-        for (point, gate) in gates.iter().filter_map(|&(id, gate)| Some((cursor.find(id)?.1, gate)))
+        let mut openings = vec![Vec::new(); self.list.len()];
+        for (point, gate) in
+            gates.iter().filter_map(|&(id, gate)| Some((shapes.nodes.find(id)?.point, gate)))
         {
             for ground in self.index.overlapping(Rect::around([&point])) {
                 if is_on_fence(&self.list[ground].area, point) {

@@ -56,8 +56,7 @@ impl Surroundings {
         homes: &[Home],
     ) -> Self {
         let frame = shapes.nodes.frame;
-        let mut cursor = shapes.nodes.cursor();
-        let mut node = |id| Some(frame.position(cursor.find(id)?.1));
+        let node = |id| Some(frame.position(shapes.nodes.find(id)?.point));
         let mut scenery = Scenery::default();
         scenery.localities = (sights.localities.into_iter())
             .filter_map(|(id, kind, name)| Some(Locality::new(kind, name, node(id)?)))

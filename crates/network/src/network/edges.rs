@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use catchment_model::sort_in_parallel;
 use catchment_units::z_order;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
@@ -141,7 +142,7 @@ impl Edges {
                 list.iter().zip(0u32..).map(|(edge, place)| (key(edge), edge.batch, place)),
             );
         }
-        order.par_sort_unstable();
+        sort_in_parallel(&mut order, |&place| place);
         let list = order
             .par_iter()
             .map(|&(_, batch, place)| lists[batch as usize][place as usize].clone());

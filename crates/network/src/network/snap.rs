@@ -1,8 +1,10 @@
 //! Finds where a point joins the roads.
 
 use std::fmt;
+use std::hint::select_unpredictable;
 
 use catchment_units::Meters;
+use rayon::prelude::*;
 
 use super::edges::{Edge, Edges};
 use super::obstacles::{Firmness, Obstacles};
@@ -81,29 +83,56 @@ fn run_points(edges: &Edges, (edge, start): (u32, u32)) -> &[Point] {
     &points[start as usize..points.len().min(start as usize + RUN + 1)]
 }
 
-/// The nearest point of a run that `accept` allows, if its squared distance is below `reach`, and
-/// that squared distance.
-#[inline]
-fn nearest_in_run(
-    edges: &Edges,
+/// A point on one segment of a run.
+#[derive(Clone, Copy)]
+struct Foot {
     run: (u32, u32),
-    plane: &Plane,
-    mut reach: f64,
-    accept: impl Fn(Point) -> bool,
-) -> Option<(Hit, f64)> {
-    let (points, mut best) = (run_points(edges, run), None);
-    for (segment, pair) in points.windows(2).enumerate() {
-        let (squared, t) = plane.to_segment(pair[0], pair[1]);
-        if squared < reach && accept(pair[0].toward(pair[1], t)) {
-            reach = squared;
-            best = Some((segment, t));
+    segment: usize,
+    /// How far along the segment it is, from 0 to 1.
+    part: f64,
+    /// Its squared distance from the position.
+    squared: f64,
+}
+
+impl Foot {
+    /// The nearest point of `run` that `accept` allows, if its squared distance is below `reach`.
+    #[inline]
+    fn nearest(
+        edges: &Edges,
+        run: (u32, u32),
+        plane: &Plane,
+        reach: f64,
+        accept: impl Fn(Point) -> bool,
+    ) -> Option<Self> {
+        let mut best = Self { run, segment: 0, part: 0.0, squared: reach };
+        for (segment, pair) in run_points(edges, run).windows(2).enumerate() {
+            let (squared, part) = plane.to_segment(pair[0], pair[1]);
+            let is_better = squared < best.squared && accept(pair[0].toward(pair[1], part));
+            // Without a branch, the divisions of one segment overlap with those of the next.
+            best.segment = select_unpredictable(is_better, segment, best.segment);
+            best.part = f64::from_bits(select_unpredictable(
+                is_better,
+                part.to_bits(),
+                best.part.to_bits(),
+            ));
+            best.squared = f64::from_bits(select_unpredictable(
+                is_better,
+                squared.to_bits(),
+                best.squared.to_bits(),
+            ));
         }
+        (best.squared < reach).then_some(best)
     }
-    let (segment, t) = best?;
-    let along = &edges.line(&edges.list[run.0 as usize]).along[run.1 as usize + segment..];
-    let along = (f64::from(along[0]) * (1.0 - t) + f64::from(along[1]) * t) as f32;
-    let spot = Spot { leg: reach.sqrt(), ..Spot::on(run.0, along) };
-    Some((Hit { spot, point: points[segment].toward(points[segment + 1], t) }, reach))
+
+    #[inline]
+    fn hit(self, edges: &Edges) -> Hit {
+        let (line, first) =
+            (edges.line(&edges.list[self.run.0 as usize]), self.run.1 as usize + self.segment);
+        let (along, points) = (&line.along[first..], &line.points[first..]);
+        let along = f64::from(along[0]) * (1.0 - self.part) + f64::from(along[1]) * self.part;
+        let spot = Spot { leg: self.squared.sqrt(), ..Spot::on(self.run.0, along as f32) };
+        Hit { spot, point: points[0].toward(points[1], self.part) }
+    }
 }
 
 impl Snapper {
@@ -118,7 +147,9 @@ impl Snapper {
                     .map(|start| (index, start)),
             );
         }
-        let index = BoxIndex::new(runs.iter().map(|&run| Rect::around(run_points(edges, run))));
+        let boxes =
+            runs.par_iter().with_min_len(4096).map(|&run| Rect::around(run_points(edges, run)));
+        let index = BoxIndex::new(boxes.collect::<Vec<_>>());
         Self { runs, index }
     }
 
@@ -133,20 +164,21 @@ impl Snapper {
         accept: impl Fn(Point) -> bool,
     ) -> Option<Hit> {
         let plane = Plane::at(point);
-        let mut best: Option<(Hit, f64)> = None;
-        let rank =
-            |Hit { spot, .. }: Hit| (edges.list[spot.edge as usize].way, spot.edge, spot.along);
+        let mut best: Option<Foot> = None;
+        let rank = |foot: Foot| {
+            let Spot { edge, along, .. } = foot.hit(edges).spot;
+            (edges.list[edge as usize].way, edge, along)
+        };
         self.index.search(&plane, reach * reach, |run, reach| {
             if usable(&edges.list[self.runs[run].0 as usize])
-                && let Some((hit, squared)) =
-                    nearest_in_run(edges, self.runs[run], &plane, *reach, &accept)
-                && best.is_none_or(|(other, least)| squared < least || rank(hit) < rank(other))
+                && let Some(foot) = Foot::nearest(edges, self.runs[run], &plane, *reach, &accept)
+                && best.is_none_or(|other| foot.squared < other.squared || rank(foot) < rank(other))
             {
-                best = Some((hit, squared));
-                *reach = squared.next_up();
+                best = Some(foot);
+                *reach = foot.squared.next_up();
             }
         });
-        best.map(|(hit, _)| hit)
+        best.map(|foot| foot.hit(edges))
     }
 
     /// For each few segments of the open edges in `bounds`, the point nearest to `point` that
@@ -160,8 +192,8 @@ impl Snapper {
     ) -> Vec<Hit> {
         let runs = self.index.overlapping(bounds).map(|run| self.runs[run]);
         runs.filter(|run| edges.list[run.0 as usize].is_open())
-            .filter_map(|run| nearest_in_run(edges, run, &Plane::at(point), f64::INFINITY, &accept))
-            .map(|(hit, _)| hit)
+            .filter_map(|run| Foot::nearest(edges, run, &Plane::at(point), f64::INFINITY, &accept))
+            .map(|foot| foot.hit(edges))
             .collect()
     }
 

@@ -1,6 +1,6 @@
 //! Streets to draw, and sites that tell which zone the land around them belongs to.
 
-use catchment_units::{LonLat, Meters};
+use catchment_units::{LonLat, Meters, floored};
 use rayon::prelude::*;
 
 use super::edges::Edge;
@@ -40,11 +40,10 @@ impl Connections {
     pub(super) fn street_pieces(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Spot)> {
         self.edges(|edge| edge.setting != Setting::Ferry && edge.role != Role::Crossing)
             .flat_map_iter(move |(index, edge, line)| {
-                let pieces = (edge.length / STREET_PIECE).ceil();
+                let pieces = -floored(f64::from(-edge.length / STREET_PIECE)) as f32;
                 (0..pieces as usize).map(move |piece| {
                     let at = |share: f32| edge.length * ((piece as f32 + share) / pieces);
-                    let points = line.between(at(0.0), at(1.0)).into_iter();
-                    let points = points.map(|point| self.network.frame.position(point)).collect();
+                    let points = line.positions_between(at(0.0), at(1.0), self.network.frame);
                     (points, Spot::on(index, at(0.5)))
                 })
             })
