@@ -77,35 +77,55 @@ impl Stream {
     }
 }
 
+/// The eight digits of a number under 10^8, one in each byte, the first in the lowest. Each step
+/// divides all the parts of the word at once.
+#[inline]
+fn digits(number: u64) -> u64 {
+    let fours = (number / 10_000) | ((number % 10_000) << 32);
+    let high = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = high | ((fours - 100 * high) << 16);
+    let high = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    high | ((twos - 10 * high) << 8)
+}
+
+/// Appends the first `count` of `digits`. All are copied, since copying a few would take a call.
+#[inline]
+fn push_digits(to: &mut Vec<u8>, digits: u64, count: usize) {
+    let end = to.len() + count;
+    to.extend_from_slice(&(digits | u64::from_le_bytes([b'0'; 8])).to_le_bytes());
+    to.truncate(end);
+}
+
+/// Appends all of `scaled` up to its point, and returns its `DECIMALS`, which are one to eight.
+#[inline]
+fn push_whole<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) -> u64 {
+    let (size, one) = (scaled.unsigned_abs(), 10u64.pow(DECIMALS as u32));
+    if scaled < 0 {
+        to.push(b'-');
+    }
+    match size / one {
+        whole @ ..100_000_000 => {
+            let zeros = (digits(whole).trailing_zeros() as usize / 8).min(7);
+            push_digits(to, digits(whole) >> (8 * zeros), 8 - zeros);
+        }
+        whole => to.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes()),
+    }
+    to.push(b'.');
+    digits(size % one) >> (8 * (8 - DECIMALS))
+}
+
 /// Appends `scaled` divided by ten to the power of `DECIMALS`, with all its decimals.
 #[inline]
 pub fn push_decimal<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) {
-    const LONGEST: usize = 24;
-    let one = 10u64.pow(DECIMALS as u32);
-    let (mut whole, mut fraction) =
-        (scaled.unsigned_abs() / one, (scaled.unsigned_abs() % one) as u32);
-    let (start, sign) = (to.len(), usize::from(scaled < 0));
-    let point = sign + whole.max(1).ilog10() as usize + 1;
-    // Digits are written in place, since copying a few bytes would take a call.
-    to.extend_from_slice(&[b'-'; LONGEST]);
-    let text = &mut to[start..];
-    for digit in text[sign..point].iter_mut().rev() {
-        (*digit, whole) = (b'0' + (whole % 10) as u8, whole / 10);
-    }
-    text[point] = b'.';
-    for digit in text[point + 1..][..DECIMALS].iter_mut().rev() {
-        (*digit, fraction) = (b'0' + (fraction % 10) as u8, fraction / 10);
-    }
-    to.truncate(start + point + 1 + DECIMALS);
+    let decimals = push_whole::<DECIMALS>(to, scaled);
+    push_digits(to, decimals, DECIMALS);
 }
 
 /// Appends `scaled` as [`push_decimal`] does, with no zeros at the end but one after the point.
 #[inline]
 pub fn push_trimmed<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) {
-    push_decimal::<DECIMALS>(to, scaled);
-    while let [.., b'0'..=b'9', b'0'] = to[..] {
-        to.pop();
-    }
+    let decimals = push_whole::<DECIMALS>(to, scaled);
+    push_digits(to, decimals, 8 - (decimals | 1).leading_zeros() as usize / 8);
 }
 
 /// Appends degrees rounded to `DECIMALS`, as [`push_trimmed`] does.
@@ -128,4 +148,26 @@ pub const fn controls_and(bytes: &[u8]) -> [bool; 256] {
         place += 1;
     }
     special
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_agree_with_the_library() {
+        let sizes = (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10i64.pow(power) + step));
+        let spread = (0..20_000).map(|step: i64| step.pow(3) * 7);
+        for scaled in sizes.chain(spread).flat_map(|it| [it, -it]).chain([i64::MIN, i64::MAX]) {
+            let (sign, size) = (if scaled < 0 { "-" } else { "" }, scaled.unsigned_abs());
+            let (mut all, mut trimmed) = (Vec::new(), Vec::new());
+            push_decimal::<3>(&mut all, scaled);
+            assert_eq!(all, format!("{sign}{}.{:03}", size / 1000, size % 1000).as_bytes());
+            push_trimmed::<7>(&mut trimmed, scaled);
+            let decimals = format!("{:07}", size % 10_000_000);
+            let expected =
+                format!("{sign}{}.{:0<1}", size / 10_000_000, decimals.trim_end_matches('0'));
+            assert_eq!(trimmed, expected.as_bytes());
+        }
+    }
 }
