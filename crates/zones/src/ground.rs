@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use catchment_model::sort_in_parallel;
 use rayon::prelude::*;
 
 use catchment_units::z_order;
@@ -76,7 +77,7 @@ impl Ground {
         vertices.shrink_to_fit();
         let line_edges = steps.into_iter().map(|step| net.edge_between(step)).collect();
         drop(sides);
-        fences.par_sort_unstable();
+        sort_in_parallel(&mut fences, |&fence| fence);
         let (cover, wet) = cover(&net, &fences, outlines);
         Self { net, cover, wet, line_edges, vertices }
     }
@@ -107,7 +108,7 @@ fn sides_of(Outlines { areas, waters, islets, lines }: &Outlines) -> Vec<Side> {
 fn merge(points: Vec<Point>) -> (Vec<Point>, Vec<u32>) {
     let key = |(place, &point): (usize, &Point)| (z_order(point), place as u32);
     let mut order: Vec<(u64, u32)> = points.par_iter().enumerate().map(key).collect();
-    order.par_sort_unstable_by_key(|entry| entry.0);
+    sort_in_parallel(&mut order, |entry| entry.0);
     let (mut distinct, mut places) = (Vec::with_capacity(points.len() + 4), vec![0; points.len()]);
     for same in order.chunk_by(|a, b| a.0 == b.0) {
         same.iter().for_each(|entry| places[entry.1 as usize] = distinct.len() as u32);

@@ -45,14 +45,21 @@ impl Triangulation {
 }
 
 /// `borders` meet only at their ends, and close around each zone. `facing` zones almost meet.
-pub fn assemble(mut borders: Vec<Border>, facing: Vec<(u32, u32)>) -> Zones {
-    borders.retain(|border| border.left != NONE);
-    borders.par_sort_unstable();
+pub fn assemble(borders: Vec<Border>, facing: Vec<(u32, u32)>) -> Zones {
+    let mut by_zone: Vec<Vec<Border>> = Vec::new();
+    for border in borders.into_iter().filter(|border| border.left != NONE) {
+        by_zone.resize_with(by_zone.len().max(border.left as usize + 1), Vec::new);
+        by_zone[border.left as usize].push(border);
+    }
     let center = |label: u32| CenterId::new(label as usize);
-    let zones = (borders.par_chunk_by(|a, b| a.left == b.left))
-        .map(|own| Zone::new(center(own[0].left), polygons(rings(own))))
-        .collect();
-    let neighbours = distinct_pairs(borders.iter().map(|border| (border.left, border.right)));
+    let zone = |own: &mut Vec<Border>| {
+        own.sort_unstable_by_key(|border| (border.from, border.to));
+        Some(Zone::new(center(own.first()?.left), polygons(rings(own))))
+    };
+    let zones = by_zone.par_iter_mut().filter_map(zone).collect();
+    let mut pairs: Vec<_> = by_zone.iter().flatten().map(|it| (it.left, it.right)).collect();
+    pairs.dedup();
+    let neighbours = distinct_pairs(pairs.into_iter());
     let [neighbours, facing] = [neighbours, facing]
         .map(|pairs| pairs.into_iter().map(|(a, b)| (center(a), center(b))).collect());
     Zones::new(zones, neighbours, facing)

@@ -1,11 +1,12 @@
 //! Whether anyone lives near a position.
 
 use catchment_units::{LonLat, Meters, floored};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 /// The squares of a grid that hold a position.
 pub(super) struct Occupied {
-    squares: FxHashSet<(i32, i32)>,
+    /// By a row and a stretch of it: a bit for each square that holds a position or is beside one.
+    squares: FxHashMap<(i32, i32), u64>,
     side: f64,
     first_row: i32,
     /// How much narrower than at the equator a degree is, in each row that may hold anything.
@@ -21,13 +22,21 @@ impl Occupied {
         let narrowings =
             (first_row..=last_row).map(|row| (f64::from(row) * side).to_radians().cos());
         let mut occupied = Self {
-            squares: FxHashSet::default(),
+            squares: FxHashMap::default(),
             side,
             first_row,
             narrowings: narrowings.collect(),
         };
         for position in positions {
-            occupied.square(position, 0).map(|square| occupied.squares.insert(square));
+            let Some((column, row)) = occupied.square(position, 0) else { continue };
+            let bits = 0b111u128 << ((column - 1) & 63);
+            for (stretch, bits) in
+                [((column - 1) >> 6, bits as u64), ((column + 1) >> 6, (bits >> 64) as u64)]
+            {
+                if bits != 0 {
+                    *occupied.squares.entry((stretch, row)).or_default() |= bits;
+                }
+            }
         }
         occupied
     }
@@ -42,7 +51,7 @@ impl Occupied {
     /// Whether the square of `position`, or one beside it, holds anything.
     pub fn near(&self, position: LonLat) -> bool {
         [0, -1, 1].into_iter().filter_map(|up| self.square(position, up)).any(|(column, row)| {
-            [0, -1, 1].into_iter().any(|across| self.squares.contains(&(column + across, row)))
+            self.squares.get(&(column >> 6, row)).is_some_and(|bits| bits >> (column & 63) & 1 == 1)
         })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use catchment_model::{
     Regions, Scenery, Share, StreetId, StreetList, Streets, Texts, Zones, leading_number,
+    sort_in_parallel,
 };
 use catchment_network::{Connections, Spot};
 use catchment_units::{Amount, CenterId, DemandId, LonLat};
@@ -134,7 +135,7 @@ impl StreetStock {
                     Amount::ZERO,
                 ))
             }));
-            empty.par_sort_unstable_by_key(|it| it.street);
+            sort_in_parallel(&mut empty, |it| it.street);
             (streets, empty)
         };
         let place_homes = || {
@@ -149,7 +150,7 @@ impl StreetStock {
                 )
             };
             let mut households: Vec<Household> = shares.par_iter().map(of_share).collect();
-            households.par_sort_unstable_by_key(|it| it.street);
+            sort_in_parallel(&mut households, |it| it.street);
             households
         };
         let ((streets, empty), households) = rayon::join(place_streets, place_homes);
