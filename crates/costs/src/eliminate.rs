@@ -39,9 +39,13 @@ impl Elimination {
             exits: Lists::default(),
             done: vec![false; nodes],
         };
-        for (from, to, cost) in arcs.into_iter().filter(|arc| arc.0 != arc.1) {
-            graph.join(from, Neighbour { node: to, there: cost, back: NO_WAY });
-            graph.join(to, Neighbour { node: from, there: NO_WAY, back: cost });
+        let mut arcs = arcs.into_iter().filter(|arc| arc.0 != arc.1).peekable();
+        while let Some((from, to, there)) = arcs.next() {
+            // Most arcs are followed by their opposite.
+            let back =
+                arcs.next_if(|next| (next.0, next.1) == (to, from)).map_or(NO_WAY, |next| next.2);
+            graph.join(from, Neighbour { node: to, there, back });
+            graph.join(to, Neighbour { node: from, there: back, back: there });
         }
         keep.for_each(|node| graph.done[node as usize] = true);
 

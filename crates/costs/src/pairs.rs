@@ -9,12 +9,14 @@ use crate::{Link, Trips};
 
 pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
     let mut origins = vec![Vec::new(); trips.center_count()];
-    pairs.iter().for_each(|&(point, center)| origins[center.index()].push(point));
+    pairs
+        .iter()
+        .for_each(|&(point, center)| origins[center.index()].push(trips.origins[point.index()]));
     // Scratch space is as large as the graph, so each job makes its own only once.
     let job = origins.len().div_ceil(4 * rayon::current_num_threads()).max(1);
     let by_center = origins.par_iter().enumerate().with_min_len(job).map_init(
         || Scratch::new(trips),
-        |scratch, (center, points)| scratch.costs(center, points),
+        |scratch, (center, origins)| scratch.costs(center, origins),
     );
     let mut by_center: Vec<_> = by_center.map(Vec::into_iter).collect();
     let next_cost = |&(_, center): &(DemandId, CenterId)| {
@@ -42,15 +44,20 @@ impl<'a> Scratch<'a> {
         }
     }
 
-    fn costs(&mut self, center: usize, points: &[DemandId]) -> Vec<u32> {
-        let (trips, roads) = (self.trips, &self.trips.roads);
-        let mut due: Vec<Link> = points.iter().flat_map(|&point| trips.departures(point)).collect();
-        let mut nodes = Vec::new();
-        while let Some(link) = due.pop() {
+    fn costs(&mut self, center: usize, origins: &[[Link; 2]]) -> Vec<u32> {
+        let roads = &self.trips.roads;
+        let departures =
+            |origin: &[Link; 2]| (*origin).into_iter().filter(|link| link.cost < NO_WAY);
+        let (mut nodes, mut done) = (Vec::new(), 0);
+        let mut list = |nodes: &mut Vec<usize>, link: Link| {
             if !std::mem::replace(&mut self.listed[link.index()], true) {
                 nodes.push(link.index());
-                due.extend(roads.exits.get(link.index()));
             }
+        };
+        origins.iter().flat_map(departures).for_each(|link| list(&mut nodes, link));
+        while let Some(&node) = nodes.get(done) {
+            done += 1;
+            roads.exits.get(node).iter().for_each(|&link| list(&mut nodes, link));
         }
         nodes.sort_unstable();
         nodes.iter().for_each(|&node| self.listed[node] = false);
@@ -65,11 +72,18 @@ impl<'a> Scratch<'a> {
                     in_core.unwrap_or_else(|| self.least(roads.exits.get(node).iter().copied()));
             }
             let costs: Vec<u32> =
-                points.iter().map(|&point| self.least(trips.departures(point))).collect();
-            if costs.iter().all(|&cost| cost <= self.search.radius()) {
-                return costs;
+                origins.iter().map(|origin| self.least(departures(origin))).collect();
+            match costs.iter().copied().max() {
+                Some(NO_WAY) if self.search.radius() < NO_WAY => stride *= 2,
+                // No cost is too low, so none can change beyond the highest.
+                Some(highest) if highest > self.search.radius() => {
+                    while self.search.radius() < highest {
+                        self.search.advance(1);
+                    }
+                    stride = 0;
+                }
+                _ => return costs,
             }
-            stride *= 2;
         }
     }
 

@@ -142,9 +142,9 @@ fn search<const WIDTH: usize>(
             let general = general.get_or_init(|| Labelled::new(roads, question, &needed));
             return general.offer(trips.departures(points[list]), picker);
         }
-        for (key, cost) in keys.into_iter().zip(costs).take(found) {
+        for (key, cost) in keys.into_iter().zip(costs).take(found.min(question.width)) {
             let center = CenterId::new((key & CENTER) as usize);
-            picker.offer(Offer::new(center, Cost::from_milli(cost as i64)));
+            picker.keep(Offer::new(center, Cost::from_milli(cost as i64)));
         }
     })
 }
