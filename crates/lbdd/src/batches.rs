@@ -1,5 +1,7 @@
 //! Many short lists, kept in the batches in which threads made them.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 /// Small enough to share a few thousand lists among threads.
@@ -25,19 +27,20 @@ impl<T> Batch<T> {
     }
 }
 
+/// Clones share their lists.
 #[derive(Clone, Debug)]
 pub(crate) struct Batches<T> {
-    batches: Vec<Batch<T>>,
+    batches: Arc<Vec<Batch<T>>>,
     len: usize,
 }
 
 impl<T> Default for Batches<T> {
     fn default() -> Self {
-        Self { batches: Vec::new(), len: 0 }
+        Self { batches: Arc::default(), len: 0 }
     }
 }
 
-impl<T: Send + Sync> Batches<T> {
+impl<T: Clone + Send + Sync> Batches<T> {
     /// `fill(scratch, i, items)` appends the items of list `i`.
     pub fn build<Scratch>(
         len: usize,
@@ -53,7 +56,7 @@ impl<T: Send + Sync> Batches<T> {
             batch
         };
         let firsts = (0..len).into_par_iter().step_by(LISTS_PER_BATCH);
-        Self { batches: firsts.with_max_len(4).map(batch).collect(), len }
+        Self { batches: Arc::new(firsts.with_max_len(4).map(batch).collect()), len }
     }
 
     /// The lists with `change(list, item)` in place of each item.
@@ -69,12 +72,14 @@ impl<T: Send + Sync> Batches<T> {
             });
             Batch { starts: starts.clone(), items: changed.collect() }
         };
-        Self { batches: self.batches.par_iter().enumerate().map(batch).collect(), len: self.len }
+        let batches = self.batches.par_iter().enumerate().map(batch).collect();
+        Self { batches: Arc::new(batches), len: self.len }
     }
 
     pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
-        self.batches.resize_with(self.len / LISTS_PER_BATCH + 1, Batch::new);
-        let batch = &mut self.batches[self.len / LISTS_PER_BATCH];
+        let batches = Arc::make_mut(&mut self.batches);
+        batches.resize_with(self.len / LISTS_PER_BATCH + 1, Batch::new);
+        let batch = &mut batches[self.len / LISTS_PER_BATCH];
         batch.items.extend(items);
         batch.end_list();
         self.len += 1;

@@ -188,6 +188,13 @@ impl<'a> Picker<'a> {
         self.kept.clear();
     }
 
+    /// Keeps an offer that is known to answer the question, and to be no cheaper than the last.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn keep(&mut self, offer: Offer) {
+        self.kept.push((Cost::ZERO, offer));
+    }
+
     /// Considers a center. Offer each at most once.
     #[inline(always)]
     pub fn offer(&mut self, offer: Offer) {

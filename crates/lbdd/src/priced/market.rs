@@ -109,12 +109,13 @@ impl<'a> Market<'a> {
         shares
     }
 
-    /// Whether many points tie between three or more centers.
-    pub fn is_full_of_ties(&self) -> bool {
+    /// About what share of the points have at least `count` cheapest candidates.
+    pub fn share_tied(&self, count: usize) -> f64 {
         let probes = (0..self.sample.len()).step_by(1 + self.sample.len() / PROBES);
-        let tied =
-            probes.clone().filter(|&point| self.candidates.cheapest(point, &self.prices).1 >= 3);
-        7 * tied.count() > probes.len()
+        let tied = probes
+            .clone()
+            .filter(|&point| self.candidates.cheapest(point, &self.prices).1 >= count);
+        tied.count() as f64 / probes.len() as f64
     }
 
     pub fn grain(&self) -> i64 {

@@ -12,18 +12,22 @@
 //! **Why it is fast.** Starting prices come from a quarter of the points, recursively, so little
 //! imbalance is left to repair.
 
+mod at_rest;
 mod candidates;
 mod few_points;
 mod market;
+mod queue;
 mod sample;
 mod search;
 mod seats;
+mod start;
 mod transfers;
 
 use catchment_units::{Cancelled, Watch};
 use few_points::{FewPoints, Solved};
 use market::{Market, Supply};
 use sample::Sample;
+use start::Start;
 
 use crate::curve::Curve;
 use crate::problem::meet_min_loads;
@@ -34,13 +38,6 @@ use crate::{
     Shortlists,
 };
 
-const CANDIDATES: usize = 4;
-/// Where a smaller sample has hardly needed more.
-const CANDIDATES_AT_REST: usize = 3;
-/// Where long chains of full centers pass people on.
-const CANDIDATES_IN_CHAINS: usize = 7;
-/// With no prices to go by, a point may end up far down its list.
-const FIRST_CANDIDATES: usize = 8;
 /// Up to this many offers per point, it is quickest to make them all candidates.
 const MOST_OFFERS_AT_ONCE: usize = 10;
 
@@ -106,19 +103,26 @@ fn with_least_prices(
     let centers = problem.centers();
     let curves = twins.curves(centers);
     let sample = Sample::of(problem.amounts());
-    let opened = match prices {
+    let (supply, first_half) = (Supply::Asked(twins), watch.part(0.0, 0.5));
+    let start = match prices {
         Some(prices) => {
             let in_range = |price: &Cost| *price.clamp(&Cost::ZERO, &Cost::MAX);
-            let prices: Vec<Cost> = prices.iter().map(in_range).collect();
-            open(&sample, &curves, Supply::Asked(twins), &Question::new(&prices, CANDIDATES))
+            Start::at(prices.iter().map(in_range).collect())
         }
-        None => rough_market(&sample, &curves, Supply::Asked(twins), watch.part(0.0, 0.5))?,
+        None => Start::rough(&sample, &curves, supply, first_half)?,
     };
-    let mut market = optimum(opened, centers, watch.part(0.5, 1.0))?;
-    let is_short = market.loads().zip(&curves).any(|(load, curve)| load < curve.center.min_load);
-    let mut prices = if is_short { market.prices().to_vec() } else { market.least_prices() };
-    let mut shares = market.shares();
-    drop(market);
+    let at_rest = || at_rest::settle(&sample, &curves, twins, &start.prices);
+    let (mut shares, mut prices) = match start.is_mostly_tied.then(at_rest).flatten() {
+        Some(solved) => solved,
+        None => {
+            let opened = start.open(&sample, &curves, supply);
+            let mut market = optimum(opened, centers, watch.part(0.5, 1.0))?;
+            let is_short =
+                market.loads().zip(&curves).any(|(load, curve)| load < curve.center.min_load);
+            let prices = if is_short { market.prices().to_vec() } else { market.least_prices() };
+            (market.shares(), prices)
+        }
+    };
     twins.share_out(centers, &mut shares, &mut prices);
     Ok((shares, prices))
 }
@@ -162,8 +166,8 @@ fn by_supply(
 ) -> Result<Solved, Cancelled> {
     let sample = Sample::of(amounts);
     let curves: Vec<Curve> = centers.iter().map(Curve::new).collect();
-    let opened = rough_market(&sample, &curves, supply, watch.part(0.0, 0.5))?;
-    let market = optimum(opened, centers, watch.part(0.5, 1.0))?;
+    let start = Start::rough(&sample, &curves, supply, watch.part(0.0, 0.5))?;
+    let market = optimum(start.open(&sample, &curves, supply), centers, watch.part(0.5, 1.0))?;
     Ok((market.shares(), market.prices().to_vec()))
 }
 
@@ -192,62 +196,4 @@ fn optimum<'a>(
     }
     market.clear(0, watch)?;
     Ok(market)
-}
-
-/// A market for `sample`, seated by the prices of `question` but not yet balanced.
-fn open<'a>(
-    sample: &'a Sample,
-    curves: &[Curve],
-    supply: Supply<'a>,
-    question: &Question,
-) -> Market<'a> {
-    let mut curves = [curves, &[Curve::overflow()]].concat();
-    curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
-    Market::open(sample, curves, question, supply)
-}
-
-fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
-    sample.len() <= (8 * curves.len()).max(32)
-}
-
-/// A market for `sample`, opened at the prices of a smaller one.
-fn rough_market<'a>(
-    sample: &'a Sample,
-    curves: &[Curve],
-    supply: Supply<'a>,
-    watch: Watch,
-) -> Result<Market<'a>, Cancelled> {
-    if is_smallest(sample, curves) {
-        let question = Question::new(&vec![Cost::ZERO; curves.len()], FIRST_CANDIDATES);
-        let mut market = open(sample, curves, supply, &question);
-        market.stride = search::FAR;
-        return Ok(market);
-    }
-    let quarter = sample.quarter();
-    let mut rough = rough_market(&quarter, curves, supply, watch.part(0.0, 0.5))?;
-    let (opening, mut width) = (rough.prices().to_vec(), CANDIDATES);
-    match supply {
-        Supply::Asked(_) => {
-            let is_first = is_smallest(&quarter, curves);
-            let tolerated = quarter.len() / if is_first { 4 } else { 100 };
-            let widened = rough.clear(tolerated, watch.part(0.5, 1.0))?;
-            let moved = rough.prices().iter().zip(opening).filter(|it| *it.0 != it.1).count();
-            if widened == 0 && moved <= curves.len() / 4 {
-                width = CANDIDATES_AT_REST;
-            } else if rough.is_full_of_ties() || !is_first && widened > quarter.len() / 32 {
-                width = CANDIDATES_IN_CHAINS;
-            } else if widened <= quarter.len() / 1000 {
-                width = CANDIDATES_AT_REST;
-            }
-        }
-        // The sample need not fit the centers, and prices that say so would be a poor start.
-        Supply::Complete(_) => {
-            let stride = Cost::from_milli(rough.stride.milli().saturating_mul(16));
-            rough.stride = stride.min(Cost::MAX_TRIP);
-            rough.balance();
-        }
-    }
-    let question = Question::new(rough.prices(), width);
-    drop(rough);
-    Ok(open(sample, curves, supply, &question))
 }

@@ -1,35 +1,13 @@
 //! Γmin over the candidates: for each pair of centers that occurs, the cheapest point to transfer.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::candidates::Candidates;
+use super::queue::{Entry, Queue};
 use super::seats::Seats;
 use crate::curve::Way;
 use crate::{Amount, CenterId, Cost, Offer};
-
-/// A transfer cost above a point's index, so that entries sort by cost.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(i64);
-
-impl Entry {
-    const POINT_BITS: u32 = 30;
-
-    fn new(cost: Cost, point: usize) -> Self {
-        Self(cost.milli() << Self::POINT_BITS | point as i64)
-    }
-
-    fn cost(self) -> Cost {
-        Cost::from_milli(self.0 >> Self::POINT_BITS)
-    }
-
-    fn point(self) -> usize {
-        (self.0 & ((1 << Self::POINT_BITS) - 1)) as usize
-    }
-}
 
 /// An edge as one of its ends sees it.
 #[derive(Clone, Copy)]
@@ -45,15 +23,13 @@ impl Edge {
     pub const NONE: Cost = Cost::from_milli(1 << 61);
 }
 
-/// Entries of points that have left are dropped when they reach the top.
-type Heap = BinaryHeap<Reverse<Entry>>;
-
 struct Pair {
     from: usize,
     to: usize,
     /// The places of its edge in the lists of `from` and `to`.
     places: (usize, usize),
-    heap: Heap,
+    /// Entries of points that have left are dropped when they come first.
+    queue: Queue,
 }
 
 pub(super) struct Transfers {
@@ -69,10 +45,10 @@ impl Transfers {
     pub fn new(centers: usize, candidates: &Candidates, seats: &Seats) -> Self {
         let mut seated = vec![Vec::new(); centers];
         seats.first.iter().zip(0u32..).for_each(|(seat, point)| seated[seat.center()].push(point));
-        let heaps: Vec<_> = (seated.par_iter().with_min_len(1 + centers / 8))
+        let queues: Vec<_> = (seated.par_iter().with_min_len(1 + centers / 8))
             .map_init(
                 || vec![Vec::new(); centers],
-                |lists, points| heaps_of(points, candidates, seats, lists),
+                |lists, points| queues_of(points, candidates, seats, lists),
             )
             .collect();
 
@@ -83,10 +59,10 @@ impl Transfers {
             outgoing: edges.clone(),
             incoming: edges,
         };
-        for (from, heaps) in CenterId::all(centers).zip(heaps) {
-            for (to, heap) in heaps {
+        for (from, queues) in CenterId::all(centers).zip(queues) {
+            for (to, queue) in queues {
                 let pair = all.pair(from, to);
-                all.pairs[pair].heap = heap;
+                all.pairs[pair].queue = queue;
                 all.publish(pair);
             }
         }
@@ -106,16 +82,16 @@ impl Transfers {
 
     /// The cheapest point to transfer along `pair`, and the cost.
     pub fn cheapest(&self, pair: usize) -> Option<(usize, Cost)> {
-        self.pairs[pair].heap.peek().map(|entry| (entry.0.point(), entry.0.cost()))
+        self.pairs[pair].queue.first().map(|entry| (entry.point(), entry.cost()))
     }
 
     /// Records that `point`, which sits at `from`, could go to `to`.
     pub fn enter(&mut self, point: usize, from: Offer, to: Offer) {
         let pair = self.pair(from.center(), to.center());
-        let (heap, entry) =
-            (&mut self.pairs[pair].heap, Reverse(Entry::new(to.cost() - from.cost(), point)));
-        heap.push(entry);
-        if heap.peek() == Some(&entry) {
+        let (queue, entry) =
+            (&mut self.pairs[pair].queue, Entry::new(to.cost() - from.cost(), point));
+        queue.push(entry);
+        if queue.first() == Some(entry) {
             self.publish(pair);
         }
     }
@@ -123,14 +99,9 @@ impl Transfers {
     /// Records that `point` has left `from`, where it had `to` as a candidate.
     pub fn leave(&mut self, point: usize, from: CenterId, to: CenterId, seats: &Seats) {
         let pair = self.pair(from, to);
-        let heap = &mut self.pairs[pair].heap;
-        if heap.peek().is_some_and(|top| top.0.point() == point) {
-            while heap
-                .peek()
-                .is_some_and(|top| seats.held(top.0.point(), from.index()) == Amount::ZERO)
-            {
-                heap.pop();
-            }
+        let queue = &mut self.pairs[pair].queue;
+        if queue.first().is_some_and(|first| first.point() == point) {
+            queue.skip_while(|first| seats.held(first.point(), from.index()) == Amount::ZERO);
             self.publish(pair);
         }
     }
@@ -150,7 +121,7 @@ impl Transfers {
         let places = (self.outgoing[from].len(), self.incoming[to].len());
         self.outgoing[from].push(Edge { cost: Edge::NONE, other: to as u32, pair });
         self.incoming[to].push(Edge { cost: Edge::NONE, other: from as u32, pair });
-        self.pairs.push(Pair { from, to, places, heap: BinaryHeap::new() });
+        self.pairs.push(Pair { from, to, places, queue: Queue::default() });
         self.index.insert(key, pair);
         pair as usize
     }
@@ -165,12 +136,12 @@ impl Transfers {
 
 /// The transfers of `points`, which sit at one center, to each other. `lists` is scratch space, with
 /// an empty list for each center.
-fn heaps_of(
+fn queues_of(
     points: &[u32],
     candidates: &Candidates,
     seats: &Seats,
-    lists: &mut [Vec<Reverse<Entry>>],
-) -> Vec<(CenterId, Heap)> {
+    lists: &mut [Vec<Entry>],
+) -> Vec<(CenterId, Queue)> {
     let mut targets = Vec::new();
     for point in points.iter().map(|&point| point as usize) {
         let from = seats.first[point].offer;
@@ -183,14 +154,14 @@ fn heaps_of(
                     targets.push(to.center());
                 }
                 // The seat itself is listed too, since a branch on it would be hard to predict.
-                list.push(Reverse(Entry::new(to.cost() - from.cost(), point)));
+                list.push(Entry::new(to.cost() - from.cost(), point));
             },
         );
     }
     let own = points.first().map(|&point| seats.first[point as usize].offer.center());
-    let heap = |to: CenterId| {
+    let queue = |to: CenterId| {
         let entries = lists[to.index()].drain(..);
-        (Some(to) != own).then(|| (to, entries.as_slice().to_vec().into()))
+        (Some(to) != own).then(|| (to, Queue::new(entries.as_slice())))
     };
-    targets.into_iter().filter_map(heap).collect()
+    targets.into_iter().filter_map(queue).collect()
 }

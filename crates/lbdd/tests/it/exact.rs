@@ -42,6 +42,25 @@ fn priced_agrees_with_min_cost_flow() {
     }
 }
 
+/// Where most points tie, the solver first tries the prices of a sample as they are.
+#[test]
+fn coarse_costs_give_the_optimum_and_the_least_prices() {
+    for (seed, mut random) in seeds(80) {
+        let (points, centers) = (random.usize(150..300), random.usize(4..9));
+        let most_capacity = random.i64(2..12) * points as i64 / centers as i64;
+        let dice =
+            Dice { most_cost: 1, forbidden: 0.05, ..Dice::whole(&mut random, 5, most_capacity) };
+        let case = dice.case(&mut random, points, centers);
+        let answer = solve(&case.problem(), &case.matrix());
+        assert_eq!(case.judge(&answer), min_cost_flow(&case), "seed {seed}");
+        let Ok(plan) = answer else { continue };
+        assert_few_splits(&plan);
+        let (free, watch) = (vec![Cost::ZERO; centers], catchment_units::Watch::NONE);
+        let searched = solve_from(Some(&free), &case.problem(), &case.matrix(), watch).unwrap();
+        assert_eq!(plan.prices(), searched.prices(), "seed {seed}");
+    }
+}
+
 #[test]
 fn any_starting_prices_lead_to_the_optimum() {
     for (seed, mut random) in seeds(900) {

@@ -1,0 +1,86 @@
+//! The prices at which a market opens, from a market of a quarter of its points.
+
+use catchment_units::{Cancelled, Watch};
+
+use super::market::{Market, Supply};
+use super::sample::Sample;
+use super::search::FAR;
+use crate::curve::Curve;
+use crate::{Cost, Question};
+
+const CANDIDATES: usize = 4;
+/// Where a smaller sample has hardly needed more.
+const CANDIDATES_AT_REST: usize = 3;
+/// Where long chains of full centers pass people on.
+const CANDIDATES_IN_CHAINS: usize = 7;
+/// With no prices to go by, a point may end up far down its list.
+const FIRST_CANDIDATES: usize = 8;
+
+pub(super) struct Start {
+    pub prices: Vec<Cost>,
+    /// How many candidates each point gets.
+    width: usize,
+    /// Whether the prices are no guide, and may move any distance at once.
+    is_blind: bool,
+    /// Whether most points of the smaller market had several cheapest centers.
+    pub is_mostly_tied: bool,
+}
+
+fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
+    sample.len() <= (8 * curves.len()).max(32)
+}
+
+impl Start {
+    pub fn at(prices: Vec<Cost>) -> Self {
+        Self { prices, width: CANDIDATES, is_blind: false, is_mostly_tied: false }
+    }
+
+    pub fn rough(
+        sample: &Sample,
+        curves: &[Curve],
+        supply: Supply,
+        watch: Watch,
+    ) -> Result<Self, Cancelled> {
+        if is_smallest(sample, curves) {
+            let free = Self::at(vec![Cost::ZERO; curves.len()]);
+            return Ok(Self { width: FIRST_CANDIDATES, is_blind: true, ..free });
+        }
+        let quarter = sample.quarter();
+        let last = Self::rough(&quarter, curves, supply, watch.part(0.0, 0.5))?;
+        let mut rough = last.open(&quarter, curves, supply);
+        // The sample need not fit the centers, and prices that say so would be a poor start.
+        if let Supply::Complete(_) = supply {
+            let stride = Cost::from_milli(rough.stride.milli().saturating_mul(16));
+            rough.stride = stride.min(Cost::MAX_TRIP);
+            rough.balance();
+            return Ok(Self::at(rough.prices().to_vec()));
+        }
+        let tolerated = quarter.len() / if last.is_blind { 4 } else { 100 };
+        let widened = rough.clear(tolerated, watch.part(0.5, 1.0))?;
+        let moved = rough.prices().iter().zip(last.prices).filter(|it| *it.0 != it.1).count();
+        let width = if widened == 0 && moved <= curves.len() / 4 {
+            CANDIDATES_AT_REST
+        } else if rough.share_tied(3) > 1.0 / 7.0 || !last.is_blind && widened > quarter.len() / 32
+        {
+            CANDIDATES_IN_CHAINS
+        } else if widened <= quarter.len() / 1000 {
+            CANDIDATES_AT_REST
+        } else {
+            CANDIDATES
+        };
+        let is_mostly_tied = rough.share_tied(2) > 0.6;
+        Ok(Self { width, is_mostly_tied, ..Self::at(rough.prices().to_vec()) })
+    }
+
+    /// A market for `sample`, seated by these prices but not yet balanced.
+    pub fn open<'a>(&self, sample: &'a Sample, curves: &[Curve], supply: Supply<'a>) -> Market<'a> {
+        let mut curves = [curves, &[Curve::overflow()]].concat();
+        curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
+        let mut market =
+            Market::open(sample, curves, &Question::new(&self.prices, self.width), supply);
+        if self.is_blind {
+            market.stride = FAR;
+        }
+        market
+    }
+}
