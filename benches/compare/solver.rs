@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use catchment_lbdd::{
-    Allotment, CenterId, Cost, CostMatrix, CostSource, DemandId, Penalty, Problem, break_ties,
-    check, solve,
+    Allotment, CenterId, Cost, CostMatrix, CostSource, DemandId, Penalty, Problem, Recall,
+    break_ties, check, solve,
 };
 use catchment_units::Vantage;
 
@@ -30,6 +30,7 @@ fn proven(town: &Town, problem: &Problem, costs: &dyn CostSource) -> Result<Allo
         let apart = center.map(|it| centers[it.index()].distance(town.positions[point.index()]));
         Cost::from_milli(apart.map_or(0, |apart| (apart.0 * 100.0) as i64))
     };
+    let costs = &Recall::new(costs);
     let plan = solve(problem, costs).map_err(|error| error.to_string())?;
     let plan = break_ties(problem, costs, plan, &[&straight_line]);
     check(problem, costs, &plan).map_err(|flaw| flaw.to_string())?;

@@ -54,6 +54,7 @@ mod matrix;
 pub mod paper;
 mod priced;
 mod problem;
+mod recall;
 mod rules;
 mod savings;
 mod sieve;
@@ -72,6 +73,8 @@ pub use live::Live;
 pub use matrix::CostMatrix;
 pub use priced::{solve, solve_from};
 pub use problem::{Center, Problem};
+#[doc(hidden)]
+pub use recall::Recall;
 pub use rules::{Ruled, Rules};
 pub use savings::{Saving, savings};
 pub use source::{CostSource, Offer, Picker, Question, Shortlists, Visit};

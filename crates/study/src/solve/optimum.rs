@@ -26,6 +26,7 @@ impl Instance {
         start: Start,
         watch: Watch,
     ) -> Result<Allotment, Error> {
+        let costs = &lbdd::Recall::new(costs);
         let solved = match self.study().algorithm {
             Algorithm::Priced => {
                 lbdd::solve_from(start.prices, &self.problem, costs, watch.part(0.0, 0.6))
