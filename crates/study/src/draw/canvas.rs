@@ -26,8 +26,8 @@ fn spot(position: LonLat) -> [i64; 2] {
 impl Canvas {
     /// `None` without a map.
     pub fn new(instance: &Instance) -> Option<Self> {
-        let (marks, survey) = Marks::new(instance)?;
-        Some(Self { marks, ground: survey.into_ground() })
+        let marks = Marks::new(instance)?;
+        Some(Self { ground: marks.survey(instance)?.into_ground(), marks })
     }
 
     /// The zones in which sites have `labels`. Sites beyond the end of the list have none.

@@ -30,17 +30,11 @@ pub(super) struct Marks {
 
 impl Marks {
     /// `None` without a map.
-    pub fn new(instance: &Instance) -> Option<(Self, Survey)> {
+    pub fn new(instance: &Instance) -> Option<Self> {
         let (travel, demand) = (&instance.travel, instance.demand());
         let (geography, land) = (travel.geography.as_ref()?, instance.inputs.land.as_ref()?);
-        let centers = instance.centers.iter();
-        let centers =
-            centers.map(|it| Site::new(it.position.unwrap_or_default(), SiteKind::Center));
-        let home = |point: usize| Site::new(demand.positions[point], SiteKind::Inhabited);
         if let Some(blocks) = &travel.blocks {
-            let sites = (0..demand.positions.len()).map(home).chain(centers).collect();
-            let marks = Self { samples: Vec::new(), drawn: (0..blocks.len()).collect() };
-            return Some((marks, Survey::new(instance, land, sites)));
+            return Some(Self { samples: Vec::new(), drawn: (0..blocks.len()).collect() });
         }
 
         let inhabited = |&point: &usize| {
@@ -61,13 +55,27 @@ impl Marks {
         let mut is_useful = samples.par_iter().map(useful).collect::<Vec<bool>>().into_iter();
         samples.retain(|_| is_useful.next() == Some(true));
         samples.shrink_to_fit();
-        drop((among, near));
+        drawn.extend((demand.amounts.len()..).take(instance.centers.len() + samples.len()));
+        Some(Self { samples, drawn })
+    }
 
-        let fillers = samples.iter().map(|sample| Site::new(sample.position, SiteKind::Filler));
-        let sites: Vec<Site> =
-            drawn.iter().copied().map(home).chain(centers).chain(fillers).collect();
-        drawn.extend((demand.amounts.len()..).take(sites.len() - drawn.len()));
-        Some((Self { samples, drawn }, Survey::new(instance, land, sites)))
+    /// `None` without a map.
+    pub fn survey(&self, instance: &Instance) -> Option<Survey> {
+        let (homes, centers) = (&instance.demand().positions, &instance.centers);
+        let site = |site: usize| match site.checked_sub(homes.len()) {
+            None => Site::new(homes[site], SiteKind::Inhabited),
+            Some(center) if center < centers.len() => {
+                Site::new(centers[center].position.unwrap_or_default(), SiteKind::Center)
+            }
+            Some(later) => {
+                Site::new(self.samples[later - centers.len()].position, SiteKind::Filler)
+            }
+        };
+        let sites = match instance.travel.blocks {
+            Some(_) => (0..homes.len() + centers.len()).map(site).collect(),
+            None => self.drawn.iter().copied().map(site).collect(),
+        };
+        Some(Survey::new(instance, instance.inputs.land.as_ref()?, sites))
     }
 
     /// Those of `labels` that the ground needs. Sites beyond the end of the list have none.

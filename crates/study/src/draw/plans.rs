@@ -34,7 +34,8 @@ pub(crate) fn draw(
     let (canvas, (labels, streets)) = match canvas {
         Some(canvas) => (&*canvas, prepare(&canvas.marks)),
         None => {
-            let Some((marks, survey)) = Marks::new(instance) else { return Ok(()) };
+            let Some(marks) = Marks::new(instance) else { return Ok(()) };
+            let Some(survey) = marks.survey(instance) else { return Ok(()) };
             watch.reached(0.1)?;
             let (ground, prepared) = rayon::join(|| survey.into_ground(), || prepare(&marks));
             (&*canvas.insert(Arc::new(Canvas { marks, ground })), prepared)
@@ -55,11 +56,11 @@ pub(crate) fn draw_and_free(
     if canvas.is_some() || run.demand.amounts.len() < MANY_POINTS {
         return draw(&instance, &mut canvas, run, site_labels, watch);
     }
-    let Some(((marks, survey), sources)) = Marks::new(&instance).zip(StreetSources::of(&instance))
-    else {
+    let Some((marks, sources)) = Marks::new(&instance).zip(StreetSources::of(&instance)) else {
         return Ok(());
     };
     let labels = PlanLabels::new(&instance, &marks, run, site_labels);
+    let Some(survey) = marks.survey(&instance) else { return Ok(()) };
     drop((marks, instance));
     watch.reached(0.1)?;
     let streets = sources.into_stock();
