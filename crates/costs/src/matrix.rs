@@ -12,6 +12,8 @@ use crate::{Link, Trips};
 
 /// Centers are taken in bands, so that the table of nodes by centers stays under 256 MB.
 const MOST_TABLE_CELLS: usize = 64_000_000;
+/// Each thread sweeps a table of its own, but rows under a cache line would gain nothing.
+const NARROWEST_TABLE: usize = 16;
 
 /// Up to here, filling a matrix is quicker than searching the roads for each question.
 const FEW_CENTERS: usize = 120;
@@ -86,38 +88,44 @@ impl Trips {
     }
 
     fn matrix_in_bands(&self, band: usize) -> Result<CostMatrix, Error> {
-        let (roads, centers) = (&*self.roads, self.center_count());
-        let mut matrix = CostMatrix::zeros(self.demand_count(), centers)?;
-        let needed = self.needed(DemandId::all(self.demand_count()));
-        for first in (0..centers).step_by(band) {
-            let width = band.min(centers - first);
-            let column = |center| {
-                let mut search = Stepwise::new(roads);
-                search.start(center);
-                search.advance(usize::MAX);
-                search.costs
-            };
-            let columns: Vec<Vec<u32>> =
-                (first..first + width).into_par_iter().map(column).collect();
-
-            let mut table = vec![0; needed.len() * width];
-            for node in (0..needed.len()).filter(|&node| needed[node]) {
-                let (earlier, rest) = table.split_at_mut(node * width);
-                if node < roads.core_len() {
-                    rest.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = column[node]);
-                } else {
-                    least_by_way_of(
-                        roads.exits.get(node).iter().copied(),
-                        earlier,
-                        &mut rest[..width],
-                    );
-                }
-            }
+        let (points, centers) = (self.demand_count(), self.center_count());
+        let (matrix, needed) = rayon::join(
+            || CostMatrix::zeros(points, centers),
+            || self.needed(DemandId::all(points)),
+        );
+        let (mut matrix, centers) = (matrix?, Vec::from_iter(0..centers));
+        for band in centers.chunks(band) {
+            let width = band.len().div_ceil(rayon::current_num_threads()).max(NARROWEST_TABLE);
+            let tables: Vec<_> = band.par_chunks(width).map(|it| self.table(it, &needed)).collect();
             matrix.edit_rows(|point, row| {
-                least_by_way_of(self.departures(point), &table, &mut row[first..first + width])
+                for (cells, table) in row[band[0]..][..band.len()].chunks_mut(width).zip(&tables) {
+                    least_by_way_of(self.departures(point), table, cells);
+                }
             });
         }
         Ok(matrix)
+    }
+
+    /// For each node, a row of its costs to `centers`, if it is `needed`.
+    fn table(&self, centers: &[usize], needed: &[bool]) -> Vec<u32> {
+        let (roads, width) = (&*self.roads, centers.len());
+        let column = |&center: &usize| {
+            let mut search = Stepwise::new(roads);
+            search.start(center);
+            search.advance(usize::MAX);
+            search.costs
+        };
+        let columns: Vec<Vec<u32>> = centers.par_iter().map(column).collect();
+        let mut table = vec![0; needed.len() * width];
+        for node in (0..needed.len()).filter(|&node| needed[node]) {
+            let (earlier, rest) = table.split_at_mut(node * width);
+            if node < roads.core_len() {
+                rest.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = column[node]);
+            } else {
+                least_by_way_of(roads.exits.get(node).iter().copied(), earlier, &mut rest[..width]);
+            }
+        }
+        table
     }
 }
 
