@@ -17,6 +17,19 @@ pub(crate) fn join_alike(shares: &mut Vec<Share>) {
     });
 }
 
+/// Puts each of `more`, which are in order of point, after the `shares` of its point. No long list
+/// is made anew for the sake of a few split points.
+pub(crate) fn insert_in_order(shares: &mut Vec<Share>, more: &[Share]) {
+    let mut end = shares.len();
+    shares.reserve_exact(more.len());
+    shares.extend_from_slice(more);
+    for (earlier, &share) in more.iter().enumerate().rev() {
+        let place = shares[..end].partition_point(|it| it.demand <= share.demand);
+        shares.copy_within(place..end, place + earlier + 1);
+        (shares[place + earlier], end) = (share, place);
+    }
+}
+
 /// Cancels every cycle in the graph of split points and the centers that they use. In an optimal
 /// plan such a cycle costs nothing, and turning it changes no load. `shares` are in order of point.
 pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {

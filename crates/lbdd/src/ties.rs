@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::curve::Curve;
 use crate::priced::seat_everyone;
-use crate::splits::{cancel_cycles, join_alike};
+use crate::splits::{cancel_cycles, insert_in_order, join_alike};
 use crate::twins::Twins;
 use crate::{
     Allotment, Amount, Center, CenterId, Cost, CostSource, DemandId, Offer, Penalty, Problem,
@@ -55,14 +55,14 @@ pub fn break_ties_after(
     earlier: &[Share],
     problem: &Problem,
     costs: &dyn CostSource,
-    plan: Allotment,
+    mut plan: Allotment,
     preferences: &[Preference],
 ) -> Allotment {
     if earlier.is_empty() && preferences.is_empty() {
         return plan;
     }
     let centers = problem.centers().len();
-    let face = rayon::scope(|_| {
+    let mut shares = rayon::scope(|_| {
         let mut face = Face::of(problem, costs, &plan, earlier);
         if !earlier.is_empty() {
             face.narrow(|party, center| {
@@ -70,9 +70,8 @@ pub fn break_ties_after(
             });
         }
         face.choose(preferences);
-        face
+        face.in_place_of(std::mem::take(&mut plan.shares))
     });
-    let mut shares = face.in_place_of(&plan.shares);
     let split = || shares.chunk_by(|one, next| one.demand == next.demand).filter(|it| it.len() > 1);
     if shares.len() >= problem.amounts().len() + centers && split().count() >= centers {
         cancel_cycles(&mut shares, centers);
@@ -100,7 +99,7 @@ pub fn break_ties_moving_fewest(
     let face = rayon::scope(|_| {
         Face::of(problem, costs, &plan, &seated).fewest_moves(preferences, &mut Vec::new()).1
     });
-    Allotment { shares: face.in_place_of(&plan.shares), ..plan }
+    Allotment { shares: face.in_place_of(plan.shares), ..plan }
 }
 
 /// People of one point who were in one place.
@@ -206,26 +205,29 @@ impl Face {
     }
 
     /// The shares of a plan, with the chosen ones in place of those of the tied points.
-    fn in_place_of(&self, plan: &[Share]) -> Vec<Share> {
-        let of_point =
-            |share: &Share| Share { demand: self.parties[share.demand.index()].point, ..*share };
-        let mut chosen = self.shares.iter().map(of_point).peekable();
-        let mut shares = Vec::with_capacity(plan.len() + self.centers.len());
-        for own in plan.chunk_by(|one, next| one.demand == next.demand) {
-            let start = shares.len();
-            while let Some(share) = chosen.next_if(|share| share.demand == own[0].demand) {
-                shares.push(share);
-            }
-            match shares.len() - start {
-                0 => own.iter().for_each(|&share| shares.push(share)),
-                1 => {}
-                _ => {
-                    let mut several = shares.split_off(start);
+    fn in_place_of(self, mut shares: Vec<Share>) -> Vec<Share> {
+        let Self { parties, shares: mut chosen, .. } = self;
+        let all = chosen.par_iter_mut().with_min_len(4096);
+        all.for_each(|share| share.demand = parties[share.demand.index()].point);
+        let (mut read, mut kept, mut further) = (0, 0, Vec::new());
+        let mut chosen = chosen.chunk_by(|one, next| one.demand == next.demand).peekable();
+        while let Some(&(mut share)) = shares.get(read) {
+            read += 1;
+            if let Some(own) = chosen.next_if(|own| own[0].demand == share.demand) {
+                read += shares[read..].iter().take_while(|it| it.demand == share.demand).count();
+                share = own[0];
+                if own.len() > 1 {
+                    let mut several = own.to_vec();
                     join_alike(&mut several);
-                    shares.append(&mut several);
+                    share = several[0];
+                    further.extend(&several[1..]);
                 }
             }
+            shares[kept] = share;
+            kept += 1;
         }
+        shares.truncate(kept);
+        insert_in_order(&mut shares, &further);
         shares
     }
 

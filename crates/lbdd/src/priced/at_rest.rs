@@ -13,7 +13,7 @@ use super::few_points::Solved;
 use super::market::{Market, Supply};
 use super::sample::Sample;
 use crate::curve::{BIG, Curve};
-use crate::{Amount, Cost, CostSource, Offer, Question, Share, Shortlists};
+use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
 
 /// Optimal shares, if `prices` are the least that prove some plan which serves all who can reach a
 /// center.
@@ -28,13 +28,16 @@ pub(super) fn settle(
     }
     let question = Question::ties(prices);
     let ties = costs.cheapest(&question, &sample.points);
-    let Parties { of_points, offers, amounts } = Parties::of(&ties, &sample.amounts);
+    let Parties { of_points, offers, amounts } = Parties::of(&ties, &sample.amounts)?;
     let parties = Sample::of(&amounts);
     let with_overflow = [curves, &[Curve::overflow()]].concat();
     let mut market = Market::open(&parties, with_overflow, &question, Supply::Complete(&offers));
     market.stride = Cost::from_milli(1);
     let holds = market.balance() && market.prices() == prices && market.least_prices() == prices;
-    holds.then(|| (deal_out(&market.shares(), sample, &ties, &of_points), prices.to_vec()))
+    let offer = |point: usize, center: CenterId| {
+        Offer::new(center, ties.get(point)[0].priced(prices) - prices[center.index()])
+    };
+    holds.then(|| (deal_out(&market.shares(), sample, &of_points, offer), prices.to_vec()))
 }
 
 /// The points that tie between the same centers.
@@ -46,7 +49,8 @@ struct Parties {
 }
 
 impl Parties {
-    fn of(ties: &Shortlists, amounts: &[Amount]) -> Self {
+    /// `None` if the centers of two parties have the same hash.
+    fn of(ties: &Shortlists, amounts: &[Amount]) -> Option<Self> {
         let centers = |point: usize| ties.get(point).iter().map(|offer| offer.center());
         let hash = |point: usize| {
             let mut hasher = FxBuildHasher.build_hasher();
@@ -57,24 +61,31 @@ impl Parties {
             (0..amounts.len()).into_par_iter().with_min_len(4096).map(hash).collect();
         let (mut firsts, mut sums, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
         let party = |(point, hash): (usize, u64)| {
-            let party: &mut usize = known.entry(hash).or_insert(usize::MAX);
-            if !firsts.get(*party).is_some_and(|&first| centers(first).eq(centers(point))) {
-                *party = firsts.len();
+            let party = *known.entry(hash).or_insert_with(|| {
                 firsts.push(point);
                 sums.push(Amount::ZERO);
-            }
-            sums[*party] += amounts[point];
-            *party as u32
+                firsts.len() - 1
+            });
+            sums[party] += amounts[point];
+            party as u32
         };
-        let of_points = hashes.into_iter().enumerate().map(party).collect();
+        let of_points: Vec<u32> = hashes.into_iter().enumerate().map(party).collect();
+        let belongs =
+            |(point, &party): (usize, &u32)| centers(point).eq(centers(firsts[party as usize]));
+        of_points.par_iter().with_min_len(4096).enumerate().all(belongs).then_some(())?;
         let list = |party: usize| ties.get(firsts[party]).iter().copied();
         let offers = Shortlists::from_fn(ties.center_count(), firsts.len(), list);
-        Self { of_points, offers, amounts: sums }
+        Some(Self { of_points, offers, amounts: sums })
     }
 }
 
 /// Fills the `seats` of each party, which are in order of party, with its points.
-fn deal_out(seats: &[Share], sample: &Sample, ties: &Shortlists, parties: &[u32]) -> Vec<Share> {
+fn deal_out(
+    seats: &[Share],
+    sample: &Sample,
+    parties: &[u32],
+    offer: impl Fn(usize, CenterId) -> Offer,
+) -> Vec<Share> {
     let is_first = |&seat: &usize| seat == 0 || seats[seat - 1].demand != seats[seat].demand;
     let mut next_seats: Vec<usize> = (0..seats.len()).filter(is_first).collect();
     let mut rooms: Vec<Amount> = seats.iter().map(|seat| seat.amount).collect();
@@ -82,9 +93,12 @@ fn deal_out(seats: &[Share], sample: &Sample, ties: &Shortlists, parties: &[u32]
     for (point, &party) in parties.iter().enumerate() {
         let (mut left, seat) = (sample.amounts[point], &mut next_seats[party as usize]);
         while left > Amount::ZERO {
-            let is_here = |offer: &&Offer| Some(offer.center()) == seats[*seat].center;
-            let (offer, amount) = (ties.get(point).iter().find(is_here), left.min(rooms[*seat]));
-            shares.push(Share::new(sample.points[point], amount, offer.copied()));
+            let (center, amount) = (seats[*seat].center, left.min(rooms[*seat]));
+            shares.push(Share::new(
+                sample.points[point],
+                amount,
+                center.map(|it| offer(point, it)),
+            ));
             left -= amount;
             rooms[*seat] -= amount;
             *seat += usize::from(rooms[*seat] == Amount::ZERO);

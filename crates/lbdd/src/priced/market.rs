@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::candidates::{Candidates, Overflow};
 use super::sample::Sample;
 use super::search::{FAR, Search, lowest_prices};
-use super::seats::Seats;
+use super::seats::{Seat, Seats};
 use super::transfers::Transfers;
 use crate::curve::{Account, BIG, Curve, Way};
+use crate::splits::insert_in_order;
 use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
 
 /// How many points are looked at for an estimate.
@@ -100,12 +101,14 @@ impl<'a> Market<'a> {
     /// In order of point, and then of center.
     pub fn shares(&self) -> Vec<Share> {
         let overflow = self.prices.len() - 1;
-        let mut shares = Vec::with_capacity(self.sample.len() + self.prices.len());
-        for (point, &demand) in self.sample.points.iter().enumerate() {
-            for seat in self.seats.of(point) {
-                shares.push(Share::at(demand, seat.held, seat.offer, overflow));
-            }
-        }
+        let share = |(point, seat): (usize, &Seat)| {
+            Share::at(self.sample.points[point], seat.held, seat.offer, overflow)
+        };
+        let further: Vec<Share> = self.seats.further().map(share).collect();
+        // The room to spare is for breaking ties, which splits other points.
+        let mut shares = Vec::with_capacity(self.sample.len() + further.len() + self.prices.len());
+        shares.par_extend(self.seats.first.par_iter().with_min_len(4096).enumerate().map(share));
+        insert_in_order(&mut shares, &further);
         shares
     }
 

@@ -85,6 +85,13 @@ impl Seats {
         if self.is_split[point] { &self.splits[&point] } else { &self.first[point..=point] }
     }
 
+    /// The seats beside the [`first`](Self::first), in order of point.
+    pub fn further(&self) -> impl Iterator<Item = (usize, &Seat)> {
+        let mut splits: Vec<_> = self.splits.iter().collect();
+        splits.sort_unstable_by_key(|split| split.0);
+        splits.into_iter().flat_map(|(&point, seats)| seats[1..].iter().map(move |it| (point, it)))
+    }
+
     #[inline]
     pub fn held(&self, point: usize, center: usize) -> Amount {
         let mut seats = self.of(point).iter();
