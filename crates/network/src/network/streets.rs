@@ -55,41 +55,45 @@ impl Connections {
     /// is none nearly as close as the nearest street. With a [`District`](crate::District), there
     /// are none outside it.
     pub fn samples(&self, spacing: Meters) -> Vec<Sample> {
+        self.samples_where(spacing, |_| true)
+    }
+
+    /// Those of [`samples`](Self::samples) whose position is `wanted`.
+    #[doc(hidden)]
+    pub fn samples_where(
+        &self,
+        spacing: Meters,
+        wanted: impl Fn(LonLat) -> bool + Sync,
+    ) -> Vec<Sample> {
         let (network, spacing) = (&*self.network, spacing.0.max(1.0));
         let sample = move |point, spot| Sample {
             position: network.frame.position(point),
             departure: self.departure_from(spot),
         };
+        let is_wanted =
+            |point| is_in(network.focus.as_deref(), point) && wanted(network.frame.position(point));
         let streets = self.edges(|edge| matches!(edge.setting, Setting::Ground | Setting::Bridge));
         let on_streets = streets.flat_map_iter(|(edge, _, line)| {
-            line.stations(spacing)
-                .map(move |along| sample(line.locate(along).1, Spot::on(edge, along)))
+            line.stations(spacing).filter_map(move |along| {
+                let point = line.locate(along).1;
+                is_wanted(point).then(|| sample(point, Spot::on(edge, along)))
+            })
         });
         let banks = network
             .obstacles
             .rivers()
             .into_par_iter()
             .flat_map(|river| bank_points(river, spacing));
-        let on_banks =
-            banks.filter(|&point| is_in(network.focus.as_deref(), point)).filter_map(|point| {
-                let (snapper, edges, most) =
-                    (&network.snapper, &network.edges, 3.0 * network.max_snap);
-                let nearest = snapper.search(edges, point, most, Edge::is_open, |_| true)?;
-                let (land, reach) =
-                    ((edges, &network.obstacles), most.min(3.0 * nearest.spot.leg + BANK_DETOUR));
-                let hit = snapper.or_in_view(
-                    nearest,
-                    land,
-                    point,
-                    reach,
-                    Firmness::Land,
-                    Edge::is_open,
-                )?;
-                Some(sample(point, hit.spot))
-            });
-        let is_ours =
-            |it: &Sample| is_in(network.focus.as_deref(), network.frame.point(it.position));
-        on_streets.filter(is_ours).chain(on_banks).collect()
+        let on_banks = banks.filter(|&point| is_wanted(point)).filter_map(|point| {
+            let (snapper, edges, most) = (&network.snapper, &network.edges, 3.0 * network.max_snap);
+            let nearest = snapper.search(edges, point, most, Edge::is_open, |_| true)?;
+            let (land, reach) =
+                ((edges, &network.obstacles), most.min(3.0 * nearest.spot.leg + BANK_DETOUR));
+            let hit =
+                snapper.or_in_view(nearest, land, point, reach, Firmness::Land, Edge::is_open)?;
+            Some(sample(point, hit.spot))
+        });
+        on_streets.chain(on_banks).collect()
     }
 
     fn edges(

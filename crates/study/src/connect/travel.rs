@@ -108,6 +108,12 @@ impl Travel {
         self.off_road.get(point.index()) == Some(&true)
     }
 
+    /// Frees the costs, once nothing more is to be solved. The roads stay.
+    pub fn forget_costs(&mut self) {
+        (self.costs, self.matrix) = (Arc::new(Shortlists::new(0)), None);
+        self.nearest.take();
+    }
+
     /// Each point's nearest center.
     pub fn nearest(&self) -> &Shortlists {
         self.nearest.get().unwrap_or_else(|| {

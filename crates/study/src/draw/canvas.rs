@@ -7,7 +7,7 @@ use catchment_units::{Amount, CenterId, LonLat};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::ground::Ground;
+use super::ground::{Ground, Survey};
 use super::marks::{Labels, Marks};
 use crate::instance::Instance;
 use crate::solve::CurrentZones;
@@ -27,7 +27,8 @@ impl Canvas {
     /// `None` without a map.
     pub fn new(instance: &Instance) -> Option<Self> {
         let marks = Marks::new(instance)?;
-        Some(Self { ground: marks.survey(instance)?.into_ground(), marks })
+        let sites = marks.sites(&instance.demand().positions, &instance.centers);
+        Some(Self { ground: Survey::of(instance)?.into_ground(sites), marks })
     }
 
     /// The zones in which sites have `labels`. Sites beyond the end of the list have none.

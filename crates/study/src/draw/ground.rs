@@ -8,7 +8,6 @@ use catchment_zones::{Area, Backdrop, Blocks, Mesh, Site};
 use geo::MultiPolygon;
 
 use crate::instance::Instance;
-use crate::load::Land;
 
 /// How far the outline keeps from homes and streets.
 const OUTLINE_MARGIN: Meters = Meters(200.0);
@@ -38,7 +37,6 @@ impl Ground {
 
 /// All that making the ground needs of a study, whose roads can then be freed.
 pub(super) struct Survey {
-    sites: Vec<Site>,
     blocks: Option<Vec<MultiPolygon>>,
     boundary: Option<MultiPolygon>,
     scenery: Arc<Scenery>,
@@ -48,22 +46,23 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// Where zones are unions of blocks, `sites` only keep their ground dry.
-    pub fn new(instance: &Instance, land: &Land, sites: Vec<Site>) -> Self {
-        Self {
-            sites,
+    /// `None` without a map.
+    pub fn of(instance: &Instance) -> Option<Self> {
+        let land = instance.inputs.land.as_ref()?;
+        Some(Self {
             blocks: instance.travel.blocks.clone(),
             boundary: land.boundary.clone(),
             scenery: land.scenery.clone(),
             cuts_water: instance.cuts_water(),
             has_current_zones: instance.ties.current_zones.is_some(),
-        }
+        })
     }
 
-    pub fn into_ground(self) -> Ground {
+    /// Where zones are unions of blocks, `sites` only keep their ground dry.
+    pub fn into_ground(self, sites: Vec<Site>) -> Ground {
         if let Some(blocks) = &self.blocks {
             let waters = if self.cuts_water { &self.scenery.waters[..] } else { &[] };
-            let dry: Vec<LonLat> = self.sites.iter().map(|site| site.position).collect();
+            let dry: Vec<LonLat> = sites.iter().map(|site| site.position).collect();
             return Ground::Blocks(Box::new(Blocks::without(blocks, waters, &dry)));
         }
         let area = self.boundary.as_ref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
@@ -75,6 +74,6 @@ impl Survey {
         if self.cuts_water || !self.has_current_zones {
             backdrop.waters = &self.scenery.waters;
         }
-        Ground::Cells(Box::new(Mesh::against(&self.sites, area, backdrop)))
+        Ground::Cells(Box::new(Mesh::against(&sites, area, backdrop)))
     }
 }

@@ -1,12 +1,12 @@
 //! The places that a run's zones are drawn around, and the center of each.
 
 use catchment_lbdd::{CostSource, Question};
+use catchment_model::Center;
 use catchment_network::Sample;
-use catchment_units::{Amount, CenterId, Cost, DemandId, Meters};
+use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
 use catchment_zones::{Site, SiteKind};
 use rayon::prelude::*;
 
-use super::ground::Survey;
 use super::occupied::Occupied;
 use crate::connect::Geography;
 use crate::instance::Instance;
@@ -26,6 +26,7 @@ pub(super) struct Marks {
     samples: Vec<Sample>,
     /// The sites that the ground has. Demand far from any road would stretch it for nothing.
     pub drawn: Vec<usize>,
+    are_blocks: bool,
 }
 
 impl Marks {
@@ -34,7 +35,11 @@ impl Marks {
         let (travel, demand) = (&instance.travel, instance.demand());
         let (geography, land) = (travel.geography.as_ref()?, instance.inputs.land.as_ref()?);
         if let Some(blocks) = &travel.blocks {
-            return Some(Self { samples: Vec::new(), drawn: (0..blocks.len()).collect() });
+            return Some(Self {
+                samples: Vec::new(),
+                drawn: (0..blocks.len()).collect(),
+                are_blocks: true,
+            });
         }
 
         let inhabited = |&point: &usize| {
@@ -42,26 +47,19 @@ impl Marks {
         };
         let mut drawn: Vec<usize> = (0..demand.amounts.len()).filter(inhabited).collect();
         let homes = || drawn.iter().map(|&point| demand.positions[point]);
-        let (mut samples, (among, near)) = rayon::join(
-            || geography.connections.samples(SAMPLE_SPACING),
-            || {
-                let near = land.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES));
-                (Occupied::new(homes(), AMONG_HOMES), near)
-            },
+        let (among, near) = rayon::join(
+            || Occupied::new(homes(), AMONG_HOMES),
+            || land.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES)),
         );
-        let useful = |sample: &Sample| {
-            !among.near(sample.position) && near.as_ref().is_none_or(|it| it.near(sample.position))
-        };
-        let mut is_useful = samples.par_iter().map(useful).collect::<Vec<bool>>().into_iter();
-        samples.retain(|_| is_useful.next() == Some(true));
-        samples.shrink_to_fit();
+        let is_useful =
+            |position| !among.near(position) && near.as_ref().is_none_or(|it| it.near(position));
+        let samples = geography.connections.samples_where(SAMPLE_SPACING, is_useful);
         drawn.extend((demand.amounts.len()..).take(instance.centers.len() + samples.len()));
-        Some(Self { samples, drawn })
+        Some(Self { samples, drawn, are_blocks: false })
     }
 
-    /// `None` without a map.
-    pub fn survey(&self, instance: &Instance) -> Option<Survey> {
-        let (homes, centers) = (&instance.demand().positions, &instance.centers);
+    /// What the ground is made around. Blocks have all `homes` and `centers`, which keep it dry.
+    pub fn sites(&self, homes: &[LonLat], centers: &[Center]) -> Vec<Site> {
         let site = |site: usize| match site.checked_sub(homes.len()) {
             None => Site::new(homes[site], SiteKind::Inhabited),
             Some(center) if center < centers.len() => {
@@ -71,11 +69,11 @@ impl Marks {
                 Site::new(self.samples[later - centers.len()].position, SiteKind::Filler)
             }
         };
-        let sites = match instance.travel.blocks {
-            Some(_) => (0..homes.len() + centers.len()).map(site).collect(),
-            None => self.drawn.iter().copied().map(site).collect(),
-        };
-        Some(Survey::new(instance, instance.inputs.land.as_ref()?, sites))
+        if self.are_blocks {
+            (0..homes.len() + centers.len()).map(site).collect()
+        } else {
+            self.drawn.iter().copied().map(site).collect()
+        }
     }
 
     /// Those of `labels` that the ground needs. Sites beyond the end of the list have none.
@@ -125,6 +123,7 @@ impl Marks {
         inhabited
             .filter_map(|(label, _)| *label)
             .for_each(|center| has_zone[center.index()] = true);
+        labels.reserve_exact(prices.len() + self.samples.len());
         labels.extend(
             CenterId::all(prices.len()).map(|center| has_zone[center.index()].then_some(center)),
         );

@@ -7,7 +7,7 @@ use catchment_model::{Earlier, EarlierKind, Run, Share, Zones};
 use catchment_units::{Amount, CenterId, Cost, Watch};
 
 use super::canvas::Canvas;
-use super::ground::Ground;
+use super::ground::{Ground, Survey};
 use super::marks::{Labels, Marks};
 use super::streets::{StreetSources, StreetStock};
 use crate::Error;
@@ -29,15 +29,18 @@ pub(crate) fn draw(
     watch: Watch,
 ) -> Result<(), Error> {
     let Some(sources) = StreetSources::of(instance) else { return Ok(()) };
-    let prepare =
-        |marks: &Marks| (PlanLabels::new(instance, marks, run, site_labels), sources.into_stock());
+    let prepare = |marks: &Marks| {
+        (PlanLabels::new(instance, marks, run, site_labels), sources.into_stock(&run.demand))
+    };
     let (canvas, (labels, streets)) = match canvas {
         Some(canvas) => (&*canvas, prepare(&canvas.marks)),
         None => {
-            let Some(marks) = Marks::new(instance) else { return Ok(()) };
-            let Some(survey) = marks.survey(instance) else { return Ok(()) };
+            let Some((marks, survey)) = Marks::new(instance).zip(Survey::of(instance)) else {
+                return Ok(());
+            };
             watch.reached(0.1)?;
-            let (ground, prepared) = rayon::join(|| survey.into_ground(), || prepare(&marks));
+            let ground = || survey.into_ground(marks.sites(&run.demand.positions, &run.centers));
+            let (ground, prepared) = rayon::join(ground, || prepare(&marks));
             (&*canvas.insert(Arc::new(Canvas { marks, ground })), prepared)
         }
     };
@@ -47,7 +50,7 @@ pub(crate) fn draw(
 /// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed before
 /// its ground is made.
 pub(crate) fn draw_and_free(
-    instance: Instance,
+    mut instance: Instance,
     mut canvas: Option<Arc<Canvas>>,
     run: &mut Run,
     site_labels: Option<&[Option<CenterId>]>,
@@ -56,16 +59,22 @@ pub(crate) fn draw_and_free(
     if canvas.is_some() || run.demand.amounts.len() < MANY_POINTS {
         return draw(&instance, &mut canvas, run, site_labels, watch);
     }
-    let Some((marks, sources)) = Marks::new(&instance).zip(StreetSources::of(&instance)) else {
+    if let Some(travel) = Arc::get_mut(&mut instance.travel) {
+        travel.forget_costs();
+    }
+    let (Some(marks), Some(survey), Some(sources)) =
+        (Marks::new(&instance), Survey::of(&instance), StreetSources::of(&instance))
+    else {
         return Ok(());
     };
     let labels = PlanLabels::new(&instance, &marks, run, site_labels);
-    let Some(survey) = marks.survey(&instance) else { return Ok(()) };
-    drop((marks, instance));
+    drop(instance);
     watch.reached(0.1)?;
-    let streets = sources.into_stock();
+    let streets = sources.into_stock(&run.demand);
     watch.reached(0.2)?;
-    labels.draw_on(Arc::new(survey.into_ground()), streets, run, watch.part(0.4, 1.0))
+    let sites = marks.sites(&run.demand.positions, &run.centers);
+    drop(marks);
+    labels.draw_on(Arc::new(survey.into_ground(sites)), streets, run, watch.part(0.4, 1.0))
 }
 
 /// The labels of the ground under each plan of a run.
@@ -114,10 +123,11 @@ impl PlanLabels {
         watch.reached(0.0)?;
         let (scenery, shares, for_chosen) =
             (streets.scenery.clone(), &run.chosen.shares, ground.clone());
+        let demand = &run.demand;
         let chosen = move || {
             let zones = for_chosen.zones(&self.chosen);
             drop((for_chosen, self.chosen));
-            watch.reached(0.6).map(|()| (streets.in_zones(&zones, shares), zones))
+            watch.reached(0.6).map(|()| (streets.in_zones(&zones, shares, demand), zones))
         };
         let nearest = if shares.len() < MANY_POINTS { Ground::zones } else { Ground::plain_zones };
         let others = move || {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use catchment_model::{
-    Regions, Scenery, Share, StreetId, StreetList, Streets, Texts, Zones, leading_number,
+    Demand, Regions, Scenery, Share, StreetId, StreetList, Streets, Texts, Zones, leading_number,
     sort_in_parallel,
 };
 use catchment_network::{Connections, Spot};
@@ -23,9 +23,9 @@ const AMONG_HOMES: f32 = 100.0;
 pub(super) struct StreetSources {
     land: Arc<Land>,
     connections: Connections,
-    homes: Arc<Population>,
+    /// Where whole blocks go to a center, the homes in them. Otherwise the demand points are the homes.
+    in_blocks: Option<Arc<Population>>,
     spots: Arc<Vec<Option<Spot>>>,
-    has_whole_blocks: bool,
 }
 
 /// The streets and homes of a study, without its roads and before its zones are known.
@@ -35,11 +35,10 @@ pub(super) struct StreetStock {
     list: StreetList,
     /// Pieces of street in batches, with the street of each that has a name.
     pieces: Vec<(Streets, Vec<Option<StreetId>>)>,
-    homes: Arc<Population>,
+    in_blocks: Option<Arc<Population>>,
     /// The addresses where the study has nobody.
     vacant: Vec<LonLat>,
     flat: Flat,
-    has_whole_blocks: bool,
 }
 
 impl StreetSources {
@@ -49,15 +48,15 @@ impl StreetSources {
         Some(Self {
             land: instance.inputs.land.clone()?,
             connections: instance.travel.geography.as_ref()?.connections.clone(),
-            homes: homes.clone(),
+            in_blocks: instance.inputs.has_whole_blocks().then(|| homes.clone()),
             spots: spots.clone(),
-            has_whole_blocks: instance.inputs.has_whole_blocks(),
         })
     }
 
-    pub fn into_stock(self) -> StreetStock {
-        let Self { land, connections, homes, spots, has_whole_blocks } = self;
-        let (gazetteer, positions) = (&land.gazetteer, &homes.points.positions);
+    pub fn into_stock(self, demand: &Demand) -> StreetStock {
+        let Self { land, connections, in_blocks, spots } = self;
+        let homes = in_blocks.as_ref().map_or(demand, |it| &it.points);
+        let (gazetteer, positions) = (&land.gazetteer, &homes.positions);
         let frontages = Frontages::new(&land, positions, &spots);
         drop(spots);
         let pieces = connections.street_lines().fold(
@@ -81,25 +80,31 @@ impl StreetSources {
         });
         let (mut list, mut ids) =
             directory::streets(of_homes.chain(of_vacant).chain(of_pieces), gazetteer);
-        let mut of_pieces = ids.split_off(homes.len() + vacant.len()).into_iter();
+        let mut of_pieces = ids.split_off(homes.positions.len() + vacant.len()).into_iter();
         let with_ids = |(lines, names): (Streets, Vec<Option<&str>>)| {
             (lines, names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect())
         };
         let pieces = pieces.into_iter().map(with_ids).collect();
-        let of_homes = (0..homes.len()).map(|home| frontages.house_number(home));
+        let of_homes = (0..homes.positions.len()).map(|home| frontages.house_number(home));
         let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
         (list.streets_of_points, list.house_numbers) =
             (ids, of_homes.chain(of_vacant).collect::<Texts>());
         let vacant = vacant.iter().map(|&it| addresses.positions[it]).collect();
         let (scenery, flat) = (land.scenery.clone(), gazetteer.flat);
-        StreetStock { scenery, list, pieces, homes, vacant, flat, has_whole_blocks }
+        StreetStock { scenery, list, pieces, in_blocks, vacant, flat }
     }
 }
 
 impl StreetStock {
     /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
-    pub fn in_zones(self, zones: &Zones, shares: &[Share]) -> (Streets, StreetList) {
-        let Self { mut list, pieces, homes, vacant, flat, has_whole_blocks, .. } = self;
+    pub fn in_zones(
+        self,
+        zones: &Zones,
+        shares: &[Share],
+        demand: &Demand,
+    ) -> (Streets, StreetList) {
+        let Self { mut list, pieces, in_blocks, vacant, flat, .. } = self;
+        let homes = in_blocks.as_ref().map_or(demand, |it| &it.points);
         let regions = Regions::new(zones.iter().map(|zone| &zone.area));
         let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
         let zone_at = |position| Some(centers[regions.at(position)?]);
@@ -129,7 +134,7 @@ impl StreetStock {
             }
             empty.par_extend(vacant.par_iter().enumerate().filter_map(|(place, &position)| {
                 Some(household(
-                    homes.len() + place,
+                    homes.positions.len() + place,
                     position,
                     Some(zone_at(position)?),
                     Amount::ZERO,
@@ -140,14 +145,9 @@ impl StreetStock {
         };
         let place_homes = || {
             let shares =
-                if has_whole_blocks { Cow::Owned(of_homes(&homes, shares)) } else { shares.into() };
+                in_blocks.as_ref().map_or(Cow::from(shares), |it| of_homes(it, shares).into());
             let of_share = |&Share { demand, center, amount, .. }| {
-                household(
-                    demand.index(),
-                    homes.points.positions[demand.index()],
-                    center.ok(),
-                    amount,
-                )
+                household(demand.index(), homes.positions[demand.index()], center.ok(), amount)
             };
             let mut households: Vec<Household> = shares.par_iter().map(of_share).collect();
             sort_in_parallel(&mut households, |it| it.street);
@@ -160,7 +160,7 @@ impl StreetStock {
             if on_it.is_empty() { Vec::new() } else { divide(&on_it, &list.house_numbers) }
         };
         list.parts = (0..list.names.len() as u32).into_par_iter().flat_map_iter(parts).collect();
-        let points = if has_whole_blocks { 0 } else { homes.len() };
+        let points = if in_blocks.is_some() { 0 } else { homes.positions.len() };
         list.streets_of_points.truncate(points);
         list.house_numbers.resize(points);
         (streets, list)
