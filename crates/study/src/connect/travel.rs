@@ -108,9 +108,10 @@ impl Travel {
         self.off_road.get(point.index()) == Some(&true)
     }
 
-    /// Frees the costs, once nothing more is to be solved. The roads stay.
-    pub fn forget_costs(&mut self) {
+    /// Frees the costs and the people. The roads stay.
+    pub fn keep_only_the_roads(&mut self) {
         (self.costs, self.matrix) = (Arc::new(Shortlists::new(0)), None);
+        (self.people, self.basis.homes) = Default::default();
         self.nearest.take();
     }
 

@@ -26,7 +26,7 @@ fn spot(position: LonLat) -> [i64; 2] {
 impl Canvas {
     /// `None` without a map.
     pub fn new(instance: &Instance) -> Option<Self> {
-        let marks = Marks::new(instance)?;
+        let marks = Marks::new(instance, instance.demand())?;
         let sites = marks.sites(&instance.demand().positions, &instance.centers);
         Some(Self { ground: Survey::of(instance)?.into_ground(sites), marks })
     }
@@ -51,7 +51,8 @@ impl Canvas {
             let homes = labels.par_iter_mut().zip(&instance.demand().positions);
             homes.for_each(|(label, &position)| *label = kept.at(position).or(*label));
         }
-        layout.labels = self.marks.labels(instance, labels, optimum.prices(), kept);
+        layout.labels =
+            self.marks.labels(instance, instance.demand(), labels, optimum.prices(), kept);
         let neighbours = match (&self.ground, &instance.travel.blocks) {
             (Ground::Blocks(blocks), Some(polygons)) => {
                 let regions = Regions::new(polygons);

@@ -1,7 +1,7 @@
 //! The places that a run's zones are drawn around, and the center of each.
 
 use catchment_lbdd::{CostSource, Question};
-use catchment_model::Center;
+use catchment_model::{Center, Demand};
 use catchment_network::Sample;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
 use catchment_zones::{Site, SiteKind};
@@ -31,8 +31,8 @@ pub(super) struct Marks {
 
 impl Marks {
     /// `None` without a map.
-    pub fn new(instance: &Instance) -> Option<Self> {
-        let (travel, demand) = (&instance.travel, instance.demand());
+    pub fn new(instance: &Instance, demand: &Demand) -> Option<Self> {
+        let travel = &instance.travel;
         let (geography, land) = (travel.geography.as_ref()?, instance.inputs.land.as_ref()?);
         if let Some(blocks) = &travel.blocks {
             return Some(Self {
@@ -106,6 +106,7 @@ impl Marks {
     pub fn labels(
         &self,
         instance: &Instance,
+        demand: &Demand,
         mut labels: Labels,
         prices: &[Cost],
         kept: Option<&CurrentZones>,
@@ -116,10 +117,8 @@ impl Marks {
             return labels;
         };
         let mut has_zone = vec![false; prices.len()];
-        let inhabited = labels
-            .iter()
-            .zip(&instance.demand().amounts)
-            .filter(|(_, amount)| **amount > Amount::ZERO);
+        let inhabited =
+            labels.iter().zip(&demand.amounts).filter(|(_, amount)| **amount > Amount::ZERO);
         inhabited
             .filter_map(|(label, _)| *label)
             .for_each(|center| has_zone[center.index()] = true);

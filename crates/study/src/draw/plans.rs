@@ -35,7 +35,8 @@ pub(crate) fn draw(
     let (canvas, (labels, streets)) = match canvas {
         Some(canvas) => (&*canvas, prepare(&canvas.marks)),
         None => {
-            let Some((marks, survey)) = Marks::new(instance).zip(Survey::of(instance)) else {
+            let Some((marks, survey)) = Marks::new(instance, &run.demand).zip(Survey::of(instance))
+            else {
                 return Ok(());
             };
             watch.reached(0.1)?;
@@ -59,14 +60,15 @@ pub(crate) fn draw_and_free(
     if canvas.is_some() || run.demand.amounts.len() < MANY_POINTS {
         return draw(&instance, &mut canvas, run, site_labels, watch);
     }
-    if let Some(travel) = Arc::get_mut(&mut instance.travel) {
-        travel.forget_costs();
-    }
-    let (Some(marks), Some(survey), Some(sources)) =
-        (Marks::new(&instance), Survey::of(&instance), StreetSources::of(&instance))
-    else {
+    let Some((survey, sources)) = Survey::of(&instance).zip(StreetSources::of(&instance)) else {
         return Ok(());
     };
+    // The run has its own copy of the people.
+    instance.inputs.people = Arc::default();
+    if let Some(travel) = Arc::get_mut(&mut instance.travel) {
+        travel.keep_only_the_roads();
+    }
+    let Some(marks) = Marks::new(&instance, &run.demand) else { return Ok(()) };
     let labels = PlanLabels::new(&instance, &marks, run, site_labels);
     drop(instance);
     watch.reached(0.1)?;
@@ -96,15 +98,25 @@ impl PlanLabels {
         let earlier = |earlier: &Earlier| {
             let labels = main_centers(&earlier.plan.shares, points);
             marks.on_the_ground(&match earlier.kind {
-                EarlierKind::Current => {
-                    marks.labels(instance, labels, &free, instance.ties.current_zones.as_ref())
-                }
+                EarlierKind::Current => marks.labels(
+                    instance,
+                    &run.demand,
+                    labels,
+                    &free,
+                    instance.ties.current_zones.as_ref(),
+                ),
                 _ => labels,
             })
         };
         let nearest = main_centers(&run.nearest.shares, points);
         Self {
-            nearest: marks.on_the_ground(&marks.labels(instance, nearest, &free, None)),
+            nearest: marks.on_the_ground(&marks.labels(
+                instance,
+                &run.demand,
+                nearest,
+                &free,
+                None,
+            )),
             chosen: marks.of_chosen_plan(instance, run, site_labels),
             earlier: run.earlier.as_ref().map(earlier),
             unserved: unserved_labels(instance, &run.chosen.shares)
@@ -160,7 +172,13 @@ impl Marks {
         }
         let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
         let labels = main_centers(&run.chosen.shares, run.demand.amounts.len());
-        self.on_the_ground(&self.labels(instance, labels, &prices, instance.kept_zones()))
+        self.on_the_ground(&self.labels(
+            instance,
+            &run.demand,
+            labels,
+            &prices,
+            instance.kept_zones(),
+        ))
     }
 }
 
