@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::link::{LONGEST, NO_WAY};
 use crate::stepwise::Stepwise;
+use crate::trips::departures;
 use crate::{Link, Trips};
 
 pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
@@ -46,8 +47,6 @@ impl<'a> Scratch<'a> {
 
     fn costs(&mut self, center: usize, origins: &[[Link; 2]]) -> Vec<u32> {
         let roads = &self.trips.roads;
-        let departures =
-            |origin: &[Link; 2]| (*origin).into_iter().filter(|link| link.cost < NO_WAY);
         let (mut nodes, mut done) = (Vec::new(), 0);
         let mut list = |nodes: &mut Vec<usize>, link: Link| {
             if !std::mem::replace(&mut self.listed[link.index()], true) {

@@ -41,10 +41,16 @@ impl Roads {
     }
 }
 
+/// The links of one of [`Trips::origins`] that lead somewhere.
+#[inline]
+pub(crate) fn departures(origin: &[Link; 2]) -> impl Iterator<Item = Link> {
+    origin.iter().copied().filter(|link| link.cost < NO_WAY)
+}
+
 impl Trips {
     #[inline]
     pub(crate) fn departures(&self, point: DemandId) -> impl Iterator<Item = Link> {
-        self.origins[point.index()].into_iter().filter(|link| link.cost < NO_WAY)
+        departures(&self.origins[point.index()])
     }
 
     /// For each node, whether the trips from `points` can depend on it.
