@@ -62,8 +62,12 @@ pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {
         return;
     }
     emptied.sort_unstable();
-    let mut indices = 0..;
-    shares.retain(|_| indices.next().is_some_and(|index| emptied.binary_search(&index).is_err()));
+    emptied.dedup();
+    emptied.push(shares.len());
+    for (gone, run) in emptied.windows(2).enumerate() {
+        shares.copy_within(run[0] + 1..run[1], run[0] - gone);
+    }
+    shares.truncate(shares.len() + 1 - emptied.len());
 }
 
 /// Each node's neighbours, with the share that joins them.

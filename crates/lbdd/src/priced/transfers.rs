@@ -121,7 +121,7 @@ impl Transfers {
         let places = (self.outgoing[from].len(), self.incoming[to].len());
         self.outgoing[from].push(Edge { cost: Edge::NONE, other: to as u32, pair });
         self.incoming[to].push(Edge { cost: Edge::NONE, other: from as u32, pair });
-        self.pairs.push(Pair { from, to, places, queue: Queue::default() });
+        self.pairs.push(Pair { from, to, places, queue: Queue::new(&[]) });
         self.index.insert(key, pair);
         pair as usize
     }
