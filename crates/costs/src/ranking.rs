@@ -22,8 +22,8 @@ const CENTER: Key = (1 << CENTER_BITS) - 1;
 /// It names no center, and has room to grow by any link.
 const NO_KEY: Key = 1 << 63 | CENTER;
 const MOST_SURCHARGE: u64 = 1 << 42;
-/// The least and the most. Small blocks correct each other often, and large ones leave the cache.
-const BLOCK_NODES: (usize, usize) = (1000, 16_000);
+/// Blocks correct each other, which doubles the work, so a core is cut only where it leaves the cache.
+const MOST_BLOCK_NODES: usize = 16_000;
 
 /// The least keys of different centers, in order.
 #[derive(Clone, Copy)]
@@ -120,7 +120,7 @@ fn search<const WIDTH: usize>(
 ) -> Shortlists {
     let roads = &*trips.roads;
     let (mut rankings, needed) = rayon::join(
-        || search_core::<WIDTH>(roads, surcharges),
+        || search_core::<WIDTH>(roads, surcharges, MOST_BLOCK_NODES),
         || trips.needed(points.iter().copied()),
     );
     for (node, &needed) in needed.iter().enumerate().skip(roads.core_len()) {
@@ -154,11 +154,12 @@ fn search<const WIDTH: usize>(
 fn search_core<const WIDTH: usize>(
     roads: &Roads,
     surcharges: &[Option<u64>],
+    most_block_nodes: usize,
 ) -> Vec<Ranking<WIDTH>> {
     let mut rankings = Vec::with_capacity(roads.exits.len());
     rankings.resize(roads.core_len(), Ranking::EMPTY);
-    let size =
-        roads.core_len().div_ceil(rayon::current_num_threads()).clamp(BLOCK_NODES.0, BLOCK_NODES.1);
+    let nodes = roads.core_len().max(1);
+    let size = nodes.div_ceil(nodes.div_ceil(most_block_nodes));
     let mut blocks: Vec<_> = (rankings.chunks_mut(size).zip((0..).step_by(size)))
         .map(|(rankings, first)| Block {
             first,
@@ -229,5 +230,24 @@ impl<const WIDTH: usize> Block<'_, WIDTH> {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_blocks_find_what_one_block_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let arcs = (0..1200).map(|_| (random.u32(..100), random.u32(..100), random.u32(..20)));
+        let arrivals: Vec<_> = (0..12).map(|node| vec![Link { node, cost: 0 }]).collect();
+        let roads = Roads::new(100, arcs, &arrivals);
+        assert!(roads.core_len() > 50);
+        let surcharges: Vec<_> = (0..12).map(|center| Some(center % 5)).collect();
+        let keys = |most_block_nodes| -> Vec<[Key; 3]> {
+            search_core(&roads, &surcharges, most_block_nodes).iter().map(|it| it.0).collect()
+        };
+        assert_eq!(keys(7), keys(100));
     }
 }

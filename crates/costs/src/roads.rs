@@ -71,8 +71,9 @@ impl Roads {
             roads.enter(neighbours.map(|it| Link { node: it.node, cost: it.back }))
         };
         let to_centers = arrivals.iter().map(|links| roads.enter(links.iter().copied()));
-        roads.approaches =
-            pack(core.iter().map(leading_to).chain(to_centers), core.len() + arrivals.len());
+        let mut links = without_detours(&core.iter().map(leading_to).collect::<Vec<_>>());
+        links.extend(to_centers);
+        roads.approaches = pack(links);
         for (step, &node) in graph.order.iter().enumerate().rev() {
             let exits = roads.enter(graph.exits.get(step).iter().copied());
             // With one way out, as in a dead end, a node needs no place of its own.
@@ -122,10 +123,27 @@ impl Roads {
     }
 }
 
+/// Each node's `links`, less those that cost more than two others in a row. No best trip takes them.
+fn without_detours(links: &[SmallVec<[Link; 8]>]) -> Vec<SmallVec<[Link; 8]>> {
+    // It holds a cost only for the nodes that the one in hand is linked to.
+    let mut least = vec![0; links.len()];
+    let direct = |own: &SmallVec<[Link; 8]>| {
+        own.iter().for_each(|link| least[link.index()] = link.cost);
+        for first in own {
+            for second in &links[first.index()] {
+                let least = &mut least[second.index()];
+                *least = first.cost.saturating_add(second.cost).min(*least);
+            }
+        }
+        own.iter().copied().filter(|link| least[link.index()] == link.cost).collect()
+    };
+    links.iter().map(direct).collect()
+}
+
 /// A graph from each node's links, which lead to different nodes.
-fn pack(links: impl Iterator<Item = SmallVec<[Link; 8]>>, nodes: usize) -> Csr<(), u32> {
-    let mut arcs = Vec::new();
-    for (mut links, node) in links.zip(0u32..) {
+fn pack(links: Vec<SmallVec<[Link; 8]>>) -> Csr<(), u32> {
+    let (nodes, mut arcs) = (links.len(), Vec::new());
+    for (mut links, node) in links.into_iter().zip(0u32..) {
         links.sort_unstable_by_key(|link| link.node);
         arcs.extend(links.iter().map(|link| (node, link.node, link.cost)));
     }

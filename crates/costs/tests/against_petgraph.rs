@@ -253,13 +253,11 @@ fn a_large_core_answers_narrow_and_wide_questions_as_the_matrix_does() {
     let origins: Vec<_> = (0..500).map(|_| [link(), link()]).collect();
     let trips = Roads::new((SIDE * SIDE) as usize, arcs, &arrivals).trips(500, |it| origins[it]);
     let (matrix, points) = (trips.matrix().unwrap(), DemandId::all(500).collect::<Vec<_>>());
-    let four_blocks = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
 
     for width in [1, 2, 3, 4, 7, 20, 40] {
         let prices: Vec<_> = (0..40).map(|_| Cost::from_milli(random.i64(0..100))).collect();
         let priced = |source: &dyn CostSource| -> Vec<Vec<Cost>> {
-            let lists =
-                four_blocks.install(|| source.cheapest(&Question::new(&prices, width), &points));
+            let lists = source.cheapest(&Question::new(&prices, width), &points);
             let priced =
                 |offer: &catchment_lbdd::Offer| offer.cost() + prices[offer.center().index()];
             lists.iter().map(|list| list.iter().map(priced).collect()).collect()
