@@ -71,7 +71,14 @@ fn islet(grid: Grid, [x, y]: Point) -> Shape {
 struct Shores {
     south: i32,
     band_height: i32,
-    bands: Vec<Vec<[Point; 2]>>,
+    bands: Vec<Vec<Shore>>,
+}
+
+#[derive(Clone)]
+struct Shore {
+    side: [Point; 2],
+    /// The longitudes of its whole ring. A ring does not wind around a point beyond them.
+    ring: [i32; 2],
 }
 
 impl Shores {
@@ -83,11 +90,11 @@ impl Shores {
         for (place, ring) in waters.iter().flat_map(|shape| shape.iter().enumerate()) {
             let area: i128 = sides(ring).map(|(a, b)| i128::from(turn(ring[0], a, b))).sum();
             let is_turned = (area > 0) != (place == 0);
+            let longitudes = bounds(ring.iter().copied()).unwrap_or_default().map(|it| it[0]);
             for (a, b) in sides(ring) {
+                let side = if is_turned { [b, a] } else { [a, b] };
                 let crossed = &mut bands[band(a[1].min(b[1]))..=band(a[1].max(b[1]))];
-                crossed
-                    .iter_mut()
-                    .for_each(|band| band.push(if is_turned { [b, a] } else { [a, b] }));
+                crossed.iter_mut().for_each(|band| band.push(Shore { side, ring: longitudes }));
             }
         }
         Self { south: low[1], band_height, bands }
@@ -96,11 +103,16 @@ impl Shores {
     /// Whether `point` is in water or on its shore, by its winding number.
     fn is_wet(&self, point: Point) -> bool {
         let band = (point[1] - self.south).div_euclid(self.band_height);
-        let winding = |&[a, b]: &[Point; 2]| match (a[1] <= point[1], b[1] <= point[1]) {
-            (true, false) => i32::from(turn(a, b, point) >= 0),
-            (false, true) => -i32::from(turn(a, b, point) < 0),
-            _ => 0,
+        let winding =
+            |&Shore { side: [a, b], .. }: &Shore| match (a[1] <= point[1], b[1] <= point[1]) {
+                (true, false) => i32::from(turn(a, b, point) >= 0),
+                (false, true) => -i32::from(turn(a, b, point) < 0),
+                _ => 0,
+            };
+        let is_around = |&&Shore { ring: [west, east], .. }: &&Shore| {
+            point[0].wrapping_sub(west) as u32 <= east.abs_diff(west)
         };
-        self.bands.get(band as usize).is_some_and(|band| band.iter().map(winding).sum::<i32>() > 0)
+        let shores = self.bands.get(band as usize).into_iter().flatten();
+        shores.filter(is_around).map(winding).sum::<i32>() > 0
     }
 }

@@ -64,7 +64,7 @@ impl Blocks {
                 Border { left, from, to, right }
             })
         });
-        assemble(borders.collect(), Vec::new())
+        assemble(borders, Vec::new())
     }
 
     /// The pairs of blocks that share more than a corner, by index, sorted, the smaller first.

@@ -45,9 +45,9 @@ impl Triangulation {
 }
 
 /// `borders` meet only at their ends, and close around each zone. `facing` zones almost meet.
-pub fn assemble(borders: Vec<Border>, facing: Vec<(u32, u32)>) -> Zones {
+pub fn assemble(borders: impl Iterator<Item = Border>, facing: Vec<(u32, u32)>) -> Zones {
     let mut by_zone: Vec<Vec<Border>> = Vec::new();
-    for border in borders.into_iter().filter(|border| border.left != NONE) {
+    for border in borders.filter(|border| border.left != NONE) {
         by_zone.resize_with(by_zone.len().max(border.left as usize + 1), Vec::new);
         by_zone[border.left as usize].push(border);
     }

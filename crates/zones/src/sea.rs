@@ -57,7 +57,7 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
         to: net.point_on(edge, FINE),
         right: NONE,
     };
-    let sea = assemble(shore.map(border).collect(), Vec::new());
+    let sea = assemble(shore.map(border), Vec::new());
     sea.iter().next().map_or(MultiPolygon::empty(), |sea| sea.area.clone())
 }
 

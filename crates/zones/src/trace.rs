@@ -9,8 +9,9 @@ use crate::delaunay::{next, previous};
 use crate::grid::{FINE, METERS_PER_STEP};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
-use catchment_model::Zones;
+use catchment_model::{Zones, sort_in_parallel};
 use catchment_units::{CenterId, rounded};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const TIGHTENING_ROUNDS: usize = 32;
@@ -77,10 +78,11 @@ impl Mesh {
 
     fn trace(&self, labels: &[u32]) -> Zones {
         let across_water = self.gaps.iter().map(|&[a, b]| (labels[a as usize], labels[b as usize]));
-        assemble(self.borders(labels), distinct_pairs(across_water))
+        assemble(self.borders(labels).into_iter().flatten(), distinct_pairs(across_water))
     }
 
-    pub(crate) fn borders(&self, labels: &[u32]) -> Vec<Border> {
+    /// In batches.
+    pub(crate) fn borders(&self, labels: &[u32]) -> Vec<Vec<Border>> {
         let net = &self.net;
         let mixed = self.mixed_triangles(labels, &self.drawn);
         let (crossings, places) = self.taut_crossings(&mixed, labels);
@@ -92,8 +94,7 @@ impl Mesh {
         let crossing = |edge: usize| net.point_on(edge, hundredths(edge));
         let ends = |edge: usize| (labels[net.origin(edge)], labels[net.target(edge)]);
 
-        let mut borders = Vec::new();
-        for triangle in mixed {
+        let add_borders = |mut borders: Vec<Border>, &triangle: &usize| {
             let edges = [0, 1, 2].map(|side| 3 * triangle + side);
             let mut divide = |edge: usize, to| {
                 let ((left, right), from) = (ends(edge), crossing(edge));
@@ -108,7 +109,11 @@ impl Mesh {
                 let junction = net.point_in(triangle, [a, b, FINE - a - b]);
                 edges.into_iter().for_each(|edge| divide(edge, junction));
             }
-        }
+            borders
+        };
+        let mut batches: Vec<_> =
+            mixed.par_iter().with_min_len(512).fold(Vec::new, add_borders).collect();
+        let mut borders = Vec::new();
         for edge in self.rim.iter().map(|&edge| edge as usize) {
             let ((left, later), [from, to]) =
                 (ends(edge), [0, FINE].map(|at| net.point_on(edge, at)));
@@ -119,7 +124,8 @@ impl Mesh {
                 borders.push(Border { left: later, from: crossing(edge), to, right: NONE });
             }
         }
-        borders
+        batches.push(borders);
+        batches
     }
 
     fn is_crossed(&self, edge: usize, labels: &[u32]) -> bool {
@@ -148,9 +154,12 @@ impl Mesh {
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let crossed = sides.filter(|&edge| self.is_crossed(edge, labels));
         let mut edges: Vec<_> = crossed.map(|edge| edge.min(net.twin(edge))).collect();
-        edges.sort_unstable();
+        sort_in_parallel(&mut edges, |&edge| edge);
         edges.dedup();
-        let places: FxHashMap<usize, usize> = edges.iter().copied().zip(0..).collect();
+        let (places, followed): (FxHashMap<usize, usize>, _) = rayon::join(
+            || edges.iter().copied().zip(0..).collect(),
+            || self.followed_vertices(mixed, labels),
+        );
         let tie = |edge: usize| {
             let others = [next(edge), previous(edge)].map(|other| {
                 if self.is_crossed(other, labels) {
@@ -161,7 +170,6 @@ impl Mesh {
             });
             others.map(|other| places[&other.min(net.twin(other))])
         };
-        let followed = self.followed_vertices(mixed, labels);
         let clearance = |vertex: usize, edge: usize| {
             let (part, meters) = CLEARANCE[usize::from(!self.holds_someone(vertex))];
             (meters / METERS_PER_STEP / net.length(edge)).clamp(HAIR, part)
@@ -182,8 +190,11 @@ impl Mesh {
             range,
             ties: [edge, net.twin(edge)].map(|side| self.drawn[side / 3].then(|| tie(side))),
         };
-        let mut crossings: Vec<_> =
-            edges.iter().map(|&edge| (edge, range(edge))).map(untightened).collect();
+        let mut crossings: Vec<_> = edges
+            .par_iter()
+            .with_min_len(512)
+            .map(|&edge| untightened((edge, range(edge))))
+            .collect();
         tighten(&mut crossings);
         (crossings, places)
     }

@@ -4,6 +4,8 @@ use catchment_lbdd::{self as lbdd, Allotment, CostSource, Question, Rules};
 use catchment_model::{Share, Unserved};
 use catchment_units::{Cost, DemandId, Total};
 
+use rayon::prelude::*;
+
 use crate::Error;
 use crate::instance::Instance;
 
@@ -18,7 +20,9 @@ impl Instance {
             Some(best) => Share::served(point, best.center(), amounts[point.index()], best.cost()),
             None => Share::unserved(point, self.why_no_route(point), amounts[point.index()]),
         };
-        DemandId::all(amounts.len()).zip(self.travel.nearest().iter()).map(share).collect()
+        let nearest = self.travel.nearest();
+        let points = (0..amounts.len()).into_par_iter().with_min_len(4096);
+        points.map(|point| share((DemandId::new(point), nearest.get(point)))).collect()
     }
 
     /// The shares of `plan` with travel alone as their cost, and what it is charged for moves.
