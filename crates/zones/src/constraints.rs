@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crate::delaunay::{Triangulation, next, previous};
+use crate::delaunay::Triangulation;
 use crate::grid::{along, turn};
+use crate::half_edge::{next, previous};
 
 impl Triangulation {
     /// Makes an edge from `from` to the first vertex on the straight way to `to`, and returns that

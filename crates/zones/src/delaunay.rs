@@ -1,15 +1,14 @@
-//! A Delaunay triangulation of grid points, by insertion and edge flips.
+//! A Delaunay triangulation of grid points.
 //!
 //! Turns are exact in integers while circles are measured on the ground, and indices have 32 bits.
 //! The spade crate makes the whole job slower; docs/architecture.md has the figures.
 
-use crate::grid::{Grid, Point, bounds, turn};
+use crate::grid::{Grid, Point, bounds};
+use crate::half_edge::{BACK_EDGES, encircles, lifted, next, previous};
+use crate::insertion::triangulate;
 use crate::sets::Sets;
 
-/// Triangle `t` has the anticlockwise half-edges `3t`, `3t + 1` and `3t + 2`.
-///
-/// Four far corners frame the points. Triangles 0 and 1 are the frame's back, so that every
-/// half-edge has a twin.
+/// Four far corners frame the points.
 pub struct Triangulation {
     pub grid: Grid,
     pub points: Vec<Point>,
@@ -20,46 +19,17 @@ pub struct Triangulation {
     spokes: Vec<u32>,
 }
 
-const BACK_EDGES: usize = 6;
-
-#[inline]
-pub fn next(edge: usize) -> usize {
-    std::hint::select_unpredictable(edge as u32 % 3 == 2, edge.wrapping_sub(2), edge + 1)
-}
-
-#[inline]
-pub fn previous(edge: usize) -> usize {
-    std::hint::select_unpredictable((edge as u32).is_multiple_of(3), edge + 2, edge.wrapping_sub(1))
-}
-
 impl Triangulation {
     /// `points` are distinct. It is quickest if neighbours in the list are close on the ground.
     pub fn new(grid: Grid, mut points: Vec<Point>) -> Self {
-        let count = points.len();
         let [low, high] = bounds(points.iter().copied()).unwrap_or_default();
         let margin = (high[0] - low[0]).max(high[1] - low[1]).min(100_000_000) + 1000;
         let ([west, south], [east, north]) = (low.map(|c| c - margin), high.map(|c| c + margin));
         points.extend([[west, south], [east, south], [east, north], [west, north]]);
-        let mut origins = Vec::with_capacity(6 * count + 12);
-        origins.extend([0, 3, 1, 1, 3, 2, 0, 1, 2, 0, 2, 3].map(|corner| count as u32 + corner));
-        let mut twins = Vec::with_capacity(6 * count + 12);
-        twins.extend([11, 3, 6, 1, 10, 7, 2, 5, 9, 8, 4, 0]);
-        let mut this = Self { grid, points, origins, twins, spokes: vec![0; count + 4] };
-
-        // Coarse rounds come first, so that each insertion changes only a few triangles.
-        let (mut near, mut unchecked, mut done) = (BACK_EDGES, Vec::new(), None);
-        for stride in [1 << 18, 1 << 15, 1 << 12, 1 << 9, 1 << 6, 1 << 3, 1] {
-            for vertex in (0..count).step_by(stride) {
-                if done.is_none_or(|coarser: usize| vertex & (coarser - 1) != 0) {
-                    near = this.insert(vertex, near, &mut unchecked);
-                }
-            }
-            done = Some(stride);
-        }
-        for (edge, &origin) in this.origins.iter().enumerate() {
-            this.spokes[origin as usize] = edge as u32;
-        }
-        this
+        let (origins, twins) = triangulate(grid, &points);
+        let mut spokes = vec![0; points.len()];
+        origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
+        Self { grid, points, origins, twins, spokes }
     }
 
     pub fn is_frame(&self, vertex: usize) -> bool {
@@ -123,56 +93,6 @@ impl Triangulation {
         sets.into_names()
     }
 
-    /// Adds a vertex, searching from the triangle of `near`. Returns an edge of a triangle at it.
-    fn insert(&mut self, vertex: usize, near: usize, unchecked: &mut Vec<usize>) -> usize {
-        let point = self.points[vertex];
-        let ab = self.locate(point, near);
-        let (bc, ca) = (next(ab), previous(ab));
-        let [a, b, c] = [ab, bc, ca].map(|edge| self.origins[edge]);
-        let (outer_bc, outer_ca) = (self.twin(bc), self.twin(ca));
-        let (second, third) = (self.origins.len(), self.origins.len() + 3);
-        self.origins[ca] = vertex as u32;
-        self.origins.extend([b, c, vertex as u32, c, a, vertex as u32]);
-        self.twins.extend([0; 6]);
-        self.link(second, outer_bc);
-        self.link(third, outer_ca);
-        self.link(bc, second + 2);
-        self.link(second + 1, third + 2);
-        self.link(third + 1, ca);
-
-        unchecked.extend([ab, second, third]);
-        while let Some(edge) = unchecked.pop() {
-            // A point on an edge leaves a flat triangle, which the same flip removes.
-            let (from, to, twin) = (self.start(edge), self.start(next(edge)), self.twin(edge));
-            let is_crowded = || self.is_in_circle(self.start(previous(twin)), [from, to, point]);
-            if turn(from, to, point) == 0 || twin >= BACK_EDGES && is_crowded() {
-                unchecked.extend([edge, next(twin)]);
-                self.swap_diagonal(edge);
-            }
-        }
-        ab
-    }
-
-    /// Walks to a triangle that holds `point`, and returns one of its edges.
-    fn locate(&self, point: Point, mut edge: usize) -> usize {
-        let beyond = |edge| turn(self.start(edge), self.start(next(edge)), point) < 0;
-        if beyond(edge) {
-            edge = self.twin(edge);
-        }
-        // An irregular choice between two exits keeps the walk from circling.
-        let mut coin = 0x9e37_79b9_u32;
-        loop {
-            coin = coin.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let (left, right) = (previous(edge), next(edge));
-            let exits = if coin >> 31 == 0 { [left, right] } else { [right, left] };
-            edge = match exits {
-                [exit, _] if beyond(exit) => self.twin(exit),
-                [_, exit] if beyond(exit) => self.twin(exit),
-                _ => return edge,
-            };
-        }
-    }
-
     /// Whether the vertex across `edge` is inside its triangle's circle, beyond any rounding error.
     #[inline]
     pub fn wants_flip(&self, edge: usize) -> bool {
@@ -181,36 +101,14 @@ impl Triangulation {
             return false;
         }
         let far = self.start(previous(twin));
-        self.is_in_circle(
-            far,
-            [self.start(edge), self.start(next(edge)), self.start(previous(edge))],
-        )
-    }
-
-    #[inline(always)]
-    fn is_in_circle(&self, point: Point, [a, b, c]: [Point; 3]) -> bool {
-        let lifted = |corner: Point| {
-            let [x, y] = self.grid.offset(point, corner);
-            [x, y, x * x + y * y]
-        };
-        let (a, b, c) = (lifted(a), lifted(b), lifted(c));
-        let cross = |p: [f64; 3], q: [f64; 3]| p[0] * q[1] - p[1] * q[0];
-        let depth = a[2] * cross(b, c) + b[2] * cross(c, a) + c[2] * cross(a, b);
-        depth > 1e-14 * (a[2] * b[2] + b[2] * c[2] + c[2] * a[2])
+        let sides = [edge, next(edge), previous(edge)];
+        encircles(sides.map(|side| lifted(self.grid, far, self.start(side))))
     }
 
     /// Replaces `edge` by the other diagonal of its two triangles, which form a convex shape.
     pub fn flip(&mut self, edge: usize) {
         let twin = self.twin(edge);
-        self.swap_diagonal(edge);
-        for side in [edge, next(edge), twin, next(twin)] {
-            self.spokes[self.origins[side] as usize] = side as u32;
-        }
-    }
 
-    #[inline]
-    fn swap_diagonal(&mut self, edge: usize) {
-        let twin = self.twin(edge);
         let (before, before_twin) = (previous(edge), previous(twin));
         self.origins[edge] = self.origins[before_twin];
         self.origins[twin] = self.origins[before];
@@ -218,6 +116,9 @@ impl Triangulation {
         self.link(edge, outer_twin);
         self.link(twin, outer);
         self.link(before, before_twin);
+        for side in [edge, next(edge), twin, next(twin)] {
+            self.spokes[self.origins[side] as usize] = side as u32;
+        }
     }
 
     #[inline]
@@ -229,9 +130,10 @@ impl Triangulation {
 
 #[cfg(test)]
 mod tests {
-    use catchment_units::LonLat;
+    use catchment_units::{LonLat, z_order};
 
     use super::*;
+    use crate::grid::turn;
 
     /// Small grids are full of points on one line and on one circle.
     #[test]
@@ -258,6 +160,27 @@ mod tests {
                     assert!(depth <= 0);
                 }
             }
+        }
+    }
+
+    /// With so many points there are several sheets. No edge that wants a flip means no point in any circle.
+    #[test]
+    fn sheets_join_into_one_triangulation() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut points: Vec<_> =
+            (0..90_000).map(|_| [random.i32(0..700), random.i32(0..500)]).collect();
+        points.sort_unstable_by_key(|&point| z_order(point));
+        points.dedup();
+        let net = Triangulation::new(Grid::around([LonLat::default()].into_iter()), points);
+        assert_eq!(net.edge_count() / 3, 2 * net.points.len() - 4);
+        assert!(
+            (0..net.points.len()).all(|vertex| net.fan(vertex).all(|it| net.origin(it) == vertex))
+        );
+        for edge in BACK_EDGES..net.edge_count() {
+            assert_eq!(net.twin(net.twin(edge)), edge);
+            assert_eq!(net.origin(net.twin(edge)), net.target(edge));
+            assert!(turn(net.start(edge), net.start(next(edge)), net.start(previous(edge))) > 0);
+            assert!(!net.wants_flip(edge));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use catchment_units::CenterId;
 
-use crate::delaunay::next;
+use crate::half_edge::next;
 use crate::index::{NONE, label_index};
 use crate::{Mesh, SiteKind};
 

@@ -4,9 +4,10 @@ use catchment_units::Meters;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
-use crate::delaunay::{Triangulation, next};
+use crate::delaunay::Triangulation;
 use crate::grid::{ANTIMERIDIAN, Grid, Point, shorten_sides};
 use crate::ground::Ground;
+use crate::half_edge::next;
 use crate::index::{NONE, distinct_pairs};
 
 use crate::{Backdrop, Site, SiteKind, outline};

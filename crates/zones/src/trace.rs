@@ -5,8 +5,8 @@
 //! landmark it is held to that instead.
 
 use crate::Mesh;
-use crate::delaunay::{next, previous};
 use crate::grid::{FINE, METERS_PER_STEP};
+use crate::half_edge::{next, previous};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
 use catchment_model::{Zones, sort_in_parallel};
