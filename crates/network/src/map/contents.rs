@@ -91,10 +91,10 @@ impl Contents {
 }
 
 fn gather(blocks: Vec<Block>, frame: Option<Frame>, path: &Path) -> Result<(Shapes, Found), Error> {
-    let (nodes, ways, found) = Found::gather(blocks);
-    let nodes =
-        Nodes::new(nodes, frame).map_err(|fault| Error::File { path: path.into(), fault })?;
-    Ok((Shapes::new(nodes, ways), found))
+    let (nodes, ways, parts): (Vec<_>, Vec<_>, Vec<_>) = blocks.into_iter().collect();
+    let shapes = || Nodes::new(nodes, frame).map(|nodes| Shapes::new(nodes, ways));
+    let (shapes, found) = rayon::join(shapes, || Found::gather(parts));
+    Ok((shapes.map_err(|fault| Error::File { path: path.into(), fault })?, found))
 }
 
 fn find_area(

@@ -112,7 +112,8 @@ impl<'a> Cropper<'a> {
         let mut all = Vec::new();
         let (ways, _) = take_apart(ways, &mut all);
         take_apart(relations, &mut all);
-        let areas = admin::shortlist(name, Found::gather(all).2.admin_areas);
+        let found = Found::gather(all.into_iter().map(|(.., found)| found).collect());
+        let areas = admin::shortlist(name, found.admin_areas);
 
         let mut blocks = Vec::new();
         let members = areas.iter().flat_map(|area| area.outline.ways()).collect();

@@ -108,14 +108,13 @@ impl Found {
     }
 
     /// Joins the blocks' findings, in order of id and without repeats.
-    pub fn gather(blocks: Vec<Block>) -> (Vec<NodeBlock>, Vec<WayBlock>, Self) {
-        let (nodes, ways, mut parts): (Vec<_>, Vec<_>, Vec<Self>) = blocks.into_iter().collect();
+    pub fn gather(mut parts: Vec<Self>) -> Self {
         let mut values = Counts::new();
         for (value, count) in parts.iter_mut().flat_map(|part| std::mem::take(&mut part.values)) {
             *values.entry(value).or_default() += count;
         }
         let parts = &mut parts;
-        let found = Self {
+        Self {
             roads: by_id(parts, |part| &mut part.roads, |road| road.id),
             node_rules: by_id(parts, |part| &mut part.node_rules, |node| node.0),
             restrictions: parts.iter_mut().flat_map(|part| part.restrictions.drain(..)).collect(),
@@ -136,8 +135,7 @@ impl Found {
                 addresses: by_id(parts, |part| &mut part.sights.addresses, |it| it.0),
             },
             values,
-        };
-        (nodes, ways, found)
+        }
     }
 }
 
