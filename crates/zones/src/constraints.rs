@@ -69,6 +69,10 @@ impl Triangulation {
         }
     }
 
+    pub fn has_edge(&self, [from, to]: [usize; 2]) -> bool {
+        self.fan(from).any(|edge| self.target(edge) == to)
+    }
+
     pub fn edge_between(&self, (from, to): (usize, usize)) -> usize {
         self.fan(from).find(|&edge| self.target(edge) == to).expect("only flips remove edges")
     }

@@ -9,6 +9,7 @@ use catchment_units::z_order;
 
 use crate::delaunay::Triangulation;
 use crate::grid::{ANTIMERIDIAN, Grid, METERS_PER_STEP, Point, Shape, bounds, sides, turn};
+use crate::half_edge::next;
 use crate::index::NONE;
 use crate::noding::{Side, untangle};
 
@@ -59,12 +60,14 @@ impl Ground {
         let (points, mut vertices) = merge(points);
         let mut net = Triangulation::new(grid, points);
 
+        let ends = |start: u32| [0, 1].map(|end| vertices[start as usize + end] as usize);
+        // Most sides are edges already, and stay so, since no other side crosses them.
+        let are_edges: Vec<bool> = starts.par_iter().map(|&it| net.has_edge(ends(it))).collect();
         let (mut fences, mut steps) = (Vec::new(), Vec::new());
-        for (side, start) in sides.iter().zip(starts) {
-            let ends = &vertices[start as usize..];
-            let (mut from, to) = (ends[0] as usize, ends[1] as usize);
+        for ((side, start), is_edge) in sides.iter().zip(starts).zip(are_edges) {
+            let [mut from, to] = ends(start);
             while from != to {
-                let reached = net.force_edge(from, to);
+                let reached = if is_edge { to } else { net.force_edge(from, to) };
                 if side.shape == LINE {
                     steps.push((from, reached));
                 } else {
@@ -75,7 +78,7 @@ impl Ground {
         }
         vertices.truncate(sites);
         vertices.shrink_to_fit();
-        let line_edges = steps.into_iter().map(|step| net.edge_between(step)).collect();
+        let line_edges = steps.into_par_iter().map(|step| net.edge_between(step)).collect();
         drop(sides);
         sort_in_parallel(&mut fences, |&fence| fence);
         let (cover, wet) = cover(&net, &fences, outlines);
@@ -123,7 +126,8 @@ struct Region<'a> {
     /// The region beyond each of its edges that is a fence, and the shapes that it bounds.
     borders: Vec<(u32, &'a [Fence])>,
     perimeter: f64,
-    double_area: f64,
+    /// In cells of the grid. The frame's region has less than none.
+    double_area: i128,
 }
 
 /// The region of each triangle, and the regions. The frame is in the first.
@@ -143,14 +147,15 @@ fn regions<'a>(net: &Triangulation, fences: &'a [Fence]) -> (Vec<u32>, Vec<Regio
             regions.push(Region::default());
         }
         names[triangle] = if first == triangle { regions.len() as u32 - 1 } else { names[first] };
-        let [a, b, c] = [0, 1, 2].map(|side| net.start(3 * triangle + side));
-        regions[names[triangle] as usize].double_area += turn(a, b, c) as f64 * net.grid.aspect;
     }
     for (edge, shapes) in fences {
         let [one, other] = [names[edge / 3], names[net.twin(edge) / 3]];
-        for (own, beyond) in [(one, other), (other, one)] {
+        let swept = i128::from(turn(net.points[0], net.start(edge), net.start(next(edge))));
+        let length = net.length(edge);
+        for (own, beyond, swept) in [(one, other, swept), (other, one, -swept)] {
             let region = &mut regions[own as usize];
-            region.perimeter += net.length(edge);
+            region.perimeter += length;
+            region.double_area += swept;
             let is_repeated = region.borders.last().is_some_and(|last| {
                 last.0 == beyond && last.1.iter().map(|it| it.1).eq(shapes.iter().map(|it| it.1))
             });
@@ -185,7 +190,8 @@ fn cover(net: &Triangulation, fences: &[Fence], outlines: &Outlines) -> (Vec<u32
         }
         let mut first_shapes = borders.iter().map(|border| border.1[0].1);
         let is_among_areas = first_shapes.all(|shape| shape < first_water || shape == NONE);
-        let sliver = is_among_areas && double_area * METERS_PER_STEP < SLIVER_METERS * perimeter;
+        let width = *double_area as f64 * net.grid.aspect * METERS_PER_STEP / perimeter;
+        let sliver = is_among_areas && width < SLIVER_METERS;
         covers[region] = (shape.unwrap_or(if sliver { entered_from } else { NONE }), is_wet);
     }
     names.into_iter().map(|region| covers[region as usize]).unzip()
