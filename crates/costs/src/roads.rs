@@ -70,21 +70,27 @@ impl Roads {
             let neighbours = graph.neighbours[node].iter();
             roads.enter(neighbours.map(|it| Link { node: it.node, cost: it.back }))
         };
-        let to_centers = arrivals.iter().map(|links| roads.enter(links.iter().copied()));
-        let mut links = without_detours(&core.iter().map(leading_to).collect::<Vec<_>>());
-        links.extend(to_centers);
-        roads.approaches = pack(links);
+        let to_core: Vec<_> = core.iter().map(leading_to).collect();
+        let to_centers: Vec<_> =
+            arrivals.iter().map(|links| roads.enter(links.iter().copied())).collect();
+        let (approaches, ()) = rayon::join(
+            || pack(without_detours(&to_core).into_iter().chain(to_centers)),
+            || roads.add_eliminated(&graph),
+        );
+        Arc::new(Self { approaches, ..roads })
+    }
+
+    fn add_eliminated(&mut self, graph: &Elimination) {
         for (step, &node) in graph.order.iter().enumerate().rev() {
-            let exits = roads.enter(graph.exits.get(step).iter().copied());
+            let exits = self.enter(graph.exits.get(step).iter().copied());
             // With one way out, as in a dead end, a node needs no place of its own.
-            roads.entries[node as usize] = if exits.len() < 2 {
+            self.entries[node as usize] = if exits.len() < 2 {
                 exits.first().copied().unwrap_or(Link::NONE)
             } else {
-                roads.exits.push(exits);
-                Link { node: roads.exits.len() as u32 - 1, cost: 0 }
+                self.exits.push(exits.iter().copied());
+                Link { node: self.exits.len() as u32 - 1, cost: 0 }
             };
         }
-        Arc::new(roads)
     }
 
     pub(crate) fn core_len(&self) -> usize {
@@ -106,17 +112,22 @@ impl Roads {
         arcs.map(|arc| Link { node: arc.target(), cost: *arc.weight() })
     }
 
-    /// The caller's links in this numbering, keeping the cheapest to each node.
+    /// The caller's link in this numbering, if it leads anywhere.
     #[inline]
-    pub(crate) fn enter(&self, links: impl IntoIterator<Item = Link>) -> SmallVec<[Link; 8]> {
+    pub(crate) fn entry(&self, link: Link) -> Option<Link> {
+        let entry = self.entries[link.index()];
+        let cost = entry.cost.saturating_add(link.cost);
+        (cost < NO_WAY).then_some(Link { cost, ..entry })
+    }
+
+    /// The entries of `links`, keeping the cheapest to each node.
+    #[inline(always)]
+    fn enter(&self, links: impl IntoIterator<Item = Link>) -> SmallVec<[Link; 8]> {
         let mut entered = SmallVec::<[Link; 8]>::new();
-        for link in links {
-            let entry = self.entries[link.index()];
-            let cost = entry.cost.saturating_add(link.cost);
+        for entry in links.into_iter().filter_map(|link| self.entry(link)) {
             match entered.iter_mut().find(|known| known.node == entry.node) {
-                Some(known) => known.cost = known.cost.min(cost),
-                None if cost < NO_WAY => entered.push(Link { node: entry.node, cost }),
-                None => {}
+                Some(known) => known.cost = known.cost.min(entry.cost),
+                None => entered.push(entry),
             }
         }
         entered
@@ -141,9 +152,10 @@ fn without_detours(links: &[SmallVec<[Link; 8]>]) -> Vec<SmallVec<[Link; 8]>> {
 }
 
 /// A graph from each node's links, which lead to different nodes.
-fn pack(links: Vec<SmallVec<[Link; 8]>>) -> Csr<(), u32> {
-    let (nodes, mut arcs) = (links.len(), Vec::new());
-    for (mut links, node) in links.into_iter().zip(0u32..) {
+fn pack(links: impl Iterator<Item = SmallVec<[Link; 8]>>) -> Csr<(), u32> {
+    let (mut nodes, mut arcs) = (0, Vec::new());
+    for (mut links, node) in links.zip(0u32..) {
+        nodes += 1;
         links.sort_unstable_by_key(|link| link.node);
         arcs.extend(links.iter().map(|link| (node, link.node, link.cost)));
     }

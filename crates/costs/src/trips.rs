@@ -30,8 +30,11 @@ impl Roads {
     ) -> Trips {
         let origin = |index: usize| {
             let mut origin = [Link::NONE; 2];
-            let links = self.enter(departures(index));
-            origin[..links.len()].copy_from_slice(&links);
+            for entry in departures(index).into_iter().filter_map(|link| self.entry(link)) {
+                let slot = origin.iter_mut().find(|it| it.cost == NO_WAY || it.node == entry.node);
+                let slot = slot.expect("an origin has two departures at most");
+                *slot = Link { cost: slot.cost.min(entry.cost), ..entry };
+            }
             origin
         };
         Trips {
