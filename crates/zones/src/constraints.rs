@@ -69,12 +69,12 @@ impl Triangulation {
         }
     }
 
-    pub fn has_edge(&self, [from, to]: [usize; 2]) -> bool {
-        self.fan(from).any(|edge| self.target(edge) == to)
+    pub fn find_edge(&self, (from, to): (usize, usize)) -> Option<usize> {
+        self.fan(from).find(|&edge| self.target(edge) == to)
     }
 
-    pub fn edge_between(&self, (from, to): (usize, usize)) -> usize {
-        self.fan(from).find(|&edge| self.target(edge) == to).expect("only flips remove edges")
+    pub fn edge_between(&self, ends: (usize, usize)) -> usize {
+        self.find_edge(ends).expect("only flips remove edges")
     }
 
     /// The vertices that face `edge` from its left and from its right.

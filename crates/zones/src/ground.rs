@@ -60,12 +60,13 @@ impl Ground {
         let (points, mut vertices) = merge(points);
         let mut net = Triangulation::new(grid, points);
 
-        let ends = |start: u32| [0, 1].map(|end| vertices[start as usize + end] as usize);
+        let ends = |start: u32| [0, 1].map(|end| vertices[start as usize + end] as usize).into();
         // Most sides are edges already, and stay so, since no other side crosses them.
-        let are_edges: Vec<bool> = starts.par_iter().map(|&it| net.has_edge(ends(it))).collect();
+        let are_edges: Vec<bool> =
+            starts.par_iter().map(|&it| net.find_edge(ends(it)).is_some()).collect();
         let (mut fences, mut steps) = (Vec::new(), Vec::new());
         for ((side, start), is_edge) in sides.iter().zip(starts).zip(are_edges) {
-            let [mut from, to] = ends(start);
+            let (mut from, to) = ends(start);
             while from != to {
                 let reached = if is_edge { to } else { net.force_edge(from, to) };
                 if side.shape == LINE {
