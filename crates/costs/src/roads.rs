@@ -74,7 +74,7 @@ impl Roads {
         let to_centers: Vec<_> =
             arrivals.iter().map(|links| roads.enter(links.iter().copied())).collect();
         let (approaches, ()) = rayon::join(
-            || pack(without_detours(&to_core).into_iter().chain(to_centers)),
+            || pack(without_detours(&to_core).into_iter().chain(to_centers).collect()),
             || roads.add_eliminated(&graph),
         );
         Arc::new(Self { approaches, ..roads })
@@ -152,10 +152,9 @@ fn without_detours(links: &[SmallVec<[Link; 8]>]) -> Vec<SmallVec<[Link; 8]>> {
 }
 
 /// A graph from each node's links, which lead to different nodes.
-fn pack(links: impl Iterator<Item = SmallVec<[Link; 8]>>) -> Csr<(), u32> {
-    let (mut nodes, mut arcs) = (0, Vec::new());
-    for (mut links, node) in links.zip(0u32..) {
-        nodes += 1;
+fn pack(links: Vec<SmallVec<[Link; 8]>>) -> Csr<(), u32> {
+    let (nodes, mut arcs) = (links.len(), Vec::new());
+    for (mut links, node) in links.into_iter().zip(0u32..) {
         links.sort_unstable_by_key(|link| link.node);
         arcs.extend(links.iter().map(|link| (node, link.node, link.cost)));
     }

@@ -28,6 +28,7 @@ impl Roads {
         count: usize,
         departures: impl Fn(usize) -> Links + Sync,
     ) -> Trips {
+        // As `enter` does, but in place, since a list for each origin takes three times as long.
         let origin = |index: usize| {
             let mut origin = [Link::NONE; 2];
             for entry in departures(index).into_iter().filter_map(|link| self.entry(link)) {
