@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Picker, Question, Shortlists};
+use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Question, Shortlists};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
@@ -96,52 +96,37 @@ impl Keeper {
     }
 }
 
-/// The answer to a question at each node.
-pub(crate) struct Labelled {
-    keeper: Keeper,
-    labels: Lists<Label>,
-}
-
-impl Labelled {
-    /// Only the nodes that are `needed` get their labels.
-    pub fn new(roads: &Roads, question: &Question, needed: &[bool]) -> Self {
-        let longest =
-            question.max_cost.map_or(LONGEST, |most| most.milli().clamp(0, LONGEST.into()) as u32);
-        let keeper = Keeper {
-            width: question.width,
-            ties_only: question.ties_only,
-            longest,
-            limited: longest < LONGEST,
-        };
-        let core = search_core(roads, question, keeper);
-        let mut labels = Lists::default();
-        core.iter().for_each(|kept| labels.push(kept.iter().copied()));
-        let mut kept = Labels::new();
-        for (node, &needed) in needed.iter().enumerate().skip(core.len()) {
-            kept.clear();
-            if needed {
-                gather(keeper, roads.exits.get(node).iter().copied(), &labels, &mut kept);
-            }
-            labels.push(kept.iter().copied());
+pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) -> Shortlists {
+    let roads = &*trips.roads;
+    let longest =
+        question.max_cost.map_or(LONGEST, |most| most.milli().clamp(0, LONGEST.into()) as u32);
+    let keeper = Keeper {
+        width: question.width,
+        ties_only: question.ties_only,
+        longest,
+        limited: longest < LONGEST,
+    };
+    let (core, needed) = rayon::join(
+        || search_core(roads, question, keeper),
+        || trips.needed(points.iter().copied()),
+    );
+    let mut labels = Lists::default();
+    core.iter().for_each(|kept| labels.push(kept.iter().copied()));
+    let mut kept = Labels::new();
+    for (node, &needed) in needed.iter().enumerate().skip(core.len()) {
+        kept.clear();
+        if needed {
+            gather(keeper, roads.exits.get(node).iter().copied(), &labels, &mut kept);
         }
-        Self { keeper, labels }
+        labels.push(kept.iter().copied());
     }
-
-    /// Offers the best trips that start with one of `departures`.
-    pub fn offer(&self, departures: impl Iterator<Item = Link>, picker: &mut Picker) {
+    Shortlists::pick(question, points.len(), |list, picker| {
         let mut kept = Labels::new();
-        gather(self.keeper, departures, &self.labels, &mut kept);
+        gather(keeper, trips.departures(points[list]), &labels, &mut kept);
         for label in &kept {
             let center = CenterId::new(label.center as usize);
             picker.offer(Offer::new(center, Cost::from_milli(label.cost.into())));
         }
-    }
-}
-
-pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) -> Shortlists {
-    let labelled = Labelled::new(&trips.roads, question, &trips.needed(points.iter().copied()));
-    Shortlists::pick(question, points.len(), |list, picker| {
-        labelled.offer(trips.departures(points[list]), picker);
     })
 }
 

@@ -17,7 +17,9 @@
 //! # Ok::<(), catchment_lbdd::Error>(())
 //! ```
 
+mod blocks;
 mod eliminate;
+mod keys;
 mod labels;
 mod link;
 mod lists;

@@ -1,12 +1,13 @@
 //! The road graph, arranged for searches from the centers.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use petgraph::csr::Csr;
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, IntoEdges, NodeIndexable};
 use smallvec::SmallVec;
 
 use crate::eliminate::Elimination;
+use crate::keys::Key;
 use crate::link::{Link, NO_WAY};
 use crate::lists::Lists;
 
@@ -23,6 +24,8 @@ pub struct Roads {
     pub(crate) exits: Lists<Link>,
     /// For each node as the caller numbers it, the node here that all its trips pass.
     entries: Vec<Link>,
+    /// For each node of the core, the trips that a recent search found, without their prices.
+    last_trips: Mutex<Arc<Vec<Key>>>,
 }
 
 impl Roads {
@@ -61,6 +64,7 @@ impl Roads {
             core_len: core.len(),
             exits: Lists::default(),
             entries: vec![Link::NONE; nodes],
+            last_trips: Mutex::default(),
         };
         for &node in &core {
             roads.entries[node] = Link { node: roads.exits.len() as u32, cost: 0 };
@@ -103,6 +107,14 @@ impl Roads {
 
     pub(crate) fn center_node(&self, center: usize) -> u32 {
         (self.core_len + center) as u32
+    }
+
+    pub(crate) fn last_trips(&self) -> Arc<Vec<Key>> {
+        self.last_trips.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn keep_trips(&self, trips: Vec<Key>) {
+        *self.last_trips.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(trips);
     }
 
     /// The core nodes that lead to a core node, or to a center's node.
