@@ -26,11 +26,14 @@ pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Resul
 fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Result<()> {
     let mut db = Connection::open(path)?;
     db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
-    for layer in layers {
+    let held = &mut db;
+    let (added, indexes) = rayon::join(
+        move || layers.iter().try_for_each(|layer| add_features(held, layer)),
+        || layers.iter().map(Packed::of).collect::<Vec<_>>(),
+    );
+    added?;
+    for (layer, index) in layers.iter().zip(indexes) {
         let name = layer.table.name;
-        let held = &mut db;
-        let (added, index) = rayon::join(move || add_features(held, layer), || Packed::of(layer));
-        added?;
         let [west, east, south, north] = [0, 1, 2, 3].map(|side| index.extent.map(|all| all[side]));
         let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
         let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");

@@ -100,7 +100,9 @@ impl Packed {
                 &format!("{tree}_{table}"),
                 (links.len(), 2),
                 |insert, first, row| {
-                    insert.raw_bind_parameter(first, links[row].0)?;
+                    // A null stands for the next number, and spares SQLite a search for its place.
+                    let is_next = row > 0 && links[row - 1].0 + 1 == links[row].0;
+                    insert.raw_bind_parameter(first, Some(links[row].0).filter(|_| !is_next))?;
                     insert.raw_bind_parameter(first + 1, links[row].1)
                 },
             )?;
