@@ -67,6 +67,12 @@ impl Triangulation {
         [corners[0] as usize, corners[1] as usize, corners[2] as usize]
     }
 
+    /// The corners of every triangle.
+    #[inline]
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        self.origins.as_chunks().0
+    }
+
     #[inline]
     pub fn length(&self, edge: usize) -> f64 {
         self.grid.distance(self.start(edge), self.start(next(edge)))

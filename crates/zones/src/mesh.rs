@@ -219,11 +219,18 @@ impl Mesh {
 
     /// The triangles `among` some that a border crosses.
     pub(crate) fn mixed_triangles(&self, labels: &[u32], among: &[bool]) -> Vec<usize> {
-        let mixed = |&triangle: &usize| {
-            let [a, b, c] = self.net.corners(triangle);
-            among[triangle] & ((labels[a] != labels[b]) | (labels[b] != labels[c]))
+        const BATCH: usize = 1 << 15;
+        let of_batch = |(batch, triangles): (usize, &[[u32; 3]])| {
+            let mut mixed = Vec::new();
+            for (corners, triangle) in triangles.iter().zip(batch * BATCH..) {
+                let [a, b, c] = corners.map(|vertex| labels[vertex as usize]);
+                if (a ^ b) | (b ^ c) != 0 && among[triangle] {
+                    mixed.push(triangle);
+                }
+            }
+            mixed
         };
-        (0..among.len()).into_par_iter().with_min_len(1 << 18).filter(mixed).collect()
+        self.net.triangles().par_chunks(BATCH).enumerate().flat_map_iter(of_batch).collect()
     }
 
     /// Whether the zone of `vertex` stays in one piece without it.
