@@ -152,34 +152,63 @@ impl Nodes {
         Node { index: self.starts[run] + place as NodeIndex, point: self.runs[run].points[place] }
     }
 
-    pub fn find(&self, id: i64) -> Option<Node> {
+    /// The run that holds `id`, and its place there.
+    fn place_of(&self, id: i64) -> Option<(usize, usize)> {
         let (run, offset) = self.run_of(id)?;
-        let place = self.runs[run].find_from(self.runs[run].stretch(offset), offset)?;
-        Some(self.node(run, place))
+        Some((run, self.runs[run].find_from(self.runs[run].stretch(offset), offset)?))
+    }
+
+    pub fn find(&self, id: i64) -> Option<Node> {
+        self.place_of(id).map(|(run, place)| self.node(run, place))
     }
 
     /// [`Self::find`] for each id. Each step is taken for many ids in a row, so that their waits
-    /// for memory overlap.
+    /// for memory overlap. The nodes of a way often have nearly the same ids. Only the first of
+    /// those, the leader, is searched for, and the others lie beside it.
     pub fn find_all(&self, ids: &[i64]) -> Vec<Option<Node>> {
         const AT_ONCE: usize = 128;
         let mut found = Vec::with_capacity(ids.len());
-        let mut places = [None; AT_ONCE];
+        let (mut leaders, mut led_by) = ([0; AT_ONCE], [0u8; AT_ONCE]);
+        let (mut of_leaders, mut places) = ([None; AT_ONCE], [None; AT_ONCE]);
         for ids in ids.chunks(AT_ONCE) {
+            let (mut last, mut leader) = (0, ids[0]);
+            for (led_by, &id) in led_by.iter_mut().zip(ids) {
+                let is_far = id.abs_diff(leader) >= STRIDE as u64;
+                leader = std::hint::select_unpredictable(is_far, id, leader);
+                last += usize::from(is_far);
+                (leaders[last], *led_by) = (leader, last as u8);
+            }
+            self.search(&leaders[..=last], &mut of_leaders[..=last]);
+            let beside = |id: i64, leader: usize| {
+                let (run, offset, place) = of_leaders[leader]?;
+                let step = id - leaders[leader];
+                let start = place.saturating_sub((-step).max(0) as usize);
+                let offset = offset.checked_add_signed(step as i32)?;
+                Some((run, self.runs[run].find_from(start, offset)?))
+            };
             let places = &mut places[..ids.len()];
-            for (place, &id) in places.iter_mut().zip(ids) {
-                *place = self.run_of(id).map(|(run, offset)| (run, offset, 0));
+            for ((place, &id), &leader) in places.iter_mut().zip(ids).zip(&led_by) {
+                *place = beside(id, leader.into()).or_else(|| self.place_of(id));
             }
-            for (run, offset, start) in places.iter_mut().flatten() {
-                *start = self.runs[*run].stretch(*offset);
-            }
-            for place in places.iter_mut() {
-                *place = place.and_then(|(run, offset, start)| {
-                    Some((run, offset, self.runs[run].find_from(start, offset)?))
-                });
-            }
-            found.extend(places.iter().map(|it| it.map(|(run, _, place)| self.node(run, place))));
+            found.extend(places.iter().map(|it| it.map(|(run, place)| self.node(run, place))));
         }
         found
+    }
+
+    /// Fills `places` with the run of each id, and its offset and place there.
+    #[inline]
+    fn search(&self, ids: &[i64], places: &mut [Option<(usize, u32, usize)>]) {
+        for (place, &id) in places.iter_mut().zip(ids) {
+            *place = self.run_of(id).map(|(run, offset)| (run, offset, 0));
+        }
+        for (run, offset, start) in places.iter_mut().flatten() {
+            *start = self.runs[*run].stretch(*offset);
+        }
+        for place in places {
+            *place = place.and_then(|(run, offset, start)| {
+                Some((run, offset, self.runs[run].find_from(start, offset)?))
+            });
+        }
     }
 }
 
@@ -240,5 +269,35 @@ impl std::ops::Add for Hemispheres {
             far_east: self.far_east + other.far_east,
             far_west: self.far_west + other.far_west,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn look_ups_find_what_a_sorted_map_holds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let ids = (-500..1500).filter(|_| random.u8(..4) > 0).chain([i64::MAX - 1, i64::MAX]);
+        let ranks: BTreeMap<i64, NodeIndex> = ids.zip(0..).collect();
+        let block = |ids: &[&i64]| {
+            let mut block = NodeBlock::default();
+            ids.iter().for_each(|&&id| block.push(id, Point { x: id as i32, y: 0 }));
+            block
+        };
+        let blocks = Vec::from_iter(ranks.keys()).chunks(70).map(block).collect();
+        let nodes = Nodes::new(blocks, Some(Frame::Greenwich)).unwrap();
+
+        let mut wanted = vec![i64::MIN, i64::MAX, i64::MAX - 2, i64::MAX - 1];
+        for _ in 0..2000 {
+            let first = random.i64(-550..1550);
+            wanted.extend((0..random.u8(..6)).map(|_| first + random.i64(-12..12)));
+        }
+        let found = nodes.find_all(&wanted).into_iter().map(|it| it.map(|n| (n.index, n.point.x)));
+        let expected = wanted.iter().map(|id| Some((*ranks.get(id)?, *id as i32)));
+        assert_eq!(Vec::from_iter(found), Vec::from_iter(expected));
     }
 }
