@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use crate::Roads;
-use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, extended};
+use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, extended, surcharge_on, unpriced};
 
 /// Blocks correct each other, which doubles the work, so a core is cut only where it leaves the cache.
 const MOST_BLOCK_NODES: usize = 16_000;
@@ -28,15 +28,10 @@ pub(crate) fn search_core<const WIDTH: usize>(
     pass_on(gains, &mut rankings, roads, MOST_BLOCK_NODES);
     // Longer lists are a better start for as long as the prices stay near theirs.
     if !has_served_well || known.len() <= WIDTH * rankings.len() {
-        let unpriced = |key: Key| key - surcharge_on(key, surcharges).unwrap_or(0);
-        roads.keep_trips(rankings.iter().flat_map(|ranking| ranking.0.map(unpriced)).collect());
+        let trips = |ranking: &Ranking<WIDTH>| ranking.0.map(|key| unpriced(key, surcharges));
+        roads.keep_trips(rankings.iter().flat_map(trips).collect());
     }
     rankings
-}
-
-#[inline]
-fn surcharge_on(key: Key, surcharges: &[Option<u64>]) -> Option<Key> {
-    Some((*surcharges.get((key & CENTER) as usize)?)? << CENTER_BITS)
 }
 
 /// Rankings of those `trips` that lead to an open center. Each node has as many of them, maybe none.

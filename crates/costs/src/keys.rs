@@ -69,3 +69,14 @@ impl<const WIDTH: usize> Ranking<WIDTH> {
 pub fn extended(key: Key, link: Link) -> Key {
     key + (Key::from(link.cost) << CENTER_BITS)
 }
+
+/// `None` unless `key` names an open center.
+#[inline]
+pub fn surcharge_on(key: Key, surcharges: &[Option<u64>]) -> Option<Key> {
+    Some((*surcharges.get((key & CENTER) as usize)?)? << CENTER_BITS)
+}
+
+#[inline]
+pub fn unpriced(key: Key, surcharges: &[Option<u64>]) -> Key {
+    key - surcharge_on(key, surcharges).unwrap_or(0)
+}

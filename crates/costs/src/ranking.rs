@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Question, Shortlists};
 
 use crate::blocks::search_core;
-use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking};
+use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, unpriced};
 use crate::link::LONGEST;
 use crate::{Trips, labels};
 
@@ -63,14 +63,12 @@ fn search<const WIDTH: usize>(
         rankings.push(Ranking::by_way_of(exits.iter().copied(), &rankings));
     }
     let unanswered = Mutex::new(Vec::new());
-    let surcharge =
-        |key: Key| surcharges.get((key & CENTER) as usize).copied().flatten().unwrap_or(0);
     let lists = Shortlists::pick(question, points.len(), |list, picker| {
         let Ranking(keys) = Ranking::by_way_of(trips.departures(points[list]), &rankings);
         let ties = |key: Key| key >> CENTER_BITS == keys[0] >> CENTER_BITS;
         let is_wanted = |&&key: &&Key| key < NO_KEY && (!question.ties_only || ties(key));
         let found = keys.iter().take_while(is_wanted).count();
-        let costs = keys.map(|key| (key >> CENTER_BITS) - surcharge(key));
+        let costs = keys.map(|key| unpriced(key, surcharges) >> CENTER_BITS);
         // There may be more ties, or a trip that is too long may hide one that is not.
         let may_lack_some = found == WIDTH && WIDTH < question.width;
         if may_lack_some || costs[..found].iter().any(|&cost| cost > LONGEST.into()) {
