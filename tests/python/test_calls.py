@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import _thread
 import multiprocessing
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -94,13 +94,15 @@ def test_progress_is_reported_while_other_threads_run(island: Path) -> None:
     assert len(ticks) > 2 * len(reports)
 
 
-def test_ctrl_c_stops_the_work_and_writes_nothing(island: Path, tmp_path: Path) -> None:
+def test_ctrl_c_stops_the_work_and_writes_nothing(
+    island: Path, tmp_path: Path, ctrl_c: Callable[[], None]
+) -> None:
     reports = []
 
     def press_once(doing: str, share: float) -> None:
         reports.append(doing)
         if len(reports) == 1:
-            threading.Timer(0.01, _thread.interrupt_main).start()
+            threading.Timer(0.01, ctrl_c).start()
 
     with pytest.raises(KeyboardInterrupt):
         cz.zones(island, centers=SCHOOLS, threads=1, out=tmp_path / "run", progress=press_once)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import _thread
 import itertools
+from collections.abc import Callable
 from pathlib import Path
 
 import catchment_zones as cz
@@ -66,14 +66,14 @@ def test_the_columns_of_an_array_are_candidates(seed: int) -> None:
     )
 
 
-def test_ctrl_c_keeps_the_best_choice_so_far() -> None:
+def test_ctrl_c_keeps_the_best_choice_so_far(ctrl_c: Callable[[], None]) -> None:
     costs = numpy.random.default_rng(1).integers(1, 1000, (600, 300))
     presses: list[str] = []
 
     def press_once(doing: str, share: float) -> None:
         if "best so far" in doing and not presses:
             presses.append(doing)
-            _thread.interrupt_main()
+            ctrl_c()
 
     run = cz.sites(costs=costs, open=25, effort=50, progress=press_once)
     assert run.summary["sites"]["stopped"] and len(run.summary["sites"]["opened"]) == 25
