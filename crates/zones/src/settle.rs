@@ -6,7 +6,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -49,21 +48,21 @@ impl Mesh {
         fronts.sort_unstable();
         fronts.dedup();
         let fronts: Vec<_> = fronts.chunk_by(|a, b| a.0 == b.0).collect();
-        // Marks are as large as the mesh, so each job leaves its own for the next.
-        let spare_marks = Mutex::new(Vec::new());
-        let spare = || spare_marks.lock().unwrap_or_else(PoisonError::into_inner);
-        let handovers_at = |front: &[([u32; 2], usize)]| {
-            let used = spare().pop();
-            let mut marks = used.unwrap_or_else(|| vec![UNMARKED; labels.len()]);
-            let band = self.band(front, labels, anchored, &mut marks);
-            band.iter().zip(1..).for_each(|(&vertex, place)| marks[vertex] = place);
-            let handovers = self.best_sides(front[0].0, &band, labels, &marks);
-            band.iter().for_each(|&vertex| marks[vertex] = UNMARKED);
-            spare().push(marks);
-            handovers
-        };
-        let handovers: Vec<Handover> =
-            fronts.into_par_iter().with_max_len(4).flat_map_iter(handovers_at).collect();
+        // Scratch space is as large as the mesh, so each job makes its own only once.
+        let job = fronts.len().div_ceil(2 * rayon::current_num_threads()).max(1);
+        let handovers: Vec<Handover> = (fronts.par_iter().with_min_len(job))
+            .map_init(
+                || vec![UNMARKED; labels.len()],
+                |marks, front| {
+                    let band = self.band(front, labels, anchored, marks);
+                    band.iter().zip(1..).for_each(|(&vertex, place)| marks[vertex] = place);
+                    let handovers = self.best_sides(front[0].0, &band, labels, marks);
+                    band.iter().for_each(|&vertex| marks[vertex] = UNMARKED);
+                    handovers
+                },
+            )
+            .flatten_iter()
+            .collect();
         handovers.into_iter().for_each(|handover| self.hand_over(handover, labels));
     }
 
