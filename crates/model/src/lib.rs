@@ -25,6 +25,7 @@ mod site_choice;
 mod sorting;
 mod street_list;
 mod streets;
+mod subset;
 mod texts;
 mod totals;
 mod words;
@@ -54,6 +55,8 @@ pub use site_choice::{
 pub use sorting::sort_in_parallel;
 pub use street_list::{Homes, Side, StreetId, StreetList, StreetPart, leading_number};
 pub use streets::Streets;
+#[doc(hidden)]
+pub use subset::Subset;
 pub use texts::{Column, Texts};
 pub use totals::{Scenario, Totals, TradeOff, excess};
 pub use words::{Count, Listing, People, count, some_of};
