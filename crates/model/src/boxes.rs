@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
 use wide::{f32x4, f32x16};
@@ -72,7 +73,26 @@ struct Node {
     children: [u32; FAN_OUT],
 }
 
+impl Node {
+    /// The lanes whose boxes overlap `query`.
+    #[inline(always)]
+    fn meeting(&self, query: &Bounds) -> impl Iterator<Item = usize> + use<> {
+        let meets = |axis: usize| {
+            self.low[axis].simd_le(query.high[axis]) & self.high[axis].simd_ge(query.low[axis])
+        };
+        lanes_where(meets(0) & meets(1))
+    }
+
+    #[inline]
+    fn bounds(&self, lane: usize) -> Bounds {
+        let corner = |[x, y]: &[Lanes; 2]| [x.as_array()[lane], y.as_array()[lane]];
+        Bounds { low: corner(&self.low), high: corner(&self.high) }
+    }
+}
+
 type Child = (Bounds, u32);
+
+const NO_CHILD: Child = (Bounds::NOTHING, 0);
 
 struct Packing;
 
@@ -98,16 +118,21 @@ pub struct BoxTree {
 impl BoxTree {
     /// Indexes `boxes`.
     pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
-        let mut boxes: Vec<Child> = boxes.into_iter().zip(0..).collect();
-        bundle(&mut boxes);
+        let boxes: Vec<Bounds> = boxes.into_iter().collect();
+        let mut middles: Vec<_> = boxes.iter().zip(0..).map(Middle::of).collect();
+        bundle(&mut middles);
         let leaves = boxes.len().div_ceil(FAN_OUT);
         let mut tree = Self { nodes: Vec::with_capacity(leaves + leaves / 4 + 1), leaves };
-        let leaf = |boxes: &[Child]| {
-            let child = tree.add_node(boxes);
+        let leaf = |middles: &[Middle]| {
+            let children: [Child; FAN_OUT] = from_fn(|lane| match middles.get(lane) {
+                Some(middle) => (boxes[middle.place as usize], middle.place),
+                None => NO_CHILD,
+            });
+            let child = tree.add_node(&children);
             Leaf::new(Rectangle::from_corners(child.0.low, child.0.high), child)
         };
-        let leaves = boxes.chunks(FAN_OUT).map(leaf).collect();
-        drop(boxes);
+        let leaves = middles.chunks(FAN_OUT).map(leaf).collect();
+        drop((boxes, middles));
         tree.add_branch(RTree::<Leaf, Packing>::bulk_load_with_params(leaves).root());
         tree
     }
@@ -125,8 +150,9 @@ impl BoxTree {
         self.add_node(&children)
     }
 
+    #[inline]
     fn add_node(&mut self, children: &[Child]) -> Child {
-        let child = |lane: usize| children.get(lane).copied().unwrap_or((Bounds::NOTHING, 0));
+        let child = |lane: usize| children.get(lane).copied().unwrap_or(NO_CHILD);
         self.nodes.push(Node {
             low: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.low[axis]))),
             high: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.high[axis]))),
@@ -151,12 +177,43 @@ impl BoxTree {
         });
     }
 
+    /// What `visit` adds to a list for each two boxes that overlap. It gets the earlier one first.
+    pub fn collect_pairs<T: Send>(
+        &self,
+        visit: impl Fn(usize, usize, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
+        let add_leaf = |mut found: Vec<T>, leaf: usize| {
+            let own = &self.nodes[leaf];
+            let around =
+                (0..FAN_OUT).map(|lane| own.bounds(lane)).fold(Bounds::NOTHING, Bounds::with);
+            self.visit_leaves(self.nodes.len() - 1, &around, &mut |other| {
+                let theirs = &self.nodes[other];
+                for lane in theirs.meeting(&around).filter(|_| other >= leaf) {
+                    for own_lane in own.meeting(&theirs.bounds(lane)) {
+                        let (a, b) = (own.children[own_lane], theirs.children[lane]);
+                        if other > leaf || a < b {
+                            visit(a.min(b) as usize, a.max(b) as usize, &mut found);
+                        }
+                    }
+                }
+            });
+            found
+        };
+        (0..self.leaves).into_par_iter().fold(Vec::new, add_leaf).flatten_iter().collect()
+    }
+
+    fn visit_leaves(&self, node: usize, query: &Bounds, visit: &mut impl FnMut(usize)) {
+        if node < self.leaves {
+            return visit(node);
+        }
+        for lane in self.nodes[node].meeting(query) {
+            self.visit_leaves(self.nodes[node].children[lane] as usize, query, visit);
+        }
+    }
+
     fn any_under(&self, node: usize, query: &Bounds, test: &mut impl FnMut(usize) -> bool) -> bool {
-        let Node { low, high, children } = &self.nodes[node];
-        let meets =
-            |axis: usize| low[axis].simd_le(query.high[axis]) & high[axis].simd_ge(query.low[axis]);
-        for lane in lanes_where(meets(0) & meets(1)) {
-            let child = children[lane] as usize;
+        for lane in self.nodes[node].meeting(query) {
+            let child = self.nodes[node].children[lane] as usize;
             if if node < self.leaves { test(child) } else { self.any_under(child, query, test) } {
                 return true;
             }
@@ -204,17 +261,44 @@ impl BoxTree {
     }
 }
 
+/// The middle of a box, as whole numbers that sort as it does, and the box's place in the list.
+#[derive(Clone, Copy)]
+struct Middle {
+    ranks: [i32; 2],
+    place: u32,
+}
+
+impl Middle {
+    #[inline]
+    fn of((bounds, place): (&Bounds, u32)) -> Self {
+        let bits = |axis: usize| (bounds.low[axis] + bounds.high[axis]).to_bits().cast_signed();
+        Self { ranks: from_fn(|axis| Self::mirrored(bits(axis))), place }
+    }
+
+    /// The bits of negative floats run backward. This turns them round, or back again.
+    #[inline]
+    fn mirrored(bits: i32) -> i32 {
+        bits ^ ((bits >> 31) & i32::MAX)
+    }
+}
+
 /// Orders `boxes` so that those of each leaf are near each other.
-fn bundle(boxes: &mut [Child]) {
+fn bundle(boxes: &mut [Middle]) {
     if boxes.len() <= FAN_OUT {
         return;
     }
-    let probes = boxes.iter().step_by(1 + boxes.len() / 32).map(|child| child.0);
-    let Bounds { low, high } = probes.fold(Bounds::NOTHING, Bounds::with);
-    let axis = usize::from(high[1] - low[1] > high[0] - low[0]);
+    let span = |axis: usize| {
+        let probes = boxes.iter().step_by(1 + boxes.len() / 16).map(|it| it.ranks[axis]);
+        let ends = probes.fold([i32::MAX, i32::MIN], |[low, high], it| [low.min(it), high.max(it)]);
+        let [low, high] = ends.map(|rank| f32::from_bits(Middle::mirrored(rank).cast_unsigned()));
+        high - low
+    };
     let middle = boxes.len().div_ceil(FAN_OUT) / 2 * FAN_OUT;
-    let place = |child: &Child| child.0.low[axis] + child.0.high[axis];
-    boxes.select_nth_unstable_by(middle, |one, other| place(one).total_cmp(&place(other)));
+    if span(1) > span(0) {
+        boxes.select_nth_unstable_by_key(middle, |it| it.ranks[1]);
+    } else {
+        boxes.select_nth_unstable_by_key(middle, |it| it.ranks[0]);
+    }
     let (lower, higher) = boxes.split_at_mut(middle);
     if middle > 2048 {
         rayon::join(|| bundle(lower), || bundle(higher));
@@ -238,6 +322,13 @@ mod tests {
             };
             let boxes: Vec<_> = (0..count).map(|_| any_box()).collect();
             let tree = BoxTree::new(boxes.iter().map(|it| Bounds::new(it[0], it[1])));
+            let mut pairs = tree.collect_pairs(|one, other, pairs| pairs.push((one, other)));
+            pairs.sort_unstable();
+            let all = (0..count).flat_map(|one| (one + 1..count).map(move |other| (one, other)));
+            let overlap = |&(a, b): &(usize, usize)| {
+                (0..2).all(|i| boxes[a][0][i] <= boxes[b][1][i] && boxes[b][0][i] <= boxes[a][1][i])
+            };
+            assert!(pairs.into_iter().eq(all.filter(overlap)));
             for [low, high] in (0..50).map(|_| any_box()) {
                 let meets = |&at: &usize| {
                     (0..2).all(|i| boxes[at][0][i] <= high[i] && low[i] <= boxes[at][1][i])

@@ -1,5 +1,6 @@
 //! The integer grid on which all geometry is exact.
 
+use catchment_model::Bounds;
 use catchment_units::{LonLat, floored, rounded};
 use geo::{LineString, Polygon};
 
@@ -79,6 +80,13 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> Option<[Point; 2]> {
     points.into_iter().map(|point| [point, point]).reduce(|[low, high], [p, _]| {
         [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
     })
+}
+
+/// The box that has two opposite corners.
+#[inline]
+pub fn box_around([a, b]: [Point; 2]) -> Bounds {
+    let corner = |x: i32, y: i32| [f64::from(x), f64::from(y)];
+    Bounds::new(corner(a[0].min(b[0]), a[1].min(b[1])), corner(a[0].max(b[0]), a[1].max(b[1])))
 }
 
 /// The sides of a ring, closed or not.

@@ -3,10 +3,9 @@
 //! Every cell with a vertex or a crossing attracts all lines that pass through it. No line moves
 //! by more than a cell, and no new crossing can arise.
 
-use catchment_model::{Bounds, BoxTree};
-use rayon::prelude::*;
+use catchment_model::BoxTree;
 
-use crate::grid::{Point, along, turn};
+use crate::grid::{Point, along, box_around, turn};
 
 /// A straight side of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,31 +16,18 @@ pub struct Side {
 
 /// Cuts and bends `sides` so that no two cross.
 pub fn untangle(sides: &[Side]) -> Vec<Side> {
-    let around = |[a, b]: [Point; 2]| {
-        let corner = |x: i32, y: i32| [f64::from(x), f64::from(y)];
-        Bounds::new(corner(a[0].min(b[0]), a[1].min(b[1])), corner(a[0].max(b[0]), a[1].max(b[1])))
-    };
-    let tree = BoxTree::new(sides.iter().map(|side| around(side.ends)));
-    let add_stops = |mut stops: Vec<(usize, Point)>, (index, side): (usize, &Side)| {
-        tree.visit_overlapping(around(side.ends), |other| {
-            if other <= index {
-                return;
-            }
-            for (passing, ending) in [(index, other), (other, index)] {
-                let passed =
-                    sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
-                passed.for_each(|end| stops.push((passing, end)));
-            }
-            if let Some(cell) = side.crossing(sides[other].ends) {
-                tree.visit_overlapping(around([cell; 2]), |third| {
-                    stops.extend(sides[third].passes(cell).then_some((third, cell)));
-                });
-            }
-        });
-        stops
-    };
-    let mut stops: Vec<_> =
-        sides.par_iter().enumerate().fold(Vec::new, add_stops).flatten_iter().collect();
+    let tree = BoxTree::new(sides.iter().map(|side| box_around(side.ends)));
+    let mut stops = tree.collect_pairs(|one, other, stops| {
+        for (passing, ending) in [(one, other), (other, one)] {
+            let passed = sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
+            passed.for_each(|end| stops.push((passing, end)));
+        }
+        if let Some(cell) = sides[one].crossing(sides[other].ends) {
+            tree.visit_overlapping(box_around([cell; 2]), |third| {
+                stops.extend(sides[third].passes(cell).then_some((third, cell)));
+            });
+        }
+    });
     stops.sort_unstable_by_key(|&(index, cell)| {
         (index, along(sides[index].ends[0], sides[index].ends[1], cell), cell)
     });
