@@ -1,19 +1,48 @@
-//! The cheapest way to divide a graph in two, by Dinic's maximum flow.
+//! The cheapest way to divide a graph in two, by Boykov and Kolmogorov's maximum flow (2004).
+//!
+//! Trees grow from the nodes that have something to send, and from those that have something to
+//! take. Where two kinds of tree meet, flow is sent. The trees are then mended, not grown afresh.
 
-const UNREACHED: u32 = u32::MAX;
+use std::collections::VecDeque;
 
+/// In place of an arc to a parent.
+const ROOT: u32 = u32::MAX;
+const ORPHAN: u32 = u32::MAX - 1;
+
+#[derive(Clone, Copy, Default)]
 struct Arc {
     to: u32,
     back: u32,
     room: i64,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tree {
+    Sending,
+    Taking,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// What it still has to send, or if negative to take.
+    pull: i64,
+    tree: Option<Tree>,
+    /// The arc from it to its parent.
+    up: u32,
+    /// Its steps from the root, as they were in the round `seen`.
+    depth: u32,
+    seen: u32,
+    is_growing: bool,
+}
+
 struct Flow {
-    /// What each node still has to send, or if negative to take.
-    pulls: Vec<i64>,
+    nodes: Vec<Node>,
     /// Where the arcs of each node begin.
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     arcs: Vec<Arc>,
+    growing: VecDeque<usize>,
+    orphans: VecDeque<usize>,
+    round: u32,
 }
 
 /// Whether each node is on the first side. A node on the second side pays its pull if that is
@@ -21,13 +50,16 @@ struct Flow {
 /// the cheapest divisions, this has the smallest first side.
 pub(crate) fn first_side(pulls: Vec<i64>, links: &[([usize; 2], i64)]) -> Vec<bool> {
     let mut flow = Flow::new(pulls, links);
-    loop {
-        let (levels, reaches_a_taker) = flow.levels();
-        if !reaches_a_taker {
-            return levels.iter().map(|&level| level != UNREACHED).collect();
+    while let Some(node) = flow.growing.pop_front() {
+        flow.nodes[node].is_growing = false;
+        while let Some(bridge) = flow.grow(node) {
+            flow.send_over(bridge);
+            while let Some(orphan) = flow.orphans.pop_front() {
+                flow.adopt(orphan);
+            }
         }
-        flow.send_along(&levels);
     }
+    flow.nodes.iter().map(|node| node.tree == Some(Tree::Sending)).collect()
 }
 
 impl Flow {
@@ -35,75 +67,165 @@ impl Flow {
         let mut starts = vec![0; pulls.len() + 1];
         links.iter().flat_map(|link| link.0).for_each(|node| starts[node] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut arcs: Vec<Arc> =
-            (0..2 * links.len()).map(|_| Arc { to: 0, back: 0, room: 0 }).collect();
+        let root = |pull: i64| {
+            let tree = (pull != 0).then_some(if pull > 0 { Tree::Sending } else { Tree::Taking });
+            Node { pull, tree, up: ROOT, depth: 0, seen: 0, is_growing: false }
+        };
+        let mut flow = Self {
+            nodes: pulls.into_iter().map(root).collect(),
+            starts,
+            arcs: vec![Arc::default(); 2 * links.len()],
+            growing: VecDeque::new(),
+            orphans: VecDeque::new(),
+            round: 0,
+        };
         for &(ends, room) in links {
             let places = ends.map(|node| {
-                starts[node] -= 1;
-                starts[node]
+                flow.starts[node] -= 1;
+                flow.starts[node]
             });
             for (own, other) in [(0, 1), (1, 0)] {
-                arcs[places[own]] =
-                    Arc { to: ends[other] as u32, back: places[other] as u32, room };
+                flow.arcs[places[own] as usize] =
+                    Arc { to: ends[other] as u32, back: places[other], room };
+            }
+            if flow.nodes[ends[0]].tree != flow.nodes[ends[1]].tree {
+                ends.into_iter().for_each(|node| flow.wake(node));
             }
         }
-        Self { pulls, starts, arcs }
+        flow
     }
 
-    /// The steps from any sender to each node, over arcs with room.
-    fn levels(&self) -> (Vec<u32>, bool) {
-        let mut levels = vec![UNREACHED; self.pulls.len()];
-        let mut queue: Vec<usize> =
-            (0..levels.len()).filter(|&node| self.pulls[node] > 0).collect();
-        queue.iter().for_each(|&node| levels[node] = 0);
-        let (mut done, mut reaches_a_taker) = (0, false);
-        while let Some(&node) = queue.get(done) {
-            done += 1;
-            reaches_a_taker |= self.pulls[node] < 0;
-            for arc in &self.arcs[self.starts[node]..self.starts[node + 1]] {
-                if arc.room > 0 && levels[arc.to as usize] == UNREACHED {
-                    levels[arc.to as usize] = levels[node] + 1;
-                    queue.push(arc.to as usize);
-                }
-            }
+    #[inline]
+    fn wake(&mut self, node: usize) {
+        if !std::mem::replace(&mut self.nodes[node].is_growing, true) {
+            self.growing.push_back(node);
         }
-        (levels, reaches_a_taker)
     }
 
-    /// Sends all that can go to takers at any level, by paths that rise a level with each step.
-    fn send_along(&mut self, levels: &[u32]) {
-        let (mut untried, mut path) = (self.starts.clone(), Vec::<usize>::new());
-        for sender in 0..levels.len() {
-            path.clear();
-            while self.pulls[sender] > 0 {
-                let node = path.last().map_or(sender, |&arc| self.arcs[arc].to as usize);
-                if self.pulls[node] < 0 {
-                    let rooms = path.iter().map(|&arc| self.arcs[arc].room);
-                    let sent = rooms.fold(self.pulls[sender].min(-self.pulls[node]), i64::min);
-                    self.pulls[sender] -= sent;
-                    self.pulls[node] += sent;
-                    for &arc in &path {
-                        let back = self.arcs[arc].back as usize;
-                        self.arcs[arc].room -= sent;
-                        self.arcs[back].room += sent;
-                    }
-                    path.truncate(path.iter().take_while(|&&arc| self.arcs[arc].room > 0).count());
-                    continue;
+    #[inline]
+    fn arcs_of(&self, node: usize) -> std::ops::Range<usize> {
+        self.starts[node] as usize..self.starts[node + 1] as usize
+    }
+
+    /// The half of an arc from a parent to its child that carries flow in a `tree`.
+    #[inline]
+    fn carrier(&self, down: usize, tree: Tree) -> usize {
+        if tree == Tree::Sending { down } else { self.arcs[down].back as usize }
+    }
+
+    /// Adds the free neighbours of `node` to its tree, until it meets the other kind. Returns the
+    /// arc by which flow can then cross.
+    fn grow(&mut self, node: usize) -> Option<usize> {
+        let Node { tree, depth, seen, .. } = self.nodes[node];
+        for arc in self.arcs_of(node) {
+            let (Arc { to, back, .. }, carrier) = (self.arcs[arc], self.carrier(arc, tree?));
+            let other = &mut self.nodes[to as usize];
+            if other.tree == tree || self.arcs[carrier].room == 0 {
+                continue;
+            }
+            if other.tree.is_some() {
+                return Some(carrier);
+            }
+            *other = Node { tree, up: back, depth: depth + 1, seen, ..*other };
+            self.wake(to as usize);
+        }
+        None
+    }
+
+    /// Sends all that can go from root to root by way of `bridge`.
+    fn send_over(&mut self, bridge: usize) {
+        let Arc { to, back, room } = self.arcs[bridge];
+        let ends = [(self.arcs[back as usize].to, Tree::Sending), (to, Tree::Taking)];
+        let mut sent = room;
+        for (mut node, tree) in ends {
+            while let Some(up) = self.arcs.get(self.nodes[node as usize].up as usize) {
+                sent = sent.min(self.arcs[self.carrier(up.back as usize, tree)].room);
+                node = up.to;
+            }
+            sent = sent.min(self.nodes[node as usize].pull.abs());
+        }
+        self.fill(bridge, sent);
+        for (mut node, tree) in ends {
+            while let Some(&up) = self.arcs.get(self.nodes[node as usize].up as usize) {
+                if self.fill(self.carrier(up.back as usize, tree), sent) {
+                    self.cut_off(node as usize);
                 }
-                let end = self.starts[node + 1];
-                let is_onward =
-                    |arc: &Arc| arc.room > 0 && levels[arc.to as usize] == levels[node] + 1;
-                untried[node] =
-                    (untried[node]..end).find(|&arc| is_onward(&self.arcs[arc])).unwrap_or(end);
-                if untried[node] < end {
-                    path.push(untried[node]);
-                } else if let Some(arc) = path.pop() {
-                    untried[self.arcs[self.arcs[arc].back as usize].to as usize] += 1;
-                } else {
-                    break;
-                }
+                node = up.to;
+            }
+            let pull = &mut self.nodes[node as usize].pull;
+            *pull -= sent * pull.signum();
+            if *pull == 0 {
+                self.cut_off(node as usize);
             }
         }
+        self.round += 1;
+    }
+
+    /// Says whether the arc is then full.
+    #[inline]
+    fn fill(&mut self, arc: usize, sent: i64) -> bool {
+        let back = self.arcs[arc].back as usize;
+        self.arcs[back].room += sent;
+        self.arcs[arc].room -= sent;
+        self.arcs[arc].room == 0
+    }
+
+    #[inline]
+    fn cut_off(&mut self, node: usize) {
+        self.nodes[node].up = ORPHAN;
+        self.orphans.push_back(node);
+    }
+
+    /// Gives `orphan` the parent that is nearest to a root, or else takes it out of its tree.
+    fn adopt(&mut self, orphan: usize) {
+        let Some(tree) = self.nodes[orphan].tree else { return };
+        let could_feed = |flow: &Self, arc: Arc| {
+            flow.nodes[arc.to as usize].tree == Some(tree)
+                && flow.arcs[flow.carrier(arc.back as usize, tree)].room > 0
+        };
+        let mut best = (u32::MAX, ORPHAN);
+        for arc in self.arcs_of(orphan) {
+            if could_feed(self, self.arcs[arc])
+                && let Some(depth) = self.depth(self.arcs[arc].to as usize)
+            {
+                best = best.min((depth + 1, arc as u32));
+            }
+        }
+        let node = &mut self.nodes[orphan];
+        if best.1 != ORPHAN {
+            ((node.depth, node.up), node.seen) = (best, self.round);
+            return;
+        }
+        node.tree = None;
+        for arc in self.arcs_of(orphan) {
+            let Arc { to, back, .. } = self.arcs[arc];
+            if could_feed(self, self.arcs[arc]) {
+                self.wake(to as usize);
+            }
+            if self.nodes[to as usize].up == back {
+                self.cut_off(to as usize);
+            }
+        }
+    }
+
+    /// The steps from `start` to its root, unless an orphan is on the way.
+    #[inline]
+    fn depth(&mut self, start: usize) -> Option<u32> {
+        let (mut node, mut steps) = (start, 0);
+        let depth = loop {
+            match self.nodes[node] {
+                Node { up: ORPHAN, .. } => return None,
+                Node { up: ROOT, .. } => break steps,
+                Node { seen, depth, .. } if seen == self.round => break steps + depth,
+                Node { up, .. } => (node, steps) = (self.arcs[up as usize].to as usize, steps + 1),
+            }
+        };
+        node = start;
+        for step in 0..steps {
+            (self.nodes[node].depth, self.nodes[node].seen) = (depth - step, self.round);
+            node = self.arcs[self.nodes[node].up as usize].to as usize;
+        }
+        Some(depth)
     }
 }
 
