@@ -13,7 +13,7 @@ use crate::half_edge::{BACK_EDGES, Lifted, encircles, lifted, next, previous};
 
 const GROUP: usize = 8;
 /// In a smaller sheet, too many points are near the rim and have to wait.
-const FEWEST_GROUPS: usize = 4096;
+const FEWEST_GROUPS: usize = 2048;
 const MOST_SHEETS: usize = 8;
 
 /// The origin and the twin of each half-edge. The last four `points` are the frame's corners.
@@ -163,17 +163,12 @@ impl<'a> Sheet<'a> {
         self.points[self.origins[place] as usize]
     }
 
-    /// Positive if `point` is on the left of a half-edge.
-    #[inline]
-    fn side(&self, place: usize, point: Point) -> i64 {
-        turn(self.start(place), self.start(next(place)), point)
-    }
-
     /// Adds a vertex, searching from the half-edge `near`. It fills the six from `spare` on.
     /// `None`, with nothing changed, if that needs another sheet.
     fn insert(&mut self, vertex: usize, near: usize, spare: usize) -> Option<()> {
         let point = self.points[vertex];
-        self.dig(point, self.locate(point, self.place(near)?)?)?;
+        let (side, underfoot) = self.locate(point, self.place(near)?)?;
+        self.dig(point, side, underfoot.and_then(|side| self.twin(side)))?;
         self.cavity.extend([spare, spare + 3].map(|edge| edge - self.first));
         let edge = |place: usize| (self.first + place) as u32;
         let mut last = self.cavity[self.cavity.len() - 1];
@@ -187,13 +182,13 @@ impl<'a> Sheet<'a> {
         Some(())
     }
 
-    /// Finds the cavity of `point` and its rim, from a side of the triangle that holds it.
+    /// Finds the cavity of `point` and its rim, from a side of the triangle that holds it. If the
+    /// point lies on a side, `underfoot` is the twin of that.
     #[inline]
-    fn dig(&mut self, point: Point, ab: usize) -> Option<()> {
+    fn dig(&mut self, point: Point, ab: usize, underfoot: Option<usize>) -> Option<()> {
         let (bc, ca) = (next(ab), previous(ab));
-        let underfoot = [ab, bc, ca].into_iter().find(|&side| self.side(side, point) == 0);
-        let underfoot = underfoot.and_then(|side| self.twin(side));
-        let [a, b, c] = [ab, bc, ca].map(|side| lifted(self.grid, point, self.start(side)));
+        let corner = |side: usize| lifted(self.grid, point, self.start(side));
+        let (a, b, c) = (corner(ab), corner(bc), corner(ca));
         self.rim.clear();
         self.cavity.clear();
         self.cavity.push(ab - ab % 3);
@@ -215,24 +210,29 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Walks to a triangle that holds `point`, and returns one of its sides.
+    /// Walks to a triangle that holds `point`. Returns one of its sides, and any that the point is on.
     #[inline]
-    fn locate(&self, point: Point, mut side: usize) -> Option<usize> {
-        let beyond = |side| self.side(side, point) < 0;
-        if beyond(side) {
-            side = self.twin(side)?;
+    fn locate(&self, point: Point, mut side: usize) -> Option<(usize, Option<usize>)> {
+        let (mut a, mut b) = (self.start(side), self.start(next(side)));
+        let mut behind = turn(a, b, point);
+        if behind < 0 {
+            (side, a, b, behind) = (self.twin(side)?, b, a, -behind);
         }
         // An irregular choice between two exits keeps the walk from circling.
         let mut coin = 0x9e37_79b9_u32;
         loop {
             coin = coin.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             let (left, right) = (previous(side), next(side));
-            let exits = if coin >> 31 == 0 { [left, right] } else { [right, left] };
-            side = match exits {
-                [exit, _] if beyond(exit) => self.twin(exit)?,
-                [_, exit] if beyond(exit) => self.twin(exit)?,
-                _ => return Some(side),
-            };
+            let c = self.start(left);
+            let (at_left, at_right) = (turn(c, a, point), turn(b, c, point));
+            if at_left < 0 && (at_right >= 0 || coin >> 31 == 0) {
+                (side, b, behind) = (self.twin(left)?, c, -at_left);
+            } else if at_right < 0 {
+                (side, a, behind) = (self.twin(right)?, c, -at_right);
+            } else {
+                let sides = [(side, behind), (right, at_right), (left, at_left)];
+                return Some((side, sides.into_iter().find(|it| it.1 == 0).map(|it| it.0)));
+            }
         }
     }
 }
