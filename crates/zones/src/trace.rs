@@ -9,10 +9,9 @@ use crate::grid::{FINE, METERS_PER_STEP};
 use crate::half_edge::{next, previous};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
-use catchment_model::{Zones, sort_in_parallel};
+use catchment_model::{Subset, Zones};
 use catchment_units::{CenterId, rounded};
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 const TIGHTENING_ROUNDS: usize = 32;
 /// How far a border keeps from a home or center, and from any other vertex: this part of the edge,
@@ -23,16 +22,14 @@ const HAIR: f64 = 1.0 / FINE as f64;
 
 /// Where a border crosses an edge.
 struct Crossing {
-    /// The half-edge with the smaller index.
-    edge: usize,
     start: [f64; 2],
     step: [f64; 2],
     /// The part of the edge that lies before the crossing, and its limits.
     part: f64,
     range: [f64; 2],
-    /// For each triangle of the area at the edge, the crossings on its other two sides. It is the
-    /// same one twice unless three zones meet there.
-    ties: [Option<[usize; 2]>; 2],
+    /// For each triangle at the edge, the crossings on its other two sides. It is the same one twice
+    /// unless three zones meet there. A triangle that is not drawn has those of the other.
+    ties: [[u32; 2]; 2],
 }
 
 impl Crossing {
@@ -85,11 +82,11 @@ impl Mesh {
     pub(crate) fn borders(&self, labels: &[u32]) -> Vec<Vec<Border>> {
         let net = &self.net;
         let mixed = self.mixed_triangles(labels, &self.drawn);
-        let (crossings, places) = self.taut_crossings(&mixed, labels);
+        let (crossings, crossed) = self.taut_crossings(&mixed, labels);
         let hundredths = |edge: usize| {
-            let crossing = &crossings[places[&edge.min(net.twin(edge))]];
+            let crossing = &crossings[crossed.rank(edge.min(net.twin(edge)))];
             let before = rounded(crossing.part * FINE as f64);
-            if crossing.edge == edge { before } else { FINE - before }
+            if edge < net.twin(edge) { before } else { FINE - before }
         };
         let crossing = |edge: usize| net.point_on(edge, hundredths(edge));
         let ends = |edge: usize| (labels[net.origin(edge)], labels[net.target(edge)]);
@@ -133,7 +130,7 @@ impl Mesh {
     }
 
     /// The ends of the stretches of landmark that a border runs beside.
-    fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> FxHashSet<usize> {
+    fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> Subset {
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let followed = sides.filter(|&edge| {
             self.along_landmark[edge]
@@ -141,23 +138,16 @@ impl Mesh {
                 && !self.is_thread(edge, labels)
         });
         let ends = followed.flat_map(|edge| [self.net.origin(edge), self.net.target(edge)]);
-        ends.filter(|&vertex| !self.holds_someone(vertex)).collect()
+        Subset::new(labels.len(), ends.filter(|&vertex| !self.holds_someone(vertex)))
     }
 
-    /// The crossings, and the place of each among them by its edge.
-    fn taut_crossings(
-        &self,
-        mixed: &[usize],
-        labels: &[u32],
-    ) -> (Vec<Crossing>, FxHashMap<usize, usize>) {
+    /// The crossings in order of edge, and those edges. Each is the half with the smaller index.
+    fn taut_crossings(&self, mixed: &[usize], labels: &[u32]) -> (Vec<Crossing>, Subset) {
         let net = &self.net;
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let crossed = sides.filter(|&edge| self.is_crossed(edge, labels));
-        let mut edges: Vec<_> = crossed.map(|edge| edge.min(net.twin(edge))).collect();
-        sort_in_parallel(&mut edges, |&edge| edge);
-        edges.dedup();
-        let (places, followed): (FxHashMap<usize, usize>, _) = rayon::join(
-            || edges.iter().copied().zip(0..).collect(),
+        let (crossed, followed) = rayon::join(
+            || Subset::new(net.edge_count(), crossed.map(|edge| edge.min(net.twin(edge)))),
             || self.followed_vertices(mixed, labels),
         );
         let tie = |edge: usize| {
@@ -168,7 +158,7 @@ impl Mesh {
                     next(edge) + previous(edge) - other
                 }
             });
-            others.map(|other| places[&other.min(net.twin(other))])
+            others.map(|other| crossed.rank(other.min(net.twin(other))) as u32)
         };
         let clearance = |vertex: usize, edge: usize| {
             let (part, meters) = CLEARANCE[usize::from(!self.holds_someone(vertex))];
@@ -176,27 +166,28 @@ impl Mesh {
         };
         let range = |edge: usize| {
             let ends = [net.origin(edge), net.target(edge)];
-            match ends.map(|end| followed.contains(&end) && !self.along_landmark[edge]) {
+            match ends.map(|end| followed.contains(end) && !self.along_landmark[edge]) {
                 [true, false] => [HAIR; 2],
                 [false, true] => [1.0 - HAIR; 2],
                 _ => [clearance(ends[0], edge), 1.0 - clearance(ends[1], edge)],
             }
         };
         let untightened = |(edge, range): (usize, [f64; 2])| Crossing {
-            edge,
             start: net.grid.offset(net.points[0], net.start(edge)),
             step: net.grid.offset(net.start(edge), net.start(next(edge))),
             part: 0.5f64.clamp(range[0], range[1]),
             range,
-            ties: [edge, net.twin(edge)].map(|side| self.drawn[side / 3].then(|| tie(side))),
+            ties: [edge, net.twin(edge)]
+                .map(|side| tie(if self.drawn[side / 3] { side } else { net.twin(side) })),
         };
-        let mut crossings: Vec<_> = edges
+        let mut crossings: Vec<_> = crossed
+            .to_vec()
             .par_iter()
             .with_min_len(512)
             .map(|&edge| untightened((edge, range(edge))))
             .collect();
         tighten(&mut crossings);
-        (crossings, places)
+        (crossings, crossed)
     }
 }
 
@@ -209,16 +200,15 @@ fn tighten(crossings: &mut [Crossing]) {
                 continue;
             }
             let [one, other] = crossing.ties;
-            let Some((one, other)) = one.or(other).zip(other.or(one)) else { continue };
-            let middle = |[a, b]: [usize; 2]| {
-                let (a, b) = (positions[a], positions[b]);
+            let middle = |tie: [u32; 2]| {
+                let [a, b] = tie.map(|tied| positions[tied as usize]);
                 [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]
             };
             let part = crossing.shortest(middle(one), middle(other));
             if (part - crossing.part).abs() > HAIR / 4.0 {
                 crossing.part = part;
                 positions[index] = crossing.position();
-                one.into_iter().chain(other).for_each(|tied| is_slack[tied] = true);
+                one.into_iter().chain(other).for_each(|tied| is_slack[tied as usize] = true);
             }
         }
     }
