@@ -4,8 +4,9 @@ use catchment_model::{Landmark, Water};
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
-use crate::grid::{Grid, METERS_PER_STEP, Point, Shape, bounds, sides, subdivided, turn};
+use crate::grid::{Grid, METERS_PER_STEP, Point, Shape, bounds, subdivided};
 use crate::ground::Outlines;
+use crate::shores::Shores;
 
 /// The radius of the ground that a home or a center in the water keeps.
 const ISLET_METERS: f64 = 20.0;
@@ -47,7 +48,7 @@ impl Backdrop<'_> {
         let lines = lines.filter(|line| is_near(line)).map(in_steps).collect();
         let mut islets = Vec::new();
         if self.cuts_water && !waters.is_empty() {
-            let shores = Shores::new(&waters, window);
+            let shores = Shores::new(&waters);
             let afloat = dry.par_iter().filter(|&&point| shores.is_wet(point));
             islets = afloat.map(|&point| islet(grid, point)).collect();
         }
@@ -65,54 +66,4 @@ fn islet(grid: Grid, [x, y]: Point) -> Shape {
     let corners =
         [1.0, -1.0].into_iter().flat_map(|sign| octagon.map(|it| it.map(|c| c * sign * radius)));
     vec![corners.map(|[east, north]| [x + (east / grid.aspect) as i32, y + north as i32]).collect()]
-}
-
-/// The sides of waters by bands of latitude, each with the water on its left.
-struct Shores {
-    south: i32,
-    band_height: i32,
-    bands: Vec<Vec<Shore>>,
-}
-
-#[derive(Clone)]
-struct Shore {
-    side: [Point; 2],
-    /// The longitudes of its whole ring. A ring does not wind around a point beyond them.
-    ring: [i32; 2],
-}
-
-impl Shores {
-    fn new(waters: &[Shape], [low, high]: [Point; 2]) -> Self {
-        let count = waters.iter().flatten().map(Vec::len).sum::<usize>() / 4 + 1;
-        let band_height = (high[1] - low[1]) / count as i32 + 1;
-        let mut bands = vec![Vec::new(); count];
-        let band = |y: i32| ((y.clamp(low[1], high[1]) - low[1]) / band_height) as usize;
-        for (place, ring) in waters.iter().flat_map(|shape| shape.iter().enumerate()) {
-            let area: i128 = sides(ring).map(|(a, b)| i128::from(turn(ring[0], a, b))).sum();
-            let is_turned = (area > 0) != (place == 0);
-            let longitudes = bounds(ring.iter().copied()).unwrap_or_default().map(|it| it[0]);
-            for (a, b) in sides(ring) {
-                let side = if is_turned { [b, a] } else { [a, b] };
-                let crossed = &mut bands[band(a[1].min(b[1]))..=band(a[1].max(b[1]))];
-                crossed.iter_mut().for_each(|band| band.push(Shore { side, ring: longitudes }));
-            }
-        }
-        Self { south: low[1], band_height, bands }
-    }
-
-    /// Whether `point` is in water or on its shore, by its winding number.
-    fn is_wet(&self, point: Point) -> bool {
-        let band = (point[1] - self.south).div_euclid(self.band_height);
-        let winding =
-            |&Shore { side: [a, b], .. }: &Shore| match (a[1] <= point[1], b[1] <= point[1]) {
-                (true, false) => i32::from(turn(a, b, point) >= 0),
-                (false, true) => -i32::from(turn(a, b, point) < 0),
-                _ => 0,
-            };
-        let is_around = |&&Shore { ring: [west, east], .. }: &&Shore| {
-            point[0].wrapping_sub(west) as u32 <= east.abs_diff(west)
-        };
-        let shores = self.bands.get(band as usize).into_iter().flatten();
-        shores.filter(is_around).map(winding).sum::<i32>() > 0
-    }
 }

@@ -19,6 +19,22 @@ pub struct Triangulation {
     spokes: Vec<u32>,
 }
 
+/// A vertex beside another, with the half-edges to it and back.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub vertex: usize,
+    pub edge: usize,
+    pub back: usize,
+}
+
+impl Neighbour {
+    /// Whether either triangle beside the way there is one of the `chosen`.
+    #[inline(always)]
+    pub fn is_beside(self, chosen: &[bool]) -> bool {
+        chosen[self.edge / 3] || chosen[self.back / 3]
+    }
+}
+
 impl Triangulation {
     /// `points` are distinct. It is quickest if neighbours in the list are close on the ground.
     pub fn new(grid: Grid, mut points: Vec<Point>) -> Self {
@@ -78,12 +94,30 @@ impl Triangulation {
         self.grid.distance(self.start(edge), self.start(next(edge)))
     }
 
+    #[inline]
+    pub fn distance(&self, vertex: usize, other: usize) -> f64 {
+        self.grid.distance(self.points[vertex], self.points[other])
+    }
+
     /// The half-edges that start at `vertex`, anticlockwise.
     #[inline]
     pub fn fan(&self, vertex: usize) -> impl Iterator<Item = usize> {
         let first = self.spokes[vertex] as usize;
         std::iter::successors(Some(first), move |&edge| {
             Some(self.twin(previous(edge))).filter(|&following| following != first)
+        })
+    }
+
+    /// The same as [`fan`](Self::fan), with what is at the other end of each. It takes fewer steps
+    /// than asking for that.
+    #[inline(always)]
+    pub fn neighbours(&self, vertex: usize) -> impl Iterator<Item = Neighbour> {
+        let first = self.spokes[vertex] as usize;
+        let reached =
+            |edge: usize, back: usize| Neighbour { vertex: self.origin(back), edge, back };
+        std::iter::successors(Some(reached(first, self.twin(first))), move |last| {
+            let back = previous(last.edge);
+            Some(self.twin(back)).filter(|&edge| edge != first).map(|edge| reached(edge, back))
         })
     }
 

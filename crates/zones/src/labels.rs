@@ -54,7 +54,7 @@ impl Mesh {
         self.spread_over_land(labels);
         if self.fills_area {
             // Land is free to cross, so that each empty island goes to one zone whole.
-            self.spread(labels, |e| Some(if self.on_land(e) { 0.0 } else { self.net.length(e) }));
+            self.spread(labels, |way| Some(f64::from(!way.is_beside(&self.inside))));
         }
         self.calm(labels, anchored);
     }
@@ -63,7 +63,7 @@ impl Mesh {
         let (mut labels, anchored) = self.elected_labels(site_labels);
         self.tidy_patches(&mut labels, &anchored);
         self.fill_and_calm(&mut labels, &anchored);
-        if self.has_backdrop {
+        if !self.tolls.is_empty() {
             self.settle(&mut labels, &anchored);
         }
         if self.is_cut {

@@ -28,8 +28,10 @@ mod rings;
 mod sea;
 mod sets;
 mod settle;
+mod shores;
 mod site;
 mod spread;
+mod tolls;
 mod trace;
 
 pub use backdrop::Backdrop;

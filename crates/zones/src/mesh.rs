@@ -47,7 +47,9 @@ pub struct Mesh {
     /// Whether each half-edge runs along a landmark, and whether each vertex is on one.
     pub(crate) along_landmark: Vec<bool>,
     pub(crate) on_landmark: Vec<bool>,
-    pub(crate) has_backdrop: bool,
+    /// For the sides of each triangle, and for each vertex. Both are empty without a backdrop.
+    pub(crate) tolls: Vec<[f32; 3]>,
+    pub(crate) dry_areas: Vec<f32>,
     pub(crate) is_cut: bool,
     /// The site whose cell holds each vertex. An outline vertex has the nearest one over land.
     pub(crate) owners: Vec<u32>,
@@ -119,7 +121,8 @@ impl Mesh {
             wet,
             along_landmark,
             on_landmark,
-            has_backdrop,
+            tolls: Vec::new(),
+            dry_areas: Vec::new(),
             is_cut,
             owners: Vec::new(),
             nearest_held: Vec::new(),
@@ -133,8 +136,12 @@ impl Mesh {
         drop(vertices);
         let held = |vertex: usize| if mesh.holds_someone(vertex) { vertex as u32 } else { NONE };
         let mut nearest_held: Vec<u32> = (0..owners.len()).map(held).collect();
-        let ((), (drawn, rim, gaps)) = rayon::join(
-            || mesh.spread_over_land(&mut nearest_held),
+        let ((tolls, dry_areas), (drawn, rim, gaps)) = rayon::join(
+            || {
+                mesh.spread_over_land(&mut nearest_held);
+                let weigh = || rayon::join(|| mesh.all_tolls(), || mesh.all_dry_areas());
+                has_backdrop.then(weigh).unwrap_or_default()
+            },
             || {
                 mesh.spread_over_land(&mut owners);
                 let drawn = if mesh.is_cut { mesh.dry_land() } else { mesh.inside.clone() };
@@ -142,7 +149,7 @@ impl Mesh {
                 (drawn, rim, gaps)
             },
         );
-        Self { owners, nearest_held, drawn, rim, gaps, ..mesh }
+        Self { owners, nearest_held, tolls, dry_areas, drawn, rim, gaps, ..mesh }
     }
 
     #[inline]
@@ -152,17 +159,20 @@ impl Mesh {
 
     fn rim_and_gaps(&self, drawn: &[bool]) -> (Vec<u32>, Vec<[u32; 2]>) {
         let (net, mut rim, mut gaps) = (&self.net, Vec::new(), Vec::new());
-        let has_seam = net.points[net.points.len() - 2][0] > ANTIMERIDIAN;
-        for edge in 0..net.edge_count() {
-            let is_drawn_beyond = drawn[net.twin(edge) / 3];
-            if drawn[edge / 3] {
-                if !is_drawn_beyond || has_seam && net.on_seam(edge) {
-                    rim.push(edge as u32);
-                }
-            } else if !is_drawn_beyond {
-                let (from, to) = (net.origin(edge), net.target(edge));
-                if from < to && !net.is_frame(to) {
-                    gaps.push([from as u32, to as u32]);
+        let [west, east] = [4, 2].map(|from_last| net.points[net.points.len() - from_last][0]);
+        let has_seam = (west..east).contains(&ANTIMERIDIAN);
+        for (triangle, &is_drawn) in drawn.iter().enumerate() {
+            for edge in [3 * triangle, 3 * triangle + 1, 3 * triangle + 2] {
+                let is_drawn_beyond = drawn[net.twin(edge) / 3];
+                if is_drawn {
+                    if !is_drawn_beyond || has_seam && net.on_seam(edge) {
+                        rim.push(edge as u32);
+                    }
+                } else if !is_drawn_beyond {
+                    let (from, to) = (net.origin(edge), net.target(edge));
+                    if from < to && !net.is_frame(to) {
+                        gaps.push([from as u32, to as u32]);
+                    }
                 }
             }
         }
@@ -222,10 +232,10 @@ impl Mesh {
         const BATCH: usize = 1 << 15;
         let of_batch = |(batch, triangles): (usize, &[[u32; 3]])| {
             let mut mixed = Vec::new();
-            for (corners, triangle) in triangles.iter().zip(batch * BATCH..) {
-                let [a, b, c] = corners.map(|vertex| labels[vertex as usize]);
-                if (a ^ b) | (b ^ c) != 0 && among[triangle] {
-                    mixed.push(triangle);
+            for (triangle, &[a, b, c]) in triangles.iter().enumerate() {
+                let [a, b, c] = [labels[a as usize], labels[b as usize], labels[c as usize]];
+                if (a ^ b) | (b ^ c) != 0 && among[batch * BATCH + triangle] {
+                    mixed.push(batch * BATCH + triangle);
                 }
             }
             mixed
@@ -245,6 +255,12 @@ impl Mesh {
         }
         // Its own neighbours form one unbroken arc if they have one rim fewer than their number.
         neighbours - rims <= 1
+    }
+
+    /// The neighbours of `vertex` inside the area or along its outline.
+    #[inline]
+    pub(crate) fn beside_on_land(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        self.net.neighbours(vertex).filter(|way| way.is_beside(&self.inside)).map(|way| way.vertex)
     }
 
     /// Whether `edge` is inside the area or on its outline.

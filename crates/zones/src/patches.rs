@@ -18,17 +18,33 @@ impl Mesh {
     /// Relabels vertices that are not anchored, and takes the label off those left in fragments.
     /// Anchored vertices that were connected stay so.
     pub(crate) fn tidy_patches(&self, labels: &mut [u32], anchored: &[bool]) {
-        let before = self.patches(labels, anchored, &self.inside);
-        let mut handovers = self.join_patches(labels, anchored, &before);
+        let mut nearest = self.nearest_labels(labels, anchored);
+        self.spread_over_land(&mut nearest);
+        // Only these may change label, so the others are joined just once.
+        let is_loose =
+            |&vertex: &usize| nearest[vertex] != labels[vertex] && nearest[vertex] != NONE;
+        let (loose, mut firm): (Vec<_>, _) =
+            ((0..labels.len()).filter(is_loose).collect(), labels.to_vec());
+        loose.iter().for_each(|&vertex| firm[vertex] = NONE);
+        let firm = self.alike(&firm, &self.inside);
+        let patches_of = |labels: &[u32]| {
+            let mut sets = firm.clone();
+            for &vertex in loose.iter().filter(|&&vertex| labels[vertex] != NONE) {
+                let alike = self.beside_on_land(vertex).filter(|&it| labels[it] == labels[vertex]);
+                alike.for_each(|other| sets.join(vertex, other));
+            }
+            self.patches(sets, anchored, &self.inside)
+        };
+        let before = patches_of(labels);
+        let mut handovers = self.join_patches(labels, &nearest, &before);
         let patches = loop {
             if handovers.is_empty() {
                 break before;
             }
-            let after = self.patches(labels, anchored, &self.inside);
+            let after = patches_of(labels);
             let is_parted = |&vertex: &usize| {
-                anchored[vertex]
-                    && before[vertex] != NONE
-                    && after[vertex] != after[before[vertex] as usize]
+                after.get(before[vertex] as usize).is_some_and(|&first| first != after[vertex])
+                    && anchored[vertex]
             };
             let split: FxHashSet<u32> =
                 (0..labels.len()).filter(is_parted).map(|v| labels[v]).collect();
@@ -49,26 +65,26 @@ impl Mesh {
 
     /// Gives an empty scrap that water parts from its zone to the zone beside it.
     pub(crate) fn tidy_banks(&self, labels: &mut [u32], anchored: &[bool]) {
-        let mut kept = self.patches(labels, anchored, &self.drawn);
+        let mut kept = self.patches(self.alike(labels, &self.drawn), anchored, &self.drawn);
         for (kept, &label) in kept.iter_mut().zip(&*labels).filter(|(patch, _)| **patch != NONE) {
             *kept = label;
         }
-        let is_dry = |edge: usize| self.drawn[edge / 3] || self.drawn[self.net.twin(edge) / 3];
-        self.spread(&mut kept, |edge| is_dry(edge).then(|| self.net.length(edge)));
+        self.spread(&mut kept, |way| way.is_beside(&self.drawn).then_some(1.0));
         for (label, kept) in labels.iter_mut().zip(kept).filter(|(_, kept)| *kept != NONE) {
             *label = kept;
         }
     }
 
-    /// For each vertex, the first anchored vertex that land of its own label connects it to.
-    fn patches(&self, labels: &[u32], anchored: &[bool], land: &[bool]) -> Vec<u32> {
+    /// The vertices that `land` of one label connects. Those without a label stay apart.
+    fn alike(&self, labels: &[u32], land: &[bool]) -> Sets {
         let mut sets = Sets::new(labels.len());
-        let mut on_land = vec![false; labels.len()];
-        for triangle in (0..land.len()).filter(|&triangle| land[triangle]) {
-            let [a, b, c] = self.net.corners(triangle);
-            (on_land[a], on_land[b], on_land[c]) = (true, true, true);
-            if labels[a] == labels[b] {
+        for (&[a, b, c], _) in self.net.triangles().iter().zip(land).filter(|it| *it.1) {
+            let [a, b, c] = [a as usize, b as usize, c as usize];
+            if labels[a] == labels[b] && labels[a] != NONE {
                 sets.join(a, b);
+            }
+            if labels[c] == NONE {
+                continue;
             }
             if labels[c] == labels[b] {
                 sets.join(c, b);
@@ -76,35 +92,34 @@ impl Mesh {
                 sets.join(c, a);
             }
         }
+        sets
+    }
+
+    /// For each vertex, the first anchored vertex on `land` that is in its set.
+    fn patches(&self, sets: Sets, anchored: &[bool], land: &[bool]) -> Vec<u32> {
         let names = sets.into_names();
-        let mut patches = vec![NONE; labels.len()];
-        for vertex in (0..labels.len()).rev().filter(|&vertex| anchored[vertex] && on_land[vertex])
-        {
-            patches[names[vertex] as usize] = vertex as u32;
+        let mut patches = vec![NONE; names.len()];
+        for (vertex, (&name, &is_anchored)) in names.iter().zip(anchored).enumerate() {
+            if is_anchored & (patches[name as usize] == NONE)
+                && self.net.fan(vertex).any(|edge| land[edge / 3])
+            {
+                patches[name as usize] = vertex as u32;
+            }
         }
-        (0..labels.len()).for_each(|vertex| patches[vertex] = patches[names[vertex] as usize]);
+        (0..names.len()).for_each(|vertex| patches[vertex] = patches[names[vertex] as usize]);
         patches
     }
 
     /// Gives a stretch of empty ground the label of its nearest homes, if it touches two of their
     /// patches. Where two centers tie over a whole valley, its homes thus decide, not its streets.
-    fn join_patches(
-        &self,
-        labels: &mut [u32],
-        anchored: &[bool],
-        patches: &[u32],
-    ) -> Vec<Handover> {
-        let mut nearest = self.nearest_labels(labels, anchored);
-        self.spread_over_land(&mut nearest);
+    fn join_patches(&self, labels: &mut [u32], nearest: &[u32], patches: &[u32]) -> Vec<Handover> {
         let is_open =
             |v: usize| nearest[v] != NONE && (nearest[v] != labels[v] || patches[v] == NONE);
         let open: Vec<usize> = (0..labels.len()).filter(|&vertex| is_open(vertex)).collect();
 
         let (mut stretches, mut shores) = (Sets::new(labels.len()), Vec::new());
         for &vertex in &open {
-            for other in
-                self.net.fan(vertex).filter(|&e| self.on_land(e)).map(|e| self.net.target(e))
-            {
+            for other in self.beside_on_land(vertex) {
                 if is_open(other) && nearest[other] == nearest[vertex] {
                     stretches.join(vertex, other);
                 } else if labels[other] == nearest[vertex] && patches[other] != NONE {

@@ -1,6 +1,7 @@
 //! Union-find.
 
 /// Disjoint sets of indices, each named by its smallest member.
+#[derive(Clone)]
 pub struct Sets(Vec<u32>);
 
 impl Sets {

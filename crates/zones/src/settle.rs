@@ -11,15 +11,12 @@ use rayon::prelude::*;
 
 use crate::Mesh;
 use crate::cut::first_side;
-use crate::grid::{METERS_PER_STEP, turn};
+use crate::grid::METERS_PER_STEP;
 use crate::half_edge::{next, previous};
 use crate::index::NONE;
 
 /// In meters: how far a border may move.
 const REACH: f64 = 400.0;
-/// What a meter of border costs along a landmark, and in water.
-const ALONG_LANDMARK: f64 = 0.2;
-const IN_WATER: f64 = 0.05;
 /// In meters of border: what a square meter, and a sample of street, cost when they change zone.
 const GROUND: f64 = 1.0 / 500.0;
 const STREET: f64 = 50.0;
@@ -45,11 +42,13 @@ impl Mesh {
                 }
             }
         }
-        fronts.sort_unstable();
+        fronts.sort_unstable_by_key(|&([a, b], vertex)| {
+            u128::from(a) << 96 | u128::from(b) << 64 | vertex as u128
+        });
         fronts.dedup();
         let fronts: Vec<_> = fronts.chunk_by(|a, b| a.0 == b.0).collect();
         // Scratch space is as large as the mesh, so each job makes its own only once.
-        let job = fronts.len().div_ceil(2 * rayon::current_num_threads()).max(1);
+        let job = fronts.len().div_ceil(8 * rayon::current_num_threads()).max(1);
         let handovers: Vec<Handover> = (fronts.par_iter().with_min_len(job))
             .map_init(
                 || vec![UNMARKED; labels.len()],
@@ -85,13 +84,13 @@ impl Mesh {
                 continue;
             }
             band.push(vertex);
-            for edge in self.net.fan(vertex) {
-                let other = self.net.target(edge);
+            for way in self.net.neighbours(vertex) {
+                let other = way.vertex;
                 let is_nearer = |mark: u32| marks[other].wrapping_sub(1) >= mark;
                 if is_nearer(mark) & !anchored[other] & zones.contains(&labels[other])
-                    && self.on_land(edge)
+                    && way.is_beside(&self.inside)
                 {
-                    let distance = f64::from(mark - 1) + self.net.length(edge);
+                    let distance = f64::from(mark - 1) + self.net.distance(vertex, other);
                     if distance * METERS_PER_STEP <= REACH && is_nearer(distance as u32 + 1) {
                         marks[other] = distance as u32 + 1;
                         open.push(entry(marks[other], other));
@@ -114,16 +113,16 @@ impl Mesh {
         let place_of = |vertex: usize| (marks[vertex] as usize).checked_sub(1);
         let mut links = Vec::with_capacity(3 * band.len());
         let tenths = |meters: f64| (10.0 * meters) as i64;
-        let toll = |edge: usize| tenths(self.toll(edge) + self.toll(self.net.twin(edge)));
+        let toll = |way| tenths(self.toll(way));
         let towards = |zone: u32| i64::from(zone == zones[0]) - i64::from(zone == zones[1]);
         let pull = |(place, &vertex): (usize, &usize)| {
             let mut pull = towards(labels[vertex]) * (1 + tenths(self.inertia(vertex)));
-            for edge in self.net.fan(vertex).filter(|&edge| self.on_land(edge)) {
-                let other = self.net.target(edge);
+            for way in self.net.neighbours(vertex).filter(|way| way.is_beside(&self.inside)) {
+                let other = way.vertex;
                 match place_of(other) {
-                    Some(beside) if beside > place => links.push(([place, beside], toll(edge))),
+                    Some(beside) if beside > place => links.push(([place, beside], toll(way))),
                     Some(_) => {}
-                    None => pull += towards(labels[other]) * toll(edge),
+                    None => pull += towards(labels[other]) * toll(way),
                 }
             }
             pull
@@ -156,52 +155,8 @@ impl Mesh {
 
     /// What it costs for `vertex` to change zone.
     fn inertia(&self, vertex: usize) -> f64 {
-        let dry = self
-            .net
-            .fan(vertex)
-            .map(|edge| edge / 3)
-            .filter(|&it| self.inside[it] && !self.wet[it]);
-        let double_area = |triangle| {
-            let ([a, b, c], points) = (self.net.corners(triangle), &self.net.points);
-            turn(points[a], points[b], points[c]) as f64
-                * self.net.grid.aspect
-                * METERS_PER_STEP
-                * METERS_PER_STEP
-        };
         let is_street = self.kinds[vertex].is_some();
-        GROUND * dry.map(double_area).sum::<f64>() / 6.0 + if is_street { STREET } else { 0.0 }
-    }
-
-    /// What the triangle of `edge` charges a border that crosses the edge. The tolls of the two
-    /// edges that a border crosses add up to about its cost in the triangle.
-    fn toll(&self, edge: usize) -> f64 {
-        if !self.inside[edge / 3] {
-            return 0.0;
-        }
-        let net = &self.net;
-        let corner = |side: usize| {
-            let vertex = net.origin(side);
-            (
-                net.grid.offset(net.start(edge), net.points[vertex]),
-                f64::from(self.on_landmark[vertex]),
-            )
-        };
-        // A border crosses a side in the middle, or at the one end that is on a landmark.
-        let crossing = |(from, from_pull): ([f64; 2], f64), (to, to_pull): ([f64; 2], f64)| {
-            let part = (1.0 + to_pull - from_pull) / 2.0;
-            [from[0] + part * (to[0] - from[0]), from[1] + part * (to[1] - from[1])]
-        };
-        let passing = |side: usize, one: [f64; 2], other: [f64; 2]| {
-            let length = ((one[0] - other[0]).powi(2) + (one[1] - other[1]).powi(2)).sqrt();
-            length * METERS_PER_STEP * [1.0, ALONG_LANDMARK][usize::from(self.along_landmark[side])]
-        };
-        let (after, before) = (next(edge), previous(edge));
-        let (a, b, c) = (corner(edge), corner(after), corner(before));
-        let (ab, bc, ca) = (crossing(a, b), crossing(b, c), crossing(c, a));
-        let toll = (passing(after, ca, ab) + passing(before, ab, bc) - passing(edge, bc, ca))
-            .max(0.0)
-            / 2.0;
-        toll * if self.wet[edge / 3] { IN_WATER } else { 1.0 }
+        GROUND * f64::from(self.dry_areas[vertex]) + if is_street { STREET } else { 0.0 }
     }
 
     /// Changes all of the vertices, or none if that would split a zone or thin it to a thread.
@@ -213,10 +168,7 @@ impl Mesh {
         let mut count = usize::MAX;
         while left.len() < std::mem::replace(&mut count, left.len()) {
             left.retain(|&vertex| {
-                let is_beside = self
-                    .net
-                    .fan(vertex)
-                    .any(|edge| self.on_land(edge) && labels[self.net.target(edge)] == to);
+                let is_beside = self.beside_on_land(vertex).any(|other| labels[other] == to);
                 if is_beside && self.can_leave_its_zone(vertex, labels) {
                     labels[vertex] = to;
                 }

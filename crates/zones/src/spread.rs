@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Mesh;
+use crate::delaunay::Neighbour;
 use crate::index::NONE;
 
 /// A meter of water counts as this many of land, so that a bank goes with the homes behind it.
@@ -14,15 +15,21 @@ const BATCH: usize = 2048;
 
 impl Mesh {
     pub(crate) fn spread_over_land(&self, values: &mut [u32]) {
-        self.spread(values, |edge| {
-            let is_afloat = self.wet[edge / 3] & self.wet[self.net.twin(edge) / 3];
-            self.on_land(edge).then(|| self.net.length(edge) * if is_afloat { WADING } else { 1.0 })
+        self.spread(values, |way| {
+            let is_afloat = self.wet[way.edge / 3] && self.wet[way.back / 3];
+            way.is_beside(&self.inside).then_some(if is_afloat { WADING } else { 1.0 })
         });
     }
 
-    /// Distances are along the edges that have a `length`.
-    pub(crate) fn spread(&self, values: &mut [u32], length: impl Fn(usize) -> Option<f64>) {
+    /// Distances are along the edges that have a `weight`, and are their lengths times that.
+    pub(crate) fn spread(&self, values: &mut [u32], weight: impl Fn(Neighbour) -> Option<f64>) {
+        let length = |from: usize, to: Neighbour| {
+            Some((weight(to)? * self.net.distance(from, to.vertex)) as f32)
+        };
         const GIVEN: f32 = -1.0;
+        if !values.contains(&NONE) {
+            return;
+        }
         let unknown = |&value: &u32| if value == NONE { f32::INFINITY } else { GIVEN };
         let mut distances: Vec<f32> = values.iter().map(unknown).collect();
         // Distances are never negative, so their bits sort as they do.
@@ -36,13 +43,12 @@ impl Mesh {
                 if distances[vertex] == GIVEN {
                     continue;
                 }
-                for edge in self.net.fan(vertex) {
-                    let other = self.net.target(edge);
-                    if distances[other] == GIVEN
+                for way in self.net.neighbours(vertex) {
+                    if distances[way.vertex] == GIVEN
                         && let Some(length) =
-                            length(edge).filter(|&it| (it as f32) < distances[vertex])
+                            length(vertex, way).filter(|&it| it < distances[vertex])
                     {
-                        (distances[vertex], values[vertex]) = (length as f32, values[other]);
+                        (distances[vertex], values[vertex]) = (length, values[way.vertex]);
                     }
                 }
                 if values[vertex] != NONE {
@@ -55,10 +61,10 @@ impl Mesh {
                 if distance > distances[vertex] {
                     continue;
                 }
-                for edge in self.net.fan(vertex) {
-                    let other = self.net.target(edge);
+                for way in self.net.neighbours(vertex) {
+                    let other = way.vertex;
                     if distance < distances[other]
-                        && let Some(further) = length(edge).map(|length| distance + length as f32)
+                        && let Some(further) = length(vertex, way).map(|length| distance + length)
                         && further < distances[other]
                     {
                         (distances[other], values[other]) = (further, values[vertex]);
