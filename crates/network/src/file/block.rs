@@ -1,14 +1,14 @@
 //! Decodes one inflated block.
 //!
-//! osmpbf decodes headers, relations and plain nodes. Dense nodes and ways are nearly all of a
-//! file, and are decoded in place: `docs/architecture.md` has what osmpbf costs for those.
+//! osmpbf decodes headers and relations. Nodes and ways are nearly all of a file, and are decoded
+//! in place: `docs/architecture.md` has what osmpbf costs for those.
 
 use std::borrow::Cow;
 
 use osmpbf::{BlobReader, HeaderBlock, PrimitiveBlock, RelMemberType};
 
 use super::visitor::Visitor;
-use super::wire::{Decoded, Malformed, Reader, Value, push_number};
+use super::wire::{Decoded, Malformed, Reader, Value, push_number, signed};
 use crate::OsmId;
 use crate::geometry::{HALF_TURN, Point};
 use crate::rules::Tags;
@@ -46,24 +46,25 @@ pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> Decoded<()> {
         }
     }
     let mut tags = TagList::new();
-    let mut has_other_objects = false;
+    let mut has_relations = false;
     for mut group in groups {
         while let Some(field) = group.field()? {
             match field {
-                (1, _) => has_other_objects = true,
+                (1, Value::Bytes(node)) => block.plain_node(node, &mut tags, visitor)?,
+                (1, _) => return Err(Malformed),
                 (2, Value::Bytes(nodes)) => block.dense_nodes(nodes, &mut tags, visitor)?,
                 (3, Value::Bytes(way)) => block.way(way, &mut tags, visitor)?,
                 (4, Value::Bytes(relation)) => {
                     check_member_types(relation)?;
-                    has_other_objects = true;
+                    has_relations = true;
                 }
                 _ => {}
             }
         }
     }
-    if has_other_objects {
+    if has_relations {
         let decoded = as_blob(bytes)?.to_primitiveblock().map_err(|_| Malformed)?;
-        block.plain_nodes_and_relations(&decoded, &mut tags, visitor)?;
+        block.relations(&decoded, &mut tags, visitor)?;
     }
     Ok(())
 }
@@ -104,15 +105,21 @@ pub fn locate(id: i64, lat: i64, lon: i64, visitor: &mut impl Visitor) {
 #[derive(Default)]
 struct Object<'a> {
     id: i64,
+    /// A plain node's latitude and longitude.
+    position: [Option<i64>; 2],
     lists: [Reader<'a>; 11],
 }
 
 impl<'a> Object<'a> {
+    #[inline(always)]
     fn read(bytes: &'a [u8]) -> Decoded<Self> {
         let (mut object, mut message) = (Self::default(), Reader(bytes));
         while let Some(field) = message.field()? {
             match field {
                 (1, Value::Number(id)) => object.id = id.cast_signed(),
+                (field @ (8 | 9), Value::Number(steps)) => {
+                    object.position[field as usize - 8] = Some(signed(steps));
+                }
                 (field @ (1..=3 | 8..=10), Value::Bytes(list)) => {
                     let slot = &mut object.lists[field as usize];
                     if !slot.is_empty() || list.last().is_some_and(|&byte| byte >= 0x80) {
@@ -161,23 +168,52 @@ impl Block<'_> {
         visitor: &mut impl Visitor,
     ) -> Decoded<()> {
         let nodes = Object::read(bytes)?;
-        let [mut ids, mut lats, mut lons, mut words] =
-            [1, 8, 9, 10].map(|field| nodes.lists[field]);
-        let (mut id, mut lat, mut lon) = (0, 0, 0);
-        visitor.expect_locations(ids.count());
-        while !ids.is_empty() {
-            self.locate(ids.delta(&mut id)?, lats.delta(&mut lat)?, lons.delta(&mut lon)?, visitor);
+        let count = nodes.lists[1].count();
+        let [mut ids, mut lats, mut lons] = [(); 3].map(|()| vec![0; count]);
+        nodes.lists[1].add_up::<false>(&mut ids)?;
+        nodes.lists[8].add_up::<true>(&mut lats)?;
+        nodes.lists[9].add_up::<true>(&mut lons)?;
+        let points = self.plain_points(&lats, &lons);
+        visitor.expect_locations(count);
+        let (mut words, mut first) = (nodes.lists[10], 0);
+        while first < count {
+            // A node without tags has only a zero.
+            let untagged = words.skip_zeros();
+            let end = if words.is_empty() { count } else { count.min(first + untagged + 1) };
+            match &points {
+                Some(points) => visitor.locations(&ids[first..end], &points[first..end]),
+                None => {
+                    (first..end).for_each(|it| self.locate(ids[it], lats[it], lons[it], visitor))
+                }
+            }
             tags.clear();
-            while !words.is_empty()
+            while first + untagged < count
+                && !words.is_empty()
                 && let key @ 1.. = words.number()?
             {
                 tags.push((self.string(key)?, self.string(words.number()?)?));
             }
             if !tags.is_empty() {
-                visitor.tagged_node(id, Tags(tags));
+                visitor.tagged_node(ids[end - 1], Tags(tags));
             }
+            first = end;
         }
-        if lats.is_empty() && lons.is_empty() { Ok(()) } else { Err(Malformed) }
+        Ok(())
+    }
+
+    /// `None` unless all are on the globe, and in the units of a [`Point`], as in nearly every file.
+    fn plain_points(&self, lats: &[i64], lons: &[i64]) -> Option<Vec<Point>> {
+        // Without a branch: the sign bit is set if either sum is negative.
+        let are_within = |values: &[i64], most: i32| {
+            let margins =
+                |value: i64| value.wrapping_add(most.into()) | i64::from(most).wrapping_sub(value);
+            values.iter().fold(0, |signs, &value| signs | margins(value)) >= 0
+        };
+        let point = |(&y, &x): (&i64, &i64)| Point { x: x as i32, y: y as i32 };
+        ((self.granularity, self.lat_offset, self.lon_offset) == (100, 0, 0)
+            && are_within(lats, HALF_TURN / 2)
+            && are_within(lons, HALF_TURN))
+        .then(|| lats.iter().zip(lons).map(point).collect())
     }
 
     fn way<'s>(
@@ -191,28 +227,44 @@ impl Block<'_> {
         for ((lat, lon), id) in lats.sums().zip(lons.sums()).zip(nodes.sums()) {
             self.locate(id, lat, lon, visitor);
         }
-        let (mut keys, mut values) = (way.lists[2], way.lists[3]);
+        visitor.way(way.id, nodes, self.tags_of(&way, tags)?);
+        Ok(())
+    }
+
+    fn plain_node<'s>(
+        &'s self,
+        bytes: &[u8],
+        tags: &mut TagList<'s>,
+        visitor: &mut impl Visitor,
+    ) -> Decoded<()> {
+        let node = Object::read(bytes)?;
+        let (id, [Some(lat), Some(lon)]) = (signed(node.id.cast_unsigned()), node.position) else {
+            return Err(Malformed);
+        };
+        self.locate(id, lat, lon, visitor);
+        let tags = self.tags_of(&node, tags)?;
+        if !tags.0.is_empty() {
+            visitor.tagged_node(id, tags);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn tags_of<'s, 't>(&'s self, object: &Object, tags: &'t mut TagList<'s>) -> Decoded<Tags<'t>> {
+        let (mut keys, mut values) = (object.lists[2], object.lists[3]);
         tags.clear();
         while !(keys.is_empty() && values.is_empty()) {
             tags.push((self.string(keys.number()?)?, self.string(values.number()?)?));
         }
-        visitor.way(way.id, nodes, Tags(tags));
-        Ok(())
+        Ok(Tags(tags))
     }
 
-    fn plain_nodes_and_relations<'s>(
+    fn relations<'s>(
         &'s self,
         decoded: &PrimitiveBlock,
         tags: &mut TagList<'s>,
         visitor: &mut impl Visitor,
     ) -> Decoded<()> {
-        for node in decoded.groups().flat_map(|group| group.nodes()) {
-            locate(node.id(), node.nano_lat(), node.nano_lon(), visitor);
-            let tags = self.tags(node.raw_tags(), tags)?;
-            if !tags.0.is_empty() {
-                visitor.tagged_node(node.id(), tags);
-            }
-        }
         for relation in decoded.groups().flat_map(|group| group.relations()) {
             let members = relation.members().map(|member| {
                 let id = match member.member_type {

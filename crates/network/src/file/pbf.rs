@@ -2,6 +2,7 @@
 //!
 //! osmpbf finds the blocks. They are inflated here, since it knows no lz4 and its zlib is slower.
 
+use std::cmp::Reverse;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -19,6 +20,8 @@ use crate::{Error, FileFault};
 
 /// The format's own limit, before and after compression.
 const MAX_BLOCK_BYTES: u64 = 32 << 20;
+
+const REORDERED_BLOCKS: usize = 64;
 
 struct Blob {
     is_header: bool,
@@ -65,18 +68,33 @@ impl Pbf {
         finish: impl Fn(V) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         let in_file = |fault| Error::File { path: self.path.clone(), fault };
-        let blocks = blocks.into_par_iter();
-        let (count, begun) = (blocks.len(), AtomicUsize::new(0));
-        let decode = |inflater: &mut Inflater, index: usize| {
-            watch.reached(begun.fetch_add(1, Ordering::Relaxed) as f64 / count as f64)?;
+        let mut queue: Vec<(usize, usize)> = blocks.into_par_iter().enumerate().collect();
+        // Large blocks go first, so that the threads end together. Reading still moves forward.
+        for near in queue.chunks_mut(REORDERED_BLOCKS) {
+            near.sort_by_key(|&(_, index)| Reverse(self.data[index].size));
+        }
+        let decode = |inflater: &mut Inflater, turn: usize, index: usize| {
+            watch.reached(turn as f64 / queue.len() as f64)?;
             let (blob, mut visitor) = (&self.data[index], visitor());
             let bytes = inflater.block(&self.file, blob).map_err(in_file)?;
             block::decode(bytes, &mut visitor).map_err(blob.damaged()).map_err(in_file)?;
             Ok(finish(visitor))
         };
-        // Collected in two steps, so that the fault reported is the first in the file.
-        let results: Vec<_> = blocks.map_init(Inflater::default, decode).collect();
-        results.into_iter().collect()
+        let begun = AtomicUsize::new(0);
+        let work = |_| {
+            let (mut inflater, mut results) = (Inflater::default(), Vec::new());
+            while let turn = begun.fetch_add(1, Ordering::Relaxed)
+                && let Some(&(place, index)) = queue.get(turn)
+            {
+                results.push((place, decode(&mut inflater, turn, index)));
+            }
+            results
+        };
+        let workers = (0..rayon::current_num_threads()).into_par_iter().with_max_len(1);
+        let mut results: Vec<_> = workers.flat_map_iter(work).collect();
+        // In the file's order again, so that the fault reported is the first.
+        results.sort_by_cached_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
     }
 }
 

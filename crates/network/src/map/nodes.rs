@@ -7,6 +7,8 @@ use crate::FileFault;
 use crate::geometry::{Frame, HALF_TURN, Point};
 
 const STRIDE: usize = 16;
+/// How many nodes are looked up together.
+const AT_ONCE: usize = 128;
 
 const MAX_NODES: usize = 1_000_000_000;
 
@@ -30,17 +32,21 @@ impl Run {
         (self.signposts.partition_point(|&post| post <= offset) - 1) * STRIDE
     }
 
-    /// Looks at the next few nodes from `start` on, all at once.
+    /// How many of the next few nodes from `start` on come before `offset`.
+    #[inline(always)]
+    fn count_below(&self, start: usize, offset: u32) -> usize {
+        let rest = &self.offsets[start..];
+        let count = |near: &[u32]| near.iter().map(|&it| u32::from(it < offset)).sum::<u32>();
+        (match rest.first_chunk::<STRIDE>() {
+            Some(near) => count(near),
+            None => count(rest),
+        }) as usize
+    }
+
     #[inline]
     fn find_from(&self, start: usize, offset: u32) -> Option<usize> {
-        let rest = &self.offsets[start..];
-        let count_below =
-            |near: &[u32]| near.iter().map(|&other| u32::from(other < offset)).sum::<u32>();
-        let below = match rest.first_chunk::<STRIDE>() {
-            Some(near) => count_below(near),
-            None => count_below(rest),
-        } as usize;
-        (rest.get(below) == Some(&offset)).then_some(start + below)
+        let place = start + self.count_below(start, offset);
+        (self.offsets.get(place) == Some(&offset)).then_some(place)
     }
 
     fn last(&self) -> i64 {
@@ -54,7 +60,8 @@ pub struct NodeBlock {
     runs: Vec<Run>,
     /// Nodes that came out of order.
     strays: Vec<(i64, Point)>,
-    last: Option<i64>,
+    /// The id at the end of the last run.
+    last: i64,
     expected: usize,
 }
 
@@ -69,25 +76,47 @@ impl NodeBlock {
         in_runs.chain(self.strays.iter().map(|stray| stray.0))
     }
 
+    /// As [`push`](Self::push) for each.
+    pub fn extend(&mut self, ids: &[i64], points: &[Point]) {
+        if let (Some(run), &[first, .., last]) = (self.runs.last_mut(), ids)
+            && first > self.last
+            && ids.is_sorted_by(|id, next| id < next)
+            && last.abs_diff(run.first) <= u32::MAX.into()
+        {
+            run.offsets.extend(ids.iter().map(|id| id.wrapping_sub(run.first) as u32));
+            run.points.extend_from_slice(points);
+            self.last = last;
+        } else {
+            ids.iter().zip(points).for_each(|(&id, &point)| self.push(id, point));
+        }
+    }
+
     #[inline]
     pub fn push(&mut self, id: i64, point: Point) {
-        if self.last.is_some_and(|last| id <= last) {
-            return self.strays.push((id, point));
-        }
-        self.last = Some(id);
         if let Some(run) = self.runs.last_mut()
+            && id > self.last
             && let Ok(offset) = u32::try_from(id.abs_diff(run.first))
         {
             run.offsets.push(offset);
             run.points.push(point);
+            self.last = id;
         } else {
-            let room = std::mem::take(&mut self.expected);
-            let (offsets, points) = (Vec::with_capacity(room), Vec::with_capacity(room));
-            let mut run = Run { first: id, offsets, points, signposts: Vec::new() };
-            run.offsets.push(0);
-            run.points.push(point);
-            self.runs.push(run);
+            self.push_outside_the_run(id, point);
         }
+    }
+
+    #[cold]
+    fn push_outside_the_run(&mut self, id: i64, point: Point) {
+        if !self.runs.is_empty() && id <= self.last {
+            return self.strays.push((id, point));
+        }
+        let room = std::mem::take(&mut self.expected);
+        let (offsets, points) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let mut run = Run { first: id, offsets, points, signposts: Vec::new() };
+        run.offsets.push(0);
+        run.points.push(point);
+        self.runs.push(run);
+        self.last = id;
     }
 }
 
@@ -162,54 +191,66 @@ impl Nodes {
         self.place_of(id).map(|(run, place)| self.node(run, place))
     }
 
-    /// [`Self::find`] for each id. Each step is taken for many ids in a row, so that their waits
-    /// for memory overlap. The nodes of a way often have nearly the same ids. Only the first of
-    /// those, the leader, is searched for, and the others lie beside it.
+    /// [`Self::find`] for each id. The nodes of a way often have nearly the same ids. Only the first
+    /// of those, the leader, is searched for, and the others lie beside it.
     pub fn find_all(&self, ids: &[i64]) -> Vec<Option<Node>> {
-        const AT_ONCE: usize = 128;
         let mut found = Vec::with_capacity(ids.len());
         let (mut leaders, mut led_by) = ([0; AT_ONCE], [0u8; AT_ONCE]);
-        let (mut of_leaders, mut places) = ([None; AT_ONCE], [None; AT_ONCE]);
-        for ids in ids.chunks(AT_ONCE) {
+        let mut places = [Place::default(); AT_ONCE];
+        for ids in ids.chunks(AT_ONCE).filter(|_| !self.runs.is_empty()) {
             let (mut last, mut leader) = (0, ids[0]);
             for (led_by, &id) in led_by.iter_mut().zip(ids) {
-                let is_far = id.abs_diff(leader) >= STRIDE as u64;
+                let is_far =
+                    id.wrapping_sub(leader).wrapping_add(STRIDE as i64) as u64 > 2 * STRIDE as u64;
                 leader = std::hint::select_unpredictable(is_far, id, leader);
                 last += usize::from(is_far);
-                (leaders[last], *led_by) = (leader, last as u8);
+                (leaders[last % AT_ONCE], *led_by) = (leader, last as u8);
             }
-            self.search(&leaders[..=last], &mut of_leaders[..=last]);
-            let beside = |id: i64, leader: usize| {
-                let (run, offset, place) = of_leaders[leader]?;
-                let step = id - leaders[leader];
-                let start = place.saturating_sub((-step).max(0) as usize);
-                let offset = offset.checked_add_signed(step as i32)?;
-                Some((run, self.runs[run].find_from(start, offset)?))
-            };
-            let places = &mut places[..ids.len()];
-            for ((place, &id), &leader) in places.iter_mut().zip(ids).zip(&led_by) {
-                *place = beside(id, leader.into()).or_else(|| self.place_of(id));
-            }
-            found.extend(places.iter().map(|it| it.map(|(run, place)| self.node(run, place))));
+            self.search(&leaders[..=last], &mut places[..=last]);
+            found.extend(ids.iter().zip(&led_by).map(|(&id, &leader)| {
+                let Place { run, place } = places[usize::from(leader) % AT_ONCE];
+                let step = id.wrapping_sub(leaders[usize::from(leader) % AT_ONCE]);
+                let guess = place.wrapping_add(step as usize);
+                match self.runs[run].offsets.get(guess) {
+                    Some(&offset) if self.runs[run].id(offset) == id => Some(self.node(run, guess)),
+                    _ => self.find_near(id, run, place.min(guess)),
+                }
+            }));
         }
+        found.resize(ids.len(), None);
         found
     }
 
-    /// Fills `places` with the run of each id, and its offset and place there.
-    #[inline]
-    fn search(&self, ids: &[i64], places: &mut [Option<(usize, u32, usize)>]) {
-        for (place, &id) in places.iter_mut().zip(ids) {
-            *place = self.run_of(id).map(|(run, offset)| (run, offset, 0));
-        }
-        for (run, offset, start) in places.iter_mut().flatten() {
-            *start = self.runs[*run].stretch(*offset);
-        }
-        for place in places {
-            *place = place.and_then(|(run, offset, start)| {
-                Some((run, offset, self.runs[run].find_from(start, offset)?))
-            });
+    /// [`Self::find`], which first tries the few nodes of a `run` from `start` on.
+    #[inline(never)]
+    fn find_near(&self, id: i64, run: usize, start: usize) -> Option<Node> {
+        let offset = id.checked_sub(self.runs[run].first).and_then(|it| u32::try_from(it).ok());
+        match offset.and_then(|offset| self.runs[run].find_from(start, offset)) {
+            Some(place) => Some(self.node(run, place)),
+            None => self.find(id),
         }
     }
+
+    /// Gives each of `ids` its place, or some other if it has none. Each step is taken for all ids
+    /// in a row, so that their waits for memory overlap.
+    #[inline]
+    fn search(&self, ids: &[i64], places: &mut [Place]) {
+        let offset = |id: i64, run: usize| id.wrapping_sub(self.firsts[run]) as u32;
+        for (Place { run, place }, &id) in places.iter_mut().zip(ids) {
+            *run = self.firsts.partition_point(|&first| first <= id).saturating_sub(1);
+            *place = self.runs[*run].stretch(offset(id, *run));
+        }
+        for (Place { run, place }, &id) in places.iter_mut().zip(ids) {
+            *place += self.runs[*run].count_below(*place, offset(id, *run));
+        }
+    }
+}
+
+/// Where a node is.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    run: usize,
+    place: usize,
 }
 
 fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
@@ -218,8 +259,15 @@ fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
             run.offsets.iter().zip(&run.points).map(|(&offset, &point)| (run.id(offset), point)),
         );
     }
-    sort_in_parallel(&mut all, |&node| node);
-    all.dedup_by_key(|node| node.0);
+    sort_in_parallel(&mut all, |node| node.0);
+    // Of a node that is there twice, the same position counts whatever the order of the file.
+    all.dedup_by(|later, kept| {
+        let is_repeated = later.0 == kept.0;
+        if is_repeated {
+            kept.1 = kept.1.min(later.1);
+        }
+        is_repeated
+    });
     let pack = |nodes: &[(i64, Point)]| {
         let mut block = NodeBlock { expected: nodes.len(), ..NodeBlock::default() };
         nodes.iter().for_each(|&(id, point)| block.push(id, point));

@@ -16,7 +16,7 @@ use super::tag_filter::Counts;
 use crate::OsmId;
 use crate::file::{Reader, Visitor};
 use crate::geometry::Point;
-use crate::rules::{NodeRule, Tags, TurnRule, WayRule};
+use crate::rules::{NodeRule, Tags, TurnRule, WayRule, WayRules};
 
 /// A gate or a door.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,6 +157,7 @@ pub struct Scanner<'a> {
     options: &'a ReadOptions,
     nodes: NodeBlock,
     ways: WayBlock,
+    way_rules: WayRules,
     found: Found,
 }
 
@@ -166,6 +167,7 @@ impl<'a> Scanner<'a> {
             options,
             nodes: NodeBlock::default(),
             ways: WayBlock::default(),
+            way_rules: WayRules::default(),
             found: Found::default(),
         }
     }
@@ -228,6 +230,10 @@ impl Visitor for Scanner<'_> {
         self.nodes.push(id, point);
     }
 
+    fn locations(&mut self, ids: &[i64], points: &[Point]) {
+        self.nodes.extend(ids, points);
+    }
+
     fn tagged_node(&mut self, id: i64, tags: Tags) {
         self.place(&OsmId::Node(id).into(), tags);
         if self.options.surroundings {
@@ -263,7 +269,7 @@ impl Visitor for Scanner<'_> {
                 "highway" | "railway" | "waterway" | "natural" | "barrier" | "landuse"
             );
         }
-        if may_be_a_road && let Some(rule) = self.options.profile.way_rule(tags) {
+        if may_be_a_road && let Some(rule) = self.way_rules.of(&self.options.profile, tags) {
             self.found.roads.push(RoadWay::new(id, rule, tags));
         }
         if may_divide {

@@ -106,22 +106,34 @@ impl Shapes {
         self.packed(way).unwrap_or_default().sums()
     }
 
-    #[inline]
     fn packed(&self, way: i64) -> Option<Reader<'_>> {
-        let block =
-            &self.ways[self.firsts.partition_point(|&first| first <= way).checked_sub(1)?];
-        Some(block.nodes(block.ids.binary_search(&way).ok()?))
+        self.place_of(way).map(|(block, place)| block.nodes(place))
     }
 
-    /// The nodes of each of `ways`. It is quicker for many ways at once.
+    #[inline]
+    fn place_of(&self, way: i64) -> Option<(&WayBlock, usize)> {
+        let block =
+            &self.ways[self.firsts.partition_point(|&first| first <= way).checked_sub(1)?];
+        Some((block, block.ids.binary_search(&way).ok()?))
+    }
+
+    /// The nodes of each of `ways`. It is quicker for many ways at once, and in order of id.
     pub fn lines(&self, ways: impl IntoIterator<Item = i64>) -> Lines {
-        let packed = ways.into_iter().map(|way| self.packed(way).unwrap_or_default());
+        let mut last: Option<(&WayBlock, usize)> = None;
+        let packed = ways.into_iter().map(|way| {
+            let soon_after = last.and_then(|(block, place)| {
+                let steps = block.ids[place..].iter().take(16).position(|&id| id == way)?;
+                Some((block, place + steps))
+            });
+            last = soon_after.or_else(|| self.place_of(way));
+            last.map(|(block, place)| block.nodes(place)).unwrap_or_default()
+        });
         let packed: Vec<Reader> = packed.collect();
         let mut ids = Vec::with_capacity(packed.iter().map(|way| way.0.len()).sum());
         let mut starts = Vec::with_capacity(packed.len() + 1);
         starts.push(0);
         for way in packed {
-            way.sums().for_each(|id| ids.push(id));
+            ids.extend(way.sums());
             starts.push(ids.len());
         }
         Lines { nodes: self.nodes.find_all(&ids), starts }

@@ -2,6 +2,7 @@
 
 mod access;
 mod fitness;
+mod memo;
 mod node;
 mod profile;
 mod tags;
@@ -9,6 +10,7 @@ mod values;
 mod way;
 
 pub use access::Access;
+pub use memo::WayRules;
 pub use node::{NodeRule, TurnRule};
 pub use profile::Profile;
 pub use tags::Tags;
