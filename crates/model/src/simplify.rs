@@ -3,7 +3,8 @@
 /// The corners that Douglas and Peucker's method keeps, so that no other is further than
 /// `tolerance` from the line. geo's allocates at each step, and takes several times as long.
 pub fn simplified(line: &[[f64; 2]], tolerance: f64) -> Vec<[f64; 2]> {
-    let mut kept = line[..line.len().min(1)].to_vec();
+    let mut kept = Vec::with_capacity(line.len().min(8));
+    kept.extend(line.first());
     let (mut start, mut end, mut later_ends) = (0, line.len().saturating_sub(1), Vec::new());
     while start < end {
         let ([x, y], to) = (line[start], line[end]);

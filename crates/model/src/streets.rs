@@ -48,6 +48,18 @@ impl Streets {
         self.streets.resize(self.centers.len(), street);
     }
 
+    /// No lines, and room for all those of `batches`.
+    #[doc(hidden)]
+    pub fn with_room_for<'a>(batches: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let lines = batches.clone().map(Self::len).sum();
+        Self {
+            points: Vec::with_capacity(batches.map(|batch| batch.points.len()).sum()),
+            ends: Vec::with_capacity(lines),
+            centers: Vec::with_capacity(lines),
+            streets: Vec::with_capacity(lines),
+        }
+    }
+
     /// [`push_on`](Self::push_on), for a line that `other` holds.
     #[doc(hidden)]
     pub fn push_from(
@@ -63,6 +75,7 @@ impl Streets {
     }
 
     /// The number of lines.
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -73,30 +86,36 @@ impl Streets {
     }
 
     /// The corners of a line, as longitude and latitude in millionths of a degree.
+    #[inline]
     pub fn line(&self, index: usize) -> &[[i32; 2]] {
         &self.points[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 
     /// The center whose zone holds a line.
+    #[inline]
     pub fn center(&self, index: usize) -> Option<CenterId> {
         self.centers[index]
     }
 
     /// The named street that a line is part of.
+    #[inline]
     pub fn street(&self, index: usize) -> Option<StreetId> {
         self.streets[index]
     }
 
+    #[inline]
     fn open_line(&self) -> &[[i32; 2]] {
         &self.points[self.ends.last().copied().unwrap_or(0)..]
     }
 
+    #[inline]
     fn extend_line(&mut self, point: [i32; 2]) {
         if self.open_line().last() != Some(&point) {
             self.points.push(point);
         }
     }
 
+    #[inline]
     fn end_line(&mut self, center: Option<CenterId>) {
         match self.open_line().len() {
             short @ 0..2 => self.points.truncate(self.points.len() - short),

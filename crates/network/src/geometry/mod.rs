@@ -6,6 +6,8 @@ mod index;
 pub use area::{Area, inner_point, signed_size};
 pub use index::BoxIndex;
 
+use std::borrow::Cow;
+
 use catchment_units::{LonLat, rounded};
 
 const UNITS_PER_DEGREE: f64 = 1e7;
@@ -201,7 +203,7 @@ pub struct Measured<'a> {
     pub along: &'a [f32],
 }
 
-impl Measured<'_> {
+impl<'a> Measured<'a> {
     pub fn length(self) -> f32 {
         self.along[self.along.len() - 1]
     }
@@ -226,12 +228,12 @@ impl Measured<'_> {
         points
     }
 
-    /// [`Self::between`] in degrees, and quicker for the whole line.
-    pub fn positions_between(self, start: f32, end: f32, frame: Frame) -> Vec<LonLat> {
-        let positions = |points: &[Point]| points.iter().map(|&it| frame.position(it)).collect();
+    /// As [`Self::between`], and quicker for the whole line.
+    #[inline]
+    pub fn part(self, start: f32, end: f32) -> Cow<'a, [Point]> {
         let is_whole =
             start == 0.0 && end == self.length() && self.along.is_sorted_by(|a, b| a + 1e-6 < *b);
-        if is_whole { positions(self.points) } else { positions(&self.between(start, end)) }
+        if is_whole { self.points.into() } else { self.between(start, end).into() }
     }
 
     /// The middles of equal pieces about `spacing` long, in meters from the start.

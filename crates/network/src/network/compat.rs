@@ -5,7 +5,8 @@ use std::sync::Arc;
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
-use super::{Connections, Departure};
+use super::streets::{is_a_street, pieces};
+use super::{Connections, Departure, Spot};
 use crate::rules::Kind;
 
 /// How prominently to draw a street.
@@ -35,14 +36,16 @@ pub struct Street {
 }
 
 impl Connections {
-    /// [`Self::street_lines`], each with its name, class and departure.
+    /// The pieces of [`Self::street_batches`], each with its name, class and departure.
     #[doc(hidden)]
     pub fn streets(&self) -> impl ParallelIterator<Item = Street> {
-        self.street_pieces().map(|(points, middle)| {
-            let edge = &self.network.edges.list[middle.edge as usize];
-            let departure = self.departure_from(middle);
-            let name = self.network.edges.name(edge).cloned();
-            Street { points, name, class: class(edge.kind), departure }
+        self.edges(is_a_street).flat_map_iter(move |(index, edge, line)| {
+            pieces(line).map(move |(points, middle)| Street {
+                points: points.iter().map(|&point| self.network.frame.position(point)).collect(),
+                name: self.network.edges.name(edge).cloned(),
+                class: class(edge.kind),
+                departure: self.departure_from(Spot::on(index, middle)),
+            })
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Joins sidewalks to their quiet streets wherever a path begins or ends.
 
+use catchment_model::Subset;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -20,12 +21,13 @@ pub fn add(edges: &mut Edges, obstacles: &Obstacles, node_count: u32) -> bool {
     }
     let is_street = |edge: &Edge| edge.kind >= Kind::Residential;
     let streets = Snapper::new(edges, is_street);
-    let mut joined: FxHashSet<u32> =
-        edges.list.iter().filter(|edge| is_street(edge)).flat_map(|edge| edge.ends).collect();
-    joined.insert(CUT_END);
+    let on_streets = edges.list.iter().filter(|edge| is_street(edge)).flat_map(|edge| edge.ends);
+    let on_streets = on_streets.filter(|&node| node != CUT_END).map(|node| node as usize);
+    let on_streets = Subset::new(node_count as usize, on_streets);
     let crossing = |(path, end): (usize, usize)| {
         let edge = &edges.list[path];
-        if edge.kind != Kind::Path || joined.contains(&edge.ends[end]) {
+        let node = edge.ends[end];
+        if edge.kind != Kind::Path || node == CUT_END || on_streets.contains(node as usize) {
             return None;
         }
         Some((
@@ -36,6 +38,7 @@ pub fn add(edges: &mut Edges, obstacles: &Obstacles, node_count: u32) -> bool {
     };
     let ends = (0..2 * edges.list.len()).into_par_iter().map(|arm| (arm / 2, arm % 2));
     let mut crossings: Vec<_> = ends.filter_map(crossing).collect();
+    let mut joined = FxHashSet::default();
     crossings.retain(|&(path, end, _)| joined.insert(edges.list[path].ends[end]));
     crossings.sort_by(|(.., a), (.., b)| {
         a.spot.edge.cmp(&b.spot.edge).then(a.spot.along.total_cmp(&b.spot.along))

@@ -51,6 +51,10 @@ impl Edge {
         self.setting == Setting::Ground && self.is_open()
     }
 
+    pub fn segment_count(&self) -> u32 {
+        self.span.end - self.span.start - 1
+    }
+
     /// The directions that are not closed.
     pub fn directions(&self) -> impl Iterator<Item = usize> + Clone + use<> {
         let access = self.access;

@@ -1,5 +1,6 @@
 //! Numbers the vertices, splits them at barriers, and works out the delay at each.
 
+use catchment_model::Subset;
 use rustc_hash::FxHashMap;
 
 use super::edges::{CUT_END, Edge, Edges};
@@ -63,8 +64,13 @@ impl Meeting {
 
 /// Changes the ends of the edges from the map's nodes into vertices.
 pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
-    let mut vertex_of = FxHashMap::<u32, u32>::default();
-    vertex_of.reserve(edges.list.len());
+    let ends = edges.list.iter().flat_map(|edge| edge.ends).filter(|&node| node != CUT_END);
+    let ends = ends.map(|node| node as usize);
+    let nodes = Subset::new(ends.clone().max().map_or(0, |last| last + 1), ends);
+    let ruled = map.roads.node_rules.keys().map(|&node| node as usize);
+    let ruled = Subset::new(map.roads.node_count, ruled);
+    // By the rank of each node.
+    let mut vertices = vec![None; nodes.count()];
     let mut on_the_seam = FxHashMap::default();
     let (mut delays, mut cut_ends, mut gates) =
         (vec![[0.0; 2]; edges.list.len()], Vec::new(), Vec::new());
@@ -83,21 +89,17 @@ pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
                     node = *on_the_seam.entry(point.y).or_insert(node);
                 }
             }
-            let rule = map.roads.node_rules.get(&node);
+            let rule = ruled.contains(node as usize).then(|| map.roads.node_rules[&node]);
             delays[1 - end] = rule.map_or(0.0, |rule| rule.delay[1 - end]);
             let access = rule.map_or(Access::Open, |rule| rule.access);
-            let is_shared = access == Access::Open && node != CUT_END;
-            let vertex =
-                if is_shared { *vertex_of.entry(node).or_insert_with(&mut fresh) } else { fresh() };
+            let own = (access != Access::Open || node == CUT_END).then(&mut fresh);
+            let mut shared = || *vertices[nodes.rank(node as usize)].get_or_insert_with(&mut fresh);
+            let vertex = own.unwrap_or_else(&mut shared);
             edges.list[index].ends[end] = vertex;
             if node == CUT_END {
                 cut_ends.push(vertex);
             } else if access == Access::EndsOnly {
-                gates.push((
-                    index,
-                    end,
-                    [vertex, *vertex_of.entry(node).or_insert_with(&mut fresh)],
-                ));
+                gates.push((index, end, [vertex, shared()]));
             }
         }
     }
@@ -117,8 +119,10 @@ pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
     }
     delays.resize(edges.list.len(), [0.0; 2]);
     let restrictions = map.roads.restrictions.iter().enumerate();
-    let mut restricted: Vec<_> =
-        restrictions.filter_map(|(index, (via, _))| Some((*vertex_of.get(via)?, index))).collect();
+    let vertex_of = |node: usize| nodes.contains(node).then(|| vertices[nodes.rank(node)])?;
+    let mut restricted: Vec<_> = restrictions
+        .filter_map(|(index, &(via, _))| Some((vertex_of(via as usize)?, index)))
+        .collect();
     restricted.sort_unstable();
     Junctions { vertex_count: count as usize, delays, restricted, cut_ends }
 }

@@ -100,7 +100,17 @@ impl Network {
     /// # Errors
     /// If an option is out of range, or no road is usable.
     pub fn build(map: &Map, options: &NetworkOptions) -> Result<Self, Error> {
-        let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
+        Self::build_beside(map, options, || ()).map(|(network, ())| network)
+    }
+
+    /// [`Self::build`], with `other` work done during the steps that take only one thread.
+    #[doc(hidden)]
+    pub fn build_beside<T: Send>(
+        map: &Map,
+        options: &NetworkOptions,
+        other: impl FnOnce() -> T + Send,
+    ) -> Result<(Self, T), Error> {
+        let Meters(max_snap) = options.max_snap;
         if !(1.0..=100_000.0).contains(&max_snap) {
             return Err(Error::MaxSnap(max_snap));
         }
@@ -113,9 +123,22 @@ impl Network {
             || Edges::new(map, options.ferries, &avoid),
             || Obstacles::new(&map.divides, &avoid),
         );
-        let mut notices = Notices::default();
         let has_sidewalks = map.profile.mode() != Mode::Drive
             && crossings::add(&mut edges, &obstacles, map.roads.node_count as u32);
+        let join_up = || Self::of_edges(map, options, edges, obstacles, has_sidewalks);
+        let (network, other) = rayon::join(join_up, other);
+        Ok((network?, other))
+    }
+
+    fn of_edges(
+        map: &Map,
+        options: &NetworkOptions,
+        mut edges: Edges,
+        obstacles: Obstacles,
+        has_sidewalks: bool,
+    ) -> Result<Self, Error> {
+        let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
+        let mut notices = Notices::default();
         let junctions = junctions::prepare(&mut edges, map);
         if !options.avoid.is_empty() && !edges.was_cut {
             notices.push(notice!(
@@ -161,7 +184,7 @@ impl Network {
             off_road_speed,
             overland_speed: settings.overland_speed.min(off_road_speed),
             max_snap,
-            max_overland: max_overland.filter(|&meters| meters > max_snap),
+            max_overland: options.max_overland.map(|it| it.0).filter(|&meters| meters > max_snap),
             has_sidewalks,
             obstacles,
             hills,

@@ -69,6 +69,8 @@ pub struct Snapper {
     /// An edge and the first point of a few of its segments.
     runs: Vec<(u32, u32)>,
     index: BoxIndex,
+    /// Around the streets that take any path beside them for a sidewalk.
+    between_paths: BoxIndex,
 }
 
 const RUN: usize = 10;
@@ -141,16 +143,14 @@ impl Snapper {
         let mut runs = Vec::new();
         let all = edges.list.iter().zip(0..);
         for (edge, index) in all.filter(|(edge, _)| edge.can_be_joined() && wanted(edge)) {
-            runs.extend(
-                (0..edges.line(edge).points.len() as u32 - 1)
-                    .step_by(RUN)
-                    .map(|start| (index, start)),
-            );
+            runs.extend((0..edge.segment_count()).step_by(RUN).map(|start| (index, start)));
         }
         let boxes =
             runs.par_iter().with_min_len(4096).map(|&run| Rect::around(run_points(edges, run)));
         let index = BoxIndex::new(boxes.collect::<Vec<_>>());
-        Self { runs, index }
+        let streets = edges.list.iter().filter(|edge| edge.role == Role::QuietBetweenPaths);
+        let around = |edge| Rect::around(edges.line(edge).points).grown(2.0 * SIDEWALK_REACH);
+        Self { runs, index, between_paths: BoxIndex::new(streets.map(around)) }
     }
 
     /// The nearest point within `reach` meters that `accept` allows. Ties are settled by the edges
@@ -262,6 +262,11 @@ impl Snapper {
         point: Point,
     ) -> Option<Hit> {
         if path.kind != Kind::Path || path.access != [Access::Open; 2] || !path.can_be_joined() {
+            return None;
+        }
+        if path.role != Role::Sidewalk
+            && !self.between_paths.any_overlapping(Rect::around([&point]), |_| true)
+        {
             return None;
         }
         let is_street = |edge: &Edge| edge.kind >= Kind::Residential && edge.is_open();

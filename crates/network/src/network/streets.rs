@@ -1,5 +1,8 @@
 //! Streets to draw, and sites that tell which zone the land around them belongs to.
 
+use std::borrow::Cow;
+
+use catchment_model::Streets;
 use catchment_units::{LonLat, Meters, floored};
 use rayon::prelude::*;
 
@@ -29,24 +32,22 @@ const BANK: f64 = 4.0;
 const BANK_DETOUR: f64 = 400.0;
 
 impl Connections {
-    /// Every usable street once with its name, in pieces of at most 300 m, near ones together. Ferries
-    /// are left out, and so is what lies clear of a district's box. Collecting keeps the order.
-    pub fn street_lines(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Option<&str>)> {
-        let edges = &self.network.edges;
-        let name = |spot: Spot| own_name(edges, &edges.list[spot.edge as usize]);
-        self.street_pieces().map(move |(points, middle)| (points, name(middle)))
-    }
-
-    pub(super) fn street_pieces(&self) -> impl ParallelIterator<Item = (Vec<LonLat>, Spot)> {
-        self.edges(|edge| edge.setting != Setting::Ferry && edge.role != Role::Crossing)
-            .flat_map_iter(move |(index, edge, line)| {
-                let pieces = -floored(f64::from(-edge.length / STREET_PIECE)) as f32;
-                (0..pieces as usize).map(move |piece| {
-                    let at = |share: f32| edge.length * ((piece as f32 + share) / pieces);
-                    let points = line.positions_between(at(0.0), at(1.0), self.network.frame);
-                    (points, Spot::on(index, at(0.5)))
-                })
-            })
+    /// Every usable street once, in pieces of at most 300 m, near ones together. Ferries are left
+    /// out, and so is what lies clear of a district's box. Each batch comes with its pieces' names.
+    #[doc(hidden)]
+    pub fn street_batches(&self) -> Vec<(Streets, Vec<Option<&str>>)> {
+        let (edges, frame) = (&self.network.edges, self.network.frame);
+        let of_batch = |batch: &[Edge]| {
+            let (mut lines, mut names) = (Streets::default(), Vec::with_capacity(batch.len()));
+            for edge in batch.iter().filter(|edge| self.is_shown(edge) && is_a_street(edge)) {
+                for (points, _) in pieces(edges.line(edge)) {
+                    lines.push(None, points.iter().map(|&point| frame.position(point)));
+                }
+                names.resize(lines.len(), own_name(edges, edge));
+            }
+            (lines, names)
+        };
+        edges.list.par_chunks(2048).map(of_batch).collect()
     }
 
     /// Sites about `spacing` (at least 1 m) apart along the streets, with one or more between any
@@ -96,21 +97,38 @@ impl Connections {
         on_streets.chain(on_banks).collect()
     }
 
-    fn edges(
+    pub(super) fn edges(
         &self,
         wanted: fn(&Edge) -> bool,
     ) -> impl ParallelIterator<Item = (u32, &Edge, Measured<'_>)> {
         let edges = &self.network.edges;
         let all = edges.list.par_iter().enumerate();
-        let bounds = self.network.focus.as_ref().map(|focus| focus.bounds);
-        let is_near = move |edge: &Edge| {
-            bounds.is_none_or(|it| it.meets(Rect::around(edges.line(edge).points)))
-        };
-        all.filter(move |(_, edge)| {
-            edge.is_open() && edge.length > 0.0 && wanted(edge) && is_near(edge)
-        })
-        .map(|(index, edge)| (index as u32, edge, edges.line(edge)))
+        all.filter(move |(_, edge)| wanted(edge) && self.is_shown(edge))
+            .map(|(index, edge)| (index as u32, edge, edges.line(edge)))
     }
+
+    #[inline]
+    fn is_shown(&self, edge: &Edge) -> bool {
+        let is_near = |bounds: Rect| {
+            let points = self.network.edges.line(edge).points;
+            bounds.contains(points[0]) || bounds.meets(Rect::around(points))
+        };
+        let focus = self.network.focus.as_ref();
+        edge.is_open() && edge.length > 0.0 && focus.is_none_or(|focus| is_near(focus.bounds))
+    }
+}
+
+pub(super) fn is_a_street(edge: &Edge) -> bool {
+    edge.setting != Setting::Ferry && edge.role != Role::Crossing
+}
+
+/// Equal pieces of `line`, each with the meters from the start of the line to its middle.
+pub(super) fn pieces(line: Measured<'_>) -> impl Iterator<Item = (Cow<'_, [Point]>, f32)> {
+    let count = -floored(f64::from(-line.length() / STREET_PIECE)) as f32;
+    (0..count as usize).map(move |piece| {
+        let at = |share: f32| line.length() * ((piece as f32 + share) / count);
+        (line.part(at(0.0), at(1.0)), at(0.5))
+    })
 }
 
 /// Pairs that mirror each other, so that a border between them follows the river.

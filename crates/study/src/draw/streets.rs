@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use catchment_model::{
-    Demand, Regions, Scenery, Share, StreetId, StreetList, Streets, Texts, Zones, leading_number,
-    sort_in_parallel,
+    Demand, Homes, Regions, Scenery, Share, StreetId, StreetList, StreetPart, Streets, Texts,
+    Zones, leading_number,
 };
 use catchment_network::{Connections, Spot};
-use catchment_units::{Amount, CenterId, DemandId, LonLat};
+use catchment_units::{Amount, DemandId, LonLat};
 use rayon::prelude::*;
 
 use super::directory::{self, Frontages};
@@ -59,15 +59,7 @@ impl StreetSources {
         let (gazetteer, positions) = (&land.gazetteer, &homes.positions);
         let frontages = Frontages::new(&land, positions, &spots);
         drop(spots);
-        let pieces = connections.street_lines().fold(
-            <(Streets, Vec<Option<&str>>)>::default,
-            |(mut lines, mut names), (line, name)| {
-                lines.push(None, line);
-                names.resize(lines.len(), name);
-                (lines, names)
-            },
-        );
-        let pieces: Vec<_> = pieces.collect();
+        let pieces = connections.street_batches();
 
         let (addresses, vacant) = (&gazetteer.addresses, frontages.vacant_addresses());
         let of_homes = positions.iter().enumerate().map(|(home, &at)| (frontages.street(home), at));
@@ -109,57 +101,71 @@ impl StreetStock {
         let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
         let zone_at = |position| Some(centers[regions.at(position)?]);
 
+        // Streets and addresses where the study has nobody go by the zones.
+        let place_streets = || {
+            let of_batch = |(lines, _): &(Streets, _)| -> Vec<_> {
+                (0..lines.len()).map(|line| zone_at(middle(lines.line(line)))).collect()
+            };
+            let zones: Vec<_> = pieces.par_iter().map(of_batch).collect();
+            let mut streets = Streets::with_room_for(pieces.iter().map(|batch| &batch.0));
+            for ((lines, ids), zones) in pieces.into_iter().zip(zones) {
+                for (line, id) in ids.into_iter().enumerate().filter(|it| zones[it.0].is_some()) {
+                    streets.push_from(&lines, line, id, zones[line]);
+                }
+            }
+            let of_lines = (0..streets.len()).map(|line| streets.street(line));
+            (ByStreet::new(list.names.len(), of_lines), streets)
+        };
+        let street_of = |door: usize| list.streets_of_points[door];
+        let place_doors = || {
+            let shares =
+                in_blocks.as_ref().map_or(Cow::from(shares), |it| of_homes(it, shares).into());
+            let of_shares = shares.iter().map(|share| Some(street_of(share.demand.index())));
+            let zones: Vec<_> = vacant.par_iter().map(|&position| zone_at(position)).collect();
+            let of_vacant = (zones.iter().zip(homes.positions.len()..))
+                .map(|(zone, door)| zone.map(|_| street_of(door)));
+            let count = list.names.len();
+            (ByStreet::new(count, of_shares), ByStreet::new(count, of_vacant), shares, zones)
+        };
+        let ((lines_on, streets), (shares_on, vacant_on, shares, vacant_zones)) =
+            rayon::join(place_streets, place_doors);
+
         let meters = |position| flat.meters(position).map(|meters| meters as f32);
         let household = |door: usize, position, center, people| Household {
-            street: list.streets_of_points[door],
+            street: street_of(door),
             door: door as u32,
             number: leading_number(&list.house_numbers[door]),
             center,
             people,
             at: meters(position),
         };
-
-        // Streets and addresses where the study has nobody go by the zones.
-        let place_streets = || {
-            let (mut streets, mut empty) = (Streets::default(), Vec::new());
-            for (lines, ids) in pieces {
-                let all = (0..lines.len()).into_par_iter().with_min_len(512);
-                let zones: Vec<Option<CenterId>> =
-                    all.map(|it| zone_at(middle(lines.line(it)))).collect();
-                for (line, id) in ids.into_iter().enumerate().filter(|it| zones[it.0].is_some()) {
-                    streets.push_from(&lines, line, id, zones[line]);
-                    let at = || meters(middle(lines.line(line)));
-                    empty.extend(id.map(|street| Household::of_nobody(street, zones[line], at())));
-                }
+        let parts = |street: StreetId| {
+            let shares = shares_on.get(street).map(|share| &shares[share]);
+            let (lines, doors) = (lines_on.get(street), vacant_on.get(street));
+            let mut centers = (shares.clone().map(|share| share.center.ok()))
+                .chain(lines.clone().map(|line| streets.center(line)))
+                .chain(doors.clone().map(|door| vacant_zones[door]));
+            let Some(center) = centers.next() else { return Vec::new() };
+            if centers.all(|other| other == center) {
+                let people = shares.map(|share| share.amount).sum();
+                return vec![StreetPart::new(street, Homes::All, center, people)];
             }
-            empty.par_extend(vacant.par_iter().enumerate().filter_map(|(place, &position)| {
-                Some(household(
-                    homes.positions.len() + place,
-                    position,
-                    Some(zone_at(position)?),
-                    Amount::ZERO,
-                ))
-            }));
-            sort_in_parallel(&mut empty, |it| it.street);
-            (streets, empty)
-        };
-        let place_homes = || {
-            let shares =
-                in_blocks.as_ref().map_or(Cow::from(shares), |it| of_homes(it, shares).into());
             let of_share = |&Share { demand, center, amount, .. }| {
                 household(demand.index(), homes.positions[demand.index()], center.ok(), amount)
             };
-            let mut households: Vec<Household> = shares.par_iter().map(of_share).collect();
-            sort_in_parallel(&mut households, |it| it.street);
-            households
+            let of_line = |line| {
+                let at = meters(middle(streets.line(line)));
+                Household::of_nobody(street, streets.center(line), at)
+            };
+            let of_vacant = |place: usize| {
+                let door = homes.positions.len() + place;
+                household(door, vacant[place], vacant_zones[place], Amount::ZERO)
+            };
+            let empty: Vec<_> = lines.map(of_line).chain(doors.map(of_vacant)).collect();
+            divide(&with_those_apart(shares.map(of_share).collect(), &empty), &list.house_numbers)
         };
-        let ((streets, empty), households) = rayon::join(place_streets, place_homes);
-
-        let parts = |street: u32| {
-            let on_it = with_those_apart(on(&households, street), on(&empty, street));
-            if on_it.is_empty() { Vec::new() } else { divide(&on_it, &list.house_numbers) }
-        };
-        list.parts = (0..list.names.len() as u32).into_par_iter().flat_map_iter(parts).collect();
+        let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);
+        list.parts = all.flat_map_iter(parts).collect();
         let points = if in_blocks.is_some() { 0 } else { homes.positions.len() };
         list.streets_of_points.truncate(points);
         list.house_numbers.resize(points);
@@ -167,15 +173,35 @@ impl StreetStock {
     }
 }
 
-/// Those of `households`, which are in order of street, that are on one.
-fn on(households: &[Household], street: u32) -> &[Household] {
-    let from_here = &households[households.partition_point(|it| it.street.0 < street)..];
-    &from_here[..from_here.partition_point(|it| it.street.0 == street)]
+/// The places in some list of the things that are on each street.
+struct ByStreet {
+    starts: Vec<u32>,
+    places: Vec<u32>,
+}
+
+impl ByStreet {
+    /// `of_each` gives the street of each thing in the list, of so many `streets`.
+    fn new(streets: usize, of_each: impl Iterator<Item = Option<StreetId>> + Clone) -> Self {
+        let mut starts = vec![0; streets + 1];
+        of_each.clone().flatten().for_each(|street| starts[street.0 as usize] += 1);
+        (1..starts.len()).for_each(|street| starts[street] += starts[street - 1]);
+        let mut places = vec![0; starts[streets] as usize];
+        for (place, street) in (0..).zip(of_each).filter_map(|it| Some((it.0, it.1?))) {
+            starts[street.0 as usize] -= 1;
+            places[starts[street.0 as usize] as usize] = place;
+        }
+        Self { starts, places }
+    }
+
+    fn get(&self, StreetId(street): StreetId) -> impl Iterator<Item = usize> + Clone {
+        let ends = &self.starts[street as usize..];
+        self.places[ends[0] as usize..ends[1] as usize].iter().map(|&place| place as usize)
+    }
 }
 
 /// The `homes` of one street, and those of its `empty` places that have a number or no home near
 /// them, by number and then by center.
-fn with_those_apart(homes: &[Household], empty: &[Household]) -> Vec<Household> {
+fn with_those_apart(mut homes: Vec<Household>, empty: &[Household]) -> Vec<Household> {
     let mut from_west: Vec<[f32; 2]> =
         homes.iter().map(|it| it.at).filter(|_| !empty.is_empty()).collect();
     from_west.sort_unstable_by(|one, other| one[0].total_cmp(&other[0]));
@@ -184,10 +210,9 @@ fn with_those_apart(homes: &[Household], empty: &[Household]) -> Vec<Household> 
         let mut beside = from_here.iter().take_while(|at| at[0] <= x + AMONG_HOMES);
         number.is_some() || !beside.any(|at| (at[1] - y).abs() <= AMONG_HOMES)
     };
-    let mut all: Vec<Household> =
-        homes.iter().chain(empty.iter().filter(is_apart)).copied().collect();
-    all.sort_unstable_by_key(|it| (it.number, it.center));
-    all
+    homes.extend(empty.iter().filter(is_apart));
+    homes.sort_unstable_by_key(|it| (it.number, it.center));
+    homes
 }
 
 /// Of a line in millionths of a degree.

@@ -41,8 +41,7 @@ impl Land {
             }
         }
         let (network, scenery) =
-            rayon::join(|| Network::build(&terrain.map, &options), || scenery::around(terrain));
-        let network = network?;
+            Network::build_beside(&terrain.map, &options, || scenery::around(terrain))?;
         let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(terrain.extent).center();
         network.notices().iter().cloned().for_each(|warning| notes.warn(warning));
         if study.costs.is_none() {
