@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use catchment_lbdd::CostMatrix;
-use catchment_model::{Kind, Notice, People, Setting, notice};
+use catchment_model::{Kind, Notice, People, Setting, notice, sort_in_parallel};
 use catchment_network::{Site, Spot};
-use catchment_units::{Amount, CenterId, DemandId, Watch};
+use catchment_units::{Amount, CenterId, DemandId, LonLat, Watch, z_order};
 use rayon::prelude::*;
 
 use super::{Geography, Travel, blocks, match_points};
@@ -212,7 +212,13 @@ fn snap(
     while spots.len() < positions.len() {
         watch.reached(spots.len() as f64 / positions.len() as f64)?;
         let batch = spots.len()..positions.len().min(spots.len() + BATCH);
-        spots.par_extend(batch.into_par_iter().map(spot));
+        spots.resize(batch.end, None);
+        // A home searches much as its neighbour did, which the processor then foresees.
+        let cell = |at: LonLat| z_order([at.lon, at.lat].map(|degrees| (degrees * 1e4) as i32));
+        let mut order: Vec<_> = batch.map(|home| (cell(positions[home]), home)).collect();
+        sort_in_parallel(&mut order, |it| it.0);
+        let found: Vec<_> = order.par_iter().map(|it| spot(it.1)).collect();
+        order.into_iter().zip(found).for_each(|((_, home), spot)| spots[home] = spot);
     }
     Ok(Arc::new(spots))
 }
