@@ -1,7 +1,3 @@
--- The file is staged, so it needs no journal.
-PRAGMA journal_mode = OFF;
-PRAGMA page_size = 16384;
-PRAGMA synchronous = OFF;
 PRAGMA foreign_keys = OFF;
 PRAGMA application_id = 0x47504B47;
 PRAGMA user_version = 10300;

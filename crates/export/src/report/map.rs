@@ -3,7 +3,8 @@
 use catchment_model::{SiteStatus, Zone};
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
-use serde_json::json;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::svg::{Line, Projection, path, thin};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
@@ -189,6 +190,17 @@ tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
     }
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ScriptData<'a> {
+    figures: &'a [[&'a str; 2]],
+    localities: Vec<Value>,
+    meters_per_unit: f64,
+    streets: Vec<streets::Listed<'a>>,
+    tolerance: f64,
+    views: Vec<Value>,
+}
+
 fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance: f64) -> String {
     let views = views.iter().map(|view| {
         let centers = view.centers.iter().enumerate().map(|(index, center)| {
@@ -198,13 +210,14 @@ fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance:
         });
         json!({ "name": view.name, "centers": centers.collect::<Vec<_>>() })
     });
-    let data = json!({
-        "metersPerUnit": (LonLat::DEGREE.0 / -projection.scale[1] * 1e4).round() / 1e4,
-        "tolerance": tolerance,
-        "figures": CENTER_FIGURES,
-    "streets": streets::list(page),
-    "localities": ([page.sites.map(|choice| site_maps::names(choice, projection)).unwrap_or_default(), scenery::names(page.scenery, projection)].concat()),
-        "views": views.collect::<Vec<_>>(),
-    });
-    data.to_string().replace('<', "\\u003c")
+    let sites = page.sites.map(|choice| site_maps::names(choice, projection));
+    let data = ScriptData {
+        figures: &CENTER_FIGURES,
+        localities: [sites.unwrap_or_default(), scenery::names(page.scenery, projection)].concat(),
+        meters_per_unit: (LonLat::DEGREE.0 / -projection.scale[1] * 1e4).round() / 1e4,
+        streets: streets::list(page),
+        tolerance,
+        views: views.collect(),
+    };
+    serde_json::to_string(&data).expect("it has no maps").replace('<', "\\u003c")
 }

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use catchment_model::StreetId;
 use rayon::prelude::*;
-use serde_json::{Value, json};
 
 use super::svg::{Line, Projection, path, thin};
 use super::view::Page;
@@ -63,19 +62,21 @@ pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
     groups.par_iter().zip(&members).map(element).collect()
 }
 
-/// For each street its name, its locality and its parts, each with its center in the last view.
-pub fn list(page: &Page<'_>) -> Vec<Value> {
-    let list = page.street_list;
-    let mut streets: Vec<Value> = Vec::new();
+/// A street's name and locality, and its parts: which homes, their center, and how many people.
+pub type Listed<'a> = (&'a str, &'a str, Vec<(String, Option<usize>, String)>);
+
+/// Each street, with the centers of the last view.
+pub fn list<'a>(page: &Page<'a>) -> Vec<Listed<'a>> {
+    let (list, mut streets) = (page.street_list, Vec::new());
     for parts in
         list.parts.chunk_by(|one, next| one.street == next.street).filter(|_| is_listed(page))
     {
         let street = parts[0].street;
         let parts = parts.iter().map(|it| {
-            json!([it.homes.to_string(), it.center.map(|center| center.index()), count(it.people)])
+            (it.homes.to_string(), it.center.map(|center| center.index()), count(it.people))
         });
-        streets.resize(street.0 as usize, json!(["", "", []]));
-        streets.push(json!([list.name(street), list.locality(street), parts.collect::<Vec<_>>()]));
+        streets.resize(street.0 as usize, Listed::default());
+        streets.push((list.name(street), list.locality(street), parts.collect()));
     }
     streets
 }

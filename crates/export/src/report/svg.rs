@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::view::View;
 use crate::write::table::{from_millionths, rings};
+use crate::write::text::push_integer;
 
 /// The longer side of the map, in its own whole units.
 pub const SIDE: f64 = 30_000.0;
@@ -56,10 +57,8 @@ impl Projection {
 
     /// A line in millionths of a degree, to a unit and a half.
     pub fn line(&self, points: &[[i32; 2]]) -> Line {
-        simplified(
-            &points.iter().map(|point| self.place(from_millionths(point))).collect::<Line>(),
-            1.5,
-        )
+        let line: Line = points.iter().map(|point| self.place(from_millionths(point))).collect();
+        if line.len() > 2 { simplified(&line, 1.5) } else { line }
     }
 
     /// Whether the box around `line` meets the map, with as much again on each side.
@@ -88,20 +87,21 @@ pub fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 
 
 /// SVG path data in whole relative steps. `ending` follows each line.
 pub fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -> String {
-    let (mut data, mut pen, mut digits) = (String::new(), [0; 2], itoa::Buffer::new());
+    let (mut data, mut pen) = (Vec::with_capacity(64), [0; 2]);
     for line in lines {
-        data.push('m');
+        data.push(b'm');
         for (place, point) in line.iter().enumerate() {
             let to = [rounded(point[0]), rounded(point[1])];
             for axis in 0..2 {
-                if to[axis] >= pen[axis] && place + axis > 0 {
-                    data.push(' ');
-                }
-                data.push_str(digits.format(to[axis] - pen[axis]));
+                let step = to[axis] - pen[axis];
+                // A minus sign parts two numbers just as a space does.
+                data.push(if step < 0 { b'-' } else { b' ' });
+                data.truncate(data.len() - usize::from((place + axis == 0) & (step >= 0)));
+                push_integer(&mut data, false, step.unsigned_abs());
             }
             pen = to;
         }
-        data.push_str(ending);
+        data.extend(ending.bytes());
     }
-    data
+    String::from_utf8(data).expect("numbers and a text are UTF-8")
 }

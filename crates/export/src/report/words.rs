@@ -39,6 +39,7 @@ fn fixed(value: f64, decimals: usize) -> String {
 pub fn count(amount: Amount) -> String {
     match (amount.milli() + 500) / 1000 {
         0 if amount > Amount::ZERO => "under\u{a0}1".to_owned(),
+        whole @ 0..1000 => whole.to_string(),
         whole => number(whole as f64, 0),
     }
 }

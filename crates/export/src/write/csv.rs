@@ -5,8 +5,9 @@ use std::io;
 use catchment_model::Run;
 use catchment_units::{CenterId, Cost, DemandId, needs_defusing};
 
-use super::stream::{Stream, controls_and, has_any, push_decimal};
+use super::stream::Stream;
 use super::table::{Table, Values};
+use super::text::{controls_and, has_any, push_decimal};
 
 /// Without it, Excel reads the file in the system's old code page.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -57,7 +58,7 @@ fn header<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<u8> {
 
 pub fn write(table: &Table<'_>, stream: &mut Stream) -> io::Result<()> {
     stream.write(&header(table.fields.iter().map(|field| field.name.as_str())))?;
-    stream.write_rows(table.rows, 2048, |rows, to| {
+    stream.write_rows(table.rows, 1024, |rows, to| {
         for row in rows {
             for field in &table.fields {
                 match &field.values {

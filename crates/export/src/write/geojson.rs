@@ -8,8 +8,9 @@ use std::io;
 use catchment_units::{LonLat, rounded};
 use geojson::{Geometry, GeometryValue};
 
-use super::stream::{Stream, controls_and, has_any, push_degrees, push_trimmed};
+use super::stream::Stream;
 use super::table::{Geometries, Layer, Values, rings};
+use super::text::{Refrain, controls_and, has_any, push_degrees, push_trimmed};
 use crate::source::OSM_CREDIT;
 
 pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
@@ -22,15 +23,19 @@ pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
         let before = if place == 0 { r#"{"type":"Feature","properties":{"# } else { "," };
         format!("{before}{}:", serde_json::Value::from(field.name.as_str()))
     });
-    let keys: Vec<String> = keys.collect();
-    let chunk = if matches!(geometries, Geometries::Areas(_)) { 8 } else { 1024 };
+    let keys: Vec<_> = keys.map(Refrain::new).collect();
+    let chunk = if matches!(geometries, Geometries::Areas(_)) { 8 } else { 512 };
 
     stream.write(opening.as_bytes())?;
     stream.write_rows(table.rows, chunk, |rows, to| {
         for row in rows {
-            to.extend_from_slice(if row == 0 { b"\n" } else { b",\n" });
+            if row == 0 {
+                to.push(b'\n')
+            } else {
+                to.extend_from_slice(b",\n")
+            }
             for (key, field) in keys.iter().zip(&table.fields) {
-                to.extend_from_slice(key.as_bytes());
+                key.push(to);
                 let written = match &field.values {
                     Values::Text(get) => get(row).map(|text| push_text(to, &text)),
                     Values::Number(get) => get(row).map(|number| number.push(to)),

@@ -1,38 +1,42 @@
 //! One GeoPackage 1.3 with every layer, its spatial index and its QGIS style.
 
 use std::io;
-use std::path::Path;
 
-use rusqlite::{Connection, ErrorCode, params};
+use rayon::prelude::*;
+use rusqlite::{Connection, params};
 
 use super::spatial_index::Packed;
+use super::sqlite::{self, Database, Record};
+use super::stream::Stream;
 use super::table::{Extent, Geometries, Layer, Values};
-use super::{bulk, wkb};
+use super::wkb;
 use crate::qgis;
 use crate::source::{OSM_CREDIT, Source};
 
 const WGS_84: i32 = 4326;
 
-pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Result<()> {
-    // An absolute path cannot be mistaken for a `file:` address.
-    fill(source, layers, &std::path::absolute(path)?).map_err(|error| {
-        match error.sqlite_error_code() {
-            Some(ErrorCode::DiskFull) => io::Error::new(io::ErrorKind::StorageFull, error),
-            _ => io::Error::other(error),
-        }
-    })
+pub fn write(source: Source<'_>, layers: &[Layer<'_>], stream: &mut Stream) -> io::Result<()> {
+    let indexes: Vec<_> = layers.par_iter().map(Packed::of).collect();
+    let draft = without_features(source, layers, &indexes).map_err(io::Error::other)?;
+    let mut database = Database::begin(draft, stream)?;
+    for (layer, index) in layers.iter().zip(indexes) {
+        let (name, rows) = (layer.table.name, layer.table.rows);
+        let chunk = if matches!(layer.geometries, Geometries::Areas(_)) { 128 } else { 8192 };
+        database.fill(name, (rows, chunk), |row, record| add_feature(layer, row, record))?;
+        index.fill(&mut database, name)?;
+    }
+    database.finish()
 }
 
-fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Result<()> {
-    let mut db = Connection::open(path)?;
+fn without_features(
+    source: Source<'_>,
+    layers: &[Layer<'_>],
+    indexes: &[Packed],
+) -> rusqlite::Result<Connection> {
+    let db = sqlite::draft()?;
     db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
-    let held = &mut db;
-    let (added, indexes) = rayon::join(
-        move || layers.iter().try_for_each(|layer| add_features(held, layer)),
-        || layers.iter().map(Packed::of).collect::<Vec<_>>(),
-    );
-    added?;
     for (layer, index) in layers.iter().zip(indexes) {
+        create_table(&db, layer)?;
         let name = layer.table.name;
         let [west, east, south, north] = [0, 1, 2, 3].map(|side| index.extent.map(|all| all[side]));
         let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
@@ -50,13 +54,13 @@ fn fill(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> rusqlite::Resu
             "INSERT INTO layer_styles (f_table_name, styleName, styleQML) VALUES (?1, ?1, ?2)",
             params![name, qgis::style(source, layer)],
         )?;
-        index.add_to(&db, name)?;
+        Packed::create(&db, name)?;
     }
     db.execute_batch("COMMIT")?;
-    db.close().map_err(|(_, error)| error)
+    Ok(db)
 }
 
-fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<()> {
+fn create_table(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<()> {
     let Layer { table, geometries, .. } = layer;
     let columns = table.fields.iter().map(|field| {
         let kind = if matches!(field.values, Values::Text(_)) { "TEXT" } else { "REAL" };
@@ -64,28 +68,27 @@ fn add_features(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<()> {
     });
     let (name, kind) = (table.name, geometries.type_name().to_uppercase());
     let columns: String = columns.collect();
-    db.execute(
-        &format!("CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"),
-        [],
-    )?;
-    let mut blob = Vec::new();
-    bulk::insert(db, name, (table.rows, 2 + table.fields.len()), |insert, first, row| {
-        blob.clear();
-        let extent = geometries.extent(row);
-        let encoded = extent.and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
-        // The row's `fid` is left null, which SQLite fills with the next number.
-        insert.raw_bind_parameter(first + 1, encoded.map(|()| blob.as_slice()))?;
-        for (place, field) in (first + 2..).zip(&table.fields) {
-            match &field.values {
-                Values::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref())?,
-                Values::Number(get) => {
-                    insert.raw_bind_parameter(place, get(row).map(|n| n.to_f64()))?
-                }
-            }
-        }
+    db.execute_batch(&format!(
+        "CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"
+    ))
+}
 
-        Ok(())
-    })
+/// Returns the feature's id.
+fn add_feature(
+    Layer { table, geometries, .. }: &Layer<'_>,
+    row: usize,
+    record: &mut Record,
+) -> u32 {
+    record.null();
+    record.blob(|to| push_geometry(to, geometries, row, geometries.extent(row)?));
+    for field in &table.fields {
+        let written = match &field.values {
+            Values::Text(get) => get(row).map(|text| record.text(&text)),
+            Values::Number(get) => get(row).map(|number| record.real(number.to_f64())),
+        };
+        written.unwrap_or_else(|| record.null());
+    }
+    row as u32 + 1
 }
 
 /// The GeoPackage header, then well-known binary.

@@ -1,6 +1,5 @@
 //! The files of a run folder.
 
-mod bulk;
 mod csv;
 mod folder;
 mod geojson;
@@ -10,10 +9,12 @@ mod memory;
 mod replace;
 mod sites;
 mod spatial_index;
+mod sqlite;
 mod stream;
 mod summary;
 pub(crate) mod table;
 mod tables;
+pub(crate) mod text;
 mod wkb;
 
 use catchment_model::{Figures, Run};
@@ -50,7 +51,7 @@ impl Folder {
         // The files that only one thread can make are begun first.
         let mut outputs = Vec::new();
         if format == Format::GeoPackage {
-            outputs.push(Output::file(GEOPACKAGE, |path| geopackage::write(source, &layers, path)));
+            outputs.push(Output::stream(GEOPACKAGE, |to| geopackage::write(source, &layers, to)));
         }
         if format != Format::Tables {
             outputs.push(Output::text("report.html", move || report::of_run(source)));

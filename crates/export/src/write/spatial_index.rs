@@ -4,12 +4,17 @@
 //! the layer. So the nodes go straight into the tree's own tables, in the stable format that
 //! SQLite's `rtree.c` describes. The tests hold the result to SQLite's `rtreecheck`.
 
+use std::io;
+use std::ops::Range;
+
+use catchment_model::sort_in_parallel;
+use catchment_units::z_order;
+use rayon::prelude::*;
 use rusqlite::Connection;
 
-use super::bulk;
+use super::sqlite::Database;
 use super::table::{Extent, Layer, union};
 use crate::template::fill;
-use catchment_units::z_order;
 
 const ROOT: u32 = 1;
 /// SQLite's own limit. It takes the size of every node from the root's.
@@ -39,9 +44,13 @@ impl Cell {
 
 /// A layer's tree, ready for its tables.
 pub struct Packed {
-    nodes: Vec<(u32, Vec<u8>)>,
-    /// The node of each feature, and then the parent of each node but the root.
-    links: [Vec<(u32, u32)>; 2],
+    /// The features, and then the nodes below the root, level by level.
+    cells: Vec<Cell>,
+    feature_count: usize,
+    /// The children of each node among the cells, in order of id from the root on.
+    nodes: Vec<Range<usize>>,
+    /// The levels between the root and the features.
+    depth: u16,
     /// `None` without features.
     pub extent: Option<Extent>,
 }
@@ -49,64 +58,80 @@ pub struct Packed {
 impl Packed {
     pub fn of(layer: &Layer<'_>) -> Self {
         let cell = |row: usize| Some(Cell::new(row as u32 + 1, layer.geometries.extent(row)?));
-        let mut cells: Vec<Cell> = (0..layer.table.rows).filter_map(cell).collect();
-        cells.sort_by_cached_key(|cell| {
-            z_order([cell.sides[0], cell.sides[2]].map(|side| (side * 1e6) as i32))
-        });
-        let extent = cells.iter().map(Cell::extent).reduce(union);
-        let (mut packed, mut last_id) =
-            (Self { nodes: Vec::new(), links: Default::default(), extent }, ROOT);
-        for depth in 0u16.. {
-            let (is_root, mut level) = (cells.len() <= FAN_OUT, Vec::new());
-            for children in cells.chunks(FAN_OUT) {
-                last_id = if is_root { ROOT } else { last_id + 1 };
-                let mut data = Vec::with_capacity(NODE_BYTES);
-                data.extend(
-                    [if is_root { depth } else { 0 }, children.len() as u16]
-                        .map(u16::to_be_bytes)
-                        .as_flattened(),
-                );
-                for child in children {
-                    data.extend(i64::from(child.id).to_be_bytes());
-                    data.extend(child.sides.map(f32::to_be_bytes).as_flattened());
-                    packed.links[usize::from(depth > 0)].push((child.id, last_id));
-                }
-                data.resize(NODE_BYTES, 0);
-                packed.nodes.push((last_id, data));
-                let around = children.iter().map(Cell::extent).reduce(union);
-                level.extend(around.map(|all| Cell::new(last_id, all)));
+        let features: Vec<_> = (0..layer.table.rows).into_par_iter().map(cell).collect();
+        let key = |cell: &Cell| {
+            let corner = [cell.sides[0], cell.sides[2]].map(|side| (side * 1e6) as i32);
+            u128::from(z_order(corner)) << 32 | u128::from(cell.id - 1)
+        };
+        let mut order: Vec<u128> = features.iter().flatten().map(key).collect();
+        sort_in_parallel(&mut order, |&key| key);
+        let mut cells = Vec::with_capacity(order.len() + order.len() / (FAN_OUT - 1) + 8);
+        cells.extend(order.into_iter().filter_map(|key| features[key as u32 as usize]));
+
+        let around = |cells: &[Cell]| cells.iter().map(Cell::extent).reduce(union);
+        let (feature_count, mut level) = (cells.len(), 0..cells.len());
+        let (mut nodes, mut depth) = (Vec::new(), 0);
+        while level.len() > FAN_OUT {
+            for first in level.clone().step_by(FAN_OUT) {
+                let children = first..level.end.min(first + FAN_OUT);
+                let id = ROOT + 1 + nodes.len() as u32;
+                cells.extend(around(&cells[children.clone()]).map(|all| Cell::new(id, all)));
+                nodes.push(children);
             }
-            if is_root {
-                break;
-            }
-            cells = level;
+            (level, depth) = (level.end..cells.len(), depth + 1);
         }
-        packed.links.iter_mut().for_each(|links| links.sort_unstable());
-        packed
+        nodes.insert(0, level.clone());
+        Self { extent: around(&cells[level]), cells, feature_count, nodes, depth }
     }
 
-    pub fn add_to(self, db: &Connection, layer: &str) -> rusqlite::Result<()> {
-        let tree = format!("rtree_{layer}_geom");
-        db.execute_batch(&fill(
-            include_str!("../../assets/spatial-index.sql"),
-            &[("layer", layer), ("tree", &tree)],
-        ))?;
-        let mut add_node =
-            db.prepare(&format!("INSERT OR REPLACE INTO {tree}_node VALUES (?, ?)"))?;
-        self.nodes.into_iter().try_for_each(|node| add_node.execute(node).map(drop))?;
-        for (table, links) in ["rowid", "parent"].into_iter().zip(self.links) {
-            bulk::insert(
-                db,
-                &format!("{tree}_{table}"),
-                (links.len(), 2),
-                |insert, first, row| {
-                    // A null stands for the next number, and spares SQLite a search for its place.
-                    let is_next = row > 0 && links[row - 1].0 + 1 == links[row].0;
-                    insert.raw_bind_parameter(first, Some(links[row].0).filter(|_| !is_next))?;
-                    insert.raw_bind_parameter(first + 1, links[row].1)
-                },
-            )?;
+    /// Makes the empty tables of a `layer`'s tree.
+    pub fn create(db: &Connection, layer: &str) -> rusqlite::Result<()> {
+        let slots = [("layer", layer), ("tree", &format!("rtree_{layer}_geom"))];
+        db.execute_batch(&fill(include_str!("../../assets/spatial-index.sql"), &slots))
+    }
+
+    pub fn fill(self, database: &mut Database, layer: &str) -> io::Result<()> {
+        let table = |part: &str| format!("rtree_{layer}_geom_{part}");
+        database.fill(&table("node"), (self.nodes.len(), 1024), |node, record| {
+            record.null();
+            record.blob(|to| {
+                self.push_node(to, node);
+                Some(())
+            });
+            ROOT + node as u32
+        })?;
+        let leaves = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start < self.feature_count);
+        let branches = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start >= self.feature_count);
+        for (part, links) in [("rowid", self.links(leaves)), ("parent", self.links(branches))] {
+            database.fill(&table(part), (links.len(), 65_536), |row, record| {
+                record.null();
+                record.integer(links[row].1);
+                links[row].0
+            })?;
         }
         Ok(())
+    }
+
+    fn push_node(&self, to: &mut Vec<u8>, node: usize) {
+        let (children, end) = (&self.cells[self.nodes[node].clone()], to.len() + NODE_BYTES);
+        let header = [if node == 0 { self.depth } else { 0 }, children.len() as u16];
+        to.extend(header.map(u16::to_be_bytes).as_flattened());
+        for child in children {
+            to.extend(i64::from(child.id).to_be_bytes());
+            to.extend(child.sides.map(f32::to_be_bytes).as_flattened());
+        }
+        to.resize(end, 0);
+    }
+
+    /// The id of each child of some `nodes`, in order, with the id of its node.
+    fn links<'a>(&self, nodes: impl Iterator<Item = (&'a Range<usize>, u32)>) -> Vec<(u32, u32)> {
+        let mut by_id = Vec::new();
+        for (children, node) in nodes {
+            for child in &self.cells[children.clone()] {
+                by_id.resize(by_id.len().max(child.id as usize + 1), None);
+                by_id[child.id as usize] = Some(node);
+            }
+        }
+        (0..).zip(by_id).filter_map(|(child, node)| Some((child, node?))).collect()
     }
 }

@@ -4,7 +4,7 @@ use catchment_model::Column;
 use catchment_units::{Amount, Cost, LonLat, Total};
 use geo::{BoundingRect, Polygon};
 
-use super::stream::{push_decimal, push_degrees};
+use super::text::{push_decimal, push_degrees};
 
 /// An exact number.
 #[derive(Clone, Copy)]

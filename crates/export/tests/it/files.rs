@@ -225,6 +225,7 @@ fn the_geopackage_has_a_sound_index_that_finds_what_a_scan_finds() {
     let one = |sql: &str| {
         db.query_row(&format!("SELECT '' || ({sql})"), [], |row| row.get::<_, String>(0)).unwrap()
     };
+    assert_eq!(one("SELECT * FROM pragma_integrity_check"), "ok");
     for layer in ["zones", "centers", "demand", "unserved", "streets", "moved"] {
         assert_eq!(one(&format!("SELECT rtreecheck('rtree_{layer}_geom')")), "ok");
         assert_eq!(
