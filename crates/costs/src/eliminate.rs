@@ -1,5 +1,7 @@
 //! Removes nodes with few neighbours, joining those by shortcuts so that no distance changes.
 
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::link::{Link, NO_WAY};
@@ -71,6 +73,28 @@ impl Elimination {
             left.retain(|&node| !graph.done[node as usize]);
         }
         graph
+    }
+
+    /// The steps of [`Self::order`], each after those that its exits lead to. If `in_groups`, the
+    /// removed nodes that exits connect are together, and each step comes with the name of its group.
+    pub fn last_first(&self, in_groups: bool) -> Vec<(u32, u32)> {
+        let steps = (0..self.order.len() as u32).rev();
+        if !in_groups {
+            return steps.map(|step| (0, step)).collect();
+        }
+        let mut is_removed = vec![false; self.done.len()];
+        self.order.iter().for_each(|&node| is_removed[node as usize] = true);
+        let mut groups = UnionFind::new(self.done.len());
+        for (step, &node) in self.order.iter().enumerate().rev() {
+            for exit in self.exits.get(step).iter().filter(|exit| is_removed[exit.index()]) {
+                groups.union(exit.node, node);
+            }
+        }
+        let groups = groups.into_labeling();
+        let group = |step: u32| groups[self.order[step as usize] as usize];
+        let mut steps: Vec<_> = steps.map(|step| (group(step), step)).collect();
+        steps.par_sort_by_key(|step| step.0);
+        steps
     }
 
     #[inline]

@@ -46,8 +46,11 @@ impl<const WIDTH: usize> Ranking<WIDTH> {
 
     /// The best trips that start with one of `links`.
     #[inline]
-    pub fn by_way_of(mut links: impl Iterator<Item = Link>, rankings: &[Self]) -> Self {
-        let onward = |link: Link| rankings[link.index()].0.map(|key| extended(key, link));
+    pub fn by_way_of<'a>(
+        mut links: impl Iterator<Item = Link>,
+        ranking_at: impl Fn(usize) -> &'a Self,
+    ) -> Self {
+        let onward = |link: Link| ranking_at(link.index()).0.map(|key| extended(key, link));
         let Some(first) = links.next() else { return Self::EMPTY };
         let mut ranking = Self(onward(first).map(|key| key.min(NO_KEY)));
         for link in links {

@@ -6,11 +6,12 @@
 use std::sync::{Mutex, PoisonError};
 
 use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Question, Shortlists};
+use rayon::prelude::*;
 
 use crate::blocks::search_core;
 use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, unpriced};
 use crate::link::LONGEST;
-use crate::{Trips, labels};
+use crate::{Roads, Trips, labels};
 
 const MOST_SURCHARGE: u64 = 1 << 42;
 
@@ -58,13 +59,11 @@ fn search<const WIDTH: usize>(
         || search_core::<WIDTH>(roads, surcharges),
         || trips.needed(points.iter().copied()),
     );
-    for (node, &needed) in needed.iter().enumerate().skip(roads.core_len()) {
-        let exits = if needed { roads.exits.get(node) } else { &[] };
-        rankings.push(Ranking::by_way_of(exits.iter().copied(), &rankings));
-    }
+    add_eliminated(&mut rankings, roads, &needed);
     let unanswered = Mutex::new(Vec::new());
     let lists = Shortlists::pick(question, points.len(), |list, picker| {
-        let Ranking(keys) = Ranking::by_way_of(trips.departures(points[list]), &rankings);
+        let Ranking(keys) =
+            Ranking::by_way_of(trips.departures(points[list]), |node| &rankings[node]);
         let ties = |key: Key| key >> CENTER_BITS == keys[0] >> CENTER_BITS;
         let is_wanted = |&&key: &&Key| key < NO_KEY && (!question.ties_only || ties(key));
         let found = keys.iter().take_while(is_wanted).count();
@@ -91,4 +90,59 @@ fn search<const WIDTH: usize>(
         let offers = unanswered.binary_search(&list).map_or(lists.get(list), |it| others.get(it));
         offers.iter().for_each(|&offer| picker.keep(offer));
     })
+}
+
+/// Extends the `rankings` of the core to the other nodes, as far as they are `needed`.
+fn add_eliminated<const WIDTH: usize>(
+    rankings: &mut Vec<Ranking<WIDTH>>,
+    roads: &Roads,
+    needed: &[bool],
+) {
+    let empty = rayon::iter::repeat_n(Ranking::EMPTY, needed.len() - rankings.len());
+    rankings.par_extend(empty.with_min_len(1 << 16));
+    let (core, mut rest) = rankings.split_at_mut(roads.core_len());
+    let stretch = |&length: &usize| {
+        (needed.len() - rest.len(), rest.split_off_mut(..length).unwrap_or_default())
+    };
+    let stretches: Vec<_> = roads.stretches.iter().map(stretch).collect();
+    stretches.into_par_iter().for_each(|(first, own)| {
+        for node in (first..first + own.len()).filter(|&node| needed[node]) {
+            let ranking_at = |exit: usize| {
+                let (list, start) =
+                    std::hint::select_unpredictable(exit < first, (&*core, 0), (&*own, first));
+                &list[exit - start]
+            };
+            own[node - first] =
+                Ranking::by_way_of(roads.exits.get(node).iter().copied(), ranking_at);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use catchment_lbdd::CostSource;
+
+    use super::*;
+    use crate::Link;
+
+    #[test]
+    fn stretches_change_no_answer() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let near = |from: u32| (from, (from + random.u32(..20)) % 600, random.u32(..50));
+        let mut arcs: Vec<_> = (0..1500).map(|arc| arc % 600).map(near).collect();
+        arcs.extend(arcs.clone()[..1000].iter().map(|&(from, to, cost)| (to, from, cost)));
+        let arrivals: Vec<_> = (0..30).map(|it| vec![Link { node: 20 * it, cost: 0 }]).collect();
+        let [whole, divided] = [1000, 4].map(|shortest| {
+            let roads = Roads::in_stretches(600, arcs.iter().copied(), &arrivals, shortest);
+            roads.trips(600, |node| [Link { node: node as u32, cost: 0 }])
+        });
+        assert!(whole.roads.stretches.len() == 1 && divided.roads.stretches.len() > 4);
+        let prices: Vec<_> = (0..30).map(|_| Cost::from_milli(random.i64(0..90))).collect();
+        for step in [1, 17] {
+            let points: Vec<_> = DemandId::all(600).step_by(step).collect();
+            let ask = |trips: &Trips| trips.cheapest(&Question::new(&prices, 3), &points);
+            assert!(ask(&whole).iter().eq(ask(&divided).iter()));
+        }
+        assert!(whole.nearest().iter().eq(divided.nearest().iter()));
+    }
 }

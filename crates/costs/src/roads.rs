@@ -11,6 +11,11 @@ use crate::keys::Key;
 use crate::link::{Link, NO_WAY};
 use crate::lists::Lists;
 
+/// A stretch of nodes is one thread's work, and fits its cache.
+const SHORTEST_STRETCH: usize = 8192;
+/// With fewer, sorting the nodes into stretches takes longer than it saves.
+const FEWEST_STRETCHES: usize = 16;
+
 /// A directed graph with the places where its centers are reached.
 ///
 /// Inside, the core's nodes come first. Every later node has *exits* to earlier ones, and its best
@@ -22,6 +27,8 @@ pub struct Roads {
     core_len: usize,
     /// For each node. The core's lists are empty.
     pub(crate) exits: Lists<Link>,
+    /// The lengths of the stretches of nodes after the core. No exit leads from one to another.
+    pub(crate) stretches: Vec<usize>,
     /// For each node as the caller numbers it, the node here that all its trips pass.
     entries: Vec<Link>,
     /// For each node of the core, the trips that a recent search found, without their prices.
@@ -54,6 +61,15 @@ impl Roads {
         arcs: impl IntoIterator<Item = (u32, u32, u32)>,
         arrivals: &[Vec<Link>],
     ) -> Arc<Self> {
+        Self::in_stretches(nodes, arcs, arrivals, SHORTEST_STRETCH)
+    }
+
+    pub(crate) fn in_stretches(
+        nodes: usize,
+        arcs: impl IntoIterator<Item = (u32, u32, u32)>,
+        arrivals: &[Vec<Link>],
+        shortest: usize,
+    ) -> Arc<Self> {
         let graph = Elimination::run(nodes, arcs, arrivals.iter().flatten().map(|link| link.node));
         let mut in_core = vec![true; nodes];
         graph.order.iter().for_each(|&node| in_core[node as usize] = false);
@@ -63,6 +79,7 @@ impl Roads {
             approaches: Csr::new(),
             core_len: core.len(),
             exits: Lists::default(),
+            stretches: Vec::new(),
             entries: vec![Link::NONE; nodes],
             last_trips: Mutex::default(),
         };
@@ -79,22 +96,34 @@ impl Roads {
             arrivals.iter().map(|links| roads.enter(links.iter().copied())).collect();
         let (approaches, ()) = rayon::join(
             || pack(without_detours(&to_core).into_iter().chain(to_centers).collect()),
-            || roads.add_eliminated(&graph),
+            || roads.add_eliminated(&graph, shortest),
         );
         Arc::new(Self { approaches, ..roads })
     }
 
-    fn add_eliminated(&mut self, graph: &Elimination) {
-        for (step, &node) in graph.order.iter().enumerate().rev() {
-            let exits = self.enter(graph.exits.get(step).iter().copied());
-            // With one way out, as in a dead end, a node needs no place of its own.
-            self.entries[node as usize] = if exits.len() < 2 {
-                exits.first().copied().unwrap_or(Link::NONE)
-            } else {
-                self.exits.push(exits.iter().copied());
-                Link { node: self.exits.len() as u32 - 1, cost: 0 }
-            };
+    fn add_eliminated(&mut self, graph: &Elimination, shortest_stretch: usize) {
+        let steps = graph.last_first(graph.order.len() >= FEWEST_STRETCHES * shortest_stretch);
+        let mut start = self.core_len;
+        for group in steps.chunk_by(|one, next| one.0 == next.0) {
+            if self.exits.len() - start >= shortest_stretch {
+                self.stretches.push(self.exits.len() - start);
+                start = self.exits.len();
+            }
+            group.iter().for_each(|&(_, step)| self.add_node(graph, step as usize));
         }
+        self.stretches.push(self.exits.len() - start);
+    }
+
+    #[inline]
+    fn add_node(&mut self, graph: &Elimination, step: usize) {
+        let exits = self.enter(graph.exits.get(step).iter().copied());
+        // With one way out, as in a dead end, a node needs no place of its own.
+        self.entries[graph.order[step] as usize] = if exits.len() < 2 {
+            exits.first().copied().unwrap_or(Link::NONE)
+        } else {
+            self.exits.push(exits.iter().copied());
+            Link { node: self.exits.len() as u32 - 1, cost: 0 }
+        };
     }
 
     pub(crate) fn core_len(&self) -> usize {
