@@ -53,6 +53,10 @@ impl<T: Clone + Send + Sync> Batches<T> {
                 fill(&mut scratch, list, &mut batch.items);
                 batch.end_list();
             }
+            if batch.items.len() < batch.items.capacity() / 2 {
+                // The allocator would keep the room if it were only asked to shrink the list.
+                batch.items = batch.items.to_vec();
+            }
             batch
         };
         let firsts = (0..len).into_par_iter().step_by(LISTS_PER_BATCH);
