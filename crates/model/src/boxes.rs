@@ -29,24 +29,12 @@ impl Bounds {
             high: [(high[0] as f32).next_up(), (high[1] as f32).next_up()],
         }
     }
-
-    fn with(self, other: Self) -> Self {
-        Self {
-            low: from_fn(|axis| smaller(self.low[axis], other.low[axis])),
-            high: from_fn(|axis| larger(self.high[axis], other.high[axis])),
-        }
-    }
 }
 
 /// Unlike `f32::min`, this is one instruction.
 #[inline]
 fn smaller(one: f32, other: f32) -> f32 {
     if one < other { one } else { other }
-}
-
-#[inline]
-fn larger(one: f32, other: f32) -> f32 {
-    if one > other { one } else { other }
 }
 
 #[inline]
@@ -74,6 +62,22 @@ struct Node {
 }
 
 impl Node {
+    #[inline]
+    fn new(children: &[Child]) -> Self {
+        let child = |lane: usize| children.get(lane).copied().unwrap_or(NO_CHILD);
+        Self {
+            low: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.low[axis]))),
+            high: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.high[axis]))),
+            children: from_fn(|lane| child(lane).1),
+        }
+    }
+
+    /// The box around all its children.
+    #[inline]
+    fn around(&self) -> Bounds {
+        Bounds { low: self.low.map(least), high: self.high.map(|sides| -least(-sides)) }
+    }
+
     /// The lanes whose boxes overlap `query`.
     #[inline(always)]
     fn meeting(&self, query: &Bounds) -> impl Iterator<Item = usize> + use<> {
@@ -122,16 +126,19 @@ impl BoxTree {
         let mut middles: Vec<_> = boxes.iter().zip(0..).map(Middle::of).collect();
         bundle(&mut middles);
         let leaves = boxes.len().div_ceil(FAN_OUT);
-        let mut tree = Self { nodes: Vec::with_capacity(leaves + leaves / 4 + 1), leaves };
         let leaf = |middles: &[Middle]| {
-            let children: [Child; FAN_OUT] = from_fn(|lane| match middles.get(lane) {
+            Node::new(&from_fn::<_, FAN_OUT, _>(|lane| match middles.get(lane) {
                 Some(middle) => (boxes[middle.place as usize], middle.place),
                 None => NO_CHILD,
-            });
-            let child = tree.add_node(&children);
-            Leaf::new(Rectangle::from_corners(child.0.low, child.0.high), child)
+            }))
         };
-        let leaves = middles.chunks(FAN_OUT).map(leaf).collect();
+        let mut tree = Self { nodes: Vec::with_capacity(leaves + leaves / 4 + 1), leaves };
+        tree.nodes.par_extend(middles.par_chunks(FAN_OUT).with_min_len(256).map(leaf));
+        let leaf = |(node, place): (&Node, u32)| {
+            let around = node.around();
+            Leaf::new(Rectangle::from_corners(around.low, around.high), (around, place))
+        };
+        let leaves = tree.nodes.iter().zip(0..).map(leaf).collect();
         drop((boxes, middles));
         tree.add_branch(RTree::<Leaf, Packing>::bulk_load_with_params(leaves).root());
         tree
@@ -150,16 +157,11 @@ impl BoxTree {
         self.add_node(&children)
     }
 
-    #[inline]
     fn add_node(&mut self, children: &[Child]) -> Child {
-        let child = |lane: usize| children.get(lane).copied().unwrap_or(NO_CHILD);
-        self.nodes.push(Node {
-            low: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.low[axis]))),
-            high: from_fn(|axis| Lanes::from_array(from_fn(|lane| child(lane).0.high[axis]))),
-            children: from_fn(|lane| child(lane).1),
-        });
-        let bounds = children.iter().map(|child| child.0).fold(Bounds::NOTHING, Bounds::with);
-        (bounds, self.nodes.len() as u32 - 1)
+        let node = Node::new(children);
+        let child = (node.around(), self.nodes.len() as u32);
+        self.nodes.push(node);
+        child
     }
 
     /// Whether `test` holds for any of the boxes that overlap `query`.
@@ -184,8 +186,7 @@ impl BoxTree {
     ) -> Vec<T> {
         let add_leaf = |mut found: Vec<T>, leaf: usize| {
             let own = &self.nodes[leaf];
-            let around =
-                (0..FAN_OUT).map(|lane| own.bounds(lane)).fold(Bounds::NOTHING, Bounds::with);
+            let around = own.around();
             self.visit_leaves(self.nodes.len() - 1, &around, &mut |other| {
                 let theirs = &self.nodes[other];
                 for lane in theirs.meeting(&around).filter(|_| other >= leaf) {
