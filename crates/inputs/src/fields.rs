@@ -17,6 +17,9 @@ impl Field {
 
     pub fn rank(&self, key: &str) -> Option<usize> {
         let stem = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        if stem.is_empty() {
+            return None;
+        }
         let dated = matches!(key.len() - stem.len(), 2 | 4);
         let fits = |header: &str| match header.strip_suffix('#') {
             Some(start) => dated && start == stem,
