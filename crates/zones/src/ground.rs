@@ -44,7 +44,24 @@ pub struct Ground {
 /// A forced edge by its vertices, the smaller first, and a shape that it bounds or [`NONE`].
 type Fence = ([u32; 2], u32);
 
+/// The triangles of a ground, before the sides of its outlines are made edges.
+pub struct Unfenced {
+    net: Triangulation,
+    sides: Vec<Side>,
+    /// Where in `vertices` each side starts. It ends at the next.
+    starts: Vec<u32>,
+    /// Those of the sites, and then of the sides.
+    vertices: Vec<u32>,
+    sites: usize,
+}
+
 impl Ground {
+    pub fn new(grid: Grid, outlines: &Outlines, points: Vec<Point>) -> Self {
+        Unfenced::new(grid, outlines, points).fenced(outlines)
+    }
+}
+
+impl Unfenced {
     pub fn new(grid: Grid, outlines: &Outlines, mut points: Vec<Point>) -> Self {
         let sides = untangle(&sides_of(outlines));
         let sites = points.len();
@@ -57,9 +74,13 @@ impl Ground {
             starts.push(points.len() as u32 - 1);
             points.push(to);
         }
-        let (points, mut vertices) = merge(points);
-        let mut net = Triangulation::new(grid, points);
+        let (points, vertices) = merge(points);
+        Self { net: Triangulation::new(grid, points), sides, starts, vertices, sites }
+    }
 
+    /// Most of this takes only one thread.
+    pub fn fenced(self, outlines: &Outlines) -> Ground {
+        let Self { mut net, sides, starts, mut vertices, sites } = self;
         let ends = |start: u32| [0, 1].map(|end| vertices[start as usize + end] as usize).into();
         // Most sides are edges already, and stay so, since no other side crosses them.
         let are_edges: Vec<bool> =
@@ -83,7 +104,7 @@ impl Ground {
         drop(sides);
         sort_in_parallel(&mut fences, |&fence| fence);
         let (cover, wet) = cover(&net, &fences, outlines);
-        Self { net, cover, wet, line_edges, vertices }
+        Ground { net, cover, wet, line_edges, vertices }
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::delaunay::Triangulation;
 use crate::grid::{ANTIMERIDIAN, Grid, Point, shorten_sides};
-use crate::ground::Ground;
+use crate::ground::{Ground, Unfenced};
 use crate::half_edge::next;
 use crate::index::{NONE, distinct_pairs};
 
@@ -48,7 +48,7 @@ pub struct Mesh {
     pub(crate) along_landmark: Vec<bool>,
     pub(crate) on_landmark: Vec<bool>,
     /// For the sides of each triangle, and for each vertex. Both are empty without a backdrop.
-    pub(crate) tolls: Vec<[f32; 3]>,
+    pub(crate) tolls: Vec<[u16; 3]>,
     pub(crate) dry_areas: Vec<f32>,
     pub(crate) is_cut: bool,
     /// The site whose cell holds each vertex. An outline vertex has the nearest one over land.
@@ -76,6 +76,17 @@ impl Mesh {
 
     /// [`new`](Self::new), for zones that respect water and landmarks.
     pub fn against(sites: &[Site], area: Area<'_>, backdrop: Backdrop<'_>) -> Self {
+        Self::against_beside(sites, area, backdrop, || ()).0
+    }
+
+    /// [`against`](Self::against), with `other` work done during the steps that take only one thread.
+    #[doc(hidden)]
+    pub fn against_beside<T: Send>(
+        sites: &[Site],
+        area: Area<'_>,
+        backdrop: Backdrop<'_>,
+        other: impl FnOnce() -> T + Send,
+    ) -> (Self, T) {
         let grid = Grid::around(sites.iter().map(|site| site.position));
         let points: Vec<Point> = sites.par_iter().map(|site| grid.point(site.position)).collect();
         let mut shapes = match area {
@@ -90,8 +101,24 @@ impl Mesh {
             backdrop.around(grid, shapes, &anchors.map(|(_, &point)| point).collect::<Vec<_>>());
         let has_backdrop = !outlines.waters.is_empty() || !outlines.lines.is_empty();
         let is_cut = backdrop.cuts_water && !outlines.waters.is_empty();
-        let Ground { net, cover, wet, line_edges, vertices } = Ground::new(grid, &outlines, points);
-        drop(outlines);
+        let unfenced = Unfenced::new(grid, &outlines, points);
+        let fills_area = matches!(area, Area::Boundary(_));
+        let mesh = move || {
+            let ground = unfenced.fenced(&outlines);
+            drop(outlines);
+            Self::on(ground, sites, has_backdrop, is_cut, fills_area)
+        };
+        rayon::join(mesh, other)
+    }
+
+    fn on(
+        ground: Ground,
+        sites: &[Site],
+        has_backdrop: bool,
+        is_cut: bool,
+        fills_area: bool,
+    ) -> Self {
+        let Ground { net, cover, wet, line_edges, vertices } = ground;
         let (mut along_landmark, mut on_landmark) =
             (vec![false; net.edge_count()], vec![false; net.points.len()]);
         for edge in line_edges.into_iter().flat_map(|edge| [edge, net.twin(edge)]) {
@@ -113,7 +140,6 @@ impl Mesh {
             }
         }
         lodgers.sort_unstable();
-        let (fills_area, site_count) = (matches!(area, Area::Boundary(_)), sites.len());
         let mesh = Self {
             net,
             drawn: Vec::new(),
@@ -131,7 +157,7 @@ impl Mesh {
             kinds,
             lodgers,
             fills_area,
-            site_count,
+            site_count: sites.len(),
         };
         drop(vertices);
         let held = |vertex: usize| if mesh.holds_someone(vertex) { vertex as u32 } else { NONE };

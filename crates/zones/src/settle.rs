@@ -113,16 +113,15 @@ impl Mesh {
         let place_of = |vertex: usize| (marks[vertex] as usize).checked_sub(1);
         let mut links = Vec::with_capacity(3 * band.len());
         let tenths = |meters: f64| (10.0 * meters) as i64;
-        let toll = |way| tenths(self.toll(way));
         let towards = |zone: u32| i64::from(zone == zones[0]) - i64::from(zone == zones[1]);
         let pull = |(place, &vertex): (usize, &usize)| {
             let mut pull = towards(labels[vertex]) * (1 + tenths(self.inertia(vertex)));
             for way in self.net.neighbours(vertex).filter(|way| way.is_beside(&self.inside)) {
                 let other = way.vertex;
                 match place_of(other) {
-                    Some(beside) if beside > place => links.push(([place, beside], toll(way))),
+                    Some(beside) if beside > place => links.push(([place, beside], self.toll(way))),
                     Some(_) => {}
-                    None => pull += towards(labels[other]) * toll(way),
+                    None => pull += towards(labels[other]) * self.toll(way),
                 }
             }
             pull

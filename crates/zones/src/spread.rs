@@ -12,6 +12,8 @@ const WADING: f64 = 5.0;
 /// Vertices are taken so many at a time, which keeps the search in the cache. Near vertices have
 /// near numbers, so few have to be corrected by a later batch.
 const BATCH: usize = 2048;
+/// Where under one in so many has a value, values travel far, and batches would correct each other.
+const SPARSE: usize = 8;
 
 impl Mesh {
     pub(crate) fn spread_over_land(&self, values: &mut [u32]) {
@@ -27,9 +29,11 @@ impl Mesh {
             Some((weight(to)? * self.net.distance(from, to.vertex)) as f32)
         };
         const GIVEN: f32 = -1.0;
-        if !values.contains(&NONE) {
+        let given = values.iter().filter(|&&value| value != NONE).count();
+        if given == values.len() {
             return;
         }
+        let batch = if given * SPARSE < values.len() { values.len() } else { BATCH };
         let unknown = |&value: &u32| if value == NONE { f32::INFINITY } else { GIVEN };
         let mut distances: Vec<f32> = values.iter().map(unknown).collect();
         // Distances are never negative, so their bits sort as they do.
@@ -37,8 +41,8 @@ impl Mesh {
             Reverse(u64::from(distance.to_bits()) << 32 | vertex as u64)
         };
         let mut open = BinaryHeap::new();
-        for first in (0..values.len()).step_by(BATCH) {
-            let end = values.len().min(first + BATCH);
+        for first in (0..values.len()).step_by(batch) {
+            let end = values.len().min(first + batch);
             for vertex in first..end {
                 if distances[vertex] == GIVEN {
                     continue;

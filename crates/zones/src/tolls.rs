@@ -11,11 +11,11 @@ const ALONG_LANDMARK: f64 = 0.2;
 const IN_WATER: f64 = 0.05;
 
 impl Mesh {
-    /// In meters of border: what it costs to cross the `way` to a neighbour.
+    /// In tenths of a meter of border: what it costs to cross the `way` to a neighbour.
     #[inline]
-    pub(crate) fn toll(&self, way: Neighbour) -> f64 {
+    pub(crate) fn toll(&self, way: Neighbour) -> i64 {
         let tolls = self.tolls.as_flattened();
-        f64::from(tolls[way.edge] + tolls[way.back])
+        i64::from(tolls[way.edge]) + i64::from(tolls[way.back])
     }
 
     /// In square meters. Each vertex has a third of the dry triangles around it.
@@ -31,15 +31,15 @@ impl Mesh {
         areas
     }
 
-    pub(crate) fn all_tolls(&self) -> Vec<[f32; 3]> {
+    pub(crate) fn all_tolls(&self) -> Vec<[u16; 3]> {
         let triangles = (0..self.inside.len()).into_par_iter().with_min_len(4096);
-        triangles.map(|it| if self.inside[it] { self.tolls_of(it) } else { [0.0; 3] }).collect()
+        triangles.map(|it| if self.inside[it] { self.tolls_of(it) } else { [0; 3] }).collect()
     }
 
     /// What a triangle charges a border that crosses each of its sides. The tolls of the two sides
     /// that a border crosses add up to about its cost in the triangle.
     #[inline]
-    fn tolls_of(&self, triangle: usize) -> [f32; 3] {
+    fn tolls_of(&self, triangle: usize) -> [u16; 3] {
         let (net, [a, b, c]) = (&self.net, self.net.corners(triangle));
         let corner = |vertex: usize| net.grid.offset(net.points[a], net.points[vertex]);
         // A border crosses a side in the middle, or at the one end that is on a landmark.
@@ -58,8 +58,8 @@ impl Mesh {
         };
         let beside = [passing(0, bc, ca), passing(1, ca, ab), passing(2, ab, bc)];
         let half = (beside[0] + beside[1] + beside[2]) / 2.0;
-        let rate = METERS_PER_STEP * if self.wet[triangle] { IN_WATER } else { 1.0 };
-        let toll = |side: usize| ((half - beside[side]).max(0.0) * rate) as f32;
+        let rate = 10.0 * METERS_PER_STEP * if self.wet[triangle] { IN_WATER } else { 1.0 };
+        let toll = |side: usize| ((half - beside[side]) * rate + 0.5) as u16;
         [toll(0), toll(1), toll(2)]
     }
 }

@@ -14,6 +14,9 @@ use catchment_units::{CenterId, rounded};
 use rayon::prelude::*;
 
 const TIGHTENING_ROUNDS: usize = 32;
+/// So many crossings stay in the cache. Batches learn of each other in so many turns.
+const BATCH: usize = 8192;
+const TURNS: usize = 4;
 /// How far a border keeps from a home or center, and from any other vertex: this part of the edge,
 /// or these meters if that is less. The first is about the depth of a plot.
 const CLEARANCE: [(f64, f64); 2] = [(0.25, 25.0), (0.08, 5.0)];
@@ -191,25 +194,55 @@ impl Mesh {
     }
 }
 
+/// Batches are tightened side by side, each against the others as they were before its turn.
 fn tighten(crossings: &mut [Crossing]) {
-    let mut positions: Vec<[f64; 2]> = crossings.iter().map(Crossing::position).collect();
     let mut is_slack = vec![true; crossings.len()];
-    for _ in 0..TIGHTENING_ROUNDS {
+    let turns = if crossings.len() > BATCH { TURNS } else { 1 };
+    for _ in 0..turns {
+        let positions: Vec<_> =
+            crossings.par_iter().with_min_len(BATCH).map(Crossing::position).collect();
+        let batches = crossings.par_chunks_mut(BATCH).zip(is_slack.par_chunks_mut(BATCH));
+        let loosened = batches.enumerate().flat_map_iter(|(batch, own)| {
+            tighten_batch(own, batch * BATCH, &positions, TIGHTENING_ROUNDS / turns)
+        });
+        loosened.collect::<Vec<_>>().into_iter().for_each(|tied| is_slack[tied] = true);
+    }
+}
+
+/// Tightens the crossings from `first` on. Returns those of other batches that this makes slack.
+fn tighten_batch(
+    (crossings, is_slack): (&mut [Crossing], &mut [bool]),
+    first: usize,
+    all_positions: &[[f64; 2]],
+    rounds: usize,
+) -> Vec<usize> {
+    let (mut positions, mut loosened) =
+        (all_positions[first..][..crossings.len()].to_vec(), Vec::new());
+    for _ in 0..rounds {
         for (index, crossing) in crossings.iter_mut().enumerate() {
             if !std::mem::take(&mut is_slack[index]) {
                 continue;
             }
-            let [one, other] = crossing.ties;
-            let middle = |tie: [u32; 2]| {
-                let [a, b] = tie.map(|tied| positions[tied as usize]);
+            let position = |tied: u32| match positions.get((tied as usize).wrapping_sub(first)) {
+                Some(&own) => own,
+                None => all_positions[tied as usize],
+            };
+            let middle = |[a, b]: [u32; 2]| {
+                let (a, b) = (position(a), position(b));
                 [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]
             };
-            let part = crossing.shortest(middle(one), middle(other));
+            let part = crossing.shortest(middle(crossing.ties[0]), middle(crossing.ties[1]));
             if (part - crossing.part).abs() > HAIR / 4.0 {
                 crossing.part = part;
                 positions[index] = crossing.position();
-                one.into_iter().chain(other).for_each(|tied| is_slack[tied as usize] = true);
+                for &tied in crossing.ties.as_flattened() {
+                    match is_slack.get_mut((tied as usize).wrapping_sub(first)) {
+                        Some(is_slack) => *is_slack = true,
+                        None => loosened.push(tied as usize),
+                    }
+                }
             }
         }
     }
+    loosened
 }

@@ -28,7 +28,7 @@ impl Canvas {
     pub fn new(instance: &Instance) -> Option<Self> {
         let marks = Marks::new(instance, instance.demand())?;
         let sites = marks.sites(&instance.demand().positions, &instance.centers);
-        Some(Self { ground: Survey::of(instance)?.into_ground(sites), marks })
+        Some(Self { ground: Survey::of(instance)?.into_ground(sites, || ()).0, marks })
     }
 
     /// The zones in which sites have `labels`. Sites beyond the end of the list have none.

@@ -58,12 +58,18 @@ impl Survey {
         })
     }
 
-    /// Where zones are unions of blocks, `sites` only keep their ground dry.
-    pub fn into_ground(self, sites: Vec<Site>) -> Ground {
+    /// Where zones are unions of blocks, `sites` only keep their ground dry. `other` work is done
+    /// meanwhile, where a thread is free.
+    pub fn into_ground<T: Send>(
+        self,
+        sites: Vec<Site>,
+        other: impl FnOnce() -> T + Send,
+    ) -> (Ground, T) {
         if let Some(blocks) = &self.blocks {
             let waters = if self.cuts_water { &self.scenery.waters[..] } else { &[] };
             let dry: Vec<LonLat> = sites.iter().map(|site| site.position).collect();
-            return Ground::Blocks(Box::new(Blocks::without(blocks, waters, &dry)));
+            let blocks = || Ground::Blocks(Box::new(Blocks::without(blocks, waters, &dry)));
+            return rayon::join(blocks, other);
         }
         let area = self.boundary.as_ref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
         let mut backdrop = Backdrop::default();
@@ -74,6 +80,7 @@ impl Survey {
         if self.cuts_water || !self.has_current_zones {
             backdrop.waters = &self.scenery.waters;
         }
-        Ground::Cells(Box::new(Mesh::against(&sites, area, backdrop)))
+        let (mesh, other) = Mesh::against_beside(&sites, area, backdrop, other);
+        (Ground::Cells(Box::new(mesh)), other)
     }
 }

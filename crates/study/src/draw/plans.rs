@@ -29,27 +29,27 @@ pub(crate) fn draw(
     watch: Watch,
 ) -> Result<(), Error> {
     let Some(sources) = StreetSources::of(instance) else { return Ok(()) };
-    let prepare = |marks: &Marks| {
-        (PlanLabels::new(instance, marks, run, site_labels), sources.into_stock(&run.demand))
-    };
+    let labels = |marks: &Marks| PlanLabels::new(instance, marks, run, site_labels);
+    let streets = || sources.into_stock(&run.demand);
     let (canvas, (labels, streets)) = match canvas {
-        Some(canvas) => (&*canvas, prepare(&canvas.marks)),
+        Some(canvas) => (&*canvas, rayon::join(|| labels(&canvas.marks), streets)),
         None => {
             let Some((marks, survey)) = Marks::new(instance, &run.demand).zip(Survey::of(instance))
             else {
                 return Ok(());
             };
             watch.reached(0.1)?;
-            let ground = || survey.into_ground(marks.sites(&run.demand.positions, &run.centers));
-            let (ground, prepared) = rayon::join(ground, || prepare(&marks));
-            (&*canvas.insert(Arc::new(Canvas { marks, ground })), prepared)
+            let sites = marks.sites(&run.demand.positions, &run.centers);
+            let ((ground, streets), labels) =
+                rayon::join(|| survey.into_ground(sites, streets), || labels(&marks));
+            (&*canvas.insert(Arc::new(Canvas { marks, ground })), (labels, streets))
         }
     };
     labels.draw_on(&canvas.ground, streets, run, watch.part(0.4, 1.0))
 }
 
-/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed before
-/// its ground is made.
+/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed while
+/// its ground is begun.
 pub(crate) fn draw_and_free(
     mut instance: Instance,
     mut canvas: Option<Arc<Canvas>>,
@@ -72,11 +72,12 @@ pub(crate) fn draw_and_free(
     let labels = PlanLabels::new(&instance, &marks, run, site_labels);
     drop(instance);
     watch.reached(0.1)?;
-    let streets = sources.into_stock(&run.demand);
-    watch.reached(0.2)?;
     let sites = marks.sites(&run.demand.positions, &run.centers);
     drop(marks);
-    labels.draw_on(Arc::new(survey.into_ground(sites)), streets, run, watch.part(0.4, 1.0))
+    // The streets come first, since the roads are freed with them.
+    let (streets, (ground, ())) =
+        rayon::join(|| sources.into_stock(&run.demand), || survey.into_ground(sites, || ()));
+    labels.draw_on(Arc::new(ground), streets, run, watch.part(0.4, 1.0))
 }
 
 /// The labels of the ground under each plan of a run.

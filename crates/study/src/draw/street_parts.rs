@@ -51,7 +51,8 @@ pub(super) fn divide(households: &[Household], house_numbers: &Texts) -> Vec<Str
     }
     let axes = [0, 1].map(|axis| along(households, axis));
     for own in unnumbered.chunk_by(|one, next| one.center == next.center) {
-        let others = households.iter().filter(|it| it.center != own[0].center).count();
+        let numbered_own = numbered.iter().filter(|it| it.center == own[0].center).count();
+        let others = households.len() - own.len() - numbered_own;
         let homes = Homes::Unnumbered(direction(own, &axes, others));
         parts.push(StreetPart::new(
             street,
