@@ -8,7 +8,7 @@ pub use index::BoxIndex;
 
 use std::borrow::Cow;
 
-use catchment_units::{LonLat, rounded};
+use catchment_units::{LonLat, floored, rounded};
 
 const UNITS_PER_DEGREE: f64 = 1e7;
 const METERS_PER_UNIT: f64 = LonLat::DEGREE.0 / UNITS_PER_DEGREE;
@@ -33,6 +33,15 @@ impl Point {
     pub fn distance(self, other: Self) -> f64 {
         let middle = ((i64::from(self.y) + i64::from(other.y)) / 2) as i32;
         Plane::at(Self { x: self.x, y: middle }).between(self, other)
+    }
+
+    /// The column and row of the square that holds it, in rows of squares with a `side` in meters.
+    #[inline]
+    pub fn square(self, side: f64) -> [i32; 2] {
+        let height = side / METERS_PER_UNIT;
+        let row = floored(f64::from(self.y) / height);
+        let start_of_row = Plane::at(Self { x: 0, y: units(f64::from(row) * height) });
+        [floored(start_of_row.offset(self)[0] / side), row]
     }
 
     /// Twice the signed area of the triangle: positive when `self` is left of the line `a` to `b`.

@@ -195,7 +195,13 @@ pub fn coverage(
     };
     // Cell by cell, since collecting would reserve room for every home.
     let mut inhabited = FxHashSet::default();
-    homes.iter().for_each(|home| _ = inhabited.insert(cell(home.position, [0.0; 2])));
+    let cells_of = |homes: &[Home]| {
+        let mut cells: Vec<_> = homes.iter().map(|home| cell(home.position, [0.0; 2])).collect();
+        cells.dedup();
+        cells
+    };
+    let cells: Vec<_> = homes.par_chunks(4096).map(cells_of).collect();
+    cells.into_iter().flatten().for_each(|cell| _ = inhabited.insert(cell));
     let has_a_home = |street: &StreetPoint| {
         let around = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]];
         around.into_iter().any(|shift| inhabited.contains(&cell(street.position, shift)))

@@ -243,6 +243,10 @@ impl Nodes {
         for (Place { run, place }, &id) in places.iter_mut().zip(ids) {
             *place += self.runs[*run].count_below(*place, offset(id, *run));
         }
+        // Only to bring the points into the cache.
+        for &Place { run, place } in &*places {
+            std::hint::black_box(self.runs[run].points.get(place).copied());
+        }
     }
 }
 

@@ -24,6 +24,7 @@ mod snap;
 mod street_names;
 mod streets;
 mod turns;
+mod vicinity;
 mod visit;
 
 pub use compat::{Street, StreetClass};
@@ -48,6 +49,7 @@ use crate::{District, Error, Map, Mode, Site};
 use avoid::Avoid;
 use edges::{Edge, Edges};
 use hills::Hills;
+use junctions::Junctions;
 use lanes::Lanes;
 use obstacles::Obstacles;
 use parts::Parts;
@@ -94,6 +96,17 @@ pub struct Network {
     rim: Option<Arc<Rim>>,
 }
 
+/// The edges of a network, before it is known which of them are of use.
+struct Draft {
+    edges: Edges,
+    obstacles: Obstacles,
+    has_sidewalks: bool,
+    junctions: Junctions,
+    snapper: Snapper,
+    parts: Parts,
+    notices: Notices,
+}
+
 impl Network {
     /// Builds the graph for the profile that the map was read with.
     ///
@@ -125,19 +138,6 @@ impl Network {
         );
         let has_sidewalks = map.profile.mode() != Mode::Drive
             && crossings::add(&mut edges, &obstacles, map.roads.node_count as u32);
-        let join_up = || Self::of_edges(map, options, edges, obstacles, has_sidewalks);
-        let (network, other) = rayon::join(join_up, other);
-        Ok((network?, other))
-    }
-
-    fn of_edges(
-        map: &Map,
-        options: &NetworkOptions,
-        mut edges: Edges,
-        obstacles: Obstacles,
-        has_sidewalks: bool,
-    ) -> Result<Self, Error> {
-        let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
         let mut notices = Notices::default();
         let junctions = junctions::prepare(&mut edges, map);
         if !options.avoid.is_empty() && !edges.was_cut {
@@ -149,6 +149,15 @@ impl Network {
         map.window.iter().for_each(|window| edges.doubt_beyond(window));
         let (snapper, parts) =
             rayon::join(|| Snapper::new(&edges, |_| true), || Parts::new(&edges, &junctions));
+        let draft = Draft { edges, obstacles, has_sidewalks, junctions, snapper, parts, notices };
+        let (network, other) = rayon::join(|| Self::of_draft(draft, map, options), other);
+        Ok((network?, other))
+    }
+
+    fn of_draft(draft: Draft, map: &Map, options: &NetworkOptions) -> Result<Self, Error> {
+        let Draft { mut edges, obstacles, has_sidewalks, junctions, snapper, parts, mut notices } =
+            draft;
+        let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
         parts.close_stranded(
             &mut edges,
             &junctions,
@@ -200,6 +209,12 @@ impl Network {
     /// Where `position` joins the nearest usable road, unless it is too far from any.
     pub fn spot(&self, position: LonLat) -> Option<Spot> {
         self.shared.spot(position)
+    }
+
+    /// [`Self::spot`] for each position, in parallel. It is quicker where they are near each other.
+    #[doc(hidden)]
+    pub fn spots(&self, positions: &[LonLat]) -> Vec<Option<Spot>> {
+        self.shared.spots(positions)
     }
 
     /// Tells which street each [`Spot`] is on.

@@ -72,6 +72,13 @@ impl Obstacles {
         View { minds_open_water: true, ..self.view_from(from, Firmness::Land) }
     }
 
+    pub fn may_reach_into(&self, bounds: Rect) -> bool {
+        self.index.any_overlapping(bounds, |run| {
+            let mut sides = points_of(&self.lines, self.runs[run]).1.windows(2);
+            sides.any(|side| Rect::around(side).meets(bounds))
+        })
+    }
+
     pub fn rivers(&self) -> Vec<&[Point]> {
         self.lines.iter().filter(|line| line.0 == Divide::River).map(|line| &line.1[..]).collect()
     }

@@ -91,11 +91,13 @@ impl Parts {
     }
 
     /// Whether an arc could be part of a round trip that leaves the window.
+    #[inline]
     pub fn is_at_rim(&self, ends: [u32; 2]) -> bool {
         ends.iter().all(|&node| self.at_rim.get(node as usize) == Some(&true))
     }
 
     /// The part that holds both ends of an arc, if one does.
+    #[inline]
     pub fn holding(&self, ends: [u32; 2]) -> Option<usize> {
         let [first, second] = ends.map(|node| self.of[node as usize] as usize);
         (first == second).then_some(first)

@@ -3,9 +3,10 @@
 //! A *pocket* is a strongly connected part of the public lanes. Each part of the network keeps its
 //! largest pocket public, and every vast one. After that, every lane of a part can reach every other.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::edges::Edges;
+use super::edges::{Edge, Edges};
 use super::junctions::Junctions;
 use super::parts::{Parts, VAST};
 use super::turns::Turns;
@@ -62,29 +63,33 @@ impl Pockets {
         );
 
         let (mut lengths, mut largest) = (vec![0u64; pockets.count], vec![None; parts.count]);
-        for (edge, pocket) in public.filter_map(|(edge, lane)| Some((edge, pockets.holding(lane)?)))
-        {
+        let held = public.filter_map(|(edge, lane)| Some((edge, pockets.holding(lane)?)));
+        held.for_each(|(edge, pocket)| {
             lengths[pocket] += edge.length.ceil() as u64;
             let largest = &mut largest[parts.of[edge.ends[0] as usize] as usize];
             if largest.is_none_or(|largest| lengths[pocket] > lengths[largest]) {
                 *largest = Some(pocket);
             }
-        }
+        });
         let is_vast: Vec<_> = lengths.iter().map(|&length| length >= VAST).collect();
 
-        let mut public = vec![[None; 2]; edges.list.len()];
-        for (index, edge) in edges.list.iter_mut().enumerate().filter(|(_, edge)| !edge.is_doubtful)
-        {
+        let judge = |(index, edge): (usize, &mut Edge)| {
+            let mut public = [None; 2];
+            if edge.is_doubtful {
+                return public;
+            }
             let largest = largest[parts.of[edge.ends[0] as usize] as usize];
             edge.is_doubtful = parts.is_at_rim(edge.ends) && !largest.is_some_and(|it| is_vast[it]);
             for direction in (0..2).filter(|&d| edge.access[d] == Access::Open) {
                 let mut lanes = turns.lanes_of((index, direction));
                 let mut its_pockets = lanes.clone().filter_map(|lane| pockets.holding(lane));
                 let pocket = its_pockets.find(|&pocket| is_vast[pocket] || Some(pocket) == largest);
-                public[index][direction] = pocket.map(|pocket| pocket as u32);
+                public[direction] = pocket.map(|pocket| pocket as u32);
                 edge.is_doubtful |= pocket.is_none() && lanes.any(|lane| pockets.is_at_rim(lane));
             }
-        }
+            public
+        };
+        let public = edges.list.par_iter_mut().enumerate().with_min_len(4096).map(judge).collect();
         Self { public, is_vast }
     }
 

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use catchment_units::{LonLat, Meters};
+use catchment_model::sort_in_parallel;
+use catchment_units::{LonLat, Meters, z_order};
+use rayon::prelude::*;
 
 use super::Metric;
 use super::edges::{Edge, Edges};
@@ -10,8 +12,9 @@ use super::hills::{Hills, walking_effort};
 use super::lanes::Lanes;
 use super::obstacles::{Firmness, Obstacles};
 use super::snap::{Hit, Snapper, Spot, TooFar};
+use super::vicinity::Vicinity;
 use crate::Site;
-use crate::geometry::{Area, Frame, Point};
+use crate::geometry::{Area, Frame, Point, Rect};
 use crate::map::Focus;
 use crate::notices::Notices;
 
@@ -24,6 +27,11 @@ const AS_NEAR: f64 = 10.0;
 const OVERLAND_DETOUR: f64 = 2000.0;
 /// In meters. Grids of heights say nothing useful about a shorter leg.
 const SHORTEST_SLOPING_LEG: f64 = 100.0;
+
+/// Homes in one square of so many bits, about 90 m, look for their roads together, unless they are
+/// too few to gain by that.
+const BLOCK_BITS: u32 = 13;
+const FEWEST_NEIGHBOURS: usize = 3;
 
 pub struct Shared {
     pub frame: Frame,
@@ -86,9 +94,58 @@ impl Shared {
 
     /// [`Self::snap`], without the work of saying how far the road is.
     pub fn spot(&self, position: LonLat) -> Option<Spot> {
-        let point = is_on_earth(position).then(|| self.frame.point(position))?;
+        is_on_earth(position).then(|| self.spot_at(self.frame.point(position)))?
+    }
+
+    fn spot_at(&self, point: Point) -> Option<Spot> {
         let hit = self.nearest(point, self.max_snap).or_else(|| self.overland(point))?;
         Some(self.with_rise(point, hit))
+    }
+
+    /// [`Self::spot`] for each position.
+    pub fn spots(&self, positions: &[LonLat]) -> Vec<Option<Spot>> {
+        let home = |(place, &position): (usize, &LonLat)| {
+            let point = is_on_earth(position).then(|| self.frame.point(position))?;
+            Some((z_order([point.x >> BLOCK_BITS, point.y >> BLOCK_BITS]), point, place))
+        };
+        let mut homes: Vec<_> = positions.iter().enumerate().filter_map(home).collect();
+        sort_in_parallel(&mut homes, |home| home.0);
+        let of_batch = |homes: &[(u64, Point, usize)]| {
+            let (mut vicinity, mut spots) = (Vicinity::default(), Vec::with_capacity(homes.len()));
+            for block in homes.chunk_by(|one, next| one.0 == next.0) {
+                self.add_spots(block.iter().map(|home| &home.1), &mut vicinity, &mut spots);
+            }
+            spots
+        };
+        let found: Vec<_> = homes.par_chunks(512).map(of_batch).collect();
+        let mut spots = vec![None; positions.len()];
+        homes.iter().zip(found.into_iter().flatten()).for_each(|(home, spot)| spots[home.2] = spot);
+        spots
+    }
+
+    /// Appends the spot of each of the `homes` of one block.
+    fn add_spots<'a>(
+        &self,
+        homes: impl ExactSizeIterator<Item = &'a Point> + Clone,
+        vicinity: &mut Vicinity,
+        spots: &mut Vec<Option<Spot>>,
+    ) {
+        let (snapper, edges, reach) = (&self.snapper, &self.edges, self.max_snap);
+        if homes.len() < FEWEST_NEIGHBOURS {
+            return spots.extend(homes.map(|&point| self.spot_at(point)));
+        }
+        snapper.gather(edges, Rect::around(homes.clone()), vicinity);
+        let has_obstacles = self.obstacles.may_reach_into(vicinity.bounds());
+        spots.extend(homes.map(|&point| {
+            let mut hit = snapper.search_vicinity(edges, vicinity, point, reach);
+            if has_obstacles {
+                hit = hit.and_then(|it| {
+                    snapper.or_unhindered(it, (edges, &self.obstacles), point, reach)
+                });
+            }
+            let spot = hit.map(|hit| self.with_rise(point, self.off_the_sidewalk(point, hit)));
+            spot.or_else(|| self.spot_at(point))
+        }));
     }
 
     fn snap_by(

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::edges::{Edge, Edges};
 use super::obstacles::{Firmness, Obstacles};
+use super::vicinity::Vicinity;
 use crate::geometry::{BoxIndex, Plane, Point, Rect};
 use crate::rules::{Access, Kind, Role};
 
@@ -126,6 +127,16 @@ impl Foot {
         (best.squared < reach).then_some(best)
     }
 
+    /// Whether it is better than the `best` so far, which is no nearer.
+    #[inline]
+    fn beats(self, best: Option<Self>, edges: &Edges) -> bool {
+        let rank = |foot: Self| {
+            let Spot { edge, along, .. } = foot.hit(edges).spot;
+            (edges.list[edge as usize].way, edge, along)
+        };
+        best.is_none_or(|other| self.squared < other.squared || rank(self) < rank(other))
+    }
+
     #[inline]
     fn hit(self, edges: &Edges) -> Hit {
         let (line, first) =
@@ -163,20 +174,43 @@ impl Snapper {
         usable: impl Fn(&Edge) -> bool,
         accept: impl Fn(Point) -> bool,
     ) -> Option<Hit> {
-        let plane = Plane::at(point);
-        let mut best: Option<Foot> = None;
-        let rank = |foot: Foot| {
-            let Spot { edge, along, .. } = foot.hit(edges).spot;
-            (edges.list[edge as usize].way, edge, along)
-        };
+        let (plane, mut best) = (Plane::at(point), None);
         self.index.search(&plane, reach * reach, |run, reach| {
             if usable(&edges.list[self.runs[run].0 as usize])
                 && let Some(foot) = Foot::nearest(edges, self.runs[run], &plane, *reach, &accept)
-                && best.is_none_or(|other| foot.squared < other.squared || rank(foot) < rank(other))
+                && foot.beats(best, edges)
             {
                 best = Some(foot);
                 *reach = foot.squared.next_up();
             }
+        });
+        best.map(|foot| foot.hit(edges))
+    }
+
+    /// Fills `vicinity` with the open roads around `bounds`.
+    pub fn gather(&self, edges: &Edges, bounds: Rect, vicinity: &mut Vicinity) {
+        vicinity.move_to(bounds);
+        self.index.any_overlapping(vicinity.bounds(), |run| {
+            if edges.list[self.runs[run].0 as usize].is_open() {
+                vicinity.add(run, run_points(edges, self.runs[run]));
+            }
+            false
+        });
+    }
+
+    /// As a [`search`](Self::search) of the open roads, if the `vicinity` of `point` has the answer.
+    pub fn search_vicinity(
+        &self,
+        edges: &Edges,
+        vicinity: &mut Vicinity,
+        point: Point,
+        reach: f64,
+    ) -> Option<Hit> {
+        let (plane, mut best) = (Plane::at(point), None::<Foot>);
+        vicinity.visit_nearest(point, |run| {
+            let reach = best.map_or(reach * reach, |best| best.squared.next_up());
+            let foot = Foot::nearest(edges, self.runs[run], &plane, reach, |_| true);
+            best = foot.filter(|foot| foot.beats(best, edges)).or(best);
         });
         best.map(|foot| foot.hit(edges))
     }
@@ -237,6 +271,17 @@ impl Snapper {
         reach: f64,
     ) -> Option<Hit> {
         let nearest = self.search(edges, point, reach, Edge::is_open, |_| true)?;
+        self.or_unhindered(nearest, (edges, obstacles), point, reach)
+    }
+
+    /// [`Self::nearest`], given the `nearest` spot whatever lies between.
+    pub fn or_unhindered(
+        &self,
+        nearest: Hit,
+        (edges, obstacles): (&Edges, &Obstacles),
+        point: Point,
+        reach: f64,
+    ) -> Option<Hit> {
         if obstacles.view_from(point, Firmness::Fence).is_clear(nearest.point) {
             return Some(nearest);
         }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use catchment_model::Streets;
 use catchment_units::{LonLat, Meters, floored};
 use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::edges::Edge;
 use super::obstacles::Firmness;
@@ -56,14 +57,16 @@ impl Connections {
     /// is none nearly as close as the nearest street. With a [`District`](crate::District), there
     /// are none outside it.
     pub fn samples(&self, spacing: Meters) -> Vec<Sample> {
-        self.samples_where(spacing, |_| true)
+        self.samples_where(spacing, None, |_| true)
     }
 
-    /// Those of [`samples`](Self::samples) whose position is `wanted`.
+    /// Those of [`samples`](Self::samples) whose position is `wanted`. With a `square`, the streets
+    /// have at most one in each square of about that side.
     #[doc(hidden)]
     pub fn samples_where(
         &self,
         spacing: Meters,
+        square: Option<Meters>,
         wanted: impl Fn(LonLat) -> bool + Sync,
     ) -> Vec<Sample> {
         let (network, spacing) = (&*self.network, spacing.0.max(1.0));
@@ -75,11 +78,16 @@ impl Connections {
             |point| is_in(network.focus.as_deref(), point) && wanted(network.frame.position(point));
         let streets = self.edges(|edge| matches!(edge.setting, Setting::Ground | Setting::Bridge));
         let on_streets = streets.flat_map_iter(|(edge, _, line)| {
-            line.stations(spacing).filter_map(move |along| {
-                let point = line.locate(along).1;
-                is_wanted(point).then(|| sample(point, Spot::on(edge, along)))
-            })
+            line.stations(spacing).map(move |along| (line.locate(along).1, edge, along))
         });
+        let mut on_streets: Vec<_> = on_streets.filter(|it| is_wanted(it.0)).collect();
+        if let Some(side) = square {
+            let mut taken = FxHashSet::with_capacity_and_hasher(on_streets.len(), FxBuildHasher);
+            on_streets.retain(|it| taken.insert(it.0.square(side.0)));
+        }
+        let on_streets = on_streets.into_par_iter().with_min_len(1024);
+        let on_streets =
+            on_streets.map(|(point, edge, along)| sample(point, Spot::on(edge, along)));
         let banks = network
             .obstacles
             .rivers()
@@ -94,6 +102,7 @@ impl Connections {
                 snapper.or_in_view(nearest, land, point, reach, Firmness::Land, Edge::is_open)?;
             Some(sample(point, hit.spot))
         });
+        let on_banks: Vec<_> = on_banks.collect();
         on_streets.chain(on_banks).collect()
     }
 

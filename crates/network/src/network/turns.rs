@@ -100,6 +100,7 @@ impl Turns {
     }
 
     /// The tail and head of a step's lane, and then of its copies.
+    #[inline]
     pub fn lanes_of(&self, (edge, direction): Step) -> impl Iterator<Item = [u32; 2]> + Clone {
         let first = self.copies.partition_point(|copy| copy.0 < (edge, direction));
         let copies =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use catchment_network::{Map, Mode, Network, NetworkOptions, OsmId, Site};
-use catchment_units::LonLat;
+use catchment_units::{LonLat, Meters};
 use geo::{ChamberlainDuquetteArea, Contains, LineString, Point, Polygon};
 use osmpbf::{Element, ElementReader, RelMemberType};
 
@@ -127,4 +127,34 @@ fn the_leg_is_the_distance_to_the_nearest_of_all_streets() {
         agreeing += usize::from(found < nearest + 0.05);
     }
     assert!(agreeing >= 98, "{agreeing}");
+}
+
+#[test]
+fn homes_that_join_the_roads_together_join_where_each_would_alone() {
+    let map = Map::read(PATH, &everything(Mode::Walk)).unwrap();
+    let mut positions: Vec<LonLat> = map.homes().iter().map(|home| home.position).collect();
+    // Points on the streets themselves are as near to one street as to the next.
+    positions.extend(map.street_points().iter().map(|point| point.position));
+    positions.push(LonLat { lon: 0.0, lat: 91.0 });
+    for max_snap in [15.0, 1000.0] {
+        let mut options = NetworkOptions::default();
+        options.max_snap.0 = max_snap;
+        let network = Network::build(&map, &options).unwrap();
+        for (&position, spot) in positions.iter().zip(network.spots(&positions)) {
+            assert_eq!(format!("{spot:?}"), format!("{:?}", network.spot(position)));
+        }
+    }
+}
+
+#[test]
+fn thinned_samples_leave_one_near_each_that_is_left_out() {
+    let connections = Network::build(&MAP, &NetworkOptions::default()).unwrap().connect(&[]);
+    let in_ryde = |at: LonLat| (-1.18..-1.15).contains(&at.lon) && (50.71..50.74).contains(&at.lat);
+    let [all, thinned] = [None, Some(Meters(60.0))]
+        .map(|square| connections.samples_where(Meters(150.0), square, in_ryde));
+    assert!(thinned.len() < all.len() * 9 / 10 && thinned.iter().all(|it| all.contains(it)));
+    let diagonal = 60.0 * 2f64.sqrt();
+    for sample in all {
+        assert!(thinned.iter().any(|it| it.position.distance(sample.position).0 <= diagonal));
+    }
 }

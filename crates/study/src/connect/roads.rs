@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use catchment_lbdd::CostMatrix;
-use catchment_model::{Kind, Notice, People, Setting, notice, sort_in_parallel};
+use catchment_model::{Kind, Notice, People, Setting, notice};
 use catchment_network::{Site, Spot};
-use catchment_units::{Amount, CenterId, DemandId, LonLat, Watch, z_order};
-use rayon::prelude::*;
+use catchment_units::{Amount, CenterId, DemandId, Watch};
 
 use super::{Geography, Travel, blocks, match_points};
 use crate::load::{Inputs, Land, site_of};
@@ -204,21 +203,14 @@ fn snap(
 ) -> Result<Arc<Vec<Option<Spot>>>, Error> {
     const BATCH: usize = 1 << 16;
     let positions = &inputs.people.points.positions;
-    let spot = |home: usize| match known.and_then(|known| Some((known.last, known.homes[home]?))) {
-        Some((last, was)) => last.basis.spots[was.index()],
-        None => land.network.spot(positions[home]),
-    };
+    let was = |home: usize| known.and_then(|it| Some(it.last.basis.spots[it.homes[home]?.index()]));
     let mut spots = Vec::with_capacity(positions.len());
     while spots.len() < positions.len() {
         watch.reached(spots.len() as f64 / positions.len() as f64)?;
         let batch = spots.len()..positions.len().min(spots.len() + BATCH);
-        spots.resize(batch.end, None);
-        // A home searches much as its neighbour did, which the processor then foresees.
-        let cell = |at: LonLat| z_order([at.lon, at.lat].map(|degrees| (degrees * 1e4) as i32));
-        let mut order: Vec<_> = batch.map(|home| (cell(positions[home]), home)).collect();
-        sort_in_parallel(&mut order, |it| it.0);
-        let found: Vec<_> = order.par_iter().map(|it| spot(it.1)).collect();
-        order.into_iter().zip(found).for_each(|((_, home), spot)| spots[home] = spot);
+        let new = batch.clone().filter(|&home| was(home).is_none()).map(|home| positions[home]);
+        let mut found = land.network.spots(&new.collect::<Vec<_>>()).into_iter();
+        spots.extend(batch.map(|home| was(home).or_else(|| found.next()).flatten()));
     }
     Ok(Arc::new(spots))
 }

@@ -13,6 +13,8 @@ use crate::instance::Instance;
 use crate::solve::CurrentZones;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
+/// Where junctions are close, each short street would have a sample. One in such a square is enough.
+const SAMPLE_SQUARE: Meters = Meters(60.0);
 /// Street samples this near a home would only speckle the zones that the homes decide.
 const AMONG_HOMES: Meters = Meters(30.0);
 /// Without a boundary, streets count as inhabited about this far from a home.
@@ -53,7 +55,8 @@ impl Marks {
         );
         let is_useful =
             |position| !among.near(position) && near.as_ref().is_none_or(|it| it.near(position));
-        let samples = geography.connections.samples_where(SAMPLE_SPACING, is_useful);
+        let samples =
+            geography.connections.samples_where(SAMPLE_SPACING, Some(SAMPLE_SQUARE), is_useful);
         drawn.extend((demand.amounts.len()..).take(instance.centers.len() + samples.len()));
         Some(Self { samples, drawn, are_blocks: false })
     }
