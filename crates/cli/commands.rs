@@ -15,8 +15,7 @@ pub struct Reply {
     pub failed: bool,
 }
 
-pub fn run(command: Command) -> Result<Reply, Error> {
-    let bar = Bar::new();
+pub fn run(command: Command, bar: Bar) -> Result<Reply, Error> {
     let finish = |outcome: Outcome, out: &Path| {
         let set_aside = outcome.write_to(out, &bar)?;
         let reply = Reply {

@@ -19,4 +19,4 @@ mod terminal;
 pub use bundled::unpack as unpack_case_study;
 pub use progress::{describe_stage, share_done};
 pub use summary::{findings, of_verdict as verdict_text};
-pub use terminal::main;
+pub use terminal::{main, main_with};

@@ -1,9 +1,8 @@
 //! The `catchment` command.
 
-/// The system's allocator hands freed memory back at once, and a short run then waits for it again.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
-    catchment::main(std::env::args_os()).into()
+    allocator::set_up();
+    catchment::main_with(std::env::args_os(), allocator::hand_back).into()
 }

@@ -8,6 +8,8 @@ use catchment_study::{BestSoFar, Progress, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 const BAR_LENGTH: u64 = 400;
+/// A shorter run has used too little memory to be worth handing any back.
+const LONG_RUN: Duration = Duration::from_secs(2);
 /// The exit status of a program that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
@@ -26,10 +28,13 @@ fn listen_for_ctrl_c() {
     LISTENING.call_once(|| _ = ctrlc::set_handler(interrupt));
 }
 
-pub struct Bar(ProgressBar);
+pub struct Bar {
+    shown: ProgressBar,
+    free_memory: fn(),
+}
 
 impl Bar {
-    pub fn new() -> Self {
+    pub fn new(free_memory: fn()) -> Self {
         let style = ProgressStyle::with_template("{spinner} [{bar:24}] {elapsed} {wide_msg}")
             .expect("the template is valid");
         let bar = ProgressBar::new(BAR_LENGTH)
@@ -38,7 +43,7 @@ impl Bar {
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(100));
         }
-        Self(bar)
+        Self { shown: bar, free_memory }
     }
 }
 
@@ -65,7 +70,10 @@ pub fn share_done(stage: Stage, done: f64) -> f64 {
 
 impl Progress for Bar {
     fn begin(&self, stage: Stage) {
-        self.0.set_message(describe_stage(stage));
+        if self.shown.elapsed() > LONG_RUN {
+            (self.free_memory)();
+        }
+        self.shown.set_message(describe_stage(stage));
         IS_CHOOSING.store(stage == Stage::Sites, Ordering::Relaxed);
         if stage == Stage::Sites {
             listen_for_ctrl_c();
@@ -73,7 +81,8 @@ impl Progress for Bar {
     }
 
     fn found(&self, best: BestSoFar) {
-        self.0.set_message(format!("{}: {best}. Ctrl-C keeps it", describe_stage(Stage::Sites)));
+        self.shown
+            .set_message(format!("{}: {best}. Ctrl-C keeps it", describe_stage(Stage::Sites)));
     }
 
     fn is_content(&self) -> bool {
@@ -81,6 +90,6 @@ impl Progress for Bar {
     }
 
     fn advance(&self, stage: Stage, done: f64) {
-        self.0.set_position((share_done(stage, done) * BAR_LENGTH as f64) as u64);
+        self.shown.set_position((share_done(stage, done) * BAR_LENGTH as f64) as u64);
     }
 }
