@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use catchment_network::{Home, Map, Mode, Profile, ReadOptions};
 use serde_json::Value;
 
 use crate::instances::{Island, MAP, Siting};
@@ -13,7 +14,9 @@ use crate::measure::{
 };
 use crate::{Outcome, city, tiles};
 
-const RUNS: usize = 15;
+const RUNS: usize = 31;
+/// In square meters.
+const FLOOR_AREA_PER_PERSON: f64 = 50.0;
 
 fn text(path: &Path) -> &str {
     path.to_str().expect("the checkout's path is UTF-8")
@@ -107,8 +110,29 @@ pub fn other_maps() -> Outcome {
     for map in std::env::var_os("MAPS").iter().flat_map(std::env::split_paths) {
         let name = map.file_name().unwrap_or_default().display().to_string();
         beside_osmium(&name, RUNS, &map, &["--capacity", "equal"])?;
+        if let Some(homes) = homes_passed_over(&map)? {
+            let options = ["--capacity", "equal", "--demand", text(&homes)];
+            beside_osmium(&format!("{name}, from its buildings"), RUNS, &map, &options)?;
+        }
     }
     Ok(())
+}
+
+/// A demand file of the map's homes, if they are so few that a run takes its streets instead.
+fn homes_passed_over(map: &Path) -> Outcome<Option<PathBuf>> {
+    let mut options = ReadOptions::new(Profile::built_in(Mode::Walk));
+    options.homes = true;
+    let map = Map::read(map, &options)?;
+    if !map.has_too_few_homes() || map.homes().is_empty() {
+        return Ok(None);
+    }
+    let (path, mut table) = (in_work_folder("homes.csv"), "id,lon,lat,population\n".to_owned());
+    for Home { id, position, weight, .. } in map.homes() {
+        let people = weight / FLOOR_AREA_PER_PERSON;
+        writeln!(table, "{id},{:.7},{:.7},{people:.3}", position.lon, position.lat)?;
+    }
+    std::fs::write(&path, table)?;
+    Ok(Some(path))
 }
 
 pub fn island_and_city() -> Outcome {
@@ -158,7 +182,7 @@ pub fn district() -> Outcome {
 
 pub fn country() -> Outcome {
     table_of_jobs();
-    beside_osmium("Country", 3, &tiled_map()?, &["--population", "960000", "--capacity", "equal"])?;
+    beside_osmium("Country", 5, &tiled_map()?, &["--population", "960000", "--capacity", "equal"])?;
     let rows = |name| {
         std::fs::read(in_work_folder("run").join(name))
             .map(|bytes| bytes.iter().filter(|&&byte| byte == b'\n').count() - 1)

@@ -1,6 +1,9 @@
 //! Times catchment beside its peers, on the same instances and in one run. `benches/run` installs
 //! the peers and starts it; `docs/performance.md` explains the results.
 
+#[path = "../../crates/cli/allocator.rs"]
+#[expect(dead_code, reason = "only the command hands memory back")]
+mod allocator;
 mod blocks;
 mod changes;
 mod city;
@@ -16,10 +19,6 @@ mod tiles;
 mod updates;
 
 use std::error::Error;
-
-/// As the command has it.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -46,6 +45,7 @@ const PARTS: &[Part] = &[
 ];
 
 fn main() -> Outcome {
+    allocator::set_up();
     let (flags, names): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|word| word.starts_with("--"));
     // `cargo test --all-targets` starts this too, without the flag.
