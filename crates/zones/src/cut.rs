@@ -233,6 +233,43 @@ impl Flow {
 mod tests {
     use super::*;
 
+    /// Too large to try every division, so the flow is found by plain augmenting paths.
+    #[test]
+    fn the_first_side_is_what_a_plain_maximum_flow_still_reaches() {
+        const NODES: usize = 120;
+        let (source, sink, mut random) = (NODES, NODES + 1, fastrand::Rng::with_seed(2));
+        for _ in 0..60 {
+            let most = random.i64(1..40);
+            let pulls: Vec<i64> = (0..NODES).map(|_| random.i64(-most..=most)).collect();
+            let pairs = (0..NODES).flat_map(|one| [1, 10, 11].map(|step| [one, one + step]));
+            let links: Vec<_> =
+                pairs.filter(|ends| ends[1] < NODES).map(|it| (it, random.i64(0..12))).collect();
+            let mut room = vec![[0; NODES + 2]; NODES + 2];
+            links.iter().for_each(|&([a, b], toll)| (room[a][b], room[b][a]) = (toll, toll));
+            for (node, &pull) in pulls.iter().enumerate() {
+                (room[source][node], room[node][sink]) = (pull.max(0), (-pull).max(0));
+            }
+            let reached = loop {
+                let (mut from, mut queue) = ([None; NODES + 2], VecDeque::from([source]));
+                while let Some(node) = queue.pop_front() {
+                    for next in (0..NODES + 2).filter(|&it| it != source && room[node][it] > 0) {
+                        queue.extend(from[next].is_none().then_some(next));
+                        from[next].get_or_insert(node);
+                    }
+                }
+                let step_to = |node: usize| Some((from[node]?, node));
+                let path: Vec<_> =
+                    std::iter::successors(step_to(sink), |it| step_to(it.0)).collect();
+                let Some(sent) = path.iter().map(|&(a, b)| room[a][b]).min() else { break from };
+                for (a, b) in path {
+                    room[a][b] -= sent;
+                    room[b][a] += sent;
+                }
+            };
+            assert_eq!(first_side(pulls, &links), reached.map(|it| it.is_some())[..NODES]);
+        }
+    }
+
     #[test]
     fn the_cut_is_the_smallest_of_the_cheapest() {
         let mut random = fastrand::Rng::with_seed(1);

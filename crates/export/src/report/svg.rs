@@ -97,7 +97,7 @@ pub fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -
                 // A minus sign parts two numbers just as a space does.
                 data.push(if step < 0 { b'-' } else { b' ' });
                 data.truncate(data.len() - usize::from((place + axis == 0) & (step >= 0)));
-                push_integer(&mut data, false, step.unsigned_abs());
+                push_integer(&mut data, step.unsigned_abs());
             }
             pen = to;
         }

@@ -51,17 +51,15 @@ impl Refrain {
     }
 }
 
-/// Appends `number`, after a minus sign if it `is_negative`.
+/// Appends `number` in digits.
 #[inline]
-pub fn push_integer(to: &mut Vec<u8>, is_negative: bool, number: u64) {
-    if number >= 1_000_000 {
-        to.extend(is_negative.then_some(b'-'));
+pub fn push_integer(to: &mut Vec<u8>, number: u64) {
+    if number >= 100_000_000 {
         return to.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     }
     let digits = digits(number);
-    let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8 - usize::from(is_negative);
-    let sign = u64::from(is_negative) * u64::from(b'0' - b'-');
-    push_bytes(to, ((digits | ZEROS) >> (8 * zeros)) - sign, 8 - zeros);
+    let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    push_bytes(to, (digits | ZEROS) >> (8 * zeros), 8 - zeros);
 }
 
 /// Appends all of `scaled` up to its point, and returns its `DECIMALS`, which are one to eight.
@@ -70,11 +68,13 @@ fn push_whole<const DECIMALS: usize>(to: &mut Vec<u8>, scaled: i64) -> u64 {
     let (size, one) = (scaled.unsigned_abs(), 10u64.pow(DECIMALS as u32));
     if let whole @ ..100 = size / one {
         let (sign, tens) = (u64::from(scaled < 0), u64::from(whole >= 10));
-        let text = (whole / 10 | (whole % 10) << 8) + u64::from_le_bytes(*b"00.\0\0\0\0\0");
-        let text = text >> (8 - 8 * tens) << (8 * sign) | (sign * u64::from(b'-'));
+        let text = ((whole / 10) | ((whole % 10) << 8)) + u64::from_le_bytes(*b"00.\0\0\0\0\0");
+        // Drops a leading zero, and makes room for a sign.
+        let text = (text >> (8 - 8 * tens) << (8 * sign)) | (sign * u64::from(b'-'));
         push_bytes(to, text, (2 + sign + tens) as usize);
     } else {
-        push_integer(to, scaled < 0, size / one);
+        to.extend((scaled < 0).then_some(b'-'));
+        push_integer(to, size / one);
         to.push(b'.');
     }
     digits(size % one) >> (8 * (8 - DECIMALS))
@@ -130,8 +130,8 @@ mod tests {
             push_decimal::<3>(&mut all, scaled);
             assert_eq!(all, format!("{sign}{}.{:03}", size / 1000, size % 1000).as_bytes());
             let mut whole = Vec::new();
-            push_integer(&mut whole, scaled < 0, size);
-            assert_eq!(whole, scaled.to_string().as_bytes());
+            push_integer(&mut whole, size);
+            assert_eq!(whole, size.to_string().as_bytes());
             push_trimmed::<7>(&mut trimmed, scaled);
             let decimals = format!("{:07}", size % 10_000_000);
             let expected =

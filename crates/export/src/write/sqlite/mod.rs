@@ -197,6 +197,25 @@ mod tests {
         }
     }
 
+    /// From 127 columns on, the length of a row's header takes two bytes.
+    #[test]
+    fn sqlite_reads_the_last_column_of_a_wide_table() {
+        for width in 125..130 {
+            let (file, draft) = (tempfile::NamedTempFile::new().unwrap(), draft().unwrap());
+            let columns: String = (1..width).map(|column| format!("c{column}, ")).collect();
+            draft.execute_batch(&format!("CREATE TABLE t ({columns} last)")).unwrap();
+            let mut stream = Stream::create(file.path()).unwrap();
+            let mut database = Database::begin(draft, &mut stream).unwrap();
+            let row = |_, record: &mut Record| {
+                (1..=width).for_each(|column| record.integer(column));
+                1
+            };
+            database.fill("t", (1, 1), row).and_then(|()| database.finish()).unwrap();
+            let db = Connection::open(file.path()).unwrap();
+            assert_eq!(db.query_one("SELECT last FROM t", [], |row| row.get(0)), Ok(width));
+        }
+    }
+
     /// The gigabyte before them is a hole in the file.
     #[test]
     fn pages_pass_over_the_one_that_sqlite_locks() {
