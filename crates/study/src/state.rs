@@ -130,14 +130,11 @@ impl State {
         let kept = same_places.and_then(|last| last.canvas.clone());
         let canvas = || kept.clone().or_else(|| Canvas::new(&instance).map(Arc::new));
         let totals_before = before.as_ref().map(|before| before.totals.clone());
-        let (mut solution, canvas) =
-            tracker.stage(Stage::Solve, |watch| instance.solve(before, canvas, watch))?;
-        let site_labels = solution.site_labels.take();
-        let times = [(Line::Solve, solution.solving), (Line::Search, solution.searching)];
-        // It is a step of its own, so that the solver's memory can be handed back before it.
-        let mut outcome = tracker.stage(Stage::Solve, |watch| {
-            watch.reached(1.0)?;
-            describe(&instance, solution, last)
+        let (mut outcome, canvas, site_labels, times) = tracker.stage(Stage::Solve, |watch| {
+            let (mut solution, canvas) = instance.solve(before, canvas, watch)?;
+            let site_labels = solution.site_labels.take();
+            let times = [(Line::Solve, solution.solving), (Line::Search, solution.searching)];
+            Ok((describe(&instance, solution, last)?, canvas, site_labels, times))
         })?;
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
         let canvas = canvas.or(kept);

@@ -48,8 +48,8 @@ pub(crate) fn draw(
     labels.draw_on(&canvas.ground, streets, run, watch.part(0.4, 1.0))
 }
 
-/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed while
-/// its ground is begun.
+/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed before
+/// its ground is made.
 pub(crate) fn draw_and_free(
     mut instance: Instance,
     mut canvas: Option<Arc<Canvas>>,
@@ -72,11 +72,11 @@ pub(crate) fn draw_and_free(
     let labels = PlanLabels::new(&instance, &marks, run, site_labels);
     drop(instance);
     watch.reached(0.1)?;
+    let streets = sources.into_stock(&run.demand);
+    watch.reached(0.2)?;
     let sites = marks.sites(&run.demand.positions, &run.centers);
     drop(marks);
-    // The streets come first, since the roads are freed with them.
-    let (streets, (ground, ())) =
-        rayon::join(|| sources.into_stock(&run.demand), || survey.into_ground(sites, || ()));
+    let (ground, ()) = survey.into_ground(sites, || ());
     labels.draw_on(Arc::new(ground), streets, run, watch.part(0.4, 1.0))
 }
 
