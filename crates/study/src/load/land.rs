@@ -40,8 +40,14 @@ impl Land {
                 options.avoid.extend(shape.lines.into_iter().map(Geometry::from));
             }
         }
-        let (network, scenery) =
-            Network::build_beside(&terrain.map, &options, || scenery::around(terrain))?;
+        let scenery = || scenery::around(terrain);
+        let (network, scenery) = if scenery::takes_longer_than_the_roads(terrain) {
+            let (network, scenery) =
+                rayon::join(|| Network::build(&terrain.map, &options), scenery);
+            (network?, scenery)
+        } else {
+            Network::build_beside(&terrain.map, &options, scenery)?
+        };
         let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(terrain.extent).center();
         network.notices().iter().cloned().for_each(|warning| notes.warn(warning));
         if study.costs.is_none() {

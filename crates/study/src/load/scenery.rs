@@ -41,6 +41,11 @@ pub(super) fn around(terrain: &Terrain) -> Scenery {
     scenery
 }
 
+/// As it does among many islands, where the coast has far more corners than there are streets.
+pub(super) fn takes_longer_than_the_roads(Terrain { surroundings, .. }: &Terrain) -> bool {
+    surroundings.coast.iter().map(Vec::len).sum::<usize>() > 3 * surroundings.dry_points.len()
+}
+
 fn frame(terrain: &Terrain) -> Rect {
     let boundary = terrain
         .boundary
