@@ -61,7 +61,7 @@ fn search<const WIDTH: usize>(
     );
     add_eliminated(&mut rankings, roads, &needed);
     let unanswered = Mutex::new(Vec::new());
-    let lists = Shortlists::pick(question, points.len(), |list, picker| {
+    let mut lists = Shortlists::pick(question, points.len(), |list, picker| {
         let Ranking(keys) =
             Ranking::by_way_of(trips.departures(points[list]), |node| &rankings[node]);
         let ties = |key: Key| key >> CENTER_BITS == keys[0] >> CENTER_BITS;
@@ -85,11 +85,8 @@ fn search<const WIDTH: usize>(
     }
     unanswered.sort_unstable();
     let others: Vec<_> = unanswered.iter().map(|&list| points[list]).collect();
-    let others = labels::cheapest(trips, question, &others);
-    Shortlists::pick(question, points.len(), |list, picker| {
-        let offers = unanswered.binary_search(&list).map_or(lists.get(list), |it| others.get(it));
-        offers.iter().for_each(|&offer| picker.keep(offer));
-    })
+    lists.replace(&unanswered, &labels::cheapest(trips, question, &others));
+    lists
 }
 
 /// Extends the `rankings` of the core to the other nodes, as far as they are `needed`.

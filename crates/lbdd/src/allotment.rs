@@ -1,7 +1,12 @@
 //! Who goes where.
 
+use rayon::prelude::*;
+
 use crate::curve::{BIG, Curve};
 use crate::{Amount, Center, CenterId, Cost, DemandId, Offer, Problem, Total};
+
+/// Fewer are not worth handing to another thread.
+pub(crate) const SHARES_PER_JOB: usize = 8192;
 
 /// Part or all of one point's demand, and where it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +73,11 @@ pub struct Allotment {
 impl Allotment {
     /// A plan from elsewhere, with one price per center, for [`check`](crate::check) to judge.
     pub fn new(mut shares: Vec<Share>, prices: Vec<Cost>) -> Self {
-        shares.sort_by_key(|share| (share.demand, share.seat(usize::MAX)));
+        let key = |share: &Share| (share.demand, share.seat(usize::MAX));
+        let pairs = shares.par_windows(2).with_min_len(SHARES_PER_JOB);
+        if pairs.any(|pair| key(&pair[0]) > key(&pair[1])) {
+            shares.sort_by_key(key);
+        }
         Self { shares, scarce: vec![false; prices.len()], prices }
     }
 
@@ -146,10 +155,18 @@ impl Allotment {
 
     /// Every center's load.
     pub fn loads(&self) -> Vec<Amount> {
-        let mut loads = vec![Amount::ZERO; self.prices.len() + 1];
-        for share in &self.shares {
-            loads[share.seat(self.prices.len())] += share.amount;
-        }
+        let centers = self.prices.len();
+        let of_some = |shares: &[Share]| {
+            let mut loads = vec![Amount::ZERO; centers + 1];
+            shares.iter().for_each(|share| loads[share.seat(centers)] += share.amount);
+            loads
+        };
+        let sum = |mut loads: Vec<Amount>, more: Vec<Amount>| {
+            loads.iter_mut().zip(more).for_each(|(load, more)| *load += more);
+            loads
+        };
+        let parts = self.shares.par_chunks(SHARES_PER_JOB.max(centers)).map(of_some);
+        let mut loads = parts.reduce_with(sum).unwrap_or_else(|| of_some(&[]));
         loads.pop();
         loads
     }

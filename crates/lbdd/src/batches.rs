@@ -80,6 +80,21 @@ impl<T: Clone + Send + Sync> Batches<T> {
         Self { batches: Arc::new(batches), len: self.len }
     }
 
+    /// Gives the lists `numbers`, which are in order, the items of those of `others`.
+    pub fn replace(&mut self, numbers: &[usize], others: &Self) {
+        assert!(numbers.is_sorted_by(|a, b| a < b) && numbers.iter().all(|&it| it < self.len));
+        let mut next = numbers.iter().enumerate().peekable();
+        while let Some(batch) = next.peek().map(|it| it.1 / LISTS_PER_BATCH) {
+            let (first, mut new) = (batch * LISTS_PER_BATCH, Batch::new());
+            for list in first..self.len.min(first + LISTS_PER_BATCH) {
+                let other = next.next_if(|it| *it.1 == list).map(|it| others.get(it.0));
+                new.items.extend_from_slice(other.unwrap_or(self.get(list)));
+                new.end_list();
+            }
+            Arc::make_mut(&mut self.batches)[batch] = new;
+        }
+    }
+
     pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
         let batches = Arc::make_mut(&mut self.batches);
         batches.resize_with(self.len / LISTS_PER_BATCH + 1, Batch::new);

@@ -296,6 +296,12 @@ impl Shortlists {
         Self { lists: self.lists.map(change), centers: self.centers }
     }
 
+    /// Gives the lists `numbers`, which are in order, the offers of those of `others`.
+    #[doc(hidden)]
+    pub fn replace(&mut self, numbers: &[usize], others: &Self) {
+        self.lists.replace(numbers, &others.lists);
+    }
+
     pub(crate) fn offer_count(&self) -> usize {
         self.lists.item_count()
     }

@@ -148,13 +148,38 @@ fn all_cheapest(problem: &Problem, costs: &dyn CostSource, prices: &[Cost]) -> S
     })
 }
 
+/// The people of the tied points by their `earlier` place, and how many each party has.
+fn parties(
+    amounts: &[Amount],
+    is_tied: &[bool],
+    mut earlier: &[Share],
+) -> (Vec<Party>, Vec<Amount>) {
+    let count = is_tied.iter().filter(|&&is_tied| is_tied).count();
+    let (mut parties, mut sizes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    for point in DemandId::all(amounts.len()).filter(|point| is_tied[point.index()]) {
+        earlier = &earlier[earlier.iter().take_while(|share| share.demand < point).count()..];
+        let mut left = amounts[point.index()];
+        let mut add = |before, is_new, people: Amount| {
+            if people.min(left) > Amount::ZERO {
+                parties.push(Party { point, before, is_new });
+                sizes.push(people.min(left));
+                left -= people.min(left);
+            }
+        };
+        let own = earlier.iter().take_while(|share| share.demand == point);
+        own.for_each(|share| add(share.center, false, share.amount));
+        add(None, true, amounts[point.index()]);
+    }
+    (parties, sizes)
+}
+
 impl Face {
     /// The tied points of `plan`.
     fn of(
         problem: &Problem,
         costs: &dyn CostSource,
         plan: &Allotment,
-        mut earlier: &[Share],
+        earlier: &[Share],
     ) -> Self {
         let centers = problem.centers().len();
         let cheapest = all_cheapest(problem, costs, plan.prices());
@@ -166,29 +191,22 @@ impl Face {
         let cutoff = turned_away.filter_map(|share| least(share.demand)).min();
         let is_at_cutoff = |point| cutoff.is_some() && least(point) == cutoff;
 
-        let most = plan.shares().len();
-        let (mut parties, mut amounts) = (Vec::with_capacity(most), Vec::with_capacity(most));
-        let mut settled = vec![Amount::ZERO; centers + 1];
-        for shares in plan.by_point() {
-            let (point, amount) = (shares[0].demand, problem.amounts()[shares[0].demand.index()]);
+        let has_choice = |(point, &amount): (usize, &Amount)| {
+            let point = DemandId::new(point);
             let choices = cheapest.get(point.index()).len() + usize::from(is_at_cutoff(point));
-            if choices < 2 || amount == Amount::ZERO || cutoff.is_some() && least(point) > cutoff {
-                shares.iter().for_each(|share| settled[share.seat(centers)] += share.amount);
-                continue;
+            (choices > 1) & (amount > Amount::ZERO) && (cutoff.is_none() || least(point) <= cutoff)
+        };
+        let points = problem.amounts().par_iter().with_min_len(4096).enumerate();
+        let is_tied: Vec<bool> = points.map(has_choice).collect();
+        let settled = || {
+            let mut settled = vec![Amount::ZERO; centers + 1];
+            for share in plan.shares().iter().filter(|share| !is_tied[share.demand.index()]) {
+                settled[share.seat(centers)] += share.amount;
             }
-            earlier = &earlier[earlier.iter().take_while(|share| share.demand < point).count()..];
-            let mut left = amount;
-            let mut add = |before, is_new, people: Amount| {
-                if people.min(left) > Amount::ZERO {
-                    parties.push(Party { point, before, is_new });
-                    amounts.push(people.min(left));
-                    left -= people.min(left);
-                }
-            };
-            let own = earlier.iter().take_while(|share| share.demand == point);
-            own.for_each(|share| add(share.center, false, share.amount));
-            add(None, true, amount);
-        }
+            settled
+        };
+        let ((parties, amounts), settled) =
+            rayon::join(|| parties(problem.amounts(), &is_tied, earlier), settled);
         let options = Shortlists::from_fn(centers + 1, parties.len(), |party| {
             let Party { point, .. } = parties[party];
             let unserved =

@@ -87,7 +87,9 @@ fn solve_in_pool(
         with_least_prices(prices, problem, &twins, watch)?
     };
     let mut plan = Allotment::proven(shares, prices, centers);
-    meet_min_loads(centers, plan.loads())?;
+    if centers.iter().any(|center| center.min_load > Amount::ZERO) {
+        meet_min_loads(centers, plan.loads())?;
+    }
     cancel_cycles(&mut plan.shares, centers.len());
     seat_empty_points(&mut plan, problem, costs);
     Ok(plan)
