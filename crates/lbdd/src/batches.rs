@@ -82,17 +82,24 @@ impl<T: Clone + Send + Sync> Batches<T> {
 
     /// Gives the lists `numbers`, which are in order, the items of those of `others`.
     pub fn replace(&mut self, numbers: &[usize], others: &Self) {
-        assert!(numbers.is_sorted_by(|a, b| a < b) && numbers.iter().all(|&it| it < self.len));
-        let mut next = numbers.iter().enumerate().peekable();
-        while let Some(batch) = next.peek().map(|it| it.1 / LISTS_PER_BATCH) {
-            let (first, mut new) = (batch * LISTS_PER_BATCH, Batch::new());
-            for list in first..self.len.min(first + LISTS_PER_BATCH) {
-                let other = next.next_if(|it| *it.1 == list).map(|it| others.get(it.0));
-                new.items.extend_from_slice(other.unwrap_or(self.get(list)));
-                new.end_list();
+        let mend = |(number, batch): (usize, &mut Batch<T>)| {
+            let first = number * LISTS_PER_BATCH;
+            let mut next = numbers.partition_point(|&list| list < first);
+            if numbers.get(next).is_none_or(|&list| list >= first + LISTS_PER_BATCH) {
+                return;
             }
-            Arc::make_mut(&mut self.batches)[batch] = new;
-        }
+            let old = std::mem::replace(batch, Batch::new());
+            for (list, ends) in (first..).zip(old.starts.windows(2)) {
+                if numbers.get(next) == Some(&list) {
+                    batch.items.extend_from_slice(others.get(next));
+                    next += 1;
+                } else {
+                    batch.items.extend_from_slice(&old.items[ends[0] as usize..ends[1] as usize]);
+                }
+                batch.end_list();
+            }
+        };
+        Arc::make_mut(&mut self.batches).par_iter_mut().enumerate().for_each(mend);
     }
 
     pub fn push(&mut self, items: impl IntoIterator<Item = T>) {

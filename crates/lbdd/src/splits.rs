@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::allotment::SHARES_PER_JOB;
 use crate::{Amount, Share};
 
 /// Sorts `shares` by point, and makes one of those that have the same point and center.
@@ -35,13 +36,7 @@ pub(crate) fn insert_in_order(shares: &mut Vec<Share>, more: &[Share]) {
 pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {
     let mut forest = Forest::default();
     let mut emptied = Vec::new();
-    for index in 0..shares.len() {
-        let beside = |other: usize| {
-            shares.get(other).is_some_and(|other| other.demand == shares[index].demand)
-        };
-        if !beside(index.wrapping_sub(1)) && !beside(index + 1) {
-            continue;
-        }
+    for index in of_split_points(shares) {
         let ends = |share: &Share| (centers + 1 + share.demand.index(), share.seat(centers));
         let (point, center) = ends(&shares[index]);
         // Around the cycle, shares alternately shrink and grow, and the new one shrinks.
@@ -68,6 +63,15 @@ pub(crate) fn cancel_cycles(shares: &mut Vec<Share>, centers: usize) {
         shares.copy_within(run[0] + 1..run[1], run[0] - gone);
     }
     shares.truncate(shares.len() + 1 - emptied.len());
+}
+
+/// The places of the shares whose point has several.
+fn of_split_points(shares: &[Share]) -> Vec<usize> {
+    let pairs = shares.par_windows(2).with_min_len(SHARES_PER_JOB);
+    let firsts: Vec<usize> = pairs.positions(|pair| pair[0].demand == pair[1].demand).collect();
+    let mut places: Vec<usize> = firsts.into_iter().flat_map(|first| [first, first + 1]).collect();
+    places.dedup();
+    places
 }
 
 /// Each node's neighbours, with the share that joins them.
