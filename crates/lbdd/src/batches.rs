@@ -126,3 +126,26 @@ impl<T: Clone + Send + Sync> Batches<T> {
         self.batches.iter().map(|batch| batch.items.len()).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn replacing_lists_changes_only_those_and_no_clone() {
+        let of = |lists: &[Vec<usize>]| {
+            Batches::build(lists.len(), || (), |(), list, items| items.extend(&lists[list]))
+        };
+        let read = |all: &Batches<usize>| Vec::from_iter((0..all.len).map(|i| all.get(i).to_vec()));
+        let old: Vec<_> = (0..2100).map(|list| vec![list; list % 4]).collect();
+        let numbers = [0, 1, 511, 512, 1536, 2099];
+        let others = numbers.map(|number| vec![number + 1; number % 3]);
+        let mut new = old.clone();
+        numbers.iter().zip(&others).for_each(|(&number, list)| new[number].clone_from(list));
+
+        let before = of(&old);
+        let mut after = before.clone();
+        after.replace(&numbers, &of(&others));
+        assert_eq!((read(&before), read(&after)), (old, new));
+    }
+}

@@ -175,12 +175,7 @@ fn parties(
 
 impl Face {
     /// The tied points of `plan`.
-    fn of(
-        problem: &Problem,
-        costs: &dyn CostSource,
-        plan: &Allotment,
-        earlier: &[Share],
-    ) -> Self {
+    fn of(problem: &Problem, costs: &dyn CostSource, plan: &Allotment, earlier: &[Share]) -> Self {
         let centers = problem.centers().len();
         let cheapest = all_cheapest(problem, costs, plan.prices());
         let least = |point: DemandId| {
