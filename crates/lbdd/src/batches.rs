@@ -80,6 +80,37 @@ impl<T: Clone + Send + Sync> Batches<T> {
         Self { batches: Arc::new(batches), len: self.len }
     }
 
+    /// The first item of each list that has any.
+    pub fn firsts(&self) -> Self {
+        let batch = |old: &Batch<T>| {
+            let mut new = Batch::new();
+            for ends in old.starts.windows(2) {
+                new.items.extend(old.items[ends[0] as usize..ends[1] as usize].first().cloned());
+                new.end_list();
+            }
+            new
+        };
+        Self { batches: Arc::new(self.batches.par_iter().map(batch).collect()), len: self.len }
+    }
+
+    /// The lists that differ from the one before, and a few others. They are in order, from the first.
+    pub fn run_starts(&self) -> Vec<usize>
+    where
+        T: PartialEq,
+    {
+        let of_batch = |(number, Batch { starts, items }): (usize, &Batch<T>)| {
+            let (mut found, mut last) = (Vec::new(), None::<&[T]>);
+            for (list, ends) in (number * LISTS_PER_BATCH..).zip(starts.windows(2)) {
+                let own = &items[ends[0] as usize..ends[1] as usize];
+                if last.replace(own) != Some(own) {
+                    found.push(list);
+                }
+            }
+            found
+        };
+        self.batches.par_iter().enumerate().flat_map_iter(of_batch).collect()
+    }
+
     /// Gives the lists `numbers`, which are in order, the items of those of `others`.
     pub fn replace(&mut self, numbers: &[usize], others: &Self) {
         let mend = |(number, batch): (usize, &mut Batch<T>)| {

@@ -50,6 +50,7 @@ pub fn check_feasible(
     problem.fits(costs)?;
     Error::unless_equal("prices", problem.centers().len(), plan.prices().len())?;
     let mut allotted = vec![Amount::ZERO; problem.amounts().len()];
+    let mut pairs = Vec::with_capacity(plan.shares().len());
     for share in plan.shares() {
         let sum =
             allotted.get_mut(share.demand.index()).ok_or(Error::UnknownDemand(share.demand))?;
@@ -60,6 +61,9 @@ pub fn check_feasible(
             return Err(Error::UnknownCenter(center).into());
         }
         *sum += share.amount;
+        if let Some(center) = share.center {
+            pairs.push((share.demand, center));
+        }
     }
     for ((demand, &amount), allotted) in
         DemandId::all(allotted.len()).zip(problem.amounts()).zip(allotted)
@@ -68,12 +72,10 @@ pub fn check_feasible(
             return Err(Flaw::WrongAmount { demand, amount, allotted });
         }
     }
-    let served = || plan.shares().iter().filter_map(|share| Some((share, share.center?)));
-    let mut pairs = Vec::with_capacity(plan.shares().len());
-    pairs.extend(served().map(|(share, center)| (share.demand, center)));
-    for ((&Share { demand, cost: stated, .. }, center), actual) in served().zip(costs.costs(&pairs))
-    {
-        let actual = actual.ok_or(Flaw::Forbidden { demand, center })?;
+    let mut actual = costs.costs(&pairs).into_iter();
+    for &Share { demand, center, cost: stated, .. } in plan.shares() {
+        let Some(center) = center else { continue };
+        let actual = actual.next().flatten().ok_or(Flaw::Forbidden { demand, center })?;
         if actual != stated {
             return Err(Flaw::WrongCost { demand, center, stated, actual });
         }

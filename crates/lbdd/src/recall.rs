@@ -70,9 +70,7 @@ impl CostSource for Recall<'_> {
             .map(|it| it.lists.clone());
         match known {
             Some(lists) if wants_all_ties => lists,
-            Some(lists) => Shortlists::from_fn(question.prices.len(), points.len(), |point| {
-                lists.get(point).first().copied().into_iter()
-            }),
+            Some(lists) => lists.firsts(),
             None => {
                 let lists = self.source.cheapest(question, points);
                 if wants_all_ties {

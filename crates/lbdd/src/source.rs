@@ -302,6 +302,16 @@ impl Shortlists {
         self.lists.replace(numbers, &others.lists);
     }
 
+    /// The first offer of each list.
+    pub(crate) fn firsts(&self) -> Self {
+        Self { lists: self.lists.firsts(), centers: self.centers }
+    }
+
+    /// Where runs of equal lists start.
+    pub(crate) fn run_starts(&self) -> Vec<usize> {
+        self.lists.run_starts()
+    }
+
     pub(crate) fn offer_count(&self) -> usize {
         self.lists.item_count()
     }

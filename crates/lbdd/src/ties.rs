@@ -202,12 +202,14 @@ impl Face {
         };
         let ((parties, amounts), settled) =
             rayon::join(|| parties(problem.amounts(), &is_tied, earlier), settled);
-        let options = Shortlists::from_fn(centers + 1, parties.len(), |party| {
+        let add_options = |(): &mut (), party: usize, options: &mut Vec<Offer>| {
             let Party { point, .. } = parties[party];
-            let unserved =
-                is_at_cutoff(point).then(|| Offer::new(CenterId::new(centers), Cost::ZERO));
-            cheapest.get(point.index()).iter().copied().chain(unserved)
-        });
+            options.extend_from_slice(cheapest.get(point.index()));
+            if is_at_cutoff(point) {
+                options.push(Offer::new(CenterId::new(centers), Cost::ZERO));
+            }
+        };
+        let options = Shortlists::build(centers + 1, parties.len(), || (), add_options);
 
         let range = |(center, &price)| Curve::new(center).loads_at(price, problem.total());
         let ranges = problem.centers().iter().zip(plan.prices()).map(range);

@@ -62,11 +62,12 @@ impl Vantage {
             return self.position.distance(other);
         }
         // At such small angles, two terms of each series are enough.
-        let sin = |angle: f64| angle - angle.powi(3) * (1.0 / 6.0);
-        let cos_lat = self.cos_lat * (1.0 - north * north / 2.0) - self.sin_lat * sin(north);
-        let squared = sin(north / 2.0).powi(2) + self.cos_lat * cos_lat * sin(east / 2.0).powi(2);
-        let half_angle = squared.abs().sqrt() * (1.0 + squared * (1.0 / 6.0));
-        Meters(2.0 * half_angle.to_degrees() * LonLat::DEGREE.0)
+        let sin_north = north * (1.0 - north * north * (1.0 / 6.0));
+        let cos_lat = self.cos_lat * (1.0 - north * north / 2.0) - self.sin_lat * sin_north;
+        let haversine = |angle: f64| (angle * (0.5 - angle * angle * (1.0 / 48.0))).powi(2);
+        let squared = haversine(north) + self.cos_lat * haversine(east) * cos_lat;
+        const DIAMETER: f64 = 2.0_f64.to_degrees() * LonLat::DEGREE.0;
+        Meters(squared.abs().sqrt() * (DIAMETER + squared * (DIAMETER / 6.0)))
     }
 }
 

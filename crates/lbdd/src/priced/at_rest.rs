@@ -4,10 +4,7 @@
 //! ones. Points that tie between the same centers are then alike, and a market of a few such
 //! parties tells whether they fit.
 
-use std::hash::{BuildHasher, Hasher};
-
-use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::few_points::Solved;
 use super::market::{Market, Supply};
@@ -28,7 +25,7 @@ pub(super) fn settle(
     }
     let question = Question::ties(prices);
     let ties = costs.cheapest(&question, &sample.points);
-    let Parties { of_points, offers, amounts } = Parties::of(&ties, &sample.amounts)?;
+    let Parties { of_points, offers, amounts } = Parties::of(&ties, &sample.amounts);
     let parties = Sample::of(&amounts);
     let with_overflow = [curves, &[Curve::overflow()]].concat();
     let mut market = Market::open(&parties, with_overflow, &question, Supply::Complete(&offers));
@@ -49,33 +46,27 @@ struct Parties {
 }
 
 impl Parties {
-    /// `None` if the centers of two parties have the same hash.
-    fn of(ties: &Shortlists, amounts: &[Amount]) -> Option<Self> {
-        let centers = |point: usize| ties.get(point).iter().map(|offer| offer.center());
-        let hash = |point: usize| {
-            let mut hasher = FxBuildHasher.build_hasher();
-            centers(point).for_each(|center| hasher.write_usize(center.index() + 1));
-            hasher.finish()
-        };
-        let hashes: Vec<u64> =
-            (0..amounts.len()).into_par_iter().with_min_len(4096).map(hash).collect();
+    fn of(ties: &Shortlists, amounts: &[Amount]) -> Self {
+        // Neighbours mostly have the same list, so only the first of each run is looked up.
+        let run_starts = ties.run_starts();
         let (mut firsts, mut sums, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
-        let party = |(point, hash): (usize, u64)| {
-            let party = *known.entry(hash).or_insert_with(|| {
-                firsts.push(point);
+        let (mut of_points, mut centers) = (Vec::with_capacity(amounts.len()), Vec::new());
+        for (run, &start) in run_starts.iter().enumerate() {
+            let end = run_starts.get(run + 1).copied().unwrap_or(amounts.len());
+            centers.clear();
+            centers.extend(ties.get(start).iter().map(|offer| offer.center()));
+            let party = known.get(&centers).copied().unwrap_or(firsts.len());
+            if party == firsts.len() {
+                known.insert(centers.clone(), party);
+                firsts.push(start);
                 sums.push(Amount::ZERO);
-                firsts.len() - 1
-            });
-            sums[party] += amounts[point];
-            party as u32
-        };
-        let of_points: Vec<u32> = hashes.into_iter().enumerate().map(party).collect();
-        let belongs =
-            |(point, &party): (usize, &u32)| centers(point).eq(centers(firsts[party as usize]));
-        of_points.par_iter().with_min_len(4096).enumerate().all(belongs).then_some(())?;
+            }
+            sums[party] += amounts[start..end].iter().copied().sum();
+            of_points.resize(end, party as u32);
+        }
         let list = |party: usize| ties.get(firsts[party]).iter().copied();
         let offers = Shortlists::from_fn(ties.center_count(), firsts.len(), list);
-        Some(Self { of_points, offers, amounts: sums })
+        Self { of_points, offers, amounts: sums }
     }
 }
 
