@@ -156,9 +156,12 @@ fn parties(
 ) -> (Vec<Party>, Vec<Amount>) {
     let count = is_tied.iter().filter(|&&is_tied| is_tied).count();
     let (mut parties, mut sizes) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    for point in DemandId::all(amounts.len()).filter(|point| is_tied[point.index()]) {
+    for (point, &amount) in DemandId::all(amounts.len()).zip(amounts) {
+        if !is_tied[point.index()] {
+            continue;
+        }
         earlier = &earlier[earlier.iter().take_while(|share| share.demand < point).count()..];
-        let mut left = amounts[point.index()];
+        let mut left = amount;
         let mut add = |before, is_new, people: Amount| {
             if people.min(left) > Amount::ZERO {
                 parties.push(Party { point, before, is_new });
@@ -168,7 +171,7 @@ fn parties(
         };
         let own = earlier.iter().take_while(|share| share.demand == point);
         own.for_each(|share| add(share.center, false, share.amount));
-        add(None, true, amounts[point.index()]);
+        add(None, true, amount);
     }
     (parties, sizes)
 }

@@ -11,13 +11,18 @@ pub(super) struct Sample {
 
 impl Sample {
     pub fn of(amounts: &[Amount]) -> Self {
+        let total = amounts.iter().copied().sum();
+        if amounts.iter().all(|&amount| amount > Amount::ZERO) {
+            let points = DemandId::all(amounts.len()).collect();
+            return Self { points, amounts: amounts.to_vec(), total };
+        }
         let inhabited = DemandId::all(amounts.len())
             .zip(amounts.iter().copied())
             .filter(|point| point.1 > Amount::ZERO);
         let mut lists = (Vec::with_capacity(amounts.len()), Vec::with_capacity(amounts.len()));
         lists.extend(inhabited);
         let (points, kept) = lists;
-        Self { points, amounts: kept, total: amounts.iter().copied().sum() }
+        Self { points, amounts: kept, total }
     }
 
     pub fn len(&self) -> usize {
