@@ -46,7 +46,11 @@ impl Start {
             return Ok(Self { width: FIRST_CANDIDATES, is_blind: true, ..free });
         }
         let quarter = sample.quarter();
-        let last = Self::rough(&quarter, curves, supply, watch.part(0.0, 0.5))?;
+        let mut last = Self::rough(&quarter, curves, supply, watch.part(0.0, 0.5))?;
+        // For rough prices, a few of a point's many ties do as well as all of them.
+        if last.is_mostly_tied {
+            last.width = last.width.min(CANDIDATES);
+        }
         let mut rough = last.open(&quarter, curves, supply);
         // The sample need not fit the centers, and prices that say so would be a poor start.
         if let Supply::Complete(_) = supply {
