@@ -73,6 +73,10 @@ fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
     if plans.iter().any(|plan| plan.1.moved.is_some()) {
         rows.push(row("People moved", &|plan| plan.moved.map_or("-".to_owned(), people)));
     }
+    if plans.iter().any(|plan| plan.1.moved_from_today.is_some_and(|it| Some(it) != plan.1.moved)) {
+        let moved = |plan: &Totals| plan.moved_from_today.map_or("-".to_owned(), people);
+        rows.push(row("People moved from today", &moved));
+    }
     table(&rows)
 }
 
@@ -211,6 +215,9 @@ pub fn of_run(outcome: &Outcome, out: &Path) -> String {
             "It is a sketch. For a plan, enter real capacities in {}, and give that as --centers.\n",
             file(TO_FILL_IN)
         );
+    }
+    if run.is_personal {
+        text += "The demand is a file of points: share only report.html and streets.csv, since the other files can show single homes.\n";
     }
     text + &match (&study.map, study.layers) {
         (None, _) => format!(

@@ -25,6 +25,7 @@ pub struct Rules {
     max_cost: Option<Cost>,
     move_cost: Cost,
     current: Vec<Option<CenterId>>,
+    also_current: FxHashMap<DemandId, Vec<CenterId>>,
     pinned: FxHashMap<DemandId, CenterId>,
     /// Sorted.
     barred: FxHashMap<DemandId, Vec<CenterId>>,
@@ -48,7 +49,13 @@ impl Rules {
     /// Charges `move_cost` for each person sent to another center than their `current` one, which
     /// is listed by point. Points with no current center go anywhere for free.
     pub fn charge_moves(&mut self, current: Vec<Option<CenterId>>, move_cost: Cost) {
-        (self.current, self.move_cost) = (current, move_cost);
+        self.current = current;
+        self.move_cost = move_cost;
+    }
+
+    /// Lets `point` go to `center` at no charge too, as where today's zones overlap.
+    pub fn also_current(&mut self, point: DemandId, center: CenterId) {
+        self.also_current.entry(point).or_default().push(center);
     }
 
     /// Lets `point` go to `center` only.
@@ -73,11 +80,9 @@ impl Rules {
 
     /// The part of a pair's ruled cost that is not travel.
     pub fn move_charge(&self, point: DemandId, center: CenterId) -> Cost {
-        if self.current(point).is_some_and(|current| current != center) {
-            self.move_cost
-        } else {
-            Cost::ZERO
-        }
+        let is_a_move = self.current(point).is_some_and(|current| current != center)
+            && self.also_current.get(&point).is_none_or(|others| !others.contains(&center));
+        if is_a_move { self.move_cost } else { Cost::ZERO }
     }
 
     /// The costs of `source` under these rules.
@@ -89,14 +94,15 @@ impl Rules {
         if !self.current.is_empty() {
             Error::unless_equal("current centers", source.demand_count(), self.current.len())?;
         }
-        let last_point = self.pinned.keys().chain(self.barred.keys()).max();
+        let last_point =
+            self.pinned.keys().chain(self.barred.keys()).chain(self.also_current.keys()).max();
         if let Some(&point) = last_point.filter(|point| point.index() >= source.demand_count()) {
             return Err(Error::UnknownDemand(point));
         }
         let last_center = self
             .pinned
             .values()
-            .chain(self.barred.values().flatten())
+            .chain(self.barred.values().chain(self.also_current.values()).flatten())
             .chain(self.current.iter().flatten().filter(|&&center| center != Self::CLOSED))
             .max();
         if let Some(&center) = last_center.filter(|center| center.index() >= source.center_count())
@@ -109,12 +115,20 @@ impl Rules {
             .filter_map(own)
             .filter(|pair| pair.1 != Self::CLOSED)
             .collect();
-        let mut ruled = Ruled { rules: self, source, own: Vec::new() };
+        let mut ruled =
+            Ruled { rules: self, source, own: Vec::new(), also_own: FxHashMap::default() };
         if !pairs.is_empty() || self.current.contains(&Some(Self::CLOSED)) {
             ruled.own = vec![None; source.demand_count()];
             for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
                 ruled.own[point.index()] = travel.map(|travel| Offer::new(center, travel));
             }
+        }
+        let also = self.also_current.iter();
+        let pairs: Vec<_> =
+            also.flat_map(|(&point, others)| others.iter().map(move |&it| (point, it))).collect();
+        for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
+            let offer = travel.map(|travel| Offer::new(center, travel));
+            ruled.also_own.entry(point).or_default().extend(offer);
         }
         Ok(ruled)
     }
@@ -138,6 +152,8 @@ pub struct Ruled<'a> {
     source: &'a dyn CostSource,
     /// Each point's trip to its pinned or current center, which no price may hide.
     own: Vec<Option<Offer>>,
+    /// Likewise the trips to any further current centers.
+    also_own: FxHashMap<DemandId, Vec<Offer>>,
 }
 
 impl CostSource for Ruled<'_> {
@@ -177,10 +193,11 @@ impl CostSource for Ruled<'_> {
     }
 
     fn twins(&self) -> Vec<CenterId> {
-        let Rules { pinned, barred, current, move_cost, .. } = self.rules;
+        let Rules { pinned, barred, current, also_current, move_cost, .. } = self.rules;
         let charged = current
             .iter()
             .flatten()
+            .chain(also_current.values().flatten())
             .filter(|&&center| *move_cost > Cost::ZERO && center != Rules::CLOSED);
         let mut is_named = vec![false; self.center_count()];
         let named = pinned.values().chain(barred.values().flatten()).chain(charged);
@@ -218,8 +235,9 @@ impl CostSource for Ruled<'_> {
         Shortlists::pick(question, points.len(), |list, picker| {
             let (point, (answer, place)) = (points[list], places[list]);
             let own = self.own.get(point.index()).copied().flatten();
-            let others =
-                answers[answer].get(place).iter().copied().filter(|&offer| Some(offer) != own);
+            let also_own = self.also_own.get(&point).map_or(&[][..], Vec::as_slice);
+            let others = answers[answer].get(place).iter().filter(|it| !also_own.contains(it));
+            let others = also_own.iter().chain(others).copied().filter(|&it| Some(it) != own);
             for offer in own.into_iter().chain(others) {
                 if let Some(cost) = self.rules.cost(point, offer.center(), offer.cost()) {
                     picker.offer(Offer::new(offer.center(), cost));

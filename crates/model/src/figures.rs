@@ -1,9 +1,9 @@
 //! Loads and trips per plan, center and group.
 
-use catchment_units::{Amount, CenterId, Cost, Total};
+use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 use rayon::prelude::*;
 
-use crate::moves::{self, Move};
+use crate::moves::{self, Flow, Move};
 use crate::totals::excess;
 use crate::{Center, CostUnit, Group, OutputError, Run, Share, Totals, Unserved};
 
@@ -13,12 +13,16 @@ use crate::{Center, CostUnit, Group, OutputError, Run, Share, Totals, Unserved};
 pub struct Figures {
     /// The result.
     pub chosen: PlanFigures,
-    /// Everyone at the nearest center.
+    /// Everyone at the nearest center that the rules allow.
     pub nearest: PlanFigures,
     /// The earlier plan, over its own list of centers.
     pub earlier: Option<PlanFigures>,
     /// Who changes center between the earlier plan and the chosen one.
     pub moves: Vec<Move>,
+    /// Who changes center between today and the chosen plan.
+    pub flows: Vec<Flow>,
+    /// The demand points of those people, in order.
+    pub moved_points: Vec<DemandId>,
     /// The least that a plan serving as many could cost.
     pub lower_bound: Option<Total>,
     /// How far the objective may be above the optimum, as a fraction of the lower bound. `None` if
@@ -162,6 +166,14 @@ impl GroupFigures {
 }
 
 impl CenterFigures {
+    /// Less than this over capacity rounds to nobody.
+    pub const LEAST_OVERFULL: Amount = Amount::from_milli(500);
+
+    /// Whether it is over capacity by half a person or more.
+    pub fn is_overfull(&self) -> bool {
+        self.overload >= Self::LEAST_OVERFULL
+    }
+
     fn of(center: &Center, trips: Option<Trips>) -> Self {
         let load = trips.map_or(Amount::ZERO, |trips| trips.people);
         let utilization = (center.capacity > Amount::ZERO)
@@ -210,8 +222,9 @@ impl PlanFigures {
             unserved: left_out,
             capacity: centers.iter().map(|center| center.capacity).sum(),
             overload: figures.iter().map(|center| center.overload).sum(),
-            centers_over: figures.iter().filter(|center| center.overload > Amount::ZERO).count(),
+            centers_over: figures.iter().filter(|center| center.is_overfull()).count(),
             moved: None,
+            moved_from_today: None,
             mean_cost: trips.mean,
             p90_cost: trips.p90,
             max_cost: trips.max,
@@ -274,14 +287,27 @@ impl Figures {
         );
         chosen.totals.move_cost = run.move_cost;
         chosen.totals.objective = chosen.totals.objective.map(|rest| rest + run.move_cost);
-        let (mut earlier, mut moves) = (None, Vec::new());
+        let people = |moves: &[Move]| Some(moves.iter().map(|moved| moved.amount).sum());
+        let mut earlier = None;
+        let mut moves = Vec::new();
         if let Some(before) = &run.earlier {
             let figures = figures(&before.centers, &before.plan.shares, &before.departed);
             earlier = Some(figures.held_to_least_loads(&before.centers));
-            let people = |moves: &[Move]| Some(moves.iter().map(|moved| moved.amount).sum());
-            moves = moves::between(before, &run.centers, &run.chosen);
+            let seats = before.seats();
+            let moves_to = |plan| moves::between(&seats, &before.centers, plan, &run.centers);
+            moves = moves_to(&run.chosen);
             chosen.totals.moved = people(&moves);
-            nearest.totals.moved = people(&moves::between(before, &run.centers, &run.nearest));
+            nearest.totals.moved = people(&moves_to(&run.nearest));
+        }
+        let mut flows = Vec::new();
+        let mut moved_points = Vec::new();
+        if let Some(today) = &run.today {
+            let moves_to = |plan| moves::between(&today.seats, &today.centers, plan, &run.centers);
+            let moves = moves_to(&run.chosen);
+            flows = moves::flows(&moves);
+            moved_points.extend(moves.iter().map(|step| step.demand));
+            chosen.totals.moved_from_today = people(&moves);
+            nearest.totals.moved_from_today = people(&moves_to(&run.nearest));
         }
         let lower_bound = run.lower_bound.or(chosen.totals.objective);
         let gap = chosen
@@ -290,7 +316,17 @@ impl Figures {
             .zip(lower_bound)
             .filter(|_| run.might_serve_more == Amount::ZERO)
             .and_then(|(total, least)| excess(total, least));
-        Ok(Self { chosen, nearest, earlier, moves, lower_bound, gap, thresholds })
+        Ok(Self {
+            chosen,
+            nearest,
+            earlier,
+            moves,
+            flows,
+            moved_points,
+            lower_bound,
+            gap,
+            thresholds,
+        })
     }
 
     #[doc(hidden)]

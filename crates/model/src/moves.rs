@@ -1,8 +1,10 @@
 //! Who changes center between two plans.
 
+use std::collections::BTreeMap;
+
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
-use crate::{Center, Earlier, Plan, Share, match_by_id};
+use crate::{Center, Plan, Seat, match_by_id};
 
 /// People of one demand point who had one center and now have another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,58 +12,72 @@ use crate::{Center, Earlier, Plan, Share, match_by_id};
 pub struct Move {
     /// Where they live.
     pub demand: DemandId,
-    /// Their center in [`Earlier::centers`].
+    /// Their center among those of that time.
     pub from: CenterId,
     /// Their center in the run.
     pub to: CenterId,
     /// How many they are.
     pub amount: Amount,
-    /// Their earlier trip, if they `had_route`.
-    pub cost_before: Cost,
-    /// Whether a route led to their earlier center.
-    pub had_route: bool,
+    /// Their earlier trip, if it is known.
+    pub cost_before: Option<Cost>,
     /// Their trip now.
     pub cost: Cost,
 }
 
-/// The fewest moves that lead from `earlier` to `plan`. Gaining or losing a place is no move.
-pub(crate) fn between(earlier: &Earlier, centers: &[Center], plan: &Plan) -> Vec<Move> {
-    let successor = match_by_id(&earlier.centers, centers);
-    let served = |share: &Share| Some((share.center.ok()?, share.amount, share.cost));
-    let (mut moves, mut left, mut joined) = (Vec::new(), Vec::new(), Vec::new());
+/// All the people who leave one center of today for one of the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Flow {
+    /// In [`Today::centers`](crate::Today::centers).
+    pub from: CenterId,
+    /// In the run's centers.
+    pub to: CenterId,
+    /// How many they are.
+    pub amount: Amount,
+}
+
+/// The fewest moves that lead from `seats` at the centers of `then` to `plan` at those of `now`.
+/// Gaining or losing a place is no move.
+pub(crate) fn between(seats: &[Seat], then: &[Center], plan: &Plan, now: &[Center]) -> Vec<Move> {
+    let successor = match_by_id(then, now);
+    let mut moves = Vec::new();
     let mut rest = plan.shares.as_slice();
-    for point in earlier.plan.shares.chunk_by(|a, b| a.demand == b.demand) {
-        let demand = point[0].demand;
+    for seats in seats.chunk_by(|one, next| one.demand == next.demand) {
+        let demand = seats[0].demand;
         rest = &rest[rest.iter().take_while(|share| share.demand < demand).count()..];
-        left.clear();
-        left.extend(point.iter().filter_map(served));
-        let routeless = earlier.routeless.binary_search_by_key(&demand, |seat| seat.0).ok();
-        left.extend(routeless.map(|seat| (earlier.routeless[seat].1, point[0].amount, Cost::ZERO)));
-        let had_route = routeless.is_none();
-        joined.clear();
-        joined.extend(rest.iter().take_while(|share| share.demand == demand).filter_map(served));
+        let shares = rest.iter().take_while(|share| share.demand == demand);
+        let mut leaving = seats.to_vec();
+        let mut arriving: Vec<Seat> = shares.filter_map(Seat::of).collect();
         for staying in [true, false] {
-            for (from, had, cost_before) in &mut left {
-                for (to, has, cost) in &mut joined {
-                    let amount = (*had).min(*has);
-                    if amount > Amount::ZERO && staying == (successor[from.index()] == Some(*to)) {
-                        (*had, *has) = (*had - amount, *has - amount);
-                        if !staying {
-                            let (from, to, cost_before, cost) = (*from, *to, *cost_before, *cost);
-                            moves.push(Move {
-                                demand,
-                                from,
-                                to,
-                                amount,
-                                cost_before,
-                                had_route,
-                                cost,
-                            });
-                        }
+            for old in &mut leaving {
+                for new in &mut arriving {
+                    let amount = old.amount.min(new.amount);
+                    let stays = successor[old.center.index()] == Some(new.center);
+                    if amount == Amount::ZERO || stays != staying {
+                        continue;
                     }
+                    old.amount -= amount;
+                    new.amount -= amount;
+                    moves.extend((!stays).then(|| Move {
+                        demand,
+                        from: old.center,
+                        to: new.center,
+                        amount,
+                        cost_before: old.cost,
+                        cost: new.cost.unwrap_or_default(),
+                    }));
                 }
             }
         }
     }
     moves
+}
+
+/// The sum of `moves` for each pair of centers.
+pub(crate) fn flows(moves: &[Move]) -> Vec<Flow> {
+    let mut sums = BTreeMap::<_, Amount>::new();
+    for step in moves {
+        *sums.entry((step.from, step.to)).or_default() += step.amount;
+    }
+    sums.into_iter().map(|((from, to), amount)| Flow { from, to, amount }).collect()
 }

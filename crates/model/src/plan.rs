@@ -1,6 +1,6 @@
 //! Who goes where.
 
-use catchment_units::{Amount, CenterId, Cost, DemandId};
+use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 
 use crate::{Center, Zones};
 
@@ -12,17 +12,25 @@ pub enum Unserved {
     OffRoad,
     /// No route leads to a center.
     NoRoute,
-    /// Every center is beyond the travel limit.
+    /// Every center that the people may go to is beyond the travel limit.
     TooFar,
     /// No center within reach has room under its hard limit, and under the rule of any search.
     AllFull,
     /// The point is barred from every center that it could reach.
     Barred,
+    /// In today's plan only: the study does not have the center of today.
+    CenterClosed,
 }
 
 impl Unserved {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::OffRoad, Self::NoRoute, Self::TooFar, Self::AllFull, Self::Barred];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::OffRoad,
+        Self::NoRoute,
+        Self::TooFar,
+        Self::AllFull,
+        Self::Barred,
+        Self::CenterClosed,
+    ];
 
     /// The words in the `reason` column.
     pub fn as_str(self) -> &'static str {
@@ -32,6 +40,7 @@ impl Unserved {
             Self::TooFar => "too far",
             Self::AllFull => "all full",
             Self::Barred => "barred from every center",
+            Self::CenterClosed => "center closed",
         }
     }
 
@@ -75,12 +84,20 @@ pub struct Plan {
     pub shares: Vec<Share>,
     /// The plan's zones. Empty if the run has no map.
     pub zones: Zones,
+    /// Where the demand is [personal](crate::Run::is_personal), the zones without the pieces that
+    /// would give single homes away.
+    pub generalized_zones: Option<Zones>,
 }
 
 impl Plan {
     /// A plan with no zones yet.
     pub fn new(shares: Vec<Share>) -> Self {
-        Self { shares, zones: Zones::default() }
+        Self { shares, ..Self::default() }
+    }
+
+    /// The zones that a page for others may show.
+    pub fn shared_zones(&self) -> &Zones {
+        self.generalized_zones.as_ref().unwrap_or(&self.zones)
     }
 }
 
@@ -108,13 +125,75 @@ pub struct Earlier {
     pub plan: Plan,
     /// Shares of demand points that have since been removed. Their `demand` is not read.
     pub departed: Vec<Share>,
-    /// The centers of points that had one but no route to it, by point. The plan has them unserved.
-    pub routeless: Vec<(DemandId, CenterId)>,
+    /// The centers of people whom the plan has unserved, since their trip there is impossible or
+    /// against the rules. By point.
+    pub unserved_seats: Vec<Seat>,
 }
 
 impl Earlier {
     /// An earlier plan with no removed demand.
     pub fn new(kind: EarlierKind, centers: Vec<Center>, plan: Plan) -> Self {
-        Self { kind, centers, plan, departed: Vec::new(), routeless: Vec::new() }
+        Self { kind, centers, plan, ..Self::default() }
     }
+
+    /// Everyone who had a center, by point.
+    pub fn seats(&self) -> Vec<Seat> {
+        let served = self.plan.shares.iter().filter_map(Seat::of);
+        let mut seats: Vec<Seat> = served.chain(self.unserved_seats.iter().copied()).collect();
+        seats.sort_by_key(|seat| seat.demand);
+        seats
+    }
+}
+
+/// People of one demand point at the center that they once had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Seat {
+    /// Where they live.
+    pub demand: DemandId,
+    /// Among the centers of that time.
+    pub center: CenterId,
+    /// How many they are.
+    pub amount: Amount,
+    /// Their trip, if it is known.
+    pub cost: Option<Cost>,
+}
+
+impl Seat {
+    /// `None` if the share is unserved.
+    pub fn of(share: &Share) -> Option<Self> {
+        let Share { demand, amount, cost, .. } = *share;
+        Some(Self { demand, center: share.center.ok()?, amount, cost: Some(cost) })
+    }
+}
+
+/// Where people go today: by today's zones, or else in the first run of a chain of what-ifs.
+#[derive(Clone, Debug, Default)]
+pub struct Today {
+    /// The centers that the seats index, matched to the run's by id.
+    pub centers: Vec<Center>,
+    /// By point.
+    pub seats: Vec<Seat>,
+    /// Whether it is a first run that lies further back than the run's earlier plan.
+    pub is_further_back: bool,
+}
+
+impl From<&Earlier> for Today {
+    fn from(earlier: &Earlier) -> Self {
+        Self { centers: earlier.centers.clone(), seats: earlier.seats(), is_further_back: false }
+    }
+}
+
+/// An area of demand that goes to one center.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WholeArea {
+    /// The user's id.
+    pub id: String,
+    /// `None` if none of its homes is served.
+    pub center: Option<CenterId>,
+    /// Its people who go there.
+    pub served: Amount,
+    /// Its other people.
+    pub unserved: Amount,
+    /// The sum of their trips.
+    pub travel: Total,
 }

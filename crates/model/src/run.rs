@@ -7,7 +7,7 @@ use geo::MultiPolygon;
 
 use crate::{
     Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Scenery, SiteChoice, StreetList,
-    Streets, TradeOff,
+    Streets, Today, TradeOff, WholeArea,
 };
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
@@ -28,10 +28,18 @@ pub struct Run {
     pub demand: Demand,
     /// The result.
     pub chosen: Plan,
-    /// Everyone at the nearest center, whatever its capacity.
+    /// Everyone at the nearest center that the limit on trips, pins and bars allow, whatever its
+    /// capacity.
     pub nearest: Plan,
     /// Today's zones, or the run before a what-if.
     pub earlier: Option<Earlier>,
+    /// Where people go today, if there is an earlier plan.
+    pub today: Option<Today>,
+    /// The areas of demand, if each goes to one center.
+    pub whole_areas: Vec<WholeArea>,
+    /// Whether demand comes from a file of points, which may be single people. Files for sharing
+    /// then show no home, and no count below [`LEAST_SHOWN`].
+    pub is_personal: bool,
     /// What the chosen plan is charged for moving people. It is part of the objective.
     pub move_cost: Total,
     /// The least that a plan serving as many could cost. `None` stands for the chosen plan's objective.
@@ -44,6 +52,8 @@ pub struct Run {
     pub warnings: Vec<String>,
     /// Sentences about what the run took for granted.
     pub assumptions: Vec<String>,
+    /// Those warnings and assumptions which may name single homes.
+    pub notes_on_homes: Vec<String>,
     /// The command that repeats the run.
     pub command: String,
     /// The streets, by zone.
@@ -54,6 +64,8 @@ pub struct Run {
     pub scenery: Arc<Scenery>,
     /// The ground where the people are unserved, if there is any.
     pub unserved_area: Option<MultiPolygon>,
+    /// What the report marks on the map of the chosen plan.
+    pub highlights: Highlights,
     /// Why the run is only a sketch, if its capacities are made up. The sentences name the remedy.
     pub sketch: Option<String>,
     /// Runs to show side by side, this one included if it is to appear.
@@ -62,6 +74,29 @@ pub struct Run {
     pub trade_off: Vec<TradeOff>,
     /// How the centers were chosen, if that was the question.
     pub sites: Option<SiteChoice>,
+}
+
+/// The fewest people that a file for sharing counts or draws, where the demand is personal.
+pub const LEAST_SHOWN: Amount = Amount::from_milli(5000);
+
+/// Ground where something happens to the people. Each may be empty.
+#[derive(Clone, Debug)]
+pub struct Highlights {
+    /// They change center since today.
+    pub moved: MultiPolygon,
+    /// They gain by a choice of sites.
+    pub winners: MultiPolygon,
+    /// They lose by it.
+    pub losers: MultiPolygon,
+    /// They have no center.
+    pub unserved: MultiPolygon,
+}
+
+impl Default for Highlights {
+    fn default() -> Self {
+        let empty = MultiPolygon::empty;
+        Self { moved: empty(), winners: empty(), losers: empty(), unserved: empty() }
+    }
 }
 
 /// The unit of costs, penalties and prices.
@@ -95,6 +130,11 @@ impl Run {
         if self.sketch.is_some() { format!("{title}: a sketch") } else { title.to_owned() }
     }
 
+    /// Whether a file for sharing may state a count of so many people at one place or in one group.
+    pub fn may_show(&self, people: Amount) -> bool {
+        !self.is_personal || people >= LEAST_SHOWN
+    }
+
     /// What the chosen plan is called beside others.
     pub fn plan_name(&self) -> &'static str {
         match (&self.sketch, self.optimal) {
@@ -125,9 +165,9 @@ impl Run {
             "a center column has not one value per center",
         )?;
         require(
-            self.earlier
-                .iter()
-                .all(|it| it.routeless.iter().all(|seat| seat.1.index() < it.centers.len())),
+            (self.earlier.iter().map(|it| (&it.unserved_seats, it.centers.len())))
+                .chain(self.today.iter().map(|it| (&it.seats, it.centers.len())))
+                .all(|(seats, centers)| seats.iter().all(|seat| seat.center.index() < centers)),
             "a plan names a center that is not listed",
         )?;
         let earlier = self.earlier.iter().map(|e| (&e.plan, &e.departed[..], e.centers.len()));

@@ -20,7 +20,7 @@ pub struct StreetList {
     pub localities: Texts,
     /// By street.
     pub parts: Vec<StreetPart>,
-    /// The street of each demand point. There are none if the points are whole areas.
+    /// The street of each demand point.
     pub streets_of_points: Vec<StreetId>,
     /// The house number of each of those points, as the map has it.
     pub house_numbers: Texts,
@@ -74,6 +74,13 @@ pub enum Homes {
 }
 
 impl Homes {
+    /// Whether `number` is among those that these homes are said to have.
+    pub fn has(&self, number: u32) -> bool {
+        self.numbers().is_some_and(|(numbers, side)| {
+            numbers.contains(&number) && [Side::Both, Side::of(number)].contains(&side)
+        })
+    }
+
     /// The numbers that these homes have, and which of them are meant.
     pub fn numbers(&self) -> Option<(RangeInclusive<u32>, Side)> {
         match self {

@@ -34,11 +34,14 @@ pub struct Totals {
     /// The people over capacity.
     #[serde(with = "number")]
     pub overload: Amount,
-    /// The number of centers over capacity.
+    /// The number of centers that are over capacity by half a person or more.
     pub centers_over: usize,
     /// The people who change center, where there is an earlier plan.
     #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
     pub moved: Option<Amount>,
+    /// The people who change center since today, or since the first run of a chain of what-ifs.
+    #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
+    pub moved_from_today: Option<Amount>,
     /// The mean trip of those served.
     #[serde(with = "number")]
     pub mean_cost: Cost,

@@ -117,18 +117,16 @@ fn open_variants(study: &Study, progress: &dyn Progress) -> Result<Vec<Workbench
     Ok(benches)
 }
 
-/// `study` with capacity treated by `rule`. Nearest-center zoning has no other rules either.
+/// `study` with capacity treated by `rule`. Nearest-center zoning keeps the rules on who may go where.
 fn under(rule: CapacityRule, study: &Study) -> Study {
     let mut study = Study { capacity_rule: rule, ..study.clone() };
     study.what_if.iter_mut().for_each(|change| change.rules.capacity_rule = None);
     if rule == CapacityRule::Ignored {
         for Change { rules, .. } in &mut study.what_if {
-            rules.max_cost = None;
             rules.move_cost = None;
             rules.contiguous = None;
         }
-        study =
-            Study { max_cost: None, move_cost: None, trade_off: None, contiguous: false, ..study };
+        study = Study { move_cost: None, trade_off: None, contiguous: false, ..study };
     }
     study
 }

@@ -2,40 +2,57 @@
 
 use std::sync::Arc;
 
-use catchment_lbdd::{Problem, Rules};
+use catchment_lbdd::{CostSource, Problem, Rules};
 use catchment_model::{Center, Demand};
 use catchment_units::{Cost, Watch};
 
 use crate::connect::Travel;
-use crate::load::Inputs;
+use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
-use crate::solve::{CurrentZones, Ties, apply_terms, explain, usual_capacity};
-use crate::{CapacityRule, Error, Study};
+use crate::rules::{Constraints, CurrentZones, apply_terms, explain, usual_capacity};
+use crate::{Error, Study};
 
 pub(crate) struct Instance {
     pub inputs: Inputs,
     pub travel: Arc<Travel>,
-    pub ties: Arc<Ties>,
+    pub constraints: Arc<Constraints>,
+    /// The polygons of the demand, if each has one center: by the study's rule, or as it is one point.
+    pub areas: Option<Arc<DemandAreas>>,
     /// With every default applied.
     pub centers: Vec<Center>,
     pub problem: Problem,
     pub notes: Notes,
 }
 
+/// Points with their costs under the rules: the homes, or their areas.
+#[derive(Clone, Copy)]
+pub(crate) struct RuledProblem<'a> {
+    pub problem: &'a Problem,
+    pub costs: &'a dyn CostSource,
+    pub demand: &'a Demand,
+}
+
 impl Instance {
     /// Connects `inputs`, with as much as possible taken from the `last` instance.
     pub fn new(inputs: Inputs, last: Option<&Self>, watch: Watch) -> Result<Self, Error> {
         let travel = Travel::connect(&inputs, last.map(|last| &last.travel), watch)?;
-        let same_ties = |last: &&Self| {
-            let ignores = |inputs: &Inputs| inputs.rules.capacity_rule == CapacityRule::Ignored;
+        let same_constraints = |last: &&Self| {
             Arc::ptr_eq(&last.travel, &travel)
                 && last.inputs.ties.rounds.len() == inputs.ties.rounds.len()
-                && ignores(&last.inputs) == ignores(&inputs)
         };
-        let ties = match last.filter(same_ties) {
-            Some(last) => last.ties.clone(),
-            None => Arc::new(Ties::new(&inputs, &travel.people)?),
+        let constraints = match last.filter(same_constraints) {
+            Some(last) => last.constraints.clone(),
+            None => Arc::new(Constraints::new(&inputs)?),
         };
+        let has_homes = inputs.cost_table.is_none();
+        let has_areas = inputs.land.is_some()
+            && inputs.people.has_polygons()
+            && (inputs.rules.whole || !has_homes);
+        let areas = has_areas.then(|| {
+            let same_people = last.filter(|last| Arc::ptr_eq(&last.inputs.people, &inputs.people));
+            let known = same_people.and_then(|last| last.areas.clone());
+            known.unwrap_or_else(|| Arc::new(DemandAreas::new(&inputs.people, has_homes)))
+        });
 
         let mut notes = inputs.notes.clone();
         notes.add(&travel.notes);
@@ -44,15 +61,15 @@ impl Instance {
             usual_capacity(&inputs, &travel, watch.part(1.0, 1.0))?,
             &mut notes,
         );
-        ties.describe(&inputs.rules, &mut notes)?;
+        constraints.describe(&inputs.rules, &mut notes)?;
         let limits = centers.iter().map(|center| {
             catchment_lbdd::Center::new(center.capacity, center.penalty.clone())
                 .with_min_load(center.min_load)
         });
-        let points = &travel.people.points;
+        let points = &inputs.people.points;
         let problem = Problem::new(points.amounts.clone(), limits.collect())
             .map_err(|cause| explain(cause, &centers, points))?;
-        Ok(Self { inputs, travel, ties, centers, problem, notes })
+        Ok(Self { inputs, travel, constraints, areas, centers, problem, notes })
     }
 
     /// The study with its rules as they now stand.
@@ -62,21 +79,40 @@ impl Instance {
 
     /// The ids, positions and amounts of the points.
     pub fn demand(&self) -> &Demand {
-        &self.travel.people.points
+        &self.inputs.people.points
     }
 
-    /// Today's zones, if moves are charged for. Empty ground then stays in its zone too.
+    /// The problem of the homes at these `costs`.
+    pub fn under<'a>(&'a self, costs: &'a dyn CostSource) -> RuledProblem<'a> {
+        RuledProblem { problem: &self.problem, costs, demand: self.demand() }
+    }
+
+    /// Whether the plan comes from a search, and need not be the exact optimum.
+    pub fn is_searched(&self) -> bool {
+        self.study().whole || self.study().contiguous
+    }
+
+    /// The areas, if zones are made of them.
+    pub fn drawn_areas(&self) -> Option<&Arc<DemandAreas>> {
+        self.areas.as_ref().filter(|areas| !areas.polygons.is_empty())
+    }
+
+    /// Today's zones, if moves are charged for. A search then starts from them.
     pub fn kept_zones(&self) -> Option<&CurrentZones> {
-        self.ties.current_zones.as_ref().filter(|_| self.study().move_cost > Some(Cost::ZERO))
+        self.constraints
+            .current
+            .zones
+            .as_ref()
+            .filter(|_| self.study().move_cost > Some(Cost::ZERO))
     }
 
     /// Whether zones leave out water. A boundary and whole areas are filled, unless the study says so.
     pub fn cuts_water(&self) -> bool {
         let has_boundary = self.inputs.land.as_ref().is_some_and(|land| land.boundary.is_some());
-        self.study().cut_water || !has_boundary && self.travel.blocks.is_none()
+        self.study().cut_water || !has_boundary && self.drawn_areas().is_none()
     }
 
     pub fn rules(&self) -> Rules {
-        self.ties.rules(self.study().max_cost, self.study().move_cost)
+        self.constraints.rules(self.study().max_cost, self.study().move_cost)
     }
 }

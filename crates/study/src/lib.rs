@@ -19,9 +19,10 @@
 //!
 //! [`Verdict::of`] checks a written run, and [`CaseStudy::write`] compares ways of treating capacity.
 
+mod adjacency;
 mod case_study;
 mod choose;
-mod compat;
+
 mod connect;
 mod destination;
 mod draw;
@@ -31,6 +32,7 @@ mod load;
 mod notes;
 mod outcome;
 mod progress;
+mod rules;
 mod skipped;
 mod solve;
 mod state;
@@ -46,8 +48,7 @@ pub use catchment_model::{
 };
 pub use catchment_network::{Metric, Mode};
 pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
-#[doc(hidden)]
-pub use compat::{case_study, verify, what_if};
+
 pub use error::Error;
 pub use outcome::Outcome;
 pub use progress::{BestSoFar, Progress, Silent, Stage};

@@ -9,6 +9,8 @@ pub(crate) struct Notes {
     warnings: Vec<Notice>,
     /// The warning that makes the run a sketch.
     pub sketch: Option<Notice>,
+    /// The sentences that may name single homes.
+    pub naming_homes: Vec<String>,
 }
 
 impl Notes {
@@ -18,6 +20,19 @@ impl Notes {
 
     pub fn warn(&mut self, warning: Notice) {
         self.warnings.push(warning);
+    }
+
+    pub fn assume_of_homes(&mut self, sentence: String) {
+        self.naming_homes.push(sentence.clone());
+        self.assume(sentence);
+    }
+
+    /// Runs a `step` whose warnings may name single homes.
+    pub fn on_homes<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let first = self.warnings.len();
+        let result = step(self);
+        self.naming_homes.extend(self.warnings[first..].iter().map(ToString::to_string));
+        result
     }
 
     pub fn call_it_a_sketch(&mut self, reason: Notice) {
@@ -35,6 +50,7 @@ impl Notes {
     pub fn add(&mut self, more: &Self) {
         self.assumptions.extend_from_slice(&more.assumptions);
         self.warnings.extend_from_slice(&more.warnings);
+        self.naming_homes.extend_from_slice(&more.naming_homes);
     }
 
     pub fn into_lists(self) -> (Vec<String>, Vec<Notice>) {

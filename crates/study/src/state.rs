@@ -1,26 +1,29 @@
 //! A study with one plan: what a workbench holds, and goes back to.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use catchment_lbdd::Saving;
-use catchment_model::{Figures, Kind, Plan, Run, Scenario, match_by_id};
+use catchment_model::{Figures, Kind, Plan, Run, Scenario, Seat, Today, match_by_id};
 use catchment_units::Total;
 
+use crate::adjacency::{Adjacency, Labels};
 use crate::choose::Field;
-use crate::draw::{Canvas, draw, draw_and_free};
+use crate::draw::{Tessellation, draw};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
 use crate::progress::{Line, Tracker};
 use crate::solve::Solution;
-use crate::stored::{Excess, StoredPlan};
-use crate::{Error, Outcome, Stage};
+use crate::stored::{Excess, FirstPlan, StoredPlan};
+use crate::{Error, Outcome, Stage, Study};
 
 pub(crate) struct State {
     pub instance: Instance,
     pub outcome: Outcome,
-    canvas: Option<Arc<Canvas>>,
-    site_labels: Option<Vec<Option<catchment_units::CenterId>>>,
+    tessellation: Option<Arc<Tessellation>>,
+    /// The zone of all the ground, if a search has decided that.
+    labels: Option<Labels>,
     drawn: Drawn,
 }
 
@@ -84,8 +87,11 @@ impl State {
         })?;
         let instance = tracker
             .stage(Stage::Costs, |watch| Instance::new(inputs, Some(&field.instance), watch))?;
-        let mut state = Self::of(instance, None, before, drawing, tracker)?;
+        let mut state = Self::of(instance, None, before, Drawing::OnRequest, tracker)?;
         state.outcome.add_sites(found, field)?;
+        if drawing == Drawing::Always {
+            state.draw(tracker)?;
+        }
         Ok(state)
     }
 
@@ -126,25 +132,36 @@ impl State {
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
-        let same_places = last.filter(|last| Arc::ptr_eq(&last.instance.travel, &instance.travel));
-        let kept = same_places.and_then(|last| last.canvas.clone());
-        let canvas = || kept.clone().or_else(|| Canvas::new(&instance).map(Arc::new));
+        let areas = |instance: &Instance| instance.areas.as_ref().map(Arc::as_ptr);
+        let same_places = last.filter(|last| {
+            Arc::ptr_eq(&last.instance.travel, &instance.travel)
+                && areas(&last.instance) == areas(&instance)
+        });
+        let mut tessellation = same_places.and_then(|last| last.tessellation.clone());
         let totals_before = before.as_ref().map(|before| before.totals.clone());
-        let (mut outcome, canvas, site_labels, times) = tracker.stage(Stage::Solve, |watch| {
-            let (mut solution, canvas) = instance.solve(before, canvas, watch)?;
-            let site_labels = solution.site_labels.take();
-            let times = [(Line::Solve, solution.solving), (Line::Search, solution.searching)];
-            Ok((describe(&instance, solution, last)?, canvas, site_labels, times))
+        let (mut outcome, labels, times) = tracker.stage(Stage::Solve, |watch| {
+            let begun = Instant::now();
+            let is_contiguous = instance.study().contiguous;
+            if is_contiguous && tessellation.is_none() {
+                tessellation = Tessellation::new(&instance).map(Arc::new);
+            }
+            let laying_out = if is_contiguous { begun.elapsed() } else { Duration::ZERO };
+            let ground = tessellation.as_deref().filter(|_| is_contiguous);
+            let mut solution =
+                instance.solve(before, ground.map(|it| it as &dyn Adjacency), watch)?;
+            let labels = solution.labels.take();
+            let times =
+                [(Line::Solve, solution.solving), (Line::Search, laying_out + solution.searching)];
+            Ok((describe(&instance, solution, last)?, labels, times))
         })?;
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
-        let canvas = canvas.or(kept);
         if let Some(before) = totals_before {
             let after = outcome.figures.chosen.totals.clone();
             outcome.run.scenarios =
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];
         }
         outcome.clock = tracker.clock;
-        let mut state = Self { instance, outcome, canvas, site_labels, drawn: Drawn::Nothing };
+        let mut state = Self { instance, outcome, tessellation, labels, drawn: Drawn::Nothing };
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }
@@ -162,14 +179,16 @@ impl State {
         }
         tracker.clock = self.outcome.clock;
         tracker.stage_on(Line::Zones, Stage::Export, |watch| {
-            let (run, labels) = (&mut self.outcome.run, self.site_labels.as_deref());
+            let Outcome { run, figures, .. } = &mut self.outcome;
+            let labels = self.labels.as_deref();
             if wanted == Drawn::All {
-                return draw(&self.instance, &mut self.canvas, run, labels, watch);
+                return draw(&self.instance, &mut self.tessellation, run, figures, labels, watch);
             }
-            self.canvas = self.canvas.take().or_else(|| Canvas::new(&self.instance).map(Arc::new));
-            let Some(canvas) = &self.canvas else { return Ok(()) };
+            let new = || Tessellation::new(&self.instance).map(Arc::new);
+            self.tessellation = self.tessellation.take().or_else(new);
+            let Some(tessellation) = &self.tessellation else { return Ok(()) };
             watch.reached(0.3)?;
-            run.chosen.zones = canvas.chosen_zones(&self.instance, run, labels);
+            run.chosen.zones = tessellation.chosen_zones(&self.instance, run, labels);
             Ok(())
         })?;
         self.outcome.clock = tracker.clock;
@@ -178,15 +197,19 @@ impl State {
     }
 
     /// The outcome with its zones.
-    pub fn into_drawn_outcome(self, tracker: &mut Tracker) -> Result<Outcome, Error> {
-        let Self { instance, mut outcome, canvas, site_labels, drawn } = self;
-        if drawn < Drawn::All {
-            tracker.stage_on(Line::Zones, Stage::Export, |watch| {
-                draw_and_free(instance, canvas, &mut outcome.run, site_labels.as_deref(), watch)
-            })?;
-        }
-        outcome.clock = tracker.clock;
-        Ok(outcome)
+    pub fn into_drawn_outcome(mut self, tracker: &mut Tracker) -> Result<Outcome, Error> {
+        self.outcome.clock = tracker.clock;
+        self.draw(tracker)?;
+        Ok(self.outcome)
+    }
+
+    /// For a chain of what-ifs from before format 4, which did not store its first plan.
+    pub fn solve_first_run(study: &Study, tracker: &mut Tracker) -> Result<FirstPlan, Error> {
+        let (inputs, _) = Inputs::load(study, tracker)?;
+        let Run { centers, chosen, demand, .. } =
+            Self::new(inputs, None, None, Drawing::OnRequest, tracker)?.outcome.run;
+        let seats = chosen.shares.iter().filter_map(Seat::of).collect();
+        Ok(FirstPlan::of(&Today { centers, seats, ..Today::default() }, &demand.ids))
     }
 
     /// The plan as a what-if starts from it.
@@ -206,7 +229,14 @@ impl State {
             }
         }
         let zones = run.chosen.zones.iter();
+        let inputs = &self.instance.inputs;
+        let is_chain = !inputs.record.what_if.is_empty() && !inputs.has_current_plan();
         StoredPlan {
+            first: run
+                .today
+                .as_ref()
+                .filter(|_| is_chain)
+                .map(|it| FirstPlan::of(it, &run.demand.ids)),
             zones: zones
                 .map(|zone| (centers[zone.center.index()].id.clone(), zone.area.clone()))
                 .collect(),
@@ -230,10 +260,14 @@ fn describe(
     last: Option<&State>,
 ) -> Result<Outcome, Error> {
     let (study, travel) = (instance.study(), &instance.travel);
-    let (assumptions, mut warnings) = instance.notes.clone().into_lists();
-    warnings.extend(solution.warnings);
+    let people = &instance.inputs.people;
+    let mut notes = instance.notes.clone();
+    notes.add(&solution.notes);
 
     let mut run = Run::default();
+    run.is_personal = study.map.is_some() && people.is_personal();
+    run.notes_on_homes = std::mem::take(&mut notes.naming_homes);
+    let (assumptions, mut warnings) = notes.into_lists();
     run.title = study.title.clone().unwrap_or_else(|| "Catchment zones".to_owned());
     run.illustrative.clone_from(&study.illustrative);
     run.sketch = instance.notes.sketch.as_ref().map(ToString::to_string);
@@ -252,13 +286,14 @@ fn describe(
         }
     }
     run.center_columns = instance.inputs.centers.columns();
-    run.demand = match last.filter(|last| Arc::ptr_eq(&last.instance.travel.people, &travel.people))
-    {
+    run.demand = match last.filter(|last| Arc::ptr_eq(&last.instance.inputs.people, people)) {
         Some(last) => last.outcome.run.demand.clone(),
-        None => travel.people.to_demand(),
+        None => people.to_demand(),
     };
     run.chosen = Plan::new(solution.shares);
-    run.nearest = Plan::new(instance.nearest_shares());
+    run.nearest = Plan::new(instance.nearest_shares()?);
+    run.today = solution.today;
+    run.whole_areas = solution.whole_areas;
     run.earlier = solution.earlier;
     run.move_cost = solution.move_cost;
     run.optimal = solution.optimal;

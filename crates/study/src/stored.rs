@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use catchment_inputs::{Dataset, Input, ReadOptions, Table, read_table};
-use catchment_model::{Center, Demand, Share, Texts, Totals, Unserved, center_index};
-use catchment_units::{Amount, Cost, DemandId, LonLat, Penalty, Total};
+use catchment_model::{Center, Demand, Seat, Share, Texts, Today, Totals, Unserved, center_index};
+use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Penalty, Total};
 use geo::MultiPolygon;
+use rustc_hash::FxHashMap;
 
 use crate::connect::match_points;
+use crate::load::{Inputs, Population};
 use crate::{Error, InputFile, LayerFormat, Study};
 
 /// How far a search's plan is from the exact optimum.
@@ -44,6 +46,96 @@ pub(crate) struct StoredPlan {
     pub excess: Excess,
     /// Each zone with its center's id, once they have been read.
     pub zones: Vec<(String, MultiPolygon)>,
+    /// The first run of its chain of what-ifs, unless it is that itself or has today's zones.
+    pub first: Option<FirstPlan>,
+}
+
+/// Who went where in the first run of a chain of what-ifs. Its lists have a row for each seat.
+#[derive(Default)]
+pub(crate) struct FirstPlan {
+    demand_ids: Texts,
+    center_ids: Texts,
+    amounts: Vec<Amount>,
+}
+
+impl FirstPlan {
+    /// `demand_ids` are those that its seats index.
+    pub fn of(today: &Today, demand_ids: &Texts) -> Self {
+        let seats = || today.seats.iter();
+        Self {
+            demand_ids: seats().map(|seat| &demand_ids[seat.demand.index()]).collect(),
+            center_ids: seats()
+                .map(|seat| today.centers[seat.center.index()].id.as_str())
+                .collect(),
+            amounts: seats().map(|seat| seat.amount).collect(),
+        }
+    }
+
+    /// That of the run in `folder`, which is so many `what_ifs` into its chain, if the folder has it.
+    pub fn read(folder: &Path, what_ifs: usize) -> Result<Option<Self>, Error> {
+        let path = folder.join(if what_ifs == 1 { "before.csv" } else { "today.csv" });
+        if what_ifs == 0 || !path.exists() {
+            return Ok(None);
+        }
+        let sheet = Sheet::open(path)?;
+        let demand = sheet.column("demand_id")?;
+        let center = sheet.column("center_id")?;
+        let amount = sheet.column("amount")?;
+        let mut first = Self::default();
+        for (row, people) in sheet.rows(|row| sheet.people(row, amount))?.into_iter().enumerate() {
+            if !sheet.text(row, center).is_empty() {
+                first.demand_ids.push(sheet.text(row, demand));
+                first.center_ids.push(sheet.text(row, center));
+                first.amounts.push(people);
+            }
+        }
+        Ok(Some(first))
+    }
+
+    /// The seats of the people that `inputs` still have.
+    pub fn as_today(&self, inputs: &Inputs) -> Today {
+        let mut today = Today { is_further_back: true, ..Today::default() };
+        let mut numbers = FxHashMap::default();
+        let homes = homes_of(&self.demand_ids, &self.amounts, &inputs.people);
+        for (row, demand, amount) in homes {
+            let id = &self.center_ids[row];
+            let center = *numbers.entry(id).or_insert_with(|| {
+                today.centers.push(inputs.center_named(id));
+                CenterId::new(today.centers.len() - 1)
+            });
+            today.seats.push(Seat { demand, center, amount, cost: None });
+        }
+        today.seats.sort_by_key(|seat| seat.demand);
+        today
+    }
+}
+
+/// The homes that each row stands for, each with its part of the row's people. Up to format 3, a
+/// whole area was one row.
+fn homes_of(
+    ids: &Texts,
+    amounts: &[Amount],
+    people: &Population,
+) -> Vec<(usize, DemandId, Amount)> {
+    let points = match_points(ids, &people.points.ids);
+    let strangers = ids.iter().zip(&points).filter(|it| it.1.is_none() && people.has_polygons());
+    let strangers: Vec<String> = strangers.map(|it| it.0.to_owned()).collect();
+    let areas = if strangers.is_empty() {
+        FxHashMap::default()
+    } else {
+        people.points_of(strangers.iter())
+    };
+    let mut rows = Vec::with_capacity(ids.len());
+    for (row, point) in points.into_iter().enumerate() {
+        rows.extend(point.map(|point| (row, point, amounts[row])));
+        let Some(homes) = areas.get(&ids[row]) else { continue };
+        let weights: Vec<f64> =
+            homes.iter().map(|&home| people.points.amounts[home].to_f64()).collect();
+        let parts =
+            amounts[row].apportion(&weights).unwrap_or_else(|| vec![Amount::ZERO; homes.len()]);
+        rows.extend(homes.iter().zip(parts).map(|(&home, part)| (row, DemandId::new(home), part)));
+    }
+    rows
 }
 
 /// A table or layer of a run, whose faulty cells are listed together.
@@ -97,6 +189,14 @@ impl Sheet {
         }
     }
 
+    pub fn people(&self, row: usize, column: usize) -> Result<Amount, String> {
+        let people = Amount::from_milli(self.milli(row, column)?);
+        if !(Amount::ZERO..=Amount::MAX).contains(&people) {
+            return Err(format!("the amount {people:#} is negative or too large"));
+        }
+        Ok(people)
+    }
+
     pub fn rows<T>(
         &self,
         mut read: impl FnMut(usize) -> Result<T, String>,
@@ -127,6 +227,7 @@ impl StoredPlan {
             excess,
             centers,
             zones: Vec::new(),
+            first: None,
         })
     }
 
@@ -144,6 +245,32 @@ impl StoredPlan {
         self.zones =
             zones.into_iter().map(|zone| (zone.label.unwrap_or_default(), zone.polygons)).collect();
         Ok(())
+    }
+
+    /// Puts the homes of `people` in place of any share that is a whole area of theirs.
+    pub fn spread_areas_over(&mut self, people: &Population) {
+        if !people.has_polygons() || self.demand_ids == people.points.ids {
+            return;
+        }
+        let ids: Texts =
+            self.shares.iter().map(|share| &self.demand_ids[share.demand.index()]).collect();
+        let amounts: Vec<Amount> = self.shares.iter().map(|share| share.amount).collect();
+        let mut homes = homes_of(&ids, &amounts, people).into_iter().peekable();
+        self.demand_ids = Texts::default();
+        for (row, mut share) in std::mem::take(&mut self.shares).into_iter().enumerate() {
+            let own = std::iter::from_fn(|| homes.next_if(|home| home.0 == row));
+            let mut parts: Vec<_> =
+                own.map(|(_, home, part)| (&people.points.ids[home.index()], part)).collect();
+            if parts.is_empty() {
+                parts.push((&ids[row], share.amount));
+            }
+            for (id, part) in parts {
+                share.demand = DemandId::new(self.demand_ids.len());
+                share.amount = part;
+                self.demand_ids.push(id);
+                self.shares.push(share);
+            }
+        }
     }
 
     /// For each share, its point in `demand`, if that has it.
@@ -166,10 +293,7 @@ pub(crate) fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, V
     let shares = sheet.rows(|row| {
         let point = DemandId::new(row);
         demand_ids.push(sheet.text(row, demand));
-        let people = Amount::from_milli(sheet.milli(row, amount)?);
-        if !(Amount::ZERO..=Amount::MAX).contains(&people) {
-            return Err(format!("the amount {people:#} is negative or too large"));
-        }
+        let people = sheet.people(row, amount)?;
         let trip = Cost::from_milli(sheet.milli(row, cost)?);
         if !(Cost::ZERO..=Cost::MAX_TRIP).contains(&trip) {
             return Err(format!("the cost {trip:#} is negative or too large"));

@@ -8,7 +8,7 @@ use catchment_model::{Figures, Notice, Run, Zones};
 use crate::load::{Inputs, Terrain};
 use crate::progress::Tracker;
 use crate::state::{Drawing, Drawn, State};
-use crate::stored::StoredPlan;
+use crate::stored::{FirstPlan, StoredPlan};
 use crate::{Change, Error, Outcome, Progress, SiteQuestion, Study};
 
 /// An open study. It keeps its map and its costs, takes one change after another, and can undo them.
@@ -64,12 +64,17 @@ impl Workbench {
     ) -> Result<Outcome, Error> {
         let (folder, mut tracker) = (folder.as_ref(), Tracker::new(progress));
         let mut study = Study { write_costs, ..Study::load(folder.join(""))? };
-        study.what_if.push(change);
         let mut before = StoredPlan::read(folder)?;
+        before.first = FirstPlan::read(folder, study.what_if.len())?;
+        let is_chain = !study.what_if.is_empty();
+        study.what_if.push(change);
         if study.with_rules_changed().contiguous {
             before.read_zones(folder, &study)?;
         }
         let inputs = Inputs::load_changed(&study, &mut tracker)?;
+        if is_chain && before.first.is_none() && !inputs.has_current_plan() {
+            before.first = Some(State::solve_first_run(&study, &mut tracker)?);
+        }
         State::new(inputs, None, Some(before), Drawing::OnRequest, &mut tracker)?
             .into_drawn_outcome(&mut tracker)
     }

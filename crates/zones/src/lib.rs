@@ -10,6 +10,7 @@
 
 mod backdrop;
 mod blocks;
+mod claims;
 mod constraints;
 mod cut;
 mod delaunay;
@@ -36,6 +37,7 @@ mod trace;
 
 pub use backdrop::Backdrop;
 pub use blocks::Blocks;
+pub use claims::{Claim, Pieces, with_claims};
 pub use mesh::{Area, Mesh};
 pub use sea::sea;
 pub use site::{Site, SiteKind};

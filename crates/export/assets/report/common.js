@@ -3,7 +3,7 @@
 
 /** @typedef {[id: string, name: string, figures: (string | null)[]]} Center */
 /** @typedef {{name: string, centers: Center[]}} View */
-/** @typedef {[homes: string, center: number | null, people: string]} StreetPart */
+/** @typedef {[homes: string, center: number | null]} StreetPart */
 /** @typedef {[name: string, locality: string, parts: StreetPart[]]} Street */
 /** @typedef {[name: string, kind: string, x: number, y: number]} Locality */
 /**

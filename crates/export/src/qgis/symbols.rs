@@ -17,13 +17,17 @@ const WATER: &str = "219,231,238,255";
 
 /// Filter, legend text and color. Blue against orange stays distinct for color-blind readers.
 const UTILIZATION: [(&str, &str, &str); 5] = [
-    (r#""overload" > 0.1 * "capacity""#, "More than 10% over capacity", "179,53,6,255"),
     (
-        r#""overload" > 0 AND "overload" <= 0.1 * "capacity""#,
+        r#""overload" >= 0.5 AND "overload" > 0.1 * "capacity""#,
+        "More than 10% over capacity",
+        "179,53,6,255",
+    ),
+    (
+        r#""overload" >= 0.5 AND "overload" <= 0.1 * "capacity""#,
         "Up to 10% over capacity",
         "253,174,97,255",
     ),
-    (r#""overload" = 0 AND "load" >= 0.95 * "capacity""#, "95% to 100% full", "8,69,148,255"),
+    (r#""overload" < 0.5 AND "load" >= 0.95 * "capacity""#, "95% to 100% full", "8,69,148,255"),
     (
         r#""load" >= 0.7 * "capacity" AND "load" < 0.95 * "capacity""#,
         "70% to 95% full",

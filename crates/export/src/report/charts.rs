@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use catchment_model::{CostUnit, Run, SiteChoice, SiteStep};
+use catchment_model::{CenterFigures, CostUnit, Run, SiteChoice, SiteStep};
 use catchment_units::Amount;
 use rustc_hash::FxHashMap;
 
@@ -59,7 +59,10 @@ pub fn loads(page: &Page<'_>) -> String {
     let rows = rows.iter().map(|(name, loads)| {
         let bars = loads.iter().enumerate().map(|(place, bar)| {
             let Some([load, capacity]) = *bar else { return "<div></div>".to_owned() };
-            let (kept, over) = (load.min(capacity), (load - capacity).max(Amount::ZERO));
+            let kept = load.min(capacity);
+            let over = Some(load - capacity)
+                .filter(|&it| it >= CenterFigures::LEAST_OVERFULL)
+                .unwrap_or_default();
             format!(
                 "<div title=\"{}: {} of {}\"><i class=\"{}\" style=\"width:{}\"></i>\
                  <i class=\"excess\" style=\"width:{}\"></i><u style=\"left:{}\"></u>\
@@ -217,7 +220,6 @@ pub fn trade_off(run: &Run) -> String {
 
 /// The cost at each count of sites, and the people served and the longest trip where those vary.
 pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: bool) -> String {
-    let (per, unit) = large_unit(&run.unit);
     let plain = |value| number(value, 3);
     let whole = |value: f64| if value.fract() == 0.0 { number(value, 0) } else { String::new() };
     let chart = |title: &str, figure: &dyn Fn(&SiteStep) -> Option<f64>| {
@@ -244,9 +246,7 @@ pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: boo
     let longest = chart(&format!("Longest trip ({})", escape(run.unit.symbol())), &|step| {
         Some(step.longest_trip?.to_f64())
     });
-    served
-        + &longest
-        + &chart(&format!("Cost ({unit})"), &|step| Some(step.objective.to_f64() / per))
+    served + &longest + &chart("Cost, with penalties", &|step| Some(step.objective.to_f64()))
 }
 
 /// The size and the symbol of a unit for sums over people.

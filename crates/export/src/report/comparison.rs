@@ -7,7 +7,7 @@ use catchment_model::{CostUnit, Figures, Run, Scenery, StreetList, Streets};
 use catchment_units::Cost;
 use rustc_hash::FxHashMap;
 
-use super::view::{Page, View};
+use super::view::{Page, View, shared_notes};
 use super::{prose, sites, tables};
 use crate::source::Source;
 use crate::template::escape;
@@ -54,10 +54,10 @@ impl Comparison {
         self.sketch.clone_from(&run.sketch);
         self.illustrative = self.illustrative.take().or_else(|| run.illustrative.clone());
         let view = View::chosen(name, Source { run, figures, colors: &[] });
-        let zones = Cow::Owned(run.chosen.zones.clone());
+        let zones = Cow::Owned(run.chosen.shared_zones().clone());
         self.views.push(View { zones, folder: Some(folder.to_owned()), ..view });
-        self.warnings.push(run.warnings.clone());
-        self.assumptions.push(run.assumptions.clone());
+        self.warnings.push(shared_notes(run, &run.warnings));
+        self.assumptions.push(shared_notes(run, &run.assumptions));
         self.proofs.push(format!("<b>{}</b>: {}", escape(name), prose::verdict(run, figures)));
     }
 

@@ -1,105 +1,62 @@
-//! Who gains and who loses by a choice of sites.
+//! The table of who gains and who loses by a choice of sites.
 
 use std::collections::BTreeMap;
 
-use catchment_model::{Run, Share};
-use catchment_units::{Amount, DemandId, Total};
+use catchment_model::{Gains, Run};
+use catchment_units::{Amount, Cost, Total};
 
-/// People by what happens to their trip. Those of a split point have its mean trip.
-#[derive(Clone, Copy, Default)]
-pub struct Gains {
-    pub shorter: Amount,
-    pub longer: Amount,
-    pub newly_served: Amount,
-    pub no_longer_served: Amount,
-    /// By how much the shorter trips fall together, and the longer ones rise.
-    pub fall: Total,
-    pub rise: Total,
-}
+use super::tables::{row, table};
+use super::words::{FEW, InUnit, count};
+use crate::template::escape;
 
-impl Gains {
-    fn between(before: &[Share], after: &[Share]) -> Self {
-        let tally = |shares: &[Share]| {
-            let served = shares.iter().filter(|share| share.center.is_ok());
-            served.fold((Amount::ZERO, Total::ZERO), |(people, travel), it| {
-                (people + it.amount, travel + it.amount * it.cost)
-            })
-        };
-        let ((was_served, was), (is_served, is)) = (tally(before), tally(after));
-        let both = was_served.min(is_served);
-        let mut gains = Self {
-            newly_served: is_served - both,
-            no_longer_served: was_served - both,
-            ..Self::default()
-        };
-        if both > Amount::ZERO {
-            let of_both = |travel: Total, people: Amount| {
-                travel.micro() * i128::from(both.milli()) / i128::from(people.milli())
-            };
-            match of_both(is, is_served) - of_both(was, was_served) {
-                rise @ 1.. => (gains.longer, gains.rise) = (both, Total::from_micro(rise)),
-                0 => {}
-                rise => (gains.shorter, gains.fall) = (both, Total::from_micro(-rise)),
-            }
-        }
-        gains
-    }
-
-    fn add(&mut self, more: Self) {
-        self.shorter += more.shorter;
-        self.longer += more.longer;
-        self.newly_served += more.newly_served;
-        self.no_longer_served += more.no_longer_served;
-        self.fall += more.fall;
-        self.rise += more.rise;
-    }
-
-    pub fn winners(self) -> Amount {
-        self.shorter + self.newly_served
-    }
-
-    pub fn losers(self) -> Amount {
-        self.longer + self.no_longer_served
-    }
-}
-
-/// The points at which anything changes from the earlier plan, if sites were chosen.
-pub fn by_point(run: &Run) -> Vec<(DemandId, Gains)> {
-    let Some(earlier) = run.earlier.as_ref().filter(|_| run.sites.is_some()) else {
-        return Vec::new();
-    };
-    let mut rest = &run.chosen.shares[..];
-    let points =
-        earlier.plan.shares.chunk_by(|one, next| one.demand == next.demand).map(|before| {
-            let point = before[0].demand;
-            rest = &rest[rest.iter().take_while(|share| share.demand < point).count()..];
-            (
-                point,
-                Gains::between(
-                    before,
-                    &rest[..rest.iter().take_while(|share| share.demand == point).count()],
-                ),
-            )
-        });
-    points.filter(|(_, gains)| gains.winners() + gains.losers() > Amount::ZERO).collect()
-}
+const MOST_LOCALITIES: usize = 10;
 
 /// The gains of everyone, and those of each locality with the most affected first.
-pub fn by_locality(run: &Run) -> (Gains, Vec<(&str, Gains)>) {
-    let (mut all, mut localities) = (Gains::default(), BTreeMap::<&str, Gains>::new());
-    for (point, gains) in by_point(run) {
-        all.add(gains);
-        let locality = run
-            .street_list
-            .streets_of_points
-            .get(point.index())
-            .map(|&street| run.street_list.locality(street));
-        locality
-            .filter(|name| !name.is_empty())
-            .into_iter()
-            .for_each(|name| localities.entry(name).or_default().add(gains));
+fn by_locality(run: &Run) -> (Gains, Vec<(&str, Gains)>) {
+    let mut all = Gains::default();
+    let mut localities = BTreeMap::<&str, Gains>::new();
+    for (point, gains) in Gains::by_point(run) {
+        all += gains;
+        let street = run.street_list.streets_of_points.get(point.index());
+        let locality = street.map(|&street| run.street_list.locality(street));
+        if let Some(name) = locality.filter(|name| !name.is_empty()) {
+            *localities.entry(name).or_default() += gains;
+        }
     }
     let mut localities: Vec<_> = localities.into_iter().collect();
+    localities.retain(|(_, gains)| run.may_show(gains.winners() + gains.losers()));
     localities.sort_by_key(|(_, gains)| -(gains.winners() + gains.losers()));
     (all, localities)
+}
+
+pub fn section(run: &Run) -> String {
+    let (all, localities) = by_locality(run);
+    if all.winners() + all.losers() == Amount::ZERO {
+        return String::new();
+    }
+    let shown = |people: Amount| if run.may_show(people) { count(people) } else { FEW.to_owned() };
+    let trips = |people: Amount, total: Total| {
+        if people == Amount::ZERO || !run.may_show(people) {
+            return shown(people);
+        }
+        let each = Cost::from_milli((total.micro() / i128::from(people.milli())) as i64);
+        format!("{}<small>by {} each</small>", count(people), run.unit.trip(each))
+    };
+    let columns = if all.newly_served + all.no_longer_served > Amount::ZERO { 4 } else { 2 };
+    let line = |(name, gains): (String, Gains)| {
+        let cells = [
+            trips(gains.shorter, gains.fall),
+            trips(gains.longer, gains.rise),
+            shown(gains.newly_served),
+            shown(gains.no_longer_served),
+        ];
+        row(name, cells.into_iter().take(columns))
+    };
+    let localities =
+        localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (escape(name), gains));
+    let headings = ["People in", "Shorter trip", "Longer trip", "Newly served", "No longer served"];
+    table(
+        headings.map(str::to_owned).into_iter().take(1 + columns),
+        [("<b>The whole study</b>".to_owned(), all)].into_iter().chain(localities).map(line),
+    ) + "<p class=\"aside\">These are the places where the most people are affected, against the plan “Before”. Some trips grow so that a center is no longer over capacity.</p>"
 }

@@ -1,7 +1,8 @@
 //! The map of the report, as SVG with a bounded number of vertices.
 
-use catchment_model::{SiteStatus, Zone};
+use catchment_model::{Highlights, SiteStatus, Zone};
 use catchment_units::{Amount, LonLat};
+use geo::MultiPolygon;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -62,13 +63,19 @@ fn markers(view: &View<'_>, largest: Amount, projection: &Projection) -> String 
     let markers = centers.filter_map(|(index, (center, figures))| {
         let [x, y] = projection.place(center.position?);
         let radius = crowding * (9.0 * (figures.load.to_f64() / largest.to_f64()).sqrt()).max(3.5);
-        let class = if figures.overload > Amount::ZERO { " class=\"over\"" } else { "" };
+        let class = if figures.is_overfull() { " class=\"over\"" } else { "" };
         Some(format!(
             "<g data-center=\"{index}\" transform=\"translate({x:.0} {y:.0})\">\
              <circle r=\"{radius:.1}\"{class}/></g>"
         ))
     });
     markers.collect()
+}
+
+/// Each highlight with its CSS class.
+fn highlighted<'a>(view: &'a View<'_>) -> [(&'static str, &'a MultiPolygon); 4] {
+    let Highlights { moved, winners, losers, unserved } = &view.highlights;
+    [("moved", moved), ("winners", winners), ("losers", losers), ("hatched", unserved)]
 }
 
 pub fn draw(page: &Page<'_>) -> Map {
@@ -102,30 +109,20 @@ pub fn draw(page: &Page<'_>) -> Map {
                 view.colors[index]
             );
         }
-        if let Some(area) = &view.unserved_area {
+        for (class, area) in highlighted(view).into_iter().filter(|it| !it.1.0.is_empty()) {
             let mut outlines = [projection.outlines(area)];
             thin(&mut outlines, 0.5, ZONE_VERTICES / 10);
-            below += &format!(
-                "<path class=\"hatched\" d=\"{}\"/>",
-                path(outlines[0].iter().map(Vec::as_slice), "")
-            );
+            let data = path(outlines[0].iter().map(Vec::as_slice), "");
+            below += &format!("<path class=\"{class}\" d=\"{data}\"/>");
         }
         below += "</g>";
-        let (moved, unserved) = (
-            dots("moved", &view.moved, &projection),
-            dots("unserved", &view.unserved, &projection),
-        );
-        let gains = dots("winners", &view.winners, &projection)
-            + &dots("losers", &view.losers, &projection);
+        let unserved = dots("unserved", &view.unserved, &projection);
         let sites = page
             .sites
             .filter(|_| is_shown)
             .map(|choice| site_maps::marks(choice, &projection))
             .unwrap_or_default();
-        above += &format!(
-            "{group}{moved}{gains}{unserved}{sites}{}</g>",
-            markers(view, largest, &projection)
-        );
+        above += &format!("{group}{unserved}{sites}{}</g>", markers(view, largest, &projection));
     }
     let (streets, water) = rayon::join(
         || streets::paths(page, &projection),
@@ -143,6 +140,9 @@ tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
         (width / 1000.0).max(height / 600.0).max(1.0),
     );
     let has = |status| page.sites.is_some_and(|choice| choice.with_status(status).next().is_some());
+    let shows = |class: &str| {
+        views.iter().flat_map(highlighted).any(|(own, area)| own == class && !area.0.is_empty())
+    };
     let entries = [
         (has(SiteStatus::Opened), "<span><b class=\"opened\">★</b> Opens</span>"),
         (has(SiteStatus::Closed), "<span><b class=\"closed\">✕</b> Closes</span>"),
@@ -150,22 +150,10 @@ tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
             page.sites.is_some_and(|choice| !choice.runners_up.is_empty()),
             "<span><b>◇</b> Runner-up</span>",
         ),
-        (
-            views.iter().any(|view| !view.winners.is_empty()),
-            "<span><i class=\"dot winners\"></i>Gains</span>",
-        ),
-        (
-            views.iter().any(|view| !view.losers.is_empty()),
-            "<span><i class=\"dot losers\"></i>Loses</span>",
-        ),
-        (
-            views.iter().any(|view| !view.moved.is_empty()),
-            "<span><i class=\"dot moved\"></i>Moved</span>",
-        ),
-        (
-            views.iter().any(|view| view.unserved_area.is_some()),
-            "<span><i class=\"swatch hatched\"></i>Unserved area</span>",
-        ),
+        (shows("winners"), "<span><i class=\"swatch winners\"></i>Gains</span>"),
+        (shows("losers"), "<span><i class=\"swatch losers\"></i>Loses</span>"),
+        (shows("moved"), "<span><i class=\"swatch moved\"></i>Moved from today</span>"),
+        (shows("hatched"), "<span><i class=\"swatch hatched\"></i>Unserved area</span>"),
         (
             views.iter().any(|view| !view.unserved.is_empty()),
             "<span><i class=\"dot unserved\"></i>Unserved home</span>",

@@ -2,8 +2,8 @@
 
 use catchment_model::{EarlierKind, SiteChoice, match_by_id};
 
-use super::view::{Page, View};
-use super::{charts, map, prose, sites, tables};
+use super::view::{Page, View, shared_notes};
+use super::{charts, gains, map, prose, sites, tables};
 use crate::source::Source;
 use crate::template::{escape, fill};
 
@@ -75,8 +75,8 @@ pub fn of_run(source: Source<'_>) -> String {
         scenery: &run.scenery,
         sketch: run.sketch.as_deref(),
         sites: run.sites.as_ref(),
-        warnings: &run.warnings,
-        assumptions: &run.assumptions,
+        warnings: &shared_notes(run, &run.warnings),
+        assumptions: &shared_notes(run, &run.assumptions),
     };
     let of_choice = |section: &dyn Fn(&SiteChoice) -> String| run.sites.as_ref().map(section);
     page.html(&[
@@ -86,10 +86,12 @@ pub fn of_run(source: Source<'_>) -> String {
                 .unwrap_or_else(|| prose::finding(run, figures)),
         ),
         ("sites", &of_choice(&|choice| sites::choice(run, figures, choice)).unwrap_or_default()),
-        ("gains", &sites::gains(run)),
+        ("gains", &gains::section(run)),
+        ("lead", &prose::moved_from_today(run, figures)),
+        ("flows", &tables::flows(run, figures)),
         ("site_curve", &of_choice(&|choice| sites::curve(run, choice)).unwrap_or_default()),
-        ("runners_up", &of_choice(&|choice| sites::runners_up(run, choice)).unwrap_or_default()),
-        ("one_more", &of_choice(&|choice| sites::one_more(run, choice)).unwrap_or_default()),
+        ("runners_up", &of_choice(&sites::runners_up).unwrap_or_default()),
+        ("one_more", &of_choice(&sites::one_more).unwrap_or_default()),
         ("context", &prose::context(run, figures)),
         (
             "scenarios",
@@ -98,8 +100,8 @@ pub fn of_run(source: Source<'_>) -> String {
         ("trade_off", &charts::trade_off(run)),
         ("trade_off_table", &tables::trade_off(run)),
         ("places", &prose::places(run, figures)),
-        ("groups", &tables::groups(&page, &run.demand.groups)),
-        ("unserved", &prose::unserved(&figures.chosen)),
+        ("groups", &tables::groups(&page, run)),
+        ("unserved", &prose::unserved(run, &figures.chosen)),
         ("proof", &prose::proof(run, figures)),
         ("command", &escape(&run.command)),
     ])

@@ -8,7 +8,7 @@ use catchment_model::{
 use catchment_units::{Amount, Cost, Total};
 
 use super::view::Page;
-use super::words::{InUnit, count, named, number, people, people_are, percent};
+use super::words::{FEW, InUnit, count, named, number, people, people_are, percent};
 use crate::template::escape;
 
 /// How many centers the advice on places names.
@@ -29,6 +29,9 @@ fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> String {
         "as nobody has a center".to_owned()
     } else if (plan.served, plan.travel_cost) == (baseline.served, baseline.travel_cost) {
         format!("with the same travel (a mean trip of {mean})")
+    } else if (plan.served - baseline.served).milli().abs() >= 500 {
+        // The means are those of different people, so they are not compared.
+        format!("and the mean trip of those who are served is {mean}")
     } else if plan.served != baseline.served || !change.is_finite() {
         format!("and the mean trip is <b>{mean}</b> against {was}")
     } else {
@@ -53,8 +56,19 @@ pub fn finding(run: &Run, figures: &Figures) -> String {
     }
     let (before, after) = (people_are(nearest.overload), outcome(&run.unit, chosen, nearest));
     format!(
-        "If everyone goes to the nearest center, {before} over capacity. With these zones {after}"
+        "If everyone goes to the nearest center, {before} over capacity.{} With these zones {after}",
+        left_out(nearest)
     )
+}
+
+/// What a board asks first, if there is a plan of today.
+pub fn moved_from_today(run: &Run, figures: &Figures) -> String {
+    let Some(moved) = figures.chosen.totals.moved_from_today else { return String::new() };
+    let today = match run.earlier.as_ref().is_some_and(|it| it.kind == EarlierKind::Current) {
+        true => "the current zones",
+        false => "today",
+    };
+    format!("Compared with {today}, {} moved to another center. ", people_are(moved))
 }
 
 /// The size of the study, and the change from an earlier plan.
@@ -78,11 +92,10 @@ pub fn context(run: &Run, figures: &Figures) -> String {
             Amount::ZERO => "nobody has a center".to_owned(),
             _ => format!("the mean trip is {}", run.unit.trip(was.mean_cost)),
         };
-        let moved = people_are(chosen.moved.unwrap_or_default());
-        text += &format!(
-            " {when} {over} over capacity, and {trips}; {moved} moved to \
-             another center."
-        );
+        text += &format!(" {when} {over} over capacity, and {trips}.");
+        if let Some(moved) = chosen.moved.filter(|_| chosen.moved != chosen.moved_from_today) {
+            text += &format!(" From that plan, {} moved.", people_are(moved));
+        }
         if earlier.kind == EarlierKind::Current
             && let Some(excess) = was.excess_over(chosen).filter(|&excess| excess > 0.0)
         {
@@ -123,7 +136,7 @@ pub fn places(run: &Run, figures: &Figures) -> String {
     tight.sort_by_key(|(center, figures)| Reverse((center.saving, figures.overload)));
     let advice = tight.iter().take(ADVISED).map(|(center, figures)| {
         let state = match figures.overload {
-            Amount::ZERO if figures.load == center.capacity => "is full".to_owned(),
+            _ if figures.load >= center.capacity && !figures.is_overfull() => "is full".to_owned(),
             Amount::ZERO => {
                 format!("has {} of {} places taken", count(figures.load), count(center.capacity))
             }
@@ -171,24 +184,24 @@ fn last_penalty(center: &Center, overload: Amount) -> Cost {
     last.and_then(|stretch| stretch.rate).unwrap_or_default()
 }
 
-pub fn unserved(plan: &PlanFigures) -> String {
+pub fn unserved(run: &Run, plan: &PlanFigures) -> String {
     let reasons = plan.unserved.iter().map(|&(reason, amount)| {
         let why = match reason {
             Unserved::OffRoad => "too far from any road on the map",
             Unserved::NoRoute => "with no route to any center",
-            Unserved::TooFar => "beyond the travel limit of every center",
+            Unserved::TooFar => "beyond the travel limit",
             Unserved::AllFull => "for whom this plan has no room at a center within reach",
             Unserved::Barred => "barred from every center within reach",
             other => other.as_str(),
         };
-        format!("<b>{}</b> {why}", people(amount))
+        let how_many = if run.may_show(amount) { people(amount) } else { format!("{FEW} people") };
+        format!("<b>{how_many}</b> {why}")
     });
     if plan.unserved.is_empty() {
         "<p>Everyone has a center.</p>".to_owned()
     } else {
         list(reasons)
-            + "<p class=\"aside\">The map marks them, and <code>allotment.csv</code> \
-                 lists each with its reason.</p>"
+            + "<p class=\"aside\"><code>allotment.csv</code> lists each with its reason.</p>"
     }
 }
 

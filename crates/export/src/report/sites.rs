@@ -9,16 +9,15 @@ use catchment_model::{
 use catchment_units::{Amount, Cost, Total};
 
 use super::charts::site_curve;
-use super::gains::{self, Gains};
+
 use super::prose::list;
 use super::tables::{row, table};
 use super::words::{InUnit, NO_FIGURE, count, named, number, people, percent};
 use crate::template::escape;
 
-/// The most sites that a sentence names, the most that a table lists, and the most localities.
+/// The most sites that a sentence names, and the most that a table lists.
 const MOST_NAMED: usize = 6;
 const MOST_LISTED: usize = 200;
-const MOST_LOCALITIES: usize = 10;
 
 fn headings<const N: usize>(words: [&str; N]) -> impl Iterator<Item = String> {
     words.map(str::to_owned).into_iter()
@@ -122,56 +121,24 @@ pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
     );
     notes.extend(
         (choice.fixed_costs > Total::ZERO)
-            .then(|| format!("Fixed costs come to {}.", run.unit.total(choice.fixed_costs))),
+            .then(|| format!("Fixed costs come to {}.", points(choice.fixed_costs))),
     );
     format!(
-        "<p>{} Cost is everyone’s travel, plus penalties for overload and any charges for moves and for sites.</p>{}<p class=\"aside\">{}</p><p><b>{}</b></p>",
+        "<p>{} Cost is everyone’s travel{}, plus penalties for overload and any charges for moves and for sites. A saving may be in any of these.</p>{}<p class=\"aside\">{}</p><p><b>{}</b></p>",
         escape(&choice.question),
+        match run.unit {
+            CostUnit::Minutes => " in minutes",
+            CostUnit::Meters => " in meters",
+            _ => "",
+        },
         table(headings, rows),
         notes.join(" "),
         escape(&choice.proof.join(" "))
     )
 }
 
-pub fn gains(run: &Run) -> String {
-    let (all, localities) = gains::by_locality(run);
-    if all.winners() + all.losers() == Amount::ZERO {
-        return String::new();
-    }
-    let trips = |people: Amount, total: Total| match people {
-        Amount::ZERO => "0".to_owned(),
-        _ => format!(
-            "{}<small>by {} each</small>",
-            count(people),
-            run.unit.trip(Cost::from_milli((total.micro() / i128::from(people.milli())) as i64))
-        ),
-    };
-    let changes_service = all.newly_served + all.no_longer_served > Amount::ZERO;
-    let line = |(name, gains): (String, Gains)| {
-        let service = [gains.newly_served, gains.no_longer_served]
-            .map(count)
-            .into_iter()
-            .filter(|_| changes_service);
-        row(
-            name,
-            [trips(gains.shorter, gains.fall), trips(gains.longer, gains.rise)]
-                .into_iter()
-                .chain(service),
-        )
-    };
-    let localities =
-        localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (escape(name), gains));
-    let headings =
-        headings(["People in", "Shorter trip", "Longer trip", "Newly served", "No longer served"])
-            .take(if changes_service { 5 } else { 3 });
-    table(
-        headings,
-        [("<b>The whole study</b>".to_owned(), all)].into_iter().chain(localities).map(line),
-    ) + "<p class=\"aside\">These are the places where the most people are affected, against the plan “Before”. Some trips grow so that a center is no longer over capacity.</p>"
-}
-
-/// A difference from the chosen sites in words, such as "adds 12 h (0.4%)".
-fn in_words(difference: Difference, choice: &SiteChoice, unit: &CostUnit) -> String {
+/// A difference from a choice that costs `base`, such as "adds 720 (0.4%)".
+fn in_words(difference: Difference, base: Total) -> String {
     let about = if difference.is_exact { "" } else { "about " };
     let (saving, served) = (difference.saving, difference.more_served);
     match (served.milli(), saving.micro()) {
@@ -180,21 +147,28 @@ fn in_words(difference: Difference, choice: &SiteChoice, unit: &CostUnit) -> Str
         (0, 0) => "costs the same".to_owned(),
         (0, sign) => {
             let size = saving.max(-saving);
-            let share = percent(size.to_f64() / choice.objective.to_f64().max(1e-6));
-            format!(
-                "{} {about}{} ({share})",
-                if sign > 0 { "saves" } else { "adds" },
-                unit.total(size)
-            )
+            let share = percent(size.to_f64() / base.to_f64().max(1e-6));
+            let size = points(size);
+            match sign > 0 {
+                true => format!("saves {about}{size} ({share})"),
+                false => format!("adds {about}{size} ({share})"),
+            }
         }
     }
+}
+
+/// A cost holds penalties as well as travel, so it is given as a bare number and not as a time.
+fn points(cost: Total) -> String {
+    number(cost.to_f64(), if cost.to_f64().abs() < 100.0 { 2 } else { 0 })
 }
 
 pub fn curve(run: &Run, choice: &SiteChoice) -> String {
     let is_opening = choice.has_curve_of_openings();
     let line = |step: &SiteStep| {
         let rows = if is_opening { &step.opened } else { &step.closed };
-        let gain = step.gain.map_or(NO_FIGURE.to_owned(), |gain| in_words(gain, choice, &run.unit));
+        let gain = step
+            .gain
+            .map_or(NO_FIGURE.to_owned(), |gain| in_words(gain, step.objective + gain.saving));
         let proven = match excess(step.objective, step.lower_bound) {
             _ if step.optimal => "optimal".to_owned(),
             Some(gap) if gap > 0.0 => {
@@ -202,7 +176,7 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> String {
             }
             _ => "not proven".to_owned(),
         };
-        let cells = [count(step.served), run.unit.total(step.objective), gain, proven].into_iter();
+        let cells = [count(step.served), points(step.objective), gain, proven].into_iter();
         row(
             format!("<b>{}</b><small>{}</small>", rows.len(), names(choice, rows)),
             cells.chain(step.longest_trip.map(|trip| run.unit.trip(trip))),
@@ -221,14 +195,14 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> String {
                 ""
             };
             format!(
-                "<div class=\"pair\">{}</div>{table}{note}",
+                "<div class=\"pair\">{}</div>{table}<p class=\"aside\">Each percentage is of the cost before that step. Cost counts penalties as well as travel.</p>{note}",
                 site_curve(run, choice, first, is_opening)
             )
         }
     }
 }
 
-pub fn runners_up(run: &Run, choice: &SiteChoice) -> String {
+pub fn runners_up(choice: &SiteChoice) -> String {
     let items =
         choice.runners_up.chunk_by(|one, next| one.of == next.of).take(MOST_LISTED).map(|others| {
             let chosen = &choice.sites[others[0].of];
@@ -257,7 +231,7 @@ pub fn runners_up(run: &Run, choice: &SiteChoice) -> String {
                 format!(
                     "{}{apart} {}.",
                     named(center.label()),
-                    in_words(other.difference, choice, &run.unit)
+                    in_words(other.difference, choice.objective)
                 )
             });
             let verb = if chosen.status == SiteStatus::Closed { "closing" } else { "opening" };
@@ -288,13 +262,13 @@ pub fn best_prospects(choice: &SiteChoice) -> Vec<&Prospect> {
     best
 }
 
-pub fn one_more(run: &Run, choice: &SiteChoice) -> String {
+pub fn one_more(choice: &SiteChoice) -> String {
     let Some(first) = choice.prospects.first() else { return String::new() };
     let lines = best_prospects(choice).into_iter().map(|it| {
         format!(
             "<li><b>{}</b> {}.</li>",
             named(&it.name),
-            in_words(it.difference, choice, &run.unit)
+            in_words(it.difference, choice.objective)
         )
     });
     match lines.collect::<String>() {

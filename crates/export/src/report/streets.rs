@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::svg::{Line, Projection, path, thin};
 use super::view::Page;
-use super::words::count;
 
 /// Each takes about six bytes.
 const VERTICES: usize = 260_000;
@@ -62,8 +61,8 @@ pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
     groups.par_iter().zip(&members).map(element).collect()
 }
 
-/// A street's name and locality, and its parts: which homes, their center, and how many people.
-pub type Listed<'a> = (&'a str, &'a str, Vec<(String, Option<usize>, String)>);
+/// A street's name and locality, and its parts: which homes, and their center.
+pub type Listed<'a> = (&'a str, &'a str, Vec<(String, Option<usize>)>);
 
 /// Each street, with the centers of the last view.
 pub fn list<'a>(page: &Page<'a>) -> Vec<Listed<'a>> {
@@ -72,9 +71,8 @@ pub fn list<'a>(page: &Page<'a>) -> Vec<Listed<'a>> {
         list.parts.chunk_by(|one, next| one.street == next.street).filter(|_| is_listed(page))
     {
         let street = parts[0].street;
-        let parts = parts.iter().map(|it| {
-            (it.homes.to_string(), it.center.map(|center| center.index()), count(it.people))
-        });
+        let parts =
+            parts.iter().map(|it| (it.homes.to_string(), it.center.map(|center| center.index())));
         streets.resize(street.0 as usize, Listed::default());
         streets.push((list.name(street), list.locality(street), parts.collect()));
     }

@@ -27,7 +27,7 @@ impl Projection {
         let mut positions = views.iter().flat_map(|view| {
             let zones =
                 view.zones.iter().flat_map(|zone| zone.area.iter().flat_map(rings).flatten());
-            let unserved = view.unserved_area.iter().flatten().flat_map(rings).flatten();
+            let unserved = view.highlights.unserved.iter().flat_map(rings).flatten();
             zones.chain(unserved).chain(view.centers.iter().filter_map(|center| center.position))
         });
         let LonLat { lon: meridian, lat } = positions.next()?;

@@ -1,12 +1,12 @@
 //! The tables of the report, as HTML.
 
 use catchment_model::{
-    Center, CenterFigures, CostUnit, Group, Run, Scenario, Totals, Trips, match_by_id,
+    Center, CenterFigures, CostUnit, Figures, Run, Scenario, Totals, Trips, match_by_id,
 };
 use catchment_units::{Amount, Cost};
 
 use super::view::{Page, View};
-use super::words::{InUnit, NO_FIGURE, count, number, percent, share};
+use super::words::{FEW, InUnit, NO_FIGURE, count, number, percent, share};
 use crate::template::escape;
 
 /// The most centers that the report lists, so that it can still be mailed.
@@ -46,7 +46,7 @@ fn or_no_figure(text: Option<String>) -> String {
 
 fn side_by_side(unit: &CostUnit, columns: &[(String, &Totals)]) -> String {
     type Measure = fn(&CostUnit, &Totals) -> Option<String>;
-    let measures: [(&str, Measure); 10] = [
+    let measures: [(&str, Measure); 11] = [
         ("People over capacity", |_, plan| Some(count(plan.overload))),
         ("Centers over capacity", |_, plan| Some(number(plan.centers_over as f64, 0))),
         ("Fullest center", |_, plan| {
@@ -55,7 +55,10 @@ fn side_by_side(unit: &CostUnit, columns: &[(String, &Totals)]) -> String {
         }),
         ("People served", |_, plan| Some(count(plan.served))),
         ("People unserved", |_, plan| Some(count(plan.unserved))),
-        ("People moved", |_, plan| plan.moved.map(count)),
+        ("People moved from today", |_, plan| plan.moved_from_today.map(count)),
+        ("People moved by the last change", |_, plan| {
+            plan.moved.filter(|_| plan.moved != plan.moved_from_today).map(count)
+        }),
         ("Mean trip", |unit, plan| (plan.served > Amount::ZERO).then(|| unit.trip(plan.mean_cost))),
         ("Nine in ten within", |unit, plan| {
             (plan.served > Amount::ZERO).then(|| unit.trip(plan.p90_cost))
@@ -113,14 +116,20 @@ pub fn within(page: &Page<'_>) -> String {
     table(view_headings(page, "Share within"), rows)
 }
 
-pub fn groups(page: &Page<'_>, groups: &[Group]) -> String {
+pub fn groups(page: &Page<'_>, run: &Run) -> String {
     type Measure = fn(Trips) -> Cost;
     let measures: [(&str, Measure); 2] =
         [("mean trip", |trips| trips.mean), ("nine in ten within", |trips| trips.p90)];
-    let rows = groups.iter().enumerate().flat_map(|(place, group)| {
+    let rows = run.demand.groups.iter().enumerate().flat_map(|(place, group)| {
         let name = escape(&group.name);
-        let trips = || page.views.iter().map(move |view| view.figures.groups[place].trips);
-        let served = trips().map(|trips| count(trips.unwrap_or_default().people));
+        let trips = || {
+            let all = page.views.iter().map(move |view| view.figures.groups[place].trips);
+            all.map(|trips| trips.filter(|trips| run.may_show(trips.people)))
+        };
+        let served = trips().map(|trips| match trips {
+            None if run.is_personal => FEW.to_owned(),
+            _ => count(trips.unwrap_or_default().people),
+        });
         let lengths = measures.map(|(what, measure)| {
             let cells = trips()
                 .map(|trips| or_no_figure(trips.map(|trips| page.unit.trip(measure(trips)))));
@@ -129,6 +138,25 @@ pub fn groups(page: &Page<'_>, groups: &[Group]) -> String {
         [row(format!("<b>{name}</b>: people served"), served)].into_iter().chain(lengths)
     });
     table(view_headings(page, "Group"), rows)
+}
+
+/// Who goes from where to where, the largest flows first.
+pub fn flows(run: &Run, figures: &Figures) -> String {
+    const MOST_FLOWS: usize = 40;
+    let Some(today) = &run.today else { return String::new() };
+    let mut flows = figures.flows.clone();
+    flows.retain(|flow| flow.amount >= Amount::ONE && run.may_show(flow.amount));
+    flows.sort_by_key(|flow| -flow.amount);
+    flows.truncate(MOST_FLOWS);
+    let rows = flows.iter().map(|flow| {
+        let cells = [escape(run.centers[flow.to.index()].label()), count(flow.amount)];
+        row(escape(today.centers[flow.from.index()].label()), cells.into_iter())
+    });
+    let table = table(["From", "To", "People"].into_iter().map(String::from), rows);
+    if table.is_empty() || flows.len() == figures.flows.len() {
+        return table;
+    }
+    table + "<p class=\"aside\">These are the largest flows. <code>flows.csv</code> has all.</p>"
 }
 
 pub fn trade_off(run: &Run) -> String {
@@ -204,11 +232,7 @@ pub fn centers(page: &Page<'_>) -> String {
                 None => format!("<td>{NO_FIGURE}</td>"),
             }
         });
-        let class = if view.figures.centers[index].overload > Amount::ZERO {
-            " class=\"over\""
-        } else {
-            ""
-        };
+        let class = if view.figures.centers[index].is_overfull() { " class=\"over\"" } else { "" };
         let (name, cells) = (escape(view.centers[index].label()), cells.collect::<String>());
         format!("<tr data-center=\"{index}\"{class}><th scope=\"row\">{name}</th>{cells}</tr>")
     });

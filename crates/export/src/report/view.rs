@@ -3,13 +3,11 @@
 use std::borrow::Cow;
 
 use catchment_model::{
-    Center, CostUnit, Plan, PlanFigures, Run, Scenery, Share, SiteChoice, StreetList, Streets,
-    Totals, Unserved, Zones,
+    Center, CostUnit, Highlights, Plan, PlanFigures, Run, Scenery, Share, SiteChoice, StreetList,
+    Streets, Totals, Unserved, Zones,
 };
 use catchment_units::{Amount, Cost, LonLat};
-use geo::MultiPolygon;
 
-use super::gains;
 use crate::source::Source;
 
 pub const CURVE_STEPS: usize = 80;
@@ -26,13 +24,9 @@ pub struct View<'a> {
     pub zones: Cow<'a, Zones>,
     /// Trip lengths, each with the percentage of people who travel no further.
     pub curve: Vec<[f64; 2]>,
-    /// The unserved homes that are not in `unserved_area`.
+    /// The unserved homes that no highlight shows.
     pub unserved: Vec<LonLat>,
-    pub unserved_area: Option<MultiPolygon>,
-    pub moved: Vec<LonLat>,
-    /// After a choice of sites, the homes that gain and those that lose, in place of `moved`.
-    pub winners: Vec<LonLat>,
-    pub losers: Vec<LonLat>,
+    pub highlights: Highlights,
     /// Whether the prices of its centers belong to this plan.
     pub priced: bool,
 }
@@ -45,8 +39,8 @@ impl<'a> View<'a> {
         centers: &[Center],
         figures: &PlanFigures,
     ) -> Self {
-        let unserved_area = run.unserved_area.as_ref().filter(|_| std::ptr::eq(plan, &run.chosen));
-        let is_dot = |reason| unserved_area.is_none() || reason == Unserved::OffRoad;
+        let is_hatched = run.unserved_area.is_some() && std::ptr::eq(plan, &run.chosen);
+        let is_dot = |reason| !run.is_personal && (!is_hatched || reason == Unserved::OffRoad);
         let unserved = plan
             .shares
             .iter()
@@ -57,32 +51,31 @@ impl<'a> View<'a> {
             centers: centers.to_vec(),
             colors: Vec::new(),
             figures: figures.clone(),
-            zones: Cow::Borrowed(&plan.zones),
+            zones: Cow::Borrowed(plan.shared_zones()),
             curve: cumulative_trips(&plan.shares, &figures.totals),
             unserved: unserved
                 .filter_map(|s| run.demand.positions.get(s.demand.index()).copied())
                 .collect(),
-            unserved_area: unserved_area.cloned(),
-            moved: Vec::new(),
-            winners: Vec::new(),
-            losers: Vec::new(),
+            highlights: Highlights::default(),
             priced: false,
         }
     }
 
     pub fn chosen(name: &str, Source { run, figures, colors }: Source<'a>) -> Self {
-        let moved =
-            figures.moves.iter().filter_map(|step| run.demand.positions.get(step.demand.index()));
         let view = Self::new(name, run, &run.chosen, &run.centers, &figures.chosen);
-        let mut view = Self { colors: colors.to_vec(), priced: true, ..view };
-        view.moved = moved.filter(|_| run.sites.is_none()).copied().collect();
-        for (point, gains) in gains::by_point(run) {
-            let side =
-                if gains.winners() > gains.losers() { &mut view.winners } else { &mut view.losers };
-            side.extend(run.demand.positions.get(point.index()));
-        }
-        view
+        Self { colors: colors.to_vec(), highlights: run.highlights.clone(), priced: true, ..view }
     }
+}
+
+/// Those of a run's `notes` that a page for sharing may hold.
+pub fn shared_notes(run: &Run, notes: &[String]) -> Vec<String> {
+    let is_shared = |note: &&String| !run.is_personal || !run.notes_on_homes.contains(note);
+    let mut shared: Vec<String> = notes.iter().filter(is_shared).cloned().collect();
+    let withheld = notes.len() - shared.len();
+    if withheld > 0 {
+        shared.push(format!("Left out of this page, since they may name single homes: {withheld} more. They are in summary.json."));
+    }
+    shared
 }
 
 /// What the report of one run and the comparison of several have in common.

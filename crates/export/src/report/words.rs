@@ -141,3 +141,6 @@ mod tests {
         assert_eq!([0.0, 0.000_04, 0.031_4, 1.2].map(percent), ["0%", "0.004%", "3.1%", "120%"]);
     }
 }
+
+/// In place of a count that is too small to share.
+pub const FEW: &str = "fewer than 5";

@@ -80,9 +80,7 @@ fn moved<'a>(source: Source<'a>, earlier: &'a [Center]) -> Layer<'a> {
         .text("center_id", "To center id", move |row| Some(&to(row).id))
         .text("name", "To", move |row| Some(&to(row).name))
         .number("amount", "People", |row| Some(moves[row].amount))
-        .number("cost_before", &source.with_unit("Trip before"), |row| {
-            moves[row].had_route.then_some(moves[row].cost_before)
-        })
+        .number("cost_before", &source.with_unit("Trip before"), |row| moves[row].cost_before)
         .number("cost", &source.with_unit("Trip now"), |row| Some(moves[row].cost))
         .text("color", "Color", move |row| Some(&source.colors[moves[row].to.index()]))
         .note(source.short_note());

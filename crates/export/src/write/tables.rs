@@ -1,9 +1,9 @@
 //! The columns of the CSV files.
 
 use catchment_model::{
-    Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, Terms, match_by_id,
+    Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, Terms, Today, match_by_id,
 };
-use catchment_units::{Amount, CenterId};
+use catchment_units::{Amount, CenterId, Cost};
 
 use super::sites;
 use super::table::{Number, Table};
@@ -24,6 +24,9 @@ pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     );
     let changed = run.earlier.as_ref().filter(|earlier| earlier.kind == EarlierKind::BeforeChange);
     tables.extend(changed.map(|earlier| before(run, earlier)));
+    tables.extend(run.today.as_ref().map(|today| source.flows(today)));
+    tables.extend(run.today.as_ref().filter(|it| it.is_further_back).map(|it| source.today(it)));
+    tables.extend((!run.whole_areas.is_empty()).then(|| source.areas()));
     tables.extend((!run.street_list.parts.is_empty()).then(|| source.streets()));
     tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
     tables.extend(run.sites.iter().flat_map(|choice| sites::tables(source, choice)));
@@ -136,7 +139,7 @@ impl<'a> Source<'a> {
 
     /// Before and after for the run's centers, and then for those that were closed.
     fn changes(self, earlier: &'a Earlier, was: &'a PlanFigures) -> Table<'a> {
-        type Side<'a> = Option<(&'a Center, &'a CenterFigures, Amount)>;
+        type Side<'a> = Option<(&'a Center, CenterFigures, Amount)>;
         let Self { run, figures, .. } = self;
         let mut moved =
             [earlier.centers.len(), run.centers.len()].map(|count| vec![Amount::ZERO; count]);
@@ -144,9 +147,17 @@ impl<'a> Source<'a> {
             moved[0][step.from.index()] += step.amount;
             moved[1][step.to.index()] += step.amount;
         }
-        let before = |index: usize| (&earlier.centers[index], &was.centers[index], moved[0][index]);
+        // The people of a center that has closed are unserved in the earlier plan, but were its load.
+        let mut were = was.centers.clone();
+        let successors = match_by_id(&earlier.centers, &run.centers);
+        for seat in
+            earlier.unserved_seats.iter().filter(|it| successors[it.center.index()].is_none())
+        {
+            were[seat.center.index()].load += seat.amount;
+        }
+        let before = |index: usize| (&earlier.centers[index], were[index], moved[0][index]);
         let after =
-            |index: usize| (&run.centers[index], &figures.chosen.centers[index], moved[1][index]);
+            |index: usize| (&run.centers[index], figures.chosen.centers[index], moved[1][index]);
         let open = match_by_id(&run.centers, &earlier.centers).into_iter().enumerate();
         let closed = match_by_id(&earlier.centers, &run.centers).into_iter().enumerate();
         let rows: std::sync::Arc<[[Side<'a>; 2]]> = open
@@ -189,6 +200,43 @@ impl<'a> Source<'a> {
         table.note(run.illustrative.as_deref())
     }
 
+    fn flows(self, today: &'a Today) -> Table<'a> {
+        let flows = &self.figures.flows;
+        let from = |row: usize| &today.centers[flows[row].from.index()];
+        let to = |row: usize| &self.run.centers[flows[row].to.index()];
+        Table::new("flows", flows.len())
+            .text("from_id", "", move |row| Some(&from(row).id))
+            .text("center_id", "", move |row| Some(&to(row).id))
+            .number("amount", "", |row| Some(flows[row].amount))
+            .text("from_name", "", move |row| Some(&from(row).name))
+            .text("name", "", move |row| Some(&to(row).name))
+            .note(self.short_note())
+    }
+
+    /// The first plan of a chain of what-ifs, from which the next one counts its moves too.
+    fn today(self, Today { centers, seats, .. }: &'a Today) -> Table<'a> {
+        Table::new("today", seats.len())
+            .text("demand_id", "", |row| Some(&self.run.demand.ids[seats[row].demand.index()]))
+            .text("center_id", "", |row| Some(&centers[seats[row].center.index()].id))
+            .number("amount", "", |row| Some(seats[row].amount))
+            .note(self.short_note())
+    }
+
+    fn areas(self) -> Table<'a> {
+        let areas = &self.run.whole_areas;
+        let mean = |row: usize| {
+            let mean = areas[row].travel.to_f64() / areas[row].served.to_f64();
+            Cost::from_f64(mean).ok()
+        };
+        Table::new("areas", areas.len())
+            .text("area_id", "", |row| Some(&areas[row].id))
+            .text("center_id", "", |row| Some(&self.run.centers[areas[row].center?.index()].id))
+            .number("amount", "", |row| Some(areas[row].served))
+            .number("unserved", "", |row| Some(areas[row].unserved))
+            .number("cost", "", mean)
+            .note(self.short_note())
+    }
+
     fn streets(self) -> Table<'a> {
         let (run, list) = (self.run, &self.run.street_list);
         let center = |row: usize| Some(&run.centers[list.parts[row].center?.index()]);
@@ -202,7 +250,9 @@ impl<'a> Source<'a> {
             .text("side", "", move |row| Some(numbers(row)?.1.as_str()))
             .text("center_id", "", move |row| Some(&center(row)?.id))
             .text("name", "", move |row| Some(&center(row)?.name))
-            .number("people", "", |row| Some(list.parts[row].people))
+            .number("people", "", move |row| {
+                Some(list.parts[row].people).filter(|&people| run.may_show(people))
+            })
             .note(self.short_note())
     }
 

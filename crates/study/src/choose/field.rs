@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::instance::Instance;
 use crate::load::{Inputs, Pool};
-use crate::solve::{apply_to, usual_capacity};
+use crate::rules::{apply_to, usual_capacity};
 use crate::{Error, SiteCount, SiteQuestion};
 
 /// Its options are the rows of the pool.

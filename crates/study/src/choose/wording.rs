@@ -123,7 +123,7 @@ pub(super) fn refusal(error: sites::Error, field: &Field) -> Error {
     let kind = Kind::NoPlan;
     Error::Refused(match error {
         sites::Error::Allotment(cause) => {
-            return crate::solve::explain(cause, &field.instance.centers, field.instance.demand());
+            return crate::rules::explain(cause, &field.instance.centers, field.instance.demand());
         }
         sites::Error::BadOption { option, fault } => {
             notice!(Kind::BadInput, "{site} {fault}", site = name(option), fault)

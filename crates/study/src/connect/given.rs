@@ -63,7 +63,6 @@ impl Travel {
 
         if let Some(land) = &inputs.land {
             travel.geography = Some(Arc::new(Geography::new(land, &[], &[])?));
-            travel.blocks = inputs.people.has_polygons().then(|| inputs.people.areas());
         }
 
         let adds =
@@ -77,7 +76,7 @@ impl Travel {
                     "After the what-if, the cost file has no costs for {ids}.",
                     ids
                 );
-                travel.notes.warn(warning);
+                travel.notes.on_homes(|notes| notes.warn(warning));
             }
         }
         Ok(travel)

@@ -1,6 +1,5 @@
 //! The second step: what each trip costs. After a change, only the new part is worked out.
 
-mod blocks;
 mod geography;
 mod given;
 mod roads;

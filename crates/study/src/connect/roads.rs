@@ -7,7 +7,7 @@ use catchment_model::{Kind, Notice, People, Setting, notice};
 use catchment_network::{Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
-use super::{Geography, Travel, blocks, match_points};
+use super::{Geography, Travel, match_points};
 use crate::load::{Inputs, Land, site_of};
 use crate::{Algorithm, CostForm, Error};
 
@@ -37,17 +37,10 @@ impl Travel {
         };
         watch.reached(0.6)?;
 
-        let mut travel = if inputs.has_whole_blocks() {
-            Self::of_blocks(inputs, &geography, &spots, watch.part(0.6, 1.0))?
-        } else {
-            let known = known.filter(|_| inputs.rules.cost_source != CostForm::Network);
-            let patched = known.and_then(|known| known.patched_matrix(&geography, &spots));
-            let mut travel = match patched {
-                Some(matrix) => Self::with_matrix(inputs, matrix?),
-                None => Self::of_homes(inputs, &geography, &spots)?,
-            };
-            travel.off_road = spots.iter().map(Option::is_none).collect();
-            travel
+        let known = known.filter(|_| inputs.rules.cost_source != CostForm::Network);
+        let mut travel = match known.and_then(|known| known.patched_matrix(&geography, &spots)) {
+            Some(matrix) => Self::with_matrix(inputs, matrix?),
+            None => Self::of_homes(inputs, &geography, &spots)?,
         };
         if let Some(warning) = overland_warning(inputs, land, &spots) {
             travel.notes.warn(warning);
@@ -86,23 +79,6 @@ impl Travel {
         let to_write = rules.write_costs.then(matrix).transpose()?;
         let mut travel = Self::with_costs(inputs, Arc::new(trips));
         travel.matrix = to_write.map(Arc::new);
-        Ok(travel)
-    }
-
-    fn of_blocks(
-        inputs: &Inputs,
-        geography: &Geography,
-        spots: &[Option<Spot>],
-        watch: Watch,
-    ) -> Result<Self, Error> {
-        let homes = &inputs.people;
-        let ranges: Vec<_> = homes.by_feature().collect();
-        let matrix = blocks::costs(geography, spots, &homes.points.amounts, &ranges, watch)?;
-        let mut travel = Self::with_matrix(inputs, matrix);
-        travel.off_road =
-            ranges.into_iter().map(|homes| spots[homes].iter().all(Option::is_none)).collect();
-        travel.people = Arc::new(homes.merged());
-        travel.blocks = Some(travel.people.areas());
         Ok(travel)
     }
 }
@@ -161,7 +137,7 @@ impl<'a> Known<'a> {
         geography: &Geography,
         spots: &[Option<Spot>],
     ) -> Option<Result<CostMatrix, Error>> {
-        let old = self.last.matrix.as_ref().filter(|_| self.last.blocks.is_none())?;
+        let old = self.last.matrix.as_ref()?;
         let centers = self.centers?;
         let new: Vec<usize> = (0..spots.len()).filter(|&home| self.homes[home].is_none()).collect();
         let patch = || {

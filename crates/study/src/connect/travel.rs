@@ -6,7 +6,7 @@ use catchment_lbdd::{CostMatrix, CostSource, Shortlists};
 use catchment_model::Texts;
 use catchment_network::{Site, Spot};
 use catchment_units::{DemandId, Watch};
-use geo::MultiPolygon;
+
 use rustc_hash::FxHashMap;
 
 use super::Geography;
@@ -19,12 +19,6 @@ pub(crate) struct Travel {
     pub costs: Arc<dyn CostSource + Send>,
     /// The same costs, where they are held as a matrix or are to be written.
     pub matrix: Option<Arc<CostMatrix>>,
-    /// The points that the costs are from: the study's people, or their blocks if those go whole.
-    pub people: Arc<Population>,
-    /// Each point's polygons, if zones are unions of those.
-    pub blocks: Option<Vec<MultiPolygon>>,
-    /// For each point, whether it is too far from any road. Empty if the costs are given.
-    pub(super) off_road: Vec<bool>,
     /// `None` without a map.
     pub geography: Option<Arc<Geography>>,
     pub notes: Notes,
@@ -39,7 +33,6 @@ pub(super) struct Basis {
     pub homes: Arc<Population>,
     /// Where each of `homes` joins the roads.
     pub spots: Arc<Vec<Option<Spot>>>,
-    by_block: bool,
 }
 
 impl Basis {
@@ -50,7 +43,6 @@ impl Basis {
             sites: centers.iter().map(site_of).collect(),
             homes: inputs.people.clone(),
             spots: Arc::default(),
-            by_block: inputs.has_whole_blocks(),
         }
     }
 }
@@ -67,7 +59,6 @@ impl Travel {
             Arc::ptr_eq(&last.basis.homes, &basis.homes)
                 && last.basis.center_ids == basis.center_ids
                 && last.basis.sites == basis.sites
-                && last.basis.by_block == basis.by_block
         };
         if let Some(last) = last.filter(still_holds) {
             return Ok(last.clone());
@@ -83,9 +74,7 @@ impl Travel {
         Self {
             costs,
             matrix: None,
-            people: inputs.people.clone(),
-            blocks: None,
-            off_road: Vec::new(),
+
             geography: None,
             notes: Notes::default(),
             basis: Basis::of(inputs),
@@ -98,21 +87,13 @@ impl Travel {
         Self { matrix: Some(matrix.clone()), ..Self::with_costs(inputs, matrix) }
     }
 
-    /// The homes, also where the points are blocks of them, and where they join the roads. Given
-    /// costs have no such spots.
-    pub fn homes(&self) -> (&Arc<Population>, &Arc<Vec<Option<Spot>>>) {
-        (&self.basis.homes, &self.basis.spots)
+    /// Where each point joins the roads. Given costs have no such spots.
+    pub fn spots(&self) -> &[Option<Spot>] {
+        &self.basis.spots
     }
 
     pub fn is_off_road(&self, point: DemandId) -> bool {
-        self.off_road.get(point.index()) == Some(&true)
-    }
-
-    /// Frees the costs and the people. The roads stay.
-    pub fn keep_only_the_roads(&mut self) {
-        (self.costs, self.matrix) = (Arc::new(Shortlists::new(0)), None);
-        (self.people, self.basis.homes) = Default::default();
-        self.nearest.take();
+        self.spots().get(point.index()).is_some_and(Option::is_none)
     }
 
     /// Each point's nearest center.

@@ -47,12 +47,14 @@ impl<'a> Frontages<'a> {
         self.own[home].map_or("", |address| &self.addresses.house_numbers[address as usize])
     }
 
-    /// The addresses on a named street that are no home's.
-    pub(super) fn vacant_addresses(&self) -> Vec<usize> {
-        let mut is_vacant: Vec<bool> =
+    /// With `only_vacant`, those of the homes are left out.
+    pub(super) fn addresses_on_named_streets(&self, only_vacant: bool) -> Vec<usize> {
+        let mut is_listed: Vec<bool> =
             self.addresses.streets.iter().map(|it| !it.is_empty()).collect();
-        self.own.iter().flatten().for_each(|&address| is_vacant[address as usize] = false);
-        (0..is_vacant.len()).filter(|&address| is_vacant[address]).collect()
+        for &address in self.own.iter().flatten().filter(|_| only_vacant) {
+            is_listed[address as usize] = false;
+        }
+        (0..is_listed.len()).filter(|&address| is_listed[address]).collect()
     }
 }
 

@@ -1,14 +1,14 @@
 //! The fourth step: zones and streets for the plans of a run.
 
-mod canvas;
 mod directory;
-mod ground;
-mod marks;
+mod highlights;
 mod occupied;
 mod plans;
+mod seeds;
 mod street_parts;
 mod streets;
+mod tessellation;
 
-pub(crate) use canvas::Canvas;
 pub(crate) use directory::Frontages;
-pub(crate) use plans::{draw, draw_and_free};
+pub(crate) use plans::draw;
+pub(crate) use tessellation::Tessellation;

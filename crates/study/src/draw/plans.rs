@@ -1,217 +1,227 @@
 //! Draws every plan of a run.
 
-use std::ops::Deref;
 use std::sync::Arc;
 
-use catchment_model::{Earlier, EarlierKind, Run, Share, Zones};
-use catchment_units::{Amount, CenterId, Cost, Watch};
+use catchment_model::{Earlier, EarlierKind, Figures, LEAST_SHOWN, Regions, Run, Share, Zones};
+use catchment_units::{Amount, CenterId, Cost, LonLat, Watch};
+use catchment_zones::{Claim, Pieces, with_claims};
+use geo::MultiPolygon;
+use rayon::prelude::*;
 
-use super::canvas::Canvas;
-use super::ground::{Ground, Survey};
-use super::marks::{Labels, Marks};
-use super::streets::{StreetSources, StreetStock};
+use super::Tessellation;
+use super::streets::StreetStock;
 use crate::Error;
+use crate::adjacency::{Adjacency, Labels};
 use crate::instance::Instance;
 
-/// With so many points, memory counts for more than drawing side by side, and the report's map is
-/// too coarse to show how the borders of the nearest plan run.
+/// The report's map of so many points is too coarse to show how the nearest plan's borders run.
 const MANY_POINTS: usize = 500_000;
-const SERVED: Option<CenterId> = Some(CenterId::new(0));
-const UNSERVED: Option<CenterId> = Some(CenterId::new(1));
 
-/// Gives `run` its zones and streets, or leaves it as it was. It makes the `canvas` if there is none
-/// yet. `site_labels` are those of the chosen plan, if a search has decided them.
+/// A plan's zones, and those for sharing if they differ.
+type Drawn = (Zones, Option<Zones>);
+
+/// Gives `run` its zones and streets, or leaves it as it was. It makes the `tessellation` if there
+/// is none yet, and keeps any zones that the chosen plan has. `labels` are those of that plan, if a
+/// search has decided them.
 pub(crate) fn draw(
     instance: &Instance,
-    canvas: &mut Option<Arc<Canvas>>,
+    tessellation: &mut Option<Arc<Tessellation>>,
     run: &mut Run,
-    site_labels: Option<&[Option<CenterId>]>,
+    figures: &Figures,
+    labels: Option<&[Option<CenterId>]>,
     watch: Watch,
 ) -> Result<(), Error> {
-    let Some(sources) = StreetSources::of(instance) else { return Ok(()) };
-    let labels = |marks: &Marks| PlanLabels::new(instance, marks, run, site_labels);
-    let streets = || sources.into_stock(&run.demand);
-    let (canvas, (labels, streets)) = match canvas {
-        Some(canvas) => (&*canvas, rayon::join(|| labels(&canvas.marks), streets)),
-        None => {
-            let Some((marks, survey)) = Marks::new(instance, &run.demand).zip(Survey::of(instance))
-            else {
-                return Ok(());
-            };
-            watch.reached(0.1)?;
-            let sites = marks.sites(&run.demand.positions, &run.centers);
-            let ((ground, streets), labels) =
-                rayon::join(|| survey.into_ground(sites, streets), || labels(&marks));
-            (&*canvas.insert(Arc::new(Canvas { marks, ground })), (labels, streets))
-        }
-    };
-    labels.draw_on(&canvas.ground, streets, run, watch.part(0.4, 1.0))
-}
-
-/// As [`draw`], where nothing more is wanted of the study. The roads of a large one are freed before
-/// its ground is made.
-pub(crate) fn draw_and_free(
-    mut instance: Instance,
-    mut canvas: Option<Arc<Canvas>>,
-    run: &mut Run,
-    site_labels: Option<&[Option<CenterId>]>,
-    watch: Watch,
-) -> Result<(), Error> {
-    if canvas.is_some() || run.demand.amounts.len() < MANY_POINTS {
-        return draw(&instance, &mut canvas, run, site_labels, watch);
-    }
-    let Some((survey, sources)) = Survey::of(&instance).zip(StreetSources::of(&instance)) else {
+    let new = || tessellation.clone().or_else(|| Tessellation::new(instance).map(Arc::new));
+    let (Some(ground), Some(streets)) = rayon::join(new, || StreetStock::new(instance, run)) else {
         return Ok(());
     };
-    // The run has its own copy of the people.
-    instance.inputs.people = Arc::default();
-    if let Some(travel) = Arc::get_mut(&mut instance.travel) {
-        travel.keep_only_the_roads();
-    }
-    let Some(marks) = Marks::new(&instance, &run.demand) else { return Ok(()) };
-    let labels = PlanLabels::new(&instance, &marks, run, site_labels);
-    drop(instance);
-    watch.reached(0.1)?;
-    let streets = sources.into_stock(&run.demand);
-    watch.reached(0.2)?;
-    let sites = marks.sites(&run.demand.positions, &run.centers);
-    drop(marks);
-    let (ground, ()) = survey.into_ground(sites, || ());
-    labels.draw_on(Arc::new(ground), streets, run, watch.part(0.4, 1.0))
-}
+    let ground = &**tessellation.insert(ground);
+    watch.reached(0.4)?;
 
-/// The labels of the ground under each plan of a run.
-struct PlanLabels {
-    chosen: Labels,
-    nearest: Labels,
-    earlier: Option<Labels>,
-    unserved: Option<Labels>,
-}
-
-impl PlanLabels {
-    fn new(
-        instance: &Instance,
-        marks: &Marks,
-        run: &Run,
-        site_labels: Option<&[Option<CenterId>]>,
-    ) -> Self {
-        let (points, free) = (run.demand.amounts.len(), vec![Cost::ZERO; run.centers.len()]);
-        let earlier = |earlier: &Earlier| {
-            let labels = main_centers(&earlier.plan.shares, points);
-            marks.on_the_ground(&match earlier.kind {
-                EarlierKind::Current => marks.labels(
-                    instance,
-                    &run.demand,
-                    labels,
-                    &free,
-                    instance.ties.current_zones.as_ref(),
-                ),
-                _ => labels,
-            })
+    let chosen = || {
+        let labels = ground.chosen_labels(instance, run, labels);
+        let is_drawn = run.chosen.zones.iter().len() > 0;
+        let zones = if is_drawn {
+            run.chosen.zones.clone()
+        } else {
+            ground.claimed_zones(instance, run, &labels)
         };
-        let nearest = main_centers(&run.nearest.shares, points);
-        Self {
-            nearest: marks.on_the_ground(&marks.labels(
-                instance,
-                &run.demand,
-                nearest,
-                &free,
-                None,
-            )),
-            chosen: marks.of_chosen_plan(instance, run, site_labels),
-            earlier: run.earlier.as_ref().map(earlier),
-            unserved: unserved_labels(instance, &run.chosen.shares)
-                .map(|it| marks.on_the_ground(&it)),
+        let shared =
+            generalized(run, &zones, labels, |labels| ground.claimed_zones(instance, run, labels));
+        watch.reached(0.7)?;
+        let streets = streets.in_zones(shared.as_ref().unwrap_or(&zones), run);
+        Ok::<_, Error>(((zones, shared), streets))
+    };
+    let others = || {
+        let earlier =
+            run.earlier.as_ref().map(|earlier| ground.earlier_zones(instance, run, earlier));
+        let unserved = ground.unserved_area(instance, run);
+        let highlights = ground.highlights(run, figures, unserved.as_ref());
+        (ground.nearest_zones(instance, run), earlier, unserved, highlights)
+    };
+    let (chosen, (nearest, earlier, unserved, highlights)) = rayon::join(chosen, others);
+    let (chosen, (streets, street_list)) = chosen?;
+
+    let plans = [
+        Some(&mut run.chosen),
+        Some(&mut run.nearest),
+        run.earlier.as_mut().map(|it| &mut it.plan),
+    ];
+    for (plan, drawn) in plans.into_iter().zip([Some(chosen), Some(nearest), earlier]) {
+        if let Some((plan, (zones, shared))) = plan.zip(drawn) {
+            plan.zones = zones;
+            plan.generalized_zones = shared;
         }
     }
-
-    /// A `ground` that nothing else holds is freed before the streets are listed.
-    fn draw_on(
-        self,
-        ground: impl Deref<Target = Ground> + Clone + Send,
-        streets: StreetStock,
-        run: &mut Run,
-        watch: Watch,
-    ) -> Result<(), Error> {
-        watch.reached(0.0)?;
-        let (scenery, shares, for_chosen) =
-            (streets.scenery.clone(), &run.chosen.shares, ground.clone());
-        let demand = &run.demand;
-        let chosen = move || {
-            let zones = for_chosen.zones(&self.chosen);
-            drop((for_chosen, self.chosen));
-            watch.reached(0.6).map(|()| (streets.in_zones(&zones, shares, demand), zones))
-        };
-        let nearest = if shares.len() < MANY_POINTS { Ground::zones } else { Ground::plain_zones };
-        let others = move || {
-            let earlier = self.earlier.map(|labels| ground.zones(&labels));
-            let unserved = self.unserved.map(|labels| ground.plain_zones(&labels));
-            (nearest(&ground, &self.nearest), earlier, unserved)
-        };
-        let (chosen, (nearest, earlier_zones, unserved)) = rayon::join(chosen, others);
-        ((run.streets, run.street_list), run.chosen.zones) = chosen?;
-        let mut unserved = unserved.iter().flat_map(Zones::iter);
-        run.unserved_area =
-            unserved.find(|it| Some(it.center) == UNSERVED).map(|it| it.area.clone());
-        (run.scenery, run.nearest.zones) = (scenery, nearest);
-        if let Some((earlier, zones)) = run.earlier.as_mut().zip(earlier_zones) {
-            earlier.plan.zones = zones;
-        }
-        Ok(())
-    }
+    run.streets = streets;
+    run.street_list = street_list;
+    run.unserved_area = unserved;
+    run.highlights = highlights;
+    run.scenery =
+        instance.inputs.land.as_ref().map(|land| land.scenery.clone()).unwrap_or_default();
+    Ok(())
 }
 
-impl Marks {
-    fn of_chosen_plan(
-        &self,
-        instance: &Instance,
-        run: &Run,
-        site_labels: Option<&[Option<CenterId>]>,
-    ) -> Labels {
-        if let Some(labels) = site_labels {
-            return self.on_the_ground(labels);
-        }
-        let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
-        let labels = main_centers(&run.chosen.shares, run.demand.amounts.len());
-        self.on_the_ground(&self.labels(
-            instance,
-            &run.demand,
-            labels,
-            &prices,
-            instance.kept_zones(),
-        ))
-    }
-}
-
-impl Canvas {
+impl Tessellation {
     pub fn chosen_zones(
         &self,
         instance: &Instance,
         run: &Run,
-        site_labels: Option<&[Option<CenterId>]>,
+        labels: Option<&[Option<CenterId>]>,
     ) -> Zones {
-        self.ground.zones(&self.marks.of_chosen_plan(instance, run, site_labels))
+        self.claimed_zones(instance, run, &self.chosen_labels(instance, run, labels))
+    }
+
+    fn chosen_labels(
+        &self,
+        instance: &Instance,
+        run: &Run,
+        found: Option<&[Option<CenterId>]>,
+    ) -> Labels {
+        found.map(<[_]>::to_vec).unwrap_or_else(|| {
+            let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
+            let today = instance.constraints.current.zones.as_ref();
+            self.seeds.labels(instance, main_centers(&run.chosen.shares, run), &prices, today)
+        })
+    }
+
+    /// The zones of `labels`, in which empty ground stays with an added area or with today's zone.
+    fn claimed_zones(&self, instance: &Instance, run: &Run, labels: &[Option<CenterId>]) -> Zones {
+        if let Some(zones) = self.unions_of_areas(labels) {
+            return zones;
+        }
+        let added = added_areas(instance, labels);
+        let stated = instance.inputs.ties.current.iter().flat_map(|zones| &zones.shapes.list);
+        let centers = instance.constraints.current.zones.iter().flat_map(|zones| &zones.centers);
+        let today =
+            stated.zip(centers).filter_map(|(shape, center)| Some((&shape.polygons, (*center)?)));
+        let claims: Vec<Claim> = (added.iter().map(|(area, center)| (area, *center)).chain(today))
+            .flat_map(|(area, center)| area.iter().map(move |area| Claim { area, center }))
+            .collect();
+        if claims.is_empty() {
+            return self.zones(labels);
+        }
+
+        let is_contiguous = instance.study().contiguous;
+        let served = run.chosen.shares.iter().filter(|share| {
+            share.center.is_ok()
+                && share.amount > Amount::ZERO
+                && labels[share.demand.index()].is_some()
+        });
+        let mut occupied: Vec<LonLat> =
+            served.map(|share| run.demand.positions[share.demand.index()]).collect();
+        for (center, id) in run.centers.iter().zip(CenterId::all(run.centers.len())) {
+            let needs_its_ground = is_contiguous || claims.iter().all(|claim| claim.center != id);
+            occupied.extend(center.position.filter(|_| needs_its_ground));
+        }
+        let pieces = if is_contiguous { Pieces::StayJoined } else { Pieces::MayPart };
+        with_claims(self.zones(labels), &claims, &occupied, pieces)
+    }
+
+    fn nearest_zones(&self, instance: &Instance, run: &Run) -> Drawn {
+        let free = vec![Cost::ZERO; run.centers.len()];
+        let labels =
+            self.seeds.labels(instance, main_centers(&run.nearest.shares, run), &free, None);
+        let is_large = run.demand.amounts.len() >= MANY_POINTS;
+        let zones = if is_large { self.plain_zones(&labels) } else { self.zones(&labels) };
+        let shared = generalized(run, &zones, labels, |labels| self.zones(labels));
+        (zones, shared)
+    }
+
+    fn earlier_zones(&self, instance: &Instance, run: &Run, earlier: &Earlier) -> Drawn {
+        let mut labels = main_centers(&earlier.plan.shares, run);
+        for seat in &earlier.unserved_seats {
+            labels[seat.demand.index()].get_or_insert(seat.center);
+        }
+        if earlier.kind == EarlierKind::Current {
+            let free = vec![Cost::ZERO; run.centers.len()];
+            let today = instance.constraints.current.zones.as_ref();
+            labels = self.seeds.labels(instance, labels, &free, today);
+        }
+        let zones = self.zones(&labels);
+        let shared = generalized(run, &zones, labels, |labels| self.zones(labels));
+        (zones, shared)
     }
 }
 
-/// Labels that set apart the points where nobody is served, if there are any.
-fn unserved_labels(instance: &Instance, shares: &[Share]) -> Option<Labels> {
-    let label = |shares: &[Share]| {
-        let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
-        let is_served = shares.iter().any(|share| share.center.is_ok());
-        let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
-        if is_served { SERVED } else { UNSERVED.filter(|_| is_shown) }
+/// The polygons that what-ifs have added, each with the center that takes most of its people.
+fn added_areas(instance: &Instance, labels: &[Option<CenterId>]) -> Vec<(MultiPolygon, CenterId)> {
+    let people = &instance.inputs.people;
+    let own_files = u32::from(instance.study().demand.is_some());
+    if people.files.len() == own_files as usize {
+        return Vec::new();
+    }
+    let added =
+        people.by_feature().filter(|homes| people.file_number(homes.start) >= Some(own_files));
+    let with_center = |homes: std::ops::Range<usize>| {
+        let mut loads = std::collections::BTreeMap::<_, Amount>::new();
+        for home in homes.clone() {
+            *loads.entry(labels[home]).or_default() += people.points.amounts[home];
+        }
+        let (center, _) =
+            loads.into_iter().max_by_key(|&(center, load)| (center.is_some(), load))?;
+        Some((people.polygons(homes.start), center?))
     };
-    let mut labels: Labels =
-        shares.chunk_by(|one, next| one.demand == next.demand).map(label).collect();
-    labels.contains(&UNSERVED).then_some(())?;
-    labels.extend(instance.centers.iter().map(|_| SERVED));
-    Some(labels)
+    added.filter_map(with_center).collect()
+}
+
+/// For personal demand, `zones` drawn again without the homes of any piece that has only a few
+/// people, and would show where they live. `None` if there is no such piece.
+fn generalized(
+    run: &Run,
+    zones: &Zones,
+    mut labels: Labels,
+    draw: impl Fn(&[Option<CenterId>]) -> Zones,
+) -> Option<Zones> {
+    /// A piece that loses its homes may leave a neighbour in pieces.
+    const ROUNDS: usize = 4;
+    let mut shared: Option<Zones> = None;
+    for _ in (0..ROUNDS).filter(|_| run.is_personal) {
+        let parts: Vec<_> =
+            shared.as_ref().unwrap_or(zones).iter().flat_map(|zone| &zone.area).collect();
+        let regions = Regions::of_parts(parts.iter().copied().enumerate());
+        let homes: Vec<_> = run.demand.positions.par_iter().map(|&at| regions.at(at)).collect();
+        let mut people = vec![Amount::ZERO; parts.len()];
+        for (part, &amount) in homes.iter().zip(&run.demand.amounts) {
+            part.iter().for_each(|&part| people[part] += amount);
+        }
+        let mut is_changed = false;
+        for (label, part) in labels.iter_mut().zip(homes) {
+            if part.is_some_and(|part| people[part] < LEAST_SHOWN) {
+                is_changed |= label.take().is_some();
+            }
+        }
+        if !is_changed {
+            break;
+        }
+        shared = Some(draw(&labels));
+    }
+    shared
 }
 
 /// For each point, the center that takes most of its people.
-fn main_centers(shares: &[Share], points: usize) -> Labels {
-    let mut labels = vec![None; points];
+fn main_centers(shares: &[Share], run: &Run) -> Labels {
+    let mut labels = vec![None; run.demand.amounts.len()];
     for shares in shares.chunk_by(|one, next| one.demand == next.demand) {
         let served = shares.iter().filter_map(|share| Some((share.amount, share.center.ok()?)));
         labels[shares[0].demand.index()] = served.max().map(|largest| largest.1);

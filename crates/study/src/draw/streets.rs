@@ -1,67 +1,44 @@
 //! The streets of a plan, as lines and as a list.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
 use catchment_model::{
-    Demand, Homes, Regions, Scenery, Share, StreetId, StreetList, StreetPart, Streets, Texts,
-    Zones, leading_number,
+    Homes, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones, leading_number,
 };
-use catchment_network::{Connections, Spot};
-use catchment_units::{Amount, DemandId, LonLat};
+use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 
 use super::directory::{self, Frontages};
 use super::street_parts::{Household, divide};
 use crate::instance::Instance;
-use crate::load::{Flat, Land, Population};
+use crate::load::Flat;
 
 /// In meters. This near to a home on it, a street goes by that home and not by the zones.
 const AMONG_HOMES: f32 = 100.0;
 
-/// All that the streets need of a study.
-pub(super) struct StreetSources {
-    land: Arc<Land>,
-    connections: Connections,
-    /// Where whole blocks go to a center, the homes in them. Otherwise the demand points are the homes.
-    in_blocks: Option<Arc<Population>>,
-    spots: Arc<Vec<Option<Spot>>>,
-}
-
-/// The streets and homes of a study, without its roads and before its zones are known.
+/// The streets and homes of a study, before its zones are known.
 pub(super) struct StreetStock {
-    pub scenery: Arc<Scenery>,
     /// It has the streets and house numbers of the homes and then of `vacant`, and no parts yet.
     list: StreetList,
     /// Pieces of street in batches, with the street of each that has a name.
     pieces: Vec<(Streets, Vec<Option<StreetId>>)>,
-    in_blocks: Option<Arc<Population>>,
-    /// The addresses where the study has nobody.
+
+    /// The addresses that go by the zones: those where the study has nobody, or for personal demand
+    /// all, so that the list does not show who lives where.
     vacant: Vec<LonLat>,
     flat: Flat,
 }
 
-impl StreetSources {
+impl StreetStock {
     /// `None` without a map.
-    pub fn of(instance: &Instance) -> Option<Self> {
-        let (homes, spots) = instance.travel.homes();
-        Some(Self {
-            land: instance.inputs.land.clone()?,
-            connections: instance.travel.geography.as_ref()?.connections.clone(),
-            in_blocks: instance.inputs.has_whole_blocks().then(|| homes.clone()),
-            spots: spots.clone(),
-        })
-    }
+    pub fn new(instance: &Instance, run: &Run) -> Option<Self> {
+        let land = instance.inputs.land.as_ref()?;
+        let homes = instance.demand();
+        let gazetteer = &land.gazetteer;
+        let positions = &homes.positions;
+        let frontages = Frontages::new(land, positions, instance.travel.spots());
+        let pieces = instance.travel.geography.as_ref()?.connections.street_batches();
 
-    pub fn into_stock(self, demand: &Demand) -> StreetStock {
-        let Self { land, connections, in_blocks, spots } = self;
-        let homes = in_blocks.as_ref().map_or(demand, |it| &it.points);
-        let (gazetteer, positions) = (&land.gazetteer, &homes.positions);
-        let frontages = Frontages::new(&land, positions, &spots);
-        drop(spots);
-        let pieces = connections.street_batches();
-
-        let (addresses, vacant) = (&gazetteer.addresses, frontages.vacant_addresses());
+        let addresses = &gazetteer.addresses;
+        let vacant = frontages.addresses_on_named_streets(!run.is_personal);
         let of_homes = positions.iter().enumerate().map(|(home, &at)| (frontages.street(home), at));
         let of_vacant = vacant.iter().map(|&it| (&addresses.streets[it], addresses.positions[it]));
         let of_pieces = pieces.iter().flat_map(|(lines, names)| {
@@ -79,24 +56,17 @@ impl StreetSources {
         let pieces = pieces.into_iter().map(with_ids).collect();
         let of_homes = (0..homes.positions.len()).map(|home| frontages.house_number(home));
         let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
-        (list.streets_of_points, list.house_numbers) =
-            (ids, of_homes.chain(of_vacant).collect::<Texts>());
+        list.streets_of_points = ids;
+        list.house_numbers = of_homes.chain(of_vacant).collect();
         let vacant = vacant.iter().map(|&it| addresses.positions[it]).collect();
-        let (scenery, flat) = (land.scenery.clone(), gazetteer.flat);
-        StreetStock { scenery, list, pieces, in_blocks, vacant, flat }
+        Some(Self { list, pieces, vacant, flat: gazetteer.flat })
     }
-}
 
-impl StreetStock {
     /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
-    pub fn in_zones(
-        self,
-        zones: &Zones,
-        shares: &[Share],
-        demand: &Demand,
-    ) -> (Streets, StreetList) {
-        let Self { mut list, pieces, in_blocks, vacant, flat, .. } = self;
-        let homes = in_blocks.as_ref().map_or(demand, |it| &it.points);
+    pub fn in_zones(self, zones: &Zones, run: &Run) -> (Streets, StreetList) {
+        let Self { mut list, pieces, vacant, flat } = self;
+        let homes = &run.demand;
+        let shares = &run.chosen.shares;
         let regions = Regions::new(zones.iter().map(|zone| &zone.area));
         let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
         let zone_at = |position| Some(centers[regions.at(position)?]);
@@ -118,16 +88,14 @@ impl StreetStock {
         };
         let street_of = |door: usize| list.streets_of_points[door];
         let place_doors = || {
-            let shares =
-                in_blocks.as_ref().map_or(Cow::from(shares), |it| of_homes(it, shares).into());
             let of_shares = shares.iter().map(|share| Some(street_of(share.demand.index())));
             let zones: Vec<_> = vacant.par_iter().map(|&position| zone_at(position)).collect();
             let of_vacant = (zones.iter().zip(homes.positions.len()..))
                 .map(|(zone, door)| zone.map(|_| street_of(door)));
             let count = list.names.len();
-            (ByStreet::new(count, of_shares), ByStreet::new(count, of_vacant), shares, zones)
+            (ByStreet::new(count, of_shares), ByStreet::new(count, of_vacant), zones)
         };
-        let ((lines_on, streets), (shares_on, vacant_on, shares, vacant_zones)) =
+        let ((lines_on, streets), (shares_on, vacant_on, vacant_zones)) =
             rayon::join(place_streets, place_doors);
 
         let meters = |position| flat.meters(position).map(|meters| meters as f32);
@@ -140,7 +108,8 @@ impl StreetStock {
             at: meters(position),
         };
         let parts = |street: StreetId| {
-            let shares = shares_on.get(street).map(|share| &shares[share]);
+            let shares =
+                shares_on.get(street).map(|share| &shares[share]).filter(|_| !run.is_personal);
             let (lines, doors) = (lines_on.get(street), vacant_on.get(street));
             let mut centers = (shares.clone().map(|share| share.center.ok()))
                 .chain(lines.clone().map(|line| streets.center(line)))
@@ -165,8 +134,18 @@ impl StreetStock {
             divide(&with_those_apart(shares.map(of_share).collect(), &empty), &list.house_numbers)
         };
         let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);
-        list.parts = all.flat_map_iter(parts).collect();
-        let points = if in_blocks.is_some() { 0 } else { homes.positions.len() };
+        let counted = |street: StreetId| {
+            let mut parts = parts(street);
+            for share in
+                shares_on.get(street).map(|share| &shares[share]).filter(|_| run.is_personal)
+            {
+                let number = leading_number(&list.house_numbers[share.demand.index()]);
+                add_to_its_part(&mut parts, share, number);
+            }
+            parts
+        };
+        list.parts = all.flat_map_iter(counted).collect();
+        let points = homes.positions.len();
         list.streets_of_points.truncate(points);
         list.house_numbers.resize(points);
         (streets, list)
@@ -222,16 +201,13 @@ fn middle(line: &[[i32; 2]]) -> LonLat {
     LonLat { lon: degrees(0), lat: degrees(1) }
 }
 
-/// Where blocks go to a center whole, each of their homes goes there.
-fn of_homes(homes: &Population, shares: &[Share]) -> Vec<Share> {
-    let mut of_homes = Vec::with_capacity(homes.len());
-    for (block, points) in shares.iter().zip(homes.by_feature()) {
-        of_homes.extend(points.map(|home| {
-            let mut share = *block;
-            share.demand = DemandId::new(home);
-            share.amount = homes.points.amounts[home];
-            share
-        }));
+/// Counts the people of `share` in the part of their street that has their center and `number`.
+fn add_to_its_part(parts: &mut [StreetPart], share: &Share, number: Option<u32>) {
+    let is_own = |part: &StreetPart| part.center == share.center.ok();
+    let numbered =
+        parts.iter().position(|it| is_own(it) && number.is_some_and(|n| it.homes.has(n)));
+    let unnumbered = || parts.iter().position(|it| is_own(it) && it.homes.numbers().is_none());
+    if let Some(part) = numbered.or_else(unnumbered) {
+        parts[part].people += share.amount;
     }
-    of_homes
 }

@@ -129,8 +129,10 @@ impl Inputs {
         if !change.remove_demand.is_empty() {
             let removed = people.named(change.remove_demand.iter(), "remove_demand")?;
             let gone = People(removed.iter().map(|&point| people.points.amounts[point]).sum());
-            notes
-                .assume(format!("What-if: {gone} removed, at {}.", some_of(&change.remove_demand)));
+            notes.assume_of_homes(format!(
+                "What-if: {gone} removed, at {}.",
+                some_of(&change.remove_demand)
+            ));
             let kept = (0..people.len()).filter(|point| removed.binary_search(point).is_err());
             let kept: Vec<usize> = kept.collect();
             Arc::make_mut(people).keep(&kept);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use catchment_inputs::Costs;
-use catchment_model::{Center, CostUnit, Kind, Setting, count, notice, some_of};
+use catchment_model::{Center, CostUnit, Kind, Setting, Terms, count, notice, some_of};
 use catchment_network::{District, Metric, Mode};
 use catchment_units::{Amount, Cost, DemandId, Watch};
 use rustc_hash::FxHashSet;
@@ -198,7 +198,9 @@ impl Inputs {
             if study.sites.is_none() {
                 table.compare_ids(Side::Centers, center_ids.collect(), &mut notes)?;
             }
-            table.compare_ids(Side::Demand, people.points.ids.iter().collect(), &mut notes)?;
+            notes.on_homes(|notes| {
+                table.compare_ids(Side::Demand, people.points.ids.iter().collect(), notes)
+            })?;
         }
         people.scale(study.population, &mut notes)?;
         let (rules, people) = (record.clone(), Arc::new(people));
@@ -221,9 +223,22 @@ impl Inputs {
         ))
     }
 
-    /// Whether the solver gets one point for each polygon of demand, in place of its homes.
-    pub fn has_whole_blocks(&self) -> bool {
-        self.rules.whole && self.cost_table.is_none() && self.people.has_polygons()
+    /// Whether today's zones, or a column of the demand, say where people go today.
+    pub fn has_current_plan(&self) -> bool {
+        self.ties.current.is_some()
+            || self.people.files.iter().any(|file| file.demand.current_center.is_some())
+    }
+
+    /// A center that the study has or once had, with no terms but its name and position.
+    pub fn center_named(&self, id: &str) -> Center {
+        let earlier = [&self.before, &self.original].into_iter().flatten();
+        let lists = earlier.map(|inputs| &inputs.centers.list).chain([&self.centers.list]);
+        let mut center = Center::with_terms(id, Terms::default());
+        if let Some(known) = lists.flatten().find(|center| center.id == id) {
+            center.name.clone_from(&known.name);
+            center.position = known.position;
+        }
+        center
     }
 
     /// Records a gentle penalty if capacities have to be made up, unless the study has its own.

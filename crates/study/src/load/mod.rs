@@ -1,5 +1,6 @@
 //! The first step: from files, or values in memory, to centers, demand and roads.
 
+mod areas;
 mod candidates;
 mod centers;
 mod columns;
@@ -17,6 +18,7 @@ mod street_sites;
 mod tagged;
 mod terrain;
 
+pub(crate) use areas::DemandAreas;
 pub(crate) use centers::Centers;
 pub(crate) use gazetteer::{Addresses, Flat, Gazetteer};
 pub(crate) use inputs::{CostTable, Inputs};

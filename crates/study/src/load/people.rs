@@ -33,6 +33,12 @@ pub(crate) struct DemandFile {
     prefix: String,
 }
 
+impl DemandFile {
+    fn has_polygons(&self) -> bool {
+        self.demand.has_areas() && !self.demand.is_grid()
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Population {
     /// Ids, positions and amounts. Columns and groups stay in the files until they are written.
@@ -42,7 +48,7 @@ pub(crate) struct Population {
     pub files: Vec<Arc<DemandFile>>,
     /// The total before any what-if.
     pub base_total: Amount,
-    /// Whether each area is one point again.
+    /// Whether each area is one point, as given costs are from an area as a whole.
     is_merged: bool,
 }
 
@@ -68,6 +74,16 @@ impl Population {
         terrain: Option<&Terrain>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
+        notes.on_homes(|notes| self.add_file(file, study, terrain, notes))
+    }
+
+    fn add_file(
+        &mut self,
+        file: &InputFile,
+        study: &Study,
+        terrain: Option<&Terrain>,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         let demand = read_rows(file, study, terrain, notes)?;
         let first = self.len();
         let mut prefix = String::new();
@@ -85,7 +101,7 @@ impl Population {
             points.amounts.push(amount);
             self.features.push(Some(Feature { file: self.files.len() as u32, row: row as u32 }));
         };
-        // Given costs are from an area as a whole.
+
         self.is_merged = study.costs.is_some() && terrain.is_some();
         if let Some(terrain) = terrain.filter(|_| demand.has_areas() && !self.is_merged) {
             let shares = terrain.spread(&demand, notes);
@@ -237,15 +253,45 @@ impl Population {
     }
 
     pub fn has_polygons(&self) -> bool {
-        self.files.iter().any(|file| file.demand.has_areas() && !file.demand.is_grid())
+        self.files.iter().any(|file| file.has_polygons())
     }
 
-    /// For each point, the polygons of its feature, if it has any.
-    pub fn areas(&self) -> Vec<MultiPolygon> {
-        let area = |point| self.row(point).and_then(|(file, row)| file.demand.area(row));
-        (0..self.len())
-            .map(|point| area(point).map_or(MultiPolygon::empty(), |area| area.into_owned()))
-            .collect()
+    /// Whether the study's own demand is polygons, which then cover its ground.
+    pub fn is_drawn_as_areas(&self) -> bool {
+        self.len() > 0 && self.features.iter().all(Option::is_some) && self.files[0].has_polygons()
+    }
+
+    /// Whether any demand is a file of points, which may be single people.
+    pub fn is_personal(&self) -> bool {
+        let has_points = |file: &Arc<DemandFile>| {
+            let demand = &file.demand;
+            let is_point = |row: usize| !demand.has_areas() || demand.area(row).is_none();
+            !demand.is_grid() && demand.positions().is_some() && (0..demand.len()).any(is_point)
+        };
+        self.files.iter().any(has_points)
+    }
+
+    /// The place among the files of the one that a point is from.
+    pub fn file_number(&self, point: usize) -> Option<u32> {
+        self.features[point].map(|feature| feature.file)
+    }
+
+    /// The polygons of a point's feature. A raster's cells are no features.
+    pub fn polygons(&self, point: usize) -> MultiPolygon {
+        let row = self.row(point).filter(|(file, _)| file.has_polygons());
+        let area = row.and_then(|(file, row)| file.demand.area(row));
+        area.map_or(MultiPolygon::empty(), |area| area.into_owned())
+    }
+
+    /// The id and the position of a point's feature, or else its own.
+    pub fn feature_at(&self, point: usize) -> (String, LonLat) {
+        let row = self.row(point).filter(|(file, _)| !file.demand.is_grid());
+        let id = row.and_then(|_| self.feature_id(point));
+        let position = row.and_then(|(file, row)| Some(file.demand.positions()?[row]));
+        (
+            id.unwrap_or_else(|| self.points.ids[point].to_owned()),
+            position.unwrap_or(self.points.positions[point]),
+        )
     }
 
     /// The ranges of points that stand for one feature each. A raster's cells are no features.
@@ -256,23 +302,6 @@ impl Population {
         self.features
             .chunk_by(same)
             .scan(0, |start, points| Some(std::mem::replace(start, *start + points.len())..*start))
-    }
-
-    /// The same people with one point for each feature.
-    pub fn merged(&self) -> Self {
-        let (files, base_total) = (self.files.clone(), self.base_total);
-        let mut merged = Self { files, base_total, is_merged: true, ..Self::default() };
-        for points in self.by_feature() {
-            let first = points.start;
-            let feature = self.row(first).filter(|(file, _)| !file.demand.is_grid());
-            let id = feature.and_then(|_| self.feature_id(first));
-            let position = feature.and_then(|(file, row)| Some(file.demand.positions()?[row]));
-            merged.points.ids.push(id.as_deref().unwrap_or(&self.points.ids[first]));
-            merged.points.positions.push(position.unwrap_or(self.points.positions[first]));
-            merged.points.amounts.push(self.points.amounts[points].iter().copied().sum());
-            merged.features.push(self.features[first]);
-        }
-        merged
     }
 
     /// A group's members at each point: its feature's, in the proportion that the point has of the

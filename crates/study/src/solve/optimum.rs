@@ -1,11 +1,11 @@
 //! Finds the exact optimum, and proves it.
 
-use catchment_lbdd::{self as lbdd, Allotment, CostSource, Preference};
-use catchment_model::{Kind, Setting, notice};
+use catchment_lbdd::{self as lbdd, Allotment, Preference};
+use catchment_model::{Demand, Kind, Setting, notice};
 use catchment_units::{CenterId, Cost, DemandId, Vantage, Watch};
 
-use super::explain;
-use crate::instance::Instance;
+use crate::instance::{Instance, RuledProblem};
+use crate::rules::explain;
 use crate::{Algorithm, Error};
 
 /// What is known of a similar plan.
@@ -18,20 +18,20 @@ pub(crate) struct Start<'a> {
 }
 
 impl Instance {
-    /// The exact optimum under `costs`, proven. Among equals it keeps people in their seats, and
+    /// The exact optimum, proven. Among equals it keeps people in their seats, and
     /// then has the least straight-line distance.
     pub fn optimum(
         &self,
-        costs: &dyn CostSource,
+        RuledProblem { problem, costs, demand }: RuledProblem,
         start: Start,
         watch: Watch,
     ) -> Result<Allotment, Error> {
         let costs = &lbdd::Recall::new(costs);
         let solved = match self.study().algorithm {
             Algorithm::Priced => {
-                lbdd::solve_from(start.prices, &self.problem, costs, watch.part(0.0, 0.6))
+                lbdd::solve_from(start.prices, problem, costs, watch.part(0.0, 0.6))
             }
-            Algorithm::Paper => lbdd::paper::solve(&self.problem, costs),
+            Algorithm::Paper => lbdd::paper::solve(problem, costs),
         };
         let plan = solved.map_err(|error| match error {
             lbdd::Error::TooLarge { .. } => Error::Refused(notice!(
@@ -41,19 +41,18 @@ impl Instance {
                 cause = error.to_string(),
                 priced = Setting::new("algorithm").to("priced")
             )),
-            other => explain(other, &self.centers, self.demand()),
+            other => explain(other, &self.centers, demand),
         })?;
         watch.reached(0.6)?;
 
-        let straight_line = self.straight_line();
-        let located = !self.demand().positions.is_empty()
+        let straight_line = self.straight_line(demand);
+        let located = !demand.positions.is_empty()
             && self.centers.iter().all(|center| center.position.is_some());
         let preferences: &[Preference] = if located { &[&straight_line] } else { &[] };
-        let plan =
-            lbdd::break_ties_moving_fewest(start.seats, &self.problem, costs, plan, preferences);
+        let plan = lbdd::break_ties_moving_fewest(start.seats, problem, costs, plan, preferences);
         watch.reached(0.85)?;
 
-        lbdd::check(&self.problem, costs, &plan).map_err(|flaw| {
+        lbdd::check(problem, costs, &plan).map_err(|flaw| {
             notice!(
                 Kind::Internal,
                 "the plan failed its own proof ({flaw}), so nothing was written; please report this fault",
@@ -64,9 +63,12 @@ impl Instance {
     }
 
     /// The distance that decides between equally good centers, with a tenth for each meter.
-    pub(super) fn straight_line(&self) -> impl Fn(DemandId, Option<CenterId>) -> Cost + Sync {
+    pub(super) fn straight_line(
+        &self,
+        demand: &Demand,
+    ) -> impl Fn(DemandId, Option<CenterId>) -> Cost + Sync {
         let centers: Vec<_> = self.centers.iter().map(|it| it.position.map(Vantage::new)).collect();
-        let positions = &self.demand().positions[..];
+        let positions = &demand.positions[..];
         move |point, center| {
             let there = center.and_then(|center| centers[center.index()].as_ref());
             let apart =

@@ -1,14 +1,15 @@
 //! The searches for whole demand and contiguous zones.
 
 use catchment_lbdd::heuristic::{Earlier, Piece, Search};
-use catchment_lbdd::{self as lbdd, Allotment, CostSource, Share};
-use catchment_model::{Kind, Notice, People, Regions, Setting, notice, some_of};
+use catchment_lbdd::{self as lbdd, Allotment, Share};
+use catchment_model::{Demand, Kind, Notice, People, Regions, Setting, notice, some_of};
 use catchment_units::{Amount, CenterId, Watch};
 
-use super::{CurrentZones, explain};
 use crate::Error;
-use crate::draw::Canvas;
-use crate::instance::Instance;
+use crate::adjacency::{Adjacency, Labels};
+use crate::instance::{Instance, RuledProblem};
+use crate::notes::Notes;
+use crate::rules::{CurrentZones, explain};
 
 /// Where people were, which a search also starts from.
 #[derive(Clone, Copy)]
@@ -23,48 +24,54 @@ pub(crate) struct Found {
     /// With the optimum's prices.
     pub plan: Allotment,
     /// The zone of every site, if zones are contiguous.
-    pub labels: Option<Vec<Option<CenterId>>>,
+    labels: Option<Labels>,
     pub detached: Vec<Piece>,
     /// The centers that serve someone and lie outside their zone.
     outside: Vec<CenterId>,
 }
 
 impl Instance {
-    /// The best plan found under `costs`. It is contiguous on `canvas`, if there is one.
+    /// The best plan found. It is contiguous on `ground`, if that is given.
     pub fn search(
         &self,
-        costs: &dyn CostSource,
+        RuledProblem { problem, costs, demand }: RuledProblem,
         optimum: &Allotment,
-        canvas: Option<&Canvas>,
+        ground: Option<&dyn Adjacency>,
         past: Past,
         watch: Watch,
     ) -> Result<Found, Error> {
-        let straight_line = self.straight_line();
-        let search = Search::new(&self.problem, costs, optimum).preferring(&straight_line);
+        let straight_line = self.straight_line(demand);
+        let search = Search::new(problem, costs, optimum).preferring(&straight_line);
         let search = past.earlier.map_or(search.also_from(past.seats), |plan| search.after(plan));
-        let Some(canvas) = canvas else {
-            let plan = search.whole(watch).map_err(|error| self.explain_search(error))?;
+        let Some(ground) = ground else {
+            let plan = search.whole(watch).map_err(|error| self.explain_search(error, demand))?;
             return Ok(Found { plan, labels: None, detached: Vec::new(), outside: Vec::new() });
         };
-        let layout = canvas.layout(self, optimum, past.zones);
-        let zoning =
-            search.contiguous(&layout, watch).map_err(|error| self.explain_search(error))?;
+        let layout = ground.layout(self, optimum, past.zones);
+        let zoning = search
+            .contiguous(&layout, watch)
+            .map_err(|error| self.explain_search(error, demand))?;
         Ok(Found {
-            outside: self.centers_outside(canvas, &zoning.labels, &zoning.allotment),
+            outside: self.centers_outside(ground, &zoning.labels, &zoning.allotment),
             plan: zoning.allotment,
             labels: Some(zoning.labels),
             detached: zoning.detached,
         })
     }
 
+    /// `labels` are those of the search's sites.
+    fn labels_of_homes(&self, labels: &[Option<CenterId>]) -> Labels {
+        self.areas.as_ref().map_or_else(|| labels.to_vec(), |areas| areas.spread(labels))
+    }
+
     /// Asks the zones as they are drawn, since a center may have no ground of its own.
     fn centers_outside(
         &self,
-        canvas: &Canvas,
+        ground: &dyn Adjacency,
         labels: &[Option<CenterId>],
         plan: &Allotment,
     ) -> Vec<CenterId> {
-        let zones = canvas.zones(labels);
+        let zones = ground.zones(&self.labels_of_homes(labels));
         let owners: Vec<CenterId> = zones.iter().map(|zone| zone.center).collect();
         let regions = Regions::new(zones.iter().map(|zone| &zone.area));
         let loads = plan.loads();
@@ -77,9 +84,9 @@ impl Instance {
     }
 
     /// Rewords a search's failure to meet minimum loads, which the exact optimum does meet.
-    fn explain_search(&self, error: lbdd::Error) -> Error {
+    fn explain_search(&self, error: lbdd::Error, demand: &Demand) -> Error {
         let lbdd::Error::Shortfall(short) = error else {
-            return explain(error, &self.centers, self.demand());
+            return explain(error, &self.centers, demand);
         };
         let short = short.iter().map(|&(id, lack)| {
             format!("{} is {lack:#} short", self.centers[id.index()].name_and_id())
@@ -94,10 +101,17 @@ impl Instance {
 }
 
 impl Found {
-    /// Where the plan falls short of its rule, or of the optimum.
-    pub fn warnings(&self, optimum: &Allotment, instance: &Instance) -> Vec<Notice> {
-        let mut warnings: Vec<_> =
-            self.detached.iter().map(|piece| detached_piece(piece, instance)).collect();
+    pub fn labels_of_homes(&self, instance: &Instance) -> Option<Labels> {
+        self.labels.as_ref().map(|labels| instance.labels_of_homes(labels))
+    }
+
+    /// Where the plan falls short of its rule, or of the optimum. `demand` has their points.
+    pub fn notes(&self, optimum: &Allotment, demand: &Demand, instance: &Instance) -> Notes {
+        let mut notes = Notes::default();
+        for piece in &self.detached {
+            notes.on_homes(|notes| notes.warn(detached_piece(piece, demand, instance)));
+        }
+        let mut warnings = Vec::new();
         warnings.extend(self.outside.iter().map(|center| {
             notice!(
                 Kind::SearchFellShort,
@@ -120,7 +134,8 @@ impl Found {
                 centers
             ));
         }
-        warnings
+        warnings.into_iter().for_each(|warning| notes.warn(warning));
+        notes
     }
 
     fn rule(&self) -> Setting {
@@ -174,8 +189,7 @@ impl Found {
     }
 }
 
-fn detached_piece(piece: &Piece, instance: &Instance) -> Notice {
-    let demand = instance.demand();
+fn detached_piece(piece: &Piece, demand: &Demand, instance: &Instance) -> Notice {
     let position = demand.positions[piece.points[0].index()];
     notice!(
         Kind::SearchFellShort,

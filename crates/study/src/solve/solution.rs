@@ -1,22 +1,25 @@
 //! Solves an instance under all its rules.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use catchment_lbdd::{Allotment, Saving, lower_bound, savings};
-use catchment_model::{Earlier, Notice, Share, TradeOff};
-use catchment_units::{Amount, CenterId, Cost, Total, Watch};
+use catchment_lbdd::{Saving, lower_bound, savings};
+use catchment_model::{Earlier, Share, Today, TradeOff, WholeArea};
+use catchment_units::{Amount, Cost, Total, Watch};
 
-use super::earlier::{self, Before};
+use super::before::Before;
 use super::optimum::Start;
 use super::search::Past;
 use crate::Error;
-use crate::draw::Canvas;
+use crate::adjacency::{Adjacency, Labels};
 use crate::instance::Instance;
+use crate::notes::Notes;
+use crate::rules::AreaProblem;
 use crate::stored::StoredPlan;
 
+#[derive(Default)]
 pub(crate) struct Solution {
     pub shares: Vec<Share>,
+    pub whole_areas: Vec<WholeArea>,
     pub move_cost: Total,
     /// Those of the exact optimum, one per center.
     pub prices: Vec<Cost>,
@@ -26,90 +29,102 @@ pub(crate) struct Solution {
     /// Only after a search.
     pub lower_bound: Option<Total>,
     pub earlier: Option<Earlier>,
+    pub today: Option<Today>,
     pub trade_off: Vec<TradeOff>,
-    /// The zone of every site of the canvas, if the search has decided that.
-    pub site_labels: Option<Vec<Option<CenterId>>>,
-    pub warnings: Vec<Notice>,
+    /// The zone of all the ground, if the search has decided that.
+    pub labels: Option<Labels>,
+    pub notes: Notes,
     /// How long the proven optimum took, and any further searches.
     pub solving: Duration,
     pub searching: Duration,
 }
 
 impl Instance {
-    /// `before` is the plan that a what-if changes. `canvas` is asked only if zones are to be
-    /// contiguous, and must then give one.
+    /// `before` is the plan that a what-if changes. Zones are contiguous on `ground`, if that is given.
     pub fn solve(
         &self,
         before: Option<StoredPlan>,
-        canvas: impl FnOnce() -> Option<Arc<Canvas>>,
+        ground: Option<&dyn Adjacency>,
         watch: Watch,
-    ) -> Result<(Solution, Option<Arc<Canvas>>), Error> {
-        let study = self.study();
+    ) -> Result<Solution, Error> {
         let before = before.map(|stored| Before::new(stored, self));
-        let seats_today;
-        let start = match &before {
-            Some(before) => Start { seats: &before.seats, prices: before.prices.as_deref() },
-            None => {
-                seats_today = earlier::seats_today(self);
-                Start { seats: &seats_today, prices: None }
-            }
-        };
-        let is_searched = study.whole || study.contiguous;
         // The shares of the progress: one for each optimum, and several for a search.
-        let parts = (1 + 4 * usize::from(is_searched) + self.trade_off_charges().len()) as f64;
-        let (solved, searched) = (1.0 / parts, if is_searched { 5.0 } else { 1.0 } / parts);
+        let for_search = if self.is_searched() { 4.0 } else { 0.0 };
+        let parts = 1.0 + for_search + self.trade_off_charges().len() as f64;
+        let solved = 1.0 / parts;
+        let searched = (1.0 + for_search) / parts;
 
-        let (begun, rules) = (Instant::now(), self.rules());
-        let ruled = rules.apply(&*self.travel.costs)?;
-        let optimum = self.optimum(&ruled, start, watch.part(0.0, solved))?;
-        let solving = begun.elapsed();
-        let (savings, _) =
-            rayon::join(|| savings(&self.problem, &ruled, &optimum), || self.travel.nearest());
-
-        let (begun, canvas) = (Instant::now(), study.contiguous.then(canvas).flatten());
-        let mut found = None;
-        if is_searched {
-            let zones = before.as_ref().and_then(|before| before.zones.as_ref());
-            let zones = zones.or(self.kept_zones());
-            let past = Past {
-                seats: start.seats,
-                zones,
-                earlier: before
-                    .as_ref()
-                    .filter(|_| self.inputs.pool.is_none())
-                    .map(Before::for_a_search),
-            };
-            let canvas = canvas.as_deref();
-            found =
-                Some(self.search(&ruled, &optimum, canvas, past, watch.part(solved, searched))?);
+        let begun = Instant::now();
+        let rules = self.rules();
+        let costs = rules.apply(&*self.travel.costs)?;
+        let areas = AreaProblem::new(self, self.under(&costs), watch.part(0.0, 0.0))?;
+        let ruled = areas.as_ref().map_or(self.under(&costs), AreaProblem::ruled);
+        let mut seats = before.as_ref().map_or_else(|| self.seats_today(), |it| it.seats.clone());
+        if let Some(areas) = &areas {
+            seats = areas.seats(&seats);
         }
-        let trade_off = self.trade_off(watch.part(searched, 1.0))?;
-        let searching =
-            if is_searched || !trade_off.is_empty() { begun.elapsed() } else { Duration::ZERO };
+        let start =
+            Start { seats: &seats, prices: before.as_ref().and_then(|it| it.prices.as_deref()) };
+        let optimum = self.optimum(ruled, start, watch.part(0.0, solved))?;
+        let mut solution =
+            Solution { solving: begun.elapsed(), optimal: true, ..Solution::default() };
+        solution.prices = optimum.prices().to_vec();
+        solution.savings =
+            rayon::join(|| savings(ruled.problem, ruled.costs, &optimum), || self.travel.nearest())
+                .0;
 
-        let plan = found.as_ref().map_or(&optimum, |found| &found.plan);
-        let (shares, move_cost) = self.shares(plan, &rules)?;
-        let value = |plan: &Allotment| (plan.unserved(), plan.objective(&self.problem));
-        let solution = Solution {
-            prices: optimum.prices().to_vec(),
-            savings,
-            might_serve_more: plan.unserved() - optimum.unserved(),
-            optimal: found.as_ref().is_none_or(|found| {
-                found.detached.is_empty() && value(&found.plan) == value(&optimum)
-            }),
-            lower_bound: found.as_ref().and_then(|found| {
-                let served = self.problem.total() - found.plan.unserved();
-                lower_bound(&self.problem, &ruled, optimum.prices(), served)
-            }),
-            earlier: before.map(|before| before.earlier).or_else(|| earlier::today(self, &shares)),
-            trade_off,
-            solving,
-            searching,
-            warnings: found.iter().flat_map(|found| found.warnings(&optimum, self)).collect(),
-            site_labels: found.and_then(|found| found.labels),
-            shares,
-            move_cost,
-        };
-        Ok((solution, canvas))
+        let begun = Instant::now();
+        let mut plan = optimum;
+        if self.is_searched() {
+            let past = Past {
+                seats: &seats,
+                zones: before.as_ref().and_then(|it| it.zones.as_ref()).or(self.kept_zones()),
+                earlier: (before.as_ref().filter(|_| self.inputs.pool.is_none()))
+                    .map(|before| before.for_a_search(&seats)),
+            };
+            let optimum = plan;
+            let found = self.search(ruled, &optimum, ground, past, watch.part(solved, searched))?;
+            solution.notes = found.notes(&optimum, ruled.demand, self);
+            solution.labels = found.labels_of_homes(self);
+            let served = ruled.problem.total() - found.plan.unserved();
+            let least;
+            if let Some(areas) = &areas {
+                plan = areas.plan_of_homes(&found.plan);
+                solution.might_serve_more = areas.most_served(&optimum)? - served;
+                solution.lower_bound = areas.lower_bound(optimum.prices(), served);
+                least = solution.lower_bound;
+            } else {
+                plan = found.plan;
+                solution.might_serve_more = plan.unserved() - optimum.unserved();
+                solution.lower_bound = lower_bound(&self.problem, &costs, optimum.prices(), served);
+                least = optimum.objective(&self.problem);
+            }
+            solution.optimal = found.detached.is_empty()
+                && solution.might_serve_more == Amount::ZERO
+                && plan.objective(&self.problem) == least;
+        }
+        solution.trade_off = self.trade_off(watch.part(searched, 1.0))?;
+        if self.is_searched() || !solution.trade_off.is_empty() {
+            solution.searching = begun.elapsed();
+        }
+
+        (solution.shares, solution.move_cost) = self.shares(plan.shares(), &rules)?;
+        if let Some(areas) = self.areas.as_ref().filter(|_| self.study().whole) {
+            solution.whole_areas = self.whole_areas(areas, &mut solution.shares);
+        }
+        self.compare_with_earlier_plans(&mut solution, before);
+        Ok(solution)
+    }
+
+    /// Gives `solution` the plan that its people are moved from, and that of today.
+    pub fn compare_with_stored_plan(&self, solution: &mut Solution, before: Option<StoredPlan>) {
+        self.compare_with_earlier_plans(solution, before.map(|stored| Before::new(stored, self)));
+    }
+
+    fn compare_with_earlier_plans(&self, solution: &mut Solution, before: Option<Before>) {
+        let current = self.plan_of_today(&solution.shares);
+        let (before, first) = before.map(|before| (before.earlier, before.first)).unzip();
+        solution.today = current.as_ref().map(Today::from).or(first);
+        solution.earlier = before.or(current);
     }
 }

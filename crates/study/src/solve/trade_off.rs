@@ -4,7 +4,6 @@ use catchment_lbdd::Allotment;
 use catchment_model::{CostUnit, TradeOff};
 use catchment_units::{Amount, Cost, Watch};
 
-use super::earlier::seats_today;
 use super::optimum::Start;
 use crate::Error;
 use crate::instance::Instance;
@@ -34,9 +33,9 @@ impl Instance {
 
     /// The exact optimum if each move from today's plan costs `charge`, which its costs include.
     pub fn optimum_at(&self, charge: Cost, watch: Watch) -> Result<Allotment, Error> {
-        let rules = self.ties.rules(self.study().max_cost, Some(charge));
-        let start = Start { seats: &seats_today(self), prices: None };
-        self.optimum(&rules.apply(&*self.travel.costs)?, start, watch)
+        let rules = self.constraints.rules(self.study().max_cost, Some(charge));
+        let start = Start { seats: &self.seats_today(), prices: None };
+        self.optimum(self.under(&rules.apply(&*self.travel.costs)?), start, watch)
     }
 
     pub(super) fn trade_off(&self, watch: Watch) -> Result<Vec<TradeOff>, Error> {
@@ -45,7 +44,9 @@ impl Instance {
         let point = |(place, &charge): (usize, &Cost)| {
             let plan = self.optimum_at(charge, watch.part(done(place), done(place + 1)))?;
             let movers = plan.shares().iter().filter(|share| {
-                share.center.is_some_and(|now| self.ties.is_a_move(share.demand, now))
+                share
+                    .center
+                    .is_some_and(|now| self.constraints.current.is_charged(share.demand, now))
             });
             let moved: Amount = movers.map(|share| share.amount).sum();
             let loads = plan.loads().into_iter().zip(&self.centers);

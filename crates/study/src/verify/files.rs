@@ -109,14 +109,10 @@ impl Files<'_> {
         let centers: Vec<_> = CenterId::all(instance.centers.len()).collect();
         self.table("centers.csv", &plans.centers(&centers, Form::Table, proven.savings.as_deref()));
         let mut allotment = plans.shares(&plans.chosen.shares, Form::Table, false);
-        let land = instance
-            .inputs
-            .land
-            .as_ref()
-            .filter(|_| plans.has_scenery && !instance.inputs.has_whole_blocks());
+        let land = instance.inputs.land.as_ref().filter(|_| plans.has_scenery);
         if let Some(land) = land {
             let homes =
-                Rc::new(Frontages::new(land, &plans.demand.positions, instance.travel.homes().1));
+                Rc::new(Frontages::new(land, &plans.demand.positions, instance.travel.spots()));
             let point = |row: usize| plans.chosen.shares[row].demand.index();
             let streets = homes.clone();
             allotment = allotment
@@ -126,6 +122,14 @@ impl Files<'_> {
         self.table("allotment.csv", &allotment);
         if let Some(earlier) = &plans.earlier {
             self.table("changes.csv", &plans.changes(earlier));
+        }
+        if let Some(today) = &plans.from_today {
+            self.table("flows.csv", &Plans::flows(today));
+        }
+        if let Some(areas) =
+            instance.areas.as_ref().filter(|_| instance.study().whole && !plans.is_before_0_4)
+        {
+            self.table("areas.csv", &plans.areas(areas));
         }
         if !plans.demand.groups.is_empty() {
             self.table("groups.csv", &plans.groups());
@@ -220,6 +224,7 @@ impl Files<'_> {
                 &open("streets.csv")?,
                 &open("allotment.csv")?,
                 &plans.chosen.centers,
+                !plans.is_before_0_4 && plans.instance.inputs.people.is_personal(),
             )
         };
         let differences = differences().unwrap_or_else(|error| vec![error.to_string()]);

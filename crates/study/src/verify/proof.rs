@@ -11,7 +11,8 @@ use serde_json::Value;
 use super::plan::Plan;
 use super::{Verdict, savings, wording};
 use crate::Error;
-use crate::instance::Instance;
+use crate::instance::{Instance, RuledProblem};
+use crate::rules::AreaProblem;
 use crate::solve::Start;
 
 /// A price beyond this is no part of any proof, and could overflow a sum.
@@ -62,7 +63,19 @@ pub(super) fn feasible(
     }
     (verdict.expect_none("allotment.csv has two rows for one center of", twice) && missing == 0)
         .then_some(())?;
-    let must_be_whole = instance.study().whole || instance.study().contiguous;
+    let must_be_whole = instance.is_searched();
+    if let Some(areas) = instance.areas.as_ref().filter(|_| must_be_whole) {
+        let mut centers = vec![None; areas.len()];
+        let divided = plan.shares.iter().filter_map(|share| {
+            let area = areas.of(share.demand).index();
+            let center = share.center.ok()?;
+            (*centers[area].get_or_insert(center) != center).then(|| &areas.demand.ids[area])
+        });
+        let divided: std::collections::BTreeSet<_> = divided.collect();
+        verdict
+            .expect_none("allotment.csv divides areas that must stay whole", divided)
+            .then_some(())?;
+    }
     let split = allotment.by_point().filter(|shares| must_be_whole && shares.len() > 1);
     if verdict.expect_none("allotment.csv splits demand that must stay whole", split.map(id)) {
         verdict
@@ -80,9 +93,12 @@ pub(super) fn check(
     verdict: &mut Verdict,
     watch: Watch,
 ) -> Result<Proven, Error> {
-    let (problem, study) = (&instance.problem, instance.study());
+    if let Some(areas) = AreaProblem::new(instance, instance.under(costs), watch.part(0.0, 0.0))? {
+        return check_areas(plan, &areas, summary, instance, verdict, watch);
+    }
+    let problem = &instance.problem;
     let objective = plan.objective(problem).unwrap_or_default();
-    let is_searched = study.whole || study.contiguous;
+    let is_searched = instance.is_searched();
     let mut proven =
         Proven { lower_bound: None, optimal: true, might_serve_more: Amount::ZERO, savings: None };
     if is_searched && summary["optimal"] != true {
@@ -112,18 +128,47 @@ pub(super) fn check(
     // The folder does not hold the optimum behind a search, nor say which full centers turn people
     // away. The solver finds that again, and its answer is proven like any other.
     let solved = (!proven.optimal || plan.unserved() > Amount::ZERO)
-        .then(|| instance.optimum(costs, Start::default(), watch));
+        .then(|| instance.optimum(instance.under(costs), Start::default(), watch));
     let solved = solved.transpose()?;
     let optimum = solved.as_ref().unwrap_or(plan);
     if !proven.optimal {
-        let priced = Allotment::new(optimum.shares().to_vec(), plan.prices().to_vec());
-        if lbdd::check(problem, costs, &priced).is_err() {
-            verdict
-                .faults
-                .push("The prices in centers.csv are not those of the exact optimum.".to_owned());
-        }
+        check_prices(plan.prices(), optimum, instance.under(costs), verdict);
     }
     proven.might_serve_more = plan.unserved() - optimum.unserved();
-    proven.savings = Some(savings::by_trial(optimum, costs, instance, verdict, watch)?);
+    proven.savings = Some(savings::by_trial(optimum, instance.under(costs), verdict, watch)?);
     Ok(proven)
+}
+
+/// The prices of a plan of whole areas are those of the optimum in which each area is one point.
+fn check_areas(
+    plan: &Allotment,
+    areas: &AreaProblem,
+    summary: &Value,
+    instance: &Instance,
+    verdict: &mut Verdict,
+    watch: Watch,
+) -> Result<Proven, Error> {
+    let objective = plan.objective(&instance.problem).unwrap_or_default();
+    let served = instance.problem.total() - plan.unserved();
+    let bound = areas.lower_bound(plan.prices(), served).unwrap_or_default();
+    verdict.confirmed.push(format!("The prices prove that no plan of whole areas serving as many costs less than {bound}. This one costs {objective}."));
+    let optimum = instance.optimum(areas.ruled(), Start::default(), watch)?;
+    check_prices(plan.prices(), &optimum, areas.ruled(), verdict);
+    let might_serve_more = areas.most_served(&optimum)? - served;
+    Ok(Proven {
+        lower_bound: Some(bound),
+        optimal: summary["optimal"] == true
+            && bound == objective
+            && might_serve_more == Amount::ZERO,
+        might_serve_more,
+        savings: Some(savings::by_trial(&optimum, areas.ruled(), verdict, watch)?),
+    })
+}
+
+fn check_prices(prices: &[Cost], optimum: &Allotment, ruled: RuledProblem, verdict: &mut Verdict) {
+    let priced = Allotment::new(optimum.shares().to_vec(), prices.to_vec());
+    if lbdd::check(ruled.problem, ruled.costs, &priced).is_err() {
+        let fault = "The prices in centers.csv are not those of the exact optimum.";
+        verdict.faults.push(fault.to_owned());
+    }
 }

@@ -1,12 +1,12 @@
 //! What one more place at each center saves, by trying it.
 
-use catchment_lbdd::{self as lbdd, Allotment, Problem, Ruled, Saving};
+use catchment_lbdd::{self as lbdd, Allotment, Problem, Saving};
 use catchment_units::{Amount, Cost, Watch};
 use rayon::prelude::*;
 
 use super::Verdict;
 use crate::Error;
-use crate::instance::Instance;
+use crate::instance::RuledProblem;
 
 /// Each trial is a solve, so they stop at about this many points in all.
 const POINTS_TO_SOLVE: usize = 3_000_000;
@@ -14,12 +14,10 @@ const MOST_TRIALS: usize = 200;
 
 pub(super) fn by_trial(
     optimum: &Allotment,
-    costs: &Ruled,
-    instance: &Instance,
+    RuledProblem { problem, costs, .. }: RuledProblem,
     verdict: &mut Verdict,
     watch: Watch,
 ) -> Result<Vec<Saving>, Error> {
-    let problem = &instance.problem;
     let (centers, prices) = (problem.centers(), optimum.prices());
     let mut savings = lbdd::savings(problem, costs, optimum);
     // Prices that prove the plan also prove that a place saves nothing where they are not above zero.

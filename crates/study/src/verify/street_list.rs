@@ -23,15 +23,14 @@ impl Row<'_> {
     }
 }
 
-/// Each way in which the two differ. An allotment of whole areas has no addresses, and then only
-/// the people of each center are compared.
+/// Each way in which the two differ. Where the demand `is_personal`, the list goes by the zones,
+/// need not have every home, and must leave small counts blank.
 pub(super) fn differences(
     list: &Sheet,
     allotment: &Sheet,
     centers: &[Center],
+    is_personal: bool,
 ) -> Result<Vec<String>, Error> {
-    let has_addresses = allotment.column("map_street").is_ok();
-
     let [street, locality, center, name, people] =
         ["street", "locality", "center_id", "name", "people"].map(|it| list.column(it));
     let [first, last, side] = ["from_number", "to_number", "side"].map(|it| list.column(it));
@@ -47,18 +46,8 @@ pub(super) fn differences(
         }
         let [first, last] = ends.map(|column| leading_number(list.text(row, column)));
         let (stated, side) = (Amount::from_milli(stated), list.text(row, side));
-        let rows = parts
-            .entry(if has_addresses { [street, locality, center] } else { ["", "", center] })
-            .or_default();
-        match rows.first_mut().filter(|_| !has_addresses) {
-            Some(all) => all.stated += stated,
-            None => rows.push(Row {
-                numbers: first.zip(last).filter(|_| has_addresses),
-                side,
-                stated,
-                found: Amount::ZERO,
-            }),
-        }
+        let row = Row { numbers: first.zip(last), side, stated, found: Amount::ZERO };
+        parts.entry([street, locality, center]).or_default().push(row);
     }
     let [id, center, amount] = ["demand_id", "center_id", "amount"].map(|it| allotment.column(it));
     let (id, center, amount) = (id?, center?, amount?);
@@ -76,7 +65,7 @@ pub(super) fn differences(
             });
         match own {
             Some(own) => own.found += Amount::from_milli(people),
-            None if people == 0 && !has_addresses => {}
+            None if is_personal => {}
             None => found.push(format!(
                 "{} of allotment.csv is in no row of its center",
                 allotment.text(row, id)
@@ -84,7 +73,10 @@ pub(super) fn differences(
         }
     }
     let rows = parts.iter().flat_map(|(key, rows)| rows.iter().map(move |row| (key, row)));
-    let mut wrong: Vec<String> = (rows.filter(|(_, row)| row.stated != row.found))
+    let shown = |people: Amount| {
+        if is_personal && people < Amount::whole(5) { Amount::ZERO } else { people }
+    };
+    let mut wrong: Vec<String> = (rows.filter(|(_, row)| row.stated != shown(row.found)))
         .map(|([street, locality, center], row)| {
             format!(
                 "{street}, {locality} has {:#} for {center} in allotment.csv, not {:#}",

@@ -16,7 +16,7 @@ pub(super) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
     let mut found = Vec::new();
     let expected = summary(plans, proven);
     compare("", stated, &expected, &mut found);
-    let earlier_keys = ["moved", "current", "before"];
+    let earlier_keys = ["moved", "moved_from_today", "current", "before"];
     if plans.instance.inputs.record.what_if.is_empty() && plans.earlier.is_none() {
         found.extend(
             earlier_keys
@@ -35,10 +35,16 @@ pub(super) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
     for scenario in stated["scenarios"].as_array().into_iter().flatten() {
         let name = scenario["name"].as_str().unwrap_or_default();
         let mut own = match &plans.earlier {
-            _ if name == "After" || name == own_name => totals(&plans.chosen, plans.move_cost),
+            _ if name == "After" || name == own_name => {
+                totals(plans, &plans.chosen, plans.move_cost)
+            }
             Some(earlier) if name == "Before" => {
                 let charged = (scenario["move_cost"].as_f64().unwrap_or_default() * 1e6).round();
-                totals(&earlier.plan, Total::from_micro((charged as i128).clamp(0, 1 << 100)))
+                totals(
+                    plans,
+                    &earlier.plan,
+                    Total::from_micro((charged as i128).clamp(0, 1 << 100)),
+                )
             }
             _ => continue,
         };
@@ -99,6 +105,11 @@ fn summary(plans: &Plans, proven: &Proven) -> Value {
             summary["might_serve_more"] = proven.might_serve_more.to_f64().into();
         }
     }
+    if let Some(today) = &plans.from_today {
+        summary["moved_from_today"] =
+            today.flows.iter().map(|flow| flow.2).sum::<Amount>().to_f64().into();
+        summary["nearest"]["moved_from_today"] = today.moved_to_nearest.to_f64().into();
+    }
     if let Some(earlier) = &plans.earlier {
         let mut was = figures(plans, &earlier.plan, Total::ZERO, &marks);
         summary["moved"] =
@@ -141,8 +152,9 @@ fn people<'a>(shares: impl Iterator<Item = &'a Share>) -> f64 {
     shares.map(|share| share.amount).sum::<Amount>().to_f64()
 }
 
-fn totals(plan: &Tally, move_cost: Total) -> Value {
+fn totals(plans: &Plans, plan: &Tally, move_cost: Total) -> Value {
     let (trips, centers) = (Trips::of(plan.everyone()), 0..plan.centers.len());
+    let least_overfull = Amount::from_milli(if plans.is_before_0_4 { 1 } else { 500 });
     let most_used = centers.clone().filter_map(|center| plan.utilization(center)).reduce(f64::max);
     let fullest = centers
         .clone()
@@ -157,7 +169,7 @@ fn totals(plan: &Tally, move_cost: Total) -> Value {
         "unserved": people(plan.everyone().filter(|share| share.center.is_err())),
         "capacity": plan.centers.iter().map(|center| center.capacity).sum::<Amount>().to_f64(),
         "overload": centers.clone().map(|center| plan.overload(center)).sum::<Amount>().to_f64(),
-        "centers_over": centers.filter(|&center| plan.overload(center) > Amount::ZERO).count(),
+        "centers_over": centers.filter(|&center| plan.overload(center) >= least_overfull).count(),
         "mean_cost": trips.mean.unwrap_or_default().to_f64(),
         "p90_cost": trips.p90.unwrap_or_default().to_f64(),
         "max_cost": trips.max.unwrap_or_default().to_f64(),
@@ -167,7 +179,7 @@ fn totals(plan: &Tally, move_cost: Total) -> Value {
 }
 
 fn figures(plans: &Plans, plan: &Tally, move_cost: Total, marks: &[Cost]) -> Value {
-    let mut figures = totals(plan, move_cost);
+    let mut figures = totals(plans, plan, move_cost);
     let mut reasons: BTreeMap<&str, Amount> = BTreeMap::new();
     for share in plan.everyone().filter(|share| share.amount > Amount::ZERO) {
         share

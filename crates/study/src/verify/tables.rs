@@ -6,7 +6,8 @@ use catchment_units::{Amount, CenterId, Cost, Total};
 
 use super::expected::{Cell, Expected};
 use super::figures::{Move, Tally, Trips};
-use super::plans::{Earlier, Plans};
+use super::plans::{Earlier, FromToday, Plans};
+use crate::load::DemandAreas;
 
 /// What a table's rows are on the map.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,7 +123,10 @@ impl Plans<'_> {
             .position(true, move |row| self.demand.positions.get(moves[row].point.index()).copied())
     }
 
-    pub fn changes<'a>(&'a self, Earlier { plan: before, moves, .. }: &'a Earlier) -> Expected<'a> {
+    pub fn changes<'a>(
+        &'a self,
+        Earlier { plan: before, seats, moves, .. }: &'a Earlier,
+    ) -> Expected<'a> {
         let after = &self.chosen;
         let open = match_by_id(&after.centers, &before.centers)
             .into_iter()
@@ -150,6 +154,14 @@ impl Plans<'_> {
                     _ => "kept".into(),
                 }),
             );
+        // The people of a center that has closed may be unserved in the earlier plan.
+        let mut loads =
+            [before, after].map(|plan| plan.trips.iter().map(|it| it.people).collect::<Vec<_>>());
+        for &(_, center, people, cost) in seats {
+            if cost.is_none() && rows.contains(&[Some(center), None]) {
+                loads[0][center.index()] += people;
+            }
+        }
         let ends: [fn(&Move) -> CenterId; 2] = [|moved| moved.from, |moved| moved.to];
         for (side, (plan, suffix, moved_header)) in
             [(before, "_before", "moved_out"), (after, "", "moved_in")].into_iter().enumerate()
@@ -167,13 +179,37 @@ impl Plans<'_> {
                     &format!("capacity{suffix}"),
                     people(&|center| plan.centers[center].capacity),
                 )
-                .column(&format!("load{suffix}"), people(&|center| plan.trips[center].people))
+                .column(&format!("load{suffix}"), people(&|center| loads[side][center]))
                 .column(&format!("overload{suffix}"), people(&|center| plan.overload(center)))
                 .column(&format!("mean_cost{suffix}"), trip(|trips| trips.mean))
                 .column(&format!("p90_cost{suffix}"), trip(|trips| trips.p90))
                 .column(moved_header, people(&|center| moved[center]));
         }
         table
+    }
+
+    pub fn flows(FromToday { flows, .. }: &FromToday) -> Expected<'_> {
+        Expected::new(flows.len(), 2)
+            .column("from_id", |row| &flows[row].0)
+            .column("center_id", |row| &flows[row].1)
+            .column("amount", |row| flows[row].2)
+    }
+
+    pub fn areas<'a>(&'a self, areas: &'a DemandAreas) -> Expected<'a> {
+        let mut shares = vec![Vec::new(); areas.len()];
+        self.chosen.shares.iter().for_each(|it| shares[areas.of(it.demand).index()].push(it));
+        let center = |shares: &Vec<&Share>| shares.iter().find_map(|share| share.center.ok());
+        let centers: Vec<_> = shares.iter().map(center).collect();
+        let served: Vec<_> = shares.into_iter().map(|shares| Trips::of(shares).people).collect();
+        let unserved: Vec<_> =
+            areas.demand.amounts.iter().zip(&served).map(|(&all, &it)| all - it).collect();
+        Expected::new(areas.len(), 0)
+            .column("area_id", |row| &areas.demand.ids[row])
+            .column("center_id", move |row| {
+                centers[row].map(|it| &self.chosen.centers[it.index()].id)
+            })
+            .column("amount", move |row| served[row])
+            .column("unserved", move |row| unserved[row])
     }
 
     pub fn groups(&self) -> Expected<'_> {
@@ -203,7 +239,9 @@ impl Plans<'_> {
 
             shares
                 .filter(|it| {
-                    it.center.is_some_and(|now| self.instance.ties.is_a_move(it.demand, now))
+                    it.center.is_some_and(|now| {
+                        self.instance.constraints.current.is_charged(it.demand, now)
+                    })
                 })
                 .map(|it| it.amount)
                 .sum()

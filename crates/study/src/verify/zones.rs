@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use catchment_model::{Regions, Share, Water, crosses_180, past_180, some_of};
-use catchment_units::{Amount, CenterId, LonLat};
+use catchment_units::{Amount, CenterId, DemandId, LonLat};
 use geo::orient::{Direction, Orient};
 use geo::{
     Area, BooleanOps, BoundingRect, CoordsIter, Distance, Euclidean, Geometry, LinesIter,
@@ -85,6 +85,8 @@ impl Zoning {
             found.push(format!("this demand lies outside the zone of its center: {astray}"));
         }
 
+        found.extend(self.misplaced_areas(plans));
+
         let land = unary_union(&self.parts);
         let size = land.bounding_rect().map_or(0.0, |bounds| bounds.width().max(bounds.height()));
         // The union rounds each corner by about a billionth of the map's size.
@@ -100,7 +102,7 @@ impl Zoning {
             .map_or(&[][..], |it| &it.waters);
         let boundary = plans.instance.inputs.land.as_ref().and_then(|land| land.boundary.as_ref());
         if let Some(boundary) =
-            boundary.filter(|_| plans.instance.travel.blocks.is_none() && !located.is_empty())
+            boundary.filter(|_| plans.instance.drawn_areas().is_none() && !located.is_empty())
             && !fills(&land, boundary, waters)
         {
             found.push("the zones do not fill the boundary exactly".to_owned());
@@ -133,15 +135,33 @@ impl Zoning {
         found
     }
 
+    /// Names the whole areas whose middle is their own ground and lies in another center's zone.
+    fn misplaced_areas(&self, plans: &Plans) -> Option<String> {
+        let areas = plans.instance.drawn_areas().filter(|_| plans.instance.study().whole)?;
+        let regions = Regions::new(&areas.polygons);
+        let served = plans.chosen.shares.iter().filter(|share| share.amount > Amount::ZERO);
+        let centers: BTreeMap<usize, CenterId> =
+            served.filter_map(|it| Some((areas.of(it.demand).index(), it.center.ok()?))).collect();
+        let misplaced = centers.into_iter().filter(|&(area, center)| {
+            let middle = areas.demand.positions[area];
+            regions.at(middle) == Some(area)
+                && self.part_at(middle, |_| true).is_some()
+                && self.part_at(middle, |own| own == center).is_none()
+        });
+        let ids = some_of(misplaced.map(|(area, _)| &areas.demand.ids[area]));
+        (!ids.is_empty()).then(|| format!("these areas lie in the zone of another center: {ids}"))
+    }
+
     /// Leaves out the `points` that a zone cannot show, as they share their ground or have none.
     fn without_excuse(&self, mut points: Vec<usize>, plans: &Plans) -> Vec<usize> {
         let positions = &plans.demand.positions;
         if points.is_empty() {
             return points;
         }
-        if let Some(blocks) = &plans.instance.travel.blocks {
-            let regions = Regions::new(blocks);
-            points.retain(|&point| regions.at(positions[point]) == Some(point));
+        if let Some(areas) = plans.instance.drawn_areas() {
+            let regions = Regions::new(&areas.polygons);
+            let own = |point: usize| areas.of(DemandId::new(point)).index();
+            points.retain(|&point| regions.at(positions[point]) == Some(own(point)));
         } else {
             let crowd = Crowd::new(positions.iter().copied());
             points.retain(|&point| {
@@ -272,7 +292,7 @@ pub(super) fn misplaced_by_hatching(sheet: &Sheet, plans: &Plans) -> Vec<String>
     let wrong = points.filter(|&point| {
         hatched.at(positions[point]).is_some()
             && crowd.at(positions[point]) == 1
-            && plans.instance.travel.blocks.is_none()
+            && plans.instance.drawn_areas().is_none()
     });
     wrong.map(|point| format!("{} is served", &plans.demand.ids[point])).collect()
 }

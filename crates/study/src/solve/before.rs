@@ -1,21 +1,21 @@
-//! The plan that people are moved from: the run before a what-if, or today's zones.
-
-use std::sync::Arc;
+//! The run before a what-if, which people are moved from.
 
 use catchment_lbdd::{self as lbdd, Offer, heuristic};
 use catchment_model::{
-    Center, Earlier, EarlierKind, Plan, Regions, Share, Unserved, center_index, match_by_id,
+    Center, Earlier, EarlierKind, Plan, Today, Unserved, center_index, match_by_id,
 };
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
-use super::CurrentZones;
 use crate::instance::Instance;
+use crate::rules::CurrentZones;
 use crate::stored::{Excess, StoredPlan};
 use crate::{Change, Study};
 
 /// The run before a what-if, over the points and centers of the run after it.
 pub(super) struct Before {
     pub earlier: Earlier,
+    /// The first run of the chain that it ends.
+    pub first: Today,
     /// Where its people were. A center that has closed is one past the last.
     pub seats: Vec<lbdd::Share>,
     /// Its prices, unless they are no guide.
@@ -29,17 +29,14 @@ pub(super) struct Before {
 }
 
 impl Before {
-    pub fn new(stored: StoredPlan, instance: &Instance) -> Self {
+    pub fn new(mut stored: StoredPlan, instance: &Instance) -> Self {
+        stored.spread_areas_over(&instance.inputs.people);
         let index = center_index(&instance.centers);
-        let zones =
-            (instance.study().contiguous && !stored.zones.is_empty()).then(|| CurrentZones {
-                regions: Arc::new(Regions::new(stored.zones.iter().map(|zone| &zone.1))),
-                centers: stored
-                    .zones
-                    .iter()
-                    .map(|zone| index.get(zone.0.as_str()).copied())
-                    .collect(),
-            });
+        let zones = (instance.study().contiguous && !stored.zones.is_empty()).then(|| {
+            let centers = stored.zones.iter().map(|zone| index.get(zone.0.as_str()).copied());
+            CurrentZones::new(stored.zones.iter().map(|zone| &zone.1), centers.collect())
+        });
+        let first = stored.first.as_ref().map(|first| first.as_today(&instance.inputs));
         // Where people are turned away, prices hold only relative to each other.
         let turns_away = stored.shares.iter().any(|share| share.center == Err(Unserved::AllFull));
         let price =
@@ -65,6 +62,7 @@ impl Before {
         let is_same_search = (now.whole, now.contiguous) == (then.whole, then.contiguous);
         Self {
             seats: seats.collect(),
+            first: first.unwrap_or_else(|| Today::from(&earlier)),
             prices: (!turns_away).then_some(prices),
             zones,
             excess: if is_same_search { stored.excess } else { Excess::default() },
@@ -73,8 +71,9 @@ impl Before {
         }
     }
 
-    pub fn for_a_search(&self) -> heuristic::Earlier<'_> {
-        let plan = heuristic::Earlier::new(&self.seats, self.excess.cost, self.excess.unserved);
+    /// `seats` are its own, as the search has its points.
+    pub fn for_a_search<'a>(&self, seats: &'a [lbdd::Share]) -> heuristic::Earlier<'a> {
+        let plan = heuristic::Earlier::new(seats, self.excess.cost, self.excess.unserved);
         if self.is_unchanged { plan.unchanged() } else { plan }
     }
 }
@@ -99,40 +98,6 @@ fn changes_nothing(instance: &Instance, then: &Study, centers_then: &[Center]) -
         && instance.centers.iter().map(terms).eq(centers_then.iter().map(terms))
 }
 
-/// Where people are today, as far as that is known.
-pub(super) fn seats_today(instance: &Instance) -> Vec<lbdd::Share> {
-    let (current, amounts) = (&instance.ties.current, instance.problem.amounts());
-    let known = DemandId::all(current.len()).filter(|point| current[point.index()].is_some());
-    known.map(|point| seat(point, amounts[point.index()], current[point.index()])).collect()
-}
-
-fn seat(point: DemandId, amount: Amount, center: Option<CenterId>) -> lbdd::Share {
+pub(super) fn seat(point: DemandId, amount: Amount, center: Option<CenterId>) -> lbdd::Share {
     lbdd::Share::new(point, amount, center.map(|center| Offer::new(center, Cost::ZERO)))
-}
-
-/// Today's plan, if there is one. People with no current center are counted where `chosen` puts them, so that both
-/// plans cover everyone.
-pub(super) fn today(instance: &Instance, chosen: &[Share]) -> Option<Earlier> {
-    let current = Some(&instance.ties.current).filter(|current| !current.is_empty())?;
-    let pairs: Vec<_> = DemandId::all(current.len())
-        .filter_map(|point| Some((point, current[point.index()]?)))
-        .collect();
-    let mut costs = instance.travel.costs.costs(&pairs).into_iter();
-    let mut shares = Vec::with_capacity(chosen.len());
-    let mut routeless = Vec::new();
-    for now in chosen.chunk_by(|one, next| one.demand == next.demand) {
-        let point = now[0].demand;
-        let amount = instance.problem.amounts()[point.index()];
-        match current[point.index()].map(|center| (center, costs.next().flatten())) {
-            Some((center, Some(cost))) => shares.push(Share::served(point, center, amount, cost)),
-            Some((center, None)) => {
-                shares.push(Share::unserved(point, instance.why_no_route(point), amount));
-                routeless.push((point, center));
-            }
-            None => shares.extend_from_slice(now),
-        }
-    }
-    let mut today = Earlier::new(EarlierKind::Current, instance.centers.clone(), Plan::new(shares));
-    today.routeless = routeless;
-    Some(today)
 }

@@ -30,7 +30,7 @@ pub(crate) fn usual_capacity(
 
 /// If nobody can reach a center, everybody counts.
 fn within_reach(inputs: &Inputs, travel: &Travel) -> Amount {
-    let points = travel.nearest().iter().zip(&travel.people.points.amounts);
+    let points = travel.nearest().iter().zip(&inputs.people.points.amounts);
     let served = points.filter(|(nearest, _)| {
         nearest
             .first()

@@ -1,16 +1,17 @@
 //! The places that a run's zones are drawn around, and the center of each.
 
 use catchment_lbdd::{CostSource, Question};
-use catchment_model::{Center, Demand};
+use catchment_model::Center;
 use catchment_network::Sample;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
 use catchment_zones::{Site, SiteKind};
 use rayon::prelude::*;
 
 use super::occupied::Occupied;
+use crate::adjacency::Labels;
 use crate::connect::Geography;
 use crate::instance::Instance;
-use crate::solve::CurrentZones;
+use crate::rules::CurrentZones;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
 /// Where junctions are close, each short street would have a sample. One in such a square is enough.
@@ -20,30 +21,20 @@ const AMONG_HOMES: Meters = Meters(30.0);
 /// Without a boundary, streets count as inhabited about this far from a home.
 const NEAR_HOMES: Meters = Meters(1500.0);
 
-pub(super) type Labels = Vec<Option<CenterId>>;
-
-/// The sites of a run's zones: its demand points, then its centers, then samples of its streets.
-/// Blocks have only the first kind.
-pub(super) struct Marks {
+/// The demand points of a run, then its centers, then samples of its streets.
+pub(super) struct Seeds {
     samples: Vec<Sample>,
-    /// The sites that the ground has. Demand far from any road would stretch it for nothing.
+    /// Those that the mesh has. Demand far from any road would stretch it for nothing.
     pub drawn: Vec<usize>,
-    are_blocks: bool,
 }
 
-impl Marks {
+impl Seeds {
     /// `None` without a map.
-    pub fn new(instance: &Instance, demand: &Demand) -> Option<Self> {
+    pub fn new(instance: &Instance) -> Option<Self> {
         let travel = &instance.travel;
-        let (geography, land) = (travel.geography.as_ref()?, instance.inputs.land.as_ref()?);
-        if let Some(blocks) = &travel.blocks {
-            return Some(Self {
-                samples: Vec::new(),
-                drawn: (0..blocks.len()).collect(),
-                are_blocks: true,
-            });
-        }
-
+        let geography = travel.geography.as_ref()?;
+        let land = instance.inputs.land.as_ref()?;
+        let demand = instance.demand();
         let inhabited = |&point: &usize| {
             demand.amounts[point] > Amount::ZERO && !travel.is_off_road(DemandId::new(point))
         };
@@ -58,10 +49,10 @@ impl Marks {
         let samples =
             geography.connections.samples_where(SAMPLE_SPACING, Some(SAMPLE_SQUARE), is_useful);
         drawn.extend((demand.amounts.len()..).take(instance.centers.len() + samples.len()));
-        Some(Self { samples, drawn, are_blocks: false })
+        Some(Self { samples, drawn })
     }
 
-    /// What the ground is made around. Blocks have all `homes` and `centers`, which keep it dry.
+    /// What the mesh is made around.
     pub fn sites(&self, homes: &[LonLat], centers: &[Center]) -> Vec<Site> {
         let site = |site: usize| match site.checked_sub(homes.len()) {
             None => Site::new(homes[site], SiteKind::Inhabited),
@@ -72,15 +63,11 @@ impl Marks {
                 Site::new(self.samples[later - centers.len()].position, SiteKind::Filler)
             }
         };
-        if self.are_blocks {
-            (0..homes.len() + centers.len()).map(site).collect()
-        } else {
-            self.drawn.iter().copied().map(site).collect()
-        }
+        self.drawn.iter().copied().map(site).collect()
     }
 
-    /// Those of `labels` that the ground needs. Sites beyond the end of the list have none.
-    pub fn on_the_ground(&self, labels: &[Option<CenterId>]) -> Labels {
+    /// Those of `labels` that the mesh needs. Seeds beyond the end of the list have none.
+    pub fn on_the_mesh(&self, labels: &[Option<CenterId>]) -> Labels {
         self.drawn.iter().map(|&site| labels.get(site).copied().flatten()).collect()
     }
 
@@ -104,26 +91,24 @@ impl Marks {
         best.iter().map(|best| (best.len() == 1).then(|| best[0].center())).collect()
     }
 
-    /// Extends the labels of the demand points to all sites. Samples go by the `kept` zones where
+    /// Extends the labels of the demand points to all seeds. Samples go by the `kept` zones where
     /// those say, and else by `prices`.
     pub fn labels(
         &self,
         instance: &Instance,
-        demand: &Demand,
         mut labels: Labels,
         prices: &[Cost],
         kept: Option<&CurrentZones>,
     ) -> Labels {
-        let Some(geography) =
-            instance.travel.geography.as_ref().filter(|_| instance.travel.blocks.is_none())
-        else {
-            return labels;
-        };
+        let Some(geography) = &instance.travel.geography else { return labels };
         let mut has_zone = vec![false; prices.len()];
-        let inhabited =
-            labels.iter().zip(&demand.amounts).filter(|(_, amount)| **amount > Amount::ZERO);
+        let inhabited = labels
+            .iter()
+            .zip(&instance.demand().amounts)
+            .filter(|(_, amount)| **amount > Amount::ZERO);
         inhabited
             .filter_map(|(label, _)| *label)
+            .filter(|center| center.index() < prices.len())
             .for_each(|center| has_zone[center.index()] = true);
         labels.reserve_exact(prices.len() + self.samples.len());
         labels.extend(

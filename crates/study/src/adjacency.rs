@@ -1,0 +1,26 @@
+//! What a search for contiguous zones needs to know of the ground, which drawing provides.
+
+use catchment_lbdd::Allotment;
+use catchment_lbdd::heuristic::Layout;
+use catchment_model::Zones;
+use catchment_units::CenterId;
+
+use crate::instance::Instance;
+use crate::rules::CurrentZones;
+
+/// The zone of each home, then of each center, and then of further places that the ground has.
+pub(crate) type Labels = Vec<Option<CenterId>>;
+
+pub(crate) trait Adjacency {
+    /// Which sites touch. The first are the points of `optimum`: the areas of `instance` if it has
+    /// any, and else its homes. Empty ground starts in the `kept` zones.
+    fn layout(
+        &self,
+        instance: &Instance,
+        optimum: &Allotment,
+        kept: Option<&CurrentZones>,
+    ) -> Layout;
+
+    /// Places beyond the end of `labels` have no zone of their own.
+    fn zones(&self, labels: &[Option<CenterId>]) -> Zones;
+}

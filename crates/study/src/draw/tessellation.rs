@@ -1,0 +1,143 @@
+//! The ground that zones divide: a cell for each seed, or the polygons of the demand.
+
+use std::sync::Arc;
+
+use catchment_lbdd::Allotment;
+use catchment_lbdd::heuristic::Layout;
+use catchment_model::{Regions, Zones};
+use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
+use catchment_zones::{Area, Backdrop, Blocks, Mesh};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::seeds::Seeds;
+use crate::adjacency::{Adjacency, Labels};
+use crate::instance::Instance;
+use crate::load::DemandAreas;
+use crate::rules::CurrentZones;
+
+/// How far the outline keeps from homes and streets.
+const OUTLINE_MARGIN: Meters = Meters(200.0);
+
+/// It serves every plan with the same homes and centers.
+pub(crate) struct Tessellation {
+    pub(super) seeds: Seeds,
+    mesh: Mesh,
+    /// Where a plan keeps each of these together, its zones are made of them.
+    areas: Option<(Arc<DemandAreas>, Blocks)>,
+}
+
+impl Tessellation {
+    /// `None` without a map.
+    pub fn new(instance: &Instance) -> Option<Self> {
+        let land = instance.inputs.land.as_ref()?;
+        let seeds = Seeds::new(instance)?;
+        let homes = &instance.demand().positions;
+        let mut backdrop = Backdrop::default();
+        backdrop.cuts_water = instance.study().cut_water || land.boundary.is_none();
+        // Where there are zones today, borders keep to those and not to landmarks.
+        let follows_landmarks = instance.constraints.current.zones.is_none();
+        if follows_landmarks {
+            backdrop.landmarks = &land.scenery.landmarks;
+        }
+        if backdrop.cuts_water || follows_landmarks {
+            backdrop.waters = &land.scenery.waters;
+        }
+        let outline = land.boundary.as_ref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
+        let mesh = || Mesh::against(&seeds.sites(homes, &instance.centers), outline, backdrop);
+        let with_blocks = |areas: &Arc<DemandAreas>| {
+            let waters = if instance.cuts_water() { &land.scenery.waters[..] } else { &[] };
+            let centers = instance.centers.iter().filter_map(|center| center.position);
+            let dry: Vec<LonLat> = homes.iter().copied().chain(centers).collect();
+            (areas.clone(), Blocks::without(&areas.polygons, waters, &dry))
+        };
+        let (mesh, areas) = rayon::join(mesh, || instance.drawn_areas().map(with_blocks));
+        Some(Self { seeds, mesh, areas })
+    }
+
+    /// The zones as unions of the demand's polygons, if `labels` allow that.
+    pub(super) fn unions_of_areas(&self, labels: &[Option<CenterId>]) -> Option<Zones> {
+        let (areas, blocks) = self.areas.as_ref()?;
+        Some(blocks.zones(&areas.gather(labels)?))
+    }
+
+    /// Quicker zones, whose borders ignore landmarks and whose fragments stay.
+    pub(super) fn plain_zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        self.unions_of_areas(labels)
+            .unwrap_or_else(|| self.mesh.plain_zones(&self.seeds.on_the_mesh(labels)))
+    }
+
+    /// Of several centers at one spot, only the first that is used can lie in its zone.
+    fn center_sites(instance: &Instance, optimum: &Allotment, first: usize) -> Vec<Option<usize>> {
+        let spot = |at: LonLat| [at.lon, at.lat].map(|degrees| (degrees * 1e6).round() as i64);
+        let loads = optimum.loads();
+        let mut order: Vec<usize> = (0..loads.len()).collect();
+        order.sort_by_key(|&center| loads[center] == Amount::ZERO);
+        let mut taken = FxHashSet::default();
+        let mut sites = vec![None; loads.len()];
+        for center in order {
+            if instance.centers[center].position.is_some_and(|at| taken.insert(spot(at))) {
+                sites[center] = Some(first + center);
+            }
+        }
+        sites
+    }
+}
+
+impl Adjacency for Tessellation {
+    fn layout(
+        &self,
+        instance: &Instance,
+        optimum: &Allotment,
+        kept: Option<&CurrentZones>,
+    ) -> Layout {
+        let areas = instance.areas.as_deref();
+        let points = areas.map_or(instance.demand(), |areas| &areas.demand);
+        let mut layout = Layout::default();
+        layout.labels = optimum.by_point().map(|shares| shares[0].center).collect();
+        if let Some(kept) = kept {
+            // Unserved homes too may be what holds a zone together.
+            let points = layout.labels.par_iter_mut().zip(&points.positions);
+            points.for_each(|(label, &position)| *label = kept.at(position).or(*label));
+        }
+        if let Some((areas, blocks)) = &self.areas {
+            let regions = Regions::new(&areas.polygons);
+            layout.center_sites =
+                instance.centers.iter().map(|it| regions.at(it.position?)).collect();
+            let neighbours = blocks.neighbours().into_iter();
+            layout.neighbours =
+                neighbours.map(|(one, other)| (one as usize, other as usize)).collect();
+            return layout;
+        }
+
+        let homes = instance.demand().amounts.len();
+        let first_center = layout.labels.len();
+        let of_homes: Labels =
+            areas.map_or_else(|| layout.labels.clone(), |it| it.spread(&layout.labels));
+        layout
+            .labels
+            .extend(&self.seeds.labels(instance, of_homes, optimum.prices(), kept)[homes..]);
+        layout.center_sites = Self::center_sites(instance, optimum, first_center);
+        let site = |place: u32| match self.seeds.drawn[place as usize] {
+            seed if seed >= homes => seed - homes + first_center,
+            home => areas.map_or(home, |areas| areas.of(DemandId::new(home)).index()),
+        };
+        let neighbours =
+            self.mesh.neighbours().into_iter().map(|(one, other)| (site(one), site(other)));
+        layout.neighbours = neighbours.filter(|(one, other)| one != other).collect();
+        if areas.is_some() {
+            layout
+                .neighbours
+                .iter_mut()
+                .for_each(|pair| *pair = (pair.0.min(pair.1), pair.0.max(pair.1)));
+            layout.neighbours.sort_unstable();
+            layout.neighbours.dedup();
+        }
+        layout
+    }
+
+    fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
+        self.unions_of_areas(labels)
+            .unwrap_or_else(|| self.mesh.zones(&self.seeds.on_the_mesh(labels)))
+    }
+}
