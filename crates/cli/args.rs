@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use catchment_study::{Amount, AreaUnit, Capacity};
+use catchment_study::{Amount, AreaUnit, Capacity, Check};
 use clap::{Parser, Subcommand, ValueEnum};
 
 use crate::choosing::{self, Choosing};
@@ -402,6 +402,9 @@ pub struct Reading {
     /// Leave out faulty rows and features, and list them in skipped.csv
     #[arg(long)]
     pub skip_faulty: bool,
+    /// Take the files as they stand where this check doubts them: counts, columns, costs, crs, coverage, ids or rows
+    #[arg(long, value_name = "CHECK")]
+    pub trust: Vec<Check>,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

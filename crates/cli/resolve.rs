@@ -82,6 +82,7 @@ pub fn zones(args: &args::Zones) -> Result<Study, Error> {
     study.whole_map = travel.whole_map;
     study.no_fords = travel.no_fords;
     study.elevation = travel.elevation.iter().map(InputFile::new).collect();
+    study.elevation.iter_mut().for_each(|file| file.read.trust.extend(&args.reading.trust));
     let people = args.model.demand_column.as_ref().filter(|_| args.model.demand.is_none());
     if args.map.is_none() {
         study.costs = with_column(study.costs, "population", people);
@@ -293,6 +294,7 @@ impl Reading {
         read.density = self.density.filter(|_| input == Input::Demand);
         read.no_route = self.no_route.clone().filter(|_| input == Input::Costs);
         read.skip_faulty = self.skip_faulty;
+        read.trust.extend(&self.trust);
 
         for column in &self.column {
             let wrong = |cause: String| wrong_value("column", column, cause);

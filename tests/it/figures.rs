@@ -61,7 +61,7 @@ fn an_id_that_is_stated_stays_and_row_numbers_get_the_name_of_their_file() {
     assert_eq!(desk.table("last/allotment.csv").pop().unwrap()["demand_id"], "numbered/1");
 
     // Format 1 gave these ids the file's name too, and its studies keep them.
-    desk.replace("next/study.toml", "format = 3", "format = 1");
+    desk.replace("next/study.toml", "format = 4", "format = 1");
     desk.run("run next/study.toml --out old");
     desk.run("what-if old --close new/1 --out older");
 }

@@ -37,7 +37,7 @@ fn equal_shares_count_only_people_who_can_be_served() {
         assert_eq!(column(&desk, &format!("{run}/centers.csv"), "capacity"), ["20.000", "20.000"]);
     }
 
-    desk.replace("run/study.toml", "format = 3", "format = 1");
+    desk.replace("run/study.toml", "format = 4", "format = 1");
     desk.run("run run/study.toml --out old");
     desk.run("run old/study.toml --out older");
     assert_eq!(column(&desk, "older/centers.csv", "capacity"), ["120.000", "120.000"]);
@@ -126,7 +126,7 @@ fn a_sidecar_is_part_of_its_raster_but_for_an_old_checksum() {
     let aux = "<PAMDataset><PAMRasterBand band='1'><Scale>2</Scale></PAMRasterBand></PAMDataset>";
     desk.write("people.tif.aux.xml", aux);
     desk.refuses("run run/study.toml --out again", 1, &["people.tif", "has changed"]);
-    desk.replace("run/study.toml", "format = 3", "format = 1");
+    desk.replace("run/study.toml", "format = 4", "format = 1");
     desk.run("run run/study.toml --out again");
     assert_eq!(desk.figure("again", "demand_total"), 2.0 * total);
 }

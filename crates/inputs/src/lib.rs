@@ -67,7 +67,7 @@ pub use demand::{Demand, DemandNeeds};
 pub use error::{Error, Fault};
 pub use formats::input_files;
 pub use loaded::Loaded;
-pub use options::{AreaUnit, DecimalMark, Input, ReadOptions};
+pub use options::{AreaUnit, Check, DecimalMark, Input, ReadOptions};
 pub use raster::Heights;
 pub use shapes::{Shape, Shapes};
 pub use siting::Siting;

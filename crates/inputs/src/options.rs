@@ -1,10 +1,10 @@
 //! What the user says about a file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::str::FromStr;
 
-use catchment_model::Setting;
+use catchment_model::{Notice, Setting, notice};
 use catchment_units::Amount;
 use serde::{Deserialize, Serialize};
 
@@ -44,9 +44,85 @@ pub struct ReadOptions {
     /// has every fault as its fact `skipped`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skip_faulty: bool,
+    /// The checks that do not refuse or correct this file.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub trust: BTreeSet<Check>,
+    /// Waives every check, and leaves unread what `study.toml` up to format 3 did not read. The files
+    /// of a run of that time have it, so that they keep their meaning.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub as_format_3: bool,
     /// The header of the column that holds a field, by the field's name in [`Input::fields`].
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub columns: BTreeMap<String, String>,
+}
+
+impl ReadOptions {
+    /// Whether the file is taken as it stands where `check` doubts it.
+    pub fn trusts(&self, check: Check) -> bool {
+        self.as_format_3 || self.trust.contains(&check)
+    }
+
+    /// Gives back `doubt` as a warning, if the file is trusted on `check`.
+    ///
+    /// # Errors
+    /// If it is not: the same words, and the setting that waives the check.
+    pub fn waive(&self, check: Check, doubt: Notice) -> Result<Notice, Notice> {
+        if self.trusts(check) {
+            return Ok(doubt);
+        }
+        let trust = Setting::new("trust").to(check.to_string());
+        Err(notice!(doubt.kind(), "{doubt}. To take it as it stands, add {trust}", doubt, trust))
+    }
+}
+
+/// A check of a file that the user can waive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Check {
+    /// Numbers of people or places may be densities or thousands.
+    Counts,
+    /// Another column may be the one that is meant.
+    Columns,
+    /// Costs may stand for no route.
+    Costs,
+    /// The coordinate system may be wrong, or its datum is unknown.
+    Crs,
+    /// A file covers only a part of the study area, or the map only a part of the file.
+    Coverage,
+    /// Ids may be spelled in two ways.
+    Ids,
+    /// The cells of a row may have shifted.
+    Rows,
+}
+
+impl Check {
+    /// Every check.
+    pub const ALL: &[Self] = &[
+        Self::Counts,
+        Self::Columns,
+        Self::Costs,
+        Self::Crs,
+        Self::Coverage,
+        Self::Ids,
+        Self::Rows,
+    ];
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl FromStr for Check {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|check| check.to_string() == text).ok_or_else(|| {
+            let names = quote_all(Self::ALL.iter().map(Self::to_string));
+            format!("{} is not a check; use one of {names}", quote(text))
+        })
+    }
 }
 
 mod plain_amount {

@@ -42,7 +42,7 @@ mod verify;
 mod workbench;
 
 pub use case_study::CaseStudy;
-pub use catchment_inputs::{AreaUnit, Input, ReadOptions, Values};
+pub use catchment_inputs::{AreaUnit, Check, Input, ReadOptions, Values};
 pub use catchment_model::{
     CostUnit, Fact, Figures, Kind, Notice, Run, Scenario, Setting, Totals, Zones,
 };

@@ -11,9 +11,12 @@ use super::{Change, InputFile, LayerFormat, Study, paths};
 use crate::Error;
 
 /// The version of `study.toml` that is written, and the newest that is read.
-const FORMAT: i64 = 3;
+const FORMAT: i64 = 4;
 /// The version of catchment.
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// Between double quotes, TOML takes a backslash for the start of an escape.
+const BACKSLASHES: &str =
+    "write a Windows path with forward slashes, or between single quotes: 'C:\\maps\\town.osm.pbf'";
 
 impl Study {
     /// Reads a `study.toml`, or the one in a run folder.
@@ -37,7 +40,13 @@ impl Study {
             Error::in_file(&path, format!("is not a valid study: {cause}"))
         };
         let table = toml::de::DeTable::parse(&text);
-        let mut table = table.map_err(|cause| invalid(&cause))?;
+        let mut table = table.map_err(|cause| {
+            let before = cause.span().and_then(|span| text.get(..span.end)).unwrap_or_default();
+            match before.lines().last().is_some_and(|line| line.contains('\\')) {
+                true => invalid(&format_args!("{cause}{BACKSLASHES}")),
+                false => invalid(&cause),
+            }
+        })?;
         let format = table.get_mut().remove("format").map(|format| text[format.span()].to_owned());
         let format = format.unwrap_or_else(|| "1".to_owned());
         if !format.parse().is_ok_and(|format| (1..=FORMAT).contains(&format)) {
@@ -55,10 +64,17 @@ impl Study {
                 cause.set_input(Some(&text));
                 invalid(&cause)
             })?;
+        if study.files_mut().any(|file| file.path.to_string_lossy().contains(char::is_control)) {
+            return Err(invalid(&format_args!("a path has an escape such as \\t; {BACKSLASHES}")));
+        }
         study.with_rules_changed().validate().map_err(|cause| {
             Error::about(&path, notice!(Kind::BadInput, "is not a valid study: {cause}", cause))
         })?;
         study.enforces_equal_shares = ["1", "2"].contains(&format.as_str());
+        if ["1", "2", "3"].contains(&format.as_str()) {
+            // A file without a checksum was named by hand, and has no run whose reading must be kept.
+            study.files_mut().for_each(|file| file.read.as_format_3 |= file.sha256.is_some());
+        }
         if format == "1" {
             study.keep_the_meaning_of_format_1();
         }
