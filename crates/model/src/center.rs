@@ -41,7 +41,7 @@ pub struct Center {
     pub saving: Cost,
     /// Whether one more place would serve people whom hard limits now turn away.
     pub serves_more: bool,
-    /// For a center of an earlier run, its color there. The same center keeps it where it can.
+    /// For a center of an earlier or a stored run, its color there. The same center keeps it where it can.
     pub color: Option<String>,
 }
 

@@ -30,6 +30,9 @@ impl Run {
                 now.into_iter().for_each(|now| wishes[now.index()] = center.color.as_deref());
             }
         }
+        for (wish, center) in wishes.iter_mut().zip(&self.centers) {
+            *wish = center.color.as_deref().or(*wish);
+        }
         choose(&wishes, zones, &also)
     }
 }

@@ -98,6 +98,8 @@ pub struct Checked {
     pub fixed_costs: Total,
     /// The build costs of its opened candidates.
     pub spent: Cost,
+    /// Whether the people served are the share that the question asks, if it asks for one.
+    pub serves_the_share: bool,
     /// The bounds that the certificate proves.
     pub bounds: Bounds,
 }

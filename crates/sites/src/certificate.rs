@@ -83,8 +83,6 @@ fn check_claim(
         "the choice costs more than the budget"
     } else if !(0..=instance.people).contains(&claim.served) {
         "the number of people served is out of range"
-    } else if matches!(least, Some(Least::Count(it) | Least::Money(it)) if claim.served < it) {
-        "the choice does not serve the share that the question asks"
     } else if claim.longest_trip.is_some() != (least == Some(Least::LongestTrip)) {
         "a choice has a longest trip if the question asks for the shortest, and only then"
     } else {

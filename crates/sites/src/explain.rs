@@ -160,7 +160,9 @@ impl Explainer<'_> {
     pub fn savings(&self, watch: Watch) -> Result<Vec<Saving>, Error> {
         let menu = &*self.instance.menu;
         let is_unused = |&option: &usize| {
-            menu.is_opening(option) && self.plan[menu.variants[option].site] != option
+            // An extension of a center that closes would bring that center back too.
+            let present = self.plan[menu.variants[option].site];
+            menu.is_opening(option) && present != option && !menu.is_closing(present)
         };
         let unused: Vec<usize> = (0..menu.options.len()).filter(is_unused).collect();
         let mut trial = self.trial();

@@ -132,8 +132,8 @@ impl<'a> Sites<'a> {
     /// Checks that the options `open` are a choice that `question` allows, and recomputes in
     /// integers what `certificate` proves. It does not search.
     ///
-    /// `served` and `longest_trip` are those of the [`Choice`]. The caller checks them, and the
-    /// objective, against the allotment.
+    /// `served` and `longest_trip` are those of the plan, which may serve fewer than the
+    /// [`Choice`] does. The caller checks them, and the objective, against the allotment.
     ///
     /// # Errors
     /// [`Error::WrongAnswer`] if the choice or the certificate does not fit the question.
@@ -150,7 +150,9 @@ impl<'a> Sites<'a> {
         let plan = menu.plan_of(open)?;
         let claim = Claim { plan: &plan, served: served.milli(), longest_trip };
         let asked = (request.last(), request.least);
+        let is_short = matches!(request.least, Some(Least::Count(it) | Least::Money(it)) if claim.served < it);
         Ok(Checked {
+            serves_the_share: !is_short,
             bounds: recompute(&self.instance, asked, &claim, certificate, Watch::NONE)?,
             fixed_costs: Total::from_micro(menu.fixed_costs(&plan)),
             spent: Cost::from_milli(menu.spent(&plan)),

@@ -25,15 +25,7 @@ pub enum Error {
     /// The work was stopped on request.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
-    /// `Refused` for its options, as the functions of release 0.1 give it.
-    #[doc(hidden)]
-    #[error("{0}")]
-    Options(String),
-    /// `Refused` for any other cause, likewise.
-    #[doc(hidden)]
-    #[error("{0}")]
-    NoPlan(String),
-}
+    }
 
 impl Error {
     /// The error with its kind and its facts.
@@ -44,12 +36,10 @@ impl Error {
             Self::Refused(notice) => notice.clone(),
             Self::Output(error) => error.notice(),
             Self::Cancelled(cause) => Notice::plain(Kind::Cancelled, cause.to_string()),
-            Self::Options(text) => Notice::plain(Kind::Options, text),
-            Self::NoPlan(text) => Notice::plain(Kind::NoPlan, text),
-        }
-    }
+            }
+}
 
-    pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
+pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
         catchment_inputs::Error::new(path, message).into()
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use catchment_export::{Folder, Format};
 use catchment_lbdd::{Question, Rules};
-use catchment_model::{Figures, Kind, Notice, People, PlanFigures, Run, Unserved, notice, some_of};
+use catchment_model::{Figures, Kind, Notice, People, PlanFigures, Run, SiteChoice, Unserved, notice, some_of};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::choose::{Field, Found};
@@ -17,10 +17,10 @@ use crate::{Error, LayerFormat, Progress, Stage, Study, skipped};
 
 /// A finished run, ready to be read or written.
 pub struct Outcome {
-    study: Study,
+    pub(crate) study: Study,
     pub(crate) run: Run,
     pub(crate) figures: Figures,
-    warnings: Vec<Notice>,
+    pub(crate) warnings: Vec<Notice>,
     costs: Option<AllowedCosts>,
     /// The multipliers of a choice of sites, as JSON.
     site_proof: Option<String>,
@@ -45,16 +45,25 @@ impl Outcome {
         Self { study, run, figures, warnings, costs, site_proof: None, clock: Clock::default() }
     }
 
-    pub(crate) fn add_sites(&mut self, mut found: Found, field: &Field) -> Result<(), Error> {
-        self.site_proof = Some(std::mem::take(&mut found.proof));
-        self.run.sites = Some(found.into_choice(&self.run, &self.figures, field)?);
-        if self.costs.is_some() {
+    pub(crate) fn add_sites(&mut self, found: Found, field: &Field) -> Result<(), Error> {
+        let proof = found.proof();
+        let (choice, warning) = found.into_choice(&self.run, &self.figures, field)?;
+        self.run.warnings.extend(warning.iter().map(ToString::to_string));
+        self.warnings.extend(warning);
+        self.set_sites(choice, proof, Some(field));
+        Ok(())
+    }
+
+    /// `field` is needed only if costs are to be written.
+    pub(crate) fn set_sites(&mut self, choice: SiteChoice, proof: String, field: Option<&Field>) {
+        self.site_proof = Some(proof);
+        self.run.sites = Some(choice);
+        if let Some(field) = field.filter(|_| self.costs.is_some()) {
             self.costs = Some(AllowedCosts {
                 travel: field.instance.travel.clone(),
                 rules: field.rules.clone(),
-            });
-        }
-        Ok(())
+});
+}
     }
 
     /// The study as it is recorded, with checksums and the defaults that were chosen.

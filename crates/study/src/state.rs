@@ -1,5 +1,6 @@
 //! A study with one plan: what a workbench holds, and goes back to.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -15,12 +16,14 @@ use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
 use crate::progress::{Line, Tracker};
 use crate::solve::Solution;
-use crate::stored::{Excess, FirstPlan, StoredPlan};
+use crate::stored::{Excess, FirstPlan, Reopened, StoredPlan};
 use crate::{Error, Outcome, Stage, Study};
 
 pub(crate) struct State {
     pub instance: Instance,
     pub outcome: Outcome,
+    /// What this version reads in the files of a stored run, if that has other centers or people.
+    inputs_as_read: Option<Inputs>,
     tessellation: Option<Arc<Tessellation>>,
     /// The zone of all the ground, if a search has decided that.
     labels: Option<Labels>,
@@ -64,6 +67,34 @@ impl State {
         let instance =
             tracker.stage(Stage::Costs, |watch| Instance::new(inputs, last_instance, watch))?;
         Self::of(instance, last, before, drawing, tracker)
+    }
+
+    /// The run in `folder`, which `inputs` are those of. Nothing is solved.
+    pub fn reopen(folder: &Path, study: &Study, inputs: Inputs, tracker: &mut Tracker) -> Result<Self, Error> {
+        let mut stored = Reopened::read(folder, study, &inputs.people)?;
+        let what_ifs = study.what_if.len();
+        let first = match what_ifs > 1 && !inputs.has_current_plan() {
+            true => Some(FirstPlan::read(folder, what_ifs)?.map_or_else(|| Self::solve_first_run(study, tracker), Ok)?),
+            false => None,
+        };
+        let (inputs, inputs_as_read) = match stored.own_inputs(&inputs)? {
+            Some(own) => (own, Some(inputs)),
+            None => (inputs, None),
+        };
+        let mut instance = tracker.stage(Stage::Costs, |watch| Instance::new(inputs, None, watch))?;
+        let mut outcome = tracker.stage(Stage::Solve, |watch| {
+            let solution = stored.solution(&mut instance, first)?;
+            let mut outcome = describe(&instance, solution, None)?;
+            stored.complete(&mut outcome, &instance, watch)?;
+            Ok(outcome)
+        })?;
+        outcome.clock = tracker.clock;
+        Ok(Self { instance, outcome, inputs_as_read, tessellation: None, labels: None, drawn: Drawn::Zones })
+    }
+
+    /// What a change is made on.
+    pub fn inputs(&self) -> &Inputs {
+        self.inputs_as_read.as_ref().unwrap_or(&self.instance.inputs)
     }
 
     /// Chooses the sites of `field`, and solves `inputs` with those.
@@ -161,7 +192,7 @@ impl State {
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];
         }
         outcome.clock = tracker.clock;
-        let mut state = Self { instance, outcome, tessellation, labels, drawn: Drawn::Nothing };
+        let mut state = Self { instance, outcome, inputs_as_read: None, tessellation, labels, drawn: Drawn::Nothing };
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }

@@ -23,13 +23,21 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    /// Reads the inputs, and finds and proves the plan, after any what-ifs that `study` lists. To
-    /// open a run folder, pass what [`Study::load`] reads from it.
+    /// Reads the inputs, and finds and proves the plan, after any what-ifs that `study` lists.
+    ///
+    /// To open a run folder, pass what [`Study::load`] reads from it. The workbench then has the plan,
+    /// the zones and the sites that the folder holds, and nothing is solved again.
     ///
     /// # Errors
     /// If the options or inputs are faulty, no plan meets the minimum loads, or `progress` cancels.
     pub fn open(study: &Study, progress: &dyn Progress) -> Result<Self, Error> {
         let mut tracker = Tracker::new(progress);
+        if let Some(folder) = study.stored_in() {
+            let (inputs, terrain) = Inputs::load_changed(study, &mut tracker)?;
+            inputs.refuse_if_unanswered()?;
+            let state = State::reopen(folder, study, inputs, &mut tracker)?;
+            return Ok(Self { terrain, state, history: Vec::new() });
+        }
         let study = &study.unanswered();
         let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
         let terrain = terrain.map(Arc::new);
@@ -71,7 +79,7 @@ impl Workbench {
         if study.with_rules_changed().contiguous {
             before.read_zones(folder, &study)?;
         }
-        let inputs = Inputs::load_changed(&study, &mut tracker)?;
+        let (inputs, _) = Inputs::load_changed(&study, &mut tracker)?;
         if is_chain && before.first.is_none() && !inputs.has_current_plan() {
             before.first = Some(State::solve_first_run(&study, &mut tracker)?);
         }
@@ -102,7 +110,7 @@ impl Workbench {
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<State, Error> {
-        let now = &self.state.instance.inputs;
+        let now = self.state.inputs();
         let inputs = now.after(change, &mut self.terrain, tracker)?;
         let land = |inputs: &Inputs| inputs.land.as_ref().map(Arc::as_ptr);
         let is_same_land = land(now) == land(&inputs);

@@ -27,7 +27,7 @@ pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     tables.extend(run.today.as_ref().map(|today| source.flows(today)));
     tables.extend(run.today.as_ref().filter(|it| it.is_further_back).map(|it| source.today(it)));
     tables.extend((!run.whole_areas.is_empty()).then(|| source.areas()));
-    tables.extend((!run.street_list.parts.is_empty()).then(|| source.streets()));
+    tables.extend((!run.street_list.names.is_empty()).then(|| source.streets()));
     tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
     tables.extend(run.sites.iter().flat_map(|choice| sites::tables(source, choice)));
     tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));

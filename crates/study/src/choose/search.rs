@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use catchment_model::{
-    Difference, Figures, Kind, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess, notice,
+    Difference, Figures, Kind, Notice, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess, notice,
 };
-use catchment_sites::{Choice, Control, OptionId, Question, Role, SiteOption, Sites};
+use catchment_sites::{Certificate, Choice, Control, OptionId, Question, Role, SiteOption, Sites};
 use catchment_units::{Amount, Cancelled, CenterId, Total, Watch};
 
 use super::field::{Field, terms_of};
@@ -20,8 +20,7 @@ const RUNNERS_UP: usize = 3;
 /// An answer, before the plan for it is made.
 pub(crate) struct Found {
     pub chosen: Chosen,
-    /// The multipliers of its bounds, as JSON.
-    pub proof: String,
+    certificate: Certificate,
     choice: SiteChoice,
     best: Choice,
 }
@@ -99,9 +98,7 @@ impl Field {
                 .filter_map(|site| Prospect::new(&site.center, site.one_more?))
                 .collect();
         }
-        let proof =
-            serde_json::to_string(&answer.certificate).expect("a certificate is JSON") + "\n";
-        Ok(Found { chosen, proof, choice, best })
+        Ok(Found { chosen, certificate: answer.certificate, choice, best })
     }
 }
 
@@ -189,19 +186,23 @@ impl Found {
         Ok(())
     }
 
-    /// The choice with the figures of its `run`.
+    /// The multipliers of its bounds, as JSON.
+    pub fn proof(&self) -> String {
+        serde_json::to_string(&self.certificate).expect("a certificate is JSON") + "\n"
+    }
+
+    /// The choice with the figures of its `run`, and a warning if that misses the share to serve.
     pub fn into_choice(
         self,
         run: &Run,
         figures: &Figures,
         field: &Field,
-    ) -> Result<SiteChoice, Error> {
-        let Self { mut choice, best, .. } = self;
+    ) -> Result<(SiteChoice, Option<Notice>), Error> {
+        let Self { mut choice, best, certificate, .. } = self;
         let totals = &figures.chosen.totals;
         choice.objective = totals.objective.unwrap_or(Total::ZERO) + choice.fixed_costs;
-        if run.lower_bound.is_none()
-            && (totals.served, choice.objective) != (best.served, best.objective)
-        {
+        let is_as_found = (totals.served, choice.objective) == (best.served, best.objective);
+        if run.lower_bound.is_none() && !is_as_found {
             return Err(notice!(
                 Kind::Internal,
                 "the plan for the chosen sites costs {planned}, but the search found {found}, so nothing was written; please report this fault",
@@ -210,10 +211,26 @@ impl Found {
             )
             .into());
         }
-        choice.optimal = best.optimal && run.optimal;
+        let mut shortfall = None;
+        if totals.served != best.served {
+            // The bounds of the search hold only for plans that serve as many as it did.
+            let check = |sites: Sites| {
+                sites.check(&field.question(), &best.open, totals.served, best.longest_trip, &certificate)
+            };
+            let checked = field.sites().and_then(check).map_err(|error| wording::refusal(error, field))?;
+            choice.certified = Field::bounds(checked.bounds);
+            choice.bounds.objective = choice.certified.objective;
+            choice.bounds.longest_trip = choice.certified.longest_trip;
+            shortfall = (!checked.serves_the_share).then(|| wording::share_missed(totals, field));
+        }
+        choice.optimal = best.optimal && run.optimal && is_as_found;
         choice.gap = excess(choice.objective, choice.bounds.objective)
             .filter(|_| run.might_serve_more == Amount::ZERO);
-        choice.proof = wording::proof(&choice, &best, run, field);
-        Ok(choice)
+        choice.proof = match is_as_found && run.optimal {
+            true => wording::proof(&choice, &best, run, field),
+            false => wording::proof_under_rule(&choice, totals.served, field),
+        };
+        choice.proof.extend(shortfall.iter().map(ToString::to_string));
+        Ok((choice, shortfall))
     }
 }

@@ -1,7 +1,7 @@
 //! A question about sites, what is proven about its answer, and why it has none, in plain words.
 
 use catchment_model::{
-    Kind, Notice, People, Run, Setting, SiteChoice, SiteStatus, count, excess, notice, some_of,
+    Kind, Notice, People, Run, Setting, SiteChoice, SiteStatus, Totals, count, excess, notice, some_of,
 };
 use catchment_sites::{self as sites, Choice};
 use catchment_units::{Amount, Total};
@@ -53,12 +53,7 @@ fn counts_money(field: &Field) -> bool {
 
 pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field) -> Vec<String> {
     let (bounds, unit) = (&choice.bounds, run.unit.symbol());
-    let mut sentences = Vec::new();
-    if choice.stopped {
-        sentences.push(
-            "The search was stopped, and this is the best choice that it had found.".to_owned(),
-        );
-    }
+    let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
     if best.optimal {
         sentences.push("This choice of sites is proven optimal.".to_owned());
     }
@@ -87,11 +82,7 @@ pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field
             People((bounds.served - best.served).rounded_up())
         ));
     }
-    let rivals = match (field.asked.minimax, field.asked.serve) {
-        (true, _) => "that serves as many with no longer a trip",
-        (_, Some(_)) => "that serves as many with no more building",
-        _ => "that serves as many",
-    };
+    let rivals = rivals(field);
     let above =
         |objective: Total| excess(objective, bounds.objective).map(|gap| percent(gap, f64::ceil));
     match above(best.objective) {
@@ -104,15 +95,43 @@ pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field
         )),
         None => sentences.push("This choice is not proven optimal.".to_owned()),
     }
-    if !run.optimal {
-        let with_rule = above(choice.objective).filter(|_| choice.gap.is_some());
-        let with_rule = with_rule.map(|gap| format!(" With that rule, sites and zones together cost at most {gap} more than the best, and that is the gap reported."));
-        sentences.push(format!(
-            "The sites were chosen without the rule of whole or contiguous zones.{}",
-            with_rule.unwrap_or_default()
-        ));
-    }
     sentences
+}
+
+const STOPPED: &str = "The search was stopped, and this is the best choice that it had found.";
+
+/// The choices that a bound on the cost covers.
+fn rivals(field: &Field) -> &'static str {
+    match (field.asked.minimax, field.asked.serve) {
+        (true, _) => "that serves as many with no longer a trip",
+        (_, Some(_)) => "that serves as many with no more building",
+        _ => "that serves as many",
+    }
+}
+
+/// For a plan of whole or contiguous zones that has `served` people, and is worse than the search found.
+pub(super) fn proof_under_rule(choice: &SiteChoice, served: Amount, field: &Field) -> Vec<String> {
+    let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
+    sentences.push("The sites were chosen without the rule of whole or contiguous zones, and so were any other counts and runners-up. With that rule, they are not proven to be the best.".to_owned());
+    sentences.extend((choice.bounds.served > served).then(|| {
+        let more = People((choice.bounds.served - served).rounded_up());
+        format!("Another choice or plan might serve up to {more} more.")
+    }));
+    sentences.extend(choice.gap.map(|gap| {
+        let gap = percent(gap, f64::ceil);
+        format!("Sites and zones together cost at most {gap} more than any choice {}.", rivals(field))
+    }));
+    sentences
+}
+
+pub(super) fn share_missed(totals: &Totals, field: &Field) -> Notice {
+    notice!(
+        Kind::SearchFellShort,
+        "This plan does not meet {serve}: with whole or contiguous zones, these sites serve {served} of the people, and not {asked}. Ask for a larger share, or give a {penalty}.",
+        served = percent(totals.served.to_f64() / totals.demand_total.to_f64(), f64::floor),
+        asked = percent(field.asked.serve.unwrap_or(1.0), f64::round);
+        serve, penalty
+    )
 }
 
 pub(super) fn refusal(error: sites::Error, field: &Field) -> Error {

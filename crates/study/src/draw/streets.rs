@@ -1,7 +1,8 @@
 //! The streets of a plan, as lines and as a list.
 
-use catchment_model::{
-    Homes, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones, leading_number,
+use std::collections::BTreeMap;
+
+use catchment_model::{ Homes, LEAST_SHOWN, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones, leading_number,
 };
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
@@ -136,11 +137,9 @@ impl StreetStock {
         let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);
         let counted = |street: StreetId| {
             let mut parts = parts(street);
-            for share in
-                shares_on.get(street).map(|share| &shares[share]).filter(|_| run.is_personal)
-            {
-                let number = leading_number(&list.house_numbers[share.demand.index()]);
-                add_to_its_part(&mut parts, share, number);
+            if run.is_personal {
+                let shares = shares_on.get(street).map(|share| &shares[share]);
+                count_people(street, &mut parts, shares, &list);
             }
             parts
         };
@@ -201,13 +200,21 @@ fn middle(line: &[[i32; 2]]) -> LonLat {
     LonLat { lon: degrees(0), lat: degrees(1) }
 }
 
-/// Counts the people of `share` in the part of their street that has their center and `number`.
-fn add_to_its_part(parts: &mut [StreetPart], share: &Share, number: Option<u32>) {
-    let is_own = |part: &StreetPart| part.center == share.center.ok();
-    let numbered =
-        parts.iter().position(|it| is_own(it) && number.is_some_and(|n| it.homes.has(n)));
-    let unnumbered = || parts.iter().position(|it| is_own(it) && it.homes.numbers().is_none());
-    if let Some(part) = numbered.or_else(unnumbered) {
-        parts[part].people += share.amount;
+/// Counts each of `shares` in the part of their street that has their center and number. The rest
+/// get a part for each center, if they are enough to be shown.
+fn count_people<'a>(street: StreetId, parts: &mut Vec<StreetPart>, shares: impl Iterator<Item = &'a Share>, list: &StreetList) {
+    let mut rest = BTreeMap::<_, Amount>::new();
+    for share in shares {
+        let number = leading_number(&list.house_numbers[share.demand.index()]);
+        let is_own = |part: &StreetPart| part.center == share.center.ok();
+        let numbered = parts.iter().position(|it| is_own(it) && number.is_some_and(|n| it.homes.has(n)));
+        let unnumbered = || parts.iter().position(|it| is_own(it) && it.homes.numbers().is_none());
+        match numbered.or_else(unnumbered) {
+            Some(part) => parts[part].people += share.amount,
+            None => *rest.entry(share.center.ok()).or_default() += share.amount,
+        }
     }
+    let homes = if parts.is_empty() && rest.len() == 1 { Homes::All } else { Homes::Unnumbered(None) };
+    rest.retain(|_, people| *people >= LEAST_SHOWN);
+    parts.extend(rest.into_iter().map(|(center, people)| StreetPart::new(street, homes.clone(), center, people)));
 }

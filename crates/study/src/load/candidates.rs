@@ -1,8 +1,8 @@
 //! Reads the candidates of a question about sites.
 
-use catchment_inputs::{CenterNeeds, Input, Siting};
+use catchment_inputs::{CenterNeeds, CenterTable, Input, Siting};
 use catchment_model::{Center, Kind, Regions, Terms, center_index, count, notice, some_of};
-use catchment_units::{Amount, LonLat};
+use catchment_units::{Amount, LonLat, Meters};
 
 use super::{Centers, Land, Pool, Population, Terrain, street_sites};
 use crate::notes::Notes;
@@ -110,8 +110,10 @@ impl Scene<'_> {
             table.list.iter_mut().for_each(|center| terrain.find_grounds(center));
         }
         self.centers.admit(file, &mut table, notes)?;
-        let index = center_index(&self.centers.list);
-        let (mut rows, mut extensions, mut outside) = (Vec::new(), Vec::new(), 0);
+        if !file.read.as_format_3 {
+            self.refuse_misread_rows(file, &table)?;
+        }
+        let index = center_index(&self.centers.list); let (mut rows, mut extensions, mut outside) = (Vec::new(), Vec::new(), 0);
         for (row, (center, siting)) in table.list.iter().zip(&table.siting).enumerate() {
             if let Some(extended) = index.get(siting.site.as_str()) {
                 let (mut center, of) = (center.clone(), &self.centers.list[extended.index()]);
@@ -140,6 +142,36 @@ impl Scene<'_> {
         pool.siting.append(&mut extensions);
         pool.centers.add_rows(&table, &rows);
         Ok(())
+    }
+
+    /// Refuses what would be ignored: `keep`, and the position of an extension.
+    fn refuse_misread_rows(&self, file: &InputFile, table: &CenterTable) -> Result<(), Error> {
+        /// As far as the two ends of a campus may lie apart.
+        const SAME_GROUNDS: Meters = Meters(500.0);
+        let centers = &self.centers.list;
+        let index = center_index(centers);
+        let fault = |(row, siting): (&Center, &Siting)| {
+            let extended = index.get(siting.site.as_str()).map(|center| &centers[center.index()]);
+            let apart = extended.and_then(|center| Some(center.position?.distance(row.position?)));
+            let fault = match extended.zip(apart).filter(|it| it.1.0 > SAME_GROUNDS.0) {
+                Some((center, apart)) => notice!(
+                    Kind::Ambiguous,
+                    "its site \"{site}\" makes it an extension of {center}, but it lies {km} km from there; for a new site, give it a site that is no center's id, or rename that column",
+                    site = &siting.site,
+                    center = center.name_and_id(),
+                    km = format!("{:.1}", apart.0 / 1000.0)
+                ),
+                None if siting.keep => notice!(
+                    Kind::BadInput,
+                    "`keep` counts only in {centers}; move this row there, or leave its keep blank";
+                    centers
+                ),
+                None => return None,
+            };
+            Some((row.origin.as_ref()?.place, fault))
+        };
+        let faults = table.list.iter().zip(&table.siting).filter_map(fault);
+        Ok(catchment_inputs::Error::from_notices(&file.path, faults)?)
     }
 
     fn on_streets(&self, area: Option<&Regions>, most: usize) -> Vec<Center> {

@@ -10,14 +10,14 @@ use crate::progress::Tracker;
 use crate::{Change, Error, Stage, Study};
 
 impl Inputs {
-    /// Reads `study`, and makes all its what-ifs.
-    pub fn load_changed(study: &Study, tracker: &mut Tracker) -> Result<Self, Error> {
-        let (inputs, terrain) = Self::load(study, tracker)?;
+    /// Reads `study`, and makes all its what-ifs. Further ones need the terrain too.
+    pub fn load_changed(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Arc<Terrain>>), Error> {
+        let (mut inputs, terrain) = Self::load(study, tracker)?;
         let mut terrain = terrain.map(Arc::new);
-        study
-            .what_if
-            .iter()
-            .try_fold(inputs, |now, change| now.after(change, &mut terrain, tracker))
+        for change in &study.what_if {
+            inputs = inputs.after(change, &mut terrain, tracker)?;
+        }
+        Ok((inputs, terrain))
     }
 
     /// The inputs after `change`. If that reaches beyond what was kept of a large map, they are

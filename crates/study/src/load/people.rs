@@ -48,6 +48,8 @@ pub(crate) struct Population {
     pub files: Vec<Arc<DemandFile>>,
     /// The total before any what-if.
     pub base_total: Amount,
+    /// For the people of a stored run, which are in no file, whether they were in a personal one.
+    pub is_from_personal_file: bool,
     /// Whether each area is one point, as given costs are from an area as a whole.
     is_merged: bool,
 }
@@ -268,7 +270,7 @@ impl Population {
             let is_point = |row: usize| !demand.has_areas() || demand.area(row).is_none();
             !demand.is_grid() && demand.positions().is_some() && (0..demand.len()).any(is_point)
         };
-        self.files.iter().any(has_points)
+        self.is_from_personal_file || self.files.iter().any(has_points)
     }
 
     /// The place among the files of the one that a point is from.

@@ -30,6 +30,9 @@ pub struct SiteQuestion {
     pub budget: Option<Cost>,
     /// The share of all people, up to 1, to serve with the fewest or cheapest new sites.
     pub serve: Option<f64>,
+    /// Up to format 3, people over a stated capacity counted towards that share.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub(crate) counts_overload: bool,
     /// Makes the longest trip as short as possible.
     #[serde(skip_serializing_if = "Not::not")]
     pub minimax: bool,

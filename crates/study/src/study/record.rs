@@ -1,6 +1,7 @@
 //! `study.toml` on disk.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use catchment_model::{Kind, Notice, Setting, notice};
 use catchment_network::NetworkOptions;
@@ -18,7 +19,24 @@ pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BACKSLASHES: &str =
     "write a Windows path with forward slashes, or between single quotes: 'C:\\maps\\town.osm.pbf'";
 
+/// The run folder that a study was read from, with the study as it was then. It is no part of what
+/// the study asks, so all are equal.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StoredRun(Option<Arc<(PathBuf, Study)>>);
+
+impl PartialEq for StoredRun {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 impl Study {
+    /// The folder that holds the plan of this very study, if it was read from one.
+    pub(crate) fn stored_in(&self) -> Option<&Path> {
+        let (folder, as_read) = self.stored.0.as_deref()?;
+        (as_read == self).then_some(folder)
+    }
+
     /// Reads a `study.toml`, or the one in a run folder.
     ///
     /// # Errors
@@ -74,6 +92,10 @@ impl Study {
         if ["1", "2", "3"].contains(&format.as_str()) {
             // A file without a checksum was named by hand, and has no run whose reading must be kept.
             study.files_mut().for_each(|file| file.read.as_format_3 |= file.sha256.is_some());
+            let questions = study.what_if.iter_mut().flat_map(|change| &mut change.sites);
+            for question in questions.chain(&mut study.sites) {
+                question.counts_overload = question.serve.is_some() && question.chosen.is_some();
+            }
         }
         if format == "1" {
             study.keep_the_meaning_of_format_1();
@@ -84,6 +106,12 @@ impl Study {
             .map_err(|cause| Error::unreadable(&path, &cause))?
             .with_file_name("");
         study.files_mut().for_each(|file| file.locate(&folder));
+        let is_a_run = path.file_name().is_some_and(|name| name == "study.toml")
+            && folder.join("allotment.csv").exists()
+            && catchment_export::Folder::is_as_written(&folder, "study.toml") != Some(false);
+        if is_a_run {
+            study.stored = StoredRun(Some(Arc::new((folder, study.clone()))));
+        }
         Ok(study)
     }
 

@@ -149,6 +149,8 @@ pub struct Study {
     /// Changes to the inputs, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub what_if: Vec<Change>,
+    #[serde(skip)]
+    pub(crate) stored: super::record::StoredRun,
 }
 
 impl Study {
@@ -180,6 +182,16 @@ impl Study {
             study.contiguous = rules.contiguous.unwrap_or(study.contiguous);
         }
         study
+    }
+
+    /// Whether a stated capacity with no stated penalty is a hard limit. A share to serve asks for that,
+    /// since people over capacity have no place.
+    pub(crate) fn has_hard_capacities(&self) -> bool {
+        self.questions().any(|question| question.serve.is_some() && !question.counts_overload)
+    }
+
+    fn questions(&self) -> impl Iterator<Item = &SiteQuestion> {
+        self.sites.iter().chain(self.what_if.iter().flat_map(|change| &change.sites))
     }
 
     /// Every input that it names, those of its what-ifs included.
@@ -243,9 +255,7 @@ impl Study {
 
     /// Refuses options that contradict each other.
     pub(crate) fn validate(&self) -> Result<(), Notice> {
-        for question in
-            self.sites.iter().chain(self.what_if.iter().flat_map(|change| &change.sites))
-        {
+        for question in self.questions() {
             question.validate(self.costs.is_none(), self.map.is_some())?;
         }
         let has_no_centers =

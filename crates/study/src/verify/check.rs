@@ -26,7 +26,7 @@ impl Verdict {
         let study = Study::load(folder.join(""))?;
         let stored = StoredPlan::read(folder)?;
         let mut tracker = Tracker::new(progress);
-        let instance = Inputs::load_changed(&study, &mut tracker).and_then(|inputs| {
+        let instance = Inputs::load_changed(&study, &mut tracker).and_then(|(inputs, _)| {
             inputs.refuse_if_unanswered()?;
             tracker.stage(Stage::Costs, |watch| Instance::new(inputs, None, watch))
         });

@@ -41,7 +41,7 @@ pub(super) fn check(
         )
     })?;
     let served = plans.chosen.trips.iter().map(|trips| trips.people).sum::<Amount>()
-        + proven.might_serve_more;
+        + if plans.is_before_0_4 { proven.might_serve_more } else { Amount::ZERO };
     let checked = field.sites().and_then(|sites| {
         sites.check(
             &field.question(),
@@ -60,9 +60,14 @@ pub(super) fn check(
             return Ok(table);
         }
     };
-    verdict
-        .confirmed
-        .push("The sites that open and close are a choice that the question allows.".to_owned());
+    let mut warnings = stated["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    if checked.serves_the_share {
+        verdict.confirmed.push("The sites that open and close are a choice that the question allows.".to_owned());
+    } else if plans.instance.is_searched() && warnings.any(|it| it.starts_with("This plan does not meet")) {
+        verdict.confirmed.push("The plan serves less than the share that was asked, and says so.".to_owned());
+    } else {
+        verdict.faults.push("The plan does not serve the share that the question asks, and no warning says so.".to_owned());
+    }
 
     let objective = summary::objective(&plans.chosen, plans.move_cost).unwrap_or_default()
         + checked.fixed_costs;

@@ -1,15 +1,16 @@
-//! Reads a run's plan back from its folder, even after a spreadsheet has saved it.
+//! The plan in a run folder: its centers, its shares and its zones.
 
 use std::path::{Path, PathBuf};
 
-use catchment_inputs::{Dataset, Input, ReadOptions, Table, read_table};
-use catchment_model::{Center, Demand, Seat, Share, Texts, Today, Totals, Unserved, center_index};
-use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Penalty, Total};
+use catchment_inputs::{Dataset, Input, ReadOptions};
+use catchment_model::{Center, Demand, Share, Texts, Totals, Unserved, center_index};
+use catchment_units::{Amount, Cost, DemandId, LonLat, Penalty, Total};
 use geo::MultiPolygon;
-use rustc_hash::FxHashMap;
 
+use super::first::homes_of;
+use super::{FirstPlan, Sheet};
 use crate::connect::match_points;
-use crate::load::{Inputs, Population};
+use crate::load::Population;
 use crate::{Error, InputFile, LayerFormat, Study};
 
 /// How far a search's plan is from the exact optimum.
@@ -37,6 +38,7 @@ impl Excess {
 }
 
 /// A plan as a run folder states it.
+#[derive(Default)]
 pub(crate) struct StoredPlan {
     pub centers: Vec<Center>,
     /// The ids that the shares' points index.
@@ -50,171 +52,9 @@ pub(crate) struct StoredPlan {
     pub first: Option<FirstPlan>,
 }
 
-/// Who went where in the first run of a chain of what-ifs. Its lists have a row for each seat.
-#[derive(Default)]
-pub(crate) struct FirstPlan {
-    demand_ids: Texts,
-    center_ids: Texts,
-    amounts: Vec<Amount>,
-}
-
-impl FirstPlan {
-    /// `demand_ids` are those that its seats index.
-    pub fn of(today: &Today, demand_ids: &Texts) -> Self {
-        let seats = || today.seats.iter();
-        Self {
-            demand_ids: seats().map(|seat| &demand_ids[seat.demand.index()]).collect(),
-            center_ids: seats()
-                .map(|seat| today.centers[seat.center.index()].id.as_str())
-                .collect(),
-            amounts: seats().map(|seat| seat.amount).collect(),
-        }
-    }
-
-    /// That of the run in `folder`, which is so many `what_ifs` into its chain, if the folder has it.
-    pub fn read(folder: &Path, what_ifs: usize) -> Result<Option<Self>, Error> {
-        let path = folder.join(if what_ifs == 1 { "before.csv" } else { "today.csv" });
-        if what_ifs == 0 || !path.exists() {
-            return Ok(None);
-        }
-        let sheet = Sheet::open(path)?;
-        let demand = sheet.column("demand_id")?;
-        let center = sheet.column("center_id")?;
-        let amount = sheet.column("amount")?;
-        let mut first = Self::default();
-        for (row, people) in sheet.rows(|row| sheet.people(row, amount))?.into_iter().enumerate() {
-            if !sheet.text(row, center).is_empty() {
-                first.demand_ids.push(sheet.text(row, demand));
-                first.center_ids.push(sheet.text(row, center));
-                first.amounts.push(people);
-            }
-        }
-        Ok(Some(first))
-    }
-
-    /// The seats of the people that `inputs` still have.
-    pub fn as_today(&self, inputs: &Inputs) -> Today {
-        let mut today = Today { is_further_back: true, ..Today::default() };
-        let mut numbers = FxHashMap::default();
-        let homes = homes_of(&self.demand_ids, &self.amounts, &inputs.people);
-        for (row, demand, amount) in homes {
-            let id = &self.center_ids[row];
-            let center = *numbers.entry(id).or_insert_with(|| {
-                today.centers.push(inputs.center_named(id));
-                CenterId::new(today.centers.len() - 1)
-            });
-            today.seats.push(Seat { demand, center, amount, cost: None });
-        }
-        today.seats.sort_by_key(|seat| seat.demand);
-        today
-    }
-}
-
-/// The homes that each row stands for, each with its part of the row's people. Up to format 3, a
-/// whole area was one row.
-fn homes_of(
-    ids: &Texts,
-    amounts: &[Amount],
-    people: &Population,
-) -> Vec<(usize, DemandId, Amount)> {
-    let points = match_points(ids, &people.points.ids);
-    let strangers = ids.iter().zip(&points).filter(|it| it.1.is_none() && people.has_polygons());
-    let strangers: Vec<String> = strangers.map(|it| it.0.to_owned()).collect();
-    let areas = if strangers.is_empty() {
-        FxHashMap::default()
-    } else {
-        people.points_of(strangers.iter())
-    };
-    let mut rows = Vec::with_capacity(ids.len());
-    for (row, point) in points.into_iter().enumerate() {
-        rows.extend(point.map(|point| (row, point, amounts[row])));
-        let Some(homes) = areas.get(&ids[row]) else { continue };
-        let weights: Vec<f64> =
-            homes.iter().map(|&home| people.points.amounts[home].to_f64()).collect();
-        let parts =
-            amounts[row].apportion(&weights).unwrap_or_else(|| vec![Amount::ZERO; homes.len()]);
-        rows.extend(homes.iter().zip(parts).map(|(&home, part)| (row, DemandId::new(home), part)));
-    }
-    rows
-}
-
-/// A table or layer of a run, whose faulty cells are listed together.
-pub(crate) struct Sheet {
-    path: PathBuf,
-    table: Table,
-}
-
-impl Sheet {
-    pub fn open(path: PathBuf) -> Result<Self, Error> {
-        Self::open_layer(path, None)
-    }
-
-    pub fn open_layer(path: PathBuf, layer: Option<&str>) -> Result<Self, Error> {
-        let mut options = ReadOptions::default();
-        options.layer = layer.map(str::to_owned);
-        Ok(Self { table: read_table(&path, &options)?.value, path })
-    }
-
-    pub fn len(&self) -> usize {
-        self.table.len()
-    }
-
-    /// `None` for a blank, and for anything else that is no number.
-    pub fn number(&self, row: usize, column: usize) -> Option<f64> {
-        self.table.value(row, column).ok().flatten()
-    }
-
-    pub fn geometry(&self, row: usize) -> Option<&geo::Geometry> {
-        self.table.geometry(row)
-    }
-
-    pub fn column(&self, header: &str) -> Result<usize, Error> {
-        self.table.column(header).ok_or_else(|| {
-            Error::in_file(
-                &self.path,
-                format!("has no column {header}; put it back, or repeat the run"),
-            )
-        })
-    }
-
-    pub fn text(&self, row: usize, column: usize) -> &str {
-        self.table.text(row, column)
-    }
-
-    /// A cell in thousandths, with blank as zero.
-    pub fn milli(&self, row: usize, column: usize) -> Result<i64, String> {
-        match self.table.value(row, column).map_err(|fault| fault.to_string())?.unwrap_or(0.0) {
-            value if value.abs() <= 4e15 => Ok((value * 1000.0).round() as i64),
-            value => Err(format!("the number {value} is too large")),
-        }
-    }
-
-    pub fn people(&self, row: usize, column: usize) -> Result<Amount, String> {
-        let people = Amount::from_milli(self.milli(row, column)?);
-        if !(Amount::ZERO..=Amount::MAX).contains(&people) {
-            return Err(format!("the amount {people:#} is negative or too large"));
-        }
-        Ok(people)
-    }
-
-    pub fn rows<T>(
-        &self,
-        mut read: impl FnMut(usize) -> Result<T, String>,
-    ) -> Result<Vec<T>, Error> {
-        let mut faults = Vec::new();
-        let rows = (0..self.table.len())
-            .filter_map(|row| {
-                read(row).map_err(|fault| faults.push((self.table.place(row), fault))).ok()
-            })
-            .collect();
-        catchment_inputs::Error::from_faults(&self.path, faults)?;
-        Ok(rows)
-    }
-}
-
 impl StoredPlan {
     pub fn read(folder: &Path) -> Result<Self, Error> {
-        let centers = read_centers(&Sheet::open(folder.join("centers.csv"))?)?;
+        let centers = read_centers(&Sheet::open(folder.join("centers.csv"))?, true)?;
         let (demand_ids, shares) = read_shares(folder.join("allotment.csv"), &centers)?;
         let summary: serde_json::Value = read_summary(folder)?;
         let figure = |key: &str| summary[key].as_f64();
@@ -324,11 +164,13 @@ pub(crate) fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Res
     })
 }
 
-fn read_centers(sheet: &Sheet) -> Result<Vec<Center>, Error> {
-    let [id, capacity, penalty, step, price] =
-        ["center_id", "capacity", "penalty", "penalty_step", "price"]
-            .map(|header| sheet.column(header));
-    let (id, capacity, penalty, step, price) = (id?, capacity?, penalty?, step?, price?);
+/// The rows of `centers.csv`, or of `sites.csv`, which has no prices.
+pub(super) fn read_centers(sheet: &Sheet, has_prices: bool) -> Result<Vec<Center>, Error> {
+    let id = sheet.column("center_id")?;
+    let capacity = sheet.column("capacity")?;
+    let penalty = sheet.column("penalty")?;
+    let step = sheet.column("penalty_step")?;
+    let price = has_prices.then(|| sheet.column("price")).transpose()?;
     let optional = |header| sheet.table.column(header);
     let (name, lon, lat, min_load) =
         (optional("name"), optional("lon"), optional("lat"), optional("min_load"));
@@ -355,7 +197,7 @@ fn read_centers(sheet: &Sheet) -> Result<Vec<Center>, Error> {
         center.min_load =
             Amount::from_milli(min_load.map_or(Ok(0), |column| sheet.milli(row, column))?);
         center.color = optional("color").map(|color| sheet.text(row, color).to_owned());
-        center.price = Cost::from_milli(sheet.milli(row, price)?);
+        center.price = Cost::from_milli(price.map_or(Ok(0), |column| sheet.milli(row, column))?);
         Ok(center)
     })
 }
