@@ -8,4 +8,6 @@ def apply_style(layer: QgsVectorLayer, style: str) -> None:
     """`style` is the text of a `.qml` file."""
     document = QDomDocument()
     document.setContent(style)
-    layer.importNamedStyle(document)
+    is_applied, cause = layer.importNamedStyle(document)
+    if not is_applied:
+        raise RuntimeError(f"QGIS did not take the style of {layer.name()}: {cause}")

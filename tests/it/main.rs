@@ -1,23 +1,29 @@
 //! The command line as a planner uses it, on the bundled map and on small cost files.
 
+mod coverage;
 #[path = "../../crates/network/tests/it/support/encode.rs"]
 #[allow(dead_code, reason = "the tests of network use the rest")]
 mod encode;
 mod failures;
 mod figures;
 mod first_map;
+mod homes;
 mod inputs;
 mod keywords;
 mod large;
 mod made_up;
 mod manual;
+mod privacy;
+mod reopening;
 mod rules;
 mod searches;
+mod site_claims;
 mod sites;
 mod solve;
 mod spoiled;
 mod stored;
 mod support;
+mod today;
 mod town;
 mod travel;
 mod verify;

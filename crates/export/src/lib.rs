@@ -27,7 +27,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod compat;
 mod qgis;
 mod report;
 mod source;
@@ -35,12 +34,6 @@ mod template;
 mod write;
 
 pub use catchment_model::OutputError as Error;
-#[doc(hidden)]
-pub use compat::{
-    Area, Blocks, Center, CenterFigures, Column, CostUnit, Demand, Earlier, EarlierKind, Figures,
-    Group, GroupFigures, Mesh, Move, Plan, PlanFigures, Polygon, Run, Scenario, Share, Site,
-    SiteKind, Streets, Texts, Totals, TradeOff, Trips, Unserved, Zone, Zones,
-};
 pub use report::Comparison;
 pub use source::{Format, TO_FILL_IN};
 pub use write::{Cells, Contents, Folder, Look, SetAside, Sheet};

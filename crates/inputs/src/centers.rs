@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use catchment_model::{Center, Column, Kind, Origin, Setting, Terms, count, notice};
-use catchment_units::{Amount, Cost, Penalty};
+use catchment_units::{Amount, Cost, LonLat, Penalty};
 use geo::Rect;
 
 use crate::dataset::Dataset;
@@ -11,7 +11,7 @@ use crate::error::{Error, Outcome, quote};
 use crate::extent::Axes;
 use crate::fields::{self, CAPACITY, CENTER_ID, MIN_LOAD, NAME, PENALTY, PENALTY_STEP};
 use crate::loaded::Loaded;
-use crate::options::{DecimalMark, Input};
+use crate::options::{Check, DecimalMark, Input};
 use crate::reader::{Numbers, Reader};
 use crate::siting::{self, Siting};
 use crate::{extent, number};
@@ -102,7 +102,7 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<
     let steps = reader.find_numbers(PENALTY_STEP)?;
     let min_loads = reader.find_numbers(MIN_LOAD)?;
     if capacities.is_none() {
-        warn_of_unused_capacity(&mut reader);
+        warn_of_unused_capacity(&mut reader, needs.has_default_capacity);
     }
 
     let mut list = Vec::with_capacity(reader.len());
@@ -133,8 +133,11 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<
         }
         let mut center = Center::with_terms(id, terms);
         center.name = name_column.map_or("", |column| reader.records.cell(row, column)).to_owned();
-        center.position =
-            sites.positions.get(row).copied().filter(|_| extends.get(row) != Some(&true));
+        center.position = sites
+            .positions
+            .get(row)
+            .copied()
+            .filter(|&at| extends.get(row) != Some(&true) || at != LonLat::default());
         center.grounds = sites.areas.get_mut(row).and_then(Option::take);
         center.origin =
             Some(Origin { path: path.to_owned(), place: reader.records.places.get(row) });
@@ -188,7 +191,7 @@ fn penalty(reader: &mut Reader, row: usize, numbers: Numbers) -> Option<Penalty>
     parsed.map_err(|cause| reader.cell_fault(row, numbers.column, cause.to_string())).ok()
 }
 
-fn warn_of_unused_capacity(reader: &mut Reader) {
+fn warn_of_unused_capacity(reader: &mut Reader, has_default: bool) {
     let hints = ["capac", "kapaz", "places", "seats", "beds"];
     let is_likely = |header: &&str| hints.iter().any(|hint| fields::key(header).contains(hint));
     let counts = (0..reader.records.columns.len()).filter(|&column| !reader.holds_shares(column));
@@ -201,6 +204,10 @@ fn warn_of_unused_capacity(reader: &mut Reader) {
             header,
             setting
         );
-        reader.records.warnings.push(warning);
+        reader.records.warnings.push(if has_default {
+            warning
+        } else {
+            Check::Columns.doubt(warning)
+        });
     }
 }

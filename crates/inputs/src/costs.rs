@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use catchment_model::{Place, Texts, count};
+use catchment_model::{Kind, Place, Texts, count, notice};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Outcome, quote};
+use crate::error::{Error, Outcome, quote, quote_all};
 use crate::fields::{self, COST, COST_POPULATION, FROM, TO};
 use crate::loaded::Loaded;
 use crate::matrix::{BATCH, FORBIDDEN, Matrix};
 use crate::number;
-use crate::options::Input;
+use crate::options::{Check, Input};
 use crate::reader::{Numbers, Reader};
 use crate::trips::TripReader;
 
@@ -129,7 +129,7 @@ fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
         true => reader.find_numbers(COST_POPULATION)?,
         false => None,
     };
-    let costs = if let Some(matrix) = dataset.values.and_then(|values| values.matrix.as_ref()) {
+    let mut costs = if let Some(matrix) = dataset.values.and_then(|values| values.matrix.as_ref()) {
         read_matrix(&mut reader, &mut trips, matrix)?
     } else if is_long {
         let (from, to, cost) = match (from, to, reader.find_numbers(COST)?) {
@@ -137,10 +137,14 @@ fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
             (Some(_), Some(_), None) => return Err(reader.lacks("cost column", &[COST])),
             _ => return Err(reader.lacks("columns of demand and center ids", &[FROM, TO])),
         };
+        doubt_the_cost_column(&mut reader, cost.column);
         read_long(&mut reader, &mut trips, [from, to], cost, people)?
     } else {
         read_wide(&mut reader, &mut trips, from, people)?
     };
+    if !dataset.options.as_format_3 {
+        number::drop_zero_decimals(&mut costs.center_ids);
+    }
     trips.finish(&mut reader, &costs.cells, costs.longest);
     let summary = format!(
         "{} between {} and {}, in {} form",
@@ -150,6 +154,26 @@ fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
         if is_long { "long" } else { "wide" }
     );
     reader.finish(dataset.path, summary, costs)
+}
+
+/// A time beside a distance is no likelier for having the more usual header.
+fn doubt_the_cost_column(reader: &mut Reader, chosen: usize) {
+    let is_rival = |&column: &usize| {
+        !reader.is_bound(column) && fields::sounds_like_a_cost(reader.header(column))
+    };
+    let rivals: Vec<_> = (0..reader.records.columns.len()).filter(is_rival).collect();
+    if !reader.is_named(COST)
+        && fields::key(reader.header(chosen)) != COST.name
+        && !rivals.is_empty()
+    {
+        reader.records.warnings.push(Check::Columns.doubt(notice!(
+            Kind::Ambiguous,
+            "{header} looks like the cost, but so does {others}; choose with {setting}",
+            header = quote(reader.header(chosen)),
+            others = quote_all(rivals.iter().map(|&column| reader.header(column))),
+            setting = reader.request.column_setting(COST.name, "NAME")
+        )));
+    }
 }
 
 /// Numbers in memory, which would take many times as long by way of text.

@@ -14,7 +14,7 @@ use crate::fields::{
 };
 use crate::loaded::Loaded;
 use crate::locate::Sites;
-use crate::options::{Input, Request};
+use crate::options::{Check, Input, Request};
 use crate::raster::{self, Grid};
 use crate::reader::Reader;
 use crate::records::Places;
@@ -111,6 +111,15 @@ impl Demand {
         }
     }
 
+    /// Whether the file says anything about `position`. Only a raster has an edge.
+    pub fn covers(&self, position: LonLat) -> bool {
+        let Rows::Cells(grid) = &self.rows else { return true };
+        let [width, height] = [grid.frame.width, grid.frame.height].map(f64::from);
+        grid.frame
+            .pixel(position)
+            .is_some_and(|at| (0.0..=width).contains(&at.x) && (0.0..=height).contains(&at.y))
+    }
+
     /// The ids of the centers that a row must not go to.
     pub fn barred_centers(&self, row: usize) -> impl Iterator<Item = &str> {
         split_ids(self.barred_centers.as_ref().map_or("", |lists| &lists[row]))
@@ -179,6 +188,7 @@ fn read_raster(
     }
     let request = Request { input: Some(Input::Demand), options };
     let raster = raster::people::read(path, request, needs.window)?;
+    options.settle(&raster.warnings)?;
     let sites = Sites { positions: raster.grid.centers()?, ..Sites::default() };
     let demand = Demand::new(path, Rows::Cells(Box::new(raster.grid)), sites, raster.population);
     Ok(Loaded::new(demand, path, &raster.remarks, &raster.warnings))
@@ -207,7 +217,7 @@ fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome
     let population = match people {
         Some(numbers) => reader.amounts(0..reader.len(), numbers)?,
         None => {
-            warn_of_unused_numbers(&mut reader, &needs.groups);
+            doubt_unused_numbers(&mut reader, &needs.groups, !sites.areas.is_empty());
             vec![Amount::ONE; reader.len()]
         }
     };
@@ -244,7 +254,9 @@ fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome
     reader.finish(path, summary, demand)
 }
 
-fn warn_of_unused_numbers(reader: &mut Reader, groups: &[String]) {
+/// Each row counts as one person. That is right for a list of pupils, whatever other numbers it has,
+/// but not for areas, or beside a column that sounds like a count.
+fn doubt_unused_numbers(reader: &mut Reader, groups: &[String], has_areas: bool) {
     let is_candidate = |&column: &usize| {
         let Column { name, values, .. } = &reader.records.columns[column];
         let key = fields::key(name);
@@ -261,11 +273,18 @@ fn warn_of_unused_numbers(reader: &mut Reader, groups: &[String]) {
     let candidates: Vec<_> = (0..reader.records.columns.len()).filter(is_candidate).collect();
     if !candidates.is_empty() {
         let headers = quote_all(candidates.iter().map(|&column| reader.header(column)));
-        reader.records.warnings.push(notice!(
+        let warning = notice!(
             Kind::MissingColumn,
             "has no population column, so each row counts as 1; to use one of {headers}, add {setting}",
             headers,
             setting = reader.request.column_setting(POPULATION.name, "NAME")
-        ));
+        );
+        let is_doubtful = has_areas
+            || candidates.iter().any(|&it| fields::sounds_like_a_count(reader.header(it)));
+        reader.records.warnings.push(if is_doubtful {
+            Check::Columns.doubt(warning)
+        } else {
+            warning
+        });
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::error::Outcome;
+use crate::error::{Error, Outcome};
 use crate::records::{MAX_BYTES, check_size};
 
 /// The first bytes of a regular file. A pipe can be read only once, so it gives none.
@@ -33,4 +33,17 @@ pub(crate) fn read_bytes(path: &Path) -> Outcome<Vec<u8>> {
 
 pub(crate) fn is_tiff(bytes: &[u8]) -> bool {
     matches!(bytes, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+}
+
+/// Refuses a file that is too large to be read. Rasters, archives and GeoPackages are read in part,
+/// and have their own limits.
+///
+/// # Errors
+/// If it is past the limit.
+pub fn check_file(path: &Path) -> Result<(), Error> {
+    let start = start_of(path);
+    let is_read_in_part =
+        is_tiff(&start) || start.starts_with(b"PK") || start.starts_with(b"SQLite");
+    let size = path.metadata().map_or(0, |about| about.len());
+    check_size(if is_read_in_part { 0 } else { size }).map_err(|problem| problem.in_file(path))
 }

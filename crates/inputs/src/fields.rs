@@ -56,12 +56,66 @@ pub(crate) fn is_share(header: &str) -> bool {
         || is_per_area(header)
 }
 
-/// Whether a header's remark says that its numbers are thousands or millions.
+/// Whether a header says that its numbers are thousands or millions.
 pub(crate) fn is_in_thousands(header: &str) -> bool {
-    let remark = split_remark(header).1.to_lowercase();
-    let words =
-        ["000", "000s", "1000", "1000s", "thousand", "thousands", "tsd", "million", "millions"];
-    remark.split(|letter: char| !letter.is_alphanumeric()).any(|word| words.contains(&word))
+    let has_any = |text: &str, words: &[&str]| {
+        text.to_lowercase()
+            .split(|letter: char| !letter.is_alphanumeric())
+            .any(|word| words.contains(&word))
+    };
+    let anywhere = [
+        "000s",
+        "1000s",
+        "thousand",
+        "thousands",
+        "tsd",
+        "tausend",
+        "milliers",
+        "million",
+        "millions",
+        "mio",
+    ];
+    has_any(header, &anywhere)
+        || has_any(split_remark(header).1, &["000", "1000", "k", "miles", "mil"])
+}
+
+/// Whether a header speaks of a number of people.
+pub(crate) fn sounds_like_a_count(header: &str) -> bool {
+    let stems = [
+        "pop",
+        "pers",
+        "people",
+        "count",
+        "total",
+        "inhab",
+        "habit",
+        "einw",
+        "anzahl",
+        "resid",
+        "child",
+        "kids",
+        "kinder",
+        "pupils",
+        "students",
+        "patients",
+        "households",
+        "dwellings",
+        "enrol",
+    ];
+    let lower = header.to_lowercase();
+    let mut words = lower.split(|letter: char| !letter.is_alphabetic());
+    words.any(|word| {
+        stems.iter().any(|stem| word.starts_with(stem)) && !["county", "country"].contains(&word)
+    })
+}
+
+/// Whether a header speaks of a time or a distance. A router's other percentiles do not count.
+pub(crate) fn sounds_like_a_cost(header: &str) -> bool {
+    let key = key(header);
+    ["travel", "time", "duration", "dist", "minutes", "seconds"]
+        .iter()
+        .any(|stem| key.starts_with(stem))
+        && !["traveltimep", "district", "timestamp"].iter().any(|stem| key.starts_with(stem))
 }
 
 /// Whether a header, a unit or a file's name speaks of a density.

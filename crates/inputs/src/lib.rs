@@ -23,7 +23,7 @@
 mod cells;
 mod centers;
 mod choice;
-mod compat;
+
 mod costs;
 mod crs;
 mod dataset;
@@ -59,11 +59,10 @@ pub use catchment_model::Place;
 #[doc(hidden)]
 pub use catchment_model::{Column, Group, Texts};
 pub use centers::{CenterNeeds, CenterTable};
-#[doc(hidden)]
-pub use compat::{Center, Centers, read_centers, read_costs, read_demand, read_shapes};
 pub use costs::Costs;
 pub use dataset::Dataset;
 pub use demand::{Demand, DemandNeeds};
+pub use disk::check_file;
 pub use error::{Error, Fault};
 pub use formats::input_files;
 pub use loaded::Loaded;

@@ -14,15 +14,12 @@ pub struct Loaded<T> {
     pub note: String,
     /// What was skipped or guessed. Each starts with the file's name.
     pub notices: Vec<Notice>,
-    /// `notices` as text, for programs written against release 0.1.
-    #[doc(hidden)]
-    pub warnings: Vec<String>,
 }
 
 impl<T> Loaded<T> {
     pub(crate) fn new(value: T, path: &Path, remarks: &[String], warnings: &[Notice]) -> Self {
         let note = format!("{}: {}", name_of(path).display(), remarks.join("; "));
-        let mut loaded = Self { value, note, notices: Vec::new(), warnings: Vec::new() };
+        let mut loaded = Self { value, note, notices: Vec::new() };
         warnings.iter().for_each(|cause| loaded.warn(path, cause));
         loaded
     }
@@ -30,13 +27,8 @@ impl<T> Loaded<T> {
     pub(crate) fn warn(&mut self, path: &Path, cause: &Notice) {
         let notice =
             notice!(cause.kind(), "{path}: {cause}", path = name_of(path), cause = cause.clone());
-        self.warnings.push(notice.to_string());
-        self.notices.push(notice);
-    }
 
-    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Loaded<U> {
-        let Self { value, note, notices, warnings } = self;
-        Loaded { value: convert(value), note, notices, warnings }
+        self.notices.push(notice);
     }
 }
 

@@ -282,7 +282,9 @@ impl Reader<'_> {
         swap_remedy: &SwapRemedy,
     ) -> Outcome<Crs> {
         let (mut degrees, mut swapped, mut large, mut example) = (0, 0, 0, None);
-        for coord in coords.filter(|&coord| coord != Coord::zero()) {
+        for coord in
+            coords.filter(|&coord| coord != Coord::zero() && !markers::is_british_marker(coord))
+        {
             if is_degrees(coord) {
                 degrees += 1;
                 continue;

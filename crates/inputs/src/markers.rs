@@ -25,7 +25,14 @@ pub(crate) fn is_all_nines(value: f64, digits: i32) -> bool {
 /// Whether a coordinate is one such as -999, -999, which stands for an address that was not found.
 pub(crate) fn is_no_position(Coord { x, y }: Coord, in_degrees: bool) -> bool {
     let is_twice = x == y && (is_all_nines(x, 2) || (x == -1.0 && !in_degrees));
-    is_twice || (in_degrees && (is_all_nines(x, 3) || is_all_nines(y, 3)))
+    is_twice
+        || is_british_marker(Coord { x, y })
+        || (in_degrees && (is_all_nines(x, 3) || is_all_nines(y, 3)))
+}
+
+/// How the postcode directory of the UK marks a postcode with no position, either way round.
+pub(crate) fn is_british_marker(Coord { x, y }: Coord) -> bool {
+    x.min(y) == 0.0 && (99.99..=100.0).contains(&x.max(y))
 }
 
 /// Whether a cell says in words that there is no route.
@@ -45,10 +52,11 @@ pub(crate) fn says_no_route(text: &str) -> bool {
 }
 
 /// Whether a cost is one that routers write where there is no route: the largest number of 32 bits,
-/// as it is or divided by 60 or 1000, a huge round number, or a row of nines.
+/// as it is or turned into another unit, a huge round number, or a row of nines.
 pub(crate) fn is_no_route(cost: f64) -> bool {
-    let is_largest =
-        |largest: f64| [1.0, 60.0, 1000.0].iter().any(|per| (cost - largest / per).abs() < 1.0);
+    let is_largest = |largest: f64| {
+        [1.0, 10.0, 60.0, 100.0, 600.0, 1000.0].iter().any(|per| (cost - largest / per).abs() < 1.0)
+    };
     is_largest(i32::MAX.into())
         || is_largest(u32::MAX.into())
         || [1e7, 1e8].contains(&cost)

@@ -6,6 +6,7 @@
 use crate::options::DecimalMark::{self, Comma, Point};
 use crate::options::Request;
 use crate::records::Records;
+use catchment_model::Texts;
 use catchment_model::{Kind, Notice, notice};
 
 /// What a text can mean.
@@ -285,6 +286,38 @@ impl Marks {
             (false, false) if records.point_is_usual && !own.unclear_commas => Some(Point),
             _ => None,
         }
+    }
+}
+
+/// Whether counts such as 1.200 stand beside plain ones such as 950, and only other columns say that
+/// `mark` starts their decimals.
+pub(crate) fn may_be_thousands(records: &Records, column: usize, mark: DecimalMark) -> bool {
+    let own = Evidence::of(records, column);
+    if own.mark().is_some()
+        || !(if mark == Point { own.unclear_points } else { own.unclear_commas })
+    {
+        return false;
+    }
+    let cells = || records.columns[column].values.iter().map(|text| (text, reading(text)));
+    let has_hundreds = cells().any(|(_, it)| matches!(it, Reading::Plain(100.0..)));
+    // A program that writes 950 without decimals would write 1.2, and not 1.200.
+    let has_idle_zero =
+        cells().any(|(text, it)| matches!(it, Reading::Either { .. }) && text.ends_with('0'));
+    has_hundreds && (has_idle_zero || !records.point_is_usual)
+}
+
+/// Turns ids that a spreadsheet or pandas wrote as `1.0` back into `1`. Beside ids such as `1.1`
+/// they are meant as they stand.
+pub(crate) fn drop_zero_decimals(ids: &mut Texts) {
+    fn halves(id: &str) -> Option<(&str, &str)> {
+        let is_digits =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        id.split_once(['.', ',']).filter(|(whole, rest)| is_digits(whole) && is_digits(rest))
+    }
+    let mut decimals = ids.iter().filter_map(halves).peekable();
+    if decimals.peek().is_some() && decimals.all(|(_, rest)| ["0", "00"].contains(&rest)) {
+        drop(decimals);
+        *ids = ids.iter().map(|id| halves(id).map_or(id, |(whole, _)| whole)).collect();
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::str::FromStr;
 
-use catchment_model::{Notice, Setting, notice};
+use catchment_model::{Fact, Notice, Setting, notice};
 use catchment_units::Amount;
 use serde::{Deserialize, Serialize};
 
@@ -62,16 +62,25 @@ impl ReadOptions {
         self.as_format_3 || self.trust.contains(&check)
     }
 
-    /// Gives back `doubt` as a warning, if the file is trusted on `check`.
+    /// Lets `warnings` pass, unless a check that is not waived doubts the file in one of them.
     ///
     /// # Errors
-    /// If it is not: the same words, and the setting that waives the check.
-    pub fn waive(&self, check: Check, doubt: Notice) -> Result<Notice, Notice> {
-        if self.trusts(check) {
-            return Ok(doubt);
+    /// The first such, with the setting that waives its check.
+    pub fn settle<'a>(&self, warnings: impl IntoIterator<Item = &'a Notice>) -> Result<(), Notice> {
+        for doubt in warnings {
+            let Some(Fact::Text(name)) = doubt.fact("check") else { continue };
+            if !name.parse().is_ok_and(|check| self.trusts(check)) {
+                let trust = Setting::new("trust").to(name);
+                let doubt = doubt.clone();
+                return Err(notice!(
+                    doubt.kind(),
+                    "{doubt}. To take it as it stands, add {trust}",
+                    doubt,
+                    trust
+                ));
+            }
         }
-        let trust = Setting::new("trust").to(check.to_string());
-        Err(notice!(doubt.kind(), "{doubt}. To take it as it stands, add {trust}", doubt, trust))
+        Ok(())
     }
 }
 
@@ -97,6 +106,11 @@ pub enum Check {
 }
 
 impl Check {
+    /// Makes `warning` one that stops the run, unless this check is waived.
+    pub fn doubt(self, warning: Notice) -> Notice {
+        warning.with_fact("check", self.to_string())
+    }
+
     /// Every check.
     pub const ALL: &[Self] = &[
         Self::Counts,
@@ -231,6 +245,16 @@ pub enum Input {
 }
 
 impl Input {
+    /// Whether `header` is one that its ids usually have. Those of shapes are their centers'.
+    pub fn has_ids_under(self, header: &str) -> bool {
+        let field = match self {
+            Self::Centers | Self::Candidates => fields::CENTER_ID,
+            Self::Demand => fields::DEMAND_ID,
+            _ => fields::LABEL,
+        };
+        field.rank(&fields::key(header)).is_some()
+    }
+
     /// Every input.
     pub const ALL: &[Self] = &[
         Self::Centers,

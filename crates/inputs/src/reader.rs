@@ -6,10 +6,10 @@ use catchment_model::{Column, Kind, Setting, notice};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Outcome, Problem, quote, quote_all};
-use crate::fields::{self, Field};
+use crate::fields::{self, Field, NAME};
 use crate::loaded::Loaded;
 use crate::number::{self, Marks};
-use crate::options::{DecimalMark, Input, ReadOptions, Request};
+use crate::options::{Check, DecimalMark, Input, ReadOptions, Request};
 use crate::own_tables;
 use crate::records::{Records, repeated_header};
 
@@ -160,19 +160,32 @@ impl<'a> Reader<'a> {
         if let Some(chosen) = chosen {
             let values = |column: usize| &self.records.columns[column].values;
             others.retain(|&column| values(column) != values(chosen));
-            warnings.extend((!others.is_empty()).then(|| notice!(
-                Kind::Ambiguous,
-                "took {header} for the {field}, and not {others}; to change that, add {setting}",
-                header = headers(&[chosen]),
-                field = field.name,
-                others = headers(&others),
-                setting
-            )));
-            warnings.extend(fields::is_in_thousands(self.header(chosen)).then(|| notice!(
-                Kind::Guess,
-                "{header} is read as it stands; if it is in thousands or millions, multiply it out",
-                header = headers(&[chosen])
-            )));
+            warnings.extend((!others.is_empty()).then(|| {
+                Check::Columns.doubt(notice!(
+                    Kind::Ambiguous,
+                    "{header} looks like the {field}, but so does {others}; choose with {setting}",
+                    header = headers(&[chosen]),
+                    field = field.name,
+                    others = headers(&others),
+                    setting
+                ))
+            }));
+            let header = self.header(chosen);
+            let doubt = if fields::is_in_thousands(header) {
+                Some("seems to be in thousands or millions; multiply it out")
+            } else if self.holds_shares(chosen) {
+                Some("seems to hold percentages, rates or densities; give a column of counts")
+            } else {
+                None
+            };
+            warnings.extend(doubt.map(|doubt| {
+                Check::Counts.doubt(notice!(
+                    Kind::Guess,
+                    "{header} {doubt}",
+                    header = quote(header),
+                    doubt
+                ))
+            }));
         } else if !shares.is_empty() {
             warnings.push(notice!(
                 Kind::MissingColumn,
@@ -192,6 +205,9 @@ impl<'a> Reader<'a> {
     pub fn bind_text(&mut self, field: Field, column: usize) {
         self.bind(field, column);
         self.marks.text_columns.push(column);
+        if field.name != NAME.name && !self.request.options.as_format_3 {
+            number::drop_zero_decimals(&mut self.records.columns[column].values);
+        }
     }
 
     pub fn is_bound(&self, column: usize) -> bool {
@@ -211,7 +227,18 @@ impl<'a> Reader<'a> {
         if field.is_count() {
             self.warn_of_choice(field, column);
         }
-        Ok(column.map(|column| self.numbers(column)))
+        let mut numbers = column.map(|column| self.numbers(column));
+        let options = self.request.options;
+        if field.is_count()
+            && options.decimal.is_none()
+            && !options.as_format_3
+            && self.own_headers.is_empty()
+        {
+            for Numbers { column, mark } in numbers.iter_mut() {
+                mark.take_if(|mark| number::may_be_thousands(&self.records, *column, *mark));
+            }
+        }
+        Ok(numbers)
     }
 
     pub fn numbers(&self, column: usize) -> Numbers {
@@ -263,6 +290,7 @@ impl<'a> Reader<'a> {
     /// Ends the reading. `count` says what was read, as in "40 centers".
     pub fn finish<T>(mut self, path: &Path, count: impl ToString, value: T) -> Outcome<Loaded<T>> {
         self.records.faults.check()?;
+        self.request.options.settle(&self.records.warnings)?;
         let describe = |&(field, column): &(&str, usize)| match self.header(column) {
             header if header == field => field.to_owned(),
             header => format!("{field} from {}", quote(header)),

@@ -8,7 +8,7 @@ use crate::error::quote;
 use crate::markers;
 use crate::matrix::{BATCH, FORBIDDEN, PLAINLY_A_COST, thousandths};
 use crate::number;
-use crate::options::ReadOptions;
+use crate::options::{Check, ReadOptions};
 use crate::reader::{Numbers, Reader};
 
 /// Gives each cost in thousandths, or [`FORBIDDEN`].
@@ -106,15 +106,24 @@ impl<'a> TripReader<'a> {
 
         let is_runner_up = |&cost: &u32| cost > longest / 2 && cost < longest;
         let value = f64::from(longest) / 1000.0;
-        if markers::is_all_nines(value, 3)
+        let is_largest_of_a_type = [32_767.0, 65_535.0].contains(&value);
+        let doubt = if longest == 0 && costs.iter().filter(|&&cost| cost == 0).nth(1).is_some() {
+            notice!(
+                Kind::Guess,
+                "has no cost above 0, so every plan would be as good as any other; check its cost column"
+            )
+        } else if (markers::is_all_nines(value, 3) || is_largest_of_a_type)
             && !costs.par_iter().with_min_len(BATCH).any(is_runner_up)
         {
-            reader.records.warnings.push(notice!(
+            notice!(
                 Kind::Guess,
                 "has the cost {value}, far above all others; if it means that there is no route, add {setting}",
                 value = value.to_string(),
                 setting = Setting::new("no_route").to(value.to_string())
-            ));
-        }
+            )
+        } else {
+            return;
+        };
+        reader.records.warnings.push(Check::Costs.doubt(doubt));
     }
 }

@@ -46,7 +46,6 @@ pub use network::{
     ArcRef, Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Relief, Sample,
     Spot, StreetNames, TooFar,
 };
-#[doc(hidden)]
-pub use network::{Street, StreetClass};
+
 pub use osm_id::OsmId;
 pub use rules::Profile;

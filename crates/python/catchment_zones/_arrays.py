@@ -12,10 +12,11 @@ from ._catalog import keywords
 from ._job import Job
 from ._keywords import plain
 from ._notices import Setting, wrong_call
-from ._table import is_array, is_frame, is_series, text
+from ._table import has_default_index, is_a, is_array, is_frame, is_series, text
 
 # Ids, or how many there are if they count up from 0.
 Ids = Union[int, list[str]]
+SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
 # The keywords that may have a value for each column of the costs, and the field that each fills.
 PER_CENTER = {
     "capacity": "capacity",
@@ -28,8 +29,10 @@ PER_CENTER = {
 
 def prepared(command: str, given: Mapping[str, Any], job: Job) -> dict[str, Any]:
     """The keywords for the engine, with tables made from any arrays."""
-    given = dict(given)
+    given = {name: _unwrapped(value) for name, value in given.items()}
+    _count_durations(given)
     is_matrix = _is_matrix(given)
+    _choose_ids(given, is_matrix)
     center_tables = [name for name in ("centers", "candidates") if given.get(name) is not None]
     has_tables = bool(center_tables) or given.get("demand") is not None
     known = PER_CENTER.keys() & keywords(command).keys()
@@ -62,6 +65,51 @@ def prepared(command: str, given: Mapping[str, Any], job: Job) -> dict[str, Any]
         demand_ids = of_demand or demand_ids
         center_ids = (of_centers or []) + (of_candidates or [])
     return {**found, "costs": _native.Values.matrix(demand_ids, center_ids, matrix, job)}
+
+
+def _unwrapped(value: Any) -> Any:
+    """An Index or a nullable array of pandas, as a list."""
+    is_wrapped = is_a(value, "pandas", "Index") or is_a(
+        value, "pandas.api.extensions", "ExtensionArray"
+    )
+    return list(value) if is_wrapped and value.dtype.name != "geometry" else value
+
+
+def _count_durations(given: dict[str, Any]) -> None:
+    """Turns costs that are durations into numbers of the cost unit, which is minutes by default."""
+    costs: Any = given.get("costs")
+    if isinstance(costs, (list, tuple)) and costs and is_array(costs[0]):
+        costs = sys.modules["numpy"].asarray(costs) if costs[0].dtype.kind == "m" else costs
+    kinds = costs.dtypes if is_frame(costs) else [costs.dtype] if is_array(costs) else []
+    if all(kind.kind != "m" for kind in kinds):
+        return
+    unit = given["cost_unit"] = given.get("cost_unit") or "min"
+    if unit not in SECONDS:
+        raise wrong_call(Setting("costs"), " holds durations; give ", Setting("cost_unit"), " as min")
+    each = sys.modules["numpy"].timedelta64(SECONDS[unit], "s")
+    if is_frame(costs):
+        given["costs"] = costs.apply(lambda cells: cells / each if cells.dtype.kind == "m" else cells)
+    else:
+        given["costs"] = costs / each
+
+
+def _choose_ids(given: dict[str, Any], is_matrix: bool) -> None:
+    """Settles whether costs know the rows of a frame by its default index, or by their names."""
+    costs: Any = given.get("costs")
+    for name in ("centers", "demand", "candidates"):
+        frame: Any = given.get(name)
+        if costs is None or not is_frame(frame) or not has_default_index(frame):
+            continue
+        if any(_native.is_id_header(name, text(header)) for header in frame.columns):
+            continue
+        names = [header for header in frame.columns if text(header).lower() == "name"]
+        labels = None
+        if is_matrix and is_frame(costs):
+            labels = costs.index if name == "demand" else costs.columns
+        if labels is not None and labels.equals(frame.index):
+            given[name] = frame.rename_axis("id")
+        elif names:
+            given[name] = frame.set_index(frame[names[0]].rename("id"))
 
 
 def _is_vector(value: Any) -> bool:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numbers
 import os
+import sys
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
 from ._catalog import keywords
 from ._notices import Setting, wrong_call
-from ._table import is_a, is_array, is_series, text, values_of
+from ._table import crs_text, is_a, is_array, is_series, text, values_of
 
 
 def plain(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,6 +29,12 @@ def _plain(name: str, value: Any, is_path: bool) -> Any:
     table = values_of(name, value) if is_path else None
     if table is not None:
         return table
+    if is_a(value, "numpy", "timedelta64"):
+        return f"{value / sys.modules['numpy'].timedelta64(1, 's')}s"
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()}s"
+    if is_a(value, "pyproj", "CRS"):
+        return crs_text(value)
     if is_a(value, "numpy", "bool_") or (is_array(value) and value.ndim == 0):
         value = value.item()
     if isinstance(value, (bool, str)):

@@ -103,23 +103,41 @@ def _values(
     return _native.Values(packed, list(geometries), crs)
 
 
+def crs_text(crs: Any) -> str:
+    """A coordinate system of pyproj, as the engine reads it."""
+    code = crs.to_epsg(min_confidence=100)
+    return f"EPSG:{code}" if code else str(crs.to_wkt())
+
+
+def has_default_index(frame: Any) -> bool:
+    return bool(frame.index.equals(sys.modules["pandas"].RangeIndex(len(frame))))
+
+
+def _has_ids_in_index(name: str, frame: Any) -> bool:
+    """A column of ids comes before an index of integers."""
+    if frame.index.dtype.kind not in "iu":
+        return True
+    if name == "costs" or any(_native.is_id_header(name, text(it)) for it in frame.columns):
+        return False
+    # Rows that are added to a study would all start at 0 again.
+    return name in ("centers", "demand") or not has_default_index(frame)
+
+
 def _of_frame(name: str, frame: Any) -> _native.Values:
     geometries, crs = [], None
     shapes = [header for header, kind in frame.dtypes.items() if kind.name == "geometry"]
     if shapes:
-        active = getattr(frame, "active_geometry_name", None) or shapes[0]
-        series = sys.modules["geopandas"].GeoSeries(frame[active])
+        active = getattr(frame, "active_geometry_name", None)
+        series = sys.modules["geopandas"].GeoSeries(frame[active if active in shapes else shapes[0]])
         if series.crs is not None:
-            code = series.crs.to_epsg(min_confidence=100)
-            crs = f"EPSG:{code}" if code else series.crs.to_wkt()
+            crs = crs_text(series.crs)
             if not _native.knows_crs(crs):
                 series, crs = series.to_crs(4326), None
         geometries = series.to_wkb().tolist()
     columns = [(header, cells) for header, cells in frame.items() if header not in shapes]
-    # An index holds ids if it has a name, or labels that are not just the numbers of rows.
     for level, header in enumerate(frame.index.names):
         labels = frame.index.get_level_values(level).to_series()
-        if header is None and frame.index.nlevels == 1 and labels.dtype.kind not in "iu":
+        if header is None and frame.index.nlevels == 1 and _has_ids_in_index(name, frame):
             header = "feature_id"
         if header is not None and header not in frame.columns:
             columns.insert(level, (header, labels))

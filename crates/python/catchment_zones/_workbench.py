@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +25,7 @@ class Workbench:
     """An open study, which keeps its map and its costs, takes changes, and can undo them.
 
     Each change gives a new `Run`, and leaves the earlier ones as they were. A change that fails or
-    is stopped leaves the workbench as it was.
+    is stopped leaves the workbench as it was. Changes from several threads wait for each other.
     """
 
     history: list[Run]
@@ -50,7 +51,7 @@ class Workbench:
     def open(
         cls, path: str | os.PathLike[str], *, progress: Progress = None, threads: int | None = None
     ) -> Workbench:
-        """Opens a run folder or a `study.toml`, with any changes that it records."""
+        """Opens a run folder with the plan that it holds, or solves a `study.toml` of your own."""
         bench = cls.__new__(cls)
         with Job(progress, threads) as job:
             bench._begin(_native.load(path, job), threads)
@@ -66,6 +67,7 @@ class Workbench:
 
     def _begin(self, engine: _native.Run, threads: object) -> None:
         self.history = [Run(engine, threads)]
+        self._turn = threading.RLock()
         warn(self.run.warnings)
 
     @property
@@ -97,23 +99,32 @@ class Workbench:
         return self._change("sites", {**question}, progress)
 
     def _change(self, command: str, given: dict[str, Any], progress: Progress) -> Run:
-        last = self.run
-        with Job(progress, given.pop("threads", None) or last._threads) as job:
-            run = Run(last._engine.changed(command, plain(command, given), job), last._threads)
-        warn(warning for warning in run.warnings if warning not in last.warnings)
-        self.history.append(run)
+        with self._turn:
+            last = self.run
+            with Job(progress, given.pop("threads", None) or last._threads) as job:
+                run = Run(last._engine.changed(command, plain(command, given), job), last._threads)
+            warn(warning for warning in run.warnings if warning not in last.warnings)
+            self.history.append(run)
         return run
 
     def undo(self) -> bool:
         """Takes back the last change or `restore`, and says whether there was one."""
-        if len(self.history) == 1:
-            return False
-        self.history.pop()
-        return True
+        with self._turn:
+            if len(self.history) == 1:
+                return False
+            self.history.pop()
+            return True
 
     def restore(self, run: Run) -> None:
-        """Goes on from an earlier run of this workbench, even one that was undone."""
-        self.history.append(run)
+        """Goes on from an earlier run of this workbench, even one that was undone.
+
+        Of the runs since then, the history keeps only the last, for `undo`.
+        """
+        with self._turn:
+            place = next((at for at, it in enumerate(self.history) if it is run), None)
+            if place is not None:
+                del self.history[place + 1 : -1]
+            self.history.append(run)
 
     def write(self, out: str | os.PathLike[str], *, progress: Progress = None) -> Path:
         """Writes the plan as it stands, as `Run.write` does."""

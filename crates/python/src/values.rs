@@ -90,3 +90,14 @@ pub fn knows_crs(crs: &str) -> bool {
 pub fn is_cost_header(header: &str) -> bool {
     Input::Costs.knows_header(header)
 }
+
+/// Whether the table that `keyword` takes would have its ids under `header`.
+#[pyfunction]
+pub fn is_id_header(keyword: &str, header: &str) -> bool {
+    let input = match keyword {
+        "centers" | "candidates" | "open" => Input::Centers,
+        "demand" | "add_demand" => Input::Demand,
+        _ => Input::Current,
+    };
+    input.has_ids_under(header)
+}

@@ -150,7 +150,8 @@ impl<'a> Sites<'a> {
         let plan = menu.plan_of(open)?;
         let claim = Claim { plan: &plan, served: served.milli(), longest_trip };
         let asked = (request.last(), request.least);
-        let is_short = matches!(request.least, Some(Least::Count(it) | Least::Money(it)) if claim.served < it);
+        let is_short =
+            matches!(request.least, Some(Least::Count(it) | Least::Money(it)) if claim.served < it);
         Ok(Checked {
             serves_the_share: !is_short,
             bounds: recompute(&self.instance, asked, &claim, certificate, Watch::NONE)?,

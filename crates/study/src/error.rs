@@ -25,7 +25,7 @@ pub enum Error {
     /// The work was stopped on request.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
-    }
+}
 
 impl Error {
     /// The error with its kind and its facts.
@@ -36,10 +36,10 @@ impl Error {
             Self::Refused(notice) => notice.clone(),
             Self::Output(error) => error.notice(),
             Self::Cancelled(cause) => Notice::plain(Kind::Cancelled, cause.to_string()),
-            }
-}
+        }
+    }
 
-pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
+    pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
         catchment_inputs::Error::new(path, message).into()
     }
 

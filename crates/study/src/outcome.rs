@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use catchment_export::{Folder, Format};
 use catchment_lbdd::{Question, Rules};
-use catchment_model::{Figures, Kind, Notice, People, PlanFigures, Run, SiteChoice, Unserved, notice, some_of};
+use catchment_model::{
+    Figures, Kind, Notice, People, PlanFigures, Run, SiteChoice, Unserved, notice, some_of,
+};
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::choose::{Field, Found};
@@ -62,8 +64,8 @@ impl Outcome {
             self.costs = Some(AllowedCosts {
                 travel: field.instance.travel.clone(),
                 rules: field.rules.clone(),
-});
-}
+            });
+        }
     }
 
     /// The study as it is recorded, with checksums and the defaults that were chosen.

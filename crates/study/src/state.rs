@@ -70,18 +70,27 @@ impl State {
     }
 
     /// The run in `folder`, which `inputs` are those of. Nothing is solved.
-    pub fn reopen(folder: &Path, study: &Study, inputs: Inputs, tracker: &mut Tracker) -> Result<Self, Error> {
+    pub fn reopen(
+        folder: &Path,
+        study: &Study,
+        inputs: Inputs,
+        tracker: &mut Tracker,
+    ) -> Result<Self, Error> {
         let mut stored = Reopened::read(folder, study, &inputs.people)?;
         let what_ifs = study.what_if.len();
         let first = match what_ifs > 1 && !inputs.has_current_plan() {
-            true => Some(FirstPlan::read(folder, what_ifs)?.map_or_else(|| Self::solve_first_run(study, tracker), Ok)?),
+            true => Some(
+                FirstPlan::read(folder, what_ifs)?
+                    .map_or_else(|| Self::solve_first_run(study, tracker), Ok)?,
+            ),
             false => None,
         };
         let (inputs, inputs_as_read) = match stored.own_inputs(&inputs)? {
             Some(own) => (own, Some(inputs)),
             None => (inputs, None),
         };
-        let mut instance = tracker.stage(Stage::Costs, |watch| Instance::new(inputs, None, watch))?;
+        let mut instance =
+            tracker.stage(Stage::Costs, |watch| Instance::new(inputs, None, watch))?;
         let mut outcome = tracker.stage(Stage::Solve, |watch| {
             let solution = stored.solution(&mut instance, first)?;
             let mut outcome = describe(&instance, solution, None)?;
@@ -89,7 +98,14 @@ impl State {
             Ok(outcome)
         })?;
         outcome.clock = tracker.clock;
-        Ok(Self { instance, outcome, inputs_as_read, tessellation: None, labels: None, drawn: Drawn::Zones })
+        Ok(Self {
+            instance,
+            outcome,
+            inputs_as_read,
+            tessellation: None,
+            labels: None,
+            drawn: Drawn::Zones,
+        })
     }
 
     /// What a change is made on.
@@ -192,7 +208,14 @@ impl State {
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];
         }
         outcome.clock = tracker.clock;
-        let mut state = Self { instance, outcome, inputs_as_read: None, tessellation, labels, drawn: Drawn::Nothing };
+        let mut state = Self {
+            instance,
+            outcome,
+            inputs_as_read: None,
+            tessellation,
+            labels,
+            drawn: Drawn::Nothing,
+        };
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }

@@ -9,6 +9,7 @@
 //! become invalid when they are written.
 
 mod backdrop;
+mod banks;
 mod blocks;
 mod claims;
 mod constraints;

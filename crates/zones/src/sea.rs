@@ -11,6 +11,7 @@ use catchment_units::{LonLat, z_order};
 use geo::{MultiPolygon, Rect};
 
 use crate::backdrop::meet;
+use crate::banks::with_rivers_closed;
 use crate::delaunay::Triangulation;
 use crate::grid::{FINE, Grid, METERS_PER_STEP, Point, bounds, shorten_sides};
 use crate::ground::{Ground, Outlines};
@@ -30,7 +31,7 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
     let mut outlines =
         Outlines { areas: vec![grid.shape(&frame.to_polygon())], ..Outlines::default() };
     shorten_sides(grid, &mut outlines.areas);
-    for line in coast {
+    for line in &with_rivers_closed(coast) {
         let points: Vec<Point> = line.iter().map(|&position| grid.point(position)).collect();
         let is_near = |a: &Point, b: &Point| bounds([*a, *b]).is_some_and(|it| meet(it, window));
         outlines

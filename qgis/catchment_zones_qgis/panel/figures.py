@@ -113,7 +113,7 @@ class Loads(Grid):
         self.ids = sorted(centers, key=order)
         self.fill([cells(id) for id in self.ids])
         for row, id in enumerate(self.ids):
-            if id in now.centers and centers[id].load > centers[id].capacity:
+            if id in now.centers and centers[id].load - centers[id].capacity >= 0.5:
                 self.item(row, 3).setForeground(OVER_CAPACITY)
                 self.item(row, 3).setToolTip("Over capacity")
 

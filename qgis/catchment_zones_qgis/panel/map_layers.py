@@ -137,12 +137,16 @@ class MapLayers:
         kind: str,
         fields: list[tuple[str, str]],
     ) -> QgsVectorLayer:
-        columns = "".join(f"&field={quote(header, safe='')}:{type}" for header, type in fields)
+        # Without a length, QGIS refuses a feature with a text of over 255 characters.
+        columns = "".join(f"&field={quote(header, safe='')}:{type}(0)" for header, type in fields)
         layer = QgsVectorLayer(f"{kind}?crs=EPSG:4326{columns}", title, "memory")
+        if not layer.isValid():
+            raise RuntimeError(f"QGIS cannot make the layer {title}")
         layer.setReadOnly(True)
         # Otherwise QGIS warns on closing that the features will be lost.
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
-        QgsProject.instance().addMapLayer(layer, False)
+        if QgsProject.instance().addMapLayer(layer, False) is None:
+            raise RuntimeError(f"QGIS did not add the layer {title}")
         higher = [self._ids.get(other) for other in ORDER[: ORDER.index(name)]]
         place = sum(id in higher for id in group.findLayerIds())
         group.insertLayer(place, layer).setExpanded(name == "centers")
@@ -153,7 +157,9 @@ class MapLayers:
 def _refill(layer: QgsVectorLayer, features: list[QgsFeature]) -> None:
     if not features and layer.featureCount() == 0:
         return
-    layer.dataProvider().truncate()
-    layer.dataProvider().addFeatures(features)
+    provider = layer.dataProvider()
+    is_refilled = provider.truncate() and provider.addFeatures(features)[0]
+    if not is_refilled or provider.featureCount() != len(features):
+        raise RuntimeError(f"QGIS did not take all of {layer.name()}: {provider.lastError()}")
     layer.updateExtents()
     layer.triggerRepaint()

@@ -17,8 +17,9 @@ from qgis.core import (
 from .. import words
 from ..engine import cz
 from . import parameters
-from .layers_in import GEOTIFFS, TABLE_FILES, is_file, raster_file, table_of
+from .layers_in import GEOTIFFS, TABLE_FILES, is_file, table_of
 from .parameters import parameter_name
+from .rasters import raster_file
 
 
 def sorted_out(

@@ -13,9 +13,9 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsRasterFileWriter,
-    QgsRasterLayer,
-    QgsRasterPipe,
+    
+    
+    
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -56,9 +56,11 @@ def table_of(
 ) -> cz.Table:
     """The features as QGIS shows them, with its own transformation to longitude and latitude."""
     request = QgsFeatureRequest()
+    astray: list[int] = []
     if source.sourceCrs().isValid():
         lon_lat = QgsCoordinateReferenceSystem("EPSG:4326")
         request.setDestinationCrs(lon_lat, context.transformContext())
+        request.setTransformErrorCallback(lambda feature: astray.append(feature.id()))
     features = []
     # The engine mends or reports faulty shapes, row by row.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -66,6 +68,11 @@ def table_of(
         if feedback.isCanceled():
             raise cz.Cancelled
         features.append(feature)
+    if astray:
+        raise QgsProcessingException(
+            f"{source.sourceName()}: QGIS cannot find the longitude and latitude of feature "
+            f"{astray[0]}; check the layer's coordinate system"
+        )
     # A selection comes in another order each time. Unsaved features count down from -1.
     features.sort(key=lambda feature: (feature.id() < 0, abs(feature.id())))
     rows = [feature.attributes() for feature in features]
@@ -73,29 +80,3 @@ def table_of(
     names = source.fields().names()
     columns = {name: [_cell(row[place]) for row in rows] for place, name in enumerate(names)}
     return cz.Table(columns, shapes if any(shapes) else ())
-
-
-def raster_file(layer: QgsRasterLayer, folder: Path, context: QgsProcessingContext) -> str:
-    """The layer's own file if the engine reads it, and else a GeoTIFF that is made in `folder`."""
-    if is_file(layer.source(), (*GEOTIFFS, ".hgt")):
-        return str(layer.source())
-    if layer.width() == 0:
-        raise QgsProcessingException(
-            f"{layer.name()} has no cells of its own; save it as a GeoTIFF"
-        )
-    folder.mkdir(parents=True, exist_ok=True)
-    # An earlier run may still need the copy that it made.
-    names = (folder / f"raster-{number}.tif" for number in range(1, 1_000_000))
-    path = str(next(name for name in names if not name.exists()))
-    pipe = QgsRasterPipe()
-    pipe.set(layer.dataProvider().clone())
-    writer = QgsRasterFileWriter(path)
-    size = (layer.width(), layer.height())
-    outcome = writer.writeRaster(
-        pipe, *size, layer.extent(), layer.crs(), context.transformContext()
-    )
-    if outcome != QgsRasterFileWriter.WriterError.NoError:
-        raise QgsProcessingException(
-            f"{layer.name()} cannot be copied to {path}; save it as a GeoTIFF"
-        )
-    return path

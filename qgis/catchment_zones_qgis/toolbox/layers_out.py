@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
@@ -70,6 +71,8 @@ def load_on_completion(run: cz.Run, folder: Path, context: QgsProcessingContext)
         source += "|option:DATE_AS_STRING=YES" if source.endswith(".geojson") else ""
         options = QgsVectorLayer.LayerOptions(context.transformContext(), False)
         layer = QgsVectorLayer(source, look.title, "ogr", options)
+        if not layer.isValid():
+            raise QgsProcessingException(f"QGIS cannot open {source}")
         if layer.featureCount() == 0:
             continue
         apply_style(layer, look.style)

@@ -1,94 +1,102 @@
 //! One GeoPackage 1.3 with every layer, its spatial index and its QGIS style.
 
 use std::io;
+use std::path::Path;
 
 use rayon::prelude::*;
 use rusqlite::{Connection, params};
 
 use super::spatial_index::Packed;
-use super::sqlite::{self, Database, Record};
-use super::stream::Stream;
-use super::table::{Extent, Geometries, Layer, Values};
+use super::table::{Extent, Field, Geometries, Layer, Values};
 use super::wkb;
 use crate::qgis;
 use crate::source::{OSM_CREDIT, Source};
 
 const WGS_84: i32 = 4326;
+/// SQLite's limit on columns, less the id and the geometry. The CSV files have any further ones.
+const MOST_FIELDS: usize = 1998;
 
-pub fn write(source: Source<'_>, layers: &[Layer<'_>], stream: &mut Stream) -> io::Result<()> {
+pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Result<()> {
     let indexes: Vec<_> = layers.par_iter().map(Packed::of).collect();
-    let draft = without_features(source, layers, &indexes).map_err(io::Error::other)?;
-    let mut database = Database::begin(draft, stream)?;
-    for (layer, index) in layers.iter().zip(indexes) {
-        let (name, rows) = (layer.table.name, layer.table.rows);
-        let chunk = if matches!(layer.geometries, Geometries::Areas(_)) { 128 } else { 8192 };
-        database.fill(name, (rows, chunk), |row, record| add_feature(layer, row, record))?;
-        index.fill(&mut database, name)?;
-    }
-    database.finish()
+    let write = || {
+        let db = Connection::open(path)?;
+        // The file is staged, and becomes part of the run only when it is whole.
+        db.execute_batch(
+            "PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF",
+        )?;
+        db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
+        for (layer, index) in layers.iter().zip(indexes) {
+            add_features(&db, layer)?;
+            register(&db, source, layer, index.extent)?;
+            index.write(&db, layer.table.name)?;
+        }
+        db.execute_batch("COMMIT")
+    };
+    write().map_err(io::Error::other)
 }
 
-fn without_features(
+fn register(
+    db: &Connection,
     source: Source<'_>,
-    layers: &[Layer<'_>],
-    indexes: &[Packed],
-) -> rusqlite::Result<Connection> {
-    let db = sqlite::draft()?;
-    db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
-    for (layer, index) in layers.iter().zip(indexes) {
-        create_table(&db, layer)?;
-        let name = layer.table.name;
-        let [west, east, south, north] = [0, 1, 2, 3].map(|side| index.extent.map(|all| all[side]));
-        let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
-        let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");
-        db.execute(
-            "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, ?2, \
-             '1970-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
-            params![name, description, west, south, east, north, WGS_84],
-        )?;
-        db.execute(
-            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
-            params![name, layer.geometries.type_name().to_uppercase(), WGS_84],
-        )?;
-        db.execute(
-            "INSERT INTO layer_styles (f_table_name, styleName, styleQML) VALUES (?1, ?1, ?2)",
-            params![name, qgis::style(source, layer)],
-        )?;
-        Packed::create(&db, name)?;
-    }
-    db.execute_batch("COMMIT")?;
-    Ok(db)
+    layer: &Layer<'_>,
+    extent: Option<Extent>,
+) -> rusqlite::Result<()> {
+    let name = layer.table.name;
+    let [west, east, south, north] = [0, 1, 2, 3].map(|side| extent.map(|all| all[side]));
+    let description = [source.run.illustrative.as_deref(), Some(OSM_CREDIT)];
+    let description = description.into_iter().flatten().collect::<Vec<_>>().join(" ");
+    db.execute(
+        "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, ?2, \
+         '1970-01-01T00:00:00.000Z', ?3, ?4, ?5, ?6, ?7)",
+        params![name, description, west, south, east, north, WGS_84],
+    )?;
+    db.execute(
+        "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
+        params![name, layer.geometries.type_name().to_uppercase(), WGS_84],
+    )?;
+    db.execute(
+        "INSERT INTO layer_styles (f_table_name, styleName, styleQML) VALUES (?1, ?1, ?2)",
+        params![name, qgis::style(source, layer)],
+    )?;
+    Ok(())
 }
 
-fn create_table(db: &Connection, layer: &Layer<'_>) -> rusqlite::Result<()> {
-    let Layer { table, geometries, .. } = layer;
-    let columns = table.fields.iter().map(|field| {
+fn add_features(
+    db: &Connection,
+    Layer { table, geometries, .. }: &Layer<'_>,
+) -> rusqlite::Result<()> {
+    let fields = &table.fields[..table.fields.len().min(MOST_FIELDS)];
+    let column = |field: &Field| {
         let kind = if matches!(field.values, Values::Text(_)) { "TEXT" } else { "REAL" };
         format!(", \"{}\" {kind}", field.name.replace('"', "\"\""))
-    });
-    let (name, kind) = (table.name, geometries.type_name().to_uppercase());
-    let columns: String = columns.collect();
+    };
+    let name = table.name;
+    let kind = geometries.type_name().to_uppercase();
+    let columns: String = fields.iter().map(column).collect();
     db.execute_batch(&format!(
         "CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"
-    ))
-}
+    ))?;
 
-/// Returns the feature's id.
-fn add_feature(
-    Layer { table, geometries, .. }: &Layer<'_>,
-    row: usize,
-    record: &mut Record,
-) -> u32 {
-    record.null();
-    record.blob(|to| push_geometry(to, geometries, row, geometries.extent(row)?));
-    for field in &table.fields {
-        let written = match &field.values {
-            Values::Text(get) => get(row).map(|text| record.text(&text)),
-            Values::Number(get) => get(row).map(|number| record.real(number.to_f64())),
-        };
-        written.unwrap_or_else(|| record.null());
+    let mut insert =
+        db.prepare(&format!("INSERT INTO {name} VALUES (NULL, ?{})", ", ?".repeat(fields.len())))?;
+    let mut blob = Vec::new();
+    for row in 0..table.rows {
+        blob.clear();
+        let pushed = geometries
+            .extent(row)
+            .and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
+        insert.raw_bind_parameter(1, pushed.map(|()| &blob))?;
+        for (field, place) in fields.iter().zip(2..) {
+            match &field.values {
+                Values::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref()),
+                Values::Number(get) => {
+                    insert.raw_bind_parameter(place, get(row).map(|it| it.to_f64()))
+                }
+            }?;
+        }
+        insert.raw_execute()?;
     }
-    row as u32 + 1
+    Ok(())
 }
 
 /// The GeoPackage header, then well-known binary.

@@ -9,7 +9,7 @@ mod memory;
 mod replace;
 mod sites;
 mod spatial_index;
-mod sqlite;
+
 mod stream;
 mod summary;
 pub(crate) mod table;
@@ -51,7 +51,7 @@ impl Folder {
         // The files that only one thread can make are begun first.
         let mut outputs = Vec::new();
         if format == Format::GeoPackage {
-            outputs.push(Output::stream(GEOPACKAGE, |to| geopackage::write(source, &layers, to)));
+            outputs.push(Output::file(GEOPACKAGE, |path| geopackage::write(source, &layers, path)));
         }
         if format != Format::Tables {
             outputs.push(Output::text("report.html", move || report::of_run(source)));

@@ -32,6 +32,13 @@ pub struct SetAside {
     pub kept_as: PathBuf,
 }
 
+impl SetAside {
+    /// The edited versions of `file` that runs have kept.
+    pub fn places_of(file: &Path) -> Vec<PathBuf> {
+        edited_names(file).take_while(|name| is_taken(name)).collect()
+    }
+}
+
 impl fmt::Display for SetAside {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, kept_as) = (self.file.display(), self.kept_as.display());
@@ -155,7 +162,12 @@ impl Replacement {
         let (trash, mut renames, mut set_aside) =
             (staging.join(".catchment-old"), Vec::new(), Vec::new());
         for (name, edited, file) in leaving {
+            let [log, ..] = journals(&file);
+            let edited = edited || log.metadata().is_ok_and(|log| log.len() > 0);
             let to = if edited { free_name(&file) } else { trash.join(name) };
+            renames.extend(
+                journals(&file).into_iter().zip(journals(&to)).filter(|it| is_taken(&it.0)),
+            );
             set_aside.extend(edited.then(|| SetAside { file: file.clone(), kept_as: to.clone() }));
             renames.push((file, to));
         }
@@ -196,14 +208,25 @@ impl Replacement {
 }
 
 /// `zones.qml` becomes `zones.edited.qml`, then `zones.edited-2.qml`.
-fn free_name(file: &Path) -> PathBuf {
+fn edited_names(file: &Path) -> impl Iterator<Item = PathBuf> {
     let ending = file.extension().map_or(String::new(), |ending| format!(".{}", ending.display()));
-    let (mut name, mut count) = (file.with_extension(format!("edited{ending}")), 1);
-    while is_taken(&name) {
-        count += 1;
-        name = file.with_extension(format!("edited-{count}{ending}"));
-    }
-    name
+    (1..).map(move |count| match count {
+        1 => file.with_extension(format!("edited{ending}")),
+        _ => file.with_extension(format!("edited-{count}{ending}")),
+    })
+}
+
+fn free_name(file: &Path) -> PathBuf {
+    edited_names(file).find(|name| !is_taken(name)).expect("the names do not end")
+}
+
+/// The files in which SQLite keeps edits that are not yet in the database `file`.
+fn journals(file: &Path) -> [PathBuf; 3] {
+    ["-wal", "-shm", "-journal"].map(|ending| {
+        let mut name = file.as_os_str().to_owned();
+        name.push(ending);
+        name.into()
+    })
 }
 
 #[cfg(test)]

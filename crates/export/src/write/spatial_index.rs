@@ -4,15 +4,12 @@
 //! the layer. So the nodes go straight into the tree's own tables, in the stable format that
 //! SQLite's `rtree.c` describes. The tests hold the result to SQLite's `rtreecheck`.
 
-use std::io;
 use std::ops::Range;
 
-use catchment_model::sort_in_parallel;
 use catchment_units::z_order;
 use rayon::prelude::*;
 use rusqlite::Connection;
 
-use super::sqlite::Database;
 use super::table::{Extent, Layer, union};
 use crate::template::fill;
 
@@ -64,7 +61,7 @@ impl Packed {
             u128::from(z_order(corner)) << 32 | u128::from(cell.id - 1)
         };
         let mut order: Vec<u128> = features.iter().flatten().map(key).collect();
-        sort_in_parallel(&mut order, |&key| key);
+        order.par_sort_unstable();
         let mut cells = Vec::with_capacity(order.len() + order.len() / (FAN_OUT - 1) + 8);
         cells.extend(order.into_iter().filter_map(|key| features[key as u32 as usize]));
 
@@ -84,30 +81,24 @@ impl Packed {
         Self { extent: around(&cells[level]), cells, feature_count, nodes, depth }
     }
 
-    /// Makes the empty tables of a `layer`'s tree.
-    pub fn create(db: &Connection, layer: &str) -> rusqlite::Result<()> {
-        let slots = [("layer", layer), ("tree", &format!("rtree_{layer}_geom"))];
-        db.execute_batch(&fill(include_str!("../../assets/spatial-index.sql"), &slots))
-    }
-
-    pub fn fill(self, database: &mut Database, layer: &str) -> io::Result<()> {
-        let table = |part: &str| format!("rtree_{layer}_geom_{part}");
-        database.fill(&table("node"), (self.nodes.len(), 1024), |node, record| {
-            record.null();
-            record.blob(|to| {
-                self.push_node(to, node);
-                Some(())
-            });
-            ROOT + node as u32
-        })?;
+    /// Gives the table `layer` this tree, and the triggers that keep it true.
+    pub fn write(self, db: &Connection, layer: &str) -> rusqlite::Result<()> {
+        let tree = format!("rtree_{layer}_geom");
+        let slots = [("layer", layer), ("tree", &tree)];
+        db.execute_batch(&fill(include_str!("../../assets/spatial-index.sql"), &slots))?;
+        let inserter =
+            |part: &str| db.prepare(&format!("INSERT OR REPLACE INTO {tree}_{part} VALUES (?, ?)"));
+        let mut insert = inserter("node")?;
+        for node in 0..self.nodes.len() {
+            let mut content = Vec::with_capacity(NODE_BYTES);
+            self.push_node(&mut content, node);
+            insert.execute((ROOT + node as u32, content))?;
+        }
         let leaves = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start < self.feature_count);
         let branches = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start >= self.feature_count);
         for (part, links) in [("rowid", self.links(leaves)), ("parent", self.links(branches))] {
-            database.fill(&table(part), (links.len(), 65_536), |row, record| {
-                record.null();
-                record.integer(links[row].1);
-                links[row].0
-            })?;
+            let mut insert = inserter(part)?;
+            links.into_iter().try_for_each(|link| insert.execute(link).map(drop))?;
         }
         Ok(())
     }

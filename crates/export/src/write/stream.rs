@@ -1,7 +1,7 @@
 //! Formats rows on all threads and writes them in order.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -48,22 +48,6 @@ impl Stream {
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.stamp.add(bytes);
         self.file.write_all(bytes)
-    }
-
-    /// Leaves room at the start of a new file, for [`write_start`](Self::write_start) to fill.
-    pub fn skip_start(&mut self, bytes: usize) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(bytes as u64)).map(drop)
-    }
-
-    /// The last write to a file whose start was skipped.
-    pub fn write_start(&mut self, start: &[u8]) -> io::Result<()> {
-        let rest = std::mem::take(&mut self.stamp);
-        self.file.rewind()?;
-        self.write(start)?;
-        let mut whole = Hasher::new_with_initial(self.stamp.crc);
-        whole.combine(&Hasher::new_with_initial_len(rest.crc, rest.bytes));
-        self.stamp = Stamp { bytes: self.stamp.bytes + rest.bytes, crc: whole.finalize() };
-        Ok(())
     }
 
     /// Writes `count` rows, which `format` appends to a buffer `chunk` at a time.

@@ -1,4 +1,5 @@
-use catchment_export::*;
+use catchment_export::Error;
+use catchment_model::*;
 use catchment_units::{Amount, CenterId, Cost, DemandId, Penalty, Total};
 
 fn share(point: usize, center: usize, people: i64, cost: i64) -> Share {

@@ -3,7 +3,9 @@ use std::fs;
 use std::path::Path;
 
 use catchment_export::*;
+use catchment_model::*;
 use catchment_units::{Amount, CenterId, Cost};
+use catchment_zones::Blocks;
 use geo::Intersects;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -180,7 +182,8 @@ fn neighbours_differ_in_color() {
     run.centers = vec![run.centers[0].clone(); 30];
     let squares: Vec<_> = (0..900)
         .map(|i| (f64::from(i % 30), f64::from(i / 30)))
-        .map(|(x, y)| [vec![vec![at(x, y), at(x + 1.0, y), at(x + 1.0, y + 1.0), at(x, y + 1.0)]]])
+        .map(|(x, y)| [at(x, y), at(x + 1.0, y + 1.0)].map(|at| (at.lon, at.lat)))
+        .map(|[low, high]| geo::Rect::new(low, high).to_polygon().into())
         .collect();
     let labels: Vec<_> = (0..900).map(|_| random.usize(..30)).collect();
     let blocks = Blocks::new(&squares);

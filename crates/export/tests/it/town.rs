@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use catchment_export::*;
+use catchment_model::*;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters, Penalty, Total};
+use catchment_zones::{Area, Mesh, Site, SiteKind};
 
 pub fn at(lon: f64, lat: f64) -> LonLat {
     LonLat { lon: if lon > 180.0 { lon - 360.0 } else { lon }, lat }

@@ -10,6 +10,7 @@ use super::area::Area;
 const REACH: f64 = 1.0;
 /// Meters. A smaller error is not worth a warning.
 const TOLERATED: f64 = 10.0;
+const REMEDY: &str = "to be sure, export the layer from QGIS in EPSG:4326";
 const WGS84: &str = "+proj=longlat +datum=WGS84";
 
 #[derive(Clone, Debug)]
@@ -81,21 +82,25 @@ impl Datum {
         }
     }
 
-    /// What to say of the accuracy at these positions. It continues a sentence about the system.
+    /// What to say if these positions cannot be shifted. It continues a sentence about the system.
+    pub fn doubt(&self, positions: &[LonLat]) -> Option<String> {
+        let is_unknown =
+            !self.is_modern() && positions.iter().any(|&at| self.shift_at(at).is_none());
+        is_unknown.then(|| {
+            format!(
+                "has a datum with no known shift to WGS 84 in this place, so positions may be off \
+                 by some hundred meters; {REMEDY}"
+            )
+        })
+    }
+
+    /// Likewise of the accuracy of their shifts.
     pub fn caveat(&self, positions: &[LonLat]) -> Option<String> {
-        const REMEDY: &str = "to be sure, export the layer from QGIS in EPSG:4326";
         let mut worst = 0.0;
         let mut is_beyond = false;
         for &position in positions {
             match self.shift_at(position) {
-                None if self.is_modern() => {}
-                None => {
-                    return Some(format!(
-                        "has a datum with no known shift to WGS 84 in this place, so positions may \
-                         be off by some hundred meters; {REMEDY}"
-                    ));
-                }
-                Some(Shift { ends: None, .. }) => {}
+                None | Some(Shift { ends: None, .. }) => {}
                 Some(shift) => {
                     worst = shift.accuracy.max(worst);
                     is_beyond |= shift.area.degrees_to(position) > 0.0;

@@ -19,7 +19,7 @@ use self::projection::Projection;
 use self::system::System;
 use crate::error::{Outcome, quote};
 use crate::geometry::{lon_lat, wrap};
-use crate::options::Request;
+use crate::options::{Check, Request};
 
 /// How many degrees beyond its area a system may well be used.
 const USUAL_REACH: f64 = 3.0;
@@ -204,10 +204,10 @@ impl Crs {
              kilometers off; to be sure, export the layer in EPSG:4326"
                 .to_owned()
         });
-        let caveats = astray.into_iter().chain(disputed).chain(system.datum.caveat(&positions));
-        caveats
-            .map(|caveat| notice!(Kind::Guess, "{name} {caveat}", name = &self.name, caveat))
-            .collect()
+        let about = |caveat| notice!(Kind::Guess, "{name} {caveat}", name = &self.name, caveat);
+        let doubts = astray.into_iter().chain(disputed).chain(system.datum.doubt(&positions));
+        let doubts = doubts.map(|doubt| Check::Crs.doubt(about(doubt)));
+        doubts.chain(system.datum.caveat(&positions).map(about)).collect()
     }
 
     /// Why [`Self::to_wgs84`] gave nothing.

@@ -25,8 +25,17 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Outcome<Records> {
     if members.is_empty() {
         members = kml_members(&mut archive)?;
     }
+    if members.is_empty() && archive.with_extension(&["tif", "tiff"]).is_empty() {
+        members = archive.with_extension(&["json"]);
+    }
+    // Beside a layer that cannot be read, a table only describes it.
+    let is_table = |&member: &usize| extension(Path::new(&archive.names[member])) == "csv";
+    let is_geodatabase =
+        archive.names.iter().any(|name| name.to_lowercase().ends_with(".gdbtable"));
+    let has_only_notes =
+        is_geodatabase && members.iter().all(is_table) && request.options.layer.is_none();
     if form.is_none()
-        && members.is_empty()
+        && (members.is_empty() || has_only_notes && !request.options.as_format_3)
         && let Some(refusal) = archive.names.iter().find_map(|name| refusal::by_name(name))
     {
         return Err(refusal.into());

@@ -40,14 +40,17 @@ impl Charset {
         }
     }
 
-    /// The text, and whether any bytes made no letter.
-    pub fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
+    /// The text, the encoding after any byte-order mark, and whether any bytes made no letter.
+    pub fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, Self, bool) {
         match self {
-            Self::Web(encoding) => encoding.decode_without_bom_handling(bytes),
+            Self::Web(encoding) => {
+                let (text, used, has_errors) = encoding.decode(bytes);
+                (text, Self::Web(used), has_errors)
+            }
             Self::Dos(number) => {
                 let text = DECODING_TABLE_CP_MAP[&number].decode_string_lossy(bytes);
                 let has_errors = text.contains(char::REPLACEMENT_CHARACTER);
-                (text.into(), has_errors)
+                (text.into(), self, has_errors)
             }
         }
     }

@@ -53,12 +53,13 @@ impl<'a> Dbf<'a> {
             Some(encoding) => encoding,
             None if is_utf8() => Charset::UTF_8,
             None => by_language(table.language).unwrap_or_else(|| {
-                let (encoding, warning) = text::guess(texts(), request);
-                warnings.push(warning);
+                let (encoding, warning) =
+                    text::detect(&texts().collect::<Vec<_>>().join(&b'\n'), request);
+                warnings.extend(warning);
                 encoding
             }),
         };
-        let is_broken = |text: &&[u8]| table.encoding.decode(text).1;
+        let is_broken = |text: &&[u8]| table.encoding.decode(text).2;
         if let Some(broken) = texts().filter(|text| !text.is_ascii()).find(is_broken) {
             let (text, name) = (quote(&table.decode(broken)), table.encoding.name());
             warnings.push(notice!(Kind::Guess, "{text} is cut short or is not {name}", text, name));

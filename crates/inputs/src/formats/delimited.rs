@@ -10,7 +10,7 @@ use catchment_model::{Kind, Place, count, notice};
 use super::sheet::{self, HEAD_ROWS, Row};
 use super::text::line_ends;
 use crate::error::{Outcome, Problem};
-use crate::options::Request;
+use crate::options::{Check, Request};
 use crate::records::{Cell, MAX_COLUMNS, Records, too_many_columns};
 
 pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
@@ -59,7 +59,11 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
                 first = Place::Line(*first),
                 advice
             );
-            records.warnings.push(warning);
+            records.warnings.push(if oddity == "more" {
+                Check::Rows.doubt(warning)
+            } else {
+                warning
+            });
         }
     }
     Ok(records)

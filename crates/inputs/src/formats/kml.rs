@@ -1,12 +1,15 @@
 //! KML, as Google Earth and Google My Maps write it.
 
+use std::borrow::Cow;
+
 use catchment_model::{Kind, Place, notice};
 use geo::{Coord, Geometry, GeometryCollection, LineString, MultiPoint};
+use quick_xml::events::Event;
 
 use super::attributes::Attributes;
 use crate::choice::choose;
 use crate::error::{Outcome, quote, quote_all};
-use crate::fields::FEATURE_ID;
+use crate::fields::{FEATURE_ID, POPULATION, key};
 use crate::geometry::{Parts, polygon};
 use crate::options::{Input, Request};
 use crate::records::{Cell, Records};
@@ -35,7 +38,7 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     if request.options.layer.is_none() && is_read.contains(&false) {
         records.warnings.push(notice!(
             Kind::LeftOut,
-            "left out {folders}, for holding other kinds of shape; to read one folder, add {setting}",
+            "left out {folders}, for holding other kinds of feature; to read one folder, add {setting}",
             folders = quote_all(names(false)),
             setting = request.setting("layer", "NAME")
         ));
@@ -44,7 +47,7 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     for (layer, _) in layers.iter().zip(&is_read).filter(|pair| *pair.1) {
         for placemark in &layer.placemarks {
             let cells =
-                cells(placemark).into_iter().map(|(name, text)| (name.into(), Cell::text(text)));
+                cells(placemark, request).into_iter().map(|(name, text)| (name, Cell::text(text)));
             attributes.push_feature(&mut records, cells, geometry(placemark))?;
         }
     }
@@ -76,26 +79,98 @@ fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
         wants_points == (parts.polygons.is_empty() && parts.lines.is_empty())
     };
     let suitable: Vec<_> = layers.iter().map(|layer| layer.placemarks.iter().any(suits)).collect();
+    let has_both_kinds = suitable.contains(&true) && suitable.contains(&false);
+    if request.input == Some(Input::Demand) && has_both_kinds && !request.options.as_format_3 {
+        // Demand may be points or polygons, so only its people tell it from a folder of schools.
+        let named = request.options.columns.get(POPULATION.name).map(|name| key(name));
+        let is_people =
+            |name: &str| named.as_ref().map_or(POPULATION.rank(name).is_some(), |it| it == name);
+        let has_people = |layer: &Layer| {
+            cells(layer.placemarks[0], request).iter().any(|it| is_people(&key(&it.0)))
+        };
+        let peopled: Vec<bool> = layers.iter().map(has_people).collect();
+        if peopled.contains(&true) {
+            return Ok(peopled);
+        }
+        return Err(notice!(
+            Kind::Ambiguous,
+            "has folders of points and of polygons ({folders}), and none with a population; choose one with {setting}",
+            folders = quote_all(layers.iter().map(|layer| &layer.name)),
+            setting = request.setting("layer", "NAME")
+        )
+        .into());
+    }
     Ok(if suitable.contains(&true) { suitable } else { vec![true; layers.len()] })
 }
 
-fn cells(placemark: &Element) -> Vec<(&str, &str)> {
-    let mut cells = Vec::new();
+type Field<'a> = (Cow<'a, str>, Cow<'a, str>);
+
+fn cells<'a>(placemark: &'a Element, request: Request) -> Vec<Field<'a>> {
+    let mut stated = Vec::new();
     for data in placemark.all("ExtendedData") {
         for item in data.all("Data") {
-            cells.extend(item.attribute("name").zip(item.child("value").map(Element::text)));
+            stated.extend(item.attribute("name").zip(item.child("value").map(Element::text)));
         }
         for item in data.all("SchemaData").flat_map(|schema| schema.all("SimpleData")) {
-            cells.extend(item.attribute("name").map(|name| (name, item.text())));
+            stated.extend(item.attribute("name").map(|name| (name, item.text())));
         }
     }
-    let has =
-        |name: &str| cells.iter().any(|cell: &(&str, &str)| cell.0.eq_ignore_ascii_case(name));
-    let texts = ["name", "description"].into_iter().filter(|name| !has(name));
-    let mut own: Vec<_> =
-        texts.filter_map(|name| Some((name, placemark.child(name)?.text()))).collect();
-    own.extend(placemark.attribute("id").filter(|_| !has("id")).map(|id| (FEATURE_ID, id)));
+    let mut cells: Vec<Field> =
+        stated.into_iter().map(|(name, text)| (name.into(), text.into())).collect();
+    let mut description = placemark.child("description").map(Element::text);
+    if cells.is_empty() && !request.options.as_format_3 {
+        cells = description.map(fields_in_table).unwrap_or_default();
+        description = description.filter(|_| cells.is_empty());
+    }
+    let has = |name: &str| cells.iter().any(|cell| cell.0.eq_ignore_ascii_case(name));
+    let id = placemark.attribute("id").filter(|_| !has("id"));
+    let own = [
+        ("name", placemark.child("name").map(Element::text)),
+        ("description", description),
+        (FEATURE_ID, id),
+    ];
+    let own = own.into_iter().filter(|(name, _)| !has(name));
+    let own: Vec<Field> =
+        own.filter_map(|(name, text)| Some((name.into(), text?.into()))).collect();
     [own, cells].concat()
+}
+
+/// ArcGIS puts a feature's fields into its description, as the rows of an HTML table with two cells.
+fn fields_in_table(html: &str) -> Vec<Field<'static>> {
+    let mut reader = quick_xml::Reader::from_str(html);
+    reader.config_mut().check_end_names = false;
+    reader.config_mut().allow_unmatched_ends = true;
+    reader.config_mut().allow_dangling_amp = true;
+    let mut fields = Vec::new();
+    let mut row: Vec<String> = Vec::new();
+    loop {
+        let text = match reader.read_event() {
+            Ok(Event::Eof) | Err(_) => return fields,
+            Ok(Event::Start(tag)) => {
+                match tag.local_name().as_ref().to_lowercase().as_str() {
+                    "tr" => row.clear(),
+                    "td" | "th" => row.push(String::new()),
+                    _ => {}
+                }
+                continue;
+            }
+            Ok(Event::End(tag)) if tag.local_name().as_ref().eq_ignore_ascii_case("tr") => {
+                if let [name, value] = &std::mem::take(&mut row)[..] {
+                    let value =
+                        Some(value.trim()).filter(|&value| value != "<Null>").unwrap_or_default();
+                    fields.push((name.trim().to_owned().into(), value.to_owned().into()));
+                }
+                continue;
+            }
+            Ok(Event::Text(text)) => text.xml10_content().into_owned(),
+            Ok(Event::GeneralRef(entity)) => {
+                let written = format!("&{};", entity.xml10_content()).replace("&nbsp;", " ");
+                quick_xml::escape::unescape(&written).map_or(written.clone(), Cow::into_owned)
+            }
+            Ok(_) => continue,
+        };
+        row.last_mut().into_iter().for_each(|cell| cell.push_str(&text));
+    }
 }
 
 /// All the shapes directly in an element.

@@ -11,6 +11,7 @@ mod geojson_geometry;
 mod geopackage;
 mod header;
 mod kml;
+mod number_formats;
 mod refusal;
 mod shapefile;
 mod sheet;

@@ -8,6 +8,7 @@ use calamine::{
 };
 use catchment_model::Place;
 
+use super::number_formats::{self, ColumnFormats, NumberFormat};
 use super::sheet::{self, HEAD_ROWS, Row};
 use crate::choice::choose;
 use crate::error::{Outcome, Problem, contain, quote};
@@ -56,12 +57,22 @@ pub(super) fn read(
     contain("workbook", || {
         let mut book = open(bytes, form)?;
         let name = choose_sheet(&mut book, request)?;
+        let formats = match form {
+            _ if request.options.as_format_3 => None,
+            Form::Ods => number_formats::of_ods(bytes, &name),
+            Form::Xls => {
+                let place = book.sheet_names().iter().position(|sheet| *sheet == name);
+                place.and_then(|place| number_formats::of_xls(bytes, place))
+            }
+            Form::Xlsx | Form::Xlsb => None,
+        };
+        let formats = formats.unwrap_or_default();
         let head = head(&mut book, &name)?;
         let mut records = Records::new(Place::Row, unpacked_bytes);
         records.point_is_usual = false;
         records.remarks.push(format!("sheet {}", quote(&name)));
         let mut to_skip = head.len() - sheet::start(&mut records, &head, request)?.len();
-        let percent_columns = visit_rows(&mut book, &name, |(number, cells)| {
+        let percent_columns = visit_rows(&mut book, &name, &formats, |(number, cells)| {
             if to_skip > 0 {
                 to_skip -= 1;
                 return Ok(true);
@@ -100,7 +111,7 @@ fn choose_sheet(book: &mut Workbook, request: Request) -> Outcome<String> {
 
 fn head(book: &mut Workbook, sheet: &str) -> Outcome<Vec<Row<'static>>> {
     let mut head = Vec::new();
-    visit_rows(book, sheet, |row| {
+    visit_rows(book, sheet, &ColumnFormats::new(), |row| {
         head.push(row);
         Ok(head.len() < HEAD_ROWS)
     })?;
@@ -108,10 +119,11 @@ fn head(book: &mut Workbook, sheet: &str) -> Outcome<Vec<Row<'static>>> {
 }
 
 /// Shows `visit` the rows that are not empty, while it returns true. Gives the columns whose first
-/// number is shown as a percentage.
+/// number is shown as a percentage. An .xlsx sheet has its own `formats`.
 fn visit_rows(
     book: &mut Workbook,
     sheet: &str,
+    formats: &ColumnFormats,
     visit: impl FnMut(Row<'static>) -> Outcome<bool>,
 ) -> Outcome<BTreeSet<usize>> {
     let mut rows = Rows { number: 0, cells: Vec::new(), visit };
@@ -119,8 +131,10 @@ fn visit_rows(
     let Sheets::Xlsx(book) = book else {
         let range = book.worksheet_range(sheet).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
+        percent_columns.extend(formats.iter().filter(|it| it.1.is_percent).map(|it| *it.0));
         for (row, column, value) in range.used_cells() {
-            if !rows.add((top + row as u32, left + column as u32), owned_cell(value))? {
+            let padding = formats.get(&(left as usize + column)).map_or(0, |format| format.padding);
+            if !rows.add((top + row as u32, left + column as u32), owned_cell(value, padding))? {
                 return Ok(percent_columns);
             }
         }
@@ -129,14 +143,12 @@ fn visit_rows(
     // Reading the sheet as one range would take memory for every cell up to a stray one in its far corner.
     let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     let format = |style: &calamine::Style| {
-        let code = style.number_format.as_ref().map_or("", |format| &format.format_code);
-        let padding = if code.bytes().all(|byte| byte == b'0') { code.len().min(64) } else { 0 };
-        (padding, code.contains('%'))
+        NumberFormat::of_code(style.number_format.as_ref().map_or("", |format| &format.format_code))
     };
     let formats: Vec<_> = reader.styles().iter().map(format).collect();
     let mut has_number = vec![false; MAX_COLUMNS];
     while let Some((stored, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
-        let (padding, is_percent) = formats.get(style).copied().unwrap_or_default();
+        let NumberFormat { padding, is_percent } = formats.get(style).copied().unwrap_or_default();
         let cell = cell(stored.get_value(), padding);
         let column = stored.get_position().1 as usize;
         if let Some(seen) = has_number.get_mut(column).filter(|seen| cell.is_number && !**seen) {
@@ -188,17 +200,16 @@ impl<V: FnMut(Row<'static>) -> Outcome<bool>> Rows<V> {
     }
 }
 
-fn owned_cell(value: &Data) -> Cell<'static> {
+fn owned_cell(value: &Data, padding: usize) -> Cell<'static> {
     match value {
-        Data::Int(number) => Cell::number(number),
-        Data::Float(number) => Cell::number(number),
+        Data::Int(number) => cell(&DataRef::Int(*number), padding),
+        Data::Float(number) => cell(&DataRef::Float(*number), padding),
         Data::Bool(value) => cell(&DataRef::Bool(*value), 0),
         Data::DateTime(moment) => Cell::text(date_text(moment)),
         text => Cell::text(text.to_string()),
     }
 }
 
-/// `padding` is the width of a format such as `00000`, which shows the id 7 as 00007.
 fn cell(value: &DataRef, padding: usize) -> Cell<'static> {
     match value {
         DataRef::Empty => Cell::default(),

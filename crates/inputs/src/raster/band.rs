@@ -118,6 +118,7 @@ impl Band {
         });
         let unit =
             aux.unit.as_deref().or(named_unit.map(|item| item.text())).or(keys.height_unit());
+        let (scale, offset) = vertical_scale(&mut tiff, &keys)?.unwrap_or((1.0, 0.0));
         Ok(Self {
             frame,
             index,
@@ -127,8 +128,8 @@ impl Band {
             has_alpha,
             mask: mask(&mut tiff, files, &image)?,
             no_data: no_data(&mut tiff, &aux, &image)?,
-            scale: aux.scale.or_else(|| role("scale")?.parse().ok()).unwrap_or(1.0),
-            offset: aux.offset.or_else(|| role("offset")?.parse().ok()).unwrap_or(0.0),
+            scale: aux.scale.or_else(|| role("scale")?.parse().ok()).unwrap_or(scale),
+            offset: aux.offset.or_else(|| role("offset")?.parse().ok()).unwrap_or(offset),
             image,
         })
     }
@@ -234,6 +235,20 @@ fn mask(tiff: &mut Tiff, files: &Files, image: &Image) -> Outcome<Option<Image>>
         }
         mask => Ok(mask),
     }
+}
+
+/// The scale and the offset of heights, where the tags that place the raster have them.
+fn vertical_scale(tiff: &mut Tiff, keys: &GeoKeys) -> Outcome<Option<(f64, f64)>> {
+    let scale = doubles(tiff, Tag::ModelPixelScaleTag)?;
+    let tie = doubles(tiff, Tag::ModelTiepointTag)?;
+    Ok(match (&scale[..], &tie[..]) {
+        (&[_, _, scale], &[_, _, stored, _, _, height, ..])
+            if scale != 0.0 && keys.has_vertical_system() =>
+        {
+            Some((scale, height - stored * scale))
+        }
+        _ => None,
+    })
 }
 
 fn transform(tiff: &mut Tiff, keys: &GeoKeys) -> Outcome<Option<Transform>> {

@@ -13,6 +13,7 @@ const PROJECTED_CODE: u16 = 3072;
 const PROJECTION_CODE: u16 = 3074;
 const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
+const VERTICAL_CODE: u16 = 4096;
 const HEIGHT_UNIT: u16 = 4099;
 const USER_DEFINED: u16 = 32767;
 const DOUBLES_TAG: u16 = 34736;
@@ -45,7 +46,17 @@ impl GeoKeys {
     }
 
     pub fn height_unit(&self) -> Option<&'static str> {
-        matches!(self.code(HEIGHT_UNIT), Some(9002 | 9003)).then_some("foot")
+        /// EPSG's systems of heights in feet.
+        const IN_FEET: [u16; 9] = [5702, 5754, 6130, 6131, 6132, 6360, 8050, 8052, 8228];
+        let of_system = || self.code(VERTICAL_CODE).is_some_and(|code| IN_FEET.contains(&code));
+        self.code(HEIGHT_UNIT)
+            .map_or_else(of_system, |unit| matches!(unit, 9002 | 9003))
+            .then_some("foot")
+    }
+
+    /// Then the tags that place the raster also have the scale and offset of its values.
+    pub fn has_vertical_system(&self) -> bool {
+        self.entry(VERTICAL_CODE, 0).is_some()
     }
 
     /// A code, WKT or a PROJ string. `None` if the raster states no system.

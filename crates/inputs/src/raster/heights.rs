@@ -15,7 +15,7 @@ use super::hgt;
 use super::sidecar::Files;
 use super::source::{TIFFS, open_zip};
 use crate::disk::{is_tiff, read_bytes, start_of};
-use crate::error::{Error, Outcome, Problem, contain};
+use crate::error::{Error, Outcome, Problem, contain, quote};
 use crate::loaded::Loaded;
 use crate::options::{ReadOptions, Request};
 
@@ -45,8 +45,12 @@ impl Heights {
     ///
     /// # Errors
     /// If a file cannot be read, or none has a height in the area.
-    pub fn read(paths: &[impl AsRef<Path>], area: Rect) -> Result<Loaded<Self>, Error> {
-        let mut reading = Reading { area, tiles: Vec::new(), warnings: Vec::new() };
+    pub fn read(
+        paths: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        area: Rect,
+    ) -> Result<Loaded<Self>, Error> {
+        let mut reading = Reading { options, area, tiles: Vec::new(), warnings: Vec::new() };
         let mut notices = Vec::new();
         let mut names = Vec::new();
         for path in paths.iter().map(AsRef::as_ref) {
@@ -114,13 +118,14 @@ impl Tile {
     }
 }
 
-struct Reading {
+struct Reading<'a> {
+    options: &'a ReadOptions,
     area: Rect,
     tiles: Vec<Tile>,
     warnings: Vec<Notice>,
 }
 
-impl Reading {
+impl Reading<'_> {
     fn add_file(&mut self, path: &Path) -> Outcome<()> {
         let unknown = "is no GeoTIFF and no .hgt tile; convert it with `gdal_translate IN OUT.tif`";
         if let Some(mut zip) = open_zip(path)? {
@@ -177,12 +182,11 @@ impl Reading {
     }
 
     fn add_tiff(&mut self, files: &Files) -> Outcome<()> {
-        let request = Request { input: None, options: &ReadOptions::default() };
+        let request = Request { input: None, options: self.options };
         let band = Band::open(files, None, request, &mut self.warnings)?;
         let Some(window) = self.window(&band.frame)? else { return Ok(()) };
-        let unit = band.unit.to_lowercase();
-        let is_feet = ["foot", "feet", "ft"].iter().any(|word| unit.contains(word));
-        let to_meters = if is_feet { 0.3048 } else { 1.0 };
+        self.options.settle(&self.warnings)?;
+        let to_meters = meters_per(&band.unit)?;
         let meters = Mutex::new(vec![0.0; window.len() as usize]);
         band.fold(&window, |(): &mut (), piece, values| {
             let mut meters = meters.lock().unwrap_or_else(PoisonError::into_inner);
@@ -196,6 +200,23 @@ impl Reading {
         self.tiles.push(Tile { frame: band.frame, window, meters });
         Ok(())
     }
+}
+
+/// A file that names no unit is in meters.
+fn meters_per(unit: &str) -> Outcome<f64> {
+    let lower = unit.trim().to_lowercase();
+    let starts = |stems: &[&str]| stems.iter().any(|stem| lower.starts_with(stem));
+    Ok(match lower.as_str() {
+        _ if ["foot", "feet", "ft"].iter().any(|word| lower.contains(word)) => 0.3048,
+        _ if starts(&["dm", "decim"]) => 0.1,
+        _ if starts(&["cm", "centim"]) => 0.01,
+        _ if starts(&["mm", "millim"]) => 0.001,
+        _ if starts(&["km", "kilom"]) => 1000.0,
+        _ if starts(&["in", "y"]) => {
+            return Err(format!("has heights in {}; convert them to meters", quote(unit)).into());
+        }
+        _ => 1.0,
+    })
 }
 
 fn on_land(meters: f64) -> f32 {

@@ -15,7 +15,7 @@ use super::source::{TIFFS, open_zip};
 use crate::choice::choose;
 use crate::error::{Outcome, Problem, contain, quote};
 use crate::fields;
-use crate::options::{AreaUnit, Request};
+use crate::options::{AreaUnit, Check, Request};
 
 const MAX_CELLS: u64 = 4_000_000_000;
 const MAX_INHABITED: usize = 100_000_000;
@@ -150,11 +150,11 @@ fn density_warning(band: &Band, name: &str, grid: &Grid, values: &[f64]) -> Opti
         }
         None => return None,
     };
-    Some(notice!(
+    Some(Check::Counts.doubt(notice!(
         Kind::Guess,
-        "is read as people per cell, but may hold densities, as {sign}; if so, add {per_km2} or {per_ha}",
+        "seems to hold densities and not people per cell, as {sign}; if so, add {per_km2} or {per_ha}",
         sign,
         per_km2 = AreaUnit::SquareKilometer.setting(),
         per_ha = AreaUnit::Hectare.setting()
-    ))
+    )))
 }

@@ -9,7 +9,11 @@ use crate::make::{self, GeoTiff};
 use crate::{File, assert_has, assert_refused, at, file};
 
 fn read(files: &[&File], area: Rect) -> Result<Loaded<Heights>, Error> {
-    Heights::read(&files.iter().map(|file| &file.path).collect::<Vec<_>>(), area)
+    Heights::read(
+        &files.iter().map(|file| &file.path).collect::<Vec<_>>(),
+        &Default::default(),
+        area,
+    )
 }
 
 fn world() -> Rect {

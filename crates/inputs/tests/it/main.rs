@@ -1,6 +1,7 @@
 //! Reads small files made here, in every form and with every mistake.
 
 mod costs;
+mod doubts;
 mod gis;
 mod heights;
 mod layouts;

@@ -11,11 +11,6 @@ pub trait Visitor {
     fn expect_locations(&mut self, count: usize);
     /// A node's position, from the node itself or from a way that carries it.
     fn location(&mut self, id: i64, point: Point);
-    /// As [`Self::location`] for each.
-    #[inline]
-    fn locations(&mut self, ids: &[i64], points: &[Point]) {
-        ids.iter().zip(points).for_each(|(&id, &point)| self.location(id, point));
-    }
     fn tagged_node(&mut self, id: i64, tags: Tags);
     /// `nodes` is a packed list of differences between node ids.
     fn way(&mut self, id: i64, nodes: Reader, tags: Tags);

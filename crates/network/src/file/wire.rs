@@ -1,4 +1,4 @@
-//! The protocol buffer wire format, read in place.
+//! The protocol buffer wire format, for the frames around blocks and for keeping node lists packed.
 
 /// The bytes are not what the format allows.
 #[derive(Clone, Copy, Debug)]
@@ -21,13 +21,6 @@ impl<'a> Reader<'a> {
         self.0.is_empty()
     }
 
-    /// How many numbers a packed list holds.
-    pub fn count(&self) -> usize {
-        // Counting in bytes lets the compiler take sixteen at once.
-        let count = |bytes: &[u8]| bytes.iter().map(|byte| !byte >> 7).sum::<u8>();
-        self.0.chunks(128).map(|bytes| usize::from(count(bytes))).sum()
-    }
-
     #[inline(always)]
     pub fn number(&mut self) -> Decoded<u64> {
         if let [byte @ ..0x80, rest @ ..] = self.0 {
@@ -45,46 +38,9 @@ impl<'a> Reader<'a> {
         Err(Malformed)
     }
 
-    /// As [`number`](Self::number), with no branch on its length up to four bytes.
-    #[inline(always)]
-    fn uneven_number(&mut self) -> Decoded<u64> {
-        let word = self.0.first_chunk().map_or(u32::MAX, |bytes| u32::from_le_bytes(*bytes));
-        let last_bytes = !word & 0x8080_8080;
-        if last_bytes == 0 {
-            return self.number();
-        }
-        self.0 = &self.0[last_bytes.trailing_zeros() as usize / 8 + 1..];
-        let bits = word & (last_bytes ^ (last_bytes - 1));
-        let bits = (bits & 0x007f_007f) | (bits & 0x7f00_7f00) >> 1;
-        Ok(((bits & 0x3fff) | (bits >> 16) << 14).into())
-    }
-
-    /// Fills `sums` from a list of just so many signed differences. They are `UNEVEN` unless most
-    /// take one byte.
-    #[inline(never)]
-    pub fn add_up<const UNEVEN: bool>(mut self, sums: &mut [i64]) -> Decoded<()> {
-        let mut sum = 0i64;
-        for slot in sums {
-            sum = sum.wrapping_add(signed(if UNEVEN {
-                self.uneven_number()?
-            } else {
-                self.number()?
-            }));
-            *slot = sum;
-        }
-        if self.is_empty() { Ok(()) } else { Err(Malformed) }
-    }
-
-    /// Passes over the zeros at its start, and counts them.
-    pub fn skip_zeros(&mut self) -> usize {
-        let count = self.0.iter().take_while(|&&byte| byte == 0).count();
-        self.0 = &self.0[count..];
-        count
-    }
-
     /// Adds the next signed difference to `sum`, and returns the result.
     #[inline(always)]
-    pub fn delta(&mut self, sum: &mut i64) -> Decoded<i64> {
+    fn delta(&mut self, sum: &mut i64) -> Decoded<i64> {
         *sum = sum.wrapping_add(signed(self.number()?));
         Ok(*sum)
     }
@@ -124,7 +80,7 @@ impl<'a> Reader<'a> {
 
 /// Undoes zigzag encoding.
 #[inline]
-pub fn signed(number: u64) -> i64 {
+fn signed(number: u64) -> i64 {
     (number >> 1).cast_signed() ^ -(number & 1).cast_signed()
 }
 

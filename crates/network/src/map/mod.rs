@@ -277,6 +277,14 @@ impl Map {
         self.area.as_ref()
     }
 
+    /// Refuses a file that is no map or too large, by its size and its first bytes.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn check_file(path: &Path) -> Result<(), Error> {
+        MapFile::open(path).map(drop)
+    }
+
     /// Where the roads are that were kept around a [`District`], or else all of them.
     pub fn kept_extent(&self) -> Extent {
         self.kept_extent

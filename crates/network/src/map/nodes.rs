@@ -76,21 +76,6 @@ impl NodeBlock {
         in_runs.chain(self.strays.iter().map(|stray| stray.0))
     }
 
-    /// As [`push`](Self::push) for each.
-    pub fn extend(&mut self, ids: &[i64], points: &[Point]) {
-        if let (Some(run), &[first, .., last]) = (self.runs.last_mut(), ids)
-            && first > self.last
-            && ids.is_sorted_by(|id, next| id < next)
-            && last.abs_diff(run.first) <= u32::MAX.into()
-        {
-            run.offsets.extend(ids.iter().map(|id| id.wrapping_sub(run.first) as u32));
-            run.points.extend_from_slice(points);
-            self.last = last;
-        } else {
-            ids.iter().zip(points).for_each(|(&id, &point)| self.push(id, point));
-        }
-    }
-
     #[inline]
     pub fn push(&mut self, id: i64, point: Point) {
         if let Some(run) = self.runs.last_mut()

@@ -133,6 +133,11 @@ impl Found {
                 landmarks: by_id(parts, |part| &mut part.sights.landmarks, |it| it.0),
                 localities: by_id(parts, |part| &mut part.sights.localities, |it| it.0),
                 addresses: by_id(parts, |part| &mut part.sights.addresses, |it| it.0),
+                streets_of_houses: by_id(
+                    parts,
+                    |part| &mut part.sights.streets_of_houses,
+                    |it| it.0,
+                ),
             },
             values,
         }
@@ -230,10 +235,6 @@ impl Visitor for Scanner<'_> {
         self.nodes.push(id, point);
     }
 
-    fn locations(&mut self, ids: &[i64], points: &[Point]) {
-        self.nodes.extend(ids, points);
-    }
-
     fn tagged_node(&mut self, id: i64, tags: Tags) {
         self.place(&OsmId::Node(id).into(), tags);
         if self.options.surroundings {
@@ -308,6 +309,9 @@ impl Visitor for Scanner<'_> {
             self.found
                 .road_relations
                 .push(RoadRelation { road: RoadWay::new(id, rule, tags), members });
+        }
+        if self.options.surroundings {
+            self.found.sights.note_relation(members, tags);
         }
         if tags.is("type", "multipolygon") && is_lake(tags) {
             let lake = Lake::new(ways(&["outer", ""]), ways(&["inner"]), tags);

@@ -1,5 +1,7 @@
 //! Which objects a reader finds their way by, going by their tags.
 
+use std::sync::Arc;
+
 use catchment_model::{LandmarkKind, LocalityKind};
 
 use crate::OsmId;
@@ -12,6 +14,15 @@ pub struct Sights {
     pub localities: Vec<(i64, LocalityKind, String)>,
     /// With the street and the house number, of which one may be empty.
     pub addresses: Vec<(OsmId, String, String)>,
+    /// The houses that get their street from a relation, as is usual in France and Ukraine.
+    pub streets_of_houses: Vec<(OsmId, HouseStreet)>,
+}
+
+#[derive(Clone)]
+pub enum HouseStreet {
+    Named(Arc<str>),
+    /// The relation has no name, and this road is its street.
+    Road(i64),
 }
 
 pub fn name(tags: Tags<'_>) -> &str {
@@ -50,6 +61,22 @@ impl Sights {
             let name = tags.text(&["name", "ref"]).unwrap_or_default();
             self.landmarks.push((id, kind, name.to_owned()));
         }
+    }
+
+    pub fn note_relation(&mut self, members: &[(OsmId, &str)], tags: Tags) {
+        if !matches!(tags.get("type"), Some("associatedStreet" | "street")) {
+            return;
+        }
+        let road = members.iter().find_map(|member| match *member {
+            (OsmId::Way(way), "street") => Some(HouseStreet::Road(way)),
+            _ => None,
+        });
+        let named = tags.text(&["name", "addr:street"]).map(|name| HouseStreet::Named(name.into()));
+        let Some(street) = named.or(road) else { return };
+        let houses = members
+            .iter()
+            .filter(|member| ["house", "address", "addr:houselink"].contains(&member.1));
+        self.streets_of_houses.extend(houses.map(|house| (house.0, street.clone())));
     }
 
     pub fn note_address(&mut self, id: OsmId, tags: Tags) {

@@ -4,11 +4,12 @@ use catchment_model::{Landmark, Locality, Scenery, Water};
 use catchment_units::LonLat;
 use geo::Simplify;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::divides::{Divide, Lake};
 use super::scan::Found;
 use super::shapes::Shapes;
-use super::sights::Sights;
+use super::sights::{HouseStreet, Sights};
 use super::{Home, Roads};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, distances_along};
@@ -62,7 +63,20 @@ impl Surroundings {
             .filter_map(|(id, kind, name)| Some(Locality::new(kind, name, node(id)?)))
             .collect();
         scenery.localities.sort_by_key(|locality| locality.kind);
-        let address = |(id, street, house_number)| {
+        let needs_names =
+            sights.streets_of_houses.iter().any(|it| matches!(it.1, HouseStreet::Road(_)));
+        let named = roads.batches.iter().filter(|_| needs_names).flat_map(|batch| &batch.roads);
+        let road_names: FxHashMap<i64, &str> =
+            named.filter_map(|it| Some((it.way, it.name.as_deref()?))).collect();
+        let street_of = |house: OsmId| {
+            let place = sights.streets_of_houses.binary_search_by_key(&house, |it| it.0).ok()?;
+            match &sights.streets_of_houses[place].1 {
+                HouseStreet::Named(name) => Some(name.to_string()),
+                HouseStreet::Road(way) => Some(road_names.get(way)?.to_string()),
+            }
+        };
+        let address = |(id, street, house_number): (OsmId, String, String)| {
+            let street = if street.is_empty() { street_of(id).unwrap_or_default() } else { street };
             let position = match id {
                 OsmId::Node(id) => node(id)?,
                 _ => homes[homes.binary_search_by_key(&id, |home| home.id).ok()?].position,

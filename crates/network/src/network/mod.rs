@@ -6,7 +6,7 @@
 //!   restrictions becomes several, and so does a vertex on a private road.
 
 mod avoid;
-mod compat;
+
 mod connect;
 mod crossings;
 mod edges;
@@ -27,7 +27,6 @@ mod turns;
 mod vicinity;
 mod visit;
 
-pub use compat::{Street, StreetClass};
 pub use connect::{Connections, Departure, Graph, Link};
 pub use hills::Relief;
 pub use metric::Metric;
@@ -264,12 +263,14 @@ fn missing_heights(hills: &Hills, edges: &Edges, map: &Map) -> Option<Notice> {
         }
     }
     (unknown >= 0.01 * all && unknown > 0.0).then(|| {
-        notice!(
+        let warning = notice!(
             Kind::IncompleteMap,
             "There are no heights for about {percent}% of the roads. Small gaps are bridged, and the rest counts as flat; give {elevation} the missing tiles too.",
             percent = (100.0 * unknown / all).round() as usize;
             elevation
-        )
+        );
+        // So much flat ground would change a plan, so the check of that name stops a study.
+        if unknown >= 0.1 * all { warning.with_fact("check", "coverage") } else { warning }
     })
 }
 

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use catchment_model::{
-    Difference, Figures, Kind, Notice, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess, notice,
+    Difference, Figures, Kind, Notice, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess,
+    notice,
 };
 use catchment_sites::{Certificate, Choice, Control, OptionId, Question, Role, SiteOption, Sites};
 use catchment_units::{Amount, Cancelled, CenterId, Total, Watch};
@@ -215,9 +216,16 @@ impl Found {
         if totals.served != best.served {
             // The bounds of the search hold only for plans that serve as many as it did.
             let check = |sites: Sites| {
-                sites.check(&field.question(), &best.open, totals.served, best.longest_trip, &certificate)
+                sites.check(
+                    &field.question(),
+                    &best.open,
+                    totals.served,
+                    best.longest_trip,
+                    &certificate,
+                )
             };
-            let checked = field.sites().and_then(check).map_err(|error| wording::refusal(error, field))?;
+            let checked =
+                field.sites().and_then(check).map_err(|error| wording::refusal(error, field))?;
             choice.certified = Field::bounds(checked.bounds);
             choice.bounds.objective = choice.certified.objective;
             choice.bounds.longest_trip = choice.certified.longest_trip;

@@ -1,7 +1,8 @@
 //! A question about sites, what is proven about its answer, and why it has none, in plain words.
 
 use catchment_model::{
-    Kind, Notice, People, Run, Setting, SiteChoice, SiteStatus, Totals, count, excess, notice, some_of,
+    Kind, Notice, People, Run, Setting, SiteChoice, SiteStatus, Totals, count, excess, notice,
+    some_of,
 };
 use catchment_sites::{self as sites, Choice};
 use catchment_units::{Amount, Total};
@@ -119,7 +120,10 @@ pub(super) fn proof_under_rule(choice: &SiteChoice, served: Amount, field: &Fiel
     }));
     sentences.extend(choice.gap.map(|gap| {
         let gap = percent(gap, f64::ceil);
-        format!("Sites and zones together cost at most {gap} more than any choice {}.", rivals(field))
+        format!(
+            "Sites and zones together cost at most {gap} more than any choice {}.",
+            rivals(field)
+        )
     }));
     sentences
 }

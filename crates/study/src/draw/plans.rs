@@ -49,7 +49,7 @@ pub(crate) fn draw(
         let shared =
             generalized(run, &zones, labels, |labels| ground.claimed_zones(instance, run, labels));
         watch.reached(0.7)?;
-        let streets = streets.in_zones(shared.as_ref().unwrap_or(&zones), run);
+        let streets = streets.in_zones(&zones, shared.as_ref(), run);
         Ok::<_, Error>(((zones, shared), streets))
     };
     let others = || {

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use catchment_model::{ Homes, LEAST_SHOWN, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones, leading_number,
+use catchment_model::{
+    Homes, LEAST_SHOWN, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones,
+    leading_number,
 };
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
@@ -63,14 +65,25 @@ impl StreetStock {
         Some(Self { list, pieces, vacant, flat: gazetteer.flat })
     }
 
-    /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list.
-    pub fn in_zones(self, zones: &Zones, run: &Run) -> (Streets, StreetList) {
+    /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list,
+    /// which goes by the `shared` zones if there are such.
+    pub fn in_zones(
+        self,
+        zones: &Zones,
+        shared: Option<&Zones>,
+        run: &Run,
+    ) -> (Streets, StreetList) {
         let Self { mut list, pieces, vacant, flat } = self;
         let homes = &run.demand;
         let shares = &run.chosen.shares;
-        let regions = Regions::new(zones.iter().map(|zone| &zone.area));
-        let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
-        let zone_at = |position| Some(centers[regions.at(position)?]);
+        let locator = |zones: &Zones| {
+            let regions = Regions::new(zones.iter().map(|zone| &zone.area));
+            let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
+            move |position| Some(centers[regions.at(position)?])
+        };
+        let zone_at = locator(zones);
+        let shared_zone_at = shared.map(locator);
+        let listed_at = shared_zone_at.as_ref().unwrap_or(&zone_at);
 
         // Streets and addresses where the study has nobody go by the zones.
         let place_streets = || {
@@ -90,7 +103,7 @@ impl StreetStock {
         let street_of = |door: usize| list.streets_of_points[door];
         let place_doors = || {
             let of_shares = shares.iter().map(|share| Some(street_of(share.demand.index())));
-            let zones: Vec<_> = vacant.par_iter().map(|&position| zone_at(position)).collect();
+            let zones: Vec<_> = vacant.par_iter().map(|&position| listed_at(position)).collect();
             let of_vacant = (zones.iter().zip(homes.positions.len()..))
                 .map(|(zone, door)| zone.map(|_| street_of(door)));
             let count = list.names.len();
@@ -99,6 +112,10 @@ impl StreetStock {
         let ((lines_on, streets), (shares_on, vacant_on, vacant_zones)) =
             rayon::join(place_streets, place_doors);
 
+        let listed_center = |line| match shared {
+            Some(_) => listed_at(middle(streets.line(line))),
+            None => streets.center(line),
+        };
         let meters = |position| flat.meters(position).map(|meters| meters as f32);
         let household = |door: usize, position, center, people| Household {
             street: street_of(door),
@@ -113,7 +130,7 @@ impl StreetStock {
                 shares_on.get(street).map(|share| &shares[share]).filter(|_| !run.is_personal);
             let (lines, doors) = (lines_on.get(street), vacant_on.get(street));
             let mut centers = (shares.clone().map(|share| share.center.ok()))
-                .chain(lines.clone().map(|line| streets.center(line)))
+                .chain(lines.clone().map(listed_center))
                 .chain(doors.clone().map(|door| vacant_zones[door]));
             let Some(center) = centers.next() else { return Vec::new() };
             if centers.all(|other| other == center) {
@@ -125,7 +142,7 @@ impl StreetStock {
             };
             let of_line = |line| {
                 let at = meters(middle(streets.line(line)));
-                Household::of_nobody(street, streets.center(line), at)
+                Household::of_nobody(street, listed_center(line), at)
             };
             let of_vacant = |place: usize| {
                 let door = homes.positions.len() + place;
@@ -202,19 +219,29 @@ fn middle(line: &[[i32; 2]]) -> LonLat {
 
 /// Counts each of `shares` in the part of their street that has their center and number. The rest
 /// get a part for each center, if they are enough to be shown.
-fn count_people<'a>(street: StreetId, parts: &mut Vec<StreetPart>, shares: impl Iterator<Item = &'a Share>, list: &StreetList) {
+fn count_people<'a>(
+    street: StreetId,
+    parts: &mut Vec<StreetPart>,
+    shares: impl Iterator<Item = &'a Share>,
+    list: &StreetList,
+) {
     let mut rest = BTreeMap::<_, Amount>::new();
     for share in shares {
         let number = leading_number(&list.house_numbers[share.demand.index()]);
         let is_own = |part: &StreetPart| part.center == share.center.ok();
-        let numbered = parts.iter().position(|it| is_own(it) && number.is_some_and(|n| it.homes.has(n)));
+        let numbered =
+            parts.iter().position(|it| is_own(it) && number.is_some_and(|n| it.homes.has(n)));
         let unnumbered = || parts.iter().position(|it| is_own(it) && it.homes.numbers().is_none());
         match numbered.or_else(unnumbered) {
             Some(part) => parts[part].people += share.amount,
             None => *rest.entry(share.center.ok()).or_default() += share.amount,
         }
     }
-    let homes = if parts.is_empty() && rest.len() == 1 { Homes::All } else { Homes::Unnumbered(None) };
+    let homes =
+        if parts.is_empty() && rest.len() == 1 { Homes::All } else { Homes::Unnumbered(None) };
     rest.retain(|_, people| *people >= LEAST_SHOWN);
-    parts.extend(rest.into_iter().map(|(center, people)| StreetPart::new(street, homes.clone(), center, people)));
+    parts.extend(
+        rest.into_iter()
+            .map(|(center, people)| StreetPart::new(street, homes.clone(), center, people)),
+    );
 }

@@ -113,7 +113,8 @@ impl Scene<'_> {
         if !file.read.as_format_3 {
             self.refuse_misread_rows(file, &table)?;
         }
-        let index = center_index(&self.centers.list); let (mut rows, mut extensions, mut outside) = (Vec::new(), Vec::new(), 0);
+        let index = center_index(&self.centers.list);
+        let (mut rows, mut extensions, mut outside) = (Vec::new(), Vec::new(), 0);
         for (row, (center, siting)) in table.list.iter().zip(&table.siting).enumerate() {
             if let Some(extended) = index.get(siting.site.as_str()) {
                 let (mut center, of) = (center.clone(), &self.centers.list[extended.index()]);

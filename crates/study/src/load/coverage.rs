@@ -1,18 +1,19 @@
 //! Whether the demand and the boundary lie on the map.
 
-use std::path::Path;
-
-use catchment_inputs::{Demand, Shapes, Share, Source};
-use catchment_model::{Kind, Notice, People, Setting, count, notice, some_of, unwrapped};
+use catchment_inputs::{Check, Demand, Shapes, Share, Source};
+use catchment_model::{Center, Kind, Notice, People, Setting, count, notice, some_of, unwrapped};
 use catchment_units::LonLat;
 use geo::{Area, BooleanOps, BoundingRect, Contains, Coord, Intersects, Polygon, Rect, Translate};
 
+use super::Terrain;
 use crate::Error;
 
 /// Degrees beyond the map's last road, about 10 km, within which people count as on the map.
 const NEAR: f64 = 0.1;
 /// The same for the ground of an area, about 500 m.
 const EDGE: f64 = 0.005;
+/// The part of an area, or of the homes, that may be cut off without a word.
+const NOTABLE: f64 = 0.1;
 
 fn widened(extent: Rect, degrees: f64) -> Rect {
     let margin = Coord { x: degrees, y: degrees };
@@ -40,38 +41,71 @@ pub(super) fn nobody_on_map(positions: &[LonLat], extent: Rect) -> Option<Notice
     ))
 }
 
-/// Warns of polygons whose people were all put on the small part of them that the map has.
+/// Doubts polygons whose people would all be put on the part of them that the map has.
 pub(super) fn areas_past_edge(
-    path: &Path,
     demand: &Demand,
     shares: &[Share],
-    extent: Rect,
+    terrain: &Terrain,
 ) -> Option<Notice> {
+    let extent = terrain.extent;
     let map = widened(extent, EDGE);
-    let is_mostly_off = |&row: &usize| {
+    let is_cut = |&row: &usize| {
         let Some(area) = demand.area(row) else { return false };
-        let mut on_less_off = 0.0;
+        let mut off = 0.0;
         for part in area.iter().map(|part| beside(extent, part)) {
-            let on = match part.bounding_rect().is_some_and(|bounds| map.contains(&bounds)) {
-                true => part.unsigned_area(),
-                false => part.intersection(&map.to_polygon()).unsigned_area(),
-            };
-            on_less_off += on - (part.unsigned_area() - on);
+            if !part.bounding_rect().is_some_and(|bounds| map.contains(&bounds)) {
+                off += part.difference(&map.to_polygon()).unsigned_area();
+            }
         }
-        on_less_off < 0.0
+        off > NOTABLE * area.iter().map(|part| unwrapped(part).unsigned_area()).sum::<f64>()
     };
-    let firsts = shares.chunk_by(|one, next| one.row == next.row).map(|shares| shares[0]);
-    let spread = firsts.filter(|share| share.source != Source::Inside && !demand.is_grid());
-    let rows: Vec<usize> = spread.map(|share| share.row).filter(is_mostly_off).collect();
+    let counts = |share: &&Share| share.source != Source::Inside && terrain.holds(share.position);
+    let mut rows: Vec<usize> =
+        shares.iter().filter(|_| !demand.is_grid()).filter(counts).map(|it| it.row).collect();
+    rows.dedup();
+    rows.retain(is_cut);
     (!rows.is_empty()).then(|| {
-        notice!(
+        Check::Coverage.doubt(notice!(
             Kind::IncompleteMap,
-            "{path}: the map's edge cuts off most of {areas} ({ids}), yet all {people} there were put on the part that the map has. Use a larger map, or leave such areas out.",
-            path = Path::new(path.file_name().unwrap_or_default()),
+            "the map's edge cuts {areas} ({ids}), so all {people} there are put on the part that the map has; use a larger map, or leave such areas out",
             areas = count(rows.len(), "area"),
             ids = some_of(rows.iter().map(|&row| demand.id(row))),
             people = People(rows.iter().map(|&row| demand.population[row]).sum())
-        )
+        ))
+    })
+}
+
+/// Doubts a raster that ends inside the study area: within its boundary, or else short of a center.
+pub(super) fn raster_ends_early(
+    demand: &Demand,
+    centers: &[Center],
+    terrain: &Terrain,
+) -> Option<Notice> {
+    demand.is_grid().then_some(())?;
+    let beyond = if terrain.boundary.is_some() {
+        let streets = terrain.map.street_points();
+        let inside: Vec<_> =
+            streets.iter().map(|it| it.position).filter(|&at| terrain.holds(at)).collect();
+        let beyond =
+            inside.iter().filter(|&&at| !demand.covers(at)).count() as f64 / inside.len() as f64;
+        (beyond > NOTABLE).then(|| format!("{:.0}% of its streets lie", 100.0 * beyond))?
+    } else {
+        let center =
+            centers.iter().find(|it| it.position.is_some_and(|at| is_far_beyond(demand, at)))?;
+        format!("{} lies", center.name_and_id())
+    };
+    Some(Check::Coverage.doubt(notice!(
+        Kind::IncompleteMap,
+        "ends inside the study area: {beyond} beyond its edge, where it counts nobody; give a raster that covers it all, or a {boundary} that it does cover",
+        beyond;
+        boundary
+    )))
+}
+
+fn is_far_beyond(demand: &Demand, LonLat { lon, lat }: LonLat) -> bool {
+    let steps = [-EDGE, 0.0, EDGE];
+    steps.iter().all(|east| {
+        steps.iter().all(|north| !demand.covers(LonLat { lon: lon + east, lat: lat + north }))
     })
 }
 

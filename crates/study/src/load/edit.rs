@@ -11,7 +11,10 @@ use crate::{Change, Error, Stage, Study};
 
 impl Inputs {
     /// Reads `study`, and makes all its what-ifs. Further ones need the terrain too.
-    pub fn load_changed(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Arc<Terrain>>), Error> {
+    pub fn load_changed(
+        study: &Study,
+        tracker: &mut Tracker,
+    ) -> Result<(Self, Option<Arc<Terrain>>), Error> {
         let (mut inputs, terrain) = Self::load(study, tracker)?;
         let mut terrain = terrain.map(Arc::new);
         for change in &study.what_if {

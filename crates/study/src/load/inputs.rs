@@ -1,17 +1,17 @@
 //! Everything that a study has read.
 
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use catchment_inputs::Costs;
-use catchment_model::{Center, CostUnit, Kind, Setting, Terms, count, notice, some_of};
+use catchment_model::{Center, CostUnit, Terms};
 use catchment_network::{District, Metric, Mode};
-use catchment_units::{Amount, Cost, DemandId, Watch};
+use catchment_units::{Amount, Cost, Watch};
 use rustc_hash::FxHashSet;
 
 use super::candidates::Scene;
+use super::cost_table::Side;
+use super::coverage::raster_ends_early;
 use super::residents::residents;
-use super::{Centers, Land, Pool, Population, StatedTies, Terrain};
+use super::{Centers, CostTable, Land, Pool, Population, StatedTies, Terrain};
 use crate::notes::Notes;
 use crate::progress::Tracker;
 use crate::study::Chosen;
@@ -38,12 +38,6 @@ pub(crate) struct Inputs {
     pub before: Option<Arc<Self>>,
     /// What the last step chooses among, if that is a question about sites.
     pub pool: Option<Arc<Pool>>,
-}
-
-/// Costs that the user gives.
-pub(crate) struct CostTable {
-    pub path: PathBuf,
-    pub costs: Costs,
 }
 
 impl Inputs {
@@ -167,6 +161,7 @@ impl Inputs {
     ) -> Result<(Self, Option<Terrain>), Error> {
         let mut record = study.clone();
         let mut notes = Notes::default();
+        record.refuse_oversize_files()?;
         let read = |map| Terrain::read(study, map, wider, &mut notes, watch.part(0.0, 0.8));
         let (terrain, sealed) = rayon::join(|| study.map.as_ref().map(read), || record.seal());
         sealed?;
@@ -182,13 +177,20 @@ impl Inputs {
         let mut cost_table = None;
         if let Some(file) = &study.costs {
             let costs = notes.take(file.dataset().costs()?);
-            cost_table = Some(Arc::new(CostTable { path: file.path.clone(), costs }));
+            cost_table = Some(Arc::new(CostTable { file: file.clone(), costs }));
         }
         watch.reached(0.9)?;
 
         let mut people = Population::default();
         match (&study.demand, &terrain, &cost_table) {
-            (Some(file), ..) => people.read(file, study, terrain.as_ref(), &mut notes)?,
+            (Some(file), ..) => {
+                people.read(file, study, terrain.as_ref(), &mut notes)?;
+                let demand = &people.files[0].demand;
+                file.heed(
+                    terrain.as_ref().and_then(|it| raster_ends_early(demand, &centers.list, it)),
+                    &mut notes,
+                )?;
+            }
             (None, Some(terrain), _) => people = residents(terrain, study.population, &mut notes),
             (None, None, Some(table)) => people = table.people(&mut notes),
             (None, None, None) => unreachable!("a valid study has a map or costs"),
@@ -285,80 +287,4 @@ impl Inputs {
         self.record.default_penalty.get_or_insert(penalty);
         self.record.default_penalty_step.get_or_insert(step);
     }
-}
-
-#[derive(Clone, Copy)]
-enum Side {
-    Centers,
-    Demand,
-}
-
-impl CostTable {
-    /// The median of the trips to the nearest center.
-    fn usual_trip(&self) -> Cost {
-        let rows = DemandId::all(self.costs.demand_ids.len());
-        let mut trips: Vec<Cost> =
-            rows.filter_map(|row| self.costs.trips(row).map(|trip| trip.1).min()).collect();
-        trips.sort_unstable();
-        trips.get(trips.len() / 2).copied().unwrap_or_default()
-    }
-
-    fn people(&self, notes: &mut Notes) -> Population {
-        let ids = self.costs.demand_ids.clone();
-        let amounts = self.costs.population.clone().unwrap_or_else(|| {
-            notes.assume("Each demand id of the cost file is one person.");
-            vec![Amount::ONE; ids.len()]
-        });
-        Population::plain(ids, Vec::new(), amounts)
-    }
-
-    /// Says which ids only the costs or only the `listed` have, and refuses inputs that share none.
-    fn compare_ids(&self, side: Side, listed: Vec<&str>, notes: &mut Notes) -> Result<(), Error> {
-        let (kind, input, own) = match side {
-            Side::Centers => ("center", "centers", &self.costs.center_ids),
-            Side::Demand => ("demand", "demand", &self.costs.demand_ids),
-        };
-        let own: Vec<&str> = own.iter().collect();
-        if own == listed {
-            return Ok(());
-        }
-        let (costless, unlisted) = (missing(&listed, &own), missing(&own, &listed));
-        if costless.len() == listed.len() {
-            let column = |key: String| Setting::new("column").of(key).to("NAME");
-            let cause = notice!(
-                Kind::UnknownId,
-                "its {kind} ids ({theirs}) are none of those in {input} ({ours}); name the columns that match with {their_column} and {our_column}",
-                kind,
-                theirs = some_of(own.iter().take(3)),
-                input = Setting::new(input),
-                ours = some_of(listed.iter().take(3)),
-                their_column = column(format!("costs.{kind}_id")),
-                our_column = column(format!("{input}.id"))
-            );
-            return Err(Error::about(&self.path, cause));
-        }
-        if !costless.is_empty() {
-            notes.warn(notice!(
-                Kind::UnknownId,
-                "The cost file lacks {count}, so all their pairs are forbidden: {ids}.",
-                count = count(costless.len(), &format!("{kind} id")),
-                ids = some_of(costless)
-            ));
-        }
-        if !unlisted.is_empty() {
-            notes.warn(notice!(
-                Kind::LeftOut,
-                "The cost file has {count} that {input} does not list, which take no part: {ids}.",
-                count = count(unlisted.len(), &format!("{kind} id")),
-                input = Setting::new(input),
-                ids = some_of(unlisted)
-            ));
-        }
-        Ok(())
-    }
-}
-
-fn missing<'a>(ids: &[&'a str], from: &[&str]) -> Vec<&'a str> {
-    let present: FxHashSet<_> = from.iter().collect();
-    ids.iter().copied().filter(|id| !present.contains(id)).collect()
 }

@@ -49,7 +49,12 @@ impl Land {
             Network::build_beside(&terrain.map, &options, scenery)?
         };
         let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(terrain.extent).center();
-        network.notices().iter().cloned().for_each(|warning| notes.warn(warning));
+        for warning in network.notices().iter().cloned() {
+            match study.elevation.first().filter(|_| warning.fact("check").is_some()) {
+                Some(file) => file.heed(Some(warning), notes)?,
+                None => notes.warn(warning),
+            }
+        }
         if study.costs.is_none() {
             describe_travel(study, notes);
         }
@@ -90,8 +95,11 @@ fn read_relief(
     }
     let paths: Vec<_> = study.elevation.iter().map(|file| &file.path).collect();
     let roads = to_rect(terrain.map.kept_extent());
-    let heights =
-        notes.take(Heights::read(&paths, Rect::new(roads.min() - AROUND, roads.max() + AROUND))?);
+    let heights = notes.take(Heights::read(
+        &paths,
+        &study.elevation[0].read,
+        Rect::new(roads.min() - AROUND, roads.max() + AROUND),
+    )?);
     match (study.mode, study.cost) {
         (Mode::Walk, Metric::Time) => notes.assume("Slopes change the speed of walking, by Tobler's function."),
         (Mode::Bike, Metric::Time) => notes.assume("Slopes change the speed of cycling, as Parkin and Rotheram measured."),

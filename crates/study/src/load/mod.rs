@@ -4,6 +4,7 @@ mod areas;
 mod candidates;
 mod centers;
 mod columns;
+mod cost_table;
 mod coverage;
 mod edit;
 mod gazetteer;
@@ -20,8 +21,9 @@ mod terrain;
 
 pub(crate) use areas::DemandAreas;
 pub(crate) use centers::Centers;
+pub(crate) use cost_table::CostTable;
 pub(crate) use gazetteer::{Addresses, Flat, Gazetteer};
-pub(crate) use inputs::{CostTable, Inputs};
+pub(crate) use inputs::Inputs;
 pub(crate) use land::{Land, site_of};
 pub(crate) use people::Population;
 pub(crate) use pool::{Pool, SITE_PROOF};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use catchment_inputs::DemandNeeds;
+use catchment_inputs::{Check, DemandNeeds};
 use catchment_model::{
     Column, Demand, Group, Kind, People, Setting, Texts, count, notice, some_of,
 };
@@ -92,7 +92,8 @@ impl Population {
         if first > 0 {
             let taken: FxHashSet<&str> = self.points.ids.iter().collect();
             let ids = (0..demand.len()).map(|row| demand.id(row));
-            prefix = file.id_prefix(ids, demand.is_numbered, |id| taken.contains(id), notes);
+            let is_numbered = demand.is_numbered || demand.is_grid() && !file.read.as_format_3;
+            prefix = file.id_prefix(ids, is_numbered, |id| taken.contains(id), notes);
         }
 
         let had_positions = self.points.positions.len() == first;
@@ -107,9 +108,7 @@ impl Population {
         self.is_merged = study.costs.is_some() && terrain.is_some();
         if let Some(terrain) = terrain.filter(|_| demand.has_areas() && !self.is_merged) {
             let shares = terrain.spread(&demand, notes);
-            if let Some(warning) = areas_past_edge(&file.path, &demand, &shares, terrain.extent) {
-                notes.warn(warning);
-            }
+            file.heed(areas_past_edge(&demand, &shares, terrain), notes)?;
             for shares in shares.chunk_by(|one, next| one.row == next.row) {
                 let id = format!("{prefix}{}", demand.id(shares[0].row));
                 for (share, part) in shares.iter().zip(1..) {
@@ -134,10 +133,7 @@ impl Population {
         if let Some(terrain) = terrain {
             match nobody_on_map(&self.points.positions[first..], terrain.extent) {
                 Some(cause) if first == 0 => return Err(Error::about(&file.path, cause)),
-                Some(cause) => {
-                    notes.warn(notice!(cause.kind(), "{path}: {cause}", path = file.name(), cause))
-                }
-                None => {}
+                cause => file.heed(cause.map(|cause| Check::Coverage.doubt(cause)), notes)?,
             }
             self.leave_out_beyond(terrain, first, notes);
         }

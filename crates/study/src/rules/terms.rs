@@ -38,7 +38,11 @@ fn penalty(stated: &Terms, study: &Study) -> Penalty {
         Some(penalty) => penalty.clone().with_step(step.unwrap_or_default()).unwrap_or(penalty),
         None if step.is_none()
             && study.has_hard_capacities()
-            && (stated.capacity.is_some() || matches!(study.capacity, Some(Capacity::Places(_)))) => Penalty::hard(),
+            && (stated.capacity.is_some()
+                || matches!(study.capacity, Some(Capacity::Places(_)))) =>
+        {
+            Penalty::hard()
+        }
         None => match study.sketch_penalty.filter(|_| study.capacity.is_none()) {
             Some(gentle) => Penalty::rising(gentle, step.unwrap_or_default()),
             None => Penalty::rising(first, step.unwrap_or(usual_step)),

@@ -98,4 +98,3 @@ pub(super) fn homes_of(
     }
     rows
 }
-

@@ -43,8 +43,8 @@ impl<'a> Reopened<'a> {
         };
         let centers = &inputs.centers.list;
         let found = match_by_id(&self.plan.centers, centers).into_iter().zip(&self.plan.centers);
-        let (kept, strangers): (Vec<_>, Vec<_>) =
-            found.partition(|(now, then)| now.is_some_and(|now| is_there(&centers[now.index()], then)));
+        let (kept, strangers): (Vec<_>, Vec<_>) = found
+            .partition(|(now, then)| now.is_some_and(|now| is_there(&centers[now.index()], then)));
         let has_same_centers = strangers.is_empty() && kept.len() == centers.len();
         let has_same_people = self.has_the_people_of(&inputs.people);
         if has_same_centers && has_same_people {
@@ -54,7 +54,8 @@ impl<'a> Reopened<'a> {
         let mut own = inputs.clone();
         own.centers.keep(&kept.iter().filter_map(|it| Some(it.0?.index())).collect::<Vec<_>>());
         own.centers.add(strangers.into_iter().map(|it| it.1.clone()).collect());
-        let gone = centers.iter().filter(|now| self.plan.centers.iter().all(|then| then.id != now.id));
+        let gone =
+            centers.iter().filter(|now| self.plan.centers.iter().all(|then| then.id != now.id));
         own.centers.closed.extend(gone.map(|center| center.id.clone()));
         if !has_same_people {
             own.people = Arc::new(self.own_people(inputs.people.is_personal())?);
@@ -94,7 +95,11 @@ impl<'a> Reopened<'a> {
 
     /// The stored plan, over the people and centers of `instance`, which get their stored terms.
     /// `first` is the first plan of its chain, if that lies before the one that it changes.
-    pub fn solution(&mut self, instance: &mut Instance, first: Option<FirstPlan>) -> Result<Solution, Error> {
+    pub fn solution(
+        &mut self,
+        instance: &mut Instance,
+        first: Option<FirstPlan>,
+    ) -> Result<Solution, Error> {
         let mut solution = Solution::default();
         let table = Sheet::open(self.folder.join("centers.csv"))?;
         let rows: Vec<_> = table.records().collect();
@@ -119,7 +124,9 @@ impl<'a> Reopened<'a> {
             self.plan.shares = shares;
         }
         let centers = match_by_id(&self.plan.centers, &instance.centers);
-        for (mut share, point) in self.plan.shares.iter().copied().zip(self.plan.points_in(instance.demand())) {
+        for (mut share, point) in
+            self.plan.shares.iter().copied().zip(self.plan.points_in(instance.demand()))
+        {
             share.demand = point.expect("the instance has the run's people");
             share.center = share.center.map(|it| centers[it.index()].expect("and its centers"));
             solution.shares.push(share);
@@ -131,7 +138,8 @@ impl<'a> Reopened<'a> {
         solution.move_cost = self.plan.totals.move_cost;
         solution.optimal = self.summary["optimal"] == true;
         solution.might_serve_more = self.plan.excess.unserved;
-        solution.lower_bound = self.summary["lower_bound"].as_f64().filter(|_| instance.is_searched()).map(total);
+        solution.lower_bound =
+            self.summary["lower_bound"].as_f64().filter(|_| instance.is_searched()).map(total);
         solution.trade_off = self.trade_off()?;
         let before = self.plan_before(instance)?.map(|before| StoredPlan { first, ..before });
         instance.compare_with_stored_plan(&mut solution, before);
@@ -143,7 +151,12 @@ impl<'a> Reopened<'a> {
         let sheet = path.exists().then(|| Sheet::open(path)).transpose()?;
         let points = sheet.iter().flat_map(Sheet::records).map(|row| {
             let charge = row.cost("move_cost").unwrap_or_default();
-            TradeOff::new(charge, row.amount("moved"), row.total("travel_cost"), row.amount("overload"))
+            TradeOff::new(
+                charge,
+                row.amount("moved"),
+                row.total("travel_cost"),
+                row.amount("overload"),
+            )
         });
         Ok(points.collect())
     }
@@ -155,24 +168,39 @@ impl<'a> Reopened<'a> {
         let usual = usual_capacity(&inputs, &instance.travel, Watch::NONE)?;
         let centers = apply_terms(&inputs, usual, &mut Notes::default());
         let rows = read_shares(self.folder.join("before.csv"), &centers).ok();
-        Ok(rows.map(|(demand_ids, shares)| StoredPlan { centers, demand_ids, shares, ..StoredPlan::default() }))
+        Ok(rows.map(|(demand_ids, shares)| StoredPlan {
+            centers,
+            demand_ids,
+            shares,
+            ..StoredPlan::default()
+        }))
     }
 
     /// Gives `outcome` the zones, the sites and the words that the run had.
-    pub fn complete(self, outcome: &mut Outcome, instance: &Instance, watch: Watch) -> Result<(), Error> {
+    pub fn complete(
+        self,
+        outcome: &mut Outcome,
+        instance: &Instance,
+        watch: Watch,
+    ) -> Result<(), Error> {
         let index = center_index(&instance.centers);
         let zone = |(id, area): (String, _)| Some(Zone::new(*index.get(id.as_str())?, area));
         let mut zones: Vec<Zone> = self.plan.zones.into_iter().filter_map(zone).collect();
         zones.sort_by_key(|zone| zone.center);
         let run = &mut outcome.run;
         run.chosen.zones = Zones::new(zones, Vec::new(), Vec::new());
-        run.scenarios = serde_json::from_value(self.summary["scenarios"].clone()).unwrap_or_default();
+        run.scenarios =
+            serde_json::from_value(self.summary["scenarios"].clone()).unwrap_or_default();
 
-        let list = |key: &str| serde_json::from_value::<Vec<String>>(self.summary[key].clone()).unwrap_or_default();
+        let list = |key: &str| {
+            serde_json::from_value::<Vec<String>>(self.summary[key].clone()).unwrap_or_default()
+        };
         let warnings = list("warnings");
-let assumptions = list("assumptions");
-        let is_new = |note: &&String| !run.warnings.contains(note) && !run.assumptions.contains(note);
-        let unknown: Vec<String> = warnings.iter().chain(&assumptions).filter(is_new).cloned().collect();
+        let assumptions = list("assumptions");
+        let is_new =
+            |note: &&String| !run.warnings.contains(note) && !run.assumptions.contains(note);
+        let unknown: Vec<String> =
+            warnings.iter().chain(&assumptions).filter(is_new).cloned().collect();
         let added = warnings.iter().filter(|warning| unknown.contains(warning));
         outcome.warnings.extend(added.map(|warning| Notice::plain(Kind::SearchFellShort, warning)));
         // Nothing says what an unknown note is about.
@@ -180,7 +208,11 @@ let assumptions = list("assumptions");
         run.warnings = warnings;
         run.assumptions = assumptions;
 
-        let served = run.chosen.shares.iter().filter_map(|it| Some(((it.demand, it.center.ok()?), Some(it.cost))));
+        let served = run
+            .chosen
+            .shares
+            .iter()
+            .filter_map(|it| Some(((it.demand, it.center.ok()?), Some(it.cost))));
         let (pairs, costs): (Vec<_>, Vec<Option<Cost>>) = served.unzip();
         if instance.travel.costs.costs(&pairs) != costs {
             // The plan is still that version's, as `verify` needs to know.
@@ -189,8 +221,10 @@ let assumptions = list("assumptions");
         if self.summary["sites"].is_object() {
             let choice = sites::read(self.folder, &self.summary["sites"], self.study.layers)?;
             let path = self.folder.join(SITE_PROOF);
-            let proof = std::fs::read_to_string(&path).map_err(|cause| Error::unreadable(&path, &cause))?;
-            let field = self.study.write_costs.then(|| Field::of(&instance.inputs, Some(instance), watch));
+            let proof =
+                std::fs::read_to_string(&path).map_err(|cause| Error::unreadable(&path, &cause))?;
+            let field =
+                self.study.write_costs.then(|| Field::of(&instance.inputs, Some(instance), watch));
             outcome.set_sites(choice, proof, field.transpose()?.flatten().as_ref());
         }
         Ok(())

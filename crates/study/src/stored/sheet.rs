@@ -86,7 +86,6 @@ impl Sheet {
     }
 }
 
-
 /// A row. What it lacks is blank.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {

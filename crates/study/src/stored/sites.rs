@@ -15,12 +15,18 @@ use super::sheet::{Record, cost, total};
 use crate::{Error, LayerFormat};
 
 /// `stated` is the part of `summary.json` about it.
-pub(super) fn read(folder: &Path, stated: &Value, layers: LayerFormat) -> Result<SiteChoice, Error> {
+pub(super) fn read(
+    folder: &Path,
+    stated: &Value,
+    layers: LayerFormat,
+) -> Result<SiteChoice, Error> {
     let mut choice = from_summary(stated);
     choice.sites = sites(&Sheet::open(folder.join("sites.csv"))?)?;
-    let rows: FxHashMap<&str, usize> = choice.sites.iter().map(|it| &*it.center.id).zip(0..).collect();
+    let rows: FxHashMap<&str, usize> =
+        choice.sites.iter().map(|it| &*it.center.id).zip(0..).collect();
     let rows_of = |ids: &str| ids.split('|').filter_map(|id| rows.get(id).copied()).collect();
-    let optional = |name: &str| Some(folder.join(name)).filter(|it| it.exists()).map(Sheet::open).transpose();
+    let optional =
+        |name: &str| Some(folder.join(name)).filter(|it| it.exists()).map(Sheet::open).transpose();
 
     for row in optional("site-curve.csv")?.iter().flat_map(Sheet::records) {
         let mut step = SiteStep::default();
@@ -35,12 +41,20 @@ pub(super) fn read(folder: &Path, stated: &Value, layers: LayerFormat) -> Result
         choice.curve.push(step);
     }
     for row in optional("runners-up.csv")?.iter().flat_map(Sheet::records) {
-        let difference = Difference::new(-row.amount("fewer_served"), -row.total("extra_cost"), row.is_yes("exact"));
+        let difference = Difference::new(
+            -row.amount("fewer_served"),
+            -row.total("extra_cost"),
+            row.is_yes("exact"),
+        );
         let pair = rows.get(row.text("center_id")).zip(rows.get(row.text("runner_up_id")));
-        choice.runners_up.extend(pair.map(|(&of, &instead)| RunnerUp::new(of, instead, difference)));
+        choice
+            .runners_up
+            .extend(pair.map(|(&of, &instead)| RunnerUp::new(of, instead, difference)));
     }
     let prospects = match layers {
-        LayerFormat::Gpkg => Sheet::open_layer(folder.join("catchment.gpkg"), Some("one_more_site")).ok(),
+        LayerFormat::Gpkg => {
+            Sheet::open_layer(folder.join("catchment.gpkg"), Some("one_more_site")).ok()
+        }
         _ => optional("one_more_site.geojson")?,
     };
     for row in prospects.iter().flat_map(Sheet::records) {
@@ -68,8 +82,10 @@ fn sites(sheet: &Sheet) -> Result<Vec<Site>, Error> {
         site.one_more = gain(row);
         site
     };
-    let mut sites: Vec<Site> = read_centers(sheet, false)?.into_iter().zip(sheet.records()).map(site).collect();
-    let existing = sites.partition_point(|it| matches!(it.status, SiteStatus::Kept | SiteStatus::Closed));
+    let mut sites: Vec<Site> =
+        read_centers(sheet, false)?.into_iter().zip(sheet.records()).map(site).collect();
+    let existing =
+        sites.partition_point(|it| matches!(it.status, SiteStatus::Kept | SiteStatus::Closed));
     let (centers, candidates) = sites.split_at_mut(existing);
     for candidate in candidates {
         candidate.is_extension = centers.iter().any(|it| it.center.id == candidate.site);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use catchment_inputs::{
     CenterNeeds, Dataset, DemandNeeds, Input, ReadOptions, Values, input_files,
 };
-use catchment_model::{Kind, notice};
+use catchment_model::{Kind, Notice, notice};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use sha2::{Digest, Sha256};
 
@@ -141,6 +141,15 @@ impl InputFile {
         self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    /// Refuses the file for a `doubt` about it, or if that check is waived, warns.
+    pub(crate) fn heed(&self, doubt: Option<Notice>, notes: &mut Notes) -> Result<(), Error> {
+        self.read.settle(&doubt).map_err(|cause| Error::about(&self.path, cause))?;
+        if let Some(cause) = doubt {
+            notes.warn(notice!(cause.kind(), "{path}: {cause}", path = self.name(), cause));
+        }
+        Ok(())
+    }
+
     /// What goes before the `ids` that a what-if adds from this file. Mere row numbers would clash
     /// with those of the study, so they get the file's name.
     pub(crate) fn id_prefix(
@@ -175,10 +184,7 @@ impl InputFile {
         }
         if self.sha256.is_some() && !self.path.exists() {
             let cause = "is an input of the run, but is gone; put it back, or correct its path in study.toml";
-            return Err(Error::about(
-                &self.path,
-                catchment_model::Notice::plain(Kind::Unreadable, cause),
-            ));
+            return Err(Error::about(&self.path, Notice::plain(Kind::Unreadable, cause)));
         }
         if self.path.is_dir()
             && self.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gdb"))
@@ -243,18 +249,22 @@ impl InputFile {
     }
 
     /// Follows the path that the `study.toml` in `folder` records. A file that is no longer there is
-    /// looked for nearby, by its checksum.
+    /// looked for nearby, by its checksum, and so is one that a later run has set aside.
     pub(super) fn locate(&mut self, folder: &Path) {
         self.path = paths::from_record(&self.path, folder, paths::home().as_deref());
-        if let Some(checksum) = self.sha256.as_ref().filter(|_| !self.path.exists()) {
-            let is_it = |place: &PathBuf| {
-                Self::checksum(&input_files(place))
-                    .is_ok_and(|its| its.eq_ignore_ascii_case(checksum))
-                    || self.fits_without_sidecars(place)
-            };
-            if let Some(found) = paths::places_near(&self.path, folder).into_iter().find(is_it) {
-                self.path = found;
-            }
+        let Some(checksum) = &self.sha256 else { return };
+        let mut places = catchment_export::SetAside::places_of(&self.path);
+        if !self.path.exists() {
+            places.extend(paths::places_near(&self.path, folder));
+        } else if !places.is_empty() {
+            places.insert(0, self.path.clone());
+        }
+        let is_it = |place: &PathBuf| {
+            Self::checksum(&input_files(place)).is_ok_and(|its| its.eq_ignore_ascii_case(checksum))
+                || self.fits_without_sidecars(place)
+        };
+        if let Some(found) = places.into_iter().find(is_it) {
+            self.path = found;
         }
     }
 }

@@ -155,6 +155,22 @@ impl Study {
         seal(self.files_mut().collect())
     }
 
+    /// Has the readers look at huge inputs first, since a checksum would take minutes to no purpose.
+    pub(crate) fn refuse_oversize_files(&mut self) -> Result<(), Error> {
+        const HUGE: u64 = 1 << 30;
+        let map = self.map.as_ref().map(|file| file.path.clone());
+        for InputFile { path, .. } in self.files_mut() {
+            if !path.metadata().is_ok_and(|about| about.len() > HUGE) {
+                continue;
+            }
+            match Some(&*path) == map.as_ref() {
+                true => catchment_network::Map::check_file(path)?,
+                false => catchment_inputs::check_file(path)?,
+            }
+        }
+        Ok(())
+    }
+
     /// Chooses a format for layers of about so many `features`, unless the study states one, and
     /// tells of an unusual choice.
     pub(crate) fn settle_layers(&mut self, features: usize) -> Option<Notice> {

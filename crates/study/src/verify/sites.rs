@@ -60,13 +60,23 @@ pub(super) fn check(
             return Ok(table);
         }
     };
-    let mut warnings = stated["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    let mut warnings =
+        stated["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
     if checked.serves_the_share {
-        verdict.confirmed.push("The sites that open and close are a choice that the question allows.".to_owned());
-    } else if plans.instance.is_searched() && warnings.any(|it| it.starts_with("This plan does not meet")) {
-        verdict.confirmed.push("The plan serves less than the share that was asked, and says so.".to_owned());
+        verdict.confirmed.push(
+            "The sites that open and close are a choice that the question allows.".to_owned(),
+        );
+    } else if plans.instance.is_searched()
+        && warnings.any(|it| it.starts_with("This plan does not meet"))
+    {
+        verdict
+            .confirmed
+            .push("The plan serves less than the share that was asked, and says so.".to_owned());
     } else {
-        verdict.faults.push("The plan does not serve the share that the question asks, and no warning says so.".to_owned());
+        verdict.faults.push(
+            "The plan does not serve the share that the question asks, and no warning says so."
+                .to_owned(),
+        );
     }
 
     let objective = summary::objective(&plans.chosen, plans.move_cost).unwrap_or_default()
