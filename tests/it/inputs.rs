@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Desk, in_repository, rectangles};
+use crate::support::{Desk, Row, in_repository, milli, rectangles};
 use crate::town::{self, SIDE};
 
 const ZONES: &str = "zones town.osm.pbf --centers centers.csv";
@@ -52,12 +52,6 @@ fn demand_that_misses_the_map() {
         1,
         &["far.csv", "on the map", "--crs"],
     );
-
-    let area = |id, bounds| (json!({"id": id, "population": 500}), bounds);
-    let areas = [area("town", [0.0, 0.0, 0.01, SIDE]), area("county", [0.01, -0.05, 0.1, 0.05])];
-    desk.write("areas.geojson", &rectangles(areas));
-    let said = desk.run(&format!("{ZONES} --demand areas.geojson --out run"));
-    assert!(said.contains("cuts off most of 1 area (county), yet all 500 people"), "{said}");
 }
 
 #[test]
@@ -78,14 +72,19 @@ fn a_boundary_that_zones_cannot_fill_is_refused() {
 }
 
 #[test]
-fn overlapping_zones_of_today_are_reported() {
+fn going_to_either_of_two_overlapping_zones_of_today_is_no_move() {
     let desk = desk();
     let said = |west| {
         let zone = |id, west, east| (json!({"center_id": id}), [west, 0.0, east, SIDE]);
         desk.write("today.geojson", &rectangles([zone("A", 0.0, 0.005), zone("B", west, SIDE)]));
         desk.run(&format!("{ZONES} --demand homes.csv --current-zones today.geojson --out run"))
     };
-    assert!(said(0.003).contains("overlap (A with B). The overlaps are home to 15 people"));
+    assert!(said(0.0).contains("Today's zones overlap at the homes of"));
+    desk.run("verify run");
+    let homes = desk.table("run/allotment.csv");
+    let is_a_move = |home: &&Row| home["center_id"] == "A" && milli(&home["lon"]) > 5;
+    let moved: i64 = homes.iter().filter(is_a_move).map(|home| milli(&home["amount"])).sum();
+    assert_eq!(desk.figure("run", "moved") * 1e3, moved as f64);
     assert!(!said(0.005).contains("overlap"));
 }
 

@@ -37,7 +37,7 @@ fn a_stored_plan_is_not_solved_again() {
     desk.write("costs.csv", "id,A,B\na,1,4\nb,5,2\n");
     desk.run("solve --costs costs.csv --centers centers.csv --out run");
     // As if an earlier version had measured otherwise, and had found another center and home.
-    desk.replace("run/allotment.csv", "a,A,1,1", "old,X,1,3");
+    desk.replace("run/allotment.csv", "a,A,1.000,1.000", "old,X,1,3");
     desk.replace("run/centers.csv", "\nA,", "\nX,");
     let mut bench = open(&desk, "run");
     assert_eq!(bench.figures().chosen.totals.travel_cost.to_f64(), 5.0);

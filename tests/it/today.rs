@@ -3,7 +3,7 @@
 use geo::{Area, BooleanOps, Rect};
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::{Desk, milli};
 use crate::town;
 
 const SOLVE: &str = "solve --costs costs.csv --centers centers.csv --demand people.csv";
@@ -19,7 +19,9 @@ fn villages(people: &str) -> Desk {
 fn flows(desk: &Desk, run: &str) -> Vec<String> {
     let rows = desk.table(&format!("{run}/flows.csv"));
     rows.iter()
-        .map(|row| format!("{}>{} {}", row["from_id"], row["center_id"], row["amount"]))
+        .map(|row| {
+            format!("{}>{} {}", row["from_id"], row["center_id"], milli(&row["amount"]) / 1000)
+        })
         .collect()
 }
 
@@ -51,7 +53,7 @@ fn people_whose_center_is_not_listed_count_as_moved() {
     assert_eq!([desk.figure("run", "moved"), desk.figure("run", "move_cost")], [10.0, 0.0]);
     assert_eq!(flows(&desk, "run"), ["gone>A 10"]);
     let closed = desk.table("run/changes.csv").pop().unwrap();
-    assert_eq!([&closed["status"], &closed["load_before"]], ["closed", "10"]);
+    assert_eq!([&closed["status"], &closed["load_before"]], ["closed", "10.000"]);
 }
 
 #[test]

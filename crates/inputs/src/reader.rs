@@ -173,8 +173,8 @@ impl<'a> Reader<'a> {
             let header = self.header(chosen);
             let doubt = if fields::is_in_thousands(header) {
                 Some("seems to be in thousands or millions; multiply it out")
-            } else if self.holds_shares(chosen) {
-                Some("seems to hold percentages, rates or densities; give a column of counts")
+            } else if fields::is_per_area(header) {
+                Some("seems to hold densities; multiply it by the area, or give a column of counts")
             } else {
                 None
             };

@@ -202,7 +202,8 @@ impl State {
             Ok((describe(&instance, solution, last)?, labels, times))
         })?;
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
-        if let Some(before) = totals_before {
+        if let Some(mut before) = totals_before {
+            before.moved_from_today = None;
             let after = outcome.figures.chosen.totals.clone();
             outcome.run.scenarios =
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];

@@ -90,8 +90,10 @@ fn systems_by_code_and_by_esri_name() {
     let greek = make::esri_wkt("GGRS_1987", grs80, "Transverse_Mercator", greek, 1.0);
     assert_near(&table((473_511.081, 4_205_569.560), &greek), 23.7, 38.0);
 
-    let unknown = table(ON_GRID, &make::british_grid().replace("OSGB", "Other")).centers().unwrap();
-    assert_has(&unknown.notices[0].to_string(), &["no known shift"]);
+    assert_refused(
+        table(ON_GRID, &make::british_grid().replace("OSGB", "Other")).centers(),
+        &["no known shift"],
+    );
     assert_refused(table(ON_GRID, "EPSG:1").centers(), &["--crs", "no known code"]);
 }
 

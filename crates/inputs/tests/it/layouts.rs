@@ -73,9 +73,12 @@ fn a_percentage_is_never_a_count() {
 #[test]
 fn rival_columns_are_never_passed_over_in_silence() {
     assert_refused(csv("x,y,Places,Capacity (used)\n1,2,3,4").centers(), &["could each be"]);
-    let both = csv("x,y,population,pupils\n1,2,30,4").demand().unwrap();
-    assert_has(&warnings(&both), &["took \"population\"", "not \"pupils\""]);
-    assert_has(&warnings(&csv("x,y,Population ('000)\n1,2,3").demand().unwrap()), &["thousands"]);
+    assert_refused(csv("x,y,population,pupils\n1,2,30,4").demand(), &["but so does \"pupils\""]);
+    assert_refused(csv("x,y,Population ('000)\n1,2,3").demand(), &["thousands"]);
+    assert_refused(
+        csv("x,y,density\n1,2,3").with("columns.population = 'density'").demand(),
+        &["densities"],
+    );
 }
 
 #[test]
@@ -104,9 +107,10 @@ fn markers_for_no_position() {
 
 #[test]
 fn markers_for_no_route() {
-    let read = |cells: [&str; 2], options| {
+    let read = |cells: [&str; 2], options: &str| {
         let table = csv(format!("from,to,cost\nh,a,102\nh,b,{}\nk,a,{}", cells[0], cells[1]));
-        let loaded = table.with(options).dataset().costs().unwrap();
+        let loaded =
+            table.with(&format!("trust = ['costs']\n{options}")).dataset().costs().unwrap();
         let allowed = DemandId::all(2).flat_map(|id| loaded.value.trips(id)).count();
         (allowed, warnings(&loaded))
     };

@@ -49,7 +49,8 @@ fn rows_that_may_have_shifted_are_reported() {
         &["line 2", "quote opens here"],
     );
     let table = csv("x,y,capacity,remark\n1,2,30,\n1,2,1,200,\n1,2,40,\n1,2,5");
-    let warnings = crate::warnings(&table.centers().unwrap());
+    assert_refused(table.centers(), &["from line 3", "--trust rows"]);
+    let warnings = crate::warnings(&table.with("trust = ['rows']").centers().unwrap());
     assert_has(&warnings, &["more cells than the header, from line 3", "fewer cells"]);
 }
 

@@ -103,7 +103,14 @@ fn survive_whole(name: &str, content: impl AsRef<[u8]>) {
 fn text_tables() {
     let centers = "sep=;\nTitle\nid;name;lon;lat;capacity;penalty\n1;\"é\"\"\";1,5;50°30'N;1.200;0:1|5:hard\n2;b;1;2;3;4\nTotal;;;;1.203;";
     survive_whole("t.csv", centers);
-    survive_whole("t.csv", centers.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    survive_whole(
+        "t.csv",
+        [0xfeff]
+            .into_iter()
+            .chain(centers.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     survive_whole(
         "t.csv",
         "id\tpop\twkt\na\t3\tMULTIPOLYGON(((0 0,3 0,3 3,2 1,0 3),(1 0.2,2 0.2,2 0.5)))\nb\t1\tPOINT(1 2)",

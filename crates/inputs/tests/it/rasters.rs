@@ -136,16 +136,16 @@ fn masks_sidecars_and_tiles_give_gdals_totals() {
 #[test]
 fn densities_are_noticed_and_converted() {
     let stated = stored("rasters/density.tif");
-    assert_has(&warnings(&stated.demand().unwrap()), &["persons_per_km2", "--density km2"]);
+    assert_refused(stated.demand(), &["persons_per_km2", "--density km2"]);
     // Three cells of 78.847 by 111.132 m, at 5,000 people each.
     assert!((total(&stated.with("density = 'km2'")) - 131.436).abs() < 0.01);
 
     let warning = |name, values: &[f32]| {
         let raster = GeoTiff { cell_size: 0.001, ..GeoTiff::in_degrees(values) };
-        warnings(&file(name, raster.bytes()).demand().unwrap())
+        warnings(&file(name, raster.bytes()).with("trust = ['counts']").demand().unwrap())
     };
-    assert_has(&warning("t.tif", &[9000.0, 4000.0, 10.0]), &["may hold densities"]);
-    assert_has(&warning("ken_pd_2020_1km.tif", &[9.0; 3]), &["may hold densities"]);
+    assert_has(&warning("t.tif", &[9000.0, 4000.0, 10.0]), &["seems to hold densities"]);
+    assert_has(&warning("ken_pd_2020_1km.tif", &[9.0; 3]), &["seems to hold densities"]);
     assert_eq!(warning("ken_ppp_2020.tif", &[900.0, 400.0, 10.0]), "");
     assert_refused(
         file("t.csv", "x,y\n1,2").with("density = 'ha'").demand(),

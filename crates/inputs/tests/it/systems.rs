@@ -62,12 +62,12 @@ fn esri_names_of_datums() {
 }
 
 #[test]
-fn doubtful_positions_have_a_warning() {
+fn doubtful_positions_are_refused_and_rough_ones_have_a_warning() {
     let warning = |crs, xy| warnings(&table(crs, xy).centers().unwrap());
     assert_eq!(warning("EPSG:27700", "449532 89162"), "");
     assert_has(&warning("EPSG:26392", "670000 600000"), &["EPSG:26392", "may be 15 m off"]);
-    assert_has(&warning("EPSG:8044", "1000 2000"), &["no known shift"]);
-    assert_has(&warning("EPSG:27700", "620052 5617843"), &["far from the area"]);
+    assert_refused(table("EPSG:8044", "1000 2000").centers(), &["no known shift"]);
+    assert_refused(table("EPSG:27700", "620052 5617843").centers(), &["far from the area"]);
 }
 
 #[test]

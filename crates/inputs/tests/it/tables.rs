@@ -48,9 +48,12 @@ fn encodings() {
     let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
     let big: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect();
     let western = encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned();
-    for bytes in [[&[0xff, 0xfe], &little[..]].concat(), little, big, western] {
+    for bytes in [[&[0xff, 0xfe], &little[..]].concat(), big, western] {
         assert_eq!(csv(bytes).listing(), EXPECTED);
     }
+
+    assert_refused(csv(&little).centers(), &["--encoding"]);
+    assert_eq!(csv(&little).with("encoding = 'utf-16'").listing(), EXPECTED);
 
     let russian = encoding_rs::WINDOWS_1251.encode("name,lon,lat\nСредняя школа №5,37,55").0;
     let guessed = csv(&russian).centers().unwrap();
@@ -106,8 +109,10 @@ fn columns_are_named_reported_and_carried() {
     assert_refused(csv(CLEAN).with("columns.size = 'id'").centers(), &["no field \"size\""]);
     assert_refused(csv("x,y,pop,pupils\n1,2,3,4").demand(), &["could each be", "--demand-column"]);
     assert_refused(csv("x,y,pop,pop\n1,2,3,4").demand(), &["more than one column"]);
-    let unused = csv("x,y,Net capacity\n1,2,3").centers().unwrap().notices;
-    assert_has(&unused[0].to_string(), &["--column centers.capacity=\"Net capacity\""]);
+    assert_refused(
+        csv("x,y,Net capacity\n1,2,3").centers(),
+        &["--column centers.capacity=\"Net capacity\""],
+    );
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::{File, assert_refused, at, csv, file};
 const ODD_IDS: [&str; 12] = [
     "007",
     "7",
-    "7.0",
+    "7.5",
     "1e3",
     "=A1",
     "'=A1",

@@ -203,7 +203,7 @@ fn mutated_files_cause_no_panic() {
         summary(&map);
         let connections = Network::build(&map, &distance()).ok()?.connect(&[]);
         Some(
-            connections.streets().count()
+            crate::support::streets(&connections).len()
                 + connections.samples(Meters(500.0)).len()
                 + map.street_points().len(),
         )

@@ -108,11 +108,11 @@ fn the_leg_is_the_distance_to_the_nearest_of_all_streets() {
     options.max_snap.0 = 1.0;
     let connections = Network::build(&MAP, &options).unwrap().connect(&[]);
     // Tunnels and bridges are among the streets, but are not joined.
-    let streets: Vec<_> = rayon::iter::ParallelIterator::collect(connections.streets());
+    let streets = crate::support::streets(&connections);
     let mut agreeing = 0;
     for home in MAP.homes().iter().step_by(400).take(100).map(|home| home.position) {
         let flat = |at: &LonLat| geo::coord! { x: (at.lon - home.lon) * home.lat.to_radians().cos(), y: at.lat - home.lat };
-        let segments = streets.iter().flat_map(|street| street.points.windows(2));
+        let segments = streets.iter().flat_map(|street| street.0.windows(2));
         let gaps = segments.map(|pair| {
             geo::Distance::distance(
                 &geo::Euclidean,

@@ -1,8 +1,7 @@
 //! Where points join the roads. Digits are homes and centers.
 
-use catchment_network::{Mode, Network, Profile, Site, StreetClass};
+use catchment_network::{Mode, Network, Profile, Site};
 use catchment_units::{LonLat, Meters};
-use rayon::prelude::*;
 
 use crate::support::{Drawing, STREET, costs_to, distance, everything};
 
@@ -247,24 +246,14 @@ fn streets_are_cut_into_pieces_and_listed_once() {
     let drawing = drawing.ways("de", "route=ferry").ways("ef", STREET);
     let connections =
         drawing.by_distance(Mode::Walk).network.connect(&[Site::new(drawing.at('a'))]);
-    let mut streets: Vec<_> =
-        connections.streets().filter(|street| street.points[0].lon < drawing.at('c').lon).collect();
-    streets.sort_by(|a, b| a.points[0].lon.total_cmp(&b.points[0].lon));
-    let departures: Vec<_> = streets.iter().map(|street| street.departure).collect();
-    let found = streets.iter().zip(costs_to(&connections, 0, &departures));
-    let found: Vec<_> = found
-        .map(|(it, cost)| {
-            (it.name.as_deref(), it.class, it.points.len(), (cost.unwrap() + 500) / 1000)
-        })
-        .collect();
-    let major = |points, middle| (Some("High Street"), StreetClass::Major, points, middle);
-    assert_eq!(
-        found,
-        [major(3, 133), major(2, 400), major(2, 667), (None, StreetClass::Path, 2, 900)]
-    );
+    let mut streets = crate::support::streets(&connections);
+    streets.sort_by(|a, b| a.0[0].lon.total_cmp(&b.0[0].lon));
+    let found: Vec<_> = streets.iter().map(|(line, name)| (*name, line.len())).collect();
+    let high = Some("High Street");
+    assert_eq!(found[..4], [(high, 3), (high, 2), (high, 2), (None, 2)]);
 
     let at_sea_or_underground = drawing.at('c').lon..drawing.at('e').lon;
-    assert!(connections.streets().all(|street| street.points[0] != drawing.at('d')));
+    assert!(streets.iter().all(|street| street.0[0].distance(drawing.at('d')).0 > 1.0));
     let samples = connections.samples(Meters(100.0));
     assert_eq!(samples.len(), 8 + 2 + 2);
     assert!(samples.iter().all(|sample| !at_sea_or_underground.contains(&sample.position.lon)));

@@ -78,7 +78,12 @@ fn runners_up_are_the_best_exchanges_and_savings_are_exact() {
 
         let with = |(index, option): (usize, &catchment_sites::SiteOption)| {
             let id = OptionId::new(index);
-            if matches!(option.role, Role::Existing { .. }) || choice.open.contains(&id) {
+            let is_of_a_closed_center =
+                choice.closed.iter().any(|it| town.options[it.index()].site == option.site);
+            if matches!(option.role, Role::Existing { .. })
+                || choice.open.contains(&id)
+                || is_of_a_closed_center
+            {
                 return None;
             }
             let mut open = choice.open.clone();

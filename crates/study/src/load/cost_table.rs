@@ -56,13 +56,16 @@ impl CostTable {
         }
         let costless = missing(&listed, &own);
         let unlisted = missing(&own, &listed);
-        self.file.heed(spelled_in_two_ways(&costless, &unlisted), notes)?;
+
         if costless.len() == listed.len() {
             let rows: Vec<&str> = self.costs.demand_ids.iter().collect();
             if matches!(side, Side::Centers) && missing(&listed, &rows).len() < listed.len() {
                 let cause = "is the other way round: it has the centers where the demand belongs; transpose it, or swap its two columns of ids";
                 return Err(Error::in_file(&self.file.path, cause));
             }
+        }
+        self.file.heed(spelled_in_two_ways(&costless, &unlisted), notes)?;
+        if costless.len() == listed.len() {
             let column = |key: String| Setting::new("column").of(key).to("NAME");
             let cause = notice!(
                 Kind::UnknownId,

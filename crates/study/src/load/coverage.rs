@@ -75,31 +75,39 @@ pub(super) fn areas_past_edge(
     })
 }
 
-/// Doubts a raster that ends inside the study area: within its boundary, or else short of a center.
+/// Doubts a raster that ends inside the boundary. Without one, the raster itself says where the study
+/// has people, and a center beyond it is only pointed out.
 pub(super) fn raster_ends_early(
     demand: &Demand,
     centers: &[Center],
     terrain: &Terrain,
 ) -> Option<Notice> {
     demand.is_grid().then_some(())?;
-    let beyond = if terrain.boundary.is_some() {
-        let streets = terrain.map.street_points();
-        let inside: Vec<_> =
-            streets.iter().map(|it| it.position).filter(|&at| terrain.holds(at)).collect();
+    if terrain.boundary.is_none() {
         let beyond =
-            inside.iter().filter(|&&at| !demand.covers(at)).count() as f64 / inside.len() as f64;
-        (beyond > NOTABLE).then(|| format!("{:.0}% of its streets lie", 100.0 * beyond))?
-    } else {
-        let center =
-            centers.iter().find(|it| it.position.is_some_and(|at| is_far_beyond(demand, at)))?;
-        format!("{} lies", center.name_and_id())
-    };
-    Some(Check::Coverage.doubt(notice!(
-        Kind::IncompleteMap,
-        "ends inside the study area: {beyond} beyond its edge, where it counts nobody; give a raster that covers it all, or a {boundary} that it does cover",
-        beyond;
-        boundary
-    )))
+            centers.iter().filter(|it| it.position.is_some_and(|at| is_far_beyond(demand, at)));
+        let centers = some_of(beyond.map(Center::name_and_id));
+        return (!centers.is_empty()).then(|| {
+            notice!(
+                Kind::IncompleteMap,
+                "ends short of {centers}; only the people within it are counted",
+                centers
+            )
+        });
+    }
+    let streets = terrain.map.street_points();
+    let inside: Vec<_> =
+        streets.iter().map(|it| it.position).filter(|&at| terrain.holds(at)).collect();
+    let beyond =
+        inside.iter().filter(|&&at| !demand.covers(at)).count() as f64 / inside.len() as f64;
+    (beyond > NOTABLE).then(|| {
+        Check::Coverage.doubt(notice!(
+            Kind::IncompleteMap,
+            "ends inside the study area: {percent}% of its streets lie beyond its edge, where it counts nobody; give a raster that covers it all, or a {boundary} that it does cover",
+            percent = (100.0 * beyond).round() as usize;
+            boundary
+        ))
+    })
 }
 
 fn is_far_beyond(demand: &Demand, LonLat { lon, lat }: LonLat) -> bool {

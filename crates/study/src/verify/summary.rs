@@ -50,6 +50,7 @@ pub(super) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
         };
         if name != "Before" && plans.earlier.is_some() {
             own["moved"] = expected["moved"].clone();
+            own["moved_from_today"] = expected["moved_from_today"].clone();
         }
         compare(&format!("scenarios.{name}"), scenario, &own, &mut found);
     }

@@ -171,3 +171,19 @@ pub fn costs_to(
     };
     departures.iter().map(least).collect()
 }
+
+/// Each piece of street, with its name.
+pub fn streets(connections: &catchment_network::Connections) -> Vec<(Vec<LonLat>, Option<&str>)> {
+    let corner =
+        |at: &[i32; 2]| LonLat { lon: f64::from(at[0]) / 1e6, lat: f64::from(at[1]) / 1e6 };
+    let mut pieces = Vec::new();
+    for (lines, names) in connections.street_batches() {
+        pieces.extend(
+            names
+                .into_iter()
+                .enumerate()
+                .map(|(line, name)| (lines.line(line).iter().map(corner).collect(), name)),
+        );
+    }
+    pieces
+}
