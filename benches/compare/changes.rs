@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use catchment_study::{
-    Amount, Capacity, Change, Cost, InputFile, LonLat, MaxCost, Penalty, Run, Silent, Study,
-    Values, Workbench,
+    Amount, Capacity, Change, Cost, InputFile, LonLat, Penalty, Run, Silent, Study, Values,
+    Workbench,
 };
 use fastrand::Rng;
 
@@ -39,9 +39,7 @@ const KINDS: [Kind; 10] = [
     ("Remove demand", |change, pick| change.remove_demand.push(pick.home)),
     ("Pin an area", |change, pick| change.pin.push(square(&pick))),
     ("Bar an area", |change, pick| change.bar.push(square(&pick))),
-    ("Limit the trip", |change, pick| {
-        change.rules.max_cost = Some(MaxCost::AtMost(Cost::whole(40 + pick.number)))
-    }),
+    ("Limit the trip", |change, pick| change.rules.set("max_cost", 40 + pick.number).unwrap()),
 ];
 
 fn point(pick: &Pick, column: &str) -> InputFile {

@@ -4,6 +4,7 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use catchment_commands::{describe_stage, share_done};
 use catchment_study::{BestSoFar, Progress, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -30,11 +31,10 @@ fn listen_for_ctrl_c() {
 
 pub struct Bar {
     shown: ProgressBar,
-    free_memory: fn(),
 }
 
 impl Bar {
-    pub fn new(free_memory: fn()) -> Self {
+    pub fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} [{bar:24}] {elapsed} {wide_msg}")
             .expect("the template is valid");
         let bar = ProgressBar::new(BAR_LENGTH)
@@ -43,35 +43,14 @@ impl Bar {
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(100));
         }
-        Self { shown: bar, free_memory }
+        Self { shown: bar }
     }
-}
-
-/// How many stages come before `stage`, and what it does.
-fn describe(stage: Stage) -> (u8, &'static str) {
-    match stage {
-        Stage::Read => (0, "Reading the inputs"),
-        Stage::Costs => (1, "Measuring trips"),
-        Stage::Sites => (2, "Choosing sites"),
-        Stage::Solve => (2, "Finding and proving the plan"),
-        _ => (3, "Drawing and writing"),
-    }
-}
-
-/// What `stage` does, in a few words.
-pub fn describe_stage(stage: Stage) -> &'static str {
-    describe(stage).1
-}
-
-/// The share of a whole run that is finished when the share `done` of `stage` is.
-pub fn share_done(stage: Stage, done: f64) -> f64 {
-    (f64::from(describe(stage).0) + done) / 4.0
 }
 
 impl Progress for Bar {
     fn begin(&self, stage: Stage) {
         if self.shown.elapsed() > LONG_RUN {
-            (self.free_memory)();
+            crate::allocator::hand_back();
         }
         self.shown.set_message(describe_stage(stage));
         IS_CHOOSING.store(stage == Stage::Sites, Ordering::Relaxed);

@@ -1,7 +1,10 @@
 //! Flags given as keywords, as Python and QGIS give them.
 
-use catchment::keywords::{self, Keywords, Value};
-use catchment_study::{Amount, Cost, CostUnit, Error, Kind, LonLat, Mode, Setting, Values};
+use catchment_settings::catalog::{self, Keyword};
+use catchment_settings::{Keywords, RuleChange, Study, Value, keywords};
+use catchment_study::{Amount, Cost, CostUnit, Kind, LonLat, Mode, Notice, Setting, Values};
+
+use crate::support::{Desk, in_repository};
 
 fn text(text: &str) -> Value {
     Value::Text(text.into())
@@ -19,9 +22,9 @@ fn table() -> Value {
     Value::Held(Box::new(Values::default().texts("id", ["a"])))
 }
 
-fn shouted(error: Error) -> String {
-    assert_eq!(error.notice().kind(), Kind::Options);
-    error.notice().worded(&|setting: &Setting| setting.name.to_uppercase())
+fn shouted(error: Notice) -> String {
+    assert_eq!(error.kind(), Kind::Options);
+    error.worded(&|setting: &Setting| setting.name.to_uppercase())
 }
 
 #[test]
@@ -57,7 +60,9 @@ fn keywords_mean_what_their_flags_do() {
     assert_eq!(change.set_capacity["a=b"], Amount::whole(300));
     assert_eq!(change.set_position["7"], LonLat { lon: -1.5, lat: 50.0 });
     assert_eq!(change.bar_demand["h"], ["1", "2"]);
-    assert_eq!(change.rules.whole, Some(false));
+    let mut rules = RuleChange::default();
+    rules.set("whole", false).unwrap();
+    assert_eq!(change.rules, rules);
 }
 
 #[test]
@@ -89,4 +94,73 @@ fn refusals_name_settings_and_never_flags() {
     assert_eq!(said(call([("centers", table())])), "the call needs MAP");
     let nothing = shouted(keywords::change(Vec::new(), &CostUnit::Minutes).unwrap_err());
     assert!(nothing.starts_with("the call needs CLOSE, OPEN, "), "{nothing}");
+}
+
+/// A value that is not the default, by the form that `--help` shows.
+fn sample(keyword: &Keyword) -> Value {
+    let Some(form) = &keyword.form else { return Value::Switch(true) };
+    let choice = keyword.choices.iter().find(|&choice| Some(choice) != keyword.default.as_ref());
+    text(match form.as_str() {
+        _ if keyword.is_path => "other.geojson",
+        _ if choice.is_some() => choice.unwrap(),
+        "SHARE" => "5%",
+        "CHECK" => "counts",
+        "km2|ha" => "ha",
+        "ID=LON,LAT" => "a=1,2",
+        "[INPUT.]FIELD=NAME" => "capacity=Places",
+        "[INPUT=]comma|point" => "comma",
+        _ if form.contains('=') && !form.starts_with('[') => "a=7",
+        _ => "7",
+    })
+}
+
+/// The study of a call with `keyword` among the files that settings about reading apply to.
+fn study_with(command: &str, keyword: Option<&Keyword>) -> Study {
+    let name = keyword.map_or("", |keyword| keyword.name);
+    let files: &[&str] = match (command, name) {
+        ("what-if", _) => &["open", "add_demand"],
+        ("solve", _) => &["costs", "centers", "demand"],
+        (_, "centers_tag") => &["map", "demand"],
+        (_, "cost_unit" | "no_route") => &["map", "centers", "costs"],
+        _ => &["map", "centers", "demand", "boundary", "current_zones"],
+    };
+    let files = files.iter().filter(|&&file| file != name);
+    let mut given: Keywords = files.map(|&file| (file.to_owned(), text("file.csv"))).collect();
+    given.extend(keyword.map(|keyword| (name.to_owned(), sample(keyword))));
+    if command != "what-if" {
+        return keywords::study(command, given).unwrap_or_else(|cause| panic!("{name}: {cause}"));
+    }
+    let mut study = study_with("zones", None);
+    study.what_if.push(keywords::change(given, &CostUnit::Minutes).unwrap());
+    study
+}
+
+#[test]
+fn every_setting_reaches_every_face_and_survives_study_toml() {
+    let read = |path: &str| std::fs::read_to_string(in_repository(path)).unwrap();
+    let manual = read("docs/flags.md");
+    // The plugin's tests hold its dialogs to the keywords of the Python package.
+    let stubs = read("crates/python/catchment_zones/_options.pyi");
+    for command in ["zones", "solve", "sites", "what-if"] {
+        let help = Desk::new().run(&format!("{command} --help"));
+        for keyword in catalog::of(command) {
+            let name = keyword.name;
+            let flag = format!("--{}", name.replace('_', "-"));
+            let is_listed = help.contains(&flag)
+                && manual.contains(&flag)
+                && stubs.contains(&format!(" {name}: "));
+            assert!(is_listed || keyword.is_positional, "{command} {flag} is not listed");
+
+            let study = study_with(command, Some(&keyword));
+            let is_about_the_folder_or_a_cost_file =
+                command == "what-if" && ["write_costs", "no_route"].contains(&name);
+            let has_effect = study != study_with(command, None);
+            assert!(
+                has_effect || is_about_the_folder_or_a_cost_file,
+                "{command} {flag} does nothing"
+            );
+            let stored = toml::to_string(&study).unwrap();
+            assert_eq!(toml::from_str::<Study>(&stored).unwrap(), study, "{command} {flag}");
+        }
+    }
 }

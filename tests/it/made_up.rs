@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use catchment_study::{Amount, Change, Cost, CostForm, InputFile, LonLat, MaxCost, Study, Values};
+use catchment_study::{Amount, Change, Cost, CostForm, InputFile, LonLat, Study, Values};
 use fastrand::Rng;
 
 use crate::support::Desk;
@@ -164,12 +164,13 @@ impl MadeUp {
             }
             8 => {
                 self.rules.max_cost = random.bool().then(|| Cost::whole(random.i64(5..20)));
-                change.rules.max_cost =
-                    Some(self.rules.max_cost.map_or(MaxCost::Unlimited, MaxCost::AtMost));
+                let limit = self.rules.max_cost.map_or("none".to_owned(), |it| it.to_string());
+                change.rules.set("max_cost", limit).unwrap();
             }
             9 => {
-                self.rules.move_cost = Some(Cost::whole(random.i64(0..6)));
-                change.rules.move_cost = self.rules.move_cost;
+                let charge = random.i64(0..6);
+                self.rules.move_cost = Some(Cost::whole(charge));
+                change.rules.set("move_cost", charge).unwrap();
             }
             _ => {
                 self.schools[school].capacity = capacity(random);

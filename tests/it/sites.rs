@@ -6,8 +6,9 @@ use std::sync::Mutex;
 use catchment_lbdd::{Center, CostMatrix, Problem, solve};
 use catchment_study::{
     Amount, BestSoFar, Change, Cost, Progress, Silent, SiteCount, SiteQuestion, Stage, Study,
-    Total, Verdict, Workbench,
+    Total, Workbench,
 };
+use catchment_verify::Verdict;
 use fastrand::Rng;
 
 use crate::support::{Desk, milli, rectangles};

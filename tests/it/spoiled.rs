@@ -1,8 +1,7 @@
 //! Spoils a run in one field of one file at a time, and expects `verify` to name that file.
 
-use catchment_study::{
-    Change, Cost, InputFile, LayerFormat, Silent, Study, Values, Verdict, Workbench,
-};
+use catchment_study::{Change, Cost, InputFile, LayerFormat, Silent, Study, Values, Workbench};
+use catchment_verify::Verdict;
 use fastrand::Rng;
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use catchment_study::{Amount, Capacity, Cost, LonLat, MaxCost, Meters, Mode, Study};
+use catchment_study::{Amount, Capacity, Cost, LonLat, Meters, Mode, Study};
 
 use crate::support::{Desk, in_repository};
 
@@ -19,7 +19,7 @@ fn copy_folder(from: &Path, to: &Path) {
 
 #[test]
 fn a_run_folder_of_each_format_is_verified_repeated_and_changed() {
-    for format in ["format-1", "format-2", "format-3"] {
+    for format in ["format-1", "format-2", "format-3", "format-4"] {
         let desk = Desk::new();
         copy_folder(&in_repository("tests/stored").join(format), &desk.path("."));
         desk.run("verify run");
@@ -56,10 +56,10 @@ fn a_study_of_format_2_keeps_every_key() {
     let change = &study.what_if[0];
     assert_eq!(change.set_position["7"], LonLat { lon: -1.29, lat: 50.7 });
     assert_eq!((&change.pin_demand["h2"][..], change.bar_demand["h3"].len()), ("7", 2));
-    assert_eq!(
-        (change.rules.max_cost, change.rules.whole),
-        (Some(MaxCost::Unlimited), Some(false))
-    );
+    let mut rules = change.rules.clone();
+    rules.set("max_cost", "none").unwrap();
+    rules.set("whole", false).unwrap();
+    assert_eq!(rules, change.rules);
 }
 
 #[test]

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use catchment_study::{
     Amount, Change, Error, Fact, InputFile, Kind, LonLat, Progress, Silent, Stage, Study, Values,
-    Verdict, Workbench,
+    Workbench,
 };
+use catchment_verify::Verdict;
 
 use crate::made_up::MadeUp;
 use crate::support::Desk;

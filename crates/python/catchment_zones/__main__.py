@@ -1,16 +1,26 @@
 """The `catchment` command."""
 
-import signal
+import contextlib
 import sys
 
 from . import _native
+from ._job import Job
+
+INTERRUPTED = 130
 
 
 def main() -> None:
-    # Python would only note a Ctrl-C, and act on it when the work has ended.
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.exit(_native.main(sys.argv))
+    try:
+        with Job(progress=None) as job:
+            text, complaints, status = _native.main(sys.argv, job)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    # A reader that has closed its pipe wants no more, which is no fault of the run.
+    with contextlib.suppress(BrokenPipeError):
+        for stream, words in ((sys.stderr, complaints), (sys.stdout, text)):
+            stream.buffer.write(words.encode())
+            stream.flush()
+    sys.exit(status)
 
 
 if __name__ == "__main__":

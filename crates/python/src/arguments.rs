@@ -1,6 +1,6 @@
 //! Keywords, from Python and described to it.
 
-use catchment::keywords::{self, Keywords, Value};
+use catchment_settings::{Keywords, Value, catalog};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyList};
 
@@ -11,7 +11,7 @@ pub fn read(keywords: &Bound<'_, PyDict>) -> PyResult<Keywords> {
     keywords.iter().map(|(name, given)| Ok((name.extract()?, value(&given)?))).collect()
 }
 
-pub fn value(given: &Bound<'_, PyAny>) -> PyResult<Value> {
+fn value(given: &Bound<'_, PyAny>) -> PyResult<Value> {
     Ok(if let Ok(switch) = given.cast::<PyBool>() {
         Value::Switch(switch.is_true())
     } else if let Ok(values) = given.cast::<Values>() {
@@ -42,7 +42,7 @@ pub struct Keyword {
 
 #[pyfunction]
 pub fn keywords_of(command: &str) -> Vec<Keyword> {
-    let described = |keyword: keywords::Keyword| Keyword {
+    let described = |keyword: catalog::Keyword| Keyword {
         name: keyword.name,
         help: keyword.help,
         heading: keyword.heading,
@@ -55,5 +55,5 @@ pub fn keywords_of(command: &str) -> Vec<Keyword> {
         repeats: keyword.repeats,
         may_be_bare: keyword.may_be_bare,
     };
-    keywords::of(command).into_iter().map(described).collect()
+    catalog::of(command).into_iter().map(described).collect()
 }

@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use catchment::keywords;
-use catchment_study::{CaseStudy, Input, InputFile, Study, Verdict, Workbench};
+use catchment_commands::{self as commands, Call};
+use catchment_settings::keywords;
+use catchment_study::{CaseStudy, Input, InputFile, Study, Workbench, check_destination};
+use catchment_verify::Verdict;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -23,7 +25,7 @@ pub fn run_once(
     let keywords = arguments::read(keywords)?;
     job.run(|progress| {
         let study = keywords::study(command, keywords)?;
-        out.iter().try_for_each(|out| study.check_destination(out))?;
+        out.iter().try_for_each(|out| check_destination(&study, out))?;
         Ok(Workbench::run_once(&study, progress)?.into())
     })
 }
@@ -41,7 +43,7 @@ pub fn change_once(
         let mut study = Study::load(&folder)?;
         let change = keywords::change(keywords, &study.unit())?;
         study.what_if.push(change.clone());
-        out.iter().try_for_each(|out| study.check_destination(out))?;
+        out.iter().try_for_each(|out| check_destination(&study, out))?;
         Ok(Workbench::change_once(folder, change, write_costs, progress)?.into())
     })
 }
@@ -61,7 +63,7 @@ pub fn load(path: PathBuf, job: Job<'_>) -> PyResult<Run> {
 #[pyfunction]
 pub fn open_case_study(folder: PathBuf, job: Job<'_>) -> PyResult<Run> {
     job.run(|progress| {
-        let mut study = catchment::unpack_case_study(&folder)?;
+        let mut study = commands::unpack_case_study(&folder)?;
         study.sites = None;
         Ok(Workbench::open(&study, progress)?.into())
     })
@@ -100,7 +102,7 @@ pub struct PlainVerdict {
 pub fn verify(folder: PathBuf, job: Job<'_>) -> PyResult<PlainVerdict> {
     let verdict = job.run(|progress| Verdict::of(folder, progress))?;
     Ok(PlainVerdict {
-        text: catchment::verdict_text(&verdict),
+        text: commands::verdict_text(&verdict),
         confirmed: verdict.confirmed,
         faults: verdict.faults,
         unchecked: verdict.unchecked,
@@ -117,7 +119,10 @@ pub struct Compared {
 #[pyfunction]
 pub fn case_study(study: Option<PathBuf>, out: PathBuf, job: Job<'_>) -> PyResult<Compared> {
     job.run(|progress| {
-        let study = study.map_or_else(|| catchment::unpack_case_study(&out), Study::load)?;
+        let study = match study {
+            Some(path) => Study::load(path)?,
+            None => commands::unpack_case_study(&out)?,
+        };
         let compared = CaseStudy::write(&study, out, progress)?;
         let runs =
             compared.runs.into_iter().chain(compared.sites.map(|outcome| ("sites", outcome)));
@@ -128,12 +133,17 @@ pub fn case_study(study: Option<PathBuf>, out: PathBuf, job: Job<'_>) -> PyResul
 
 #[pyfunction]
 pub fn unpack_case_study(folder: PathBuf, job: Job<'_>) -> PyResult<()> {
-    job.run(|_| catchment::unpack_case_study(&folder).map(drop))
+    job.run(|_| commands::unpack_case_study(&folder).map(drop))
 }
 
+/// What the command line `arguments` prints, what it complains of, and its exit status.
 #[pyfunction]
-pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| catchment::main(arguments))
+pub fn main(arguments: Vec<OsString>, job: Job<'_>) -> PyResult<(String, String, u8)> {
+    let reply = match Call::parse(arguments) {
+        Ok(call) => job.with_threads(call.thread_count()).run(|progress| Ok(call.run(progress)))?,
+        Err(reply) => reply,
+    };
+    Ok((reply.text, reply.complaints, reply.status))
 }
 
 /// Lets a test see what becomes of a panic.

@@ -5,12 +5,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use catchment::{describe_stage, keywords, share_done};
+use catchment_commands::{describe_stage, share_done, threads};
 use catchment_study::{BestSoFar, Error, Progress, Stage};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use crate::arguments;
 use crate::notice::failure;
 
 const REPORT_EVERY: Duration = Duration::from_millis(50);
@@ -20,7 +19,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 pub struct Job<'py> {
     /// Takes what is being done and the share that is finished. If it raises, the work stops.
     report: Bound<'py, PyAny>,
-    threads: Option<Bound<'py, PyAny>>,
+    threads: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +86,10 @@ impl Progress for Watcher {
 }
 
 impl Job<'_> {
+    pub fn with_threads(self, count: Option<u16>) -> Self {
+        Self { threads: count.map(|count| count.to_string()), ..self }
+    }
+
     /// Does `work` without the interpreter's lock.
     ///
     /// Each call has threads of its own, since those of a lasting pool would be missing after a fork.
@@ -94,8 +97,7 @@ impl Job<'_> {
         &self,
         work: impl FnOnce(&dyn Progress) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let threads = self.threads.as_ref().map(arguments::value).transpose()?;
-        let pool = keywords::pool(threads).map_err(failure)?;
+        let pool = threads(self.threads.as_deref()).map_err(failure)?;
         let watcher = &Watcher::new();
         let py = self.report.py();
         let (sender, mut receiver) = mpsc::channel();

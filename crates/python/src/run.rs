@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use catchment::keywords;
 use catchment_export::{Cells, Contents, Sheet};
-use catchment_study::{Error, Kind, Notice, Outcome, Progress, Workbench};
+use catchment_settings::keywords;
+use catchment_study::{Error, Kind, Notice, Outcome, Progress, Workbench, check_destination};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 
@@ -110,7 +110,7 @@ impl Run {
             Ok(Outline {
                 input_files: files.map(|file| file.path.clone()).collect(),
                 summary: Contents::summary(outcome.run(), outcome.figures()),
-                findings: catchment::findings(outcome),
+                findings: catchment_commands::findings(outcome),
                 warnings: Plain::all(outcome.warnings()),
                 has_map: outcome.study().map.is_some(),
             })
@@ -154,7 +154,7 @@ impl Run {
     /// Returns the warnings that writing adds.
     fn write(&self, folder: PathBuf, job: Job<'_>) -> PyResult<Vec<Plain>> {
         self.with(&job, |held, progress| {
-            held.outcome().study().check_destination(&folder)?;
+            check_destination(held.outcome().study(), &folder)?;
             Ok(Plain::all(&held.drawn(false, progress)?.write_to(folder, progress)?))
         })
     }

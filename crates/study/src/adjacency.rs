@@ -9,9 +9,9 @@ use crate::instance::Instance;
 use crate::rules::CurrentZones;
 
 /// The zone of each home, then of each center, and then of further places that the ground has.
-pub(crate) type Labels = Vec<Option<CenterId>>;
+pub type Labels = Vec<Option<CenterId>>;
 
-pub(crate) trait Adjacency {
+pub trait Adjacency {
     /// Which sites touch. The first are the points of `optimum`: the areas of `instance` if it has
     /// any, and else its homes. Empty ground starts in the `kept` zones.
     fn layout(

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use catchment_export::Comparison;
 use catchment_model::{Kind, Scenario, notice};
 
-use crate::destination::Destination;
+use crate::destination::{Destination, check_destination};
 use crate::load::Inputs;
 use crate::progress::Tracker;
 use crate::state::Drawing;
-use crate::{CapacityRule, Change, Error, Outcome, Progress, Study, Workbench};
+use crate::{CapacityRule, Error, Outcome, Progress, Study, Workbench};
 
 /// Each run's subfolder, heading and rule.
 const VARIANTS: [(&str, &str, CapacityRule); 3] = [
@@ -47,7 +47,9 @@ impl CaseStudy {
         let (folder, whole) = (folder.as_ref(), study.unanswered());
         let has_centers = whole.centers.is_some() || whole.centers_tag.is_some();
         let is_apart = whole.sites.is_some() && has_centers && whole.what_if.is_empty();
-        let study = &Study { sites: whole.sites.clone().filter(|_| !is_apart), ..whole.clone() };
+        let mut study = whole.clone();
+        study.sites.take_if(|_| is_apart);
+        let study = &study;
         let mut overview = Destination::begin(folder, study, &["report.html"])?;
         if overview.folder.would_replace("study.toml") {
             return Err(Error::Refused(notice!(
@@ -57,7 +59,7 @@ impl CaseStudy {
                 out
             )));
         }
-        VARIANTS.iter().try_for_each(|variant| study.check_destination(folder.join(variant.0)))?;
+        VARIANTS.iter().try_for_each(|variant| check_destination(study, folder.join(variant.0)))?;
 
         let title = study.title.as_deref().unwrap_or("Catchment zones");
         let mut comparison = Comparison::new(title);
@@ -119,14 +121,17 @@ fn open_variants(study: &Study, progress: &dyn Progress) -> Result<Vec<Workbench
 
 /// `study` with capacity treated by `rule`. Nearest-center zoning keeps the rules on who may go where.
 fn under(rule: CapacityRule, study: &Study) -> Study {
-    let mut study = Study { capacity_rule: rule, ..study.clone() };
-    study.what_if.iter_mut().for_each(|change| change.rules.capacity_rule = None);
+    let mut study = study.clone();
+    study.capacity_rule = rule;
+    let mut unset = vec!["capacity_rule"];
     if rule == CapacityRule::Ignored {
-        for Change { rules, .. } in &mut study.what_if {
-            rules.move_cost = None;
-            rules.contiguous = None;
-        }
-        study = Study { move_cost: None, trade_off: None, contiguous: false, ..study };
+        study.move_cost = None;
+        study.trade_off = None;
+        study.contiguous = false;
+        unset.extend(["move_cost", "contiguous"]);
+    }
+    for change in &mut study.what_if {
+        unset.iter().for_each(|key| change.rules.unset(key));
     }
     study
 }

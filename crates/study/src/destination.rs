@@ -7,8 +7,8 @@ use catchment_export::{Folder, TO_FILL_IN};
 use catchment_inputs::input_files;
 use catchment_model::{Kind, Notice, notice};
 
-use crate::study::checksum_of;
 use crate::{Error, Study};
+use catchment_settings::checksum_of;
 
 /// Where values in memory are written.
 const INPUTS: &str = "inputs/";
@@ -24,14 +24,12 @@ pub(crate) struct Destination {
     held: BTreeSet<String>,
 }
 
-impl Study {
-    /// Refuses a folder that this study could not be written to. Call it before the work.
-    ///
-    /// # Errors
-    /// If the folder cannot be written, or the result would replace an input or a stranger's file.
-    pub fn check_destination(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        Destination::begin(folder.as_ref(), self, &ALWAYS_WRITTEN).map(drop)
-    }
+/// Refuses a folder that `study` could not be written to. Call it before the work.
+///
+/// # Errors
+/// If the folder cannot be written, or the result would replace an input or a stranger's file.
+pub fn check_destination(study: &Study, folder: impl AsRef<Path>) -> Result<(), Error> {
+    Destination::begin(folder.as_ref(), study, &ALWAYS_WRITTEN).map(drop)
 }
 
 impl Destination {

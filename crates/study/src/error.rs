@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use catchment_model::{Kind, Notice, notice};
+use catchment_model::{Kind, Notice};
 use catchment_units::Cancelled;
 
 /// Why a study has no result. Each prints as a whole message, with the remedy in flags.
@@ -39,7 +39,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn in_file(path: &Path, message: impl Into<String>) -> Self {
         catchment_inputs::Error::new(path, message).into()
     }
 
@@ -47,12 +48,9 @@ impl Error {
         catchment_inputs::Error::about(path, cause).into()
     }
 
-    pub(crate) fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
-        let cause = cause.to_string();
-        Self::about(
-            path,
-            notice!(Kind::Unreadable, "cannot be read ({cause}); check the path", cause),
-        )
+    #[doc(hidden)]
+    pub fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
+        catchment_settings::Error::unreadable(path, cause).into()
     }
 }
 
@@ -64,6 +62,17 @@ impl From<catchment_lbdd::Error> for Error {
                 Notice::plain(Kind::TooLarge, error.to_string()).into()
             }
             _ => Notice::plain(Kind::NoPlan, error.to_string()).into(),
+        }
+    }
+}
+
+impl From<catchment_settings::Error> for Error {
+    fn from(error: catchment_settings::Error) -> Self {
+        match error {
+            catchment_settings::Error::Input(error) => error.into(),
+            catchment_settings::Error::Map(error) => error.into(),
+            catchment_settings::Error::Refused(notice) => notice.into(),
+            catchment_settings::Error::Folder(error) => error.into(),
         }
     }
 }

@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use catchment_lbdd::{CostSource, Problem, Rules};
 use catchment_model::{Center, Demand};
+use catchment_streets::Frontages;
 use catchment_units::{Cost, Watch};
 
-use crate::connect::Travel;
 use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
 use crate::rules::{Constraints, CurrentZones, apply_terms, explain, usual_capacity};
+use crate::travel::TripCosts;
 use crate::{Error, Study};
 
-pub(crate) struct Instance {
+pub struct Instance {
     pub inputs: Inputs,
-    pub travel: Arc<Travel>,
+    pub travel: Arc<TripCosts>,
     pub constraints: Arc<Constraints>,
     /// The polygons of the demand, if each has one center: by the study's rule, or as it is one point.
     pub areas: Option<Arc<DemandAreas>>,
@@ -26,7 +27,7 @@ pub(crate) struct Instance {
 
 /// Points with their costs under the rules: the homes, or their areas.
 #[derive(Clone, Copy)]
-pub(crate) struct RuledProblem<'a> {
+pub struct RuledProblem<'a> {
     pub problem: &'a Problem,
     pub costs: &'a dyn CostSource,
     pub demand: &'a Demand,
@@ -35,7 +36,7 @@ pub(crate) struct RuledProblem<'a> {
 impl Instance {
     /// Connects `inputs`, with as much as possible taken from the `last` instance.
     pub fn new(inputs: Inputs, last: Option<&Self>, watch: Watch) -> Result<Self, Error> {
-        let travel = Travel::connect(&inputs, last.map(|last| &last.travel), watch)?;
+        let travel = TripCosts::of(&inputs, last.map(|last| &last.travel), watch)?;
         let same_constraints = |last: &&Self| {
             Arc::ptr_eq(&last.travel, &travel)
                 && last.inputs.ties.rounds.len() == inputs.ties.rounds.len()
@@ -110,6 +111,17 @@ impl Instance {
     pub fn cuts_water(&self) -> bool {
         let has_boundary = self.inputs.land.as_ref().is_some_and(|land| land.boundary.is_some());
         self.study().cut_water || !has_boundary && self.drawn_areas().is_none()
+    }
+
+    /// The street and number of each home. `None` without a map.
+    pub fn frontages(&self) -> Option<Frontages<'_>> {
+        let land = self.inputs.land.as_ref()?;
+        Some(Frontages::new(
+            &land.gazetteer,
+            &land.network,
+            &self.demand().positions,
+            self.travel.spots(),
+        ))
     }
 
     pub fn rules(&self) -> Rules {

@@ -17,28 +17,36 @@
 //! # Ok::<(), catchment_study::Error>(())
 //! ```
 //!
-//! [`Verdict::of`] checks a written run, and [`CaseStudy::write`] compares ways of treating capacity.
+//! [`CaseStudy::write`] compares ways of treating capacity. The crate `catchment-verify` checks a written run.
 
+#[doc(hidden)]
 mod adjacency;
 mod case_study;
+#[doc(hidden)]
 mod choose;
 
-mod connect;
 mod destination;
 mod draw;
 mod error;
+#[doc(hidden)]
 mod instance;
+#[doc(hidden)]
 mod load;
+#[doc(hidden)]
 mod notes;
 mod outcome;
 mod progress;
+#[doc(hidden)]
 mod rules;
 mod skipped;
+#[doc(hidden)]
 mod solve;
 mod state;
+#[doc(hidden)]
 mod stored;
-mod study;
-mod verify;
+#[doc(hidden)]
+mod travel;
+
 mod workbench;
 
 pub use case_study::CaseStudy;
@@ -47,14 +55,28 @@ pub use catchment_model::{
     CostUnit, Fact, Figures, Kind, Notice, Run, Scenario, Setting, Totals, Zones,
 };
 pub use catchment_network::{Metric, Mode};
+pub use catchment_settings::{
+    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, RuleChange,
+    SiteCount, SiteQuestion, Study,
+};
 pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
 
+pub use destination::check_destination;
 pub use error::Error;
 pub use outcome::Outcome;
 pub use progress::{BestSoFar, Progress, Silent, Stage};
-pub use study::{
-    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, MaxCost,
-    RuleChange, SiteCount, SiteQuestion, Study,
-};
-pub use verify::Verdict;
 pub use workbench::Workbench;
+
+/// The steps that `catchment-verify` takes again before it checks a run. They may change in any release.
+#[doc(hidden)]
+pub mod steps {
+    pub use crate::choose::Field;
+    pub use crate::instance::{Instance, RuledProblem};
+    pub use crate::load::{DemandAreas, Inputs, SITE_PROOF};
+    pub use crate::notes::Notes;
+    pub use crate::progress::Tracker;
+    pub use crate::rules::{AreaProblem, apply_terms, usual_capacity};
+    pub use crate::solve::Start;
+    pub use crate::stored::{FirstPlan, Sheet, StoredPlan, read_shares, read_summary};
+    pub use crate::travel::match_points;
+}

@@ -4,7 +4,7 @@ use catchment_inputs::Loaded;
 use catchment_model::Notice;
 
 #[derive(Clone, Default)]
-pub(crate) struct Notes {
+pub struct Notes {
     assumptions: Vec<String>,
     warnings: Vec<Notice>,
     /// The warning that makes the run a sketch.

@@ -11,10 +11,10 @@ use catchment_model::{
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
 use crate::choose::{Field, Found};
-use crate::connect::Travel;
 use crate::destination::{ALWAYS_WRITTEN, Destination};
 use crate::load::SITE_PROOF;
 use crate::progress::{Clock, Tracker};
+use crate::travel::TripCosts;
 use crate::{Error, LayerFormat, Progress, Stage, Study, skipped};
 
 /// A finished run, ready to be read or written.
@@ -31,7 +31,7 @@ pub struct Outcome {
 
 /// What `costs.csv` is written from.
 pub(crate) struct AllowedCosts {
-    pub travel: Arc<Travel>,
+    pub travel: Arc<TripCosts>,
     pub rules: Rules,
 }
 

@@ -80,7 +80,8 @@ impl Progress for Silent {
 }
 
 /// Runs the stages of some work, reporting on them and timing them.
-pub(crate) struct Tracker<'a> {
+#[doc(hidden)]
+pub struct Tracker<'a> {
     pub progress: &'a dyn Progress,
     pub clock: Clock,
 }
@@ -127,7 +128,8 @@ impl<'a> Tracker<'a> {
 
 /// A line of `timings.json`.
 #[derive(Clone, Copy)]
-pub(crate) enum Line {
+#[doc(hidden)]
+pub enum Line {
     Read,
     Costs,
     Sites,
@@ -146,7 +148,8 @@ const LINES: [&str; 8] =
 
 /// The time spent on each line.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Clock {
+#[doc(hidden)]
+pub struct Clock {
     spent: [Duration; LINES.len()],
 }
 

@@ -71,7 +71,8 @@ impl Workbench {
         progress: &dyn Progress,
     ) -> Result<Outcome, Error> {
         let (folder, mut tracker) = (folder.as_ref(), Tracker::new(progress));
-        let mut study = Study { write_costs, ..Study::load(folder.join(""))? };
+        let mut study = Study::load(folder.join(""))?;
+        study.write_costs = write_costs;
         let mut before = StoredPlan::read(folder)?;
         before.first = FirstPlan::read(folder, study.what_if.len())?;
         let is_chain = !study.what_if.is_empty();
@@ -159,7 +160,9 @@ impl Workbench {
         progress: &dyn Progress,
     ) -> Result<(), Error> {
         question.chosen = None;
-        self.change(Change { sites: Some(question), ..Change::default() }, progress)
+        let mut change = Change::default();
+        change.sites = Some(question);
+        self.change(change, progress)
     }
 
     /// Takes back the last [`change`](Self::change), and says whether there was one.

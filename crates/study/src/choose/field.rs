@@ -14,7 +14,7 @@ use crate::rules::{apply_to, usual_capacity};
 use crate::{Error, SiteCount, SiteQuestion};
 
 /// Its options are the rows of the pool.
-pub(crate) struct Field {
+pub struct Field {
     pub pool: Arc<Pool>,
     /// With every center and candidate open.
     pub instance: Instance,

@@ -4,5 +4,5 @@ mod field;
 mod search;
 mod wording;
 
-pub(crate) use field::Field;
-pub(crate) use search::Found;
+pub use field::Field;
+pub use search::Found;

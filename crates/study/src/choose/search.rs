@@ -13,13 +13,13 @@ use super::field::{Field, terms_of};
 use super::wording;
 use crate::instance::Instance;
 use crate::load::Inputs;
-use crate::study::Chosen;
 use crate::{BestSoFar, CostForm, Error, Progress};
+use catchment_settings::Chosen;
 
 const RUNNERS_UP: usize = 3;
 
 /// An answer, before the plan for it is made.
-pub(crate) struct Found {
+pub struct Found {
     pub chosen: Chosen,
     certificate: Certificate,
     choice: SiteChoice,

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use catchment_model::{Earlier, EarlierKind, Figures, LEAST_SHOWN, Regions, Run, Share, Zones};
+use catchment_streets::StreetStock;
 use catchment_units::{Amount, CenterId, Cost, LonLat, Watch};
 use catchment_zones::{Claim, Pieces, with_claims};
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
 use super::Tessellation;
-use super::streets::StreetStock;
+
 use crate::Error;
 use crate::adjacency::{Adjacency, Labels};
 use crate::instance::Instance;
@@ -32,7 +33,16 @@ pub(crate) fn draw(
     watch: Watch,
 ) -> Result<(), Error> {
     let new = || tessellation.clone().or_else(|| Tessellation::new(instance).map(Arc::new));
-    let (Some(ground), Some(streets)) = rayon::join(new, || StreetStock::new(instance, run)) else {
+    let stock = || {
+        let roads = &instance.travel.geography.as_ref()?.connections;
+        Some(StreetStock::new(
+            &instance.inputs.land.as_ref()?.gazetteer,
+            &instance.frontages()?,
+            roads,
+            run,
+        ))
+    };
+    let (Some(ground), Some(streets)) = rayon::join(new, stock) else {
         return Ok(());
     };
     let ground = &**tessellation.insert(ground);

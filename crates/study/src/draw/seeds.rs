@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::occupied::Occupied;
 use crate::adjacency::Labels;
-use crate::connect::Geography;
 use crate::instance::Instance;
 use crate::rules::CurrentZones;
+use crate::travel::Geography;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
 /// Where junctions are close, each short street would have a sample. One in such a square is enough.

@@ -13,7 +13,7 @@ const PLOT_RADIUS: Meters = Meters(10.0);
 
 /// A home in no area is an area of its own. Those of later files come first, since they have the
 /// ground where areas overlap.
-pub(crate) struct DemandAreas {
+pub struct DemandAreas {
     /// A point for each area, with all its people.
     pub demand: Demand,
     /// The ground of each. Empty unless the study's own demand is polygons, which zones are then made of.

@@ -7,12 +7,13 @@ use catchment_units::Amount;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Carried, select};
+use super::files::id_prefix;
 use super::{Land, Terrain, site_of};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
 #[derive(Clone, Default)]
-pub(crate) struct Centers {
+pub struct Centers {
     pub list: Vec<Center>,
     carried: Carried,
     /// How many there were before any what-if. Equal shares stay as they were then.
@@ -116,7 +117,8 @@ impl Centers {
         let taken = center_index(&self.list);
         if self.base_count > 0 {
             let ids = table.list.iter().map(|center| center.id.as_str());
-            let prefix = file.id_prefix(ids, table.is_numbered, |id| taken.contains_key(id), notes);
+            let prefix =
+                id_prefix(file, ids, table.is_numbered, |id| taken.contains_key(id), notes);
             table.list.iter_mut().for_each(|center| center.id.insert_str(0, &prefix));
         }
         let clashes = table.list.iter().filter(|center| taken.contains_key(center.id.as_str()));

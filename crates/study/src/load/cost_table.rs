@@ -6,10 +6,11 @@ use catchment_units::{Amount, Cost, DemandId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Population;
+use super::files::heed;
 use crate::notes::Notes;
 use crate::{Error, InputFile};
 
-pub(crate) struct CostTable {
+pub struct CostTable {
     pub file: InputFile,
     pub costs: Costs,
 }
@@ -64,7 +65,7 @@ impl CostTable {
                 return Err(Error::in_file(&self.file.path, cause));
             }
         }
-        self.file.heed(spelled_in_two_ways(&costless, &unlisted), notes)?;
+        heed(&self.file, spelled_in_two_ways(&costless, &unlisted), notes)?;
         if costless.len() == listed.len() {
             let column = |key: String| Setting::new("column").of(key).to("NAME");
             let cause = notice!(

@@ -10,16 +10,17 @@ use rustc_hash::FxHashSet;
 use super::candidates::Scene;
 use super::cost_table::Side;
 use super::coverage::raster_ends_early;
+use super::files::heed;
 use super::residents::residents;
 use super::{Centers, CostTable, Land, Pool, Population, StatedTies, Terrain};
 use crate::notes::Notes;
 use crate::progress::Tracker;
-use crate::study::Chosen;
 use crate::{Algorithm, Error, Stage, Study};
+use catchment_settings::Chosen;
 
 /// A study's inputs after some number of its what-ifs. Clones share the large parts.
 #[derive(Clone)]
-pub(crate) struct Inputs {
+pub struct Inputs {
     /// The study up to here, with absolute paths, checksums, and the defaults that were chosen.
     pub record: Study,
     /// The same, with the rules as its what-ifs have left them.
@@ -52,7 +53,9 @@ impl Inputs {
         mut wider: Option<District>,
         tracker: &mut Tracker,
     ) -> Result<(Self, Option<Terrain>), Error> {
-        let study = &Study { what_if: Vec::new(), ..study.clone() };
+        let mut study = study.clone();
+        study.what_if.clear();
+        let study = &study;
         study.validate()?;
         let (mut inputs, terrain) = loop {
             let (mut inputs, terrain) =
@@ -149,8 +152,9 @@ impl Inputs {
 
     /// The inputs with every center and candidate of `pool` open.
     pub fn with_all_of(&self, pool: &Pool) -> Self {
-        let rules =
-            Study { max_cost: pool.max_cost, algorithm: Algorithm::Priced, ..self.rules.clone() };
+        let mut rules = self.rules.clone();
+        rules.max_cost = pool.max_cost;
+        rules.algorithm = Algorithm::Priced;
         Self { centers: pool.centers.clone(), rules, ..self.clone() }
     }
 
@@ -186,7 +190,8 @@ impl Inputs {
             (Some(file), ..) => {
                 people.read(file, study, terrain.as_ref(), &mut notes)?;
                 let demand = &people.files[0].demand;
-                file.heed(
+                heed(
+                    file,
                     terrain.as_ref().and_then(|it| raster_ends_early(demand, &centers.list, it)),
                     &mut notes,
                 )?;

@@ -5,18 +5,20 @@ use std::sync::Arc;
 use catchment_inputs::{Heights, Input};
 use catchment_model::{Center, Kind, Scenery, notice};
 use catchment_network::{District, Metric, Mode, Network, NetworkOptions, Relief, Site};
+use catchment_streets::Gazetteer;
 use catchment_units::{LonLat, Meters};
 use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
 
+use super::files::heed;
 use super::terrain::{Terrain, to_rect};
-use super::{Gazetteer, Population, scenery};
+use super::{Population, scenery};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
 /// Over three hours on foot. Further out, people are more likely to lie beyond the edge of the map.
 const MAX_OVERLAND: Meters = Meters(10_000.0);
 
-pub(crate) struct Land {
+pub struct Land {
     pub network: Network,
     pub max_snap: Meters,
     pub max_overland: Option<Meters>,
@@ -51,7 +53,7 @@ impl Land {
         let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(terrain.extent).center();
         for warning in network.notices().iter().cloned() {
             match study.elevation.first().filter(|_| warning.fact("check").is_some()) {
-                Some(file) => file.heed(Some(warning), notes)?,
+                Some(file) => heed(file, Some(warning), notes)?,
                 None => notes.warn(warning),
             }
         }
@@ -113,7 +115,7 @@ fn read_relief(
 }
 
 /// A center as the roads see it.
-pub(crate) fn site_of(center: &Center) -> Site {
+pub fn site_of(center: &Center) -> Site {
     let mut site = Site::new(center.position.unwrap_or_default());
     site.grounds.clone_from(&center.grounds);
     site.entrances.clone_from(&center.entrances);

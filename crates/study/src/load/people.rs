@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Terrain;
 use super::columns::{Carried, select, select_texts};
 use super::coverage::{areas_past_edge, nobody_on_map};
+use super::files::{heed, id_prefix};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
@@ -26,7 +27,7 @@ struct Feature {
 }
 
 /// The rows of a demand file. One that is an area becomes several points.
-pub(crate) struct DemandFile {
+pub struct DemandFile {
     pub path: PathBuf,
     pub demand: catchment_inputs::Demand,
     /// What its ids start with here.
@@ -40,7 +41,7 @@ impl DemandFile {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Population {
+pub struct Population {
     /// Ids, positions and amounts. Columns and groups stay in the files until they are written.
     pub points: Demand,
     /// For each point, unless the map gave it. Points of one feature are together.
@@ -93,7 +94,7 @@ impl Population {
             let taken: FxHashSet<&str> = self.points.ids.iter().collect();
             let ids = (0..demand.len()).map(|row| demand.id(row));
             let is_numbered = demand.is_numbered || demand.is_grid() && !file.read.as_format_3;
-            prefix = file.id_prefix(ids, is_numbered, |id| taken.contains(id), notes);
+            prefix = id_prefix(file, ids, is_numbered, |id| taken.contains(id), notes);
         }
 
         let had_positions = self.points.positions.len() == first;
@@ -108,7 +109,7 @@ impl Population {
         self.is_merged = study.costs.is_some() && terrain.is_some();
         if let Some(terrain) = terrain.filter(|_| demand.has_areas() && !self.is_merged) {
             let shares = terrain.spread(&demand, notes);
-            file.heed(areas_past_edge(&demand, &shares, terrain), notes)?;
+            heed(file, areas_past_edge(&demand, &shares, terrain), notes)?;
             for shares in shares.chunk_by(|one, next| one.row == next.row) {
                 let id = format!("{prefix}{}", demand.id(shares[0].row));
                 for (share, part) in shares.iter().zip(1..) {
@@ -133,7 +134,7 @@ impl Population {
         if let Some(terrain) = terrain {
             match nobody_on_map(&self.points.positions[first..], terrain.extent) {
                 Some(cause) if first == 0 => return Err(Error::about(&file.path, cause)),
-                cause => file.heed(cause.map(|cause| Check::Coverage.doubt(cause)), notes)?,
+                cause => heed(file, cause.map(|cause| Check::Coverage.doubt(cause)), notes)?,
             }
             self.leave_out_beyond(terrain, first, notes);
         }

@@ -7,13 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::Centers;
 use crate::notes::Notes;
-use crate::study::Chosen;
+use catchment_settings::Chosen;
 
 /// The file of a run that holds the multipliers of its bounds.
-pub(crate) const SITE_PROOF: &str = "site-proof.json";
+pub const SITE_PROOF: &str = "site-proof.json";
 
 /// Its rows are `centers`, and then `extensions`.
-pub(crate) struct Pool {
+pub struct Pool {
     /// Those of today, and then the new candidates.
     pub centers: Centers,
     /// How many of them exist today.

@@ -10,27 +10,27 @@ use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
 /// Polygons with center ids as their labels.
-pub(crate) struct Areas {
+pub struct Areas {
     pub shapes: Shapes,
     pub regions: Arc<Regions>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Bond {
+pub enum Bond {
     Pin,
     Bar,
 }
 
 /// The people and centers of a pin or a bar.
 #[derive(Clone)]
-pub(crate) enum Who {
+pub enum Who {
     Within(Arc<Areas>),
     /// For the id of a point or feature, a center's id.
     Listed(Vec<(String, String)>),
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct StatedTies {
+pub struct StatedTies {
     pub current: Option<Arc<Areas>>,
     /// The study's own, and then those of each what-if that has any.
     pub rounds: Vec<Vec<(Bond, Who)>>,

@@ -18,7 +18,7 @@ const RASTER_MARGIN: Coord = Coord { x: 0.1, y: 0.1 };
 type Weighted = Vec<(LonLat, f64)>;
 
 /// A map and the study area on it. It is large, and only a change that reads more needs it again.
-pub(crate) struct Terrain {
+pub struct Terrain {
     pub map: Map,
     /// Its eastern side may lie past 180°.
     pub extent: Rect,

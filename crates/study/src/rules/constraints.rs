@@ -14,7 +14,7 @@ use crate::notes::Notes;
 use crate::{Error, Study};
 
 #[derive(Default)]
-pub(crate) struct Constraints {
+pub struct Constraints {
     pub current: CurrentCenters,
     pins: Pairs,
     bars: Pairs,

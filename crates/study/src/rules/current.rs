@@ -17,7 +17,7 @@ use crate::load::Areas;
 use crate::notes::Notes;
 
 /// Today's zones, or those before a what-if.
-pub(crate) struct CurrentZones {
+pub struct CurrentZones {
     pub regions: Arc<Regions>,
     /// The center of each, if that is open.
     pub centers: Vec<Option<CenterId>>,
@@ -37,7 +37,7 @@ impl CurrentZones {
 }
 
 /// A center of today that the study does not have.
-pub(crate) struct ClosedCenter {
+pub struct ClosedCenter {
     pub center: Center,
     /// Leaving it is charged only if a choice of sites closed it, since that could have kept it.
     is_charged: bool,
@@ -45,7 +45,7 @@ pub(crate) struct ClosedCenter {
 
 /// Its center ids go on past the study's centers, into `closed`.
 #[derive(Default)]
-pub(crate) struct CurrentCenters {
+pub struct CurrentCenters {
     /// Empty if there is no plan of today.
     of_points: Vec<Option<CenterId>>,
     /// The further open centers of points where today's zones overlap.

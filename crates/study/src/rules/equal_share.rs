@@ -2,17 +2,13 @@
 
 use catchment_units::{Amount, Watch};
 
-use crate::connect::Travel;
 use crate::load::Inputs;
+use crate::travel::TripCosts;
 use crate::{Capacity, Error};
 
 /// The study's usual capacity, or else an equal share of the people who could reach a center before
 /// any what-if.
-pub(crate) fn usual_capacity(
-    inputs: &Inputs,
-    travel: &Travel,
-    watch: Watch,
-) -> Result<Amount, Error> {
+pub fn usual_capacity(inputs: &Inputs, travel: &TripCosts, watch: Watch) -> Result<Amount, Error> {
     if let Some(Capacity::Places(places)) = inputs.rules.capacity {
         return Ok(places);
     }
@@ -23,13 +19,13 @@ pub(crate) fn usual_capacity(
     let people = match (inputs.within_reach.get(), &inputs.original) {
         (Some(&known), _) => known,
         (None, None) => within_reach(inputs, travel),
-        (None, Some(original)) => within_reach(original, &*Travel::connect(original, None, watch)?),
+        (None, Some(original)) => within_reach(original, &*TripCosts::of(original, None, watch)?),
     };
     Ok(inputs.centers.equal_share(*inputs.within_reach.get_or_init(|| people)))
 }
 
 /// If nobody can reach a center, everybody counts.
-fn within_reach(inputs: &Inputs, travel: &Travel) -> Amount {
+fn within_reach(inputs: &Inputs, travel: &TripCosts) -> Amount {
     let points = travel.nearest().iter().zip(&inputs.people.points.amounts);
     let served = points.filter(|(nearest, _)| {
         nearest

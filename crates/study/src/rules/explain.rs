@@ -6,7 +6,7 @@ use catchment_units::{Amount, CenterId, Cost};
 
 use crate::Error;
 
-pub(crate) fn explain(error: lbdd::Error, centers: &[Center], demand: &Demand) -> Error {
+pub fn explain(error: lbdd::Error, centers: &[Center], demand: &Demand) -> Error {
     let name = |id: CenterId| centers[id.index()].name_and_id();
     let [paper, priced] = ["paper", "priced"].map(|name| Setting::new("algorithm").to(name));
     Error::Refused(match error {

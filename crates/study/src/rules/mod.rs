@@ -8,9 +8,9 @@ mod pairs;
 mod terms;
 mod whole_areas;
 
-pub(crate) use constraints::Constraints;
-pub(crate) use current::{CurrentCenters, CurrentZones};
-pub(crate) use equal_share::usual_capacity;
-pub(crate) use explain::explain;
-pub(crate) use terms::{apply_terms, apply_to};
-pub(crate) use whole_areas::AreaProblem;
+pub use constraints::Constraints;
+pub use current::{CurrentCenters, CurrentZones};
+pub use equal_share::usual_capacity;
+pub use explain::explain;
+pub use terms::{apply_terms, apply_to};
+pub use whole_areas::AreaProblem;

@@ -8,11 +8,7 @@ use crate::notes::Notes;
 use crate::{Capacity, CapacityRule, Study};
 
 /// The centers with the study's defaults and its capacity rule applied.
-pub(crate) fn apply_terms(
-    inputs: &Inputs,
-    usual_capacity: Amount,
-    notes: &mut Notes,
-) -> Vec<Center> {
+pub fn apply_terms(inputs: &Inputs, usual_capacity: Amount, notes: &mut Notes) -> Vec<Center> {
     let study = &inputs.rules;
     let mut centers = inputs.centers.list.clone();
     centers.iter_mut().for_each(|center| apply_to(center, usual_capacity, study));
@@ -22,7 +18,7 @@ pub(crate) fn apply_terms(
     centers
 }
 
-pub(crate) fn apply_to(center: &mut Center, usual_capacity: Amount, study: &Study) {
+pub fn apply_to(center: &mut Center, usual_capacity: Amount, study: &Study) {
     center.capacity = center.stated.capacity.unwrap_or(usual_capacity) + center.stated.added_places;
     center.penalty = penalty(&center.stated, study);
     let binds = study.capacity_rule != CapacityRule::Ignored;

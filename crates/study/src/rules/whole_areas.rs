@@ -15,7 +15,7 @@ use crate::load::DemandAreas;
 
 /// Serving people comes first, so an area may go only to the centers that most of its people may go
 /// to. It has those people, at their mean cost rounded down.
-pub(crate) struct AreaProblem<'a> {
+pub struct AreaProblem<'a> {
     areas: &'a DemandAreas,
     homes: RuledProblem<'a>,
     demand: Demand,

@@ -9,7 +9,7 @@ use catchment_units::{Amount, CenterId, Cost, DemandId};
 use crate::instance::Instance;
 use crate::rules::CurrentZones;
 use crate::stored::{Excess, StoredPlan};
-use crate::{Change, Study};
+use crate::{Change, RuleChange, Study};
 
 /// The run before a what-if, over the points and centers of the run after it.
 pub(super) struct Before {
@@ -88,8 +88,11 @@ fn rules_before(instance: &Instance) -> Study {
 /// Whether the last what-if only sets terms and rules, each to what it was.
 fn changes_nothing(instance: &Instance, then: &Study, centers_then: &[Center]) -> bool {
     let sets_only_terms = instance.inputs.record.what_if.last().is_some_and(|change| {
-        let Change { set_capacity, set_penalty, rules, .. } = change.clone();
-        *change == Change { set_capacity, set_penalty, rules, ..Change::default() }
+        let mut rest = change.clone();
+        rest.set_capacity.clear();
+        rest.set_penalty.clear();
+        rest.rules = RuleChange::default();
+        rest == Change::default()
     });
     let terms = |center: &Center| (center.capacity, center.penalty.clone(), center.min_load);
     let now = instance.study();

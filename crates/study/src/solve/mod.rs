@@ -8,5 +8,5 @@ mod solution;
 mod today;
 mod trade_off;
 
-pub(crate) use optimum::Start;
-pub(crate) use solution::Solution;
+pub use optimum::Start;
+pub use solution::Solution;

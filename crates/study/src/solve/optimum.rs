@@ -10,7 +10,7 @@ use crate::{Algorithm, Error};
 
 /// What is known of a similar plan.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Start<'a> {
+pub struct Start<'a> {
     /// Where people were. Among equally good plans, as many as possible stay there.
     pub seats: &'a [lbdd::Share],
     /// Prices that are likely to be near the optimum's, which only makes it quicker to find.

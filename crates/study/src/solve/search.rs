@@ -13,14 +13,14 @@ use crate::rules::{CurrentZones, explain};
 
 /// Where people were, which a search also starts from.
 #[derive(Clone, Copy)]
-pub(crate) struct Past<'a> {
+pub struct Past<'a> {
     pub seats: &'a [Share],
     pub zones: Option<&'a CurrentZones>,
     /// The plan that a what-if changes.
     pub earlier: Option<Earlier<'a>>,
 }
 
-pub(crate) struct Found {
+pub struct Found {
     /// With the optimum's prices.
     pub plan: Allotment,
     /// The zone of every site, if zones are contiguous.

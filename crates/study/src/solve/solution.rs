@@ -17,7 +17,7 @@ use crate::rules::AreaProblem;
 use crate::stored::StoredPlan;
 
 #[derive(Default)]
-pub(crate) struct Solution {
+pub struct Solution {
     pub shares: Vec<Share>,
     pub whole_areas: Vec<WholeArea>,
     pub move_cost: Total,

@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::Sheet;
 use crate::Error;
-use crate::connect::match_points;
 use crate::load::{Inputs, Population};
+use crate::travel::match_points;
 
 /// Who went where in the first run of a chain of what-ifs. Its lists have a row for each seat.
 #[derive(Default)]
-pub(crate) struct FirstPlan {
+pub struct FirstPlan {
     demand_ids: Texts,
     center_ids: Texts,
     amounts: Vec<Amount>,

@@ -6,7 +6,7 @@ mod run;
 mod sheet;
 mod sites;
 
-pub(crate) use first::FirstPlan;
-pub(crate) use plan::{Excess, StoredPlan, read_shares, read_summary};
-pub(crate) use run::Reopened;
-pub(crate) use sheet::Sheet;
+pub use first::FirstPlan;
+pub use plan::{Excess, StoredPlan, read_shares, read_summary};
+pub use run::Reopened;
+pub use sheet::Sheet;

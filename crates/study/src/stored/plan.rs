@@ -9,13 +9,13 @@ use geo::MultiPolygon;
 
 use super::first::homes_of;
 use super::{FirstPlan, Sheet};
-use crate::connect::match_points;
 use crate::load::Population;
+use crate::travel::match_points;
 use crate::{Error, InputFile, LayerFormat, Study};
 
 /// How far a search's plan is from the exact optimum.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Excess {
+pub struct Excess {
     /// Its objective less its lower bound.
     pub cost: Total,
     pub unserved: Amount,
@@ -39,7 +39,7 @@ impl Excess {
 
 /// A plan as a run folder states it.
 #[derive(Default)]
-pub(crate) struct StoredPlan {
+pub struct StoredPlan {
     pub centers: Vec<Center>,
     /// The ids that the shares' points index.
     pub demand_ids: Texts,
@@ -121,7 +121,7 @@ impl StoredPlan {
 }
 
 /// The shares of a table, each with its row as its point, and the id in each row.
-pub(crate) fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Share>), Error> {
+pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Share>), Error> {
     let index = center_index(centers);
 
     let sheet = Sheet::open(path)?;
@@ -157,7 +157,7 @@ pub(crate) fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, V
     Ok((demand_ids, shares))
 }
 
-pub(crate) fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, Error> {
+pub fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, Error> {
     let file = InputFile::new(folder.join("summary.json"));
     serde_json::from_str(&file.text()?).map_err(|cause| {
         Error::in_file(&file.path, format!("is not a run's summary ({cause}); repeat the run"))

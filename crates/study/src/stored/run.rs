@@ -20,7 +20,7 @@ use crate::solve::Solution;
 use crate::{Error, Outcome, Study};
 
 /// A run folder, as far as it has been read.
-pub(crate) struct Reopened<'a> {
+pub struct Reopened<'a> {
     folder: &'a Path,
     study: &'a Study,
     plan: StoredPlan,

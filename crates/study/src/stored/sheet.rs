@@ -8,7 +8,7 @@ use catchment_units::{Amount, Cost, LonLat, Total};
 use crate::Error;
 
 /// A table or layer of a run, whose faulty cells are listed together.
-pub(crate) struct Sheet {
+pub struct Sheet {
     path: PathBuf,
     pub(super) table: Table,
 }

@@ -1,0 +1,76 @@
+//! One what-if.
+
+use std::collections::BTreeMap;
+
+use catchment_units::{Amount, LonLat, Penalty};
+use clap::ArgAction;
+use serde::{Deserialize, Serialize};
+
+use crate::{InputFile, RuleChange, SiteQuestion, text};
+
+/// One what-if. Rules change first. Then centers close, open and change; demand is removed, then
+/// added; pins and bars follow; and sites are chosen last.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Change {
+    /// Close a center. Each of these changes can be repeated
+    #[arg(long, value_name = "ID")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub close: Vec<String>,
+    /// Open the centers of a file
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub open: Vec<InputFile>,
+    /// Give a center another capacity
+    #[arg(long, value_name = "ID=N", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
+    pub set_capacity: BTreeMap<String, Amount>,
+    /// Give a center another penalty
+    #[arg(long, value_name = "ID=P", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
+    pub set_penalty: BTreeMap<String, Penalty>,
+    /// Move a center to another longitude and latitude
+    #[arg(long, value_name = "ID=LON,LAT", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
+    pub set_position: BTreeMap<String, LonLat>,
+    /// Add the demand of a file, which --population does not scale
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub add_demand: Vec<InputFile>,
+    /// Remove a demand point or feature
+    #[arg(long, value_name = "ID")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remove_demand: Vec<String>,
+    /// Polygons whose people must go to the center in their center_id column. A pin replaces an earlier one
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pin: Vec<InputFile>,
+    /// Polygons whose people must not go to the centers in their center_id column
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bar: Vec<InputFile>,
+    /// Send a demand point or feature to a center
+    #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub pin_demand: BTreeMap<String, String>,
+    /// Keep a demand point or feature from a center
+    #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
+    pub bar_demand: BTreeMap<String, Vec<String>>,
+    /// Rules to change
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "RuleChange::is_empty")]
+    pub rules: RuleChange,
+    /// Which further centers to open and close
+    #[arg(skip)]
+    pub sites: Option<SiteQuestion>,
+}
+
+impl Change {
+    /// Every input that it names.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
+        let files = [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar];
+        files.into_iter().flatten().chain(self.sites.iter_mut().flat_map(SiteQuestion::files_mut))
+    }
+}

@@ -1,0 +1,327 @@
+//! The inputs and settings of a run.
+
+use std::ops::Not;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use catchment_model::CostUnit;
+use catchment_network::{Metric, Mode};
+use catchment_units::{Amount, Cost, Meters, Penalty};
+use clap::ArgAction;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::tags::{AREA, CAPACITY, CHANGEABLE, DEMAND, OUTPUT, RULES, SOLVER, TRAVEL, WITH_MAP};
+use crate::{
+    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, SiteQuestion, text,
+};
+
+/// The inputs and settings of a run. Start from `Study::default()` or [`Study::load`].
+///
+/// Costs and penalties are in minutes or meters, as [`cost`](Self::cost) says.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Study {
+    /// The version of catchment that made the run. Format 1 does not record it
+    #[arg(skip)]
+    pub version: Option<String>,
+    /// An OpenStreetMap extract
+    #[arg(value_name = "MAP.osm.pbf", group = WITH_MAP)]
+    pub map: Option<InputFile>,
+    /// Schools or clinics: a table or GIS file with id, name, lon, lat and capacity
+    #[arg(long, value_name = "FILE")]
+    pub centers: Option<InputFile>,
+    /// Take the centers from the map, such as amenity=school. Join conditions with `and` and `or`;
+    /// != excludes, and ~ means contains: "amenity=school and name~primary"
+    #[arg(long, value_name = "KEY=VALUE[,VALUE...]", group = WITH_MAP)]
+    pub centers_tag: Option<String>,
+    /// Where people live: points, polygons or a GeoTIFF (default: the map's homes, or the cost file's ids)
+    #[arg(long, value_name = "FILE")]
+    pub demand: Option<InputFile>,
+    /// Scale the demand to this many people
+    #[arg(long, value_name = "N")]
+    #[serde(with = "text")]
+    pub population: Option<Amount>,
+    /// The cost of each pair of a demand id and a center id. With a map, it replaces the roads' costs
+    #[arg(long, value_name = "FILE")]
+    pub costs: Option<InputFile>,
+    /// The name of those costs' unit, such as min or m (default: units)
+    #[arg(long, value_name = "NAME")]
+    pub cost_unit: Option<String>,
+    /// The study area: a file of polygons, or the name or id of an administrative area in the map
+    #[arg(long, value_name = "FILE|NAME", help_heading = AREA, group = WITH_MAP)]
+    pub boundary: Option<InputFile>,
+    /// The study area, where it is given by its name or id
+    #[arg(skip)]
+    pub boundary_name: Option<String>,
+    /// Cut zones to the land even with --boundary or --whole areas, which they otherwise fill
+    #[arg(long, help_heading = AREA, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub cut_water: bool,
+    /// How people travel
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP, value_parser = ["walk", "bike", "drive"], default_value = "walk")]
+    #[serde(with = "text")]
+    pub mode: Mode,
+    /// What a trip costs
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP, value_parser = ["time", "distance"], default_value = "time")]
+    #[serde(with = "text")]
+    pub cost: Metric,
+    /// Overrides for the mode's speeds and access rules
+    #[arg(long, value_name = "FILE.toml", help_heading = TRAVEL, group = WITH_MAP)]
+    pub profile: Option<InputFile>,
+    /// Close the roads that cross these lines or polygons
+    #[arg(long, value_name = "FILE", help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub avoid: Vec<InputFile>,
+    /// Leave ferries out
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    pub no_ferries: bool,
+    /// Close the roads at fords
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub no_fords: bool,
+    /// Heights that slow walkers and cyclists: GeoTIFF or SRTM .hgt tiles, zipped or not. Repeat it
+    /// for more files
+    #[arg(long, value_name = "FILE", help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub elevation: Vec<InputFile>,
+    /// How far a home or center may be from a road (default: 1km, and people beyond walk overland)
+    #[arg(long, value_name = "DISTANCE", value_parser = text::meters, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(with = "text")]
+    pub max_snap: Option<Meters>,
+    /// How far people beyond that may walk overland to a road (default: 10km, or none with --max-snap)
+    #[arg(long, value_name = "DISTANCE", value_parser = text::meters, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(with = "text")]
+    pub max_overland: Option<Meters>,
+    /// How much of the map to keep around the boundary at first; it grows if a route needs more
+    /// (default: chosen for maps over 32 MB)
+    #[arg(long, value_name = "DISTANCE", value_parser = text::meters, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(with = "text")]
+    pub map_margin: Option<Meters>,
+    /// Keep all of a large map; the plan is the same
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub whole_map: bool,
+    /// How costs are held; both forms give the same objective
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP, value_parser = ["auto", "matrix", "network"], default_value = "auto")]
+    pub cost_source: CostForm,
+    /// Further columns of people to sum per zone, such as an age band
+    #[arg(id = "group", long = "group", value_name = "NAME", help_heading = DEMAND)]
+    #[serde(alias = "group", skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<String>,
+    /// The capacity of centers that state none (default: equal shares, as a sketch)
+    #[arg(long, value_name = "N|equal", help_heading = CAPACITY, group = CHANGEABLE)]
+    #[serde(with = "text")]
+    pub capacity: Option<Capacity>,
+    /// The charge per person over capacity at centers that state none: a number, hard, or tiers
+    /// such as '0:5|20:30|50:hard' (default: high and gently rising; low if capacities are made up)
+    #[arg(long, value_name = "P", help_heading = CAPACITY, group = CHANGEABLE)]
+    #[serde(with = "text")]
+    pub penalty: Option<Penalty>,
+    /// How much more each further person over capacity is charged
+    #[arg(long, value_name = "S", help_heading = CAPACITY, group = CHANGEABLE)]
+    #[serde(with = "text")]
+    pub penalty_step: Option<Cost>,
+    /// The penalty where nothing else gives one. A run records the value that it chose
+    #[arg(skip)]
+    #[serde(with = "text")]
+    pub default_penalty: Option<Cost>,
+    /// The step that goes with that
+    #[arg(skip)]
+    #[serde(with = "text")]
+    pub default_penalty_step: Option<Cost>,
+    /// Replaces those two while capacities are made up. A run records the value that it chose
+    #[arg(skip)]
+    #[serde(with = "text")]
+    pub sketch_penalty: Option<Cost>,
+    /// Overrides every center's penalty
+    #[arg(skip)]
+    pub capacity_rule: CapacityRule,
+    /// The longest trip allowed
+    #[arg(long, value_name = "C|none", help_heading = RULES, group = CHANGEABLE)]
+    #[serde(with = "text")]
+    pub max_cost: Option<Cost>,
+    /// Today's zones, as polygons with a center id
+    #[arg(long, value_name = "FILE", help_heading = RULES, group = WITH_MAP)]
+    pub current_zones: Option<InputFile>,
+    /// The charge for each person who leaves their center of today
+    #[arg(long, value_name = "C", help_heading = RULES, group = CHANGEABLE)]
+    #[serde(with = "text")]
+    pub move_cost: Option<Cost>,
+    /// Also find the best plan at each of these move costs, or at a usual range of them
+    #[arg(long, value_name = "C,C...", help_heading = RULES, num_args = 0..=1)]
+    #[serde(with = "text")]
+    pub trade_off: Option<Vec<Cost>>,
+    /// Polygons whose people must go to the center in their center_id column
+    #[arg(long, value_name = "FILE", help_heading = RULES, group = WITH_MAP)]
+    pub pin: Option<InputFile>,
+    /// Polygons whose people must not go to the centers in their center_id column
+    #[arg(long, value_name = "FILE", help_heading = RULES, group = WITH_MAP)]
+    pub bar: Option<InputFile>,
+    /// Send each demand feature to one center (a search, with a proven gap)
+    #[arg(long, help_heading = RULES, group = CHANGEABLE)]
+    pub whole: bool,
+    /// Keep each zone in one piece that holds its center (a search, with a proven gap)
+    #[arg(long, help_heading = RULES, groups = [WITH_MAP, CHANGEABLE])]
+    pub contiguous: bool,
+    /// The heading of the report
+    #[arg(long, value_name = "TEXT", help_heading = OUTPUT)]
+    pub title: Option<String>,
+    /// Label the capacities and people as made up, wherever they appear
+    #[arg(long, help_heading = OUTPUT, action = ArgAction::SetTrue, value_parser = clap::value_parser!(bool))]
+    #[serde(deserialize_with = "label")]
+    pub illustrative: Option<String>,
+    /// Also write costs.csv, with every allowed pair
+    #[arg(long, help_heading = OUTPUT)]
+    pub write_costs: bool,
+    /// How map layers are written. `auto` is geojson, or gpkg for over half a million homes and streets
+    #[arg(id = "format", long = "format", help_heading = OUTPUT, group = WITH_MAP, value_parser = ["auto", "geojson", "gpkg"], default_value = "auto")]
+    #[serde(alias = "format")]
+    pub layers: LayerFormat,
+    /// The solver; both find the same optimum
+    #[arg(long, help_heading = SOLVER, value_parser = ["priced", "paper"], default_value = "priced")]
+    pub algorithm: Algorithm,
+    /// Which centers to open and close. With it, a study need not have any yet
+    #[arg(skip)]
+    pub sites: Option<SiteQuestion>,
+    /// Changes to the inputs, in order
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub what_if: Vec<Change>,
+    /// Whether made-up capacities get the default penalty like any other, as before format 3
+    #[arg(skip)]
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub enforces_equal_shares: bool,
+    /// Whether equal shares also count people who can reach no center, as format 1 did
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Not::not")]
+    #[doc(hidden)]
+    pub equal_shares_count_unserved: bool,
+    /// Judges homes by what is usual in the whole map, and not within the boundary, as format 1 did
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Not::not")]
+    #[doc(hidden)]
+    pub judge_homes_by_whole_map: bool,
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) stored: StoredRun,
+}
+
+/// The run folder that a study was read from, with the study as it was then. It is no part of what
+/// the study asks, so all are equal.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StoredRun(pub Option<Arc<(PathBuf, Study)>>);
+
+impl PartialEq for StoredRun {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// A label of the user's own, or `true` for the usual one.
+fn label<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    let usual = "Capacities and numbers of people are illustrative.";
+    match toml::Value::deserialize(from)? {
+        toml::Value::Boolean(is_on) => Ok(is_on.then(|| usual.to_owned())),
+        other => other.try_into().map(Some).map_err(serde::de::Error::custom),
+    }
+}
+
+impl Study {
+    /// The unit of its costs.
+    pub fn unit(&self) -> CostUnit {
+        match (self.costs.is_some(), self.cost_unit.as_deref(), self.cost) {
+            (true, Some("min"), _) | (false, _, Metric::Time) => CostUnit::Minutes,
+            (true, Some("m"), _) | (false, ..) => CostUnit::Meters,
+            (true, name, _) => CostUnit::Given(name.unwrap_or("units").to_owned()),
+        }
+    }
+
+    /// The same study with the rules that its what-ifs set.
+    #[doc(hidden)]
+    pub fn with_rules_changed(&self) -> Self {
+        let mut study = self.clone();
+        let found = |sites: &Option<SiteQuestion>| sites.as_ref()?.longest_trip();
+        study.max_cost = found(&self.sites).or(study.max_cost);
+        for Change { rules, sites, .. } in &self.what_if {
+            // The step of one penalty need not suit the next.
+            study.penalty_step = study.penalty_step.filter(|_| !rules.sets("penalty"));
+            if !rules.is_empty() {
+                study = study.with_values(rules.values());
+            }
+            study.max_cost = found(sites).or(study.max_cost);
+        }
+        study
+    }
+
+    /// The study with the keys of `values` replaced, which must be sound.
+    fn with_values(mut self, values: &toml::Table) -> Self {
+        let what_if = std::mem::take(&mut self.what_if);
+        let sites = self.sites.take();
+        // TOML could not hold values in memory.
+        let files: Vec<_> = self.files_mut().map(std::mem::take).collect();
+        let mut table = toml::Table::try_from(&self).expect("a study without paths is TOML");
+        table.extend(values.clone());
+        let mut study: Self = table.try_into().expect("the values were tried when they were set");
+        study.files_mut().zip(files).for_each(|(place, file)| *place = file);
+        Self { what_if, sites, enforces_equal_shares: self.enforces_equal_shares, ..study }
+    }
+
+    /// Whether a stated capacity with no stated penalty is a hard limit. A share to serve asks for that,
+    /// since people over capacity have no place.
+    #[doc(hidden)]
+    pub fn has_hard_capacities(&self) -> bool {
+        self.questions().any(|question| question.serve.is_some() && !question.counts_overload)
+    }
+
+    pub(crate) fn questions(&self) -> impl Iterator<Item = &SiteQuestion> {
+        self.sites.iter().chain(self.what_if.iter().flat_map(|change| &change.sites))
+    }
+
+    /// Every input that it names, those of its what-ifs included.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
+        let Self {
+            map,
+            costs,
+            centers,
+            demand,
+            boundary,
+            profile,
+            current_zones,
+            pin,
+            bar,
+            avoid,
+            elevation,
+            sites,
+            what_if,
+            ..
+        } = self;
+        [map, costs, centers, demand, boundary, profile, current_zones, pin, bar]
+            .into_iter()
+            .flatten()
+            .chain(avoid)
+            .chain(elevation)
+            .chain(sites.iter_mut().flat_map(SiteQuestion::files_mut))
+            .chain(what_if.iter_mut().flat_map(Change::files_mut))
+    }
+
+    /// The question about sites, if that is the study's last step.
+    #[doc(hidden)]
+    pub fn last_question(&self) -> Option<&SiteQuestion> {
+        self.what_if.last().map_or(&self.sites, |change| &change.sites).as_ref()
+    }
+
+    #[doc(hidden)]
+    pub fn last_question_mut(&mut self) -> Option<&mut SiteQuestion> {
+        self.what_if.last_mut().map_or(&mut self.sites, |change| &mut change.sites).as_mut()
+    }
+
+    /// The same study without the answer to its last question.
+    #[doc(hidden)]
+    pub fn unanswered(&self) -> Self {
+        let mut study = self.clone();
+        study.last_question_mut().into_iter().for_each(|question| question.chosen = None);
+        study
+    }
+}

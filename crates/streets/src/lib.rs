@@ -1,0 +1,10 @@
+//! What the map calls its places: the street and number of each home, and zones as a list of streets.
+
+mod directory;
+mod gazetteer;
+mod list;
+mod parts;
+
+pub use directory::Frontages;
+pub use gazetteer::Gazetteer;
+pub use list::StreetStock;

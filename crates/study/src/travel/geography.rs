@@ -1,0 +1,72 @@
+//! The centers on the roads.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use catchment_costs::{Link, Roads, Trips};
+use catchment_model::{Center, Kind, Origin, notice};
+use catchment_network::{Connections, Departure, Site, Spot};
+
+use crate::Error;
+use crate::load::Land;
+
+/// The roads with one list of centers joined to them.
+pub struct Geography {
+    pub connections: Connections,
+    /// Made when first asked for, since a change that only takes something away needs no search.
+    roads: OnceLock<Arc<Roads>>,
+}
+
+impl Geography {
+    /// `sites` are those of `centers`.
+    pub fn new(land: &Land, sites: &[Site], centers: &[Center]) -> Result<Self, Error> {
+        let connections = land.network.connect(sites);
+        let mut faults: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        let arrivals = centers.iter().zip(connections.arrivals());
+        for (center, _) in arrivals.filter(|(_, links)| links.is_err()) {
+            let fault = notice!(
+                Kind::OffRoad,
+                "{center} is beyond the map, or over {meters} m from any usable road; correct its position, or raise {max_snap}",
+                center = center.name_and_id(),
+                meters = land.max_snap.0.to_string();
+                max_snap
+            );
+            let fault = fault.with_fact("id", &center.id);
+            let Some(Origin { path, place }) = &center.origin else { return Err(fault.into()) };
+            faults.entry(path).or_default().push((*place, fault));
+        }
+        for (path, faults) in faults {
+            catchment_inputs::Error::from_notices(path, faults)?;
+        }
+        Ok(Self { connections, roads: OnceLock::new() })
+    }
+
+    pub fn roads(&self) -> &Arc<Roads> {
+        if let Some(roads) = self.roads.get() {
+            return roads;
+        }
+        // Not inside `get_or_init`, where a worker that steals a task could wait for itself.
+        let links = |links: &Vec<_>| links.iter().copied().map(link).collect();
+        let arrivals: Vec<_> = self.connections.arrivals().iter().flatten().map(links).collect();
+        let roads = Roads::from_graph(&self.connections, &arrivals);
+        self.roads.get_or_init(|| roads)
+    }
+
+    pub fn trips(&self, count: usize, departure: impl Fn(usize) -> Departure + Sync) -> Trips {
+        self.roads().trips(count, |index| {
+            let departure = departure(index);
+            (0..departure.links().len()).map(move |place| link(departure.links()[place]))
+        })
+    }
+
+    /// The trips from points that join the roads at `spots`, or nowhere.
+    pub fn trips_from(&self, spots: &[Option<Spot>]) -> Trips {
+        self.trips(spots.len(), |point| {
+            spots[point].map_or(Departure::NONE, |spot| self.connections.departure_from(spot))
+        })
+    }
+}
+
+fn link(link: catchment_network::Link) -> Link {
+    Link { node: link.node, cost: link.cost }
+}

@@ -1,0 +1,10 @@
+//! The second step: what each trip costs. After a change, only the new part is worked out.
+
+mod geography;
+mod given;
+mod roads;
+mod trip_costs;
+
+pub use geography::Geography;
+use trip_costs::Travel;
+pub use trip_costs::{TripCosts, match_points};

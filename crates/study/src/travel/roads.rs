@@ -1,0 +1,203 @@
+//! Costs over the roads, in the form that suits the study.
+
+use std::sync::Arc;
+
+use catchment_lbdd::CostMatrix;
+use catchment_model::{Kind, Notice, People, Setting, notice};
+use catchment_network::{Site, Spot};
+use catchment_units::{Amount, CenterId, DemandId, Watch};
+
+use super::{Geography, Travel, TripCosts, match_points};
+use crate::load::{Inputs, Land, site_of};
+use crate::{Algorithm, CostForm, Error};
+
+impl Travel for Land {
+    fn costs(
+        &self,
+        inputs: &Inputs,
+        last: Option<&TripCosts>,
+        watch: Watch,
+    ) -> Result<TripCosts, Error> {
+        TripCosts::on_roads(inputs, self, last, watch)
+    }
+}
+
+impl TripCosts {
+    fn on_roads(
+        inputs: &Inputs,
+        land: &Land,
+        last: Option<&Self>,
+        watch: Watch,
+    ) -> Result<Self, Error> {
+        let sites: Vec<Site> = inputs.centers.list.iter().map(site_of).collect();
+        let same_sites = last.filter(|last| last.basis.sites == sites);
+        let geography = match same_sites.and_then(|last| last.geography.clone()) {
+            Some(geography) => geography,
+            None => Arc::new(Geography::new(land, &sites, &inputs.centers.list)?),
+        };
+        let known = last.map(|last| Known::new(inputs, &sites, last));
+        let spots = match &known {
+            Some(known) if Arc::ptr_eq(&known.last.basis.homes, &inputs.people) => {
+                known.last.basis.spots.clone()
+            }
+            Some(_) => snap(inputs, land, known.as_ref(), watch.part(0.0, 0.6))?,
+            None => {
+                rayon::join(|| geography.roads(), || snap(inputs, land, None, watch.part(0.0, 0.6)))
+                    .1?
+            }
+        };
+        watch.reached(0.6)?;
+
+        let known = known.filter(|_| inputs.rules.cost_source != CostForm::Network);
+        let mut travel = match known.and_then(|known| known.patched_matrix(&geography, &spots)) {
+            Some(matrix) => Self::with_matrix(inputs, matrix?),
+            None => Self::of_homes(inputs, &geography, &spots)?,
+        };
+        if let Some(warning) = overland_warning(inputs, land, &spots) {
+            travel.notes.warn(warning);
+        }
+        travel.geography = Some(geography);
+        travel.basis.spots = spots;
+        Ok(travel)
+    }
+
+    fn of_homes(
+        inputs: &Inputs,
+        geography: &Geography,
+        spots: &[Option<Spot>],
+    ) -> Result<Self, Error> {
+        let (trips, rules) = (geography.trips_from(spots), &inputs.rules);
+        let as_matrix = match rules.cost_source {
+            CostForm::Auto => {
+                rules.write_costs || rules.algorithm == Algorithm::Paper || trips.suits_a_matrix()
+            }
+            form => form == CostForm::Matrix,
+        };
+        let matrix = || {
+            trips.matrix().map_err(|cause| {
+                notice!(
+                    Kind::TooLarge,
+                    "{cause}; leave out {write_costs} and {form}",
+                    cause = cause.to_string(),
+                    form = Setting::new("cost_source").to("matrix");
+                    write_costs
+                )
+            })
+        };
+        if as_matrix {
+            return Ok(Self::with_matrix(inputs, matrix()?));
+        }
+        let to_write = rules.write_costs.then(matrix).transpose()?;
+        let mut travel = Self::with_costs(inputs, Arc::new(trips));
+        travel.matrix = to_write.map(Arc::new);
+        Ok(travel)
+    }
+}
+
+/// How many people walk overland to a road, and how far.
+fn overland_warning(inputs: &Inputs, land: &Land, spots: &[Option<Spot>]) -> Option<Notice> {
+    let legs = spots
+        .iter()
+        .zip(&inputs.people.points.amounts)
+        .filter_map(|(spot, &amount)| Some((spot.as_ref()?.leg().0, amount)));
+    let walks: Vec<_> =
+        legs.filter(|&(leg, amount)| leg > land.max_snap.0 && amount > Amount::ZERO).collect();
+    let longest =
+        walks.iter().map(|walk| walk.0).reduce(f64::max).filter(|_| land.max_overland.is_some())?;
+    let walkers: Amount = walks.iter().map(|walk| walk.1).sum();
+    let mean =
+        walks.iter().map(|(leg, amount)| leg * amount.to_f64()).sum::<f64>() / walkers.to_f64();
+    Some(notice!(
+        Kind::OffRoad,
+        "Over {meters} m from a usable road, {people} must walk overland to one: {mean} km on average, and {longest} km at most. {max_overland} sets how far they may.",
+        meters = land.max_snap.0.to_string(),
+        people = People(walkers),
+        mean = format!("{:.1}", mean / 1000.0),
+        longest = format!("{:.1}", longest / 1000.0);
+        max_overland
+    ))
+}
+
+/// What the last costs say about the present homes and centers.
+struct Known<'a> {
+    last: &'a TripCosts,
+    /// For each home, the one that was at the same place.
+    homes: Vec<Option<DemandId>>,
+    /// For each center likewise, if every one has such.
+    centers: Option<Vec<CenterId>>,
+}
+
+impl<'a> Known<'a> {
+    fn new(inputs: &Inputs, sites: &[Site], last: &'a TripCosts) -> Self {
+        let (now, before) = (&inputs.people.points, &last.basis.homes.points);
+        let mut homes = match_points(&now.ids, &before.ids);
+        for (home, position) in homes.iter_mut().zip(&now.positions) {
+            home.take_if(|home| before.positions[home.index()] != *position);
+        }
+        // Centers keep their order, so one pass finds them all.
+        let mut earlier = CenterId::all(last.basis.sites.len()).zip(&last.basis.sites);
+        let same =
+            |site: &Site| earlier.find(|(_, other)| *other == site).map(|(center, _)| center);
+        Self { last, homes, centers: sites.iter().map(same).collect() }
+    }
+
+    /// The last matrix without what has gone, and with rows for new homes. `None` if there is no
+    /// such matrix, or a center is new, since that changes the graph which every search runs on.
+    fn patched_matrix(
+        self,
+        geography: &Geography,
+        spots: &[Option<Spot>],
+    ) -> Option<Result<CostMatrix, Error>> {
+        let old = self.last.matrix.as_ref()?;
+        let centers = self.centers?;
+        let new: Vec<usize> = (0..spots.len()).filter(|&home| self.homes[home].is_none()).collect();
+        let patch = || {
+            let new_spots: Vec<_> = new.iter().map(|&home| spots[home]).collect();
+            let added =
+                (!new.is_empty()).then(|| geography.trips_from(&new_spots).matrix()).transpose()?;
+            let mut matrix = CostMatrix::zeros(spots.len(), centers.len())?;
+            matrix.edit_rows(|home, row| match (self.homes[home.index()], &added) {
+                (Some(was), _) => copy_row(old, was, centers.iter().copied(), row),
+                (None, Some(added)) => {
+                    let place = DemandId::new(new.partition_point(|&other| other < home.index()));
+                    copy_row(added, place, CenterId::all(centers.len()), row);
+                }
+                (None, None) => unreachable!("a new home has a new row"),
+            });
+            Ok(matrix)
+        };
+        Some(patch())
+    }
+}
+
+fn copy_row(
+    from: &CostMatrix,
+    point: DemandId,
+    centers: impl Iterator<Item = CenterId>,
+    row: &mut [u32],
+) {
+    for (cell, center) in row.iter_mut().zip(centers) {
+        *cell = from.cost(point, center).map_or(u32::MAX, |cost| cost.milli() as u32);
+    }
+}
+
+/// Where each home joins the roads.
+fn snap(
+    inputs: &Inputs,
+    land: &Land,
+    known: Option<&Known>,
+    watch: Watch,
+) -> Result<Arc<Vec<Option<Spot>>>, Error> {
+    const BATCH: usize = 1 << 16;
+    let positions = &inputs.people.points.positions;
+    let was = |home: usize| known.and_then(|it| Some(it.last.basis.spots[it.homes[home]?.index()]));
+    let mut spots = Vec::with_capacity(positions.len());
+    while spots.len() < positions.len() {
+        watch.reached(spots.len() as f64 / positions.len() as f64)?;
+        let batch = spots.len()..positions.len().min(spots.len() + BATCH);
+        let new = batch.clone().filter(|&home| was(home).is_none()).map(|home| positions[home]);
+        let mut found = land.network.spots(&new.collect::<Vec<_>>()).into_iter();
+        spots.extend(batch.map(|home| was(home).or_else(|| found.next()).flatten()));
+    }
+    Ok(Arc::new(spots))
+}

@@ -1,0 +1,124 @@
+//! The costs between a study's points and its centers.
+
+use std::sync::{Arc, OnceLock};
+
+use catchment_lbdd::{CostMatrix, CostSource, Shortlists};
+use catchment_model::Texts;
+use catchment_network::{Site, Spot};
+use catchment_units::{DemandId, Watch};
+
+use rustc_hash::FxHashMap;
+
+use super::Geography;
+use crate::Error;
+use crate::load::{Inputs, Population, site_of};
+use crate::notes::Notes;
+
+/// A way of knowing what trips cost.
+pub(super) trait Travel {
+    /// The costs between the people and the centers of `inputs`. The `last` ones only save work.
+    fn costs(
+        &self,
+        inputs: &Inputs,
+        last: Option<&TripCosts>,
+        watch: Watch,
+    ) -> Result<TripCosts, Error>;
+}
+
+pub struct TripCosts {
+    /// Before any rule.
+    pub costs: Arc<dyn CostSource + Send>,
+    /// The same costs, where they are held as a matrix or are to be written.
+    pub matrix: Option<Arc<CostMatrix>>,
+    /// `None` without a map.
+    pub geography: Option<Arc<Geography>>,
+    pub notes: Notes,
+    pub(super) basis: Basis,
+    nearest: OnceLock<Shortlists>,
+}
+
+/// What the costs were worked out from, which tells what a change leaves as it is.
+pub(super) struct Basis {
+    pub center_ids: Vec<String>,
+    pub sites: Vec<Site>,
+    pub homes: Arc<Population>,
+    /// Where each of `homes` joins the roads.
+    pub spots: Arc<Vec<Option<Spot>>>,
+}
+
+impl Basis {
+    fn of(inputs: &Inputs) -> Self {
+        let centers = &inputs.centers.list;
+        Self {
+            center_ids: centers.iter().map(|center| center.id.clone()).collect(),
+            sites: centers.iter().map(site_of).collect(),
+            homes: inputs.people.clone(),
+            spots: Arc::default(),
+        }
+    }
+}
+
+impl TripCosts {
+    /// The costs of `inputs`, with as much as possible taken from the `last` ones.
+    pub fn of(inputs: &Inputs, last: Option<&Arc<Self>>, watch: Watch) -> Result<Arc<Self>, Error> {
+        let basis = Basis::of(inputs);
+        let still_holds = |last: &&Arc<Self>| {
+            Arc::ptr_eq(&last.basis.homes, &basis.homes)
+                && last.basis.center_ids == basis.center_ids
+                && last.basis.sites == basis.sites
+        };
+        if let Some(last) = last.filter(still_holds) {
+            return Ok(last.clone());
+        }
+        let travel: &dyn Travel = match (&inputs.cost_table, &inputs.land) {
+            (Some(table), _) => &**table,
+            (None, Some(land)) => &**land,
+            (None, None) => unreachable!("a valid study has a map or costs"),
+        };
+        Ok(Arc::new(travel.costs(inputs, last.map(Arc::as_ref), watch)?))
+    }
+
+    pub(super) fn with_costs(inputs: &Inputs, costs: Arc<dyn CostSource + Send>) -> Self {
+        Self {
+            costs,
+            matrix: None,
+
+            geography: None,
+            notes: Notes::default(),
+            basis: Basis::of(inputs),
+            nearest: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn with_matrix(inputs: &Inputs, matrix: CostMatrix) -> Self {
+        let matrix = Arc::new(matrix);
+        Self { matrix: Some(matrix.clone()), ..Self::with_costs(inputs, matrix) }
+    }
+
+    /// Where each point joins the roads. Given costs have no such spots.
+    pub fn spots(&self) -> &[Option<Spot>] {
+        &self.basis.spots
+    }
+
+    pub fn is_off_road(&self, point: DemandId) -> bool {
+        self.spots().get(point.index()).is_some_and(Option::is_none)
+    }
+
+    /// Each point's nearest center.
+    pub fn nearest(&self) -> &Shortlists {
+        self.nearest.get().unwrap_or_else(|| {
+            let nearest = self.costs.nearest();
+            self.nearest.get_or_init(|| nearest)
+        })
+    }
+}
+
+/// For each of `ids`, the point of `others` with the same id.
+pub fn match_points(ids: &Texts, others: &Texts) -> Vec<Option<DemandId>> {
+    let points = DemandId::all(others.len());
+    if ids == others {
+        return points.map(Some).collect();
+    }
+    let index: FxHashMap<&str, DemandId> = others.iter().zip(points).collect();
+    ids.iter().map(|id| index.get(id).copied()).collect()
+}
