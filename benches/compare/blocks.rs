@@ -1,6 +1,6 @@
 //! Seeded towns of 30 to 100 blocks, small enough for a MIP solver to zone exactly.
 
-use catchment_lbdd::heuristic::Layout;
+use catchment_districts::Layout;
 use catchment_lbdd::{Amount, Center, Cost, CostMatrix, Penalty, Problem};
 
 /// The charge per person over a capacity that is not hard.

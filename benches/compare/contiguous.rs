@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use catchment_lbdd::heuristic::contiguous;
+use catchment_districts::contiguous;
 use catchment_lbdd::solve;
 use serde_json::Value;
 

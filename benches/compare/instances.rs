@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use catchment_costs::{Link, Roads, Trips};
+use catchment_costs::{Link, OriginCosts, Roads};
 use catchment_lbdd::{Amount, Center, Cost, CostSource, Penalty, Problem};
 use catchment_network::{
-    Connections, Departure, Map, Mode, Network, NetworkOptions, Profile, ReadOptions, Site,
+    Connections, Departure, Map, MapOptions, Mode, Network, NetworkOptions, Profile, Site,
 };
 use catchment_units::LonLat;
 use fastrand::Rng;
@@ -44,7 +44,7 @@ fn link(link: &catchment_network::Link) -> Link {
 }
 
 fn read(map: &Path) -> Outcome<(Map, Network)> {
-    let mut wanted = ReadOptions::new(Profile::built_in(Mode::Walk));
+    let mut wanted = MapOptions::new(Profile::built_in(Mode::Walk));
     wanted.homes = true;
     wanted.places = Some("amenity=school".parse()?);
     let map = Map::read(map, &wanted)?;
@@ -147,7 +147,7 @@ impl Town {
         self.departures[point].links().iter().map(link)
     }
 
-    pub fn trips(&self) -> Trips {
+    pub fn trips(&self) -> OriginCosts {
         let roads =
             Roads::new(self.connections.node_count(), self.connections.arcs(), &self.arrivals);
         roads.trips(self.departures.len(), |point| self.links(point))

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use catchment_network::{Home, Map, Mode, Profile, ReadOptions};
+use catchment_network::{Home, Map, MapOptions, Mode, Profile};
 use serde_json::Value;
 
 use crate::instances::{Island, MAP, Siting};
@@ -120,7 +120,7 @@ pub fn other_maps() -> Outcome {
 
 /// A demand file of the map's homes, if they are so few that a run takes its streets instead.
 fn homes_passed_over(map: &Path) -> Outcome<Option<PathBuf>> {
-    let mut options = ReadOptions::new(Profile::built_in(Mode::Walk));
+    let mut options = MapOptions::new(Profile::built_in(Mode::Walk));
     options.homes = true;
     let map = Map::read(map, &options)?;
     if !map.has_too_few_homes() || map.homes().is_empty() {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use catchment_lbdd::{Amount, Center, CenterId, Cost, CostSource, DemandId, Penalty, Rules};
-use catchment_sites::{Answer, Control, Question, Role, SiteOption, Sites};
+use catchment_sites::{Answer, Control, Role, SiteOption, Sites, SitingQuestion};
 
 use crate::instances::{Island, Siting};
 use crate::measure::{answer_of, header, in_work_folder, median_of, python, ratio, row, shown};
@@ -42,8 +42,8 @@ fn terms(amounts: &[Amount], centers: usize, percent: i64) -> Center {
     Center::new(capacity, Penalty::constant(Cost::whole(30)))
 }
 
-fn question(open: usize, close: usize) -> Question {
-    let mut question = Question::default();
+fn question(open: usize, close: usize) -> SitingQuestion {
+    let mut question = SitingQuestion::default();
     question.open = Some(open..=open);
     question.close = Some(close..=close);
     question

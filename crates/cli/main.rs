@@ -7,7 +7,7 @@ use std::io::{Write, stderr, stdout};
 use std::process::ExitCode;
 
 use catchment_commands::{Call, Reply, threads};
-use progress::Bar;
+use progress::ProgressDisplay;
 
 fn main() -> ExitCode {
     allocator::set_up();
@@ -20,7 +20,7 @@ fn main() -> ExitCode {
 
 fn run(call: &Call) -> Reply {
     match threads(call.thread_count().map(|count| count.to_string()).as_deref()) {
-        Ok(pool) => pool.install(|| call.run(&Bar::new())),
+        Ok(pool) => pool.install(|| call.run(&ProgressDisplay::new())),
         Err(error) => error.into(),
     }
 }

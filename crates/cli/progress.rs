@@ -29,11 +29,11 @@ fn listen_for_ctrl_c() {
     LISTENING.call_once(|| _ = ctrlc::set_handler(interrupt));
 }
 
-pub struct Bar {
+pub struct ProgressDisplay {
     shown: ProgressBar,
 }
 
-impl Bar {
+impl ProgressDisplay {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} [{bar:24}] {elapsed} {wide_msg}")
             .expect("the template is valid");
@@ -47,7 +47,7 @@ impl Bar {
     }
 }
 
-impl Progress for Bar {
+impl Progress for ProgressDisplay {
     fn begin(&self, stage: Stage) {
         if self.shown.elapsed() > LONG_RUN {
             crate::allocator::hand_back();

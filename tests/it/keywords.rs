@@ -70,7 +70,7 @@ fn refusals_name_settings_and_never_flags() {
     for (name, value, message) in [
         ("populaton", text("9"), "there is no option populaton; did you mean POPULATION?"),
         ("out", text("run"), "there is no option out"),
-        ("population", text("-9"), "POPULATION: is negative"),
+        ("population", text("-9"), "POPULATION: \"-9\" is negative"),
         ("mode", text("fly"), "MODE is none of walk, bike, drive"),
         ("centers_tag", text("a=b"), "CENTERS does not go with CENTERS_TAG"),
         ("current_column", text("id"), "the call needs CURRENT_ZONES"),

@@ -26,8 +26,10 @@ fn follow(name: &str, desk: &Desk) {
             ("sh", _) => {
                 for command in body.replace("\\\n", "").lines() {
                     let status;
-                    (status, printed) =
+                    let (new_status, new_printed) =
                         desk.call_with(words(command.strip_prefix("catchment ").unwrap()));
+                    status = new_status;
+                    printed = new_printed;
                     assert_eq!(status, Some(0), "{name}: {command}\n{printed}");
                 }
             }

@@ -326,7 +326,8 @@ fn a_workbench_chooses_sites_as_a_step_and_keeps_the_best_when_stopped() {
     let impatient = Impatient::default();
     bench.choose_sites(question, &impatient).unwrap();
     let choice = bench.run().sites.as_ref().unwrap();
-    assert!(choice.stopped || choice.optimal);
+    // Unless it is stopped, the search proves so small a choice.
+    assert!(choice.stopped && !choice.optimal);
     assert_eq!(
         impatient.0.lock().unwrap().last().map(|best| best.objective),
         Some(choice.objective)

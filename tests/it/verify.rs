@@ -21,7 +21,8 @@ fn a_worse_plan_whose_totals_match_gets_an_improving_loop() {
     for name in ["objective", "travel_cost", "lower_bound"] {
         summary[name] = 383.into();
     }
-    (summary["mean_cost"], summary["max_cost"]) = (7.66.into(), 20.into());
+    summary["mean_cost"] = 7.66.into();
+    summary["max_cost"] = 20.into();
     desk.write("run/summary.json", &summary.to_string());
     let mut centers = desk.table("run/centers.csv");
     for (center, trips) in centers.iter_mut().zip([["6.375", "10", "10"], ["12.8", "12", "20"]]) {

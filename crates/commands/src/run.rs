@@ -68,6 +68,7 @@ impl Call {
             "flags" => Ok(Reply::of(&reference::flags(), [])),
             "run" => solve(Study::load(path("study"))?),
             "what-if" => {
+                keywords::require_a_change(self.keywords())?;
                 let mut study = Study::load(path("run_dir"))?;
                 let change = keywords::change(self.keywords(), &study.unit())?;
                 study.what_if.push(change.clone());

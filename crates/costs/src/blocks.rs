@@ -97,7 +97,7 @@ fn pass_on<const WIDTH: usize>(
     let nodes = rankings.len().max(1);
     let size = nodes.div_ceil(nodes.div_ceil(most_block_nodes));
     let mut blocks: Vec<_> = (rankings.chunks_mut(size).zip((0..).step_by(size)))
-        .map(|(rankings, first)| Block {
+        .map(|(rankings, first)| NodeRange {
             first,
             due: vec![NO_KEY; rankings.len()],
             rankings,
@@ -112,7 +112,7 @@ fn pass_on<const WIDTH: usize>(
     }
 }
 
-struct Block<'a, const WIDTH: usize> {
+struct NodeRange<'a, const WIDTH: usize> {
     /// The node at which its lists start.
     first: usize,
     rankings: &'a mut [Ranking<WIDTH>],
@@ -124,7 +124,7 @@ struct Block<'a, const WIDTH: usize> {
     outbox: Vec<(Key, usize)>,
 }
 
-impl<const WIDTH: usize> Block<'_, WIDTH> {
+impl<const WIDTH: usize> NodeRange<'_, WIDTH> {
     #[inline]
     fn make_due(&mut self, key: Key, place: usize) {
         self.due[place] = key;

@@ -12,7 +12,7 @@ const MOST_NEIGHBOURS: usize = 8;
 
 /// Both directions between a node and a neighbour.
 #[derive(Clone, Copy)]
-pub(crate) struct Neighbour {
+pub(crate) struct Bypass {
     pub node: u32,
     pub there: u32,
     pub back: u32,
@@ -20,7 +20,7 @@ pub(crate) struct Neighbour {
 
 pub(crate) struct Elimination {
     /// The neighbours of the nodes that are left.
-    pub neighbours: Vec<SmallVec<[Neighbour; 4]>>,
+    pub neighbours: Vec<SmallVec<[Bypass; 4]>>,
     /// The removed nodes, in order.
     pub order: Vec<u32>,
     /// For each of those, the ways to the neighbours that it had when it was removed.
@@ -46,8 +46,8 @@ impl Elimination {
             // Most arcs are followed by their opposite.
             let back =
                 arcs.next_if(|next| (next.0, next.1) == (to, from)).map_or(NO_WAY, |next| next.2);
-            graph.join(from, Neighbour { node: to, there, back });
-            graph.join(to, Neighbour { node: from, there: back, back: there });
+            graph.join(from, Bypass { node: to, there, back });
+            graph.join(to, Bypass { node: from, there: back, back: there });
         }
         keep.for_each(|node| graph.done[node as usize] = true);
 
@@ -98,17 +98,18 @@ impl Elimination {
     }
 
     #[inline]
-    fn join(&mut self, node: u32, new: Neighbour) {
+    fn join(&mut self, node: u32, new: Bypass) {
         let neighbours = &mut self.neighbours[node as usize];
         match neighbours.iter_mut().find(|known| known.node == new.node) {
             Some(known) => {
-                (known.there, known.back) = (known.there.min(new.there), known.back.min(new.back))
+                known.there = known.there.min(new.there);
+                known.back = known.back.min(new.back);
             }
             None => neighbours.push(new),
         }
     }
 
-    fn remove(&mut self, node: u32) -> SmallVec<[Neighbour; 4]> {
+    fn remove(&mut self, node: u32) -> SmallVec<[Bypass; 4]> {
         let around = std::mem::take(&mut self.neighbours[node as usize]);
         for one in &around {
             let theirs = &mut self.neighbours[one.node as usize];
@@ -119,7 +120,7 @@ impl Elimination {
                 let (there, back) =
                     (one.back.saturating_add(other.there), other.back.saturating_add(one.there));
                 if there.min(back) < NO_WAY {
-                    self.join(one.node, Neighbour { node: other.node, there, back });
+                    self.join(one.node, Bypass { node: other.node, there, back });
                 }
             }
         }

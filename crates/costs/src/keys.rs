@@ -21,11 +21,8 @@ impl<const WIDTH: usize> Ranking<WIDTH> {
     pub fn insert(&mut self, mut key: Key) {
         for slot in &mut self.0 {
             let is_same_center = (*slot ^ key) & CENTER == 0;
-            (*slot, key) = std::hint::select_unpredictable(
-                is_same_center,
-                (NO_KEY, key.min(*slot)),
-                (*slot, key),
-            );
+            key = std::hint::select_unpredictable(is_same_center, key.min(*slot), key);
+            *slot = std::hint::select_unpredictable(is_same_center, NO_KEY, *slot);
         }
         self.insert_new(key);
     }
@@ -34,7 +31,9 @@ impl<const WIDTH: usize> Ranking<WIDTH> {
     #[inline]
     pub fn insert_new(&mut self, mut key: Key) {
         for slot in &mut self.0 {
-            (*slot, key) = (key.min(*slot), key.max(*slot));
+            let dearer = key.max(*slot);
+            *slot = key.min(*slot);
+            key = dearer;
         }
     }
 

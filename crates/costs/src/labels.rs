@@ -13,21 +13,21 @@ use smallvec::SmallVec;
 
 use crate::link::LONGEST;
 use crate::lists::Lists;
-use crate::{Link, Roads, Trips};
+use crate::{Link, OriginCosts, Roads};
 
 /// Longer lists are merged, since inserting each label takes time in proportion to their length.
 const MOST_INSERTED: usize = 16;
 
 /// A trip from some node to a center.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Label {
+struct TripLabel {
     priced: i64,
     cost: u32,
     center: u32,
 }
 
 /// Cheapest first, one per center.
-type Labels = SmallVec<[Label; 4]>;
+type TripLabels = SmallVec<[TripLabel; 4]>;
 
 #[derive(Clone, Copy)]
 struct Keeper {
@@ -39,9 +39,9 @@ struct Keeper {
 
 impl Keeper {
     #[inline]
-    fn extend(self, label: Label, link: Link) -> Option<Label> {
+    fn extend(self, label: TripLabel, link: Link) -> Option<TripLabel> {
         let cost = label.cost.saturating_add(link.cost);
-        (cost <= self.longest).then_some(Label {
+        (cost <= self.longest).then_some(TripLabel {
             priced: label.priced + i64::from(link.cost),
             cost,
             ..label
@@ -50,7 +50,7 @@ impl Keeper {
 
     /// Whether `cheaper` labels, none of them dearer than `label`, make it useless.
     #[inline]
-    fn beaten(self, cheaper: &[Label], label: Label) -> bool {
+    fn beaten(self, cheaper: &[TripLabel], label: TripLabel) -> bool {
         let mut rivals = cheaper.iter().filter(|rival| !self.limited || rival.cost <= label.cost);
         match rivals.next() {
             Some(best) if self.ties_only && best.priced < label.priced => true,
@@ -61,7 +61,7 @@ impl Keeper {
 
     /// Adds `label` if it is of use, and says whether it was.
     #[inline]
-    fn admit(self, labels: &mut Labels, label: Label) -> bool {
+    fn admit(self, labels: &mut TripLabels, label: TripLabel) -> bool {
         let mut place = 0;
         while let Some(rival) = labels.get(place).filter(|rival| rival.priced <= label.priced) {
             if rival.center == label.center {
@@ -96,7 +96,11 @@ impl Keeper {
     }
 }
 
-pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) -> Shortlists {
+pub(crate) fn cheapest(
+    trips: &OriginCosts,
+    question: &Question,
+    points: &[DemandId],
+) -> Shortlists {
     let roads = &*trips.roads;
     let longest =
         question.max_cost.map_or(LONGEST, |most| most.milli().clamp(0, LONGEST.into()) as u32);
@@ -112,7 +116,7 @@ pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) 
     );
     let mut labels = Lists::default();
     core.iter().for_each(|kept| labels.push(kept.iter().copied()));
-    let mut kept = Labels::new();
+    let mut kept = TripLabels::new();
     for (node, &needed) in needed.iter().enumerate().skip(core.len()) {
         kept.clear();
         if needed {
@@ -121,7 +125,7 @@ pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) 
         labels.push(kept.iter().copied());
     }
     Shortlists::pick(question, points.len(), |list, picker| {
-        let mut kept = Labels::new();
+        let mut kept = TripLabels::new();
         gather(keeper, trips.departures(points[list]), &labels, &mut kept);
         for label in &kept {
             let center = CenterId::new(label.center as usize);
@@ -135,8 +139,8 @@ pub(crate) fn cheapest(trips: &Trips, question: &Question, points: &[DemandId]) 
 fn gather(
     keeper: Keeper,
     mut links: impl Iterator<Item = Link>,
-    labels: &Lists<Label>,
-    kept: &mut Labels,
+    labels: &Lists<TripLabel>,
+    kept: &mut TripLabels,
 ) {
     let onward = |link: Link| {
         labels.get(link.index()).iter().filter_map(move |&label| keeper.extend(label, link))
@@ -155,27 +159,28 @@ fn gather(
     }
 }
 
-fn search_core(roads: &Roads, question: &Question, keeper: Keeper) -> Vec<Labels> {
-    let mut labels = vec![Labels::new(); roads.core_len()];
+fn search_core(roads: &Roads, question: &Question, keeper: Keeper) -> Vec<TripLabels> {
+    let mut labels = vec![TripLabels::new(); roads.core_len()];
     let mut queue = BinaryHeap::new();
-    let spread = |label: Label, node: u32, labels: &mut [Labels], queue: &mut BinaryHeap<_>| {
-        for link in roads.leading_to(node) {
-            if let Some(label) = keeper
-                .extend(label, link)
-                .filter(|&label| keeper.admit(&mut labels[link.index()], label))
-            {
-                queue.push(Reverse(
-                    i128::from(label.priced) << 64
-                        | i128::from(link.node) << 32
-                        | i128::from(label.center),
-                ));
+    let spread =
+        |label: TripLabel, node: u32, labels: &mut [TripLabels], queue: &mut BinaryHeap<_>| {
+            for link in roads.leading_to(node) {
+                if let Some(label) = keeper
+                    .extend(label, link)
+                    .filter(|&label| keeper.admit(&mut labels[link.index()], label))
+                {
+                    queue.push(Reverse(
+                        i128::from(label.priced) << 64
+                            | i128::from(link.node) << 32
+                            | i128::from(label.center),
+                    ));
+                }
             }
-        }
-    };
+        };
     for (center, price) in question.prices.iter().enumerate() {
         if let Some(price) = price {
             spread(
-                Label { priced: price.milli(), cost: 0, center: center as u32 },
+                TripLabel { priced: price.milli(), cost: 0, center: center as u32 },
                 roads.center_node(center),
                 &mut labels,
                 &mut queue,

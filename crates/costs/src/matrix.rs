@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::link::NO_WAY;
 use crate::stepwise::Stepwise;
-use crate::{Link, Trips};
+use crate::{Link, OriginCosts};
 
 /// Centers are taken in bands, so that the table of nodes by centers stays under 256 MB.
 const MOST_TABLE_CELLS: usize = 64_000_000;
@@ -21,7 +21,7 @@ const FEW_CELLS: usize = 16_000_000;
 /// The same, for the nodes that the searches from all origins visit.
 const FEW_VISITS: usize = 50_000_000;
 
-impl Trips {
+impl OriginCosts {
     /// Whether solving on [`matrix`](Self::matrix) is likely to be quicker than without it. Such a
     /// matrix takes at most 64 MB.
     pub fn suits_a_matrix(&self) -> bool {

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use crate::link::{LONGEST, NO_WAY};
 use crate::stepwise::Stepwise;
 use crate::trips::departures;
-use crate::{Link, Trips};
+use crate::{Link, OriginCosts};
 
-pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
+pub(crate) fn costs(trips: &OriginCosts, pairs: &[(DemandId, CenterId)]) -> Vec<Option<Cost>> {
     let mut origins = vec![Vec::new(); trips.center_count()];
     pairs
         .iter()
@@ -27,7 +27,7 @@ pub(crate) fn costs(trips: &Trips, pairs: &[(DemandId, CenterId)]) -> Vec<Option
 }
 
 struct Scratch<'a> {
-    trips: &'a Trips,
+    trips: &'a OriginCosts,
     search: Stepwise<'a>,
     /// By node, for those that the present center's origins depend on.
     costs: Vec<u32>,
@@ -35,7 +35,7 @@ struct Scratch<'a> {
 }
 
 impl<'a> Scratch<'a> {
-    fn new(trips: &'a Trips) -> Self {
+    fn new(trips: &'a OriginCosts) -> Self {
         let nodes = trips.roads.exits.len();
         Self {
             trips,

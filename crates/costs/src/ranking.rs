@@ -11,13 +11,13 @@ use rayon::prelude::*;
 use crate::blocks::search_core;
 use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, unpriced};
 use crate::link::LONGEST;
-use crate::{Roads, Trips, labels};
+use crate::{OriginCosts, Roads, labels};
 
 const MOST_SURCHARGE: u64 = 1 << 42;
 
 /// `None` unless the question is of the usual kind.
 pub(crate) fn cheapest(
-    trips: &Trips,
+    trips: &OriginCosts,
     question: &Question,
     points: &[DemandId],
 ) -> Option<Shortlists> {
@@ -43,13 +43,14 @@ fn surcharges(prices: &[Option<Cost>]) -> Option<Vec<Option<u64>>> {
     let (mut surcharges, mut last, mut sum) = (vec![None; prices.len()], open.first()?.0, 0);
     for (price, center) in open {
         sum += price.milli().abs_diff(last.milli()).min(u64::from(LONGEST) + 1);
-        (surcharges[center], last) = (Some(sum), price);
+        surcharges[center] = Some(sum);
+        last = price;
     }
     (sum < MOST_SURCHARGE && prices.len() < CENTER as usize).then_some(surcharges)
 }
 
 fn search<const WIDTH: usize>(
-    trips: &Trips,
+    trips: &OriginCosts,
     question: &Question,
     surcharges: &[Option<u64>],
     points: &[DemandId],
@@ -137,7 +138,7 @@ mod tests {
         let prices: Vec<_> = (0..30).map(|_| Cost::from_milli(random.i64(0..90))).collect();
         for step in [1, 17] {
             let points: Vec<_> = DemandId::all(600).step_by(step).collect();
-            let ask = |trips: &Trips| trips.cheapest(&Question::new(&prices, 3), &points);
+            let ask = |trips: &OriginCosts| trips.cheapest(&Question::new(&prices, 3), &points);
             assert!(ask(&whole).iter().eq(ask(&divided).iter()));
         }
         assert!(whole.nearest().iter().eq(divided.nearest().iter()));

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use catchment_lbdd::{CenterId, Cost, CostSource, DemandId, Question, Shortlists, Visit};
 use catchment_units::Cancelled;
 
-use crate::{Trips, labels, pairs, ranking, within};
+use crate::{OriginCosts, labels, pairs, ranking, within};
 
-impl CostSource for Trips {
+impl CostSource for OriginCosts {
     fn demand_count(&self) -> usize {
         self.origins.len()
     }

@@ -11,7 +11,7 @@ use crate::{Link, Roads};
 /// The costs from a list of origins to the centers of [`Roads`]. A trip longer than
 /// [`Cost::MAX_TRIP`](catchment_lbdd::Cost::MAX_TRIP) is forbidden.
 #[derive(Debug)]
-pub struct Trips {
+pub struct OriginCosts {
     pub(crate) roads: Arc<Roads>,
     /// Two links to different nodes, or fewer and then [`Link::NONE`].
     pub(crate) origins: Vec<[Link; 2]>,
@@ -27,7 +27,7 @@ impl Roads {
         self: &Arc<Self>,
         count: usize,
         departures: impl Fn(usize) -> Links + Sync,
-    ) -> Trips {
+    ) -> OriginCosts {
         // As `enter` does, but in place, since a list for each origin takes three times as long.
         let origin = |index: usize| {
             let mut origin = [Link::NONE; 2];
@@ -38,20 +38,20 @@ impl Roads {
             }
             origin
         };
-        Trips {
+        OriginCosts {
             roads: Arc::clone(self),
             origins: (0..count).into_par_iter().with_min_len(4096).map(origin).collect(),
         }
     }
 }
 
-/// The links of one of [`Trips::origins`] that lead somewhere.
+/// The links of one of [`OriginCosts::origins`] that lead somewhere.
 #[inline]
 pub(crate) fn departures(origin: &[Link; 2]) -> impl Iterator<Item = Link> {
     origin.iter().copied().filter(|link| link.cost < NO_WAY)
 }
 
-impl Trips {
+impl OriginCosts {
     #[inline]
     pub(crate) fn departures(&self, point: DemandId) -> impl Iterator<Item = Link> {
         departures(&self.origins[point.index()])

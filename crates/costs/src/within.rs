@@ -12,10 +12,10 @@ use rayon::prelude::*;
 
 use crate::link::{LONGEST, NO_WAY};
 use crate::lists::Lists;
-use crate::{Link, Roads, Trips};
+use crate::{Link, OriginCosts, Roads};
 
 pub(crate) fn within(
-    trips: &Trips,
+    trips: &OriginCosts,
     centers: &[CenterId],
     reach: &[Cost],
     visit: Visit,
@@ -24,14 +24,14 @@ pub(crate) fn within(
     // Scratch space is as large as the graph, so each job makes its own only once.
     let job = centers.len().div_ceil(16 * rayon::current_num_threads()).max(1);
     centers.par_iter().enumerate().with_min_len(job).try_for_each_init(
-        || Search::new(&backwards),
+        || BoundedSearch::new(&backwards),
         |search, (place, &center)| visit(place, search.origins_near(center)),
     )
 }
 
 /// One of an origin's two ways onto the roads.
 #[derive(Clone, Copy)]
-struct Departure {
+struct OnRamp {
     point: DemandId,
     reach: u32,
     cost: u32,
@@ -44,20 +44,19 @@ struct Backwards<'a> {
     slack: Vec<u32>,
     /// The eliminated nodes that have an exit to it.
     feeders: Lists<Link>,
-    departures: Lists<Departure>,
+    departures: Lists<OnRamp>,
 }
 
 impl<'a> Backwards<'a> {
-    fn new(trips: &'a Trips, reach: &[Cost]) -> Self {
+    fn new(trips: &'a OriginCosts, reach: &[Cost]) -> Self {
         let roads = &*trips.roads;
         let nodes = roads.exits.len();
         let origins = DemandId::all(reach.len()).zip(&trips.origins).zip(reach);
         let departures = origins.flat_map(|((point, &[first, second]), reach)| {
             let reach = reach.milli().clamp(0, i64::from(LONGEST) + 1) as u32;
             let ways = [(first, second), (second, first)].into_iter();
-            ways.filter(move |(way, _)| way.cost < reach).map(move |(way, other)| {
-                (way.node, Departure { point, reach, cost: way.cost, other })
-            })
+            ways.filter(move |(way, _)| way.cost < reach)
+                .map(move |(way, other)| (way.node, OnRamp { point, reach, cost: way.cost, other }))
         });
         let departures = Lists::gather(nodes, departures);
         let feeders = (0..nodes as u32).flat_map(|node| {
@@ -69,7 +68,7 @@ impl<'a> Backwards<'a> {
     }
 }
 
-fn slack(roads: &Roads, departures: &Lists<Departure>) -> Vec<u32> {
+fn slack(roads: &Roads, departures: &Lists<OnRamp>) -> Vec<u32> {
     let own = |node| departures.get(node).iter().map(|way| way.reach - way.cost).max().unwrap_or(0);
     let mut slack: Vec<u32> = (0..departures.len()).map(own).collect();
     let core = roads.core_len();
@@ -98,7 +97,7 @@ fn slack(roads: &Roads, departures: &Lists<Departure>) -> Vec<u32> {
     slack
 }
 
-struct Search<'a> {
+struct BoundedSearch<'a> {
     backwards: &'a Backwards<'a>,
     /// A node's cost to the center if it is reached, and otherwise its slack.
     costs: Vec<u32>,
@@ -110,7 +109,7 @@ struct Search<'a> {
     origins: Vec<(DemandId, Cost)>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BoundedSearch<'a> {
     fn new(backwards: &'a Backwards) -> Self {
         Self {
             backwards,

@@ -9,6 +9,7 @@
 //!
 //! let mut run = Run::default();
 //! run.centers.push(Center::new("north", Amount::whole(30), Penalty::hard()));
+//! run.pricing.push(Default::default());
 //! run.demand.ids.push("High Street");
 //! run.demand.amounts.push(Amount::whole(20));
 //! let (street, north) = (DemandId::new(0), CenterId::new(0));
@@ -27,13 +28,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod colors;
 mod qgis;
 mod report;
 mod source;
-mod template;
+
 mod write;
 
 pub use catchment_model::OutputError as Error;
+pub use colors::colors_of;
 pub use report::Comparison;
 pub use source::{Format, TO_FILL_IN};
 pub use write::{Cells, Contents, Folder, Look, SetAside, Sheet};

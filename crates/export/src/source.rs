@@ -26,5 +26,6 @@ pub(crate) struct Source<'a> {
 
 pub(crate) const GEOPACKAGE: &str = "catchment.gpkg";
 pub(crate) const OSM_CREDIT: &str = "© OpenStreetMap contributors";
+pub(crate) const OSM_COPYRIGHT: &str = "https://www.openstreetmap.org/copyright";
 /// The table of centers that a sketch writes, for the user to enter real capacities in.
 pub const TO_FILL_IN: &str = "centers-to-fill-in.csv";

@@ -4,8 +4,8 @@ use catchment_model::{Column, Kind, Notice, Setting, Texts, count, notice};
 use catchment_units::{Amount, NumberError};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Cause, Outcome, Problem, quote};
-use crate::fields::Field;
+use crate::error::{Attempt, Cause, Unplaced, quote};
+use crate::fields::WantedField;
 use crate::reader::{Numbers, Reader};
 use crate::records::Records;
 use crate::{markers, number};
@@ -78,7 +78,7 @@ impl Reader<'_> {
         &mut self,
         rows: impl Iterator<Item = usize>,
         numbers: Numbers,
-    ) -> Outcome<Vec<Amount>> {
+    ) -> Attempt<Vec<Amount>> {
         let mut total = 0i128;
         let mut suppressed = 0;
         let amounts = rows.map(|row| {
@@ -101,7 +101,7 @@ impl Reader<'_> {
         let amounts = amounts.collect();
         if total > Amount::MAX.milli().into() {
             let (header, limit) = (quote(self.header(numbers.column)), Amount::MAX);
-            return Err(Problem::too_large(format!(
+            return Err(Unplaced::too_large(format!(
                 "{header} adds up to more than {limit:#}, the limit"
             )));
         }
@@ -131,7 +131,7 @@ impl Reader<'_> {
     }
 
     /// The ids in `column`, which must all differ, or else the records' numbers from 1.
-    pub fn ids(&mut self, field: Field, column: Option<usize>) -> Texts {
+    pub fn ids(&mut self, field: WantedField, column: Option<usize>) -> Texts {
         let Some(column) = column else {
             self.records.remarks.push("no id column, so numbered from 1".to_owned());
             return Texts::from_iter(

@@ -7,7 +7,7 @@ use catchment_units::{Amount, Cost, LonLat, Penalty};
 use geo::Rect;
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Outcome, quote};
+use crate::error::{Attempt, Error, quote};
 use crate::extent::Axes;
 use crate::fields::{self, CAPACITY, CENTER_ID, MIN_LOAD, NAME, PENALTY, PENALTY_STEP};
 use crate::loaded::Loaded;
@@ -78,7 +78,7 @@ impl Dataset<'_> {
     }
 }
 
-fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Outcome<Loaded<CenterTable>> {
+fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Attempt<Loaded<CenterTable>> {
     let is_candidates = reader.request.input == Some(Input::Candidates);
     let mut id_column = reader.find_text(CENTER_ID)?;
     let name_column = reader.find_text(NAME)?;

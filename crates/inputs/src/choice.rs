@@ -2,7 +2,7 @@
 
 use catchment_model::{Kind, notice};
 
-use crate::error::{Outcome, quote, quote_all};
+use crate::error::{Attempt, quote, quote_all};
 use crate::options::Request;
 
 /// The one that the user names, or else the only one that `is_likely`. `kind` is also the name of
@@ -13,7 +13,7 @@ pub(crate) fn choose(
     wanted: Option<&str>,
     request: Request,
     mut is_likely: impl FnMut(usize) -> bool,
-) -> Outcome<usize> {
+) -> Attempt<usize> {
     if let Some(wanted) = wanted {
         let is_alike = |name: &String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
         let found = names

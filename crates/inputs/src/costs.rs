@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Outcome, quote, quote_all};
+use crate::error::{Attempt, Error, quote, quote_all};
 use crate::fields::{self, COST, COST_POPULATION, FROM, TO};
 use crate::loaded::Loaded;
 use crate::matrix::{BATCH, FORBIDDEN, Matrix};
@@ -29,7 +29,7 @@ pub struct Costs {
     /// The people of each demand id, if the user named the column of the field `population`.
     pub population: Option<Vec<Amount>>,
     demand_places: Vec<Place>,
-    layout: Layout,
+    layout: MatrixLayout,
     /// In thousandths, or `FORBIDDEN`.
     cells: Arc<Vec<u32>>,
     allowed: usize,
@@ -38,7 +38,7 @@ pub struct Costs {
 
 /// Which pair each cell is for.
 #[derive(Clone, Debug)]
-enum Layout {
+enum MatrixLayout {
     /// Every pair, row by row.
     Full,
     /// Demand `d` has the cells `starts[d]..starts[d + 1]`, each for its entry of `centers`.
@@ -46,7 +46,12 @@ enum Layout {
 }
 
 impl Costs {
-    fn new(demand: DemandRows, center_ids: Texts, layout: Layout, cells: Arc<Vec<u32>>) -> Self {
+    fn new(
+        demand: CostRows,
+        center_ids: Texts,
+        layout: MatrixLayout,
+        cells: Arc<Vec<u32>>,
+    ) -> Self {
         let survey = |cells: &[u32]| {
             let allowed = cells.iter().map(|&cell| u32::from(cell != FORBIDDEN)).sum::<u32>();
             // Adding one turns a forbidden cell into the least of all.
@@ -57,7 +62,7 @@ impl Costs {
             .par_chunks(BATCH)
             .map(survey)
             .reduce(|| (0, 0), |one, other| (one.0 + other.0, one.1.max(other.1)));
-        let DemandRows { ids: demand_ids, places: demand_places, population } = demand;
+        let CostRows { ids: demand_ids, places: demand_places, population } = demand;
         Self { demand_ids, center_ids, population, demand_places, layout, cells, allowed, longest }
     }
 
@@ -65,8 +70,8 @@ impl Costs {
     pub fn trips(&self, demand: DemandId) -> impl Iterator<Item = (CenterId, Cost)> {
         let (row, width) = (demand.index(), self.center_ids.len());
         let (range, listed) = match &self.layout {
-            Layout::Full => (row * width..(row + 1) * width, None),
-            Layout::Listed { starts, centers } => {
+            MatrixLayout::Full => (row * width..(row + 1) * width, None),
+            MatrixLayout::Listed { starts, centers } => {
                 (starts[row]..starts[row + 1], Some(&centers[starts[row]..]))
             }
         };
@@ -85,7 +90,8 @@ impl Costs {
     /// The cost of every pair in thousandths, row by row, if the costs are held so and most pairs
     /// are allowed. A forbidden pair has `u32::MAX`.
     pub fn full_matrix(&self) -> Option<&Arc<Vec<u32>>> {
-        let is_full = matches!(self.layout, Layout::Full) && self.cells.len() <= 2 * self.allowed;
+        let is_full =
+            matches!(self.layout, MatrixLayout::Full) && self.cells.len() <= 2 * self.allowed;
         is_full.then_some(&self.cells)
     }
 
@@ -96,13 +102,13 @@ impl Costs {
 }
 
 /// What a cost file says of each demand id.
-struct DemandRows {
+struct CostRows {
     ids: Texts,
     places: Vec<Place>,
     population: Option<Vec<Amount>>,
 }
 
-impl DemandRows {
+impl CostRows {
     /// For a file with a row per demand id.
     fn of_each_row(reader: &Reader, ids: Texts, population: Option<Vec<Amount>>) -> Self {
         let places = (0..reader.len()).map(|row| reader.records.places.get(row)).collect();
@@ -121,7 +127,7 @@ impl Dataset<'_> {
     }
 }
 
-fn read(mut reader: Reader, dataset: Dataset) -> Outcome<Loaded<Costs>> {
+fn read(mut reader: Reader, dataset: Dataset) -> Attempt<Loaded<Costs>> {
     let mut trips = TripReader::new(dataset.options);
     let (from, to) = (reader.find_text(FROM)?, reader.find_text(TO)?);
     let is_long = to.is_some() || reader.peek(COST)?.is_some();
@@ -181,7 +187,7 @@ fn read_matrix(
     reader: &mut Reader,
     trips: &mut TripReader,
     Matrix { center_ids, cells, doubtful }: &Matrix,
-) -> Outcome<Costs> {
+) -> Attempt<Costs> {
     let distinct = distinct(center_ids);
     if let Some(column) =
         (0..center_ids.len()).find(|&column| distinct.of_row[column] as usize != column)
@@ -205,8 +211,8 @@ fn read_matrix(
             Arc::make_mut(&mut cells)[index] = cell;
         }
     }
-    let demand = DemandRows::of_each_row(reader, demand_ids, None);
-    Ok(Costs::new(demand, center_ids.clone(), Layout::Full, cells))
+    let demand = CostRows::of_each_row(reader, demand_ids, None);
+    Ok(Costs::new(demand, center_ids.clone(), MatrixLayout::Full, cells))
 }
 
 /// The distinct ids of a column, the row where each first appears, and each row's id.
@@ -242,7 +248,7 @@ fn read_long(
     [from, to]: [usize; 2],
     costs: Numbers,
     people: Option<Numbers>,
-) -> Outcome<Costs> {
+) -> Attempt<Costs> {
     let columns = &reader.records.columns;
     let (demand, centers) =
         rayon::join(|| distinct(&columns[from].values), || distinct(&columns[to].values));
@@ -288,12 +294,17 @@ fn read_long(
 
     let population = people.map(|people| population(reader, people, &demand)).transpose()?;
     let places = demand.first_rows.iter().map(|&row| reader.records.places.get(row)).collect();
-    let demand = DemandRows { ids: demand.ids, places, population };
-    Ok(Costs::new(demand, centers.ids, Layout::Listed { starts, centers: ends }, Arc::new(trips)))
+    let demand = CostRows { ids: demand.ids, places, population };
+    Ok(Costs::new(
+        demand,
+        centers.ids,
+        MatrixLayout::Listed { starts, centers: ends },
+        Arc::new(trips),
+    ))
 }
 
 /// The people of each demand id, on which all of its rows must agree.
-fn population(reader: &mut Reader, people: Numbers, demand: &Distinct) -> Outcome<Vec<Amount>> {
+fn population(reader: &mut Reader, people: Numbers, demand: &Distinct) -> Attempt<Vec<Amount>> {
     let amounts = reader.amounts(demand.first_rows.iter().copied(), people)?;
     for (row, &id) in demand.of_row.iter().enumerate() {
         let first = demand.first_rows[id as usize];
@@ -315,7 +326,7 @@ fn read_wide(
     cells: &mut TripReader,
     from: Option<usize>,
     people: Option<Numbers>,
-) -> Outcome<Costs> {
+) -> Attempt<Costs> {
     let width = reader.records.columns.len();
     if width == 0 {
         return Err(reader.lacks("columns", &[FROM, TO, COST]));
@@ -371,6 +382,6 @@ fn read_wide(
         }
     }
     let population = people.map(|people| reader.amounts(0..reader.len(), people)).transpose()?;
-    let demand = DemandRows::of_each_row(reader, demand_ids, population);
-    Ok(Costs::new(demand, center_ids, Layout::Full, Arc::new(trips)))
+    let demand = CostRows::of_each_row(reader, demand_ids, population);
+    Ok(Costs::new(demand, center_ids, MatrixLayout::Full, Arc::new(trips)))
 }

@@ -8,14 +8,14 @@ use catchment_units::{Amount, LonLat};
 use geo::{MultiPolygon, Rect};
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Outcome, quote_all};
+use crate::error::{Attempt, Error, quote_all};
 use crate::fields::{
     self, BARRED_CENTERS, CURRENT_CENTER, DEMAND_ID, NAME, PINNED_CENTER, POPULATION,
 };
 use crate::loaded::Loaded;
-use crate::locate::Sites;
+use crate::locate::Locations;
 use crate::options::{Check, Input, Request};
-use crate::raster::{self, Grid};
+use crate::raster::{self, RasterGrid};
 use crate::reader::Reader;
 use crate::records::Places;
 use crate::{extent, number};
@@ -38,7 +38,7 @@ pub struct DemandNeeds {
 /// Methods that take a `row` panic if it is not below [`len`](Self::len).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Demand {
+pub struct DemandFile {
     /// One per row. The sum is at most [`Amount::MAX`].
     pub population: Vec<Amount>,
     /// The columns of [`DemandNeeds::groups`], in that order.
@@ -54,19 +54,19 @@ pub struct Demand {
     /// The center that each row must go to, or blank, if the file has such a column.
     pub pinned_center: Option<Texts>,
     barred_centers: Option<Texts>,
-    pub(crate) rows: Rows,
-    pub(crate) sites: Sites,
+    pub(crate) rows: DemandRows,
+    pub(crate) sites: Locations,
     path: PathBuf,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Rows {
+pub(crate) enum DemandRows {
     Records { ids: Texts, places: Places },
-    Cells(Box<Grid>),
+    Cells(Box<RasterGrid>),
 }
 
 #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
-impl Demand {
+impl DemandFile {
     /// The number of rows.
     pub fn len(&self) -> usize {
         self.population.len()
@@ -75,16 +75,16 @@ impl Demand {
     /// A row's unique id: its own, its number from 1, or for a raster cell one such as `r12c40`.
     pub fn id(&self, row: usize) -> Cow<'_, str> {
         match &self.rows {
-            Rows::Records { ids, .. } => ids[row].into(),
-            Rows::Cells(grid) => grid.id(row).into(),
+            DemandRows::Records { ids, .. } => ids[row].into(),
+            DemandRows::Cells(grid) => grid.id(row).into(),
         }
     }
 
     /// Where a row stands in the file.
     pub fn place(&self, row: usize) -> Place {
         match &self.rows {
-            Rows::Records { places, .. } => places.get(row),
-            Rows::Cells(grid) => grid.place(row),
+            DemandRows::Records { places, .. } => places.get(row),
+            DemandRows::Cells(grid) => grid.place(row),
         }
     }
 
@@ -100,20 +100,20 @@ impl Demand {
 
     /// Whether the rows are the cells of a raster.
     pub fn is_grid(&self) -> bool {
-        matches!(self.rows, Rows::Cells(_))
+        matches!(self.rows, DemandRows::Cells(_))
     }
 
     /// A row's polygon or the outline of its cell. `None` for a point.
     pub fn area(&self, row: usize) -> Option<Cow<'_, MultiPolygon>> {
         match &self.rows {
-            Rows::Records { .. } => self.sites.areas.get(row)?.as_ref().map(Cow::Borrowed),
-            Rows::Cells(grid) => grid.outline(row).map(Cow::Owned),
+            DemandRows::Records { .. } => self.sites.areas.get(row)?.as_ref().map(Cow::Borrowed),
+            DemandRows::Cells(grid) => grid.outline(row).map(Cow::Owned),
         }
     }
 
     /// Whether the file says anything about `position`. Only a raster has an edge.
     pub fn covers(&self, position: LonLat) -> bool {
-        let Rows::Cells(grid) = &self.rows else { return true };
+        let DemandRows::Cells(grid) = &self.rows else { return true };
         let [width, height] = [grid.frame.width, grid.frame.height].map(f64::from);
         grid.frame
             .pixel(position)
@@ -139,7 +139,7 @@ impl Demand {
         extent::check(&self.path, positions, extent, &self.sites.axes)
     }
 
-    fn new(path: &Path, rows: Rows, sites: Sites, population: Vec<Amount>) -> Self {
+    fn new(path: &Path, rows: DemandRows, sites: Locations, population: Vec<Amount>) -> Self {
         Self {
             population,
             groups: Vec::new(),
@@ -165,7 +165,7 @@ impl Dataset<'_> {
     ///
     /// # Errors
     /// If it cannot be read, is ambiguous, or has faulty rows.
-    pub fn demand(self, needs: &DemandNeeds) -> Result<Loaded<Demand>, Error> {
+    pub fn demand(self, needs: &DemandNeeds) -> Result<Loaded<DemandFile>, Error> {
         if self.values.is_none() && raster::is_raster(self.path, self.options.layer.as_deref()) {
             return read_raster(self, needs).map_err(|problem| problem.in_file(self.path));
         }
@@ -176,7 +176,7 @@ impl Dataset<'_> {
 fn read_raster(
     Dataset { path, options, .. }: Dataset,
     needs: &DemandNeeds,
-) -> Outcome<Loaded<Demand>> {
+) -> Attempt<Loaded<DemandFile>> {
     if let Some(name) = options.columns.values().chain(&needs.groups).next() {
         let name = quote_all([name]);
         return Err(notice!(
@@ -189,12 +189,17 @@ fn read_raster(
     let request = Request { input: Some(Input::Demand), options };
     let raster = raster::people::read(path, request, needs.window)?;
     options.settle(&raster.warnings)?;
-    let sites = Sites { positions: raster.grid.centers()?, ..Sites::default() };
-    let demand = Demand::new(path, Rows::Cells(Box::new(raster.grid)), sites, raster.population);
+    let sites = Locations { positions: raster.grid.centers()?, ..Locations::default() };
+    let demand =
+        DemandFile::new(path, DemandRows::Cells(Box::new(raster.grid)), sites, raster.population);
     Ok(Loaded::new(demand, path, &raster.remarks, &raster.warnings))
 }
 
-fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome<Loaded<Demand>> {
+fn read_records(
+    mut reader: Reader,
+    path: &Path,
+    needs: &DemandNeeds,
+) -> Attempt<Loaded<DemandFile>> {
     if reader.request.options.density.is_some() {
         return Err(
             notice!(Kind::Options, "is no raster, and {density} is only for rasters"; density)
@@ -205,7 +210,7 @@ fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome
     if needs.positions_optional && id_column.is_none() {
         id_column = reader.peek(NAME)?.inspect(|&column| reader.bind_text(DEMAND_ID, column));
     }
-    let mut texts = |field| -> Outcome<_> {
+    let mut texts = |field| -> Attempt<_> {
         let column = reader.find_text(field)?;
         Ok(column.map(|column| reader.records.columns[column].values.clone()))
     };
@@ -240,8 +245,8 @@ fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome
     };
     let total: Amount = population.iter().copied().sum();
     let summary = format!("{rows} with {}", People(total));
-    let rows = Rows::Records { ids, places: reader.records.places.clone() };
-    let demand = Demand {
+    let rows = DemandRows::Records { ids, places: reader.records.places.clone() };
+    let demand = DemandFile {
         groups,
         carried: reader.carried(),
         has_population: people.is_some(),
@@ -249,7 +254,7 @@ fn read_records(mut reader: Reader, path: &Path, needs: &DemandNeeds) -> Outcome
         current_center,
         pinned_center,
         barred_centers,
-        ..Demand::new(path, rows, sites, population)
+        ..DemandFile::new(path, rows, sites, population)
     };
     reader.finish(path, summary, demand)
 }

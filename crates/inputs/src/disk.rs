@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::error::{Error, Outcome};
+use crate::error::{Attempt, Error};
 use crate::records::{MAX_BYTES, check_size};
 
 /// The first bytes of a regular file. A pipe can be read only once, so it gives none.
@@ -21,7 +21,7 @@ pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-pub(crate) fn read_bytes(path: &Path) -> Outcome<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path) -> Attempt<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
     check_size(size)?;

@@ -65,18 +65,18 @@ impl From<NumberError> for Cause {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     path: PathBuf,
-    problem: Problem,
+    problem: Unplaced,
 }
 
 impl Error {
     /// An error about the file as a whole.
     pub fn new(path: &Path, message: impl Into<String>) -> Self {
-        Problem::from(message.into()).in_file(path)
+        Unplaced::from(message.into()).in_file(path)
     }
 
     /// An error about the file as a whole, with a kind and facts.
     pub fn about(path: &Path, cause: Notice) -> Self {
-        Problem::File(cause).in_file(path)
+        Unplaced::File(cause).in_file(path)
     }
 
     /// An error that lists faulty records, or `Ok` if there are none.
@@ -114,8 +114,8 @@ impl Error {
     /// The first faulty records, in the file's order. Empty if the whole file is at fault.
     pub fn faults(&self) -> &[Fault] {
         match &self.problem {
-            Problem::File(_) => &[],
-            Problem::Records(faults) => &faults.kept[..faults.kept.len().min(LISTED)],
+            Unplaced::File(_) => &[],
+            Unplaced::Records(faults) => &faults.kept[..faults.kept.len().min(LISTED)],
         }
     }
 
@@ -123,10 +123,10 @@ impl Error {
     pub fn notice(&self) -> Notice {
         let path = &self.path;
         let Faults { kept, count, offers_skipping } = match &self.problem {
-            Problem::File(cause) => {
+            Unplaced::File(cause) => {
                 return notice!(cause.kind(), "{path}: {cause}", path, cause = cause.clone());
             }
-            Problem::Records(faults) => faults,
+            Unplaced::Records(faults) => faults,
         };
         let kind = Kind::FaultyRecords;
         let listing = match &kept[..] {
@@ -163,14 +163,14 @@ impl std::error::Error for Error {}
 
 /// An [`Error`] that does not know its file yet.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Problem {
+pub(crate) enum Unplaced {
     File(Notice),
     Records(Faults),
 }
 
-pub(crate) type Outcome<T> = Result<T, Problem>;
+pub(crate) type Attempt<T> = Result<T, Unplaced>;
 
-impl Problem {
+impl Unplaced {
     pub fn at(place: Place, cause: impl Into<Cause>) -> Self {
         Self::Records(Faults {
             kept: vec![Fault::new(place, cause.into())],
@@ -201,25 +201,25 @@ impl Problem {
     }
 }
 
-impl From<String> for Problem {
+impl From<String> for Unplaced {
     fn from(message: String) -> Self {
         Self::File(Cause::from(message).0)
     }
 }
 
-impl From<Notice> for Problem {
+impl From<Notice> for Unplaced {
     fn from(cause: Notice) -> Self {
         Self::File(cause)
     }
 }
 
-impl From<&str> for Problem {
+impl From<&str> for Unplaced {
     fn from(message: &str) -> Self {
         message.to_owned().into()
     }
 }
 
-impl From<std::io::Error> for Problem {
+impl From<std::io::Error> for Unplaced {
     fn from(error: std::io::Error) -> Self {
         let cause = match error.kind() {
             std::io::ErrorKind::NotFound => "there is no such file; check the path".to_owned(),
@@ -230,15 +230,15 @@ impl From<std::io::Error> for Problem {
 }
 
 /// Runs a parser of another crate. Some damaged files make those panic, which is only bad input.
-pub(crate) fn contain<T>(kind: &str, parse: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+pub(crate) fn contain<T>(kind: &str, parse: impl FnOnce() -> Attempt<T>) -> Attempt<T> {
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
-    outcome.unwrap_or_else(|_| Err(Problem::damaged(kind, "its structure makes no sense")))
+    outcome.unwrap_or_else(|_| Err(Unplaced::damaged(kind, "its structure makes no sense")))
 }
 
 /// Collects faults in any order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Faults {
-    /// In the file's order, once they are part of a [`Problem`].
+    /// In the file's order, once they are part of a [`Unplaced`].
     kept: Vec<Fault>,
     count: usize,
     /// Whether the error names the setting that skips them.
@@ -253,9 +253,9 @@ impl Faults {
         }
     }
 
-    pub fn check(&mut self) -> Outcome<()> {
+    pub fn check(&mut self) -> Attempt<()> {
         self.kept.sort_by_key(|fault| fault.place);
-        if self.count == 0 { Ok(()) } else { Err(Problem::Records(std::mem::take(self))) }
+        if self.count == 0 { Ok(()) } else { Err(Unplaced::Records(std::mem::take(self))) }
     }
 
     pub fn all(&self) -> &[Fault] {

@@ -2,14 +2,14 @@
 
 /// A value that a reader looks for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Field {
+pub(crate) struct WantedField {
     pub name: &'static str,
     /// [`key`]s in ranks that `|` separates, best first. Two columns of one rank are ambiguous.
     /// A final `#` stands for a year. Keys cut short are what a Shapefile makes of the name.
     headers: &'static str,
 }
 
-impl Field {
+impl WantedField {
     /// Whether it holds numbers of people or of places.
     pub fn is_count(&self) -> bool {
         matches!(self.name, "population" | "capacity" | "min_load")
@@ -130,79 +130,79 @@ pub(crate) fn is_per_area(text: &str) -> bool {
         })
 }
 
-const fn field(name: &'static str, headers: &'static str) -> Field {
-    Field { name, headers }
+const fn field(name: &'static str, headers: &'static str) -> WantedField {
+    WantedField { name, headers }
 }
 
-pub(crate) const LON: Field =
+pub(crate) const LON: WantedField =
     field("lon", "lon|longitude|long|lng|longitud|londd|längengrad|долгота");
-pub(crate) const LAT: Field = field("lat", "lat|latitude|latitud|latdd|breitengrad|широта");
-pub(crate) const X: Field =
+pub(crate) const LAT: WantedField = field("lat", "lat|latitude|latitud|latdd|breitengrad|широта");
+pub(crate) const X: WantedField =
     field("lon", "x|xcoord xcoordinate coordx pointx|easting eastings east rechtswert");
-pub(crate) const Y: Field =
+pub(crate) const Y: WantedField =
     field("lat", "y|ycoord ycoordinate coordy pointy|northing northings north hochwert");
-pub(crate) const GEOMETRY: Field =
+pub(crate) const GEOMETRY: WantedField =
     field("geometry", "geometry|wkt|geom thegeom wktgeom geomwkt geometrywkt");
 
-pub(crate) const CENTER_ID: Field = field(
+pub(crate) const CENTER_ID: WantedField = field(
     "id",
     "id|centerid centreid|schoolid facilityid clinicid siteid|urn|code|schoolcode|identifier|ref|featureid",
 );
-pub(crate) const NAME: Field = field(
+pub(crate) const NAME: WantedField = field(
     "name",
     "name|centername centrename schoolname facilityname clinicname sitename establishmentname\
      |nom nombre nome naam название|school facility clinic center centre|label",
 );
-pub(crate) const CAPACITY: Field = field(
+pub(crate) const CAPACITY: WantedField = field(
     "capacity",
     "capacity|places seats cap schoolcapacity totalcapacity capacity# capacité capacite capacidad \
      capacidade kapazität plätze вместимость",
 );
-pub(crate) const PENALTY: Field = field("penalty", "penalty");
-pub(crate) const PENALTY_STEP: Field = field("penalty_step", "penaltystep|penaltyst");
-pub(crate) const MIN_LOAD: Field = field("min_load", "minload|minimumload");
-pub(crate) const FIXED_COST: Field = field("fixed_cost", "fixedcost");
-pub(crate) const BUILD_COST: Field = field("build_cost", "buildcost");
-pub(crate) const SITE: Field = field("site", "site");
-pub(crate) const KEEP: Field = field("keep", "keep");
+pub(crate) const PENALTY: WantedField = field("penalty", "penalty");
+pub(crate) const PENALTY_STEP: WantedField = field("penalty_step", "penaltystep|penaltyst");
+pub(crate) const MIN_LOAD: WantedField = field("min_load", "minload|minimumload");
+pub(crate) const FIXED_COST: WantedField = field("fixed_cost", "fixedcost");
+pub(crate) const BUILD_COST: WantedField = field("build_cost", "buildcost");
+pub(crate) const SITE: WantedField = field("site", "site");
+pub(crate) const KEEP: WantedField = field("keep", "keep");
 
-pub(crate) const DEMAND_ID: Field =
+pub(crate) const DEMAND_ID: WantedField =
     field("id", "id|demandid|geoid geoid#|pointid homeid blockid areaid|code|identifier|featureid");
-pub(crate) const POPULATION: Field = field(
+pub(crate) const POPULATION: WantedField = field(
     "population",
     "population|pop totalpopulation totalpop totpop poptotal population# pop# people persons \
      residents inhabitants pupils students demand población poblacion população populacao \
      einwohner население|weight amount",
 );
-pub(crate) const CURRENT_CENTER: Field =
+pub(crate) const CURRENT_CENTER: WantedField =
     field("current_center", "currentcenter currentcentre|currentcenterid currentschool currentce");
-pub(crate) const PINNED_CENTER: Field =
+pub(crate) const PINNED_CENTER: WantedField =
     field("pinned_center", "pinnedcenter pinnedcentre|pinnedcen");
-pub(crate) const BARRED_CENTERS: Field =
+pub(crate) const BARRED_CENTERS: WantedField =
     field("barred_centers", "barredcenters barredcentres|barredcenter barredcentre barredcen");
 
-pub(crate) const LABEL: Field = field(
+pub(crate) const LABEL: WantedField = field(
     "center_id",
     "centerid centreid|schoolid facilityid clinicid siteid|urn|currentcenter|center centre school\
      |id|code|featureid",
 );
 
-pub(crate) const FROM: Field =
+pub(crate) const FROM: WantedField =
     field("demand_id", "demandid|fromid originid sourceid inputid|from origin source|demand");
-pub(crate) const TO: Field = field(
+pub(crate) const TO: WantedField = field(
     "center_id",
     "centerid centreid|toid destinationid destid targetid schoolid facilityid\
      |to destination dest target|center centre school facility",
 );
-pub(crate) const COST: Field = field(
+pub(crate) const COST: WantedField = field(
     "cost",
     "cost|totalcost traveltime traveltimep50 traveltimep050 time duration minutes distance dist \
      meters metres fare",
 );
 /// Only read when the user names its column.
-pub(crate) const COST_POPULATION: Field = field("population", "population");
+pub(crate) const COST_POPULATION: WantedField = field("population", "population");
 
-pub(crate) const OF_CENTERS: &[Field] = &[
+pub(crate) const OF_CENTERS: &[WantedField] = &[
     CENTER_ID,
     NAME,
     LON,
@@ -217,11 +217,11 @@ pub(crate) const OF_CENTERS: &[Field] = &[
     SITE,
     KEEP,
 ];
-pub(crate) const OF_DEMAND: &[Field] =
+pub(crate) const OF_DEMAND: &[WantedField] =
     &[DEMAND_ID, LON, LAT, GEOMETRY, POPULATION, CURRENT_CENTER, PINNED_CENTER, BARRED_CENTERS];
-pub(crate) const OF_COSTS: &[Field] = &[FROM, TO, COST, COST_POPULATION];
+pub(crate) const OF_COSTS: &[WantedField] = &[FROM, TO, COST, COST_POPULATION];
 /// What marks the header row of a run's own tables.
-pub(crate) const OF_RESULTS: &[Field] = &[FROM, TO, COST, NAME, CAPACITY, LON, LAT];
+pub(crate) const OF_RESULTS: &[WantedField] = &[FROM, TO, COST, NAME, CAPACITY, LON, LAT];
 
 /// The column of a GeoJSON feature's own id, which is often a mere counter, so it ranks last.
 pub(crate) const FEATURE_ID: &str = "feature_id";

@@ -1,6 +1,6 @@
 //! Tidies geometries, and works with them across the 180th meridian.
 
-use catchment_model::{crosses_180, unwrapped};
+use catchment_spatial::{crosses_180, unwrapped};
 use catchment_units::LonLat;
 use geo::orient::Direction;
 use geo::{
@@ -26,13 +26,13 @@ pub(crate) fn wrap(lon: f64) -> f64 {
 /// A geometry taken apart. Rings are closed, outer ones run anticlockwise, and parts with no
 /// length or area are gone.
 #[derive(Default)]
-pub(crate) struct Parts {
+pub(crate) struct GeometryParts {
     pub points: Vec<Point>,
     pub lines: Vec<LineString>,
     pub polygons: Vec<Polygon>,
 }
 
-impl Parts {
+impl GeometryParts {
     pub fn of(geometry: Geometry) -> Self {
         let mut parts = Self::default();
         parts.add(geometry);

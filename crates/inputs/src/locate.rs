@@ -6,17 +6,17 @@ use geo::{Coord, CoordsIter, Geometry, MapCoordsInPlace, MultiPolygon};
 use rayon::prelude::*;
 
 use crate::crs::{Crs, is_degrees};
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::extent::{Axes, SwapRemedy};
 use crate::fields::{GEOMETRY, LAT, LON, X, Y};
 use crate::formats::wkt;
-use crate::geometry::Parts;
+use crate::geometry::GeometryParts;
 use crate::reader::{Numbers, Reader};
 use crate::{markers, number};
 
 /// Where the records are.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sites {
+pub(crate) struct Locations {
     /// One per record: its point, or a point inside its area.
     pub positions: Vec<LonLat>,
     /// Empty if no record is a polygon, else one per record.
@@ -24,11 +24,11 @@ pub(crate) struct Sites {
     pub axes: Axes,
 }
 
-type PartsOfRecords = Vec<Option<Parts>>;
+type PartsOfRecords = Vec<Option<GeometryParts>>;
 
 impl Reader<'_> {
     /// The records' sites. Where they are not `required`, faulty ones are left out with a warning.
-    pub fn sites(&mut self, required: bool) -> Outcome<Option<Sites>> {
+    pub fn sites(&mut self, required: bool) -> Attempt<Option<Locations>> {
         if required {
             let lack = "longitude and latitude columns and no geometry";
             return self.find_sites()?.map(Some).ok_or_else(|| self.lacks(lack, &[LON, LAT]));
@@ -53,7 +53,7 @@ impl Reader<'_> {
         }
     }
 
-    fn find_sites(&mut self) -> Outcome<Option<Sites>> {
+    fn find_sites(&mut self) -> Attempt<Option<Locations>> {
         let names_columns = self.is_named(LON) || self.is_named(LAT);
         let has_own = self.records.geometries.iter().any(Option::is_some);
         if (names_columns || !(has_own || self.is_named(GEOMETRY) || self.has_wkt_polygons()?))
@@ -63,8 +63,8 @@ impl Reader<'_> {
         }
         let Some((parts, axes)) = self.parts()? else { return Ok(None) };
         let found: Vec<_> =
-            parts.into_par_iter().map(|parts| parts.map(Parts::into_site)).collect();
-        let mut sites = Sites { axes, ..Sites::default() };
+            parts.into_par_iter().map(|parts| parts.map(GeometryParts::into_site)).collect();
+        let mut sites = Locations { axes, ..Locations::default() };
         let count = found.len();
         for (row, site) in found.into_iter().enumerate() {
             let site = site.and_then(|site| site.map_err(|e| self.fault(row, || e)).ok());
@@ -79,7 +79,7 @@ impl Reader<'_> {
     }
 
     /// A table of areas often lists their centroids too, but the areas say more.
-    fn has_wkt_polygons(&self) -> Outcome<bool> {
+    fn has_wkt_polygons(&self) -> Attempt<bool> {
         let is_polygon = |text: &str| {
             text.as_bytes().windows(7).take(24).any(|word| word.eq_ignore_ascii_case(b"polygon"))
         };
@@ -87,7 +87,7 @@ impl Reader<'_> {
         Ok(column.is_some_and(|column| self.records.columns[column].values.iter().any(is_polygon)))
     }
 
-    fn coordinate_columns(&mut self) -> Outcome<Option<[usize; 2]>> {
+    fn coordinate_columns(&mut self) -> Attempt<Option<[usize; 2]>> {
         // Of a file with both pairs, use the one in the system that the user states.
         let stated = self.request.options.crs.as_deref().and_then(|crs| Crs::parse(crs).ok());
         let pairs = match stated.is_some_and(|crs| !crs.is_geographic()) {
@@ -113,7 +113,7 @@ impl Reader<'_> {
         stated.and_then(|crs| Crs::parse(crs).ok()).is_none_or(|crs| crs.is_geographic())
     }
 
-    fn sites_from_columns(&mut self, [x, y]: [usize; 2]) -> Outcome<Sites> {
+    fn sites_from_columns(&mut self, [x, y]: [usize; 2]) -> Attempt<Locations> {
         let in_degrees = self.expects_degrees();
         let (xs, ys) = (self.numbers(x), self.numbers(y));
         let mut coords: Vec<_> = (0..self.len())
@@ -141,7 +141,7 @@ impl Reader<'_> {
             }
             pair.0.unwrap_or_default()
         });
-        Ok(Sites { positions: positions.collect(), areas: Vec::new(), axes })
+        Ok(Locations { positions: positions.collect(), areas: Vec::new(), axes })
     }
 
     /// Takes out the coordinates that only stand for a missing one, each with a fault.
@@ -193,7 +193,7 @@ impl Reader<'_> {
 
     /// The records' geometries, from the file's own or a WKT column. A record that has none has a
     /// fault.
-    pub fn parts(&mut self) -> Outcome<Option<(PartsOfRecords, Axes)>> {
+    pub fn parts(&mut self) -> Attempt<Option<(PartsOfRecords, Axes)>> {
         let has_own = self.records.geometries.iter().any(Option::is_some);
         let column = match has_own && !self.is_named(GEOMETRY) {
             true => None,
@@ -233,7 +233,7 @@ impl Reader<'_> {
                     Coord::zero()
                 }
             });
-            failure.get().map_or_else(|| Ok(Parts::of(geometry)), Err)
+            failure.get().map_or_else(|| Ok(GeometryParts::of(geometry)), Err)
         };
         let converted: Vec<_> = geometries.into_par_iter().map(|one| one.map(convert)).collect();
         let checked = converted.into_iter().enumerate().map(|(row, parts)| {
@@ -263,7 +263,7 @@ impl Reader<'_> {
     }
 
     /// Chooses the coordinate system, and checks it against one coordinate of each record.
-    fn axes(&mut self, coords: &[Coord], swap_remedy: SwapRemedy) -> Outcome<Axes> {
+    fn axes(&mut self, coords: &[Coord], swap_remedy: SwapRemedy) -> Attempt<Axes> {
         let axes = Axes { crs: self.crs(coords.iter().copied(), &swap_remedy)?, swap_remedy };
         let sample: Vec<_> = coords.iter().copied().step_by(coords.len() / 200 + 1).collect();
         if axes.crs.seems_swapped(&sample) {
@@ -280,7 +280,7 @@ impl Reader<'_> {
         &mut self,
         coords: impl Iterator<Item = Coord>,
         swap_remedy: &SwapRemedy,
-    ) -> Outcome<Crs> {
+    ) -> Attempt<Crs> {
         let (mut degrees, mut swapped, mut large, mut example) = (0, 0, 0, None);
         for coord in
             coords.filter(|&coord| coord != Coord::zero() && !markers::is_british_marker(coord))

@@ -11,7 +11,7 @@ use catchment_model::{Kind, Notice, notice};
 
 /// What a text can mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Reading {
+enum NumberReading {
     /// The same under either mark.
     Plain(f64),
     Only(DecimalMark, f64),
@@ -22,23 +22,23 @@ enum Reading {
     NoNumber,
 }
 
-fn reading(text: &str) -> Reading {
+fn reading(text: &str) -> NumberReading {
     if let Some(reading) = quick_reading(text.as_bytes()) {
         return reading;
     }
     match (parse(text, Point), parse(text, Comma)) {
-        (Some(point), Some(comma)) if point == comma => Reading::Plain(point),
-        (Some(point), Some(comma)) => Reading::Either { point, comma },
-        (Some(value), None) => Reading::Only(Point, value),
-        (None, Some(value)) => Reading::Only(Comma, value),
-        (None, None) => Reading::NoNumber,
+        (Some(point), Some(comma)) if point == comma => NumberReading::Plain(point),
+        (Some(point), Some(comma)) => NumberReading::Either { point, comma },
+        (Some(value), None) => NumberReading::Only(Point, value),
+        (None, Some(value)) => NumberReading::Only(Comma, value),
+        (None, None) => NumberReading::NoNumber,
     }
 }
 
 /// Reads the common case, up to 15 digits and one mark, in one pass. One division of two exact
 /// numbers rounds correctly.
 #[inline]
-fn quick_reading(text: &[u8]) -> Option<Reading> {
+fn quick_reading(text: &[u8]) -> Option<NumberReading> {
     const POWERS: [f64; 16] =
         [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let (sign, text) = text.strip_prefix(b"-").map_or((1.0, text), |rest| (-1.0, rest));
@@ -54,14 +54,14 @@ fn quick_reading(text: &[u8]) -> Option<Reading> {
         }
     }
     let whole = sign * digits as f64;
-    let Some(at) = mark_at else { return Some(Reading::Plain(whole)) };
+    let Some(at) = mark_at else { return Some(NumberReading::Plain(whole)) };
     let decimals = text.len() - at - 1;
     let value = whole / POWERS[decimals];
     Some(match (decimals == 3 && (1..=3).contains(&at) && text[0] != b'0', text[at]) {
-        (true, b'.') => Reading::Either { point: value, comma: whole },
-        (true, _) => Reading::Either { point: whole, comma: value },
-        (false, b'.') => Reading::Only(Point, value),
-        (false, _) => Reading::Only(Comma, value),
+        (true, b'.') => NumberReading::Either { point: value, comma: whole },
+        (true, _) => NumberReading::Either { point: whole, comma: value },
+        (false, b'.') => NumberReading::Only(Point, value),
+        (false, _) => NumberReading::Only(Comma, value),
     })
 }
 
@@ -149,7 +149,7 @@ pub(crate) fn is_missing(text: &str) -> bool {
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
-    reading(text) != Reading::NoNumber
+    reading(text) != NumberReading::NoNumber
 }
 
 /// Why a cell gives no number.
@@ -198,13 +198,13 @@ pub(crate) fn in_cell(
 ) -> Result<f64, Misread> {
     let mark = if records.is_stored_number(row, column) { Some(Point) } else { mark };
     match (reading(records.cell(row, column)), mark) {
-        (Reading::Plain(value), _) | (Reading::Only(_, value), None) => Ok(value),
-        (Reading::Only(own, value), Some(mark)) if own == mark => Ok(value),
-        (Reading::Only(..), Some(mark)) => Err(Misread::NotWith(mark)),
-        (Reading::Either { point, .. }, Some(Point)) => Ok(point),
-        (Reading::Either { comma, .. }, Some(Comma)) => Ok(comma),
-        (Reading::Either { point, comma }, None) => Err(Misread::Ambiguous { point, comma }),
-        (Reading::NoNumber, _) => Err(Misread::NoNumber),
+        (NumberReading::Plain(value), _) | (NumberReading::Only(_, value), None) => Ok(value),
+        (NumberReading::Only(own, value), Some(mark)) if own == mark => Ok(value),
+        (NumberReading::Only(..), Some(mark)) => Err(Misread::NotWith(mark)),
+        (NumberReading::Either { point, .. }, Some(Point)) => Ok(point),
+        (NumberReading::Either { comma, .. }, Some(Comma)) => Ok(comma),
+        (NumberReading::Either { point, comma }, None) => Err(Misread::Ambiguous { point, comma }),
+        (NumberReading::NoNumber, _) => Err(Misread::NoNumber),
     }
 }
 
@@ -226,12 +226,12 @@ impl Evidence {
                 continue;
             }
             match reading(text) {
-                Reading::Plain(_) => {}
-                Reading::Only(Point, _) => seen.points += 1,
-                Reading::Only(Comma, _) => seen.commas += 1,
-                Reading::Either { .. } if text.contains('.') => seen.unclear_points = true,
-                Reading::Either { .. } => seen.unclear_commas = true,
-                Reading::NoNumber => seen.words += 1,
+                NumberReading::Plain(_) => {}
+                NumberReading::Only(Point, _) => seen.points += 1,
+                NumberReading::Only(Comma, _) => seen.commas += 1,
+                NumberReading::Either { .. } if text.contains('.') => seen.unclear_points = true,
+                NumberReading::Either { .. } => seen.unclear_commas = true,
+                NumberReading::NoNumber => seen.words += 1,
             }
             // That many settle it, and the cells that disagree are reported as they are read.
             if seen.points + seen.commas >= 1000 {
@@ -249,7 +249,7 @@ impl Evidence {
 
 /// Finds the decimal mark of each column, looking at each column once.
 #[derive(Debug)]
-pub(crate) struct Marks {
+pub(crate) struct DecimalMarks {
     stated: Option<DecimalMark>,
     /// Whether any column of numbers shows a point, and whether any shows a comma.
     in_file: std::sync::OnceLock<(bool, bool)>,
@@ -257,7 +257,7 @@ pub(crate) struct Marks {
     pub text_columns: Vec<usize>,
 }
 
-impl Marks {
+impl DecimalMarks {
     pub fn new(stated: Option<DecimalMark>) -> Self {
         Self { stated, in_file: std::sync::OnceLock::new(), text_columns: Vec::new() }
     }
@@ -299,10 +299,10 @@ pub(crate) fn may_be_thousands(records: &Records, column: usize, mark: DecimalMa
         return false;
     }
     let cells = || records.columns[column].values.iter().map(|text| (text, reading(text)));
-    let has_hundreds = cells().any(|(_, it)| matches!(it, Reading::Plain(100.0..)));
+    let has_hundreds = cells().any(|(_, it)| matches!(it, NumberReading::Plain(100.0..)));
     // A program that writes 950 without decimals would write 1.2, and not 1.200.
     let has_idle_zero =
-        cells().any(|(text, it)| matches!(it, Reading::Either { .. }) && text.ends_with('0'));
+        cells().any(|(text, it)| matches!(it, NumberReading::Either { .. }) && text.ends_with('0'));
     has_hundreds && (has_idle_zero || !records.point_is_usual)
 }
 
@@ -328,22 +328,22 @@ mod tests {
     #[test]
     fn separators_must_stand_between_thousands() {
         for (text, expected) in [
-            ("1,234.5", Reading::Only(Point, 1234.5)),
-            ("1.234.567", Reading::Only(Comma, 1_234_567.0)),
-            ("12,34,567", Reading::Only(Point, 1_234_567.0)),
-            ("1\u{202f}234,5", Reading::Only(Comma, 1234.5)),
-            ("1'234", Reading::Plain(1234.0)),
-            ("0,125", Reading::Only(Comma, 0.125)),
-            ("1,5E+3", Reading::Only(Comma, 1500.0)),
-            ("−2", Reading::Plain(-2.0)),
-            ("1,234", Reading::Either { point: 1234.0, comma: 1.234 }),
-            ("－１．２５", Reading::Only(Point, -1.25)),
-            ("٤٢", Reading::Plain(42.0)),
-            ("1 23", Reading::NoNumber),
-            ("1.2.2024", Reading::NoNumber),
-            ("--1", Reading::NoNumber),
-            ("inf", Reading::NoNumber),
-            ("12%", Reading::NoNumber),
+            ("1,234.5", NumberReading::Only(Point, 1234.5)),
+            ("1.234.567", NumberReading::Only(Comma, 1_234_567.0)),
+            ("12,34,567", NumberReading::Only(Point, 1_234_567.0)),
+            ("1\u{202f}234,5", NumberReading::Only(Comma, 1234.5)),
+            ("1'234", NumberReading::Plain(1234.0)),
+            ("0,125", NumberReading::Only(Comma, 0.125)),
+            ("1,5E+3", NumberReading::Only(Comma, 1500.0)),
+            ("−2", NumberReading::Plain(-2.0)),
+            ("1,234", NumberReading::Either { point: 1234.0, comma: 1.234 }),
+            ("－１．２５", NumberReading::Only(Point, -1.25)),
+            ("٤٢", NumberReading::Plain(42.0)),
+            ("1 23", NumberReading::NoNumber),
+            ("1.2.2024", NumberReading::NoNumber),
+            ("--1", NumberReading::NoNumber),
+            ("inf", NumberReading::NoNumber),
+            ("12%", NumberReading::NoNumber),
         ] {
             assert_eq!(reading(text), expected, "{text}");
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use catchment_model::{Kind, Notice, count, notice};
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Fault, Outcome, Problem, fault_lines, quote, quote_all};
+use crate::error::{Attempt, Error, Fault, Unplaced, fault_lines, quote, quote_all};
 use crate::loaded::Loaded;
 use crate::options::{Input, Request};
 use crate::reader::Reader;
@@ -18,7 +18,7 @@ impl Dataset<'_> {
     pub(crate) fn read<T>(
         self,
         input: Input,
-        interpret: impl Fn(Reader) -> Outcome<Loaded<T>>,
+        interpret: impl Fn(Reader) -> Attempt<Loaded<T>>,
     ) -> Result<Loaded<T>, Error> {
         let request = Request { input: Some(input), options: self.options };
         let interpret = |records| interpret(Reader::new(records, input, self.options));
@@ -35,7 +35,7 @@ impl Dataset<'_> {
         }
         let rows = records.len();
         interpret(records).map_err(|mut problem| {
-            if let Problem::Records(faults) = &mut problem {
+            if let Unplaced::Records(faults) = &mut problem {
                 faults.offers_skipping =
                     can_skip && faults.can_be_skipped() && faults.records() < rows;
             }
@@ -43,7 +43,7 @@ impl Dataset<'_> {
         })
     }
 
-    fn records(self, input: Input, request: Request) -> Outcome<Records> {
+    fn records(self, input: Input, request: Request) -> Attempt<Records> {
         let known = |name: &&String| input.fields().any(|field| field == *name);
         if let Some(unknown) = self.options.columns.keys().find(|name| !known(name)) {
             return Err(notice!(
@@ -79,8 +79,8 @@ impl Dataset<'_> {
 /// Reads again and again, since one kind of fault can hide another.
 fn without_faulty<T>(
     mut records: Records,
-    interpret: impl Fn(Records) -> Outcome<T>,
-) -> Outcome<(T, Vec<Fault>)> {
+    interpret: impl Fn(Records) -> Attempt<T>,
+) -> Attempt<(T, Vec<Fault>)> {
     let mut skipped = Vec::new();
     loop {
         let faults = match interpret(records.clone()) {
@@ -88,7 +88,7 @@ fn without_faulty<T>(
                 skipped.sort_by_key(|fault: &Fault| fault.place);
                 return Ok((value, skipped));
             }
-            Err(Problem::Records(faults)) if faults.can_be_skipped() => faults,
+            Err(Unplaced::Records(faults)) if faults.can_be_skipped() => faults,
             Err(problem) => return Err(problem),
         };
         let places: BTreeSet<_> = faults.all().iter().map(|fault| fault.place).collect();
@@ -96,7 +96,7 @@ fn without_faulty<T>(
             (0..records.len()).map(|row| !places.contains(&records.places.get(row))).collect();
         let had_own_faults = records.faults.check().is_err();
         if !is_kept.contains(&true) || !(had_own_faults || is_kept.contains(&false)) {
-            return Err(Problem::Records(faults));
+            return Err(Unplaced::Records(faults));
         }
         records.retain(&is_kept);
         skipped.extend_from_slice(faults.all());

@@ -9,7 +9,7 @@ use catchment_units::Amount;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{quote, quote_all};
-use crate::fields::{self, Field};
+use crate::fields::{self, WantedField};
 
 /// Settles what a file leaves open. Whatever is unset is found from the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -280,7 +280,7 @@ impl Input {
         self.field_list().iter().any(|field| field.rank(&key).is_some())
     }
 
-    pub(crate) fn field_list(self) -> &'static [Field] {
+    pub(crate) fn field_list(self) -> &'static [WantedField] {
         match self {
             Self::Centers | Self::Candidates => fields::OF_CENTERS,
             Self::Demand => fields::OF_DEMAND,

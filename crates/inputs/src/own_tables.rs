@@ -4,7 +4,7 @@ use catchment_model::count;
 use catchment_units::Amount;
 use rustc_hash::FxHashMap;
 
-use crate::number::{self, Marks};
+use crate::number::{self, DecimalMarks};
 use crate::options::{Input, Request};
 use crate::records::Records;
 
@@ -30,7 +30,7 @@ pub(crate) fn headers(records: &Records, input: Input) -> &'static [(&'static st
 pub(crate) fn join_shares(records: &mut Records, request: Request) {
     let column = |name| records.headers().position(|own| own == name);
     let (Some(ids), Some(amounts)) = (column("demand_id"), column("amount")) else { return };
-    let mark = Marks::new(request.options.decimal).of(records, amounts);
+    let mark = DecimalMarks::new(request.options.decimal).of(records, amounts);
     let mut points: FxHashMap<&str, Vec<(Amount, usize)>> = FxHashMap::default();
     for row in 0..records.len() {
         let amount = number::in_cell(records, row, amounts, mark).ok();

@@ -5,10 +5,10 @@ use std::path::Path;
 use catchment_model::{Column, Kind, Setting, notice};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Outcome, Problem, quote, quote_all};
-use crate::fields::{self, Field, NAME};
+use crate::error::{Attempt, Unplaced, quote, quote_all};
+use crate::fields::{self, NAME, WantedField};
 use crate::loaded::Loaded;
-use crate::number::{self, Marks};
+use crate::number::{self, DecimalMarks};
 use crate::options::{Check, DecimalMark, Input, ReadOptions, Request};
 use crate::own_tables;
 use crate::records::{Records, repeated_header};
@@ -25,7 +25,7 @@ pub(crate) struct Reader<'a> {
     pub excused: Vec<bool>,
     pub records: Records,
     pub request: Request<'a>,
-    marks: Marks,
+    marks: DecimalMarks,
     keys: Vec<String>,
     own_headers: &'static [(&'static str, &'static str)],
     /// The fields found so far, with their columns.
@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
             own_headers: own_tables::headers(&records, input),
             records,
             request: Request { input: Some(input), options },
-            marks: Marks::new(options.decimal),
+            marks: DecimalMarks::new(options.decimal),
             bound: Vec::new(),
             excused: Vec::new(),
         }
@@ -53,12 +53,12 @@ impl<'a> Reader<'a> {
         &self.records.columns[column].name
     }
 
-    pub fn is_named(&self, field: Field) -> bool {
+    pub fn is_named(&self, field: WantedField) -> bool {
         self.request.options.columns.contains_key(field.name)
     }
 
     /// The column that the user calls `name`.
-    pub fn column_named(&self, name: &str, setting: Setting) -> Outcome<usize> {
+    pub fn column_named(&self, name: &str, setting: Setting) -> Attempt<usize> {
         let (name, key) = (name.trim(), fields::key(name));
         let lower = name.to_lowercase();
         let tests: [&dyn Fn(usize) -> bool; 5] = [
@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
 
     /// The column of a field: the one that the user names, or else the one with its most usual
     /// header among those that are free.
-    pub fn peek(&self, field: Field) -> Outcome<Option<usize>> {
+    pub fn peek(&self, field: WantedField) -> Attempt<Option<usize>> {
         let named = &self.request.options.columns;
         if let Some(name) = named.get(field.name) {
             return self
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The rank and the index of each free column with one of a field's usual headers.
-    fn fitting(&self, field: Field) -> Vec<(usize, usize)> {
+    fn fitting(&self, field: WantedField) -> Vec<(usize, usize)> {
         let named: Vec<_> =
             self.request.options.columns.values().map(|name| fields::key(name)).collect();
         let is_free = |column: usize| !self.is_bound(column) && !named.contains(&self.keys[column]);
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Says what else a count might have been, and what its header says of its unit.
-    fn warn_of_choice(&mut self, field: Field, chosen: Option<usize>) {
+    fn warn_of_choice(&mut self, field: WantedField, chosen: Option<usize>) {
         let setting = self.request.column_setting(field.name, "NAME");
         let is_open = !self.is_named(field) && self.own_headers.is_empty();
         let (shares, mut others): (Vec<_>, Vec<_>) = (self.fitting(field).into_iter())
@@ -198,11 +198,11 @@ impl<'a> Reader<'a> {
         self.records.warnings.append(&mut warnings);
     }
 
-    pub fn bind(&mut self, field: Field, column: usize) {
+    pub fn bind(&mut self, field: WantedField, column: usize) {
         self.bound.push((field.name, column));
     }
 
-    pub fn bind_text(&mut self, field: Field, column: usize) {
+    pub fn bind_text(&mut self, field: WantedField, column: usize) {
         self.bind(field, column);
         self.marks.text_columns.push(column);
         if field.name != NAME.name && !self.request.options.as_format_3 {
@@ -214,15 +214,15 @@ impl<'a> Reader<'a> {
         self.bound.iter().any(|bound| bound.1 == column)
     }
 
-    pub fn find(&mut self, field: Field) -> Outcome<Option<usize>> {
+    pub fn find(&mut self, field: WantedField) -> Attempt<Option<usize>> {
         Ok(self.peek(field)?.inspect(|&column| self.bind(field, column)))
     }
 
-    pub fn find_text(&mut self, field: Field) -> Outcome<Option<usize>> {
+    pub fn find_text(&mut self, field: WantedField) -> Attempt<Option<usize>> {
         Ok(self.peek(field)?.inspect(|&column| self.bind_text(field, column)))
     }
 
-    pub fn find_numbers(&mut self, field: Field) -> Outcome<Option<Numbers>> {
+    pub fn find_numbers(&mut self, field: WantedField) -> Attempt<Option<Numbers>> {
         let column = self.find(field)?;
         if field.is_count() {
             self.warn_of_choice(field, column);
@@ -246,7 +246,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The error for a file that lacks `what`, which the columns of `fields` would give.
-    pub fn lacks(&self, what: &str, fields: &[Field]) -> Problem {
+    pub fn lacks(&self, what: &str, fields: &[WantedField]) -> Unplaced {
         let kind = Kind::MissingColumn;
         let settings = fields.iter().map(|field| self.request.column_setting(field.name, "NAME"));
         let remedy = match self.records.headers().filter(|name| number::is_number(name)).count() {
@@ -288,7 +288,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Ends the reading. `count` says what was read, as in "40 centers".
-    pub fn finish<T>(mut self, path: &Path, count: impl ToString, value: T) -> Outcome<Loaded<T>> {
+    pub fn finish<T>(mut self, path: &Path, count: impl ToString, value: T) -> Attempt<Loaded<T>> {
         self.records.faults.check()?;
         self.request.options.settle(&self.records.warnings)?;
         let describe = |&(field, column): &(&str, usize)| match self.header(column) {

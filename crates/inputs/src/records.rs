@@ -5,17 +5,17 @@ use std::collections::BTreeSet;
 use catchment_model::{Column, Kind, Notice, Place, Texts};
 use geo::Geometry;
 
-use crate::error::{Faults, Outcome, Problem, quote};
+use crate::error::{Attempt, Faults, Unplaced, quote};
 
 /// The most bytes of a file, and of the text in it.
 pub(crate) const MAX_BYTES: u64 = 4_000_000_000;
 pub(crate) const MAX_COLUMNS: usize = 100_000;
 
-pub(crate) fn check_size(bytes: u64) -> Outcome<()> {
+pub(crate) fn check_size(bytes: u64) -> Attempt<()> {
     if bytes <= MAX_BYTES {
         return Ok(());
     }
-    Err(Problem::too_large(
+    Err(Unplaced::too_large(
         "holds more than 4 GB, which is the limit; keep only the study area and the columns needed",
     ))
 }
@@ -134,9 +134,9 @@ impl Records {
         (self.places.kind)(number)
     }
 
-    pub fn add_column(&mut self, name: &str) -> Outcome<usize> {
+    pub fn add_column(&mut self, name: &str) -> Attempt<usize> {
         if self.columns.len() == MAX_COLUMNS {
-            return Err(Problem::too_large(too_many_columns()));
+            return Err(Unplaced::too_large(too_many_columns()));
         }
         let mut values = Texts::default();
         values.resize(self.len());
@@ -148,7 +148,7 @@ impl Records {
 
     /// Adds a record. Missing cells are blank.
     #[inline]
-    pub fn push(&mut self, number: u32, cells: &[Cell]) -> Outcome<()> {
+    pub fn push(&mut self, number: u32, cells: &[Cell]) -> Attempt<()> {
         let row = self.len();
         for (index, column) in self.columns.iter_mut().enumerate() {
             let cell = cells.get(index);
@@ -173,7 +173,7 @@ impl Records {
         number: u32,
         cells: &[Cell],
         geometry: Result<Option<Geometry>, String>,
-    ) -> Outcome<()> {
+    ) -> Attempt<()> {
         self.geometries.push(geometry.unwrap_or_else(|cause| {
             self.faults.add((self.places.kind)(number), || cause);
             None
@@ -181,7 +181,7 @@ impl Records {
         self.push(number, cells)
     }
 
-    fn check_cells(&self) -> Outcome<()> {
+    fn check_cells(&self) -> Attempt<()> {
         if self.len() as u64 * self.columns.len() as u64 <= self.cell_limit {
             return Ok(());
         }
@@ -246,7 +246,7 @@ pub(crate) fn too_many_columns() -> String {
     format!("has more than {MAX_COLUMNS} columns, which is the limit; use one row per record")
 }
 
-pub(crate) fn repeated_header(header: &str) -> Problem {
+pub(crate) fn repeated_header(header: &str) -> Unplaced {
     let cause = format!("has more than one column called {}; rename all but one", quote(header));
     Notice::plain(Kind::Ambiguous, cause).with_fact("header", header).into()
 }

@@ -6,10 +6,10 @@ use catchment_model::{Kind, Place, count, notice};
 use geo::{CoordsIter, MultiLineString, MultiPolygon, Rect};
 
 use crate::dataset::Dataset;
-use crate::error::{Error, Outcome};
+use crate::error::{Attempt, Error};
 use crate::extent::Axes;
 use crate::fields::{GEOMETRY, LABEL};
-use crate::geometry::{Parts, lon_lat};
+use crate::geometry::{GeometryParts, lon_lat};
 use crate::loaded::Loaded;
 use crate::options::Input;
 use crate::reader::Reader;
@@ -83,7 +83,7 @@ impl Dataset<'_> {
     }
 }
 
-fn read(mut reader: Reader, path: &Path, input: Input) -> Outcome<Loaded<Shapes>> {
+fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>> {
     let labels = match input {
         Input::Current | Input::Pin | Input::Bar => {
             let column = reader.find_text(LABEL)?;
@@ -100,7 +100,7 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Outcome<Loaded<Shapes>
             for ring in std::mem::take(&mut parts.lines).into_iter().filter(|it| it.is_closed()) {
                 parts
                     .polygons
-                    .extend(Parts::of(geo::Polygon::new(ring, Vec::new()).into()).polygons);
+                    .extend(GeometryParts::of(geo::Polygon::new(ring, Vec::new()).into()).polygons);
             }
         }
         let (polygons, lines) = parts.into_shapes();

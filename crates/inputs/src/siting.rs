@@ -2,7 +2,7 @@
 
 use catchment_units::{Amount, Cost, Total};
 
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::fields::{BUILD_COST, FIXED_COST, KEEP, SITE};
 use crate::reader::Reader;
 
@@ -20,7 +20,7 @@ pub struct Siting {
     pub keep: bool,
 }
 
-pub(crate) fn read(reader: &mut Reader) -> Outcome<Vec<Siting>> {
+pub(crate) fn read(reader: &mut Reader) -> Attempt<Vec<Siting>> {
     let (site, keep) = (reader.find_text(SITE)?, reader.find_text(KEEP)?);
     let (fixed, build) = (reader.find_numbers(FIXED_COST)?, reader.find_numbers(BUILD_COST)?);
     let count = reader.len();

@@ -1,14 +1,14 @@
 //! Spreads the people of each area over the places where they live.
 
-use catchment_model::Regions;
+use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 
-use crate::demand::{Demand, Rows};
+use crate::demand::{DemandFile, DemandRows};
 
-/// What a [`Share`] stands on.
+/// What a [`SpreadShare`] stands on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum SpreadOn {
     /// The home with this index.
     Home(u32),
     /// The street point with this index.
@@ -20,11 +20,11 @@ pub enum Source {
 /// Some of the people of one row of demand.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Share {
-    /// The row of the [`Demand`].
+pub struct SpreadShare {
+    /// The row of the [`DemandFile`].
     pub row: usize,
     /// What the position is.
-    pub source: Source,
+    pub source: SpreadOn,
     /// Where these people are.
     pub position: LonLat,
     /// How many they are.
@@ -35,10 +35,14 @@ pub struct Share {
 /// weighted `streets` points inside it, else puts them at a point inside it.
 ///
 /// The shares come in the order of the rows. Each row has at least one, and they add up to its
-/// population exactly. A row that is a point, or has nobody, has one [`Source::Inside`] share; no
+/// population exactly. A row that is a point, or has nobody, has one [`SpreadOn::Inside`] share; no
 /// other share is zero. A home in two overlapping areas gets a share of each. Weights that are not
 /// above zero count as absent. Demand without positions gives no shares.
-pub fn spread(demand: &Demand, homes: &[(LonLat, f64)], streets: &[(LonLat, f64)]) -> Vec<Share> {
+pub fn spread(
+    demand: &DemandFile,
+    homes: &[(LonLat, f64)],
+    streets: &[(LonLat, f64)],
+) -> Vec<SpreadShare> {
     let Some(positions) = demand.positions() else { return Vec::new() };
     let index = Index::new(demand);
     let mut is_settled: Vec<_> = demand.population.iter().map(|&it| it == Amount::ZERO).collect();
@@ -51,21 +55,21 @@ pub fn spread(demand: &Demand, homes: &[(LonLat, f64)], streets: &[(LonLat, f64)
 
     let mut shares = Vec::with_capacity(at_homes.len() + on_streets.len() + positions.len());
     let mut layers = [
-        (&at_homes[..], homes, Source::Home as fn(u32) -> Source),
-        (&on_streets[..], streets, Source::Street),
+        (&at_homes[..], homes, SpreadOn::Home as fn(u32) -> SpreadOn),
+        (&on_streets[..], streets, SpreadOn::Street),
     ];
     let mut weights = Vec::new();
     for (row, (&people, &position)) in demand.population.iter().zip(positions).enumerate() {
         let before = shares.len();
         for (pairs, points, source) in &mut layers {
-            let own;
-            (own, *pairs) =
+            let (own, later) =
                 pairs.split_at(pairs.iter().take_while(|it| it.0 as usize == row).count());
+            *pairs = later;
             weights.clear();
             weights.extend(own.iter().map(|pair| points[pair.1 as usize].1));
             let amounts = people.apportion(&weights).unwrap_or_default();
             let given = own.iter().zip(amounts).filter(|(_, amount)| *amount != Amount::ZERO);
-            shares.extend(given.map(|(&(_, point), amount)| Share {
+            shares.extend(given.map(|(&(_, point), amount)| SpreadShare {
                 row,
                 source: source(point),
                 position: points[point as usize].0,
@@ -73,7 +77,7 @@ pub fn spread(demand: &Demand, homes: &[(LonLat, f64)], streets: &[(LonLat, f64)
             }));
         }
         if shares.len() == before {
-            shares.push(Share { row, source: Source::Inside, position, amount: people });
+            shares.push(SpreadShare { row, source: SpreadOn::Inside, position, amount: people });
         }
     }
     shares
@@ -81,13 +85,13 @@ pub fn spread(demand: &Demand, homes: &[(LonLat, f64)], streets: &[(LonLat, f64)
 
 /// Finds the areas at a position.
 enum Index<'a> {
-    Cells(&'a crate::raster::Grid),
+    Cells(&'a crate::raster::RasterGrid),
     Polygons(Regions),
 }
 
 impl<'a> Index<'a> {
-    fn new(demand: &'a Demand) -> Self {
-        if let Rows::Cells(grid) = &demand.rows {
+    fn new(demand: &'a DemandFile) -> Self {
+        if let DemandRows::Cells(grid) = &demand.rows {
             return Self::Cells(grid);
         }
         let areas = demand.sites.areas.iter().enumerate();

@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use catchment_model::{Notice, Place, count};
 
 use crate::cells::about_cell;
-use crate::error::{Error, Outcome};
+use crate::error::{Attempt, Error};
 use crate::loaded::Loaded;
-use crate::number::{self, Marks};
+use crate::number::{self, DecimalMarks};
 use crate::options::{DecimalMark, ReadOptions, Request};
 use crate::records::Records;
 use crate::{fields, formats};
@@ -17,13 +17,13 @@ use crate::{fields, formats};
 ///
 /// Methods panic if a row or a column is out of range.
 #[derive(Debug)]
-pub struct Table {
+pub struct TextTable {
     records: Records,
-    marks: Marks,
+    marks: DecimalMarks,
     column_marks: Vec<OnceLock<Option<DecimalMark>>>,
 }
 
-impl Table {
+impl TextTable {
     /// The number of rows under the header.
     pub fn len(&self) -> usize {
         self.records.len()
@@ -82,17 +82,17 @@ impl Table {
 ///
 /// # Errors
 /// If the file cannot be read, or rows have more cells than the header.
-pub fn read_table(path: &Path, options: &ReadOptions) -> Result<Loaded<Table>, Error> {
+pub fn read_table(path: &Path, options: &ReadOptions) -> Result<Loaded<TextTable>, Error> {
     read(path, options).map_err(|problem| problem.in_file(path))
 }
 
-fn read(path: &Path, options: &ReadOptions) -> Outcome<Loaded<Table>> {
+fn read(path: &Path, options: &ReadOptions) -> Attempt<Loaded<TextTable>> {
     let mut records = formats::read(path, Request { input: None, options })?;
     records.faults.check()?;
     let mut remarks = vec![count(records.len(), "row").to_string()];
     remarks.append(&mut records.remarks);
     let warnings = std::mem::take(&mut records.warnings);
-    let mut marks = Marks::new(options.decimal);
+    let mut marks = DecimalMarks::new(options.decimal);
     // A run's table also has the user's own columns, as they were written and with any mark.
     let is_a_runs = records.headers().any(|header| header == "center_id");
     let is_text = |header: &str| match is_a_runs {
@@ -104,5 +104,5 @@ fn read(path: &Path, options: &ReadOptions) -> Outcome<Loaded<Table>> {
         .filter(|&column| is_text(&records.columns[column].name))
         .collect();
     let column_marks = vec![OnceLock::new(); records.columns.len()];
-    Ok(Loaded::new(Table { records, marks, column_marks }, path, &remarks, &warnings))
+    Ok(Loaded::new(TextTable { records, marks, column_marks }, path, &remarks, &warnings))
 }

@@ -2,7 +2,7 @@
 
 use crate::error::quote;
 use crate::fields::{self, GEOMETRY, LAT, LON, TO, X, Y};
-use crate::number::{self, Marks};
+use crate::number::{self, DecimalMarks};
 use crate::options::{DecimalMark, Input, Request};
 use crate::records::Records;
 use catchment_model::{Kind, notice};
@@ -83,7 +83,7 @@ fn is_sum(records: &Records, last: usize, column: usize) -> bool {
     if !number::is_number(records.cell(last, column)) {
         return false;
     }
-    let shown = Marks::new(None).of(records, column);
+    let shown = DecimalMarks::new(None).of(records, column);
     [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| {
         let value = |row| number::in_cell(records, row, column, shown.or(Some(mark)));
         let sum: f64 = (0..last).flat_map(value).sum();

@@ -5,7 +5,7 @@ use geo::Geometry;
 use serde::{Serialize, Serializer};
 
 use crate::crs::Crs;
-use crate::error::{Outcome, quote};
+use crate::error::{Attempt, quote};
 use crate::formats::wkb;
 use crate::matrix::Matrix;
 use crate::records::{Cell, Records, repeated_header};
@@ -23,7 +23,7 @@ use crate::records::{Cell, Records, repeated_header};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Values {
-    columns: Vec<(String, Cells)>,
+    columns: Vec<(String, ValueColumn)>,
     /// One that cannot be read is the fault of its row.
     geometries: Vec<Result<Option<Geometry>, String>>,
     crs: Option<String>,
@@ -32,7 +32,7 @@ pub struct Values {
 }
 
 #[derive(Clone, Debug)]
-enum Cells {
+enum ValueColumn {
     Texts(Texts),
     Numbers(Vec<f64>),
 }
@@ -61,14 +61,14 @@ impl Values {
     /// Adds a column of text.
     #[must_use]
     pub fn texts(mut self, header: &str, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        self.columns.push((header.to_owned(), Cells::Texts(cells.into_iter().collect())));
+        self.columns.push((header.to_owned(), ValueColumn::Texts(cells.into_iter().collect())));
         self
     }
 
     /// Adds a column of numbers, in which `NaN` is a blank.
     #[must_use]
     pub fn numbers(mut self, header: &str, cells: impl IntoIterator<Item = f64>) -> Self {
-        self.columns.push((header.to_owned(), Cells::Numbers(cells.into_iter().collect())));
+        self.columns.push((header.to_owned(), ValueColumn::Numbers(cells.into_iter().collect())));
         self
     }
 
@@ -107,7 +107,7 @@ impl Values {
         self.columns.first().map_or(self.geometries.len(), |column| column.1.len())
     }
 
-    fn check_shape(&self) -> Outcome<()> {
+    fn check_shape(&self) -> Attempt<()> {
         let rows = self.len();
         let uneven = |what: String, length: usize| {
             Err(format!("has {rows} rows, but {length} {what}; give one for each row").into())
@@ -132,7 +132,7 @@ impl Values {
         }
     }
 
-    pub(crate) fn records(&self) -> Outcome<Records> {
+    pub(crate) fn records(&self) -> Attempt<Records> {
         self.check_shape()?;
         let mut records = Records::new(Place::Row, (self.len() * self.columns.len()) as u64);
         self.columns.iter().try_for_each(|column| records.add_column(&column.0).map(drop))?;
@@ -170,13 +170,13 @@ impl Values {
         #[derive(Serialize)]
         struct Feature<'a> {
             r#type: &'static str,
-            properties: Row<'a>,
+            properties: ValueRow<'a>,
             geometry: Option<geojson::Geometry>,
         }
         let feature = |row: usize| {
             let geometry = self.geometries.get(row).and_then(|read| read.as_ref().ok()?.as_ref());
             let geometry = geometry.map(geojson::Geometry::from);
-            let feature = Feature { r#type: "Feature", properties: Row(self, row), geometry };
+            let feature = Feature { r#type: "Feature", properties: ValueRow(self, row), geometry };
             serde_json::to_string(&feature).expect("all keys are strings")
         };
         let crs = self.crs.as_ref().map_or(String::new(), |name| {
@@ -201,7 +201,7 @@ fn by_corners(geometry: Geometry) -> Geometry {
     }
 }
 
-impl Cells {
+impl ValueColumn {
     fn len(&self) -> usize {
         match self {
             Self::Texts(texts) => texts.len(),
@@ -224,9 +224,9 @@ impl Cells {
 }
 
 /// One row's cells, in the order of the columns.
-struct Row<'a>(&'a Values, usize);
+struct ValueRow<'a>(&'a Values, usize);
 
-impl Serialize for Row<'_> {
+impl Serialize for ValueRow<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let json = |cell: Cell| match cell.is_number {
             true => serde_json::value::RawValue::from_string(cell.text.into_owned()).ok(),

@@ -5,7 +5,7 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::error::{Outcome, Problem, quote};
+use crate::error::{Attempt, Unplaced, quote};
 
 const MAX_DEPTH: usize = 100;
 
@@ -19,7 +19,7 @@ pub(crate) struct Element {
 
 impl Element {
     /// A nameless element that holds the document.
-    pub fn parse(text: &str) -> Outcome<Self> {
+    pub fn parse(text: &str) -> Attempt<Self> {
         let mut reader = quick_xml::Reader::from_str(text);
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().allow_dangling_amp = true;
@@ -27,7 +27,7 @@ impl Element {
             let read = text.bytes().take(reader.buffer_position() as usize);
             let line = Place::Line(1 + read.filter(|&byte| byte == b'\n').count() as u32);
             let cause = quote(&cause.to_string());
-            Problem::at(line, format!("is not valid XML ({cause}); export the file again"))
+            Unplaced::at(line, format!("is not valid XML ({cause}); export the file again"))
         })
     }
 

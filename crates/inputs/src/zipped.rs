@@ -7,7 +7,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use crate::disk::extension;
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 use crate::records::{MAX_BYTES, check_size};
 
 pub(crate) const MAGIC: &[u8] = b"PK\x03\x04";
@@ -25,12 +25,12 @@ pub(crate) struct Archive<R> {
     allowance: u64,
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Problem {
-    Problem::damaged("zip or xlsx file", cause)
+fn damaged(cause: impl std::fmt::Display) -> Unplaced {
+    Unplaced::damaged("zip or xlsx file", cause)
 }
 
 impl<R: Read + Seek> Archive<R> {
-    pub fn new(content: R, size: u64) -> Outcome<Self> {
+    pub fn new(content: R, size: u64) -> Attempt<Self> {
         let zip = ZipArchive::new(content).map_err(damaged)?;
         let names = zip.file_names().map(|name| name.map(|name| name.replace('\\', "/")));
         let names = names.collect::<Result<_, _>>().map_err(damaged)?;
@@ -65,7 +65,7 @@ impl<R: Read + Seek> Archive<R> {
         }
     }
 
-    fn unpack(&mut self, index: usize, to: &mut impl Write) -> Outcome<u64> {
+    fn unpack(&mut self, index: usize, to: &mut impl Write) -> Attempt<u64> {
         let file = self.zip.by_index(index).map_err(|error| match error {
             ZipError::Io(_) | ZipError::InvalidArchive(_) => damaged(error),
             _ => "has a password or an unusual compression; unpack it first".into(),
@@ -73,7 +73,7 @@ impl<R: Read + Seek> Archive<R> {
         let stated = file.size();
         check_size(stated)?;
         self.allowance = self.allowance.checked_sub(stated).ok_or_else(|| {
-            Problem::too_large(format!(
+            Unplaced::too_large(format!(
                 "unpacks to over 4 GB or {MAX_RATIO} times its size; unpack it, or save it as CSV"
             ))
         })?;
@@ -83,13 +83,13 @@ impl<R: Read + Seek> Archive<R> {
         }
     }
 
-    pub fn bytes(&mut self, index: usize) -> Outcome<Vec<u8>> {
+    pub fn bytes(&mut self, index: usize) -> Attempt<Vec<u8>> {
         let mut bytes = Vec::new();
         self.unpack(index, &mut bytes).map(|_| bytes)
     }
 
     /// The size of all members, found by unpacking them.
-    pub fn proven_size(&mut self) -> Outcome<u64> {
+    pub fn proven_size(&mut self) -> Attempt<u64> {
         (0..self.names.len()).map(|index| self.unpack(index, &mut std::io::sink())).sum()
     }
 }

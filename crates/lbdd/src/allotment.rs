@@ -38,7 +38,8 @@ impl Share {
         Self::new(demand, amount, (offer.center().index() < centers).then_some(offer))
     }
 
-    pub(crate) fn offer(&self) -> Option<Offer> {
+    /// Its center and cost, unless it is unserved.
+    pub fn offer(&self) -> Option<Offer> {
         self.center.map(|center| Offer::new(center, self.cost))
     }
 
@@ -81,6 +82,12 @@ impl Allotment {
         Self { shares, scarce: vec![false; prices.len()], prices }
     }
 
+    /// Another plan with the same prices.
+    #[must_use]
+    pub fn with_shares(&self, shares: Vec<Share>) -> Self {
+        Self { shares, prices: self.prices.clone(), scarce: self.scarce.clone() }
+    }
+
     /// An optimum whose prices may hold multiples of [`BIG`]. Those are brought down to earth: a gap
     /// between two prices that is wider than any allotted cost decides the same at any width.
     pub(crate) fn proven(shares: Vec<Share>, prices: Vec<Cost>, centers: &[Center]) -> Self {
@@ -108,7 +115,8 @@ impl Allotment {
                     Cost::ZERO
                 };
                 plan.scarce[center] = anyone_unserved && price + price > BIG;
-                (previous, plan.prices[center]) = (price, price - cut);
+                previous = price;
+                plan.prices[center] = price - cut;
             }
         }
         let (mut previous, mut lift) = (Cost::ZERO, Cost::ZERO);
@@ -120,7 +128,8 @@ impl Allotment {
                 } else {
                     Cost::ZERO
                 };
-                (previous, plan.prices[center]) = (price, price + lift);
+                previous = price;
+                plan.prices[center] = price + lift;
             }
         }
         plan

@@ -13,7 +13,7 @@ const SLIVER: Amount = Amount::from_milli(1);
 
 /// How far the load can change in one direction at one marginal cost.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct CurveStep {
     pub rate: Cost,
     pub room: Amount,
 }
@@ -80,14 +80,14 @@ impl Curve {
     }
 
     /// What more load costs, unless the center is at its hard limit.
-    pub fn above(&self, load: Amount) -> Option<Step> {
-        self.stair(load).map(|(rate, _, until)| Step { rate, room: until - load })
+    pub fn above(&self, load: Amount) -> Option<CurveStep> {
+        self.stair(load).map(|(rate, _, until)| CurveStep { rate, room: until - load })
     }
 
     /// What less load saves, unless the center is empty.
-    pub fn below(&self, load: Amount) -> Option<Step> {
+    pub fn below(&self, load: Amount) -> Option<CurveStep> {
         let stair = (load > Amount::ZERO).then(|| self.stair(load - SLIVER))?;
-        stair.map(|(rate, from, _)| Step { rate, room: load - from })
+        stair.map(|(rate, from, _)| CurveStep { rate, room: load - from })
     }
 
     /// How far `price`, which suits `load`, could fall and still suit it. It is not taken below zero.
@@ -122,13 +122,13 @@ pub(crate) struct Account {
     /// What is seated at the center.
     pub load: Amount,
     intake: Amount,
-    above: Option<Step>,
-    below: Option<Step>,
+    above: Option<CurveStep>,
+    below: Option<CurveStep>,
 }
 
 /// Which way a search runs from a center that is out of balance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Way {
+pub(crate) enum Direction {
     /// Along transfers, to pass on an excess. Prices rise.
     Shed,
     /// Against transfers, to fill a deficit. Prices fall.
@@ -146,30 +146,30 @@ impl Account {
 
     /// How much is still to be shed or drawn. It is negative if the center needs the opposite.
     #[inline]
-    pub fn need(&self, way: Way) -> Amount {
+    pub fn need(&self, way: Direction) -> Amount {
         match way {
-            Way::Shed => self.load - self.intake,
-            Way::Draw => self.intake - self.load,
+            Direction::Shed => self.load - self.intake,
+            Direction::Draw => self.intake - self.load,
         }
     }
 
     /// How much the center can absorb, and how far its price must move first.
     #[inline]
-    pub fn outlet(&self, way: Way, price: Cost) -> Option<Step> {
+    pub fn outlet(&self, way: Direction, price: Cost) -> Option<CurveStep> {
         let need = self.need(way);
         if need < Amount::ZERO {
-            return Some(Step { rate: Cost::ZERO, room: -need });
+            return Some(CurveStep { rate: Cost::ZERO, room: -need });
         }
         match way {
-            Way::Shed => self.above.map(|step| Step { rate: step.rate - price, ..step }),
-            Way::Draw => self.below.map(|step| Step { rate: price - step.rate, ..step }),
+            Direction::Shed => self.above.map(|step| CurveStep { rate: step.rate - price, ..step }),
+            Direction::Draw => self.below.map(|step| CurveStep { rate: price - step.rate, ..step }),
         }
     }
 
     /// Books `amount` through the outlet. Call it before the load changes.
-    pub fn absorb(&mut self, way: Way, amount: Amount) {
+    pub fn absorb(&mut self, way: Direction, amount: Amount) {
         if self.need(way) >= Amount::ZERO {
-            self.intake += if way == Way::Shed { amount } else { -amount };
+            self.intake += if way == Direction::Shed { amount } else { -amount };
             self.above = self.curve.above(self.intake);
             self.below = self.curve.below(self.intake);
         }

@@ -56,11 +56,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn unless_equal(
-        what: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
+    /// Refuses a count of `what` that is not the expected one.
+    pub fn unless_equal(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::WrongLength { what, expected, found }) }
     }
 

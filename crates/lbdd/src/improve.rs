@@ -21,13 +21,13 @@ pub struct Improvement {
 
 /// An edge between centers, the overflow center and the sink, which stands for a change of load.
 #[derive(Clone, Copy)]
-struct Edge {
+struct ResidualEdge {
     cost: Cost,
     room: Amount,
     mover: Option<DemandId>,
 }
 
-type Edges = BTreeMap<(usize, usize), Edge>;
+type ResidualEdges = BTreeMap<(usize, usize), ResidualEdge>;
 
 /// Moves that improve `plan`, or `None` if it is optimal, whatever its prices say. The plan must
 /// pass [`check_feasible`](crate::check_feasible).
@@ -38,16 +38,22 @@ pub fn improving_loop(
 ) -> Option<Improvement> {
     let centers = problem.centers().len();
     let (overflow, sink) = (centers, centers + 1);
-    let mut edges = Edges::new();
+    let mut edges = ResidualEdges::new();
     let loads = plan.loads().into_iter().chain([plan.unserved()]);
     for (center, (curve, load)) in
         Curve::with_overflow(problem.centers()).iter().zip(loads).enumerate()
     {
         if let Some(step) = curve.above(load) {
-            edges.insert((center, sink), Edge { cost: step.rate, room: step.room, mover: None });
+            edges.insert(
+                (center, sink),
+                ResidualEdge { cost: step.rate, room: step.room, mover: None },
+            );
         }
         if let Some(step) = curve.below(load).filter(|step| step.rate > -BIG) {
-            edges.insert((sink, center), Edge { cost: -step.rate, room: step.room, mover: None });
+            edges.insert(
+                (sink, center),
+                ResidualEdge { cost: -step.rate, room: step.room, mover: None },
+            );
         }
     }
 
@@ -65,8 +71,11 @@ pub fn improving_loop(
                 .iter()
                 .map(|offer| (offer.center().index(), offer.cost()));
             for (to, cost) in offers.chain([(overflow, Cost::ZERO)]).filter(|&(to, _)| to != from) {
-                let transfer =
-                    Edge { cost: cost - share.cost, room: share.amount, mover: Some(share.demand) };
+                let transfer = ResidualEdge {
+                    cost: cost - share.cost,
+                    room: share.amount,
+                    mover: Some(share.demand),
+                };
                 tempted |= transfer.cost + prices[to] < prices[from];
                 let best = edges.entry((from, to)).or_insert(transfer);
                 *best = if transfer.cost < best.cost { transfer } else { *best };
@@ -84,7 +93,7 @@ pub fn improving_loop(
 }
 
 /// The best loop in which only one point moves, which is the easiest to follow.
-fn single_move(edges: &Edges, sink: usize) -> Option<Vec<usize>> {
+fn single_move(edges: &ResidualEdges, sink: usize) -> Option<Vec<usize>> {
     let loops = edges.iter().filter_map(|(&(from, to), edge)| {
         Some((
             edges.get(&(sink, from))?.cost + edge.cost + edges.get(&(to, sink))?.cost,
@@ -95,7 +104,7 @@ fn single_move(edges: &Edges, sink: usize) -> Option<Vec<usize>> {
 }
 
 /// Lowers prices until no edge is tempting, with the sink's at zero, or returns a negative cycle.
-fn mend_prices(edges: &Edges, prices: &mut [Cost]) -> Option<Vec<usize>> {
+fn mend_prices(edges: &ResidualEdges, prices: &mut [Cost]) -> Option<Vec<usize>> {
     let mut distances: Vec<i128> = prices.iter().map(|price| price.milli().into()).collect();
     let mut next = vec![None; prices.len()];
     loop {
@@ -103,7 +112,9 @@ fn mend_prices(edges: &Edges, prices: &mut [Cost]) -> Option<Vec<usize>> {
         for (&(from, to), edge) in edges {
             let through = distances[to] + i128::from(edge.cost.milli());
             if through < distances[from] {
-                (distances[from], next[from], lowered) = (through, Some(to), Some(from));
+                distances[from] = through;
+                next[from] = Some(to);
+                lowered = Some(from);
             }
         }
         let Some(last) = lowered else { break };
@@ -125,7 +136,7 @@ fn mend_prices(edges: &Edges, prices: &mut [Cost]) -> Option<Vec<usize>> {
     None
 }
 
-fn describe(cycle: &[usize], edges: &Edges, centers: usize) -> Improvement {
+fn describe(cycle: &[usize], edges: &ResidualEdges, centers: usize) -> Improvement {
     let mut cycle = cycle.to_vec();
     let first = (0..cycle.len()).max_by_key(|&place| cycle[place]).unwrap_or(0);
     cycle.rotate_left(first);

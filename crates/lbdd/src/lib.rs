@@ -38,7 +38,7 @@
 //! | stay optimal while the problem changes | [`Live`] |
 //! | learn what one more place would save | [`savings`] |
 //! | show how a plan can be improved | [`improving_loop`] |
-//! | keep points whole or zones in one piece | [`heuristic`] |
+//! | keep points whole or zones in one piece | the crate `catchment-districts` |
 //! | follow the paper line by line | [`paper`] |
 
 mod allotment;
@@ -47,7 +47,6 @@ mod bound;
 mod certificate;
 mod curve;
 mod error;
-pub mod heuristic;
 mod improve;
 mod live;
 mod matrix;
@@ -71,8 +70,8 @@ pub use error::Error;
 pub use improve::{Improvement, improving_loop};
 pub use live::Live;
 pub use matrix::CostMatrix;
-pub use priced::{solve, solve_from};
-pub use problem::{Center, Problem};
+pub use priced::{solve, solve_from, solve_within};
+pub use problem::{Center, Problem, meet_min_loads};
 #[doc(hidden)]
 pub use recall::Recall;
 pub use rules::{Ruled, Rules};

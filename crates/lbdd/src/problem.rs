@@ -104,18 +104,20 @@ impl Problem {
         self.total
     }
 
-    pub(crate) fn points(&self) -> Vec<DemandId> {
+    /// The ids of all its points.
+    pub fn points(&self) -> Vec<DemandId> {
         DemandId::all(self.amounts.len()).collect()
     }
 
-    pub(crate) fn fits(&self, costs: &dyn CostSource) -> Result<(), Error> {
+    /// Refuses `costs` that are for other numbers of points or centers.
+    pub fn fits(&self, costs: &dyn CostSource) -> Result<(), Error> {
         Error::unless_equal("points in the costs", self.amounts.len(), costs.demand_count())?;
         Error::unless_equal("centers in the costs", self.centers.len(), costs.center_count())
     }
 }
 
 /// Refuses loads that leave a center under its minimum.
-pub(crate) fn meet_min_loads<'a>(
+pub fn meet_min_loads<'a>(
     centers: impl IntoIterator<Item = &'a Center>,
     loads: impl IntoIterator<Item = Amount>,
 ) -> Result<(), Error> {

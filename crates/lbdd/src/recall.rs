@@ -13,10 +13,10 @@ use crate::{CenterId, Cost, CostSource, DemandId, Offer, Question, Shortlists, V
 /// A source that remembers its last answer about the ties of all its points.
 pub struct Recall<'a> {
     source: &'a dyn CostSource,
-    ties: Mutex<Option<Ties>>,
+    ties: Mutex<Option<RecalledLists>>,
 }
 
-struct Ties {
+struct RecalledLists {
     prices: Vec<Option<Cost>>,
     lists: Shortlists,
 }
@@ -27,7 +27,7 @@ impl<'a> Recall<'a> {
         Self { source, ties: Mutex::default() }
     }
 
-    fn ties(&self) -> MutexGuard<'_, Option<Ties>> {
+    fn ties(&self) -> MutexGuard<'_, Option<RecalledLists>> {
         self.ties.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -74,8 +74,10 @@ impl CostSource for Recall<'_> {
             None => {
                 let lists = self.source.cheapest(question, points);
                 if wants_all_ties {
-                    *self.ties() =
-                        Some(Ties { prices: question.prices.clone(), lists: lists.clone() });
+                    *self.ties() = Some(RecalledLists {
+                        prices: question.prices.clone(),
+                        lists: lists.clone(),
+                    });
                 }
                 lists
             }

@@ -156,8 +156,9 @@ impl Offer {
         Cost::from_milli((self.0 >> Self::CENTER_BITS) as i64)
     }
 
+    /// Its cost plus the price of its center.
     #[inline]
-    pub(crate) fn priced(self, prices: &[Cost]) -> Cost {
+    pub fn priced(self, prices: &[Cost]) -> Cost {
         self.cost() + prices[self.center().index()]
     }
 }
@@ -255,7 +256,8 @@ impl Shortlists {
         Ok(())
     }
 
-    pub(crate) fn push_offers(&mut self, offers: impl IntoIterator<Item = Offer>) {
+    /// Adds the list of the next point.
+    pub fn push_offers(&mut self, offers: impl IntoIterator<Item = Offer>) {
         self.lists.push(offers);
     }
 
@@ -292,7 +294,7 @@ impl Shortlists {
     }
 
     /// The lists with `change(list, offer)` in place of each offer.
-    pub(crate) fn map(&self, change: impl Fn(usize, &Offer) -> Offer + Sync) -> Self {
+    pub fn map(&self, change: impl Fn(usize, &Offer) -> Offer + Sync) -> Self {
         Self { lists: self.lists.map(change), centers: self.centers }
     }
 

@@ -27,7 +27,8 @@ pub(crate) fn insert_in_order(shares: &mut Vec<Share>, more: &[Share]) {
     for (earlier, &share) in more.iter().enumerate().rev() {
         let place = shares[..end].partition_point(|it| it.demand <= share.demand);
         shares.copy_within(place..end, place + earlier + 1);
-        (shares[place + earlier], end) = (share, place);
+        shares[place + earlier] = share;
+        end = place;
     }
 }
 

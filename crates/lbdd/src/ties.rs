@@ -63,10 +63,10 @@ pub fn break_ties_after(
     }
     let centers = problem.centers().len();
     let mut shares = rayon::scope(|_| {
-        let mut face = Face::of(problem, costs, &plan, earlier);
+        let mut face = OptimalFace::of(problem, costs, &plan, earlier);
         if !earlier.is_empty() {
-            face.narrow(|party, center| {
-                Cost::whole((!party.is_new && party.before != center).into())
+            face.narrow(|cohort, center| {
+                Cost::whole((!cohort.is_new && cohort.before != center).into())
             });
         }
         face.choose(preferences);
@@ -97,14 +97,14 @@ pub fn break_ties_moving_fewest(
     }
     let seated: Vec<Share> = earlier.iter().filter(|it| it.center.is_some()).copied().collect();
     let face = rayon::scope(|_| {
-        Face::of(problem, costs, &plan, &seated).fewest_moves(preferences, &mut Vec::new()).1
+        OptimalFace::of(problem, costs, &plan, &seated).fewest_moves(preferences, &mut Vec::new()).1
     });
     Allotment { shares: face.in_place_of(plan.shares), ..plan }
 }
 
 /// People of one point who were in one place.
 #[derive(Clone, Copy)]
-struct Party {
+struct Cohort {
     point: DemandId,
     /// Their earlier center, if they had one.
     before: Option<CenterId>,
@@ -122,13 +122,13 @@ enum CountAsMoves {
 
 /// The choices that are left. The last center holds the unserved.
 #[derive(Clone)]
-struct Face {
-    parties: Vec<Party>,
+struct OptimalFace {
+    cohorts: Vec<Cohort>,
     amounts: Vec<Amount>,
     options: Shortlists,
     /// The least and most that each center may take from these points.
     centers: Vec<Center>,
-    /// One way to choose, once they have been narrowed. Its points are the parties.
+    /// One way to choose, once they have been narrowed. Its points are the cohorts.
     shares: Vec<Share>,
 }
 
@@ -148,14 +148,14 @@ fn all_cheapest(problem: &Problem, costs: &dyn CostSource, prices: &[Cost]) -> S
     })
 }
 
-/// The people of the tied points by their `earlier` place, and how many each party has.
-fn parties(
+/// The people of the tied points by their `earlier` place, and how many each cohort has.
+fn cohorts(
     amounts: &[Amount],
     is_tied: &[bool],
     mut earlier: &[Share],
-) -> (Vec<Party>, Vec<Amount>) {
+) -> (Vec<Cohort>, Vec<Amount>) {
     let count = is_tied.iter().filter(|&&is_tied| is_tied).count();
-    let (mut parties, mut sizes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    let (mut cohorts, mut sizes) = (Vec::with_capacity(count), Vec::with_capacity(count));
     for (point, &amount) in DemandId::all(amounts.len()).zip(amounts) {
         if !is_tied[point.index()] {
             continue;
@@ -164,7 +164,7 @@ fn parties(
         let mut left = amount;
         let mut add = |before, is_new, people: Amount| {
             if people.min(left) > Amount::ZERO {
-                parties.push(Party { point, before, is_new });
+                cohorts.push(Cohort { point, before, is_new });
                 sizes.push(people.min(left));
                 left -= people.min(left);
             }
@@ -173,10 +173,10 @@ fn parties(
         own.for_each(|share| add(share.center, false, share.amount));
         add(None, true, amount);
     }
-    (parties, sizes)
+    (cohorts, sizes)
 }
 
-impl Face {
+impl OptimalFace {
     /// The tied points of `plan`.
     fn of(problem: &Problem, costs: &dyn CostSource, plan: &Allotment, earlier: &[Share]) -> Self {
         let centers = problem.centers().len();
@@ -203,30 +203,30 @@ impl Face {
             }
             settled
         };
-        let ((parties, amounts), settled) =
-            rayon::join(|| parties(problem.amounts(), &is_tied, earlier), settled);
-        let add_options = |(): &mut (), party: usize, options: &mut Vec<Offer>| {
-            let Party { point, .. } = parties[party];
+        let ((cohorts, amounts), settled) =
+            rayon::join(|| cohorts(problem.amounts(), &is_tied, earlier), settled);
+        let add_options = |(): &mut (), cohort: usize, options: &mut Vec<Offer>| {
+            let Cohort { point, .. } = cohorts[cohort];
             options.extend_from_slice(cheapest.get(point.index()));
             if is_at_cutoff(point) {
                 options.push(Offer::new(CenterId::new(centers), Cost::ZERO));
             }
         };
-        let options = Shortlists::build(centers + 1, parties.len(), || (), add_options);
+        let options = Shortlists::build(centers + 1, cohorts.len(), || (), add_options);
 
         let range = |(center, &price)| Curve::new(center).loads_at(price, problem.total());
         let ranges = problem.centers().iter().zip(plan.prices()).map(range);
         let ranges = ranges.chain([plan.unserved()].map(|unserved| (unserved, unserved)));
         let left = |((least, most), settled)| between((least - settled, most - settled));
         let centers = ranges.zip(settled).map(left).collect();
-        Self { parties, amounts, options, centers, shares: Vec::new() }
+        Self { cohorts, amounts, options, centers, shares: Vec::new() }
     }
 
     /// The shares of a plan, with the chosen ones in place of those of the tied points.
     fn in_place_of(self, mut shares: Vec<Share>) -> Vec<Share> {
-        let Self { parties, shares: mut chosen, .. } = self;
+        let Self { cohorts, shares: mut chosen, .. } = self;
         let all = chosen.par_iter_mut().with_min_len(4096);
-        all.for_each(|share| share.demand = parties[share.demand.index()].point);
+        all.for_each(|share| share.demand = cohorts[share.demand.index()].point);
         let (mut read, mut kept, mut further) = (0, 0, Vec::new());
         let mut chosen = chosen.chunk_by(|one, next| one.demand == next.demand).peekable();
         while let Some(&(mut share)) = shares.get(read) {
@@ -253,17 +253,17 @@ impl Face {
     fn choose(&mut self, preferences: &[Preference]) {
         if let Some((last, others)) = preferences.split_last() {
             for preference in others {
-                self.narrow(|party, center| preference(party.point, center));
+                self.narrow(|cohort, center| preference(cohort.point, center));
             }
-            self.seat_by(|party, center| last(party.point, center));
+            self.seat_by(|cohort, center| last(cohort.point, center));
         }
-        // Within a party all people are alike, so turning these cycles changes no score.
+        // Within a cohort all people are alike, so turning these cycles changes no score.
         cancel_cycles(&mut self.shares, self.centers.len() - 1);
     }
 
     /// Chooses among the ways that move the fewest, and returns their score.
     ///
-    /// Scores are per party, which misses the moves of a point that loses one place and gains
+    /// Scores are per cohort, which misses the moves of a point that loses one place and gains
     /// another. Where that happens, both ways to count them are tried.
     fn fewest_moves(
         &self,
@@ -271,9 +271,9 @@ impl Face {
         counted: &mut Vec<(DemandId, CountAsMoves)>,
     ) -> (Total, Self) {
         let mut face = self.clone();
-        let score = face.narrow(|party, center| {
-            let counts = |way| counted.contains(&(party.point, way));
-            let had = party.before;
+        let score = face.narrow(|cohort, center| {
+            let counts = |way| counted.contains(&(cohort.point, way));
+            let had = cohort.before;
             let is_move = match (had, center) {
                 (Some(had), Some(center)) => had != center,
                 (Some(_), None) => counts(CountAsMoves::Losses),
@@ -303,27 +303,28 @@ impl Face {
     }
 
     fn points_that_lose_and_gain(&self) -> impl Iterator<Item = DemandId> {
-        let party = |share: &Share| self.parties[share.demand.index()];
-        let by_point = self.shares.chunk_by(move |one, next| party(one).point == party(next).point);
+        let cohort = |share: &Share| self.cohorts[share.demand.index()];
+        let by_point =
+            self.shares.chunk_by(move |one, next| cohort(one).point == cohort(next).point);
         let does_both = move |shares: &&[Share]| {
             let any = |seats| {
-                shares.iter().any(|it| (party(it).before.is_some(), it.center.is_some()) == seats)
+                shares.iter().any(|it| (cohort(it).before.is_some(), it.center.is_some()) == seats)
             };
             any((true, false)) && any((false, true))
         };
-        by_point.filter(does_both).map(move |shares| party(&shares[0]).point)
+        by_point.filter(does_both).map(move |shares| cohort(&shares[0]).point)
     }
 
     /// Takes one way to choose that is best by `preference`. Returns the score of each option, and
     /// the prices that prove it.
     fn seat_by(
         &mut self,
-        preference: impl Fn(Party, Option<CenterId>) -> Cost + Sync,
+        preference: impl Fn(Cohort, Option<CenterId>) -> Cost + Sync,
     ) -> (Shortlists, Vec<Cost>) {
         let unserved = self.centers.len() - 1;
-        let scores = self.options.map(|party, offer| {
+        let scores = self.options.map(|cohort, offer| {
             let center = Some(offer.center()).filter(|center| center.index() != unserved);
-            let score = preference(self.parties[party], center);
+            let score = preference(self.cohorts[cohort], center);
             Offer::new(offer.center(), score.clamp(Cost::ZERO, Cost::MAX_TRIP))
         });
         let (mut shares, prices) = seat_everyone(&self.amounts, &self.centers, &scores);
@@ -338,12 +339,12 @@ impl Face {
     }
 
     /// Keeps only the choices that are best by `preference`, and returns their score.
-    fn narrow(&mut self, preference: impl Fn(Party, Option<CenterId>) -> Cost + Sync) -> Total {
+    fn narrow(&mut self, preference: impl Fn(Cohort, Option<CenterId>) -> Cost + Sync) -> Total {
         let (scores, prices) = self.seat_by(preference);
         let (unserved, prices) = (self.centers.len() - 1, &prices);
-        self.options = Shortlists::from_fn(self.centers.len(), self.parties.len(), |party| {
-            let least = scores.get(party).iter().map(|score| score.priced(prices)).min();
-            let options = self.options.get(party).iter().zip(scores.get(party));
+        self.options = Shortlists::from_fn(self.centers.len(), self.cohorts.len(), |cohort| {
+            let least = scores.get(cohort).iter().map(|score| score.priced(prices)).min();
+            let options = self.options.get(cohort).iter().zip(scores.get(cohort));
             options.filter(move |it| Some(it.1.priced(prices)) == least).map(|it| *it.0)
         });
         for (center, &price) in self.centers.iter_mut().zip(prices) {

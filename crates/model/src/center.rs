@@ -9,7 +9,7 @@ use crate::Origin;
 /// A school, clinic or other service center.
 ///
 /// A reader fills in who and where it is, and [`stated`](Self::stated). The study's rules turn those
-/// terms into `capacity`, `penalty` and `min_load`, and solving adds `price` and `saving`.
+/// terms into `capacity`, `penalty` and `min_load`. What solving finds is its [`Pricing`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Center {
@@ -35,18 +35,10 @@ pub struct Center {
     pub penalty: Penalty,
     /// The least load allowed.
     pub min_load: Amount,
-    /// The price in the proof of optimality. It is negative where `min_load` binds.
-    pub price: Cost,
-    /// What one more place would take off the objective of the exact optimum, unless `serves_more`.
-    pub saving: Cost,
-    /// Whether one more place would serve people whom hard limits now turn away.
-    pub serves_more: bool,
-    /// For a center of an earlier or a stored run, its color there. The same center keeps it where it can.
-    pub color: Option<String>,
 }
 
 impl Center {
-    /// A center with no name, position, least load or price.
+    /// A center with no name, position or least load.
     pub fn new(id: impl Into<String>, capacity: Amount, penalty: Penalty) -> Self {
         Self {
             id: id.into(),
@@ -60,10 +52,6 @@ impl Center {
             capacity,
             penalty,
             min_load: Amount::ZERO,
-            price: Cost::ZERO,
-            saving: Cost::ZERO,
-            serves_more: false,
-            color: None,
         }
     }
 
@@ -83,6 +71,17 @@ impl Center {
     pub fn label(&self) -> &str {
         if self.name.is_empty() { &self.id } else { &self.name }
     }
+}
+
+/// What the exact optimum says about one center.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pricing {
+    /// The price in the proof of optimality. It is negative where `min_load` binds.
+    pub price: Cost,
+    /// What one more place would take off the objective, unless `serves_more`.
+    pub saving: Cost,
+    /// Whether one more place would serve people whom hard limits now turn away.
+    pub serves_more: bool,
 }
 
 /// What an input says about a center's load. The study's defaults fill in the rest.

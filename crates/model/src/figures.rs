@@ -117,7 +117,8 @@ fn cost_at(mut trips: &mut [Trip], mut rank: Amount) -> Cost {
         } else if rank <= below + amount {
             return cost;
         } else {
-            (trips, rank) = (higher, rank - below - amount);
+            trips = higher;
+            rank = rank - below - amount;
         }
     }
 }

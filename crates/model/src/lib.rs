@@ -4,10 +4,7 @@
 //! and a [`Run`] holds all of it for the writers. [`Figures`] are worked out from a run. Errors and
 //! warnings are [`Notice`]s.
 
-mod banded;
-mod boxes;
 mod center;
-mod colors;
 mod demand;
 mod figures;
 mod gains;
@@ -17,24 +14,18 @@ mod notice;
 mod origin;
 mod output_error;
 mod plan;
-mod regions;
 mod run;
 mod scenery;
 mod setting;
-mod simplify;
 mod site_choice;
-mod sorting;
 mod street_list;
 mod streets;
-mod subset;
 mod texts;
 mod totals;
 mod words;
 mod zones;
 
-#[doc(hidden)]
-pub use boxes::{Bounds, BoxTree};
-pub use center::{Center, Terms, center_index, match_by_id};
+pub use center::{Center, Pricing, Terms, center_index, match_by_id};
 pub use demand::{Demand, Group};
 pub use figures::{CenterFigures, Figures, GroupFigures, PlanFigures, Trips};
 pub use gains::Gains;
@@ -44,21 +35,14 @@ pub use notice::{Fact, Notice};
 pub use origin::{Origin, Place};
 pub use output_error::OutputError;
 pub use plan::{Earlier, EarlierKind, Plan, Seat, Share, Today, Unserved, WholeArea};
-pub use regions::{Regions, crosses_180, past_180, unwrapped};
 pub use run::{CostUnit, Highlights, LEAST_SHOWN, Run};
 pub use scenery::{Landmark, LandmarkKind, Locality, LocalityKind, Scenery, Water};
 pub use setting::Setting;
-#[doc(hidden)]
-pub use simplify::simplified;
 pub use site_choice::{
     Difference, Prospect, RunnerUp, Site, SiteBounds, SiteChoice, SiteStatus, SiteStep,
 };
-#[doc(hidden)]
-pub use sorting::sort_in_parallel;
 pub use street_list::{Homes, Side, StreetId, StreetList, StreetPart, leading_number};
 pub use streets::Streets;
-#[doc(hidden)]
-pub use subset::Subset;
 pub use texts::{Column, Texts};
 pub use totals::{Scenario, Totals, TradeOff, excess};
 pub use words::{Count, Listing, People, count, some_of};

@@ -6,8 +6,8 @@ use catchment_units::{Amount, Total};
 use geo::MultiPolygon;
 
 use crate::{
-    Center, Column, Demand, Earlier, OutputError, Plan, Scenario, Scenery, SiteChoice, StreetList,
-    Streets, Today, TradeOff, WholeArea,
+    Center, Column, Demand, Earlier, OutputError, Plan, Pricing, Scenario, Scenery, SiteChoice,
+    StreetList, Streets, Today, TradeOff, WholeArea,
 };
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
@@ -22,6 +22,10 @@ pub struct Run {
     pub unit: CostUnit,
     /// The centers, indexed by [`CenterId`](catchment_units::CenterId).
     pub centers: Vec<Center>,
+    /// For each center, once the run is solved.
+    pub pricing: Vec<Pricing>,
+    /// The color that each center has had so far, and keeps where it can. It may be empty.
+    pub kept_colors: Vec<Option<String>>,
     /// Input columns carried through to the outputs, with a value per center.
     pub center_columns: Vec<Column>,
     /// The demand points, indexed by [`DemandId`](catchment_units::DemandId).
@@ -161,7 +165,8 @@ impl Run {
             "the demand columns differ in length",
         )?;
         require(
-            self.center_columns.iter().all(|column| column.values.len() == centers),
+            self.pricing.len() == centers
+                && self.center_columns.iter().all(|column| column.values.len() == centers),
             "a center column has not one value per center",
         )?;
         require(

@@ -10,9 +10,9 @@
 //! over both ends' links. That never depends on which other centers are connected.
 //!
 //! ```no_run
-//! use catchment_network::{Map, Mode, Network, NetworkOptions, Profile, ReadOptions};
+//! use catchment_network::{Map, Mode, Network, NetworkOptions, Profile, MapOptions};
 //!
-//! let mut wanted = ReadOptions::new(Profile::built_in(Mode::Walk));
+//! let mut wanted = MapOptions::new(Profile::built_in(Mode::Walk));
 //! wanted.homes = true;
 //! wanted.places = Some("amenity=school".parse()?);
 //! let map = Map::read("town.osm.pbf", &wanted)?;
@@ -38,13 +38,13 @@ mod trim;
 
 pub use error::{Error, FileFault};
 pub use map::{
-    Address, District, Extent, Home, Map, Margin, Omission, Omitted, Place, ReadOptions, Site,
+    Address, District, Home, Map, MapOptions, Margin, Omission, Omitted, Place, RoadExtent, Site,
     StreetPoint, Surroundings, TagFilter,
 };
 pub use mode::Mode;
 pub use network::{
-    ArcRef, Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Relief, Sample,
-    Spot, StreetNames, TooFar,
+    ArcRef, Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Relief, Spot,
+    StreetNames, StreetSample, TooFar,
 };
 
 pub use osm_id::OsmId;

@@ -4,7 +4,7 @@ use catchment_settings::{Keywords, Value, catalog};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyList};
 
-use crate::values::Values;
+use crate::values::TableArgument;
 
 /// `keywords` holds only what `_keywords.py` makes: switches, text, values, lists and dictionaries.
 pub fn read(keywords: &Bound<'_, PyDict>) -> PyResult<Keywords> {
@@ -14,7 +14,7 @@ pub fn read(keywords: &Bound<'_, PyDict>) -> PyResult<Keywords> {
 fn value(given: &Bound<'_, PyAny>) -> PyResult<Value> {
     Ok(if let Ok(switch) = given.cast::<PyBool>() {
         Value::Switch(switch.is_true())
-    } else if let Ok(values) = given.cast::<Values>() {
+    } else if let Ok(values) = given.cast::<TableArgument>() {
         Value::Held(Box::new(values.get().0.clone()))
     } else if let Ok(items) = given.cast::<PyList>() {
         Value::List(items.iter().map(|item| value(&item)).collect::<PyResult<_>>()?)

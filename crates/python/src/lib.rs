@@ -22,7 +22,7 @@ mod _native {
         },
         notice::Failure,
         run::Run,
-        values::{Values, is_cost_header, is_id_header, knows_crs},
+        values::{TableArgument, is_cost_header, is_id_header, knows_crs},
     };
 
     #[pymodule_export]

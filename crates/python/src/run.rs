@@ -14,9 +14,9 @@ use crate::job::Job;
 use crate::notice::Plain;
 
 #[pyclass(frozen)]
-pub struct Run(Mutex<Held>);
+pub struct Run(Mutex<RunHandle>);
 
-enum Held {
+enum RunHandle {
     /// With everything drawn, and the map let go.
     Finished(Box<Outcome>),
     Open(Box<Workbench>),
@@ -24,7 +24,7 @@ enum Held {
 
 /// What is known of a run without drawing it.
 #[derive(IntoPyObject)]
-struct Outline {
+struct RunOutline {
     summary: String,
     findings: String,
     warnings: Vec<Plain>,
@@ -33,7 +33,7 @@ struct Outline {
 }
 
 #[derive(IntoPyObject)]
-struct Look {
+struct LayerLook {
     name: &'static str,
     title: String,
     geometry_type: &'static str,
@@ -46,17 +46,17 @@ type PlainSheet<'py> = (Vec<(String, Bound<'py, PyAny>)>, Vec<Option<Vec<u8>>>);
 
 impl From<Outcome> for Run {
     fn from(outcome: Outcome) -> Self {
-        Self(Mutex::new(Held::Finished(Box::new(outcome))))
+        Self(Mutex::new(RunHandle::Finished(Box::new(outcome))))
     }
 }
 
 impl From<Workbench> for Run {
     fn from(bench: Workbench) -> Self {
-        Self(Mutex::new(Held::Open(Box::new(bench))))
+        Self(Mutex::new(RunHandle::Open(Box::new(bench))))
     }
 }
 
-impl Held {
+impl RunHandle {
     fn outcome(&self) -> &Outcome {
         match self {
             Self::Finished(outcome) => outcome,
@@ -78,7 +78,7 @@ impl Run {
     fn with<T: Send>(
         &self,
         job: &Job<'_>,
-        work: impl FnOnce(&mut Held, &dyn Progress) -> Result<T, Error> + Send,
+        work: impl FnOnce(&mut RunHandle, &dyn Progress) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
         // A step that fails leaves a workbench as it was, even by a panic.
         job.run(|progress| {
@@ -101,13 +101,13 @@ impl Run {
 
 #[pymethods]
 impl Run {
-    fn outline(&self, job: Job<'_>) -> PyResult<Outline> {
+    fn outline(&self, job: Job<'_>) -> PyResult<RunOutline> {
         self.with(&job, |held, _| {
             let outcome = held.outcome();
             let mut study = outcome.study().clone();
             // Values in memory have only a name.
             let files = study.files_mut().filter(|file| file.path.is_absolute());
-            Ok(Outline {
+            Ok(RunOutline {
                 input_files: files.map(|file| file.path.clone()).collect(),
                 summary: Contents::summary(outcome.run(), outcome.figures()),
                 findings: catchment_commands::findings(outcome),
@@ -121,9 +121,9 @@ impl Run {
         self.read(false, &job, |contents| contents.table_names())
     }
 
-    fn looks(&self, zones_alone: bool, job: Job<'_>) -> PyResult<Vec<Look>> {
+    fn looks(&self, zones_alone: bool, job: Job<'_>) -> PyResult<Vec<LayerLook>> {
         let looks = self.read(zones_alone, &job, |contents| contents.looks())?;
-        let plain = |look: catchment_export::Look| Look {
+        let plain = |look: catchment_export::Look| LayerLook {
             name: look.name,
             title: look.title,
             geometry_type: look.geometry_type,
@@ -163,7 +163,7 @@ impl Run {
     fn changed(&self, command: &str, keywords: &Bound<'_, PyDict>, job: Job<'_>) -> PyResult<Self> {
         let keywords = arguments::read(keywords)?;
         self.with(&job, |held, progress| {
-            let Held::Open(bench) = held else {
+            let RunHandle::Open(bench) = held else {
                 let cause = "only the runs of a workbench can be changed";
                 return Err(Notice::plain(Kind::Options, cause).into());
             };

@@ -9,17 +9,17 @@ use crate::job::Job;
 
 /// Values that stand in for a file.
 #[pyclass(frozen)]
-pub struct Values(pub catchment_study::Values);
+pub struct TableArgument(pub catchment_study::Values);
 
 #[derive(FromPyObject)]
-enum Cells {
+enum ColumnArgument {
     /// Doubles, packed.
     Numbers(PyBackedBytes),
     Texts(Vec<String>),
 }
 
 #[derive(FromPyObject)]
-enum Costs<'py> {
+enum CostArray<'py> {
     Doubles(PyReadonlyArray2<'py, f64>),
     Singles(PyReadonlyArray2<'py, f32>),
     Integers(PyReadonlyArray2<'py, i32>),
@@ -42,18 +42,18 @@ impl Ids {
 }
 
 #[pymethods]
-impl Values {
+impl TableArgument {
     #[new]
     fn new(
-        columns: Vec<(String, Cells)>,
+        columns: Vec<(String, ColumnArgument)>,
         geometries: Vec<Option<PyBackedBytes>>,
         crs: Option<&str>,
     ) -> Self {
         let mut values = catchment_study::Values::default().wkb(geometries);
         for (header, cells) in columns {
             values = match cells {
-                Cells::Texts(texts) => values.texts(&header, texts),
-                Cells::Numbers(bytes) => values
+                ColumnArgument::Texts(texts) => values.texts(&header, texts),
+                ColumnArgument::Numbers(bytes) => values
                     .numbers(&header, bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes)),
             };
         }
@@ -62,12 +62,17 @@ impl Values {
 
     /// `costs` must be laid out row by row.
     #[staticmethod]
-    fn matrix(demand_ids: Ids, center_ids: Ids, costs: Costs<'_>, job: Job<'_>) -> PyResult<Self> {
+    fn matrix(
+        demand_ids: Ids,
+        center_ids: Ids,
+        costs: CostArray<'_>,
+        job: Job<'_>,
+    ) -> PyResult<Self> {
         let ids = [demand_ids, center_ids];
         match costs {
-            Costs::Doubles(costs) => matrix(ids, &costs, &job),
-            Costs::Singles(costs) => matrix(ids, &costs, &job),
-            Costs::Integers(costs) => matrix(ids, &costs, &job),
+            CostArray::Doubles(costs) => matrix(ids, &costs, &job),
+            CostArray::Singles(costs) => matrix(ids, &costs, &job),
+            CostArray::Integers(costs) => matrix(ids, &costs, &job),
         }
     }
 }
@@ -76,9 +81,11 @@ fn matrix<T: Element + Copy + Into<f64>>(
     ids: [Ids; 2],
     costs: &PyReadonlyArray2<'_, T>,
     job: &Job<'_>,
-) -> PyResult<Values> {
+) -> PyResult<TableArgument> {
     let ([demand_ids, center_ids], costs) = (ids.map(Ids::texts), costs.as_slice()?);
-    job.run(|_| Ok(Values(catchment_study::Values::matrix_from(demand_ids, center_ids, costs))))
+    job.run(|_| {
+        Ok(TableArgument(catchment_study::Values::matrix_from(demand_ids, center_ids, costs)))
+    })
 }
 
 #[pyfunction]

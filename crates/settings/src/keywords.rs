@@ -25,7 +25,7 @@ const CLASHES: [[&str; 2]; 3] =
 /// # Errors
 /// If a setting is unknown, missing or wrong, or does not go with another.
 pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
-    let call = Call::new(command, keywords)?;
+    let call = GivenSettings::new(command, keywords)?;
     call.needs_one_of(&["map", "costs"])?;
     if command != "sites" {
         call.needs_one_of(&["centers", "centers_tag"])?;
@@ -64,11 +64,7 @@ pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
 /// # Errors
 /// As [`study`].
 pub fn change(keywords: Keywords, unit: &CostUnit) -> Result<Change, Notice> {
-    let call = Call::new("what-if", keywords)?;
-    let is_rule = |keyword: &Keyword| keyword.part == Part::Study && keyword.name != "write_costs";
-    let changes =
-        call.known.iter().filter(|keyword| keyword.part == Part::Change || is_rule(keyword));
-    call.needs_one_of(&changes.map(|keyword| keyword.name).collect::<Vec<_>>())?;
+    let call = GivenSettings::of_a_change(keywords)?;
     let mut change: Change = call.read(|keyword| keyword.part == Part::Change, unit)?;
     change.open = call.files("open")?;
     change.add_demand = call.files("add_demand")?;
@@ -81,13 +77,25 @@ pub fn change(keywords: Keywords, unit: &CostUnit) -> Result<Change, Notice> {
     Ok(change)
 }
 
+/// Refuses a what-if that changes nothing, which can be told before its run is read.
+///
+/// # Errors
+/// As [`study`].
+pub fn require_a_change(keywords: Keywords) -> Result<(), Notice> {
+    GivenSettings::of_a_change(keywords).map(drop)
+}
+
+fn is_rule(keyword: &Keyword) -> bool {
+    keyword.part == Part::Study && keyword.name != "write_costs"
+}
+
 /// The change that asks an open study what `sites` would. It takes the settings of the question,
 /// and those about reading files.
 ///
 /// # Errors
 /// As [`study`].
 pub fn question(keywords: Keywords) -> Result<Change, Notice> {
-    let call = Call::new("sites", keywords)?;
+    let call = GivenSettings::new("sites", keywords)?;
     let is_fixed =
         |keyword: &Keyword| keyword.part == Part::Study || keyword.name.ends_with("_column");
     if let Some((keyword, _)) = call.given.iter().find(|given| is_fixed(&given.0)) {
@@ -102,12 +110,12 @@ pub fn question(keywords: Keywords) -> Result<Change, Notice> {
 }
 
 /// The settings that a command has, and those that it was given.
-struct Call {
+struct GivenSettings {
     known: Vec<Keyword>,
     given: Vec<(Keyword, Value)>,
 }
 
-impl Call {
+impl GivenSettings {
     fn new(command: &str, keywords: Keywords) -> Result<Self, Notice> {
         let mut call = Self { known: catalog::of(command), given: Vec::new() };
         for (name, value) in keywords {
@@ -135,6 +143,14 @@ impl Call {
             )),
             None => Ok(call),
         }
+    }
+
+    fn of_a_change(keywords: Keywords) -> Result<Self, Notice> {
+        let call = Self::new("what-if", keywords)?;
+        let changes =
+            call.known.iter().filter(|keyword| keyword.part == Part::Change || is_rule(keyword));
+        call.needs_one_of(&changes.map(|keyword| keyword.name).collect::<Vec<_>>())?;
+        Ok(call)
     }
 
     fn has(&self, name: &str) -> bool {

@@ -111,13 +111,13 @@ pub struct RunnersUp {
     /// The opened candidate or closed center.
     pub of: OptionId,
     /// Candidates to open instead, or centers to close instead, the best first.
-    pub others: Vec<RunnerUp>,
+    pub others: Vec<Exchange>,
 }
 
 /// One exchange, with the rest of the choice as it is. It keeps to the budget and minimum loads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct RunnerUp {
+pub struct Exchange {
     /// What opens or closes instead.
     pub option: OptionId,
     /// How many fewer people are served.
@@ -132,7 +132,7 @@ pub struct RunnerUp {
 /// What opening one more candidate would bring, with the rest of the choice as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Saving {
+pub struct SiteSaving {
     /// The candidate.
     pub option: OptionId,
     /// How many more people are served.

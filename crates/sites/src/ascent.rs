@@ -2,7 +2,7 @@
 //! multipliers so far, along a running mean of subgradients. The same mean of the selected plans
 //! approaches the optimum of the linear program.
 
-use crate::bound::Aim;
+use crate::bound::BoundKind;
 use crate::pace::Allowance;
 use crate::relaxation::{PER_UNSERVED, Relaxation};
 use crate::select::Slate;
@@ -91,8 +91,8 @@ impl<'a> Climber<'a> {
         };
         let refund = self.spare * multipliers.iter().copied().fold(0.0, f64::max);
         let unreachable = match self.relaxation.aim {
-            Aim::Served => self.relaxation.table.unreachable as f64 * PER_UNSERVED,
-            Aim::Cost => 0.0,
+            BoundKind::Served => self.relaxation.table.unreachable as f64 * PER_UNSERVED,
+            BoundKind::Cost => 0.0,
         };
         value + unreachable - refund - ROUNDING * (size + refund + unreachable)
     }
@@ -167,7 +167,7 @@ impl<'a> Climber<'a> {
     /// `stride` is the first step's share of the way to the goal.
     pub fn begin(&mut self, slate: &Slate, start: Vec<f64>, stride: f64) -> Walk {
         let bound = self.evaluate(slate, &start);
-        let mut shares = vec![0.0; self.relaxation.scope.menu.variants.len()];
+        let mut shares = vec![0.0; self.relaxation.scope.site_variants.variants.len()];
         self.relaxation.blend().for_each(|(variant, share)| shares[variant] += share);
         let mut direction = vec![0.0; start.len()];
         self.relaxation.write_untaken(&mut direction);
@@ -222,9 +222,9 @@ impl<'a> Climber<'a> {
     /// The multiplier above which it is cheaper to leave a person unserved.
     fn ceiling(&self, multipliers: &[f64]) -> f64 {
         match self.relaxation.aim {
-            Aim::Served => PER_UNSERVED,
-            Aim::Cost if self.spare > 0.0 => multipliers.iter().copied().fold(0.0, f64::max),
-            Aim::Cost => f64::INFINITY,
+            BoundKind::Served => PER_UNSERVED,
+            BoundKind::Cost if self.spare > 0.0 => multipliers.iter().copied().fold(0.0, f64::max),
+            BoundKind::Cost => f64::INFINITY,
         }
     }
 

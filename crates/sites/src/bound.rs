@@ -15,7 +15,7 @@ use catchment_lbdd::{Amount, Center, CenterId, Cost, CostSource, DemandId, Penal
 use catchment_units::Watch;
 
 use crate::Error;
-use crate::instance::{ANYWHERE, Instance};
+use crate::instance::{ANYWHERE, SiteInstance};
 use crate::scope::Scope;
 use crate::select::{Selection, Slate};
 
@@ -31,7 +31,7 @@ const PAIRS_TO_FILL: usize = 400_000_000;
 
 /// What a bound is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aim {
+pub(crate) enum BoundKind {
     Served,
     Cost,
 }
@@ -39,17 +39,17 @@ pub(crate) enum Aim {
 /// No plan of `scope` serves more people. It is negative if none meets the minimum loads. With no
 /// multipliers, it only counts the places and the people who can reach any.
 pub(crate) fn most_served(
-    instance: &Instance,
+    instance: &SiteInstance,
     scope: &Scope,
     multipliers: &[i64],
     watch: Watch,
 ) -> Result<i64, Error> {
-    let places = scope.menu.variants.iter().map(|it| Some(-i128::from(it.places) * 1000));
+    let places = scope.site_variants.variants.iter().map(|it| Some(-i128::from(it.places) * 1000));
     let Some(places) = least_sum(scope, &places.collect::<Vec<_>>()) else { return Ok(-1) };
     let mut most = (-places / 1000).min(instance.reachable_people().into());
     if !multipliers.is_empty() {
         let multipliers = in_range(instance, multipliers, ONE)?;
-        let values = values(instance, scope, Aim::Served, &multipliers, watch)?;
+        let values = values(instance, scope, BoundKind::Served, &multipliers, watch)?;
         let Some(sum) = least_sum(scope, &values) else { return Ok(-1) };
         let unserved = advance(instance, &multipliers) + sum;
         most = most.min((i128::from(instance.people) * 1_000_000 - unserved).div_euclid(1_000_000));
@@ -60,7 +60,7 @@ pub(crate) fn most_served(
 
 /// No plan of `scope` that serves at least `served` people has a lower objective, in millionths.
 pub(crate) fn least_cost(
-    instance: &Instance,
+    instance: &SiteInstance,
     scope: &Scope,
     served: i64,
     multipliers: &[i64],
@@ -71,7 +71,7 @@ pub(crate) fn least_cost(
     }
     let multipliers = in_range(instance, multipliers, MOST_MULTIPLIER)?;
     let scope = scope.serving(served);
-    let values = values(instance, &scope, Aim::Cost, &multipliers, watch)?;
+    let values = values(instance, &scope, BoundKind::Cost, &multipliers, watch)?;
     let sum = least_sum(&scope, &values)
         .ok_or(Error::WrongAnswer("no allowed choice serves that many people"))?;
     let highest = multipliers.iter().copied().fold(0, i64::max);
@@ -82,36 +82,37 @@ pub(crate) fn least_cost(
     Ok((bound + step - 1) / step * grain)
 }
 
-fn in_range(instance: &Instance, multipliers: &[i64], most: i64) -> Result<Vec<i64>, Error> {
+fn in_range(instance: &SiteInstance, multipliers: &[i64], most: i64) -> Result<Vec<i64>, Error> {
     if multipliers.len() != instance.amounts.len() {
         return Err(Error::WrongAnswer("the certificate is for another number of points"));
     }
     Ok(multipliers.iter().map(|multiplier| *multiplier.clamp(&-MOST_MULTIPLIER, &most)).collect())
 }
 
-fn advance(instance: &Instance, multipliers: &[i64]) -> i128 {
+fn advance(instance: &SiteInstance, multipliers: &[i64]) -> i128 {
     let points = instance.amounts.iter().zip(multipliers);
     points.map(|(amount, &multiplier)| i128::from(amount.milli()) * i128::from(multiplier)).sum()
 }
 
 /// For each variant its fixed cost less the most that it can earn, or `None` if it cannot open.
 fn values(
-    instance: &Instance,
+    instance: &SiteInstance,
     scope: &Scope,
-    aim: Aim,
+    aim: BoundKind,
     multipliers: &[i64],
     watch: Watch,
 ) -> Result<Vec<Option<i128>>, Error> {
-    let menu = scope.menu;
+    let site_variants = scope.site_variants;
     let earner = Earner { instance, aim, multipliers };
     let reach_of = |&multiplier: &i64| match aim {
         _ if multiplier <= 0 => Cost::ZERO,
-        Aim::Served => ANYWHERE,
-        Aim::Cost => Cost::from_milli((multiplier + PER_THOUSANDTH - 1) / PER_THOUSANDTH),
+        BoundKind::Served => ANYWHERE,
+        BoundKind::Cost => Cost::from_milli((multiplier + PER_THOUSANDTH - 1) / PER_THOUSANDTH),
     };
     let reach: Vec<Cost> = multipliers.iter().map(reach_of).collect();
-    let options: Vec<usize> = (0..menu.options.len()).filter(|&it| scope.allowed[it]).collect();
-    let mut earnings = vec![Some(0); menu.variants.len()];
+    let options: Vec<usize> =
+        (0..site_variants.options.len()).filter(|&it| scope.allowed[it]).collect();
+    let mut earnings = vec![Some(0); site_variants.variants.len()];
     let mut unfilled = Vec::new();
     for (&option, take) in options.iter().zip(earner.takes(&options, &reach, watch)?) {
         earnings[option] = take.earnings;
@@ -125,14 +126,14 @@ fn values(
             earnings[option] = take.earnings.filter(|_| take.is_filled);
         }
     }
-    let scale = if aim == Aim::Cost { i128::from(PER_THOUSANDTH) } else { 0 };
-    let variants = menu.variants.iter().zip(earnings);
+    let scale = if aim == BoundKind::Cost { i128::from(PER_THOUSANDTH) } else { 0 };
+    let variants = site_variants.variants.iter().zip(earnings);
     Ok(variants.map(|(variant, earnings)| Some(variant.fixed * scale - earnings?)).collect())
 }
 
 struct Earner<'a> {
-    instance: &'a Instance<'a>,
-    aim: Aim,
+    instance: &'a SiteInstance<'a>,
+    aim: BoundKind,
     multipliers: &'a [i64],
 }
 
@@ -146,7 +147,7 @@ struct Take {
 
 impl Earner<'_> {
     fn takes(&self, options: &[usize], reach: &[Cost], watch: Watch) -> Result<Vec<Take>, Error> {
-        let option_at = |place: usize| &self.instance.menu.options[options[place]];
+        let option_at = |place: usize| &self.instance.site_variants.options[options[place]];
         let mut places: Vec<usize> = (0..options.len()).collect();
         places.sort_by_key(|&place| option_at(place).column);
         let sharing: Vec<&[usize]> =
@@ -166,13 +167,13 @@ impl Earner<'_> {
 
     /// What each person of `point` earns a center, and how many they are.
     fn gain(&self, point: DemandId, cost: Cost) -> (i64, Amount) {
-        let trip = if self.aim == Aim::Cost { cost.milli() * PER_THOUSANDTH } else { 0 };
+        let trip = if self.aim == BoundKind::Cost { cost.milli() * PER_THOUSANDTH } else { 0 };
         (self.multipliers[point.index()] - trip, self.instance.amounts[point.index()])
     }
 
     fn take(&self, terms: &Center, gains: &mut [(i64, Amount)]) -> Take {
         let without_penalty;
-        let terms = if self.aim == Aim::Cost {
+        let terms = if self.aim == BoundKind::Cost {
             terms
         } else {
             without_penalty = Center::new(terms.limit().unwrap_or(Amount::MAX), Penalty::hard())
@@ -241,7 +242,7 @@ fn least_sum(scope: &Scope, values: &[Option<i128>]) -> Option<i128> {
         |weight: i128| room_price / size * weight + (room_price % size * weight).div_euclid(size);
 
     let mut sum = 0;
-    for variants in &scope.menu.sites {
+    for variants in &scope.site_variants.sites {
         let priced = variants.iter().filter(|&&it| scope.allowed[it]).filter_map(|&it| {
             Some(
                 values[it]? + prices[scope.classes[it] as usize] + weighed(scope.weight(it).into()),

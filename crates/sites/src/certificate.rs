@@ -5,37 +5,37 @@ use catchment_units::Watch;
 
 use crate::answer::Refutation;
 use crate::bound::{least_cost, most_served};
-use crate::instance::Instance;
-use crate::menu::Plan;
+use crate::instance::SiteInstance;
 use crate::request::Least;
 use crate::scope::{Limits, Scope};
+use crate::variants::SitePlan;
 use crate::{Bounds, Certificate, Error};
 
 /// A plan, with the figures that its bounds refer to.
-pub(crate) struct Claim<'a> {
-    pub plan: &'a Plan,
+pub(crate) struct ClaimedPlan<'a> {
+    pub plan: &'a SitePlan,
     pub served: i64,
     pub longest_trip: Option<Cost>,
 }
 
 pub(crate) fn recompute(
-    instance: &Instance,
+    instance: &SiteInstance,
     (limits, least): (&Limits, Option<Least>),
-    claim: &Claim,
+    claim: &ClaimedPlan,
     certificate: &Certificate,
     watch: Watch,
 ) -> Result<Bounds, Error> {
-    let menu = &*instance.menu;
+    let site_variants = &*instance.site_variants;
     check_claim(instance, limits, least, claim)?;
     let held = match least {
         Some(least @ Least::Count(_)) => {
-            least.held_to(limits, menu.opening_count(claim.plan) as i64)
+            least.held_to(limits, site_variants.opening_count(claim.plan) as i64)
         }
-        Some(least @ Least::Money(_)) => least.held_to(limits, menu.spent(claim.plan)),
+        Some(least @ Least::Money(_)) => least.held_to(limits, site_variants.spent(claim.plan)),
         _ => limits.clone(),
     };
-    let scope = Scope::new(menu, &held);
-    let objective = |instance: &Instance| {
+    let scope = Scope::new(site_variants, &held);
+    let objective = |instance: &SiteInstance| {
         least_cost(instance, &scope, claim.served, &certificate.objective, watch.part(0.0, 0.6))
     };
     let objective = match claim.longest_trip {
@@ -65,15 +65,15 @@ pub(crate) fn bounds(objective: i128, served: i64, least: Option<Least>, thresho
 }
 
 fn check_claim(
-    instance: &Instance,
+    instance: &SiteInstance,
     limits: &Limits,
     least: Option<Least>,
-    claim: &Claim,
+    claim: &ClaimedPlan,
 ) -> Result<(), Error> {
-    let menu = &*instance.menu;
-    let scope = Scope::new(menu, limits);
-    let closed = || claim.plan.iter().filter(|&&variant| menu.is_closing(variant));
-    let fault = if !limits.opened.contains(&menu.opening_count(claim.plan)) {
+    let site_variants = &*instance.site_variants;
+    let scope = Scope::new(site_variants, limits);
+    let closed = || claim.plan.iter().filter(|&&variant| site_variants.is_closing(variant));
+    let fault = if !limits.opened.contains(&site_variants.opening_count(claim.plan)) {
         "the choice does not open as many sites as the question asks"
     } else if limits.closed.is_some_and(|count| count != closed().count()) {
         "the choice does not close as many centers as the question asks"
@@ -93,19 +93,19 @@ fn check_claim(
 
 /// The value below which `refutation` shows that too few people are served.
 fn refuted_below(
-    instance: &Instance,
+    instance: &SiteInstance,
     (limits, least): (&Limits, Least),
-    claim: &Claim,
+    claim: &ClaimedPlan,
     refutation: &Refutation,
     watch: Watch,
 ) -> Result<i64, Error> {
     let at = refutation.at.clamp(0, i64::MAX / 2);
-    let scope = Scope::new(&instance.menu, &least.held_to(limits, at));
-    let most = |instance: &Instance| most_served(instance, &scope, &refutation.served, watch);
+    let scope = Scope::new(&instance.site_variants, &least.held_to(limits, at));
+    let most = |instance: &SiteInstance| most_served(instance, &scope, &refutation.served, watch);
     let is_refuted = match least {
         Least::Count(people) | Least::Money(people) => most(instance)? < people,
         Least::LongestTrip => instance.limited_to(Cost::from_milli(at), most)? < claim.served,
     };
-    let grain = least.grain(&instance.menu);
+    let grain = least.grain(&instance.site_variants);
     Ok(if is_refuted { (at / grain + 1) * grain } else { 0 })
 }

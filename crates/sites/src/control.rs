@@ -9,7 +9,7 @@ use catchment_units::Watch;
 /// each take several parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Progress {
+pub struct SearchProgress {
     /// The people that it serves.
     pub served: Amount,
     /// Its objective.
@@ -27,7 +27,7 @@ pub struct Control<'a> {
     /// Hears what share of the allowed work is done, and can cancel with no result.
     pub watch: Watch<'a>,
     /// Hears of each better choice or bound, from any thread.
-    pub listener: &'a (dyn Fn(Progress) + Sync),
+    pub listener: &'a (dyn Fn(SearchProgress) + Sync),
     /// Once this is set, the search ends soon with the best choice so far.
     pub stop: Option<&'a AtomicBool>,
 }

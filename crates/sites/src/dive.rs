@@ -4,10 +4,10 @@
 use fastrand::Rng;
 
 use crate::ascent::{Climber, Patience};
-use crate::menu::Plan;
 use crate::pace::Allowance;
 use crate::scope::Scope;
 use crate::select::{Slate, plan_by};
+use crate::variants::SitePlan;
 
 const PATIENCE: Patience = Patience { steps: 20, least_gain: 0.3 };
 const STRIDE: f64 = 0.3;
@@ -19,7 +19,7 @@ const BATCH: f64 = 0.2;
 const NOISE: f64 = 0.2;
 
 /// An allowed plan whose variants have high `shares`.
-pub(crate) fn rounded(scope: &Scope, allowed: &[bool], shares: &[f64]) -> Option<Plan> {
+pub(crate) fn rounded(scope: &Scope, allowed: &[bool], shares: &[f64]) -> Option<SitePlan> {
     plan_by(scope, allowed, &shares.iter().map(|share| -share).collect::<Vec<_>>())
 }
 
@@ -40,7 +40,7 @@ impl Dive {
         goal: f64,
         random: &mut Rng,
         allowance: Allowance,
-    ) -> Option<Plan> {
+    ) -> Option<SitePlan> {
         let start = climber.relaxation.work;
         let mut plan = rounded(scope, &self.allowed, &self.shares)?;
         while self.open_batch(scope, climber, random) {
@@ -63,8 +63,8 @@ impl Dive {
     /// Opens a part of what is undecided, but no two options in doubt that want the same people.
     /// Says whether any was in doubt.
     fn open_batch(&mut self, scope: &Scope, climber: &Climber, random: &mut Rng) -> bool {
-        let menu = scope.menu;
-        let free = menu.undecided(&self.allowed).filter(|&it| self.shares[it] > 0.02);
+        let site_variants = scope.site_variants;
+        let free = site_variants.undecided(&self.allowed).filter(|&it| self.shares[it] > 0.02);
         let (sure, doubtful): (Vec<_>, Vec<_>) = free.partition(|&it| self.shares[it] > SURE);
         let in_doubt: f64 = doubtful.iter().map(|&option| self.shares[option]).sum();
         let ranked = |option: usize| (self.shares[option] * (1.0 + NOISE * random.f64()), option);
@@ -80,7 +80,7 @@ impl Dive {
         });
         let batch = 1 + (in_doubt * BATCH) as usize;
         for option in sure.into_iter().chain(apart.take(batch)) {
-            menu.decide(option, &mut self.allowed);
+            site_variants.decide(option, &mut self.allowed);
         }
         in_doubt > 0.3
     }

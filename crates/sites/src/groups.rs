@@ -4,7 +4,7 @@
 use catchment_lbdd::{CenterId, CostSource, DemandId};
 use rayon::prelude::*;
 
-use crate::instance::Instance;
+use crate::instance::SiteInstance;
 
 /// How many of a point's nearest sites can tell it from others.
 const RANKS: usize = 5;
@@ -21,10 +21,10 @@ pub(crate) struct Groups {
 
 /// The nearest site under the rules, whether they leave another, the nearest sites by travel, and
 /// the cost to the first of those.
-type Key = [u32; RANKS + 3];
+type GroupKey = [u32; RANKS + 3];
 
 impl Groups {
-    pub fn singles(instance: &Instance) -> Self {
+    pub fn singles(instance: &SiteInstance) -> Self {
         let mut groups = Self::none(instance);
         for point in reachable_points(instance) {
             groups.add(instance, [point]);
@@ -33,19 +33,21 @@ impl Groups {
     }
 
     /// About `wanted` groups, or fewer.
-    pub fn merged(instance: &Instance, wanted: usize) -> Self {
+    pub fn merged(instance: &SiteInstance, wanted: usize) -> Self {
         let points = reachable_points(instance);
         let stride = instance.columns.len().div_ceil(wanted / 3).max(1);
         let is_existing = |column: &CenterId| {
-            let site = instance.menu.site_of_column[column.index()];
-            site.is_some_and(|site| instance.menu.is_option(instance.menu.today[site]))
+            let site = instance.site_variants.site_of_column[column.index()];
+            site.is_some_and(|site| {
+                instance.site_variants.is_option(instance.site_variants.today[site])
+            })
         };
         let columns = instance.columns.iter().copied();
         let marks = columns.clone().step_by(stride).chain(columns.filter(is_existing));
         let ruled = instance.costs.cheapest(&instance.among(marks.clone(), 2), &points);
         let travel = instance.travel.cheapest(&instance.among(marks, RANKS), &points);
         let key = |(place, &point): (usize, &DemandId)| {
-            let mut key: Key = [u32::MAX; _];
+            let mut key: GroupKey = [u32::MAX; _];
             key[0] = ruled.get(place).first().map_or(u32::MAX, |it| it.center().index() as u32);
             key[1] = ruled.get(place).len() as u32;
             for (rank, offer) in key[2..].iter_mut().zip(travel.get(place)) {
@@ -54,7 +56,7 @@ impl Groups {
             key[RANKS + 2] = travel.get(place).first().map_or(0, |it| it.cost().milli() as u32);
             (key, point)
         };
-        let mut keyed: Vec<(Key, DemandId)> = points.par_iter().enumerate().map(key).collect();
+        let mut keyed: Vec<(GroupKey, DemandId)> = points.par_iter().enumerate().map(key).collect();
         keyed.par_sort_unstable();
 
         let mut most_people = (instance.reachable_people() / wanted as i64).max(1);
@@ -74,11 +76,11 @@ impl Groups {
         self.people.len()
     }
 
-    fn none(instance: &Instance) -> Self {
+    fn none(instance: &SiteInstance) -> Self {
         Self { of_point: vec![None; instance.amounts.len()], people: vec![], sizes: vec![] }
     }
 
-    fn add(&mut self, instance: &Instance, points: impl IntoIterator<Item = DemandId>) {
+    fn add(&mut self, instance: &SiteInstance, points: impl IntoIterator<Item = DemandId>) {
         let group = self.len();
         self.people.push(0);
         self.sizes.push(0);
@@ -92,12 +94,12 @@ impl Groups {
     /// Adds points whose keys agree before `depth`, in groups of about `most_people` or fewer.
     fn split(
         &mut self,
-        instance: &Instance,
-        cell: &[(Key, DemandId)],
+        instance: &SiteInstance,
+        cell: &[(GroupKey, DemandId)],
         depth: usize,
         most_people: i64,
     ) {
-        let people_of = |entry: &(Key, DemandId)| instance.amounts[entry.1.index()].milli();
+        let people_of = |entry: &(GroupKey, DemandId)| instance.amounts[entry.1.index()].milli();
         let people: i64 = cell.iter().map(people_of).sum();
         if people > most_people && depth < RANKS + 2 {
             for part in cell.chunk_by(|a, b| a.0[depth] == b.0[depth]) {
@@ -114,7 +116,7 @@ impl Groups {
     /// For each group, the mean by people of the `value`s that its points have.
     pub fn means(
         &self,
-        instance: &Instance,
+        instance: &SiteInstance,
         value: impl Fn(usize) -> Option<f64>,
     ) -> Vec<Option<f64>> {
         let mut sums = vec![(0.0, 0.0); self.len()];
@@ -129,7 +131,7 @@ impl Groups {
     }
 }
 
-fn reachable_points(instance: &Instance) -> Vec<DemandId> {
+fn reachable_points(instance: &SiteInstance) -> Vec<DemandId> {
     let mut points = instance.points();
     let is_reachable = instance.is_reachable();
     points.retain(|point| is_reachable[point.index()]);

@@ -8,7 +8,7 @@ use catchment_lbdd::{
 };
 use catchment_units::{Cancelled, Watch};
 
-use crate::menu::{Menu, Plan};
+use crate::variants::{SitePlan, SiteVariants};
 use crate::{Error, OptionId};
 
 /// A reach that every trip is within.
@@ -20,7 +20,7 @@ const PAIRS_TO_DIVIDE: usize = 40_000_000;
 
 /// How good a plan is. Less is better, field by field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Score {
+pub(crate) struct PlanScore {
     /// The people that minimum loads lack, in thousandths. With any, the plan is no answer.
     pub short: i64,
     pub unserved: i64,
@@ -30,20 +30,20 @@ pub(crate) struct Score {
 
 /// A plan with the figures of its optimal allotment.
 #[derive(Clone, Debug)]
-pub(crate) struct Solved {
-    pub plan: Plan,
-    pub score: Score,
+pub(crate) struct ScoredPlan {
+    pub plan: SitePlan,
+    pub score: PlanScore,
     pub longest_trip: Cost,
     /// By column, for the open ones.
     pub prices: Vec<Option<Cost>>,
     pub short: Vec<(OptionId, Amount)>,
 }
 
-pub(crate) struct Instance<'a> {
+pub(crate) struct SiteInstance<'a> {
     pub amounts: &'a [Amount],
     /// Their sum, in thousandths.
     pub people: i64,
-    pub menu: Arc<Menu>,
+    pub site_variants: Arc<SiteVariants>,
     pub travel: &'a dyn CostSource,
     pub rules: &'a Rules,
     pub costs: Ruled<'a>,
@@ -54,14 +54,14 @@ pub(crate) struct Instance<'a> {
     cost_grain: OnceLock<i128>,
 }
 
-impl<'a> Instance<'a> {
+impl<'a> SiteInstance<'a> {
     pub fn new(
         amounts: &'a [Amount],
         travel: &'a dyn CostSource,
         rules: &'a Rules,
-        menu: Arc<Menu>,
+        site_variants: Arc<SiteVariants>,
     ) -> Result<Self, Error> {
-        let is_used = |column: &CenterId| menu.site_of_column[column.index()].is_some();
+        let is_used = |column: &CenterId| site_variants.site_of_column[column.index()].is_some();
         Ok(Self {
             amounts,
             people: amounts.iter().map(|amount| amount.milli()).sum(),
@@ -69,7 +69,7 @@ impl<'a> Instance<'a> {
             rules,
             costs: rules.apply(travel)?,
             columns: CenterId::all(travel.center_count()).filter(is_used).collect(),
-            menu,
+            site_variants,
             is_reachable: OnceLock::new(),
             people_grain: OnceLock::new(),
             cost_grain: OnceLock::new(),
@@ -80,11 +80,11 @@ impl<'a> Instance<'a> {
     pub fn limited_to<T>(
         &self,
         limit: Cost,
-        work: impl FnOnce(&Instance) -> Result<T, Error>,
+        work: impl FnOnce(&SiteInstance) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let mut rules = self.rules.clone();
         rules.limit_cost(self.rules.max_cost().map_or(limit, |most| most.min(limit)));
-        work(&Instance::new(self.amounts, self.travel, &rules, self.menu.clone())?)
+        work(&SiteInstance::new(self.amounts, self.travel, &rules, self.site_variants.clone())?)
     }
 
     pub fn points(&self) -> Vec<DemandId> {
@@ -118,7 +118,7 @@ impl<'a> Instance<'a> {
     /// The number of people served is always a multiple of this.
     pub fn people_grain(&self) -> i64 {
         *cached(&self.people_grain, || {
-            let of_terms = self.menu.options.iter().flat_map(|option| {
+            let of_terms = self.site_variants.options.iter().flat_map(|option| {
                 [option.terms.min_load, option.terms.limit().unwrap_or_default()]
             });
             let amounts = self.amounts.iter().copied().chain(of_terms);
@@ -134,7 +134,7 @@ impl<'a> Instance<'a> {
             }
             let mut people = i128::from(self.people_grain());
             let mut rate = self.trip_grain();
-            for terms in self.menu.options.iter().map(|option| &option.terms) {
+            for terms in self.site_variants.options.iter().map(|option| &option.terms) {
                 people = gcd(people, terms.capacity.milli().into());
                 rate = gcd(rate, terms.penalty.step().milli().into());
                 let mut overload = Some(Amount::ZERO);
@@ -144,7 +144,7 @@ impl<'a> Instance<'a> {
                     overload = stretch.until.filter(|_| terms.penalty.step() == Cost::ZERO);
                 }
             }
-            let fixed = self.menu.variants.iter().map(|variant| variant.fixed);
+            let fixed = self.site_variants.variants.iter().map(|variant| variant.fixed);
             common_divisor(fixed.chain([people * rate])).max(1)
         })
     }
@@ -162,14 +162,23 @@ impl<'a> Instance<'a> {
     }
 
     /// Solves the allotment of `plan`, from the prices of a similar one if there is one.
-    pub fn solve(&self, plan: &Plan, like: Option<&Solved>, watch: Watch) -> Result<Solved, Error> {
-        let open = self.menu.open(plan);
-        let options = || open.iter().map(|&option| &self.menu.options[option]);
+    pub fn solve(
+        &self,
+        plan: &SitePlan,
+        like: Option<&ScoredPlan>,
+        watch: Watch,
+    ) -> Result<ScoredPlan, Error> {
+        let open = self.site_variants.open(plan);
+        let options = || open.iter().map(|&option| &self.site_variants.options[option]);
         let columns: Vec<CenterId> = options().map(|option| option.column).collect();
         let centers: Vec<Center> = options().map(|option| option.terms.clone()).collect();
-        let mut solved = Solved {
+        let mut solved = ScoredPlan {
             plan: plan.clone(),
-            score: Score { short: 0, unserved: self.people, cost: self.menu.fixed_costs(plan) },
+            score: PlanScore {
+                short: 0,
+                unserved: self.people,
+                cost: self.site_variants.fixed_costs(plan),
+            },
             longest_trip: Cost::ZERO,
             prices: vec![None; self.travel.center_count()],
             short: Vec::new(),
@@ -181,7 +190,7 @@ impl<'a> Instance<'a> {
         let start: Option<Vec<Cost>> = like.map(|like| {
             columns.iter().map(|column| like.prices[column.index()].unwrap_or_default()).collect()
         });
-        let subset = Subset::new(&self.costs, &columns);
+        let subset = ColumnSubset::new(&self.costs, &columns);
         let is_small = self.amounts.len() * columns.len() <= FEW_PAIRS;
         let matrix = if is_small { subset.matrix()? } else { None };
         let costs = matrix.as_ref().map_or(&subset as &dyn CostSource, |matrix| matrix);
@@ -237,14 +246,14 @@ pub(crate) fn common_divisor(numbers: impl IntoIterator<Item = i128>) -> i128 {
 }
 
 /// Some columns of a source, numbered anew.
-struct Subset<'a> {
+struct ColumnSubset<'a> {
     source: &'a dyn CostSource,
     columns: &'a [CenterId],
     /// For each of the source's columns in the subset, its new number.
     numbers: Vec<CenterId>,
 }
 
-impl<'a> Subset<'a> {
+impl<'a> ColumnSubset<'a> {
     fn new(source: &'a dyn CostSource, columns: &'a [CenterId]) -> Self {
         let mut numbers = vec![CenterId::default(); source.center_count()];
         for (number, column) in CenterId::all(columns.len()).zip(columns) {
@@ -269,7 +278,7 @@ impl<'a> Subset<'a> {
     }
 }
 
-impl CostSource for Subset<'_> {
+impl CostSource for ColumnSubset<'_> {
     fn demand_count(&self) -> usize {
         self.source.demand_count()
     }

@@ -2,12 +2,12 @@
 //!
 //! A *choice* opens at most one [`SiteOption`] per site, and is judged by its optimal allotment:
 //! first by the people served, then by travel, penalties, move charges and fixed costs. [`Sites`]
-//! finds the best choice that a [`Question`] allows, and proves how far from the best it can be.
+//! finds the best choice that a [`SitingQuestion`] allows, and proves how far from the best it can be.
 //! It stops after a fixed amount of work, so the same inputs always give the same answer.
 //!
 //! ```
 //! use catchment_lbdd::{Amount, Center, CenterId, Cost, CostMatrix, Penalty, Rules};
-//! use catchment_sites::{Control, OptionId, Question, Role, SiteOption, Sites};
+//! use catchment_sites::{Control, OptionId, SitingQuestion, Role, SiteOption, Sites};
 //!
 //! // Three villages along a road, each of which could get the one school.
 //! let at: [i64; 3] = [0, 10, 30];
@@ -19,7 +19,7 @@
 //! let (pupils, rules) = ([Amount::whole(30); 3], Rules::default());
 //! let sites = Sites::new(&pupils, &costs, &rules, options.collect())?;
 //!
-//! let mut question = Question::default();
+//! let mut question = SitingQuestion::default();
 //! question.open = Some(1..=1);
 //! let answer = sites.choose(&question, Control::NONE)?;
 //! assert_eq!(answer.choice.opened, [OptionId::new(1)]);
@@ -32,10 +32,10 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `request`, `steps`, `threshold` | Turn a question into limits, and bisect for a share or a longest trip |
-//! | `menu`, `scope`, `select` | What sites can become, which plans are allowed, and the best by given values |
+//! | `variants`, `scope`, `select` | What sites can become, which plans are allowed, and the best by given values |
 //! | `solver`, `groups`, `table`, `lift`, `refine` | Hold costs in memory, merge points, and come back to the real ones |
 //! | `search`, `tree`, `ascent`, `relaxation` | Bounds and branching, in floats |
-//! | `scout`, `swaps`, `centering`, `dive`, `regions`, `seating` | Find good plans |
+//! | `local_search`, `swaps`, `centering`, `dive`, `regions`, `seating` | Find good plans |
 //! | `bound`, `certificate` | Recompute bounds in integers |
 
 mod answer;
@@ -50,7 +50,7 @@ mod explain;
 mod groups;
 mod instance;
 mod lift;
-mod menu;
+mod local_search;
 mod option;
 mod pace;
 mod question;
@@ -59,7 +59,6 @@ mod regions;
 mod relaxation;
 mod request;
 mod scope;
-mod scout;
 mod search;
 mod seating;
 mod select;
@@ -75,10 +74,11 @@ mod terms;
 mod threshold;
 mod tree;
 mod trial;
+mod variants;
 
-pub use answer::{Answer, Bounds, Certificate, Checked, Choice, RunnerUp, RunnersUp, Saving};
-pub use control::{Control, Progress};
+pub use answer::{Answer, Bounds, Certificate, Checked, Choice, Exchange, RunnersUp, SiteSaving};
+pub use control::{Control, SearchProgress};
 pub use error::Error;
 pub use option::{OptionId, Role, SiteOption};
-pub use question::Question;
+pub use question::SitingQuestion;
 pub use sites::Sites;

@@ -4,17 +4,17 @@ use catchment_lbdd::{Cost, CostSource, Offer, Question};
 
 use crate::bound::PER_THOUSANDTH;
 use crate::groups::Groups;
-use crate::instance::{Instance, Solved};
+use crate::instance::{ScoredPlan, SiteInstance};
 use crate::relaxation::PER_UNSERVED;
-use crate::table::{Fidelity, Table};
+use crate::table::{Fidelity, GroupedCosts};
 use crate::task::Proof;
 
 /// The same proof, with multipliers by point.
 pub(crate) fn on_points(
-    instance: &Instance,
-    table: &Table,
+    instance: &SiteInstance,
+    table: &GroupedCosts,
     proof: &Proof,
-    solved: &Solved,
+    solved: &ScoredPlan,
 ) -> Proof {
     let groups = &table.groups;
     let for_cost = match table.fidelity {
@@ -40,7 +40,12 @@ fn highest(multipliers: &[f64]) -> f64 {
 /// Places each point's multiplier between its two cheapest priced centers in `solved` as its
 /// group's lies between their means. The bound then loses nothing at those centers, and little at
 /// others.
-fn fitted(instance: &Instance, groups: &Groups, by_row: &[f64], solved: &Solved) -> Vec<f64> {
+fn fitted(
+    instance: &SiteInstance,
+    groups: &Groups,
+    by_row: &[f64],
+    solved: &ScoredPlan,
+) -> Vec<f64> {
     let ceiling = highest(by_row);
     let mut multipliers = copied(groups, by_row, ceiling);
     if multipliers.is_empty() {
@@ -77,7 +82,7 @@ fn fitted(instance: &Instance, groups: &Groups, by_row: &[f64], solved: &Solved)
 }
 
 /// What each point pays in `solved`. For that one plan, no multipliers prove more.
-pub(crate) fn payments(instance: &Instance, solved: &Solved) -> Vec<f64> {
+pub(crate) fn payments(instance: &SiteInstance, solved: &ScoredPlan) -> Vec<f64> {
     let mut question = Question::new(&[], 1);
     question.prices.clone_from(&solved.prices);
     let lists = instance.costs.cheapest(&question, &instance.points());
@@ -100,7 +105,7 @@ pub(crate) fn payments(instance: &Instance, solved: &Solved) -> Vec<f64> {
 }
 
 /// The mean multiplier of each group.
-pub(crate) fn by_row(instance: &Instance, groups: &Groups, by_point: &[f64]) -> Vec<f64> {
+pub(crate) fn by_row(instance: &SiteInstance, groups: &Groups, by_point: &[f64]) -> Vec<f64> {
     if by_point.is_empty() {
         return Vec::new();
     }

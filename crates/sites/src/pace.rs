@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use catchment_units::{Cancelled, Watch};
 
-use crate::{Control, Progress};
+use crate::{Control, SearchProgress};
 
 /// What has ended a search early.
 #[derive(Default)]
@@ -64,7 +64,7 @@ impl<'a> Pace<'a> {
         if self.interruption.is_cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
-    pub fn tell(self, progress: Progress) {
+    pub fn tell(self, progress: SearchProgress) {
         (self.control.listener)(progress);
     }
 }

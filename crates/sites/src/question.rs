@@ -11,7 +11,7 @@ use catchment_lbdd::Cost;
 /// without `open`, `budget` or `serve`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Question {
+pub struct SitingQuestion {
     /// Open exactly this many candidates. Each count of a range is answered on its own.
     pub open: Option<RangeInclusive<usize>>,
     /// Close exactly this many existing centers. Only one of `open` and `close` may span several
@@ -32,7 +32,7 @@ pub struct Question {
     pub effort: f64,
 }
 
-impl Default for Question {
+impl Default for SitingQuestion {
     fn default() -> Self {
         Self {
             open: None,

@@ -5,17 +5,17 @@
 use catchment_lbdd::Cost;
 
 use crate::ascent::{Climber, Patience};
-use crate::bound::Aim;
+use crate::bound::BoundKind;
 use crate::groups::Groups;
-use crate::instance::Solved;
+use crate::instance::ScoredPlan;
+use crate::local_search::Incumbent;
 use crate::pace::{Allowance, Pace};
-use crate::regions::Regions;
+use crate::regions::NeighbourhoodSearch;
 use crate::relaxation::Relaxation;
-use crate::scout::Found;
-use crate::search::Search;
+use crate::search::SwapSearch;
 use crate::select::Slate;
 use crate::settled::Settled;
-use crate::table::{MOST_PAIRS, Table};
+use crate::table::{GroupedCosts, MOST_PAIRS};
 use crate::task::{Proof, Task};
 use crate::trial::Trial;
 use crate::{Error, lift};
@@ -36,7 +36,7 @@ pub(crate) struct Refiner<'a> {
     pub task: Task<'a>,
     pub effort: f64,
     /// The table of merged points, and its proof with multipliers by point.
-    pub table: &'a Table,
+    pub table: &'a GroupedCosts,
     pub proof: &'a Proof,
 }
 
@@ -93,11 +93,11 @@ impl Refiner<'_> {
         lengths.sum()
     }
 
-    fn finer_table(&self, groups: Groups, is_cut: bool, pace: Pace) -> Result<Table, Error> {
+    fn finer_table(&self, groups: Groups, is_cut: bool, pace: Pace) -> Result<GroupedCosts, Error> {
         let instance = self.task.instance;
         let horizons = groups.means(instance, |point| is_cut.then(|| self.horizon(point)));
         let horizons: Vec<_> = horizons.iter().map(|mean| mean.map(|mean| mean as u32)).collect();
-        let table = Table::new(instance, groups, &horizons, 0.5, pace.watch())?;
+        let table = GroupedCosts::new(instance, groups, &horizons, 0.5, pace.watch())?;
         Ok(table)
     }
 
@@ -123,14 +123,20 @@ impl Refiner<'_> {
             for_served: lift::by_row(instance, &table.groups, &self.proof.for_served),
             for_cost: lift::by_row(instance, &table.groups, for_cost),
         };
-        let Solved { plan, score, .. } = settled.solved.clone();
-        let Some(trial) = Trial::new(&instance.menu, &table, &plan, prices, SEARCH_WORK as u64)
+        let ScoredPlan { plan, score, .. } = settled.solved.clone();
+        let Some(trial) =
+            Trial::new(&instance.site_variants, &table, &plan, prices, SEARCH_WORK as u64)
         else {
             return Ok(());
         };
-        let mut search =
-            Search::new(task, trial, Some(Found { plan, score }), proof, pace.part(0.1, 0.9));
-        search.run(Some(Box::new(Regions::new(instance))));
+        let mut search = SwapSearch::new(
+            task,
+            trial,
+            Some(Incumbent { plan, score }),
+            proof,
+            pace.part(0.1, 0.9),
+        );
+        search.run(Some(Box::new(NeighbourhoodSearch::new(instance))));
         pace.unless_cancelled()?;
         if search.best().score < score {
             let watch = pace.watch().part(0.9, 0.9);
@@ -146,7 +152,7 @@ impl Refiner<'_> {
         let scope = self.task.scope.serving_in_count(settled.served(instance));
         let slate = Slate::new(&scope, &scope.allowed);
         let spare = settled.solved.score.unserved - table.unreachable;
-        let mut climber = Climber::new(Relaxation::new(&table, scope, Aim::Cost), spare);
+        let mut climber = Climber::new(Relaxation::new(&table, scope, BoundKind::Cost), spare);
         let start = lift::by_row(instance, &table.groups, &self.proof.for_cost);
         let mut walk = climber.begin(&slate, start, 0.03);
         let goal = settled.solved.score.cost as f64;

@@ -4,15 +4,15 @@
 
 use fastrand::Rng;
 
-use crate::bound::Aim;
-use crate::instance::Instance;
-use crate::menu::Plan;
+use crate::bound::BoundKind;
+use crate::instance::SiteInstance;
 use crate::pace::Allowance;
 use crate::scope::Scope;
-use crate::search::Search;
-use crate::table::Pair;
+use crate::search::SwapSearch;
+use crate::table::ColumnCost;
 use crate::task::{Goal, Hints, Improver, Proof, Task};
 use crate::trial::Trial;
+use crate::variants::SitePlan;
 
 /// A region has no more centers once they have this many rows.
 const ENOUGH_ROWS: usize = 1000;
@@ -22,24 +22,25 @@ const MOST_PARTS: u32 = 3;
 /// The work on a region is this, and more with its size.
 const WORK: u64 = 5_000_000;
 
-pub(crate) struct Regions<'a> {
-    instance: &'a Instance<'a>,
+pub(crate) struct NeighbourhoodSearch<'a> {
+    instance: &'a SiteInstance<'a>,
     random: Rng,
 }
 
 /// Sites that may change.
-struct Region {
+struct Neighbourhood {
     sites: Vec<usize>,
     has_site: Vec<bool>,
 }
 
-impl Improver for Regions<'_> {
+impl Improver for NeighbourhoodSearch<'_> {
     fn improve(&mut self, trial: &mut Trial, hints: &Hints, allowance: Allowance) {
         let seeds = seeds(trial, hints);
-        let open = trial.menu.open(&trial.plan).len() as u32;
+        let open = trial.site_variants.open(&trial.plan).len() as u32;
         let mut spent = 0;
         while !seeds.is_empty() && open >= 4 && !allowance.is_spent(spent) {
-            let mut region = Region { sites: Vec::new(), has_site: vec![false; trial.plan.len()] };
+            let mut region =
+                Neighbourhood { sites: Vec::new(), has_site: vec![false; trial.plan.len()] };
             let parts = 1 + self.random.u32(..MOST_PARTS);
             let most = (open / 2).min(MOST_CENTERS);
             let centers = self.random.u32(most / 2..=most).div_ceil(parts);
@@ -54,8 +55,8 @@ impl Improver for Regions<'_> {
     }
 }
 
-impl<'a> Regions<'a> {
-    pub fn new(instance: &'a Instance<'a>) -> Self {
+impl<'a> NeighbourhoodSearch<'a> {
+    pub fn new(instance: &'a SiteInstance<'a>) -> Self {
         Self { instance, random: Rng::with_seed(1) }
     }
 
@@ -63,7 +64,7 @@ impl<'a> Regions<'a> {
     fn solve(
         &self,
         trial: &mut Trial,
-        region: &Region,
+        region: &Neighbourhood,
         hints: &Hints,
         allowance: Allowance,
     ) -> u64 {
@@ -73,14 +74,14 @@ impl<'a> Regions<'a> {
         let own_work = 50 * (table.pairs + scope.allowed.len()) as u64;
         let work = allowance.work.min(WORK + 10 * own_work);
         let Some(part) =
-            Trial::new(trial.menu, &table, &plan, &trial.prices()[..table.hub().0], work)
+            Trial::new(trial.site_variants, &table, &plan, &trial.prices()[..table.hub().0], work)
         else {
             return own_work + work;
         };
-        let goal = if hints.aim == Aim::Cost { Goal::Cheaper } else { Goal::MostServed };
+        let goal = if hints.aim == BoundKind::Cost { Goal::Cheaper } else { Goal::MostServed };
         let task = Task { instance: self.instance, scope: &scope, goal, gap: 0.0, work };
         let proof = Proof { least_unserved: table.unreachable, ..Proof::default() };
-        let mut search = Search::new(
+        let mut search = SwapSearch::new(
             task,
             part,
             None,
@@ -104,30 +105,31 @@ impl<'a> Regions<'a> {
 /// Options around which to search, each the more often the more the plan and its share differ.
 fn seeds(trial: &Trial, hints: &Hints) -> Vec<usize> {
     let mut seeds = Vec::new();
-    for option in 0..trial.menu.options.len() {
+    for option in 0..trial.site_variants.options.len() {
         let is_open = trial.present(option) == option;
         let difference = (f64::from(u8::from(is_open)) - hints.shares[option]).abs();
-        let times =
-            usize::from(is_open && trial.menu.is_opening(option)) + (10.0 * difference) as usize;
+        let times = usize::from(is_open && trial.site_variants.is_opening(option))
+            + (10.0 * difference) as usize;
         seeds.extend(std::iter::repeat_n(option, times));
     }
     seeds
 }
 
-impl Region {
+impl Neighbourhood {
     /// Adds the sites nearest to `seed`, until they have so many centers or rows.
     fn grow(&mut self, trial: &Trial, seed: usize, most_centers: u32, most_rows: usize) {
-        let menu = trial.menu;
-        let home = menu.column(seed).and_then(|column| trial.table.home(column));
+        let site_variants = trial.site_variants;
+        let home = site_variants.column(seed).and_then(|column| trial.table.home(column));
         let row = home.map_or(&[][..], |row| &trial.table.rows[row as usize]);
-        let sites = row.iter().filter_map(|pair| *menu.site_of_column.get(pair.at as usize)?);
+        let sites =
+            row.iter().filter_map(|pair| *site_variants.site_of_column.get(pair.at as usize)?);
         let mut centers = 0;
         let mut rows = 0;
-        for site in [menu.variants[seed].site].into_iter().chain(sites) {
+        for site in [site_variants.variants[seed].site].into_iter().chain(sites) {
             if std::mem::replace(&mut self.has_site[site], true) {
                 continue;
             }
-            if let Some(column) = menu.column(trial.plan[site]) {
+            if let Some(column) = site_variants.column(trial.plan[site]) {
                 if centers == most_centers || (centers >= 2 && rows >= most_rows) {
                     self.has_site[site] = false;
                     return;
@@ -141,12 +143,13 @@ impl Region {
 
     /// What the region may become while the rest stays as it is, and what it is now. In both, the
     /// other sites are empty.
-    fn scope<'a>(&self, trial: &Trial, hints: &Hints<'a>) -> (Scope<'a>, Plan) {
+    fn scope<'a>(&self, trial: &Trial, hints: &Hints<'a>) -> (Scope<'a>, SitePlan) {
         let mut scope = hints.scope.within(&trial.plan, &self.has_site);
-        let mut plan: Plan = (0..trial.plan.len()).map(|site| trial.menu.empty(site)).collect();
+        let mut plan: SitePlan =
+            (0..trial.plan.len()).map(|site| trial.site_variants.empty(site)).collect();
         for &site in &self.sites {
             plan[site] = trial.plan[site];
-            for &variant in &trial.menu.sites[site] {
+            for &variant in &trial.site_variants.sites[site] {
                 scope.allowed[variant] = hints.may_pay[variant] || variant == plan[site];
             }
         }
@@ -155,12 +158,14 @@ impl Region {
 
     /// The people who go to the region or could be tempted to, with their pairs. The hub stands for
     /// the nearest center outside that has no price.
-    fn rows(&self, trial: &Trial, scope: &Scope) -> (Vec<i64>, Vec<Vec<Pair>>) {
-        let (menu, table, seating) = (trial.menu, trial.table, &trial.seating);
+    fn rows(&self, trial: &Trial, scope: &Scope) -> (Vec<i64>, Vec<Vec<ColumnCost>>) {
+        let (site_variants, table, seating) = (trial.site_variants, trial.table, &trial.seating);
         let mut is_inside = vec![false; table.columns.len() + 1];
         let mut candidates = Vec::new();
-        let variants = self.sites.iter().flat_map(|&site| &menu.sites[site]);
-        for column in variants.filter(|&&it| scope.allowed[it]).filter_map(|&it| menu.column(it)) {
+        let variants = self.sites.iter().flat_map(|&site| &site_variants.sites[site]);
+        for column in
+            variants.filter(|&&it| scope.allowed[it]).filter_map(|&it| site_variants.column(it))
+        {
             is_inside[column] = true;
             candidates.extend(seating.members(column).chain(seating.tempted(column)));
         }
@@ -182,7 +187,7 @@ impl Region {
                 if is_inside[pair.at as usize] {
                     pairs.push(pair);
                 } else if is_free(pair.at as usize) {
-                    pairs.push(Pair { at: table.hub().0 as u32, ..pair });
+                    pairs.push(ColumnCost { at: table.hub().0 as u32, ..pair });
                     break;
                 }
             }

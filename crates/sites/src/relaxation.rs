@@ -3,11 +3,11 @@
 
 use rayon::prelude::*;
 
-use crate::bound::Aim;
+use crate::bound::BoundKind;
 use crate::scope::Scope;
 use crate::select::{Selection, Slate};
-use crate::table::{Pair, Table};
-use crate::terms::{Filling, Item, Terms, fill};
+use crate::table::{ColumnCost, GroupedCosts};
+use crate::terms::{CenterFill, Item, LoadTerms, fill};
 
 /// What an unserved person costs when the aim is to serve.
 pub(crate) const PER_UNSERVED: f64 = 1000.0;
@@ -25,13 +25,13 @@ struct Bid {
 }
 
 pub(crate) struct Relaxation<'a> {
-    pub table: &'a Table,
+    pub table: &'a GroupedCosts,
     pub scope: Scope<'a>,
-    pub aim: Aim,
+    pub aim: BoundKind,
     pub has_min_loads: bool,
-    terms: Vec<Terms>,
+    terms: Vec<LoadTerms>,
     /// By column, at least the pairs that cost less than their row's multiplier.
-    listed: Vec<Vec<Pair>>,
+    listed: Vec<Vec<ColumnCost>>,
     /// By row: how many pairs are listed, and the cost of the next.
     cursors: Vec<(u32, f64)>,
     /// By row: its multiplier and its people.
@@ -46,10 +46,10 @@ pub(crate) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(table: &'a Table, scope: Scope<'a>, aim: Aim) -> Self {
-        let for_aim = |terms: &Terms| match aim {
-            Aim::Cost => terms.clone(),
-            Aim::Served => Terms::between(terms.min_load, terms.limit),
+    pub fn new(table: &'a GroupedCosts, scope: Scope<'a>, aim: BoundKind) -> Self {
+        let for_aim = |terms: &LoadTerms| match aim {
+            BoundKind::Cost => terms.clone(),
+            BoundKind::Served => LoadTerms::between(terms.min_load, terms.limit),
         };
         Self {
             table,
@@ -60,7 +60,7 @@ impl<'a> Relaxation<'a> {
             cursors: vec![(0, 0.0); table.rows.len()],
             rows: table.people.iter().map(|&people| [0.0, people as f64]).collect(),
             bids: vec![Bid::default(); table.terms.len()],
-            values: vec![0.0; scope.menu.variants.len()],
+            values: vec![0.0; scope.site_variants.variants.len()],
             hub_value: 0.0,
             items: Vec::new(),
             selection: None,
@@ -75,8 +75,8 @@ impl<'a> Relaxation<'a> {
         self.cursors.fill((0, 0.0));
     }
 
-    fn trip(&self, pair: Pair) -> u32 {
-        if self.aim == Aim::Cost { pair.cost } else { 0 }
+    fn trip(&self, pair: ColumnCost) -> u32 {
+        if self.aim == BoundKind::Cost { pair.cost } else { 0 }
     }
 
     fn set_multipliers(&mut self, multipliers: &[f64]) {
@@ -90,7 +90,7 @@ impl<'a> Relaxation<'a> {
                 let cost = self.trip(pair);
                 self.cursors[row].1 = cost.into();
                 if f64::from(cost) < multiplier {
-                    self.listed[pair.at as usize].push(Pair { at: row as u32, cost });
+                    self.listed[pair.at as usize].push(ColumnCost { at: row as u32, cost });
                     self.cursors[row].0 += 1;
                     self.work += 4;
                 }
@@ -102,8 +102,8 @@ impl<'a> Relaxation<'a> {
     /// summed. `None` if there is no plan.
     pub fn evaluate(&mut self, slate: &Slate, multipliers: &[f64]) -> Option<(f64, f64)> {
         self.set_multipliers(multipliers);
-        let menu = self.scope.menu;
-        let options = slate.variants.iter().filter(|&&variant| menu.is_option(variant));
+        let site_variants = self.scope.site_variants;
+        let options = slate.variants.iter().filter(|&&variant| site_variants.is_option(variant));
         let options: Vec<usize> = options.copied().collect();
         let pairs: usize = options.iter().map(|&it| self.listed[self.column(it)].len()).sum();
         let quick: Vec<(f64, bool)> = if pairs > PAIRS_FOR_THREADS {
@@ -150,7 +150,7 @@ impl<'a> Relaxation<'a> {
 
     /// Makes a variant's value exact, and says whether it was not.
     fn refine(&mut self, variant: usize) -> bool {
-        let is_rough = self.scope.menu.is_option(variant) && !self.bids[variant].is_exact;
+        let is_rough = self.scope.site_variants.is_option(variant) && !self.bids[variant].is_exact;
         if is_rough {
             self.values[variant] = self.fixed(variant) - self.exact_earnings(variant);
         }
@@ -158,12 +158,16 @@ impl<'a> Relaxation<'a> {
     }
 
     fn fixed(&self, option: usize) -> f64 {
-        if self.aim == Aim::Cost { self.scope.menu.variants[option].fixed as f64 } else { 0.0 }
+        if self.aim == BoundKind::Cost {
+            self.scope.site_variants.variants[option].fixed as f64
+        } else {
+            0.0
+        }
     }
 
     /// The column of an option or of the hub.
     fn column(&self, bidder: usize) -> usize {
-        self.scope.menu.column(bidder).unwrap_or(self.table.hub().0)
+        self.scope.site_variants.column(bidder).unwrap_or(self.table.hub().0)
     }
 
     /// No less than the most that `option` can earn, and whether it is exactly that.
@@ -171,7 +175,7 @@ impl<'a> Relaxation<'a> {
         let (terms, price) = (&self.terms[option], self.bids[option].price);
         let mut earned = [0.0; 2];
         let mut load = [0.0; 2];
-        let mut add = |lane: usize, pair: &Pair| {
+        let mut add = |lane: usize, pair: &ColumnCost| {
             let [multiplier, people] = self.rows[pair.at as usize];
             let gain = multiplier - price - f64::from(pair.cost);
             let taken = f64::from_bits(people.to_bits() & u64::from(gain > 0.0).wrapping_neg());
@@ -200,7 +204,7 @@ impl<'a> Relaxation<'a> {
             filling = self.fill(bidder, true);
             self.work += 4 * self.table.columns[column].len() as u64;
         }
-        let Filling { whole, part, load } = filling;
+        let CenterFill { whole, part, load } = filling;
         let (terms, bid) = (&self.terms[bidder], &mut self.bids[bidder]);
         let taken = bid.taken.get_or_insert_default();
         taken.clear();
@@ -217,7 +221,7 @@ impl<'a> Relaxation<'a> {
         if load < terms.min_load { f64::NEG_INFINITY } else { earned - terms.penalty(load) as f64 }
     }
 
-    fn fill(&mut self, bidder: usize, is_whole: bool) -> Filling {
+    fn fill(&mut self, bidder: usize, is_whole: bool) -> CenterFill {
         let column = self.column(bidder);
         let pairs = if is_whole { &self.table.columns[column] } else { &self.listed[column] };
         let mut items = std::mem::take(&mut self.items);
@@ -245,7 +249,7 @@ impl<'a> Relaxation<'a> {
     pub fn write_untaken(&mut self, untaken: &mut [f64]) {
         untaken.fill(1.0);
         let blend = self.selection.iter().flat_map(Selection::blend);
-        let options = blend.filter(|&(variant, _)| self.scope.menu.is_option(variant));
+        let options = blend.filter(|&(variant, _)| self.scope.site_variants.is_option(variant));
         let mut work = 0;
         for (bidder, weight) in options.chain([(self.table.hub().1, 1.0)]) {
             if let Some(taken) = &self.bids[bidder].taken {
@@ -266,25 +270,27 @@ impl<'a> Relaxation<'a> {
     /// After [`evaluate`](Self::evaluate): the part of `slate` that is near to being selected or has
     /// had a share, unless that would save little.
     pub fn core(&mut self, slate: &Slate, shares: &[f64]) -> Option<Slate> {
-        let menu = self.scope.menu;
+        let site_variants = self.scope.site_variants;
         let selection = self.selection.as_ref()?;
-        let options = slate.variants.iter().filter(|&&it| menu.is_option(it)).count();
-        let selected = selection.blend().filter(|it| menu.is_option(it.0)).count();
+        let options = slate.variants.iter().filter(|&&it| site_variants.is_option(it)).count();
+        let selected = selection.blend().filter(|it| site_variants.is_option(it.0)).count();
         let size = (options / 8).max(3 * selected + 20);
         if 2 * size > options {
             return None;
         }
         let mut surcharges = selection.surcharges(&self.scope, slate, &self.values);
-        surcharges.retain(|it| menu.is_option(it.0));
+        surcharges.retain(|it| site_variants.is_option(it.0));
         surcharges.select_nth_unstable_by(size, |a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
-        let mut is_near = vec![false; menu.options.len()];
+        let mut is_near = vec![false; site_variants.options.len()];
         surcharges[..size].iter().for_each(|it| is_near[it.0] = true);
         // Far from the optimum the best options crowd together, and all others would be forgotten.
         if self.table.is_merged() {
             is_near.iter_mut().step_by(8).for_each(|is_near| *is_near = true);
         }
         self.work += 20 * slate.variants.len() as u64;
-        Some(slate.only(&self.scope, |it| !menu.is_option(it) || is_near[it] || shares[it] > 1e-4))
+        Some(slate.only(&self.scope, |it| {
+            !site_variants.is_option(it) || is_near[it] || shares[it] > 1e-4
+        }))
     }
 
     /// The listed rows that would earn `option` something under `multipliers`.

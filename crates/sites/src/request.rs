@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use catchment_lbdd::Cost;
 
 use crate::instance::common_divisor;
-use crate::menu::Menu;
 use crate::scope::{Limits, Scope};
 use crate::select::plan_by;
-use crate::{Error, Question};
+use crate::variants::SiteVariants;
+use crate::{Error, SitingQuestion};
 
 /// What is made as small as possible before the usual order decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,9 +22,11 @@ pub(crate) enum Least {
 
 impl Least {
     /// Its values are multiples of this.
-    pub fn grain(self, menu: &Menu) -> i64 {
+    pub fn grain(self, site_variants: &SiteVariants) -> i64 {
         match self {
-            Self::Money(_) => common_divisor(menu.variants.iter().map(|it| it.money.into())) as i64,
+            Self::Money(_) => {
+                common_divisor(site_variants.variants.iter().map(|it| it.money.into())) as i64
+            }
             Self::Count(_) | Self::LongestTrip => 1,
         }
     }
@@ -45,17 +47,21 @@ impl Least {
     }
 }
 
-pub(crate) struct Request {
+pub(crate) struct CheckedQuestion {
     /// One for each count of a range, and at least one.
     pub steps: Vec<Limits>,
     pub least: Option<Least>,
 }
 
-impl Request {
+impl CheckedQuestion {
     /// `people` is all the demand, in thousandths.
-    pub fn new(question: &Question, menu: &Menu, people: i64) -> Result<Self, Error> {
+    pub fn new(
+        question: &SitingQuestion,
+        site_variants: &SiteVariants,
+        people: i64,
+    ) -> Result<Self, Error> {
         check_form(question)?;
-        let Question { open, close, budget, serve, .. } = question;
+        let SitingQuestion { open, close, budget, serve, .. } = question;
         let may_open = budget.is_some() || serve.is_some();
         let is_free = open.is_none() && close.is_none() && !may_open;
         let limits = |opened: Option<usize>, closed: usize| Limits {
@@ -70,14 +76,14 @@ impl Request {
         };
         let closings = close.clone().unwrap_or(0..=0);
         let last_opened = open.as_ref().map(|counts| *counts.end());
-        check_counts(menu, &limits(last_opened, *closings.end()))?;
+        check_counts(site_variants, &limits(last_opened, *closings.end()))?;
         let steps = match open {
             Some(counts) if is_range(counts) => {
                 counts.clone().map(|count| limits(Some(count), *closings.end())).collect()
             }
             _ => closings.map(|count| limits(last_opened, count)).collect(),
         };
-        let costs_money = menu.variants.iter().any(|variant| variant.money > 0);
+        let costs_money = site_variants.variants.iter().any(|variant| variant.money > 0);
         let least = match serve.map(|share| share_of(people, share)) {
             Some(people) if costs_money => Some(Least::Money(people)),
             Some(people) => Some(Least::Count(people)),
@@ -102,8 +108,8 @@ fn is_range(counts: &RangeInclusive<usize>) -> bool {
     counts.start() < counts.end()
 }
 
-fn check_form(question: &Question) -> Result<(), Error> {
-    let Question { open, close, budget, serve, minimax, gap, effort } = question;
+fn check_form(question: &SitingQuestion) -> Result<(), Error> {
+    let SitingQuestion { open, close, budget, serve, minimax, gap, effort } = question;
     let counts = || open.iter().chain(close);
     let fault = if counts().any(RangeInclusive::is_empty) {
         "a range must run from the smaller count to the larger"
@@ -130,25 +136,29 @@ fn check_form(question: &Question) -> Result<(), Error> {
 }
 
 /// Refuses limits that allow no plan.
-fn check_counts(menu: &Menu, limits: &Limits) -> Result<(), Error> {
-    let sites = || 0..menu.sites.len();
-    let may_open = |site: &usize| menu.sites[*site].iter().any(|&it| menu.is_opening(it));
-    let closable = sites().filter(|&site| menu.may_close(site)).count();
+fn check_counts(site_variants: &SiteVariants, limits: &Limits) -> Result<(), Error> {
+    let sites = || 0..site_variants.sites.len();
+    let may_open =
+        |site: &usize| site_variants.sites[*site].iter().any(|&it| site_variants.is_opening(it));
+    let closable = sites().filter(|&site| site_variants.may_close(site)).count();
     let closed = limits.closed.unwrap_or(0);
     if closed > closable {
         return Err(Error::TooFewClosable { asked: closed, most: closable });
     }
-    let only_closable = sites().filter(|site| menu.may_close(*site) && !may_open(site)).count();
+    let only_closable =
+        sites().filter(|site| site_variants.may_close(*site) && !may_open(site)).count();
     let most = sites().filter(may_open).count() - closed.saturating_sub(only_closable);
     let asked = *limits.opened.start();
     if asked > most {
         return Err(Error::TooFewCandidates { asked, most });
     }
     let Some(budget) = limits.budget else { return Ok(()) };
-    let money: Vec<f64> = menu.variants.iter().map(|variant| variant.money as f64).collect();
+    let money: Vec<f64> =
+        site_variants.variants.iter().map(|variant| variant.money as f64).collect();
     let needed = |count: usize| {
-        let scope = Scope::new(menu, &Limits { opened: count..=count, budget: None, ..*limits });
-        plan_by(&scope, &scope.allowed, &money).map_or(i64::MAX, |plan| menu.spent(&plan))
+        let scope =
+            Scope::new(site_variants, &Limits { opened: count..=count, budget: None, ..*limits });
+        plan_by(&scope, &scope.allowed, &money).map_or(i64::MAX, |plan| site_variants.spent(&plan))
     };
     if needed(asked) <= budget {
         return Ok(());

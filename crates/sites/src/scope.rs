@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::menu::{Menu, Plan};
+use crate::variants::{SitePlan, SiteVariants};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
@@ -30,7 +30,7 @@ pub(crate) struct Knapsack {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scope<'a> {
-    pub menu: &'a Menu,
+    pub site_variants: &'a SiteVariants,
     /// By variant, as is `allowed`.
     pub classes: Vec<Class>,
     pub allowed: Vec<bool>,
@@ -48,33 +48,35 @@ pub(crate) struct Tally {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(menu: &'a Menu, limits: &Limits) -> Self {
+    pub fn new(site_variants: &'a SiteVariants, limits: &Limits) -> Self {
         let class = |variant| match limits.closed {
-            None if menu.is_option(variant) => Class::Counted,
-            Some(_) if menu.is_opening(variant) => Class::Counted,
-            Some(_) if menu.is_closing(variant) => Class::Closing,
+            None if site_variants.is_option(variant) => Class::Counted,
+            Some(_) if site_variants.is_opening(variant) => Class::Counted,
+            Some(_) if site_variants.is_closing(variant) => Class::Closing,
             _ => Class::Neither,
         };
         let is_allowed = |variant| {
-            if menu.is_closing(variant) {
-                let saves = menu.variants[menu.today_at(variant)].fixed > 0;
-                menu.may_close(menu.variants[variant].site)
+            if site_variants.is_closing(variant) {
+                let saves = site_variants.variants[site_variants.today_at(variant)].fixed > 0;
+                site_variants.may_close(site_variants.variants[variant].site)
                     && limits.closed.map_or(saves, |count| count > 0)
             } else {
-                !menu.is_opening(variant)
+                !site_variants.is_opening(variant)
                     || (*limits.opened.end() > 0
-                        && limits.budget.is_none_or(|it| menu.variants[variant].money <= it))
+                        && limits
+                            .budget
+                            .is_none_or(|it| site_variants.variants[variant].money <= it))
             }
         };
-        let mut most = menu.sites.len().min(*limits.opened.end());
+        let mut most = site_variants.sites.len().min(*limits.opened.end());
         if let Some(budget) = limits.budget {
-            most = most.min(affordable_count(menu, budget));
+            most = most.min(affordable_count(site_variants, budget));
         }
-        let money = || menu.variants.iter().map(|variant| variant.money).collect();
+        let money = || site_variants.variants.iter().map(|variant| variant.money).collect();
         Self {
-            menu,
-            classes: (0..menu.variants.len()).map(class).collect(),
-            allowed: (0..menu.variants.len()).map(is_allowed).collect(),
+            site_variants,
+            classes: (0..site_variants.variants.len()).map(class).collect(),
+            allowed: (0..site_variants.variants.len()).map(is_allowed).collect(),
             counted: *limits.opened.start()..=most,
             closings: limits.closed.unwrap_or(0),
             knapsack: limits.budget.map(|room| Knapsack { weights: money(), room }),
@@ -85,13 +87,13 @@ impl<'a> Scope<'a> {
     pub fn serving_in_count(&self, people: i64) -> Self {
         let mut lacking = i128::from(people);
         let mut gains = Vec::new();
-        for variants in &self.menu.sites {
+        for variants in &self.site_variants.sites {
             let most_places = |is_counted| {
                 let kind = |variant: &&usize| {
                     self.allowed[**variant]
                         && (self.classes[**variant] == Class::Counted) == is_counted
                 };
-                variants.iter().filter(kind).map(|&it| self.menu.variants[it].places).max()
+                variants.iter().filter(kind).map(|&it| self.site_variants.variants[it].places).max()
             };
             let uncounted = most_places(false).unwrap_or(0);
             lacking -= i128::from(uncounted);
@@ -111,9 +113,10 @@ impl<'a> Scope<'a> {
     /// The same, and unless a budget needs the knapsack, without any plan that has too few places.
     pub fn serving(&self, people: i64) -> Self {
         let mut scope = self.serving_in_count(people);
-        let is_small = |variant: usize| self.menu.variants[variant].places < people;
-        if scope.knapsack.is_none() && (0..self.menu.options.len()).any(is_small) {
-            let weights = self.menu.variants.iter().map(|it| -it.places.min(people)).collect();
+        let is_small = |variant: usize| self.site_variants.variants[variant].places < people;
+        if scope.knapsack.is_none() && (0..self.site_variants.options.len()).any(is_small) {
+            let weights =
+                self.site_variants.variants.iter().map(|it| -it.places.min(people)).collect();
             scope.knapsack = Some(Knapsack { weights, room: -people });
         }
         scope
@@ -121,13 +124,13 @@ impl<'a> Scope<'a> {
 
     /// What is left for the sites that are `inside` if the others stay as in `plan`. Those are then
     /// taken to be empty.
-    pub fn within(&self, plan: &Plan, inside: &[bool]) -> Self {
+    pub fn within(&self, plan: &SitePlan, inside: &[bool]) -> Self {
         let mut scope = self.clone();
         let mut outside = Tally::default();
         for site in (0..plan.len()).filter(|&site| !inside[site]) {
             outside = self.add(outside, plan[site], 1);
-            let empty = self.menu.empty(site);
-            self.menu.sites[site].iter().for_each(|&it| scope.allowed[it] = it == empty);
+            let empty = self.site_variants.empty(site);
+            self.site_variants.sites[site].iter().for_each(|&it| scope.allowed[it] = it == empty);
             scope.classes[empty] = Class::Neither;
         }
         let counted = outside.counted as usize;
@@ -149,7 +152,7 @@ impl<'a> Scope<'a> {
         self.knapsack.as_ref().map_or(0, |knapsack| knapsack.weights[variant])
     }
 
-    pub fn tally(&self, plan: &Plan) -> Tally {
+    pub fn tally(&self, plan: &SitePlan) -> Tally {
         plan.iter().fold(Tally::default(), |tally, &variant| self.add(tally, variant, 1))
     }
 
@@ -174,18 +177,18 @@ impl<'a> Scope<'a> {
             && self.knapsack.as_ref().is_none_or(|it| tally.weight <= it.room.into())
     }
 
-    pub fn allows(&self, plan: &Plan) -> bool {
+    pub fn allows(&self, plan: &SitePlan) -> bool {
         plan.iter().all(|&variant| self.allowed[variant]) && self.fits(self.tally(plan))
     }
 }
 
 /// How many sites the budget buys, if each takes its cheapest candidate.
-fn affordable_count(menu: &Menu, budget: i64) -> usize {
+fn affordable_count(site_variants: &SiteVariants, budget: i64) -> usize {
     let cheapest = |variants: &Vec<usize>| {
-        let candidates = variants.iter().filter(|&&variant| menu.is_opening(variant));
-        candidates.map(|&variant| menu.variants[variant].money).min()
+        let candidates = variants.iter().filter(|&&variant| site_variants.is_opening(variant));
+        candidates.map(|&variant| site_variants.variants[variant].money).min()
     };
-    let mut prices: Vec<i64> = menu.sites.iter().filter_map(cheapest).collect();
+    let mut prices: Vec<i64> = site_variants.sites.iter().filter_map(cheapest).collect();
     prices.sort_unstable();
     let mut left = budget;
     let bought = prices.iter().take_while(|&&price| {

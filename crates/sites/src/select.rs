@@ -4,8 +4,8 @@
 //! minimum-cost flow. The knapsack is relaxed with a price, so the least sum is a lower bound, which
 //! a blend of two plans attains.
 
-use crate::menu::Plan;
 use crate::scope::{Class, Scope};
+use crate::variants::SitePlan;
 
 const NEITHER: usize = Class::Neither as usize;
 const COUNTED: usize = Class::Counted as usize;
@@ -21,7 +21,9 @@ pub(crate) struct Slate {
 
 impl Slate {
     pub fn new(scope: &Scope, allowed: &[bool]) -> Self {
-        Self::of(scope, scope.menu.sites.iter().map(Vec::as_slice), |variant| allowed[variant])
+        Self::of(scope, scope.site_variants.sites.iter().map(Vec::as_slice), |variant| {
+            allowed[variant]
+        })
     }
 
     pub fn only(&self, scope: &Scope, is_kept: impl Fn(usize) -> bool) -> Self {
@@ -38,7 +40,7 @@ impl Slate {
             let start = slate.variants.len();
             slate.variants.extend(variants.iter().filter(|&&variant| is_kept(variant)));
             if let &[only] = &slate.variants[start..]
-                && !scope.menu.is_option(only)
+                && !scope.site_variants.is_option(only)
                 && scope.classes[only] == Class::Neither
             {
                 slate.variants.pop();
@@ -57,7 +59,7 @@ impl Slate {
 
 /// A site's best variant in each class, and the class that it is in.
 #[derive(Clone, Copy)]
-struct Entry {
+struct SiteClasses {
     values: [f64; 3],
     variants: [u32; 3],
     class: usize,
@@ -66,14 +68,14 @@ struct Entry {
 /// The best variants within the counts.
 #[derive(Clone)]
 struct Counted {
-    entries: Vec<Entry>,
+    entries: Vec<SiteClasses>,
     /// What it costs at least to make one class smaller and another larger by one.
     shifts: [[f64; 3]; 3],
 }
 
 /// A cheapest change from one class to another. With no entry, it uses slack in the count.
 #[derive(Clone, Copy)]
-struct Shift {
+struct ClassChange {
     cost: f64,
     entry: Option<usize>,
 }
@@ -89,7 +91,7 @@ impl Counted {
         let mut entries = Vec::with_capacity(slate.ends.len());
         let mut gains = Vec::with_capacity(slate.ends.len());
         for variants in slate.sites() {
-            let mut entry = Entry { values: [NEVER; 3], variants: [0; 3], class: NEITHER };
+            let mut entry = SiteClasses { values: [NEVER; 3], variants: [0; 3], class: NEITHER };
             for &variant in variants {
                 let (class, value) = (scope.classes[variant] as usize, value(variant));
                 if value < entry.values[class] {
@@ -157,19 +159,19 @@ impl Counted {
     }
 
     /// The cheapest single change between each two classes, and the sizes of the classes.
-    fn direct_shifts(&self, scope: &Scope) -> ([[Shift; 3]; 3], [usize; 3]) {
-        let mut shifts = [[Shift { cost: NEVER, entry: None }; 3]; 3];
+    fn direct_shifts(&self, scope: &Scope) -> ([[ClassChange; 3]; 3], [usize; 3]) {
+        let mut shifts = [[ClassChange { cost: NEVER, entry: None }; 3]; 3];
         let mut sizes = [0; 3];
         for (place, entry) in self.entries.iter().enumerate() {
             sizes[entry.class] += 1;
             for (shift, value) in shifts[entry.class].iter_mut().zip(entry.values) {
                 let cost = value - entry.values[entry.class];
                 if cost < shift.cost {
-                    *shift = Shift { cost, entry: Some(place) };
+                    *shift = ClassChange { cost, entry: Some(place) };
                 }
             }
         }
-        let slack = Shift { cost: 0.0, entry: None };
+        let slack = ClassChange { cost: 0.0, entry: None };
         if sizes[COUNTED] > *scope.counted.start() && shifts[NEITHER][COUNTED].cost >= 0.0 {
             shifts[NEITHER][COUNTED] = slack;
         }
@@ -183,19 +185,19 @@ impl Counted {
         self.entries.iter().map(|entry| entry.variants[entry.class] as usize)
     }
 
-    fn point(&self, scope: &Scope, values: &[f64]) -> Point {
+    fn point(&self, scope: &Scope, values: &[f64]) -> CountedChoice {
         let variants: Vec<usize> = self.variants().collect();
         let excess = scope.knapsack.as_ref().map_or(0, |knapsack| {
             let weights = variants.iter().map(|&variant| i128::from(knapsack.weights[variant]));
             weights.sum::<i128>() - i128::from(knapsack.room)
         });
         let value = variants.iter().map(|&variant| values[variant]).sum();
-        Point { variants, value, excess: excess as f64 }
+        CountedChoice { variants, value, excess: excess as f64 }
     }
 }
 
 /// Variants within the counts, with their value and their weight beyond the knapsack's room.
-struct Point {
+struct CountedChoice {
     variants: Vec<usize>,
     value: f64,
     excess: f64,
@@ -224,7 +226,7 @@ impl Selection {
         let counted = at_price(0.0)?;
         let mut heavy = counted.point(scope, values);
         if heavy.excess <= 0.0 {
-            let Point { variants: light, value, .. } = heavy;
+            let CountedChoice { variants: light, value, .. } = heavy;
             return Some(Self { value, weight_price: 0.0, counted, light, heavy: (vec![], 0.0) });
         }
         let weight = |it: usize| if values[it] < NEVER { scope.weight(it) as f64 } else { NEVER };
@@ -261,10 +263,11 @@ impl Selection {
     }
 
     /// An allowed plan, which is the best if there is no knapsack.
-    pub fn plan(&self, scope: &Scope) -> Plan {
-        let menu = scope.menu;
-        let mut plan: Plan = (0..menu.sites.len()).map(|site| menu.empty(site)).collect();
-        self.light.iter().for_each(|&variant| plan[menu.variants[variant].site] = variant);
+    pub fn plan(&self, scope: &Scope) -> SitePlan {
+        let site_variants = scope.site_variants;
+        let mut plan: SitePlan =
+            (0..site_variants.sites.len()).map(|site| site_variants.empty(site)).collect();
+        self.light.iter().for_each(|&variant| plan[site_variants.variants[variant].site] = variant);
         plan
     }
 
@@ -289,6 +292,6 @@ impl Selection {
 }
 
 /// An allowed plan of low value, if any plan is allowed.
-pub(crate) fn plan_by(scope: &Scope, allowed: &[bool], values: &[f64]) -> Option<Plan> {
+pub(crate) fn plan_by(scope: &Scope, allowed: &[bool], values: &[f64]) -> Option<SitePlan> {
     Some(Selection::new(scope, &Slate::new(scope, allowed), values, None)?.plan(scope))
 }

@@ -1,13 +1,13 @@
 //! A plan on the real points, with the best bounds found for it.
 
-use crate::instance::{Instance, Solved};
+use crate::instance::{ScoredPlan, SiteInstance};
 use crate::pace::Pace;
 use crate::task::{Goal, Proof, Task};
 use crate::{Error, bound, lift};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settled {
-    pub solved: Solved,
+    pub solved: ScoredPlan,
     /// Negative if no plan meets the minimum loads.
     pub most_served: i64,
     pub least_cost: i128,
@@ -17,13 +17,13 @@ pub(crate) struct Settled {
 }
 
 impl Settled {
-    pub fn new(solved: Solved, most_served: i64) -> Self {
+    pub fn new(solved: ScoredPlan, most_served: i64) -> Self {
         let for_served = (Vec::new(), most_served);
         Self { solved, most_served, least_cost: 0, for_served, for_cost: (Vec::new(), 0) }
     }
 
     /// Takes a better plan. The bounds stay true, but a check for more people would come to another.
-    pub fn improve(&mut self, solved: Solved) {
+    pub fn improve(&mut self, solved: ScoredPlan) {
         if solved.score.unserved != self.solved.score.unserved {
             self.for_cost = (Vec::new(), 0);
         }
@@ -31,7 +31,7 @@ impl Settled {
     }
 
     /// Negative if the plan lacks a minimum load.
-    pub fn served(&self, instance: &Instance) -> i64 {
+    pub fn served(&self, instance: &SiteInstance) -> i64 {
         if self.solved.score.short > 0 { -1 } else { instance.people - self.solved.score.unserved }
     }
 

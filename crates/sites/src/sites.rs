@@ -5,19 +5,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 use catchment_lbdd::{Amount, Cost, CostSource, Problem, Rules, Total};
 use catchment_units::Watch;
 
-use crate::certificate::{Claim, recompute};
+use crate::certificate::{ClaimedPlan, recompute};
 use crate::explain::Explainer;
-use crate::instance::Instance;
-use crate::menu::Menu;
+use crate::instance::SiteInstance;
 use crate::pace::{Interruption, Pace};
-use crate::request::{Least, Request};
+use crate::request::{CheckedQuestion, Least};
 use crate::scope::{Limits, Scope};
 use crate::solver::Solver;
-use crate::steps::{Asker, Step};
-use crate::table::Table;
+use crate::steps::{Asker, CountStep};
+use crate::table::GroupedCosts;
+use crate::variants::SiteVariants;
 use crate::{
-    Answer, Certificate, Checked, Choice, Control, Error, OptionId, Question, RunnersUp, Saving,
-    SiteOption,
+    Answer, Certificate, Checked, Choice, Control, Error, OptionId, RunnersUp, SiteOption,
+    SiteSaving, SitingQuestion,
 };
 
 /// The other counts of a range share this many times the effort of its last.
@@ -30,14 +30,14 @@ const POINTS_TO_POLISH: usize = 2_000_000;
 /// Demand, costs, rules and options. It keeps what it has worked out, so ask one value for the
 /// choice and for its explanation.
 pub struct Sites<'a> {
-    instance: Instance<'a>,
+    instance: SiteInstance<'a>,
     /// That of the last question.
-    table: Mutex<Option<Arc<Table>>>,
+    table: Mutex<Option<Arc<GroupedCosts>>>,
     runners_up: Mutex<Option<(Subject, Vec<RunnersUp>)>>,
 }
 
 /// What runners-up depend on: the open options, the question, the limit on trips, and their number.
-type Subject = (Vec<OptionId>, Question, Option<Cost>, usize);
+type Subject = (Vec<OptionId>, SitingQuestion, Option<Cost>, usize);
 
 impl<'a> Sites<'a> {
     /// `costs` are before the rules, with a column for every existing center and candidate.
@@ -63,9 +63,9 @@ impl<'a> Sites<'a> {
             let what = "points in the costs";
             return Err(catchment_lbdd::Error::WrongLength { what, expected, found }.into());
         }
-        let menu = Arc::new(Menu::new(options, costs.center_count(), people)?);
+        let site_variants = Arc::new(SiteVariants::new(options, costs.center_count(), people)?);
         Ok(Self {
-            instance: Instance::new(amounts, costs, rules, menu)?,
+            instance: SiteInstance::new(amounts, costs, rules, site_variants)?,
             table: Mutex::new(None),
             runners_up: Mutex::new(None),
         })
@@ -75,9 +75,9 @@ impl<'a> Sites<'a> {
     ///
     /// # Errors
     /// If the question has no answer, or the watch cancels.
-    pub fn choose(&self, question: &Question, control: Control) -> Result<Answer, Error> {
+    pub fn choose(&self, question: &SitingQuestion, control: Control) -> Result<Answer, Error> {
         let instance = &self.instance;
-        let request = Request::new(question, &instance.menu, instance.people)?;
+        let request = CheckedQuestion::new(question, &instance.site_variants, instance.people)?;
         let interruption = Interruption::default();
         let pace = Pace::new(control, &interruption);
         let centers = likely_centers(instance, request.last());
@@ -85,7 +85,7 @@ impl<'a> Sites<'a> {
             if it >= instance.reachable_people());
         let solver = Solver::new(instance, centers, must_serve_all, pace.watch().part(0.0, 0.1))?;
         *self.table.lock().unwrap_or_else(PoisonError::into_inner) = Some(solver.table.clone());
-        let Question { gap, effort, .. } = *question;
+        let SitingQuestion { gap, effort, .. } = *question;
         let mut asker = Asker { solver: &solver, least: request.least, centers, gap, effort };
 
         // The last count goes first, so that a search that is stopped has an answer.
@@ -139,24 +139,24 @@ impl<'a> Sites<'a> {
     /// [`Error::WrongAnswer`] if the choice or the certificate does not fit the question.
     pub fn check(
         &self,
-        question: &Question,
+        question: &SitingQuestion,
         open: &[OptionId],
         served: Amount,
         longest_trip: Option<Cost>,
         certificate: &Certificate,
     ) -> Result<Checked, Error> {
-        let menu = &*self.instance.menu;
-        let request = Request::new(question, menu, self.instance.people)?;
-        let plan = menu.plan_of(open)?;
-        let claim = Claim { plan: &plan, served: served.milli(), longest_trip };
+        let site_variants = &*self.instance.site_variants;
+        let request = CheckedQuestion::new(question, site_variants, self.instance.people)?;
+        let plan = site_variants.plan_of(open)?;
+        let claim = ClaimedPlan { plan: &plan, served: served.milli(), longest_trip };
         let asked = (request.last(), request.least);
         let is_short =
             matches!(request.least, Some(Least::Count(it) | Least::Money(it)) if claim.served < it);
         Ok(Checked {
             serves_the_share: !is_short,
             bounds: recompute(&self.instance, asked, &claim, certificate, Watch::NONE)?,
-            fixed_costs: Total::from_micro(menu.fixed_costs(&plan)),
-            spent: Cost::from_milli(menu.spent(&plan)),
+            fixed_costs: Total::from_micro(site_variants.fixed_costs(&plan)),
+            spent: Cost::from_milli(site_variants.spent(&plan)),
         })
     }
 
@@ -166,13 +166,13 @@ impl<'a> Sites<'a> {
     /// If `choice` is not one of these options, or `watch` cancels.
     pub fn runners_up(
         &self,
-        question: &Question,
+        question: &SitingQuestion,
         choice: &Choice,
         count: usize,
         watch: Watch,
     ) -> Result<Vec<RunnersUp>, Error> {
-        let menu = &*self.instance.menu;
-        let request = Request::new(question, menu, self.instance.people)?;
+        let site_variants = &*self.instance.site_variants;
+        let request = CheckedQuestion::new(question, site_variants, self.instance.people)?;
         let subject = (choice.open.clone(), question.clone(), choice.longest_trip, count);
         let known = || self.runners_up.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, lists)) = known().as_ref().filter(|known| known.0 == subject) {
@@ -180,9 +180,14 @@ impl<'a> Sites<'a> {
         }
         let lists = self.explain(choice, watch, |explainer, watch| {
             let mut changes = explainer.plan.clone();
-            changes.retain(|&variant| variant != menu.today_at(variant));
-            let place =
-                |&it: &usize| if menu.is_opening(it) { it } else { menu.empty(menu.today_at(it)) };
+            changes.retain(|&variant| variant != site_variants.today_at(variant));
+            let place = |&it: &usize| {
+                if site_variants.is_opening(it) {
+                    it
+                } else {
+                    site_variants.empty(site_variants.today_at(it))
+                }
+            };
             changes.sort_by_key(place);
             explainer.runners_up(&changes, request.last(), count, watch)
         })?;
@@ -196,7 +201,7 @@ impl<'a> Sites<'a> {
     ///
     /// # Errors
     /// If `choice` is not one of these options, or `watch` cancels.
-    pub fn savings(&self, choice: &Choice, watch: Watch) -> Result<Vec<Saving>, Error> {
+    pub fn savings(&self, choice: &Choice, watch: Watch) -> Result<Vec<SiteSaving>, Error> {
         self.explain(choice, watch, |explainer, watch| explainer.savings(watch))
     }
 
@@ -204,10 +209,10 @@ impl<'a> Sites<'a> {
     fn polish(
         &self,
         asker: &Asker,
-        (question, limits): (&Question, &Limits),
-        mut step: Step,
+        (question, limits): (&SitingQuestion, &Limits),
+        mut step: CountStep,
         pace: Pace,
-    ) -> Result<Step, Error> {
+    ) -> Result<CountStep, Error> {
         let rounds = (POINTS_TO_POLISH / self.instance.amounts.len().max(1)).clamp(2, 20);
         for _ in 0..rounds {
             if step.choice.optimal || pace.is_over() {
@@ -227,8 +232,8 @@ impl<'a> Sites<'a> {
         watch: Watch,
         work: impl FnOnce(&Explainer, Watch) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let plan = self.instance.menu.plan_of(&choice.open)?;
-        let on = |instance: &Instance, table: Option<Arc<Table>>| {
+        let plan = self.instance.site_variants.plan_of(&choice.open)?;
+        let on = |instance: &SiteInstance, table: Option<Arc<GroupedCosts>>| {
             let table = match table {
                 Some(table) => table,
                 None => {
@@ -246,9 +251,9 @@ impl<'a> Sites<'a> {
 }
 
 /// About how many centers a plan within `limits` has. It only decides how points are merged.
-fn likely_centers(instance: &Instance, limits: &Limits) -> usize {
-    let scope = Scope::new(&instance.menu, limits).serving(instance.people);
-    instance.menu.existing_count() - limits.closed.unwrap_or(0) + scope.likely_count()
+fn likely_centers(instance: &SiteInstance, limits: &Limits) -> usize {
+    let scope = Scope::new(&instance.site_variants, limits).serving(instance.people);
+    instance.site_variants.existing_count() - limits.closed.unwrap_or(0) + scope.likely_count()
 }
 
 /// A smaller number to open, or else a larger number to close, that meets the minimum loads.
@@ -260,7 +265,8 @@ fn nearest_counts(
     let fewer: Vec<usize> = (0..*limits.opened.start()).rev().collect();
     let open = asker.nearest_count(&fewer, |it| Limits { opened: it..=it, ..*limits }, pace)?;
     let Some(closed) = limits.closed.filter(|_| open.is_none()) else { return Ok((open, None)) };
-    let more: Vec<usize> = (closed + 1..=asker.solver.instance.menu.existing_count()).collect();
+    let more: Vec<usize> =
+        (closed + 1..=asker.solver.instance.site_variants.existing_count()).collect();
     let closing = |count| Limits { closed: Some(count), ..limits.clone() };
     Ok((None, asker.nearest_count(&more, closing, pace)?))
 }

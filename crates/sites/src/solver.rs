@@ -9,18 +9,18 @@ use catchment_units::Watch;
 
 use crate::bound;
 use crate::groups::Groups;
-use crate::instance::{Instance, Solved};
-use crate::menu::Plan;
+use crate::instance::{ScoredPlan, SiteInstance};
 use crate::pace::Pace;
 use crate::refine::Refiner;
-use crate::regions::Regions;
+use crate::regions::NeighbourhoodSearch;
 use crate::scope::{Limits, Scope};
-use crate::search::Search;
+use crate::search::SwapSearch;
 use crate::select::plan_by;
 use crate::settled::Settled;
-use crate::table::{self, Fidelity, MOST_PAIRS, Table};
+use crate::table::{self, Fidelity, GroupedCosts, MOST_PAIRS};
 use crate::task::{Goal, Proof, Task};
 use crate::trial::Trial;
+use crate::variants::SitePlan;
 use crate::{Error, lift};
 
 /// Merging blurs more than this gap.
@@ -42,15 +42,15 @@ pub(crate) struct Brief {
 }
 
 pub(crate) struct Solver<'a> {
-    pub instance: &'a Instance<'a>,
-    pub table: Arc<Table>,
+    pub instance: &'a SiteInstance<'a>,
+    pub table: Arc<GroupedCosts>,
 }
 
 impl<'a> Solver<'a> {
     /// `centers` is about how many will be open. If `must_serve_all`, merged points may go only
     /// where all of them may.
     pub fn new(
-        instance: &'a Instance<'a>,
+        instance: &'a SiteInstance<'a>,
         centers: usize,
         must_serve_all: bool,
         watch: Watch,
@@ -71,7 +71,7 @@ impl<'a> Solver<'a> {
             false => table::horizons(instance, &groups, length),
         };
         let share = if must_serve_all { 1.0 } else { 0.5 };
-        let table = Table::new(instance, groups, &horizons, share, watch)?;
+        let table = GroupedCosts::new(instance, groups, &horizons, share, watch)?;
         Ok(Self { instance, table: Arc::new(table) })
     }
 
@@ -80,11 +80,11 @@ impl<'a> Solver<'a> {
         &self,
         limits: &Limits,
         brief: Brief,
-        like: Option<&Solved>,
+        like: Option<&ScoredPlan>,
         pace: Pace,
     ) -> Result<Settled, Error> {
         let instance = self.instance;
-        let scope = Scope::new(&instance.menu, limits);
+        let scope = Scope::new(&instance.site_variants, limits);
         let is_merged = self.table.fidelity == Fidelity::Approximate;
         let is_exact = self.table.fidelity == Fidelity::Exact;
         let most_served = bound::most_served(instance, &scope, &[], pace.watch())?;
@@ -96,7 +96,7 @@ impl<'a> Solver<'a> {
             work: (brief.effort * work(&scope.serving_in_count(instance.people), &self.table))
                 as u64,
         };
-        if let Some(plan) = instance.menu.only_plan(&scope.allowed) {
+        if let Some(plan) = instance.site_variants.only_plan(&scope.allowed) {
             return self.prove_only_plan(&plan, task, most_served, pace);
         }
         let mut rough = task;
@@ -104,13 +104,13 @@ impl<'a> Solver<'a> {
             rough.gap = MERGED_GAP.max(brief.gap / 2.0);
         }
         let start = self.first_plan(&scope, brief.goal, like);
-        let trial = Trial::new(&instance.menu, &self.table, &start, &[], u64::MAX);
+        let trial = Trial::new(&instance.site_variants, &self.table, &start, &[], u64::MAX);
         let proof = Proof { least_unserved: instance.people - most_served, ..Proof::default() };
         let searched = if is_merged { 0.6 } else { 0.95 };
         let searching = pace.part(0.0, searched);
         let mut search =
-            Search::new(rough, trial.expect("it may take any work"), None, proof, searching);
-        search.run(Some(Box::new(Regions::new(instance))));
+            SwapSearch::new(rough, trial.expect("it may take any work"), None, proof, searching);
+        search.run(Some(Box::new(NeighbourhoodSearch::new(instance))));
         pace.unless_cancelled()?;
 
         let watch = pace.watch().part(searched, searched);
@@ -138,7 +138,7 @@ impl<'a> Solver<'a> {
 
     fn prove_only_plan(
         &self,
-        plan: &Plan,
+        plan: &SitePlan,
         task: Task,
         most_served: i64,
         pace: Pace,
@@ -156,14 +156,16 @@ impl<'a> Solver<'a> {
     }
 
     /// A plan like the given one, or else one that is spread as the people are.
-    fn first_plan(&self, scope: &Scope, goal: Goal, like: Option<&Solved>) -> Plan {
+    fn first_plan(&self, scope: &Scope, goal: Goal, like: Option<&ScoredPlan>) -> SitePlan {
         if let Some(like) = like.filter(|like| scope.allows(&like.plan)) {
             return like.plan.clone();
         }
-        let menu = scope.menu;
-        let is_change = |variant: usize| menu.is_opening(variant) || menu.is_closing(variant);
-        let mut values: Vec<f64> =
-            (0..menu.variants.len()).map(|it| f64::from(u8::from(is_change(it)))).collect();
+        let site_variants = scope.site_variants;
+        let is_change =
+            |variant: usize| site_variants.is_opening(variant) || site_variants.is_closing(variant);
+        let mut values: Vec<f64> = (0..site_variants.variants.len())
+            .map(|it| f64::from(u8::from(is_change(it))))
+            .collect();
         let roomy = match goal {
             Goal::Serve(people) => scope.serving(people),
             _ => scope.serving(self.instance.people - self.table.unreachable),
@@ -177,8 +179,10 @@ impl<'a> Solver<'a> {
             let mut due = spacing / 2;
             for (row, &people) in rows {
                 due -= people;
-                let sites = row.iter().filter_map(|it| *menu.site_of_column.get(it.at as usize)?);
-                let mut options = sites.map(|site| menu.sites[site][0]);
+                let sites = row
+                    .iter()
+                    .filter_map(|it| *site_variants.site_of_column.get(it.at as usize)?);
+                let mut options = sites.map(|site| site_variants.sites[site][0]);
                 while due < 0
                     && let Some(option) = options.find(|&it| values[it] > 0.0)
                 {
@@ -194,7 +198,7 @@ impl<'a> Solver<'a> {
 
 /// The work of a search at an effort of 1. It grows with the number of sites to choose and with the
 /// table, so that a small question gets a quick answer.
-fn work(scope: &Scope, table: &Table) -> f64 {
+fn work(scope: &Scope, table: &GroupedCosts) -> f64 {
     const PER_CHOICE_AND_ROOT_OF_PAIRS: f64 = 90_000.0;
     const LEAST: f64 = 2e8;
     const MOST: f64 = 2e9;

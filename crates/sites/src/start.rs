@@ -1,7 +1,7 @@
 //! The multipliers from which an ascent starts.
 
 use crate::ascent::Climber;
-use crate::bound::Aim;
+use crate::bound::BoundKind;
 use crate::relaxation::PER_UNSERVED;
 use crate::scope::Scope;
 use crate::select::Slate;
@@ -16,10 +16,10 @@ fn is_scarce(price: i64) -> bool {
 }
 
 /// About what each row pays in `trial`, with the price of being unserved cut to size.
-pub(crate) fn from_payments(trial: &Trial, scope: &Scope, aim: Aim) -> Vec<f64> {
-    let Trial { seating, menu, plan, table, .. } = trial;
+pub(crate) fn from_payments(trial: &Trial, scope: &Scope, aim: BoundKind) -> Vec<f64> {
+    let Trial { seating, site_variants, plan, table, .. } = trial;
     let payments = (0..table.rows.len()).map(|row| seating.payment(row));
-    if aim == Aim::Served {
+    if aim == BoundKind::Served {
         return payments.map(|it| if is_scarce(it.1) { PER_UNSERVED / 2.0 } else { 0.0 }).collect();
     }
     let plain = |(cost, price): (i64, i64)| if is_scarce(price) { cost } else { cost + price };
@@ -29,8 +29,10 @@ pub(crate) fn from_payments(trial: &Trial, scope: &Scope, aim: Aim) -> Vec<f64> 
         false => (cost + price).max(0) as f64,
     };
     let mut multipliers: Vec<f64> = payments.map(multiplier).collect();
-    let optional = menu.undecided(&scope.allowed).filter(|&it| plan[menu.variants[it].site] == it);
-    for column in optional.filter_map(|option| menu.column(option)) {
+    let optional = site_variants
+        .undecided(&scope.allowed)
+        .filter(|&it| plan[site_variants.variants[it].site] == it);
+    for column in optional.filter_map(|option| site_variants.column(option)) {
         for row in seating.members(column) {
             if let Some(next) = seating.next_best(row, column).filter(|&next| !is_scarce(next)) {
                 let multiplier = &mut multipliers[row as usize];

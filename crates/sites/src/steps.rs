@@ -3,9 +3,8 @@
 use catchment_lbdd::{Amount, Cost, Total};
 use catchment_units::Watch;
 
-use crate::certificate::{Claim, bounds, recompute};
-use crate::instance::{Instance, Solved};
-use crate::menu::Plan;
+use crate::certificate::{ClaimedPlan, bounds, recompute};
+use crate::instance::{ScoredPlan, SiteInstance};
 use crate::pace::Pace;
 use crate::request::Least;
 use crate::scope::{Limits, Scope};
@@ -14,14 +13,15 @@ use crate::settled::Settled;
 use crate::solver::{Brief, Solver};
 use crate::task::Goal;
 use crate::threshold::{Bisection, Threshold};
+use crate::variants::SitePlan;
 use crate::{Bounds, Certificate, Choice, Error, OptionId, RunnersUp};
 
 /// The share of the effort with which each nearby count is tried after a refusal.
 const EFFORT_PER_NEARBY_COUNT: f64 = 0.02;
 
-pub(crate) struct Step {
+pub(crate) struct CountStep {
     pub choice: Choice,
-    pub solved: Solved,
+    pub solved: ScoredPlan,
     pub certificate: Certificate,
     pub certified: Bounds,
 }
@@ -39,15 +39,15 @@ impl Asker<'_> {
     pub fn answer(
         &self,
         limits: &Limits,
-        like: Option<&Solved>,
+        like: Option<&ScoredPlan>,
         pace: Pace,
-    ) -> Result<Step, Error> {
+    ) -> Result<CountStep, Error> {
         let Some(least) = self.least else {
             let settled = self.solver.solve(limits, self.brief(Goal::Best, 1.0), like, pace)?;
             self.unless_short(&settled)?;
             let certified = bounds(settled.for_cost.1, settled.for_served.1, None, 0);
             let proven = bounds(settled.least_cost, settled.most_served, None, 0);
-            return Ok(Step {
+            return Ok(CountStep {
                 choice: self.choice(&settled.solved, None, proven),
                 solved: settled.solved,
                 certificate: Certificate {
@@ -67,8 +67,11 @@ impl Asker<'_> {
         let instance = self.solver.instance;
         let longest_trip =
             (least == Least::LongestTrip).then_some(Cost::from_milli(threshold.value));
-        let claim =
-            Claim { plan: &settled.solved.plan, served: settled.served(instance), longest_trip };
+        let claim = ClaimedPlan {
+            plan: &settled.solved.plan,
+            served: settled.served(instance),
+            longest_trip,
+        };
         let certificate = Certificate {
             served: settled.for_served.0,
             objective: settled.for_cost.0,
@@ -83,30 +86,31 @@ impl Asker<'_> {
             threshold.bound,
         );
         let choice = self.choice(&settled.solved, longest_trip, proven);
-        Ok(Step { choice, solved: settled.solved, certificate, certified })
+        Ok(CountStep { choice, solved: settled.solved, certificate, certified })
     }
 
     /// The same step with the best of `lists` taken, if one is known to be better and may be taken.
     pub fn exchanged(
         &self,
         limits: &Limits,
-        step: &Step,
+        step: &CountStep,
         lists: &[RunnersUp],
         watch: Watch,
-    ) -> Result<Option<Step>, Error> {
+    ) -> Result<Option<CountStep>, Error> {
         let instance = self.solver.instance;
-        let menu = &*instance.menu;
+        let site_variants = &*instance.site_variants;
         let plan_with = |of: OptionId, other: OptionId| {
             let [of, other] = [of, other].map(|option| option.index());
-            let site = menu.variants[other].site;
+            let site = site_variants.variants[other].site;
             let mut plan = step.solved.plan.clone();
-            plan[menu.variants[of].site] = menu.today_at(of);
-            plan[site] = if menu.is_opening(other) { other } else { menu.empty(site) };
+            plan[site_variants.variants[of].site] = site_variants.today_at(of);
+            plan[site] =
+                if site_variants.is_opening(other) { other } else { site_variants.empty(site) };
             plan
         };
-        let is_affordable = |plan: &Plan| {
+        let is_affordable = |plan: &SitePlan| {
             !matches!(self.least, Some(Least::Money(_)))
-                || menu.spent(plan) <= step.choice.spent.milli()
+                || site_variants.spent(plan) <= step.choice.spent.milli()
         };
         let others = lists.iter().flat_map(|list| list.others.iter().map(|it| (list.of, it)));
         let better = others
@@ -117,7 +121,7 @@ impl Asker<'_> {
         };
 
         let Choice { longest_trip, bounds: mut proven, .. } = step.choice;
-        let solve = |instance: &Instance| instance.solve(&plan, Some(&step.solved), watch);
+        let solve = |instance: &SiteInstance| instance.solve(&plan, Some(&step.solved), watch);
         let solved = match longest_trip {
             Some(limit) => instance.limited_to(limit, solve)?,
             None => solve(instance)?,
@@ -125,7 +129,7 @@ impl Asker<'_> {
         let mut certified = step.certified;
         if solved.score.unserved != step.solved.score.unserved || self.least.is_some() {
             let served = instance.people - solved.score.unserved;
-            let claim = Claim { plan: &plan, served, longest_trip };
+            let claim = ClaimedPlan { plan: &plan, served, longest_trip };
             certified =
                 recompute(instance, (limits, self.least), &claim, &step.certificate, watch)?;
             proven.objective = proven.objective.max(certified.objective);
@@ -133,7 +137,7 @@ impl Asker<'_> {
             proven.longest_trip = proven.longest_trip.max(certified.longest_trip);
         }
         let choice = self.choice(&solved, longest_trip, proven);
-        Ok(Some(Step { choice, solved, certificate: step.certificate.clone(), certified }))
+        Ok(Some(CountStep { choice, solved, certificate: step.certificate.clone(), certified }))
     }
 
     fn brief(&self, goal: Goal, share: f64) -> Brief {
@@ -144,7 +148,7 @@ impl Asker<'_> {
         &self,
         target: i64,
         grain: i64,
-        value_of: &'a dyn Fn(&Solved) -> i64,
+        value_of: &'a dyn Fn(&ScoredPlan) -> i64,
     ) -> Bisection<'a> {
         let people = self.solver.instance.people;
         Bisection { target, people, grain, gap: self.gap, effort: self.effort, value_of }
@@ -168,17 +172,17 @@ impl Asker<'_> {
             if first.served(instance) < people {
                 return Err(Error::ShareOutOfReach {
                     asked: Amount::from_milli(people),
-                    opened: instance.menu.opening_count(&first.solved.plan),
+                    opened: instance.site_variants.opening_count(&first.solved.plan),
                     served: Amount::from_milli(first.served(instance)),
                     most: Amount::from_milli(first.most_served.min(most_served)),
                 });
             }
         }
-        let value_of = |solved: &Solved| match least {
-            Least::Money(_) => instance.menu.spent(&solved.plan),
-            _ => instance.menu.opening_count(&solved.plan) as i64,
+        let value_of = |solved: &ScoredPlan| match least {
+            Least::Money(_) => instance.site_variants.spent(&solved.plan),
+            _ => instance.site_variants.opening_count(&solved.plan) as i64,
         };
-        let bisection = self.bisection(people, least.grain(&instance.menu), &value_of);
+        let bisection = self.bisection(people, least.grain(&instance.site_variants), &value_of);
         let threshold =
             bisection.run(first.solved, pace.part(0.1, 0.6), |most, like, effort, pace| {
                 solver.solve(
@@ -197,7 +201,7 @@ impl Asker<'_> {
     fn minimax(
         &self,
         limits: &Limits,
-        like: Option<&Solved>,
+        like: Option<&ScoredPlan>,
         pace: Pace,
     ) -> Result<(Threshold, Settled), Error> {
         let instance = self.solver.instance;
@@ -205,7 +209,7 @@ impl Asker<'_> {
         let first = self.solver.solve(limits, brief, like, pace.part(0.0, 0.1))?;
         self.unless_short(&first)?;
         let people = first.served(instance);
-        let solve_within = |limit: i64, brief: Brief, like: &Solved, pace: Pace| {
+        let solve_within = |limit: i64, brief: Brief, like: &ScoredPlan, pace: Pace| {
             instance.limited_to(Cost::from_milli(limit), |limited| {
                 let must_serve_all = people >= instance.reachable_people();
                 let watch = pace.watch().part(0.0, 0.2);
@@ -246,15 +250,16 @@ impl Asker<'_> {
         limits: impl Fn(usize) -> Limits,
         pace: Pace,
     ) -> Result<Option<usize>, Error> {
-        let menu = &*self.solver.instance.menu;
+        let site_variants = &*self.solver.instance.site_variants;
         let brief = self.brief(Goal::Serve(0), EFFORT_PER_NEARBY_COUNT);
         let places = std::iter::successors(Some(0), |&place: &usize| {
             (place + 1 < counts.len()).then(|| (place + 1 + place / 4).min(counts.len() - 1))
         });
         for &count in places.filter_map(|place| counts.get(place)) {
-            let scope = Scope::new(menu, &limits(count));
+            let scope = Scope::new(site_variants, &limits(count));
             if !pace.is_over()
-                && plan_by(&scope, &scope.allowed, &vec![0.0; menu.variants.len()]).is_some()
+                && plan_by(&scope, &scope.allowed, &vec![0.0; site_variants.variants.len()])
+                    .is_some()
                 && self.solver.solve(&limits(count), brief, None, pace)?.solved.score.short == 0
             {
                 return Ok(Some(count));
@@ -263,18 +268,20 @@ impl Asker<'_> {
         Ok(None)
     }
 
-    fn choice(&self, solved: &Solved, longest_trip: Option<Cost>, bounds: Bounds) -> Choice {
+    fn choice(&self, solved: &ScoredPlan, longest_trip: Option<Cost>, bounds: Bounds) -> Choice {
         let instance = self.solver.instance;
-        let menu = &*instance.menu;
-        let open: Vec<OptionId> = menu.open(&solved.plan).into_iter().map(OptionId::new).collect();
+        let site_variants = &*instance.site_variants;
+        let open: Vec<OptionId> =
+            site_variants.open(&solved.plan).into_iter().map(OptionId::new).collect();
         let opened: Vec<_> =
-            open.iter().copied().filter(|it| menu.is_opening(it.index())).collect();
-        let closings = solved.plan.iter().filter(|&&variant| menu.is_closing(variant));
-        let mut closed: Vec<_> = closings.map(|&it| OptionId::new(menu.today_at(it))).collect();
+            open.iter().copied().filter(|it| site_variants.is_opening(it.index())).collect();
+        let closings = solved.plan.iter().filter(|&&variant| site_variants.is_closing(variant));
+        let mut closed: Vec<_> =
+            closings.map(|&it| OptionId::new(site_variants.today_at(it))).collect();
         closed.sort_unstable();
         let served = Amount::from_milli(instance.people - solved.score.unserved);
         let objective = Total::from_micro(solved.score.cost);
-        let spent = Cost::from_milli(menu.spent(&solved.plan));
+        let spent = Cost::from_milli(site_variants.spent(&solved.plan));
         let above = (objective - bounds.objective).micro();
         Choice {
             optimal: above == 0
@@ -288,7 +295,7 @@ impl Asker<'_> {
             closed,
             served,
             objective,
-            fixed_costs: Total::from_micro(menu.fixed_costs(&solved.plan)),
+            fixed_costs: Total::from_micro(site_variants.fixed_costs(&solved.plan)),
             spent,
             longest_trip,
             bounds,

@@ -2,11 +2,11 @@
 
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::instance::Score;
-use crate::menu::Plan;
+use crate::instance::PlanScore;
 use crate::pace::Allowance;
 use crate::scope::{Scope, Tally};
-use crate::trial::{Mark, Trial};
+use crate::trial::{Trial, TrialMark};
+use crate::variants::SitePlan;
 
 /// How many exchanges are solved for one site: with sites near it, and with the best elsewhere.
 const NEAR_TRIES: usize = 4;
@@ -36,9 +36,9 @@ impl<'a> Swaps<'a> {
         Self {
             tally: scope.tally(&trial.plan),
             due: VecDeque::new(),
-            is_due: vec![false; scope.menu.sites.len()],
+            is_due: vec![false; scope.site_variants.sites.len()],
             leaders: Vec::new(),
-            is_seen: vec![false; scope.menu.sites.len()],
+            is_seen: vec![false; scope.site_variants.sites.len()],
             trial,
             scope,
             enough,
@@ -68,7 +68,7 @@ impl<'a> Swaps<'a> {
     }
 
     /// Changes to `plan` if its key is under `ceiling`, and says whether it was.
-    pub fn go_to(&mut self, plan: &Plan, ceiling: i128) -> bool {
+    pub fn go_to(&mut self, plan: &SitePlan, ceiling: i128) -> bool {
         let mark = self.trial.mark();
         self.own_work += 2 * plan.len() as u64;
         self.trial.set_all(plan);
@@ -78,7 +78,7 @@ impl<'a> Swaps<'a> {
     }
 
     /// Settles what was changed since `mark`, or undoes it.
-    fn keep_if_under(&mut self, ceiling: i128, mark: &Mark) -> bool {
+    fn keep_if_under(&mut self, ceiling: i128, mark: &TrialMark) -> bool {
         let is_kept = self.trial.settle_under(ceiling);
         if is_kept {
             self.note_changes(mark);
@@ -88,7 +88,7 @@ impl<'a> Swaps<'a> {
         is_kept
     }
 
-    fn note_changes(&mut self, mark: &Mark) {
+    fn note_changes(&mut self, mark: &TrialMark) {
         for variant in self.trial.replaced_since(mark) {
             self.tally = self.scope.changed(self.tally, variant.0, variant.1);
         }
@@ -100,7 +100,7 @@ impl<'a> Swaps<'a> {
     }
 
     fn has_enough(&self) -> bool {
-        let Score { short, unserved, .. } = self.trial.score();
+        let PlanScore { short, unserved, .. } = self.trial.score();
         short == 0 && self.enough.is_some_and(|enough| unserved <= enough)
     }
 
@@ -111,7 +111,7 @@ impl<'a> Swaps<'a> {
             let key = self.trial.key();
             self.add_and_rank(allowance.less(self.work() - start));
             for (site, &variant) in self.trial.plan.iter().enumerate() {
-                if self.scope.menu.is_option(variant)
+                if self.scope.site_variants.is_option(variant)
                     && !std::mem::replace(&mut self.is_due[site], true)
                 {
                     self.due.push_back(site);
@@ -148,7 +148,7 @@ impl<'a> Swaps<'a> {
     fn add_and_rank(&mut self, allowance: Allowance) {
         let start = self.work();
         let mut gains = BinaryHeap::new();
-        for option in 0..self.scope.menu.options.len() {
+        for option in 0..self.scope.site_variants.options.len() {
             if self.is_change(option) {
                 gains.push((-self.trial.least_rise(option), option));
             }
@@ -179,12 +179,12 @@ impl<'a> Swaps<'a> {
 
     /// Tries to change `site`, alone or along with one other.
     fn improve_at(&mut self, site: usize) -> bool {
-        let menu = self.scope.menu;
+        let site_variants = self.scope.site_variants;
         let present = self.trial.plan[site];
-        if !menu.is_option(present) {
+        if !site_variants.is_option(present) {
             return false;
         }
-        for &variant in &menu.sites[site] {
+        for &variant in &site_variants.sites[site] {
             if self.is_change(variant) && self.fits(self.tally, variant) && self.try_change(variant)
             {
                 return true;
@@ -192,11 +192,12 @@ impl<'a> Swaps<'a> {
         }
         let key = self.trial.key();
         let is_less = |&&variant: &&usize| {
-            let (new, old) = (&menu.variants[variant], &menu.variants[present]);
-            !menu.is_opening(variant)
-                || (menu.is_opening(present) && (new.money < old.money || new.fixed < old.fixed))
+            let (new, old) = (&site_variants.variants[variant], &site_variants.variants[present]);
+            !site_variants.is_opening(variant)
+                || (site_variants.is_opening(present)
+                    && (new.money < old.money || new.fixed < old.fixed))
         };
-        menu.sites[site]
+        site_variants.sites[site]
             .iter()
             .filter(is_less)
             .any(|&variant| self.is_change(variant) && self.exchange(variant, key))
@@ -206,7 +207,7 @@ impl<'a> Swaps<'a> {
     fn exchange(&mut self, first: usize, ceiling: i128) -> bool {
         let old = self.trial.present(first);
         let tally = self.scope.changed(self.tally, old, first);
-        let column = self.scope.menu.column(old).expect("the site is open");
+        let column = self.scope.site_variants.column(old).expect("the site is open");
         let rows: Vec<u32> = self.trial.seating.members(column).collect();
         let mark = self.trial.mark();
         self.trial.set(first);
@@ -232,14 +233,14 @@ impl<'a> Swaps<'a> {
         tally: Tally,
         ceiling: i128,
     ) -> Vec<usize> {
-        let menu = self.scope.menu;
-        let mut sites = vec![menu.variants[first].site];
+        let site_variants = self.scope.site_variants;
+        let mut sites = vec![site_variants.variants[first].site];
         self.is_seen[sites[0]] = true;
         let home = self.trial.table.home(column);
         for &row in home.iter().chain(rows.iter().step_by(1 + rows.len() / SAMPLED_ROWS)) {
             for column in self.trial.seating.tempting(row) {
                 self.own_work += 1;
-                if let Some(&Some(site)) = menu.site_of_column.get(column)
+                if let Some(&Some(site)) = site_variants.site_of_column.get(column)
                     && !std::mem::replace(&mut self.is_seen[site], true)
                 {
                     sites.push(site);
@@ -247,13 +248,17 @@ impl<'a> Swaps<'a> {
             }
         }
         let is_possible = |&option: &usize| {
-            menu.is_option(option) && self.is_change(option) && self.fits(tally, option)
+            site_variants.is_option(option) && self.is_change(option) && self.fits(tally, option)
         };
-        let near = sites[1..].iter().flat_map(|&site| menu.sites[site].iter().copied());
+        let near = sites[1..].iter().flat_map(|&site| site_variants.sites[site].iter().copied());
         let mut near: Vec<usize> = near.filter(is_possible).collect();
         let further = near.split_off(NEAREST.min(near.len()));
         near.extend(further.iter().step_by(1 + further.len() / (2 * NEAREST)));
-        let far = self.leaders.iter().copied().filter(|&it| !self.is_seen[menu.variants[it].site]);
+        let far = self
+            .leaders
+            .iter()
+            .copied()
+            .filter(|&it| !self.is_seen[site_variants.variants[it].site]);
         let far: Vec<usize> = far.take(200).filter(is_possible).take(4 * FAR_TRIES).collect();
         sites.iter().for_each(|&site| self.is_seen[site] = false);
         self.own_work += 8 * sites.len() as u64 + 100;

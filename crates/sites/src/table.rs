@@ -13,15 +13,15 @@ use catchment_units::{Cancelled, Watch};
 use rayon::prelude::*;
 
 use crate::groups::Groups;
-use crate::instance::{ANYWHERE, Instance};
-use crate::terms::Terms;
+use crate::instance::{ANYWHERE, SiteInstance};
+use crate::terms::LoadTerms;
 
 /// A table takes 16 bytes a pair, and its searches up to as much again.
 pub(crate) const MOST_PAIRS: usize = 40_000_000;
 
 /// A row or column, and a cost in thousandths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Pair {
+pub(crate) struct ColumnCost {
     pub at: u32,
     pub cost: u32,
 }
@@ -36,15 +36,15 @@ pub(crate) enum Fidelity {
     Approximate,
 }
 
-pub(crate) struct Table {
+pub(crate) struct GroupedCosts {
     pub groups: Groups,
     /// By row, in thousandths.
     pub people: Vec<i64>,
-    pub rows: Vec<Vec<Pair>>,
+    pub rows: Vec<Vec<ColumnCost>>,
     /// The columns of the costs, and then the hub's.
-    pub columns: Vec<Vec<Pair>>,
+    pub columns: Vec<Vec<ColumnCost>>,
     /// Those of the options, and then the hub's.
-    pub terms: Vec<Terms>,
+    pub terms: Vec<LoadTerms>,
     /// The people who are in no row.
     pub unreachable: i64,
     pub fidelity: Fidelity,
@@ -52,23 +52,25 @@ pub(crate) struct Table {
     pub pairs: usize,
 }
 
-impl Table {
+impl GroupedCosts {
     /// `horizons` has a cost for each group, at which its row ends. A group may go to a column if
     /// `share` of its people may, at their mean cost.
     pub fn new(
-        instance: &Instance,
+        instance: &SiteInstance,
         groups: Groups,
         horizons: &[Option<u32>],
         share: f64,
         watch: Watch,
     ) -> Result<Self, Cancelled> {
         let is_merged = groups.sizes.iter().any(|&size| size > 1);
-        let reader = Reader { instance, groups: &groups, horizons, share };
+        let reader = TableBuilder { instance, groups: &groups, horizons, share };
         let (mut columns, is_clipped) = reader.columns(is_merged, watch.part(0.0, 0.8))?;
-        let cut = (0..).zip(horizons).filter_map(|(at, &cost)| Some(Pair { at, cost: cost? }));
-        let mut hub: Vec<Pair> = cut.collect();
+        let cut =
+            (0..).zip(horizons).filter_map(|(at, &cost)| Some(ColumnCost { at, cost: cost? }));
+        let mut hub: Vec<ColumnCost> = cut.collect();
 
-        let (mut terms, has_true_stairs) = Terms::of_options(&instance.menu, instance.people);
+        let (mut terms, has_true_stairs) =
+            LoadTerms::of_options(&instance.site_variants, instance.people);
         let fidelity = match is_merged {
             true => Fidelity::Approximate,
             false if has_true_stairs && hub.is_empty() && !is_clipped => Fidelity::Exact,
@@ -79,13 +81,13 @@ impl Table {
         let loads_matter = terms.iter().all(|it| it.limit < instance.people)
             || terms.iter().any(|it| it.min_load > 0);
         let stand_ins = (loads_matter && !hub.is_empty()).then_some(people.len() as u32);
-        if let Some(stand_ins) = stand_ins.map(|at| Pair { at, cost: 0 }) {
+        if let Some(stand_ins) = stand_ins.map(|at| ColumnCost { at, cost: 0 }) {
             people.push(reachable);
             hub.push(stand_ins);
             instance.columns.iter().for_each(|column| columns[column.index()].push(stand_ins));
-            terms.push(Terms::between(reachable, reachable));
+            terms.push(LoadTerms::between(reachable, reachable));
         } else {
-            terms.push(Terms::between(0, reachable));
+            terms.push(LoadTerms::between(0, reachable));
         }
         columns.push(hub);
         Ok(Self {
@@ -102,10 +104,10 @@ impl Table {
     }
 
     /// A table with the same columns and other rows, for some of `all_people`.
-    pub fn part(&self, people: Vec<i64>, rows: Vec<Vec<Pair>>, all_people: i64) -> Self {
+    pub fn part(&self, people: Vec<i64>, rows: Vec<Vec<ColumnCost>>, all_people: i64) -> Self {
         let columns = transposed(&rows, self.columns.len());
         let mut terms = self.terms.clone();
-        terms[self.hub().1] = Terms::between(0, all_people);
+        terms[self.hub().1] = LoadTerms::between(0, all_people);
         Self {
             groups: Groups::default(),
             unreachable: all_people - people.iter().sum::<i64>(),
@@ -126,7 +128,7 @@ impl Table {
             let people = self.people.pop().expect("the stand-ins have a row");
             self.columns.iter_mut().for_each(|column| _ = column.pop_if(|pair| pair.at == row));
             let hub = self.hub().1;
-            self.terms[hub] = Terms::between(0, people);
+            self.terms[hub] = LoadTerms::between(0, people);
         }
         self
     }
@@ -148,7 +150,11 @@ impl Table {
 }
 
 /// For each group, a cost under which it has about `length` columns.
-pub(crate) fn horizons(instance: &Instance, groups: &Groups, length: usize) -> Vec<Option<u32>> {
+pub(crate) fn horizons(
+    instance: &SiteInstance,
+    groups: &Groups,
+    length: usize,
+) -> Vec<Option<u32>> {
     const SAMPLED: usize = 8;
     let sample = instance.columns.iter().copied().step_by((length / SAMPLED).max(1));
     let lists = instance.costs.cheapest(&instance.among(sample, SAMPLED), &instance.points());
@@ -159,16 +165,20 @@ pub(crate) fn horizons(instance: &Instance, groups: &Groups, length: usize) -> V
     means.map(|mean| mean.filter(|mean| mean.is_finite()).map(|mean| (mean + 1.0) as u32)).collect()
 }
 
-struct Reader<'a> {
-    instance: &'a Instance<'a>,
+struct TableBuilder<'a> {
+    instance: &'a SiteInstance<'a>,
     groups: &'a Groups,
     horizons: &'a [Option<u32>],
     share: f64,
 }
 
-impl Reader<'_> {
+impl TableBuilder<'_> {
     /// The columns, and whether a cost was too large for them.
-    fn columns(&self, is_merged: bool, watch: Watch) -> Result<(Vec<Vec<Pair>>, bool), Cancelled> {
+    fn columns(
+        &self,
+        is_merged: bool,
+        watch: Watch,
+    ) -> Result<(Vec<Vec<ColumnCost>>, bool), Cancelled> {
         let reach_of = |group: &Option<u32>| match group.map(|it| self.horizons[it as usize]) {
             None => Cost::ZERO,
             Some(None) => ANYWHERE,
@@ -190,7 +200,10 @@ impl Reader<'_> {
                     is_clipped.store(true, Ordering::Relaxed);
                     u32::MAX
                 });
-                Pair { at: self.groups.of_point[point.index()].expect("it has a reach"), cost }
+                ColumnCost {
+                    at: self.groups.of_point[point.index()].expect("it has a reach"),
+                    cost,
+                }
             };
             columns[used[place].index()].get_or_init(|| match is_merged {
                 true => self.merged(points, &members),
@@ -203,7 +216,7 @@ impl Reader<'_> {
     }
 
     /// `members` has each point's group and people, in as little memory as possible.
-    fn merged(&self, points: &[(DemandId, Cost)], members: &[(u32, f32)]) -> Vec<Pair> {
+    fn merged(&self, points: &[(DemandId, Cost)], members: &[(u32, f32)]) -> Vec<ColumnCost> {
         let mut sums = vec![(0.0, 0.0, 0); self.groups.len()];
         for &(point, cost) in points {
             let (group, people) = members[point.index()];
@@ -223,26 +236,28 @@ impl Reader<'_> {
                 }
                 None => sum / people,
             };
-            Some(Pair { at: group as u32, cost: (mean + 0.5) as u32 })
+            Some(ColumnCost { at: group as u32, cost: (mean + 0.5) as u32 })
         };
-        let mut column: Vec<Pair> = sums.into_iter().enumerate().filter_map(pair).collect();
+        let mut column: Vec<ColumnCost> = sums.into_iter().enumerate().filter_map(pair).collect();
         column.shrink_to_fit();
         column
     }
 }
 
 /// Rows from columns, or columns from rows.
-fn transposed(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
+fn transposed(columns: &[Vec<ColumnCost>], count: usize) -> Vec<Vec<ColumnCost>> {
     let mut lengths = vec![0; count];
     columns.iter().flatten().for_each(|pair| lengths[pair.at as usize] += 1);
-    let mut rows: Vec<Vec<Pair>> = lengths.into_iter().map(Vec::with_capacity).collect();
+    let mut rows: Vec<Vec<ColumnCost>> = lengths.into_iter().map(Vec::with_capacity).collect();
     for (at, column) in (0..).zip(columns) {
-        column.iter().for_each(|pair| rows[pair.at as usize].push(Pair { at, cost: pair.cost }));
+        column
+            .iter()
+            .for_each(|pair| rows[pair.at as usize].push(ColumnCost { at, cost: pair.cost }));
     }
     rows
 }
 
-fn rows(columns: &[Vec<Pair>], count: usize) -> Vec<Vec<Pair>> {
+fn rows(columns: &[Vec<ColumnCost>], count: usize) -> Vec<Vec<ColumnCost>> {
     let mut rows = transposed(columns, count);
     rows.par_iter_mut().for_each(|row| {
         row.sort_unstable_by_key(|pair| u64::from(pair.cost) << 32 | u64::from(pair.at));

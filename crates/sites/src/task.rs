@@ -1,7 +1,7 @@
 //! What a search on one table is given, and what it proves.
 
-use crate::bound::Aim;
-use crate::instance::Instance;
+use crate::bound::BoundKind;
+use crate::instance::SiteInstance;
 use crate::pace::Allowance;
 use crate::scope::Scope;
 use crate::trial::Trial;
@@ -19,7 +19,7 @@ pub(crate) enum Goal {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
-    pub instance: &'a Instance<'a>,
+    pub instance: &'a SiteInstance<'a>,
     pub scope: &'a Scope<'a>,
     pub goal: Goal,
     pub gap: f64,
@@ -28,7 +28,7 @@ pub(crate) struct Task<'a> {
 
 /// What the bound over all plans suggests, by variant.
 pub(crate) struct Hints<'a> {
-    pub aim: Aim,
+    pub aim: BoundKind,
     pub scope: &'a Scope<'a>,
     /// Whether a plan that has it can be better than the best.
     pub may_pay: Vec<bool>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use catchment_lbdd::{Amount, Penalty};
 
-use crate::menu::Menu;
+use crate::variants::SiteVariants;
 
 /// What an unserved person costs: more than any chain of transfers and penalties.
 pub(crate) const UNSERVED: i64 = 1 << 56;
@@ -25,13 +25,13 @@ struct Stair {
 
 /// How far a load can change in one direction at one rate.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct LoadStep {
     pub rate: i64,
     pub room: i64,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Terms {
+pub(crate) struct LoadTerms {
     pub min_load: i64,
     pub capacity: i64,
     pub limit: i64,
@@ -39,24 +39,25 @@ pub(crate) struct Terms {
     stairs: Arc<[Stair]>,
 }
 
-impl Terms {
+impl LoadTerms {
     /// The terms of every option, and whether all their stairs are the true ones.
-    pub fn of_options(menu: &Menu, people: i64) -> (Vec<Self>, bool) {
+    pub fn of_options(site_variants: &SiteVariants, people: i64) -> (Vec<Self>, bool) {
         let mut known = HashMap::new();
         let mut is_exact = true;
-        let terms = menu.options.iter().zip(&menu.variants).map(|(option, variant)| {
-            let penalty = &option.terms.penalty;
-            is_exact &= penalty.step().milli() == 0 || people <= 1000 * TRUE_STAIRS;
-            let stairs = known
-                .entry((penalty.to_string(), penalty.step()))
-                .or_insert_with(|| stairs(penalty, people));
-            Self {
-                min_load: option.terms.min_load.milli(),
-                capacity: option.terms.capacity.milli().min(variant.places),
-                limit: variant.places,
-                stairs: stairs.clone(),
-            }
-        });
+        let terms =
+            site_variants.options.iter().zip(&site_variants.variants).map(|(option, variant)| {
+                let penalty = &option.terms.penalty;
+                is_exact &= penalty.step().milli() == 0 || people <= 1000 * TRUE_STAIRS;
+                let stairs = known
+                    .entry((penalty.to_string(), penalty.step()))
+                    .or_insert_with(|| stairs(penalty, people));
+                Self {
+                    min_load: option.terms.min_load.milli(),
+                    capacity: option.terms.capacity.milli().min(variant.places),
+                    limit: variant.places,
+                    stairs: stairs.clone(),
+                }
+            });
         (terms.collect(), is_exact)
     }
 
@@ -111,15 +112,15 @@ impl Terms {
     }
 
     #[inline]
-    pub fn above(&self, load: i64) -> Option<Step> {
+    pub fn above(&self, load: i64) -> Option<LoadStep> {
         let (rate, _, end) = (load < self.limit).then(|| self.range(load))?;
-        Some(Step { rate, room: end - load })
+        Some(LoadStep { rate, room: end - load })
     }
 
     #[inline]
-    pub fn below(&self, load: i64) -> Option<Step> {
+    pub fn below(&self, load: i64) -> Option<LoadStep> {
         let (rate, start, _) = (load > 0).then(|| self.range(load - 1))?;
-        Some(Step { rate, room: load - start })
+        Some(LoadStep { rate, room: load - start })
     }
 
     /// The load whose rates are all under `gain`.
@@ -169,7 +170,7 @@ pub(crate) struct Item<G> {
 
 /// How a center fills up with the items that earn it most.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Filling {
+pub(crate) struct CenterFill {
     /// This many items are taken whole. They come first, and the best of the others next.
     pub whole: usize,
     /// The people taken from that next item.
@@ -177,11 +178,11 @@ pub(crate) struct Filling {
     pub load: i64,
 }
 
-/// Reorders `items` as [`Filling`] says, in linear time.
+/// Reorders `items` as [`CenterFill`] says, in linear time.
 pub(crate) fn fill<G: Copy + PartialOrd>(
     items: &mut [Item<G>],
     worth_filling: impl Fn(G) -> i64,
-) -> Filling {
+) -> CenterFill {
     let best_first = |a: &Item<G>, b: &Item<G>| {
         let by_gain = b.gain.partial_cmp(&a.gain).unwrap_or(std::cmp::Ordering::Equal);
         by_gain.then(a.point.cmp(&b.point))
@@ -189,7 +190,7 @@ pub(crate) fn fill<G: Copy + PartialOrd>(
     let people = |items: &[Item<G>]| items.iter().map(|item| item.people).sum::<i64>();
     let all = people(items);
     if items.iter().all(|item| all <= worth_filling(item.gain)) {
-        return Filling { whole: items.len(), part: 0, load: all };
+        return CenterFill { whole: items.len(), part: 0, load: all };
     }
     let mut open = 0..items.len();
     let mut load = 0;
@@ -210,7 +211,7 @@ pub(crate) fn fill<G: Copy + PartialOrd>(
         }
     }
     let part = items.get(open.start).map_or(0, |next| (worth_filling(next.gain) - load).max(0));
-    Filling { whole: open.start, part, load: load + part }
+    CenterFill { whole: open.start, part, load: load + part }
 }
 
 #[cfg(test)]
@@ -223,7 +224,7 @@ mod tests {
     fn wide_stairs_stay_just_under_a_rising_penalty() {
         let penalty = Penalty::rising(Cost::whole(3), Cost::from_milli(7));
         let limit = 50_000_000;
-        let terms = Terms { min_load: 0, capacity: 0, limit, stairs: stairs(&penalty, limit) };
+        let terms = LoadTerms { min_load: 0, capacity: 0, limit, stairs: stairs(&penalty, limit) };
         assert!(terms.stairs.len() < 600);
         for load in (0..=limit).step_by(9_973) {
             let exact = penalty.total(Amount::from_milli(load)).unwrap().micro();

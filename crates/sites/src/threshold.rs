@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::answer::Refutation;
-use crate::instance::Solved;
+use crate::instance::ScoredPlan;
 use crate::pace::Pace;
 use crate::settled::Settled;
 
@@ -15,7 +15,7 @@ const GAP_IN_DOUBT: f64 = 0.002;
 pub(crate) struct Threshold {
     /// The least value found to be enough, and the plan that shows it.
     pub value: i64,
-    pub solved: Solved,
+    pub solved: ScoredPlan,
     /// It is proven that no lower value is enough.
     pub bound: i64,
     /// The highest value that multipliers alone show not to be enough.
@@ -31,7 +31,7 @@ pub(crate) struct Bisection<'a> {
     pub gap: f64,
     pub effort: f64,
     /// The value that a plan needs.
-    pub value_of: &'a dyn Fn(&Solved) -> i64,
+    pub value_of: &'a dyn Fn(&ScoredPlan) -> i64,
 }
 
 impl Bisection<'_> {
@@ -39,9 +39,9 @@ impl Bisection<'_> {
     /// effort.
     pub fn run(
         &self,
-        solved: Solved,
+        solved: ScoredPlan,
         pace: Pace,
-        attempt: impl Fn(i64, &Solved, f64, Pace) -> Result<Settled, Error>,
+        attempt: impl Fn(i64, &ScoredPlan, f64, Pace) -> Result<Settled, Error>,
     ) -> Result<Threshold, Error> {
         let value = (self.value_of)(&solved);
         let mut best = Threshold { value, solved, bound: 0, refutation: None };

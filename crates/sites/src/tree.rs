@@ -10,16 +10,16 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::ascent::{Ascent, Climber, Patience};
-use crate::bound::Aim;
+use crate::bound::BoundKind;
 use crate::dive::{Dive, rounded};
-use crate::instance::Score;
-use crate::menu::Plan;
+use crate::instance::PlanScore;
+use crate::local_search::LocalSearch;
 use crate::pace::Allowance;
 use crate::relaxation::PER_UNSERVED;
 use crate::scope::{Class, Scope};
-use crate::scout::Scout;
 use crate::select::Slate;
 use crate::terms::UNSERVED;
+use crate::variants::SitePlan;
 
 /// Once the open nodes hold this many multipliers, new ones share those of the root.
 const MOST_STORED: usize = 100_000_000;
@@ -32,40 +32,40 @@ const MARGIN: f64 = 0.5;
 
 /// What a plan must achieve to be of interest.
 #[derive(Clone, Copy)]
-pub(crate) struct Bar {
-    pub aim: Aim,
+pub(crate) struct Cutoff {
+    pub aim: BoundKind,
     /// The values of all plans are multiples of this, in millionths.
     pub grain: i128,
     /// No more people than this may be unserved.
     pub most_unserved: i64,
 }
 
-impl Bar {
+impl Cutoff {
     /// The value of `best` in a relaxation with `aim`.
-    pub fn value(self, aim: Aim, best: Score) -> i128 {
+    pub fn value(self, aim: BoundKind, best: PlanScore) -> i128 {
         match aim {
-            Aim::Cost => best.cost,
-            Aim::Served if best.short > 0 => served_value(self.most_unserved) + self.grain,
-            Aim::Served => served_value(best.unserved),
+            BoundKind::Cost => best.cost,
+            BoundKind::Served if best.short > 0 => served_value(self.most_unserved) + self.grain,
+            BoundKind::Served => served_value(best.unserved),
         }
     }
 
     /// The highest value that is still of interest.
-    pub fn cutoff(self, aim: Aim, best: Score) -> i128 {
+    pub fn cutoff(self, aim: BoundKind, best: PlanScore) -> i128 {
         match (self.aim, aim) {
-            (Aim::Cost, Aim::Served) => self.value(aim, best),
-            (_, Aim::Cost) => best.cost - self.grain,
+            (BoundKind::Cost, BoundKind::Served) => self.value(aim, best),
+            (_, BoundKind::Cost) => best.cost - self.grain,
             _ => (self.value(aim, best) - self.grain).min(served_value(self.most_unserved)),
         }
     }
 
     /// A difference of values, as one of the keys of plans.
     fn in_keys(self, difference: f64) -> i128 {
-        let scale = if self.aim == Aim::Cost { 1.0 } else { UNSERVED as f64 / PER_UNSERVED };
+        let scale = if self.aim == BoundKind::Cost { 1.0 } else { UNSERVED as f64 / PER_UNSERVED };
         (difference * scale) as i128
     }
 
-    pub fn cutoff_and_goal(self, aim: Aim, best: Score) -> (f64, f64) {
+    pub fn cutoff_and_goal(self, aim: BoundKind, best: PlanScore) -> (f64, f64) {
         (self.cutoff(aim, best) as f64, self.value(aim, best) as f64)
     }
 }
@@ -75,7 +75,7 @@ pub(crate) fn served_value(unserved: i64) -> i128 {
 }
 
 #[derive(Clone)]
-struct Node {
+struct Branch {
     bound: f64,
     allowed: Vec<bool>,
     counted: RangeInclusive<usize>,
@@ -84,34 +84,34 @@ struct Node {
 }
 
 /// The lowest bound is the greatest.
-impl Ord for Node {
+impl Ord for Branch {
     fn cmp(&self, other: &Self) -> Ordering {
         other.bound.total_cmp(&self.bound)
     }
 }
 
-impl PartialOrd for Node {
+impl PartialOrd for Branch {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Node {
+impl PartialEq for Branch {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Node {}
+impl Eq for Branch {}
 
-pub(crate) struct Tree<'a> {
+pub(crate) struct BranchAndBound<'a> {
     scope: Scope<'a>,
-    bar: Bar,
+    bar: Cutoff,
     /// The last has the bar's aim. One before it only rules out plans that serve too few.
     climbers: Vec<Climber<'a>>,
-    open: BinaryHeap<Node>,
+    open: BinaryHeap<Branch>,
     /// A child of the last node, which goes first so that the search comes to whole plans.
-    next: Option<Node>,
+    next: Option<Branch>,
     root_starts: Arc<Vec<Vec<f32>>>,
     own_work: u64,
     /// The work of diving, and of descending from what dives found.
@@ -120,17 +120,17 @@ pub(crate) struct Tree<'a> {
     nodes: usize,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> BranchAndBound<'a> {
     /// Each of `climbers` comes with its multipliers. `bound` is that of the last.
     pub fn new(
         scope: Scope<'a>,
-        bar: Bar,
+        bar: Cutoff,
         climbers: Vec<(Climber<'a>, &[f64])>,
         bound: f64,
     ) -> Self {
         let starts = Arc::new(climbers.iter().map(|climber| stored(climber.1)).collect::<Vec<_>>());
         Self {
-            next: Some(Node {
+            next: Some(Branch {
                 bound,
                 allowed: scope.allowed.clone(),
                 counted: scope.counted.clone(),
@@ -163,42 +163,44 @@ impl<'a> Tree<'a> {
     }
 
     /// Takes nodes until `slice` of work is done. A node may go on until `allowance` is spent.
-    pub fn grow(&mut self, scout: &mut Scout, slice: u64, allowance: Allowance) {
-        let start = self.work() + scout.work();
-        let unserved = scout.best.score.unserved;
+    pub fn grow(&mut self, local_search: &mut LocalSearch, slice: u64, allowance: Allowance) {
+        let start = self.work() + local_search.work();
+        let unserved = local_search.best.score.unserved;
         loop {
-            let spent = self.work() + scout.work() - start;
-            let is_outdated = self.bar.aim == Aim::Cost && scout.best.score.unserved != unserved;
+            let spent = self.work() + local_search.work() - start;
+            let is_outdated =
+                self.bar.aim == BoundKind::Cost && local_search.best.score.unserved != unserved;
             if is_outdated || allowance.at_most(slice).is_spent(spent) {
                 return;
             }
             let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return };
-            if node.bound <= self.bar.cutoff(self.bar.aim, scout.best.score) as f64 {
+            if node.bound <= self.bar.cutoff(self.bar.aim, local_search.best.score) as f64 {
                 self.nodes += 1;
-                self.visit(node, scout, allowance.less(spent));
+                self.visit(node, local_search, allowance.less(spent));
             }
         }
     }
 
-    fn visit(&mut self, mut node: Node, scout: &mut Scout, allowance: Allowance) {
+    fn visit(&mut self, mut node: Branch, local_search: &mut LocalSearch, allowance: Allowance) {
         self.own_work += 20 * node.allowed.len() as u64;
         let mut starts = Vec::new();
         let mut last = None;
         for index in 0..self.climbers.len() {
-            if let Some(plan) = self.scope.menu.only_plan(&node.allowed) {
-                return self.rule_out(plan, scout);
+            if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
+                return self.rule_out(plan, local_search);
             }
-            let Some(ascent) = self.tighten(index, &mut node, scout.best.score, allowance) else {
+            let Some(ascent) = self.tighten(index, &mut node, local_search.best.score, allowance)
+            else {
                 return;
             };
             starts.push(stored(&ascent.multipliers));
             last = Some(ascent);
         }
-        if let Some(plan) = self.scope.menu.only_plan(&node.allowed) {
-            return self.rule_out(plan, scout);
+        if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
+            return self.rule_out(plan, local_search);
         }
         let ascent = last.expect("there is a climber");
-        self.look_for_plan(&node, &ascent, scout, allowance);
+        self.look_for_plan(&node, &ascent, local_search, allowance);
         let size: usize = starts.iter().map(Vec::len).sum();
         let has_room = self.open.len() * size < MOST_STORED;
         node.starts = if has_room { Arc::new(starts) } else { self.root_starts.clone() };
@@ -210,18 +212,18 @@ impl<'a> Tree<'a> {
     /// Dives from `node` if dives have had less than their share of the work, or else rounds.
     fn look_for_plan(
         &mut self,
-        node: &Node,
+        node: &Branch,
         ascent: &Ascent,
-        scout: &mut Scout,
+        local_search: &mut LocalSearch,
         allowance: Allowance,
     ) {
-        let goal = self.bar.value(self.bar.aim, scout.best.score) as f64;
+        let goal = self.bar.value(self.bar.aim, local_search.best.score) as f64;
         let margin = (goal - self.bound().min(node.bound)) * MARGIN;
         let margin = self.bar.in_keys(margin);
-        let before = self.work() + scout.work();
+        let before = self.work() + local_search.work();
         if self.dive_work as f64 > DIVE_SHARE * self.work() as f64 {
             if let Some(plan) = rounded(&self.scope, &node.allowed, &ascent.shares) {
-                scout.suggest(&plan, 0, allowance);
+                local_search.suggest(&plan, 0, allowance);
             }
             return;
         }
@@ -232,14 +234,14 @@ impl<'a> Tree<'a> {
         };
         let climber = self.climbers.last_mut().expect("there is a climber");
         if let Some(plan) = dive.run(&self.scope, climber, goal, &mut self.random, allowance) {
-            scout.suggest(&plan, margin, allowance);
+            local_search.suggest(&plan, margin, allowance);
         }
-        self.dive_work += self.work() + scout.work() - before;
+        self.dive_work += self.work() + local_search.work() - before;
     }
 
-    fn rule_out(&self, plan: Plan, scout: &mut Scout) {
+    fn rule_out(&self, plan: SitePlan, local_search: &mut LocalSearch) {
         if self.scope.allows(&plan) {
-            scout.rule_out(plan, self.bar.aim);
+            local_search.rule_out(plan, self.bar.aim);
         }
     }
 
@@ -247,8 +249,8 @@ impl<'a> Tree<'a> {
     fn tighten(
         &mut self,
         index: usize,
-        node: &mut Node,
-        best: Score,
+        node: &mut Branch,
+        best: PlanScore,
         allowance: Allowance,
     ) -> Option<Ascent> {
         let climber = &mut self.climbers[index];
@@ -276,7 +278,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Splits on the count, if the shares come to no whole number of sites.
-    fn split_on_count(&mut self, node: &Node, shares: &[f64]) -> bool {
+    fn split_on_count(&mut self, node: &Branch, shares: &[f64]) -> bool {
         let counted = shares.iter().zip(&self.scope.classes).filter(|it| *it.1 == Class::Counted);
         let count: f64 = counted.map(|it| it.0).sum();
         let below = count as usize;
@@ -284,24 +286,24 @@ impl<'a> Tree<'a> {
             && node.counted.contains(&below)
             && node.counted.contains(&(below + 1));
         if is_between {
-            self.open.push(Node { counted: below + 1..=*node.counted.end(), ..node.clone() });
-            self.next = Some(Node { counted: *node.counted.start()..=below, ..node.clone() });
+            self.open.push(Branch { counted: below + 1..=*node.counted.end(), ..node.clone() });
+            self.next = Some(Branch { counted: *node.counted.start()..=below, ..node.clone() });
         }
         is_between
     }
 
     /// Splits on the option whose share is the least decided.
-    fn split(&mut self, node: Node, shares: &[f64]) {
-        let menu = self.scope.menu;
+    fn split(&mut self, node: Branch, shares: &[f64]) {
+        let site_variants = self.scope.site_variants;
         let doubt = |option: usize| shares[option].min(1.0 - shares[option]);
-        let free = menu.undecided(&node.allowed);
+        let free = site_variants.undecided(&node.allowed);
         let option =
             free.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))).expect("a site is undecided");
 
         let mut without = node.clone();
         without.allowed[option] = false;
         let mut with = node;
-        menu.decide(option, &mut with.allowed);
+        site_variants.decide(option, &mut with.allowed);
         self.open.push(without);
         self.next = Some(with);
     }

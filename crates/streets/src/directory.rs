@@ -65,7 +65,7 @@ impl<'a> Frontages<'a> {
 }
 
 /// The number of a street's name, and a square.
-type Plot = (u32, [i32; 2]);
+type StreetSquare = (u32, [i32; 2]);
 
 /// The place of `item` in `list`, to which it is added if it is new.
 fn number<T: Copy + Eq + Hash>(item: T, list: &mut Vec<T>, numbers: &mut FxHashMap<T, u32>) -> u32 {
@@ -82,8 +82,8 @@ pub(super) fn streets<'a>(
     gazetteer: &'a Gazetteer,
 ) -> (StreetList, Vec<StreetId>) {
     let (mut names, mut numbers_of_names) = (Vec::new(), FxHashMap::default());
-    let (mut plots, mut numbers) = (Vec::<Plot>::new(), FxHashMap::default());
-    let (mut last, mut plots_of_places) = (None::<(&str, Plot, u32)>, Vec::new());
+    let (mut plots, mut numbers) = (Vec::<StreetSquare>::new(), FxHashMap::default());
+    let (mut last, mut plots_of_places) = (None::<(&str, StreetSquare, u32)>, Vec::new());
     for (name, position) in places {
         let square = gazetteer.flat.meters(position).map(|meters| floored(meters / SQUARE));
         let same_name =
@@ -131,7 +131,7 @@ pub(super) fn streets<'a>(
     let localities: FxHashMap<[i32; 2], &str> = distinct.par_iter().map(locality).collect();
 
     let (mut streets, mut numbers) = (Vec::new(), FxHashMap::default());
-    let street = |(plot, middle): (&Plot, &[i32; 2])| {
+    let street = |(plot, middle): (&StreetSquare, &[i32; 2])| {
         number((plot.0, localities[middle]), &mut streets, &mut numbers)
     };
     let streets_of_plots: Vec<u32> = plots.iter().zip(&middles).map(street).collect();

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use catchment_model::{
-    Homes, LEAST_SHOWN, Regions, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones,
+    Homes, LEAST_SHOWN, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones,
     leading_number,
 };
 use catchment_network::Connections;
+use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 

@@ -100,17 +100,17 @@ fn ranges(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
 }
 
 /// Meters along one axis, in order, each with its household's center.
-type Axis = Vec<(f32, Option<CenterId>)>;
+type Chainage = Vec<(f32, Option<CenterId>)>;
 
-fn along(households: &[Household], axis: usize) -> Axis {
-    let mut places: Axis = households.iter().map(|it| (it.at[axis], it.center)).collect();
+fn along(households: &[Household], axis: usize) -> Chainage {
+    let mut places: Chainage = households.iter().map(|it| (it.at[axis], it.center)).collect();
     places.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
     places
 }
 
 /// Where `own` lie on the street, if most of them are beyond most of the so many `others`, who have
 /// other centers.
-fn direction(own: &[Household], axes: &[Axis; 2], others: usize) -> Option<&'static str> {
+fn direction(own: &[Household], axes: &[Chainage; 2], others: usize) -> Option<&'static str> {
     let mut widest = (0.0, None);
     for (axis, [up, down]) in [["east", "west"], ["north", "south"]].into_iter().enumerate() {
         let places = along(own, axis);

@@ -1,7 +1,7 @@
 //! What a search for contiguous zones needs to know of the ground, which drawing provides.
 
+use catchment_districts::Layout;
 use catchment_lbdd::Allotment;
-use catchment_lbdd::heuristic::Layout;
 use catchment_model::Zones;
 use catchment_units::CenterId;
 

@@ -96,8 +96,8 @@ impl CaseStudy {
 /// A workbench for each variant. They share the map and the costs.
 fn open_variants(study: &Study, progress: &dyn Progress) -> Result<Vec<Workbench>, Error> {
     let mut tracker = Tracker::new(progress);
-    let (loaded, terrain) = Inputs::load(study, &mut tracker)?;
-    let terrain = terrain.filter(|_| !study.what_if.is_empty()).map(Arc::new);
+    let (loaded, extract) = Inputs::load(study, &mut tracker)?;
+    let extract = extract.filter(|_| !study.what_if.is_empty()).map(Arc::new);
     let loading = tracker.clock;
     let mut benches: Vec<Workbench> = Vec::new();
     for (.., rule) in VARIANTS {
@@ -106,10 +106,10 @@ fn open_variants(study: &Study, progress: &dyn Progress) -> Result<Vec<Workbench
         inputs.rules = inputs.record.with_rules_changed();
         let changes = under(rule, study).what_if;
         tracker.clock = loading;
-        let terrain = terrain.clone();
+        let extract = extract.clone();
         benches.push(Workbench::start(
             inputs,
-            terrain,
+            extract,
             &changes,
             benches.last(),
             Drawing::Always,

@@ -39,14 +39,14 @@ impl Instance {
         let travel = TripCosts::of(&inputs, last.map(|last| &last.travel), watch)?;
         let same_constraints = |last: &&Self| {
             Arc::ptr_eq(&last.travel, &travel)
-                && last.inputs.ties.rounds.len() == inputs.ties.rounds.len()
+                && last.inputs.pins.rounds.len() == inputs.pins.rounds.len()
         };
         let constraints = match last.filter(same_constraints) {
             Some(last) => last.constraints.clone(),
             None => Arc::new(Constraints::new(&inputs)?),
         };
         let has_homes = inputs.cost_table.is_none();
-        let has_areas = inputs.land.is_some()
+        let has_areas = inputs.study_area.is_some()
             && inputs.people.has_polygons()
             && (inputs.rules.whole || !has_homes);
         let areas = has_areas.then(|| {
@@ -109,16 +109,17 @@ impl Instance {
 
     /// Whether zones leave out water. A boundary and whole areas are filled, unless the study says so.
     pub fn cuts_water(&self) -> bool {
-        let has_boundary = self.inputs.land.as_ref().is_some_and(|land| land.boundary.is_some());
+        let has_boundary =
+            self.inputs.study_area.as_ref().is_some_and(|study_area| study_area.boundary.is_some());
         self.study().cut_water || !has_boundary && self.drawn_areas().is_none()
     }
 
     /// The street and number of each home. `None` without a map.
     pub fn frontages(&self) -> Option<Frontages<'_>> {
-        let land = self.inputs.land.as_ref()?;
+        let study_area = self.inputs.study_area.as_ref()?;
         Some(Frontages::new(
-            &land.gazetteer,
-            &land.network,
+            &study_area.gazetteer,
+            &study_area.network,
             &self.demand().positions,
             self.travel.spots(),
         ))

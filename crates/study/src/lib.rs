@@ -19,34 +19,24 @@
 //!
 //! [`CaseStudy::write`] compares ways of treating capacity. The crate `catchment-verify` checks a written run.
 
-#[doc(hidden)]
 mod adjacency;
 mod case_study;
-#[doc(hidden)]
 mod choose;
 
 mod destination;
 mod draw;
 mod error;
-#[doc(hidden)]
 mod instance;
-#[doc(hidden)]
 mod load;
-#[doc(hidden)]
 mod notes;
 mod outcome;
 mod progress;
-#[doc(hidden)]
 mod rules;
 mod skipped;
-#[doc(hidden)]
 mod solve;
 mod state;
-#[doc(hidden)]
 mod stored;
-#[doc(hidden)]
 mod travel;
-
 mod workbench;
 
 pub use case_study::CaseStudy;
@@ -70,13 +60,13 @@ pub use workbench::Workbench;
 /// The steps that `catchment-verify` takes again before it checks a run. They may change in any release.
 #[doc(hidden)]
 pub mod steps {
-    pub use crate::choose::Field;
+    pub use crate::choose::SiteProblem;
     pub use crate::instance::{Instance, RuledProblem};
     pub use crate::load::{DemandAreas, Inputs, SITE_PROOF};
     pub use crate::notes::Notes;
     pub use crate::progress::Tracker;
     pub use crate::rules::{AreaProblem, apply_terms, usual_capacity};
     pub use crate::solve::Start;
-    pub use crate::stored::{FirstPlan, Sheet, StoredPlan, read_shares, read_summary};
+    pub use crate::stored::{FirstPlan, StoredPlan, StoredTable, read_shares, read_summary};
     pub use crate::travel::match_points;
 }

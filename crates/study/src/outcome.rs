@@ -10,7 +10,7 @@ use catchment_model::{
 };
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
-use crate::choose::{Field, Found};
+use crate::choose::{SiteAnswer, SiteProblem};
 use crate::destination::{ALWAYS_WRITTEN, Destination};
 use crate::load::SITE_PROOF;
 use crate::progress::{Clock, Tracker};
@@ -47,7 +47,11 @@ impl Outcome {
         Self { study, run, figures, warnings, costs, site_proof: None, clock: Clock::default() }
     }
 
-    pub(crate) fn add_sites(&mut self, found: Found, field: &Field) -> Result<(), Error> {
+    pub(crate) fn add_sites(
+        &mut self,
+        found: SiteAnswer,
+        field: &SiteProblem,
+    ) -> Result<(), Error> {
         let proof = found.proof();
         let (choice, warning) = found.into_choice(&self.run, &self.figures, field)?;
         self.run.warnings.extend(warning.iter().map(ToString::to_string));
@@ -57,7 +61,12 @@ impl Outcome {
     }
 
     /// `field` is needed only if costs are to be written.
-    pub(crate) fn set_sites(&mut self, choice: SiteChoice, proof: String, field: Option<&Field>) {
+    pub(crate) fn set_sites(
+        &mut self,
+        choice: SiteChoice,
+        proof: String,
+        field: Option<&SiteProblem>,
+    ) {
         self.site_proof = Some(proof);
         self.run.sites = Some(choice);
         if let Some(field) = field.filter(|_| self.costs.is_some()) {

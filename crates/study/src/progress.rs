@@ -97,11 +97,11 @@ impl<'a> Tracker<'a> {
         work: impl FnOnce(Watch) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let line = match stage {
-            Stage::Read => Line::Read,
-            Stage::Costs => Line::Costs,
-            Stage::Solve => Line::Figures,
-            Stage::Export => Line::Export,
-            Stage::Sites => Line::Sites,
+            Stage::Read => TimingLine::Read,
+            Stage::Costs => TimingLine::Costs,
+            Stage::Solve => TimingLine::Figures,
+            Stage::Export => TimingLine::Export,
+            Stage::Sites => TimingLine::Sites,
         };
         self.stage_on(line, stage, work)
     }
@@ -109,7 +109,7 @@ impl<'a> Tracker<'a> {
     /// A stage whose time goes on another `line` than its own.
     pub fn stage_on<T>(
         &mut self,
-        line: Line,
+        line: TimingLine,
         stage: Stage,
         work: impl FnOnce(Watch) -> Result<T, Error>,
     ) -> Result<T, Error> {
@@ -129,7 +129,7 @@ impl<'a> Tracker<'a> {
 /// A line of `timings.json`.
 #[derive(Clone, Copy)]
 #[doc(hidden)]
-pub enum Line {
+pub enum TimingLine {
     Read,
     Costs,
     Sites,
@@ -155,9 +155,9 @@ pub struct Clock {
 
 impl Clock {
     /// Moves `time` from the rest of the solving stage to a `line` of its own.
-    pub fn set_apart(&mut self, line: Line, time: Duration) {
-        self.spent[Line::Figures as usize] =
-            self.spent[Line::Figures as usize].saturating_sub(time);
+    pub fn set_apart(&mut self, line: TimingLine, time: Duration) {
+        self.spent[TimingLine::Figures as usize] =
+            self.spent[TimingLine::Figures as usize].saturating_sub(time);
         self.spent[line as usize] += time;
     }
 

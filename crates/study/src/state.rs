@@ -5,16 +5,16 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use catchment_lbdd::Saving;
-use catchment_model::{Figures, Kind, Plan, Run, Scenario, Seat, Today, match_by_id};
-use catchment_units::Total;
+use catchment_model::{Figures, Kind, Plan, Pricing, Run, Scenario, Seat, Today};
+use catchment_units::{Cost, Total};
 
 use crate::adjacency::{Adjacency, Labels};
-use crate::choose::Field;
+use crate::choose::SiteProblem;
 use crate::draw::{Tessellation, draw};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
-use crate::progress::{Line, Tracker};
+use crate::progress::{TimingLine, Tracker};
 use crate::solve::Solution;
 use crate::stored::{Excess, FirstPlan, Reopened, StoredPlan};
 use crate::{Error, Outcome, Stage, Study};
@@ -59,10 +59,10 @@ impl State {
     ) -> Result<Self, Error> {
         let last_instance = last.map(|last| &last.instance);
         if inputs.awaits_choice()
-            && let Some(field) =
-                tracker.stage(Stage::Costs, |watch| Field::of(&inputs, last_instance, watch))?
+            && let Some(site_problem) = tracker
+                .stage(Stage::Costs, |watch| SiteProblem::of(&inputs, last_instance, watch))?
         {
-            return Self::with_sites(inputs, &field, before, drawing, tracker);
+            return Self::with_sites(inputs, &site_problem, before, drawing, tracker);
         }
         let instance =
             tracker.stage(Stage::Costs, |watch| Instance::new(inputs, last_instance, watch))?;
@@ -113,29 +113,30 @@ impl State {
         self.inputs_as_read.as_ref().unwrap_or(&self.instance.inputs)
     }
 
-    /// Chooses the sites of `field`, and solves `inputs` with those.
+    /// Chooses the sites of `site_problem`, and solves `inputs` with those.
     fn with_sites(
         mut inputs: Inputs,
-        field: &Field,
+        site_problem: &SiteProblem,
         before: Option<StoredPlan>,
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let progress = tracker.progress;
         let before = match before {
-            None => Self::plan_without_choice(&inputs, field, tracker)?,
+            None => Self::plan_without_choice(&inputs, site_problem, tracker)?,
             given => given,
         };
         let found = tracker.stage(Stage::Sites, |watch| {
-            let mut found = field.search(progress, watch.part(0.0, 0.95))?;
+            let mut found = site_problem.search(progress, watch.part(0.0, 0.95))?;
             inputs.take(found.chosen.clone())?;
-            found.probe(&inputs, field, watch.part(0.95, 1.0))?;
+            found.probe(&inputs, site_problem, watch.part(0.95, 1.0))?;
             Ok(found)
         })?;
-        let instance = tracker
-            .stage(Stage::Costs, |watch| Instance::new(inputs, Some(&field.instance), watch))?;
+        let instance = tracker.stage(Stage::Costs, |watch| {
+            Instance::new(inputs, Some(&site_problem.instance), watch)
+        })?;
         let mut state = Self::of(instance, None, before, Drawing::OnRequest, tracker)?;
-        state.outcome.add_sites(found, field)?;
+        state.outcome.add_sites(found, site_problem)?;
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }
@@ -146,20 +147,20 @@ impl State {
     /// `None` if there are no centers, or their minimum loads cannot be met.
     fn plan_without_choice(
         inputs: &Inputs,
-        field: &Field,
+        site_problem: &SiteProblem,
         tracker: &mut Tracker,
     ) -> Result<Option<StoredPlan>, Error> {
         let Some(mut inputs) = inputs.before.as_deref().cloned() else { return Ok(None) };
         // The rules may name candidates.
-        inputs
-            .centers
-            .not_chosen
-            .extend(field.pool.rows().skip(field.pool.existing).map(|it| it.id.clone()));
+        inputs.centers.not_chosen.extend(
+            site_problem.pool.rows().skip(site_problem.pool.existing).map(|it| it.id.clone()),
+        );
         inputs.rules.contiguous = false;
         inputs.rules.trade_off = None;
         inputs.rules.write_costs = false;
-        let instance = tracker
-            .stage(Stage::Costs, |watch| Instance::new(inputs, Some(&field.instance), watch))?;
+        let instance = tracker.stage(Stage::Costs, |watch| {
+            Instance::new(inputs, Some(&site_problem.instance), watch)
+        })?;
         let state = match Self::of(instance, None, None, Drawing::OnRequest, tracker) {
             Err(error) if error.notice().kind() == Kind::Shortfall => return Ok(None),
             state => state?,
@@ -197,8 +198,10 @@ impl State {
             let mut solution =
                 instance.solve(before, ground.map(|it| it as &dyn Adjacency), watch)?;
             let labels = solution.labels.take();
-            let times =
-                [(Line::Solve, solution.solving), (Line::Search, laying_out + solution.searching)];
+            let times = [
+                (TimingLine::Solve, solution.solving),
+                (TimingLine::Search, laying_out + solution.searching),
+            ];
             Ok((describe(&instance, solution, last)?, labels, times))
         })?;
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
@@ -233,7 +236,7 @@ impl State {
             return Ok(());
         }
         tracker.clock = self.outcome.clock;
-        tracker.stage_on(Line::Zones, Stage::Export, |watch| {
+        tracker.stage_on(TimingLine::Zones, Stage::Export, |watch| {
             let Outcome { run, figures, .. } = &mut self.outcome;
             let labels = self.labels.as_deref();
             if wanted == Drawn::All {
@@ -270,19 +273,13 @@ impl State {
     /// The plan as a what-if starts from it.
     pub fn plan(&self) -> StoredPlan {
         let Outcome { run, figures, .. } = &self.outcome;
-        let mut centers = run.centers.clone();
-        if self.drawn >= Drawn::Zones {
-            centers
-                .iter_mut()
-                .zip(run.colors())
-                .for_each(|(center, color)| center.color = Some(color));
-        } else if let Some(earlier) = &run.earlier {
-            // Colors come from zones, so those of the last plan that was drawn are passed on.
-            for (center, was) in centers.iter_mut().zip(match_by_id(&run.centers, &earlier.centers))
-            {
-                center.color = was.and_then(|was| earlier.centers[was.index()].color.clone());
-            }
-        }
+        let centers = run.centers.clone();
+        // Colors come from zones, so those of the last plan that was drawn are passed on.
+        let mut colors = match self.drawn >= Drawn::Zones {
+            true => catchment_export::colors_of(run).into_iter().map(Some).collect(),
+            false => run.kept_colors.clone(),
+        };
+        colors.resize(centers.len(), None);
         let zones = run.chosen.zones.iter();
         let inputs = &self.instance.inputs;
         let is_chain = !inputs.record.what_if.is_empty() && !inputs.has_current_plan();
@@ -296,6 +293,8 @@ impl State {
                 .map(|zone| (centers[zone.center.index()].id.clone(), zone.area.clone()))
                 .collect(),
             centers,
+            colors,
+            prices: run.pricing.iter().map(|it| it.price).collect(),
             demand_ids: run.demand.ids.clone(),
             shares: run.chosen.shares.clone(),
             totals: figures.chosen.totals.clone(),
@@ -331,15 +330,12 @@ fn describe(
     run.assumptions = assumptions;
     run.warnings = warnings.iter().map(ToString::to_string).collect();
     run.centers.clone_from(&instance.centers);
-    for ((center, price), saving) in
-        run.centers.iter_mut().zip(solution.prices).zip(solution.savings)
-    {
-        center.price = price;
-        match saving {
-            Saving::Of(saving) => center.saving = saving,
-            Saving::ServesMore => center.serves_more = true,
-        }
-    }
+    let pricing = |(price, saving)| match saving {
+        Saving::Of(saving) => Pricing { price, saving, serves_more: false },
+        Saving::ServesMore => Pricing { price, saving: Cost::ZERO, serves_more: true },
+    };
+    run.pricing = solution.prices.into_iter().zip(solution.savings).map(pricing).collect();
+    run.kept_colors = solution.kept_colors;
     run.center_columns = instance.inputs.centers.columns();
     run.demand = match last.filter(|last| Arc::ptr_eq(&last.instance.inputs.people, people)) {
         Some(last) => last.outcome.run.demand.clone(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use catchment_model::{Figures, Notice, Run, Zones};
 
-use crate::load::{Inputs, Terrain};
+use crate::load::{Extract, Inputs};
 use crate::progress::Tracker;
 use crate::state::{Drawing, Drawn, State};
 use crate::stored::{FirstPlan, StoredPlan};
@@ -16,7 +16,7 @@ use crate::{Change, Error, Outcome, Progress, SiteQuestion, Study};
 /// It always holds a plan with its figures. Zones are drawn, and files written, only on request.
 /// A step that fails or is cancelled leaves it as it was.
 pub struct Workbench {
-    terrain: Option<Arc<Terrain>>,
+    extract: Option<Arc<Extract>>,
     state: State,
     /// What [`undo`](Self::undo) goes back to, oldest first.
     history: Vec<State>,
@@ -33,15 +33,15 @@ impl Workbench {
     pub fn open(study: &Study, progress: &dyn Progress) -> Result<Self, Error> {
         let mut tracker = Tracker::new(progress);
         if let Some(folder) = study.stored_in() {
-            let (inputs, terrain) = Inputs::load_changed(study, &mut tracker)?;
+            let (inputs, extract) = Inputs::load_changed(study, &mut tracker)?;
             inputs.refuse_if_unanswered()?;
             let state = State::reopen(folder, study, inputs, &mut tracker)?;
-            return Ok(Self { terrain, state, history: Vec::new() });
+            return Ok(Self { extract, state, history: Vec::new() });
         }
         let study = &study.unanswered();
-        let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
-        let terrain = terrain.map(Arc::new);
-        Self::start(inputs, terrain, &study.what_if, None, Drawing::OnRequest, &mut tracker)
+        let (inputs, extract) = Inputs::load(study, &mut tracker)?;
+        let extract = extract.map(Arc::new);
+        Self::start(inputs, extract, &study.what_if, None, Drawing::OnRequest, &mut tracker)
     }
 
     /// Opens `study` only for its result, zones included. That takes less memory than drawing them later.
@@ -51,11 +51,11 @@ impl Workbench {
     pub fn run_once(study: &Study, progress: &dyn Progress) -> Result<Outcome, Error> {
         let mut tracker = Tracker::new(progress);
         let study = &study.unanswered();
-        let (inputs, terrain) = Inputs::load(study, &mut tracker)?;
-        let terrain = terrain.filter(|_| !study.what_if.is_empty()).map(Arc::new);
+        let (inputs, extract) = Inputs::load(study, &mut tracker)?;
+        let extract = extract.filter(|_| !study.what_if.is_empty()).map(Arc::new);
         // Each what-if takes its colors from the zones before it.
         let drawing = if study.what_if.is_empty() { Drawing::OnRequest } else { Drawing::Always };
-        let bench = Self::start(inputs, terrain, &study.what_if, None, drawing, &mut tracker)?;
+        let bench = Self::start(inputs, extract, &study.what_if, None, drawing, &mut tracker)?;
         bench.state.into_drawn_outcome(&mut tracker)
     }
 
@@ -91,14 +91,14 @@ impl Workbench {
     /// Solves `inputs` and makes `changes`. `last` only saves work.
     pub(crate) fn start(
         inputs: Inputs,
-        terrain: Option<Arc<Terrain>>,
+        extract: Option<Arc<Extract>>,
         changes: &[Change],
         last: Option<&Self>,
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let state = State::new(inputs, last.map(|last| &last.state), None, drawing, tracker)?;
-        let mut bench = Self { terrain, state, history: Vec::new() };
+        let mut bench = Self { extract, state, history: Vec::new() };
         for change in changes {
             bench.state = bench.after(change, drawing, tracker)?;
         }
@@ -112,9 +112,9 @@ impl Workbench {
         tracker: &mut Tracker,
     ) -> Result<State, Error> {
         let now = self.state.inputs();
-        let inputs = now.after(change, &mut self.terrain, tracker)?;
-        let land = |inputs: &Inputs| inputs.land.as_ref().map(Arc::as_ptr);
-        let is_same_land = land(now) == land(&inputs);
+        let inputs = now.after(change, &mut self.extract, tracker)?;
+        let study_area = |inputs: &Inputs| inputs.study_area.as_ref().map(Arc::as_ptr);
+        let is_same_land = study_area(now) == study_area(&inputs);
         if inputs.rules.contiguous {
             // The search starts from the zones as they are.
             self.state.draw(tracker)?;
@@ -146,7 +146,7 @@ impl Workbench {
     /// As that does.
     pub fn branch(&mut self, change: &Change, progress: &dyn Progress) -> Result<Self, Error> {
         let state = self.after(change, Drawing::OnRequest, &mut Tracker::new(progress))?;
-        Ok(Self { terrain: self.terrain.clone(), state, history: Vec::new() })
+        Ok(Self { extract: self.extract.clone(), state, history: Vec::new() })
     }
 
     /// Answers `question`, and takes the answer as a [`change`](Self::change) does. The run then has

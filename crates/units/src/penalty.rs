@@ -20,10 +20,10 @@ use crate::{Amount, Cost, NumberError, Total};
 /// # Ok::<(), catchment_units::PenaltyError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Penalty(Shape);
+pub struct Penalty(PenaltyShape);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Shape {
+enum PenaltyShape {
     Rising {
         first: Cost,
         step: Cost,
@@ -78,7 +78,7 @@ impl From<NumberError> for PenaltyError {
 impl Penalty {
     /// Nobody may be over capacity.
     pub fn hard() -> Self {
-        Self(Shape::Tiers(vec![(Amount::ZERO, None)]))
+        Self(PenaltyShape::Tiers(vec![(Amount::ZERO, None)]))
     }
 
     /// Each person over capacity pays `rate`.
@@ -88,7 +88,7 @@ impl Penalty {
 
     /// The *e*-th person over capacity pays `first + step × (e − 1)`.
     pub fn rising(first: Cost, step: Cost) -> Self {
-        Self(Shape::Rising { first, step })
+        Self(PenaltyShape::Rising { first, step })
     }
 
     /// From each overload on, each person pays its rate; `None` is a hard limit. Overload below the
@@ -111,7 +111,7 @@ impl Penalty {
                 return Err(PenaltyError::Falling);
             }
         }
-        Ok(Self(Shape::Tiers(tiers)))
+        Ok(Self(PenaltyShape::Tiers(tiers)))
     }
 
     /// Parses the text form, reading each rate with `read_rate`, so that rates can carry a unit.
@@ -142,25 +142,27 @@ impl Penalty {
     /// If the penalty is hard or has tiers, unless `step` is zero.
     pub fn with_step(self, step: Cost) -> Result<Self, PenaltyError> {
         match self.0 {
-            Shape::Rising { first, .. } => Ok(Self::rising(first, step)),
-            Shape::Tiers(_) if step == Cost::ZERO => Ok(self),
-            Shape::Tiers(_) => Err(PenaltyError::StepWithoutNumber),
+            PenaltyShape::Rising { first, .. } => Ok(Self::rising(first, step)),
+            PenaltyShape::Tiers(_) if step == Cost::ZERO => Ok(self),
+            PenaltyShape::Tiers(_) => Err(PenaltyError::StepWithoutNumber),
         }
     }
 
     /// How much more each person pays than the one before. Zero for a hard or tiered penalty.
     pub fn step(&self) -> Cost {
         match self.0 {
-            Shape::Rising { step, .. } => step,
-            Shape::Tiers(_) => Cost::ZERO,
+            PenaltyShape::Rising { step, .. } => step,
+            PenaltyShape::Tiers(_) => Cost::ZERO,
         }
     }
 
     /// The largest overload allowed, if there is a hard limit.
     pub fn limit(&self) -> Option<Amount> {
         match &self.0 {
-            Shape::Rising { .. } => None,
-            Shape::Tiers(tiers) => tiers.last().filter(|tier| tier.1.is_none()).map(|tier| tier.0),
+            PenaltyShape::Rising { .. } => None,
+            PenaltyShape::Tiers(tiers) => {
+                tiers.last().filter(|tier| tier.1.is_none()).map(|tier| tier.0)
+            }
         }
     }
 
@@ -168,10 +170,10 @@ impl Penalty {
     /// are over capacity already.
     pub fn stretch(&self, overload: Amount) -> Stretch {
         match &self.0 {
-            Shape::Rising { first, step: Cost::ZERO } => {
+            PenaltyShape::Rising { first, step: Cost::ZERO } => {
                 Stretch { from: Amount::ZERO, until: None, rate: Some(*first) }
             }
-            Shape::Rising { first, step } => {
+            PenaltyShape::Rising { first, step } => {
                 let people = overload.milli() / 1000;
                 let rate = step.milli().saturating_mul(people).saturating_add(first.milli());
                 Stretch {
@@ -180,7 +182,7 @@ impl Penalty {
                     rate: Some(Cost::from_milli(rate)),
                 }
             }
-            Shape::Tiers(tiers) => {
+            PenaltyShape::Tiers(tiers) => {
                 let next = tiers.partition_point(|tier| tier.0 <= overload).max(1);
                 let (from, rate) = tiers[next - 1];
                 Stretch { from, until: tiers.get(next).map(|tier| tier.0), rate }
@@ -192,7 +194,7 @@ impl Penalty {
     pub fn total(&self, overload: Amount) -> Option<Total> {
         let overload = overload.max(Amount::ZERO);
         match &self.0 {
-            Shape::Rising { first, step } => {
+            PenaltyShape::Rising { first, step } => {
                 let (people, part) =
                     (i128::from(overload.milli() / 1000), i128::from(overload.milli() % 1000));
                 let steps = people * (people - 1) / 2 * 1000 + people * part;
@@ -201,7 +203,7 @@ impl Penalty {
                         + Total::from_micro(steps.saturating_mul(step.milli().into())),
                 )
             }
-            Shape::Tiers(_) => {
+            PenaltyShape::Tiers(_) => {
                 let (mut paid, mut counted) = (Total::ZERO, Amount::ZERO);
                 while counted < overload {
                     let stretch = self.stretch(counted);
@@ -225,9 +227,9 @@ impl FromStr for Penalty {
 impl fmt::Display for Penalty {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Shape::Rising { first, .. } => fmt::Display::fmt(first, f),
-            Shape::Tiers(_) if self.limit() == Some(Amount::ZERO) => f.write_str("hard"),
-            Shape::Tiers(tiers) => {
+            PenaltyShape::Rising { first, .. } => fmt::Display::fmt(first, f),
+            PenaltyShape::Tiers(_) if self.limit() == Some(Amount::ZERO) => f.write_str("hard"),
+            PenaltyShape::Tiers(tiers) => {
                 let tier = |(start, rate): &(Amount, Option<Cost>)| match rate {
                     Some(rate) => format!("{start:#}:{rate:#}"),
                     None => format!("{start:#}:hard"),

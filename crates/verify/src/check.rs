@@ -4,15 +4,12 @@ use std::path::Path;
 
 use catchment_export::Folder;
 use catchment_model::Kind;
+use catchment_study::steps::{Inputs, Instance, StoredPlan, Tracker, read_summary};
 use catchment_units::Watch;
 
 use crate::plans::Plans;
 use crate::{Verdict, files, plan, proof};
 use catchment_settings::VERSION;
-use catchment_study::steps::Inputs;
-use catchment_study::steps::Instance;
-use catchment_study::steps::Tracker;
-use catchment_study::steps::{StoredPlan, read_summary};
 use catchment_study::{Error, Progress, Stage, Study};
 
 impl Verdict {

@@ -2,17 +2,16 @@
 
 use std::borrow::Cow;
 
+use catchment_study::steps::Sheet;
 use catchment_units::{Amount, Cost, LonLat, Total};
 use geo::Geometry;
 use rustc_hash::FxHashMap;
-
-use catchment_study::steps::Sheet;
 
 /// Positions are written with seven decimals.
 const DEGREES: f64 = 1.01e-7;
 
 #[derive(Clone)]
-pub(crate) enum Cell<'a> {
+pub(crate) enum ExpectedCell<'a> {
     Blank,
     Text(Cow<'a, str>),
     /// A value, and how far a stated one may be from it.
@@ -21,7 +20,7 @@ pub(crate) enum Cell<'a> {
     Unknown,
 }
 
-impl Cell<'_> {
+impl ExpectedCell<'_> {
     pub fn degrees(value: Option<f64>) -> Self {
         value.map_or(Self::Blank, |value| Self::Number(value, DEGREES))
     }
@@ -31,13 +30,13 @@ impl Cell<'_> {
     }
 }
 
-impl<'a> From<&'a str> for Cell<'a> {
+impl<'a> From<&'a str> for ExpectedCell<'a> {
     fn from(text: &'a str) -> Self {
         Self::Text(text.trim().into())
     }
 }
 
-impl<'a> From<&'a String> for Cell<'a> {
+impl<'a> From<&'a String> for ExpectedCell<'a> {
     fn from(text: &'a String) -> Self {
         text.as_str().into()
     }
@@ -45,7 +44,7 @@ impl<'a> From<&'a String> for Cell<'a> {
 
 macro_rules! thousandths {
     ($($name:ty),*) => {$(
-        impl From<$name> for Cell<'_> {
+        impl From<$name> for ExpectedCell<'_> {
             fn from(value: $name) -> Self {
                 Self::Number(value.to_f64(), 5.01e-4 + 1e-14 * value.to_f64().abs())
             }
@@ -54,20 +53,20 @@ macro_rules! thousandths {
 }
 thousandths!(Amount, Cost, Total);
 
-impl<'a, T: Into<Cell<'a>>> From<Option<T>> for Cell<'a> {
+impl<'a, T: Into<ExpectedCell<'a>>> From<Option<T>> for ExpectedCell<'a> {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Blank, Into::into)
     }
 }
 
-type Getter<'a, T> = Box<dyn Fn(usize) -> T + 'a>;
+type ColumnOf<'a, T> = Box<dyn Fn(usize) -> T + 'a>;
 
 /// Rows that may come in any order. The first columns tell them apart.
 pub(crate) struct Expected<'a> {
     pub rows: usize,
     keys: usize,
-    columns: Vec<(String, Getter<'a, Cell<'a>>)>,
-    point: Option<Getter<'a, Option<LonLat>>>,
+    columns: Vec<(String, ColumnOf<'a, ExpectedCell<'a>>)>,
+    point: Option<ColumnOf<'a, Option<LonLat>>>,
 }
 
 impl<'a> Expected<'a> {
@@ -76,7 +75,7 @@ impl<'a> Expected<'a> {
         Self { rows, keys, columns: Vec::new(), point: None }
     }
 
-    pub fn column<T: Into<Cell<'a>>>(
+    pub fn column<T: Into<ExpectedCell<'a>>>(
         mut self,
         header: &str,
         cell: impl Fn(usize) -> T + 'a,
@@ -94,13 +93,13 @@ impl<'a> Expected<'a> {
         if is_layer {
             return Self { point: Some(Box::new(at)), ..self };
         }
-        self.column("lon", move |row| Cell::degrees(at(row).map(|at| at.lon)))
-            .column("lat", move |row| Cell::degrees(at(row).map(|at| at.lat)))
+        self.column("lon", move |row| ExpectedCell::degrees(at(row).map(|at| at.lon)))
+            .column("lat", move |row| ExpectedCell::degrees(at(row).map(|at| at.lat)))
     }
 
     fn key(&self, row: usize) -> Vec<Cow<'a, str>> {
-        let text = |(_, cell): &(String, Getter<'a, Cell<'a>>)| match cell(row) {
-            Cell::Text(text) => text,
+        let text = |(_, cell): &(String, ColumnOf<'a, ExpectedCell<'a>>)| match cell(row) {
+            ExpectedCell::Text(text) => text,
             _ => Cow::Borrowed(""),
         };
         self.columns[..self.keys].iter().map(text).collect()
@@ -114,7 +113,7 @@ impl<'a> Expected<'a> {
     }
 
     /// Each way in which `sheet` differs.
-    pub fn differences(&self, sheet: &Sheet) -> Vec<String> {
+    pub fn differences(&self, sheet: &StoredTable) -> Vec<String> {
         if self.rows != sheet.len() {
             return vec![format!("it has {} rows, and should have {}", sheet.len(), self.rows)];
         }
@@ -144,9 +143,9 @@ impl<'a> Expected<'a> {
             for ((header, cell), &column) in self.columns.iter().zip(&columns) {
                 let stated = sheet.text(own, column);
                 let truth = match cell(row) {
-                    Cell::Blank if !stated.is_empty() => "empty".to_owned(),
-                    Cell::Text(text) if text != stated => format!("\"{text}\""),
-                    Cell::Number(value, within)
+                    ExpectedCell::Blank if !stated.is_empty() => "empty".to_owned(),
+                    ExpectedCell::Text(text) if text != stated => format!("\"{text}\""),
+                    ExpectedCell::Number(value, within)
                         if sheet
                             .number(own, column)
                             .is_none_or(|it| (it - value).abs() > within) =>

@@ -5,7 +5,7 @@ use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 
 /// The trips of some people.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Trips {
+pub(crate) struct TripTally {
     pub people: Amount,
     pub total: Total,
     /// Each is `None` without people.
@@ -14,7 +14,7 @@ pub(crate) struct Trips {
     pub max: Option<Cost>,
 }
 
-impl Trips {
+impl TripTally {
     pub fn of<'a>(shares: impl IntoIterator<Item = &'a Share>) -> Self {
         let served =
             shares.into_iter().filter(|share| share.center.is_ok() && share.amount > Amount::ZERO);
@@ -49,18 +49,18 @@ impl Trips {
 }
 
 /// A plan with its centers, and the trips to each.
-pub(crate) struct Tally {
+pub(crate) struct PlanTally {
     pub centers: Vec<Center>,
     /// By point.
     pub shares: Vec<Share>,
     /// Those of points that a what-if has removed.
     pub departed: Vec<Share>,
-    pub trips: Vec<Trips>,
+    pub trips: Vec<TripTally>,
 }
 
-impl Tally {
+impl PlanTally {
     pub fn new(centers: Vec<Center>, shares: Vec<Share>, departed: Vec<Share>) -> Self {
-        let trips = Trips::by_center(&[&shares[..], &departed].concat(), centers.len());
+        let trips = TripTally::by_center(&[&shares[..], &departed].concat(), centers.len());
         Self { centers, shares, departed, trips }
     }
 
@@ -95,7 +95,7 @@ impl Tally {
 
 /// People of one point who had one center and now have another.
 #[derive(Clone, Copy)]
-pub(crate) struct Move {
+pub(crate) struct CountedMove {
     pub point: DemandId,
     /// Among the earlier centers.
     pub from: CenterId,
@@ -106,10 +106,14 @@ pub(crate) struct Move {
 }
 
 /// People at an earlier center, with their trip there unless they had no route.
-pub(crate) type Seat = (DemandId, CenterId, Amount, Option<Cost>);
+pub(crate) type CountedSeat = (DemandId, CenterId, Amount, Option<Cost>);
 
 /// Who changes center from `seats`, which are by point, to `now`. Whoever can stay does.
-pub(crate) fn moves(seats: &[Seat], earlier: &[Center], now: &Tally) -> Vec<Move> {
+pub(crate) fn moves(
+    seats: &[CountedSeat],
+    earlier: &[Center],
+    now: &PlanTally,
+) -> Vec<CountedMove> {
     let mut moves = Vec::new();
     for seats in seats.chunk_by(|one, next| one.0 == next.0) {
         let point = seats[0].0;
@@ -129,7 +133,7 @@ pub(crate) fn moves(seats: &[Seat], earlier: &[Center], now: &Tally) -> Vec<Move
                     }
                     *left -= amount;
                     share.amount -= amount;
-                    let moved = Move {
+                    let moved = CountedMove {
                         point,
                         from: *from,
                         to,

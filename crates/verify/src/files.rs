@@ -6,21 +6,19 @@ use std::rc::Rc;
 use catchment_export::Folder;
 use catchment_lbdd::Question;
 use catchment_model::{Share, center_index};
+use catchment_study::steps::{Instance, SiteProblem, StoredTable};
 use catchment_units::{CenterId, Cost, DemandId, Watch};
 use serde_json::Value;
 
 use crate::expected::Expected;
 use crate::plans::Plans;
 use crate::proof::Proven;
-use crate::tables::Form;
-use crate::zones::{Zoning, misplaced_by_hatching};
+use crate::tables::RowShape;
+use crate::zones::{StoredZones, misplaced_by_hatching};
 use crate::{Verdict, sites, street_list, summary};
-use catchment_study::steps::Field;
-use catchment_study::steps::Instance;
-use catchment_study::steps::Sheet;
 use catchment_study::{Error, LayerFormat};
 
-struct Files<'a> {
+struct RunFiles<'a> {
     folder: &'a Path,
     layers: LayerFormat,
     verdict: &'a mut Verdict,
@@ -37,10 +35,11 @@ pub(crate) fn check(
     watch: Watch,
 ) -> Result<(), Error> {
     let study = plans.instance.study();
-    let mut files = Files { folder, layers: study.layers, verdict, sound: Vec::new() };
+    let mut files = RunFiles { folder, layers: study.layers, verdict, sound: Vec::new() };
     files.judge("summary.json".to_owned(), summary::differences(stated_summary, plans, proven));
     files.check_tables(plans, proven, watch.part(0.0, 0.3))?;
-    let field = Field::of(&plans.instance.inputs, Some(plans.instance), watch.part(0.3, 0.5))?;
+    let field =
+        SiteProblem::of(&plans.instance.inputs, Some(plans.instance), watch.part(0.3, 0.5))?;
     if let Some(field) = &field {
         let table = sites::check(folder, field, plans, proven, stated_summary, files.verdict)?;
         files.table("sites.csv", &sites::table(&table, plans, false));
@@ -67,7 +66,7 @@ pub(crate) fn check(
     Ok(())
 }
 
-impl Files<'_> {
+impl RunFiles<'_> {
     fn judge(&mut self, name: String, differences: Vec<String>) {
         if self.verdict.expect_none(&format!("{name} does not agree with the plan"), differences) {
             self.sound.push(name);
@@ -75,27 +74,27 @@ impl Files<'_> {
     }
 
     fn table(&mut self, name: &str, expected: &Expected) {
-        let sheet = Sheet::open(self.folder.join(name));
+        let sheet = StoredTable::open(self.folder.join(name));
         let differences = sheet
             .map_or_else(|error| vec![error.to_string()], |sheet| expected.differences(&sheet));
         self.judge(name.to_owned(), differences);
     }
 
     /// What messages call a layer, and its content.
-    fn open_layer(&self, layer: &str) -> (String, Result<Sheet, Error>) {
+    fn open_layer(&self, layer: &str) -> (String, Result<StoredTable, Error>) {
         match self.layers {
             LayerFormat::GeoJson | LayerFormat::Auto => {
                 let name = format!("{layer}.geojson");
-                (name.clone(), Sheet::open(self.folder.join(name)))
+                (name.clone(), StoredTable::open(self.folder.join(name)))
             }
             LayerFormat::Gpkg => (
                 format!("catchment.gpkg ({layer})"),
-                Sheet::open_layer(self.folder.join("catchment.gpkg"), Some(layer)),
+                StoredTable::open_layer(self.folder.join("catchment.gpkg"), Some(layer)),
             ),
         }
     }
 
-    fn layer(&mut self, layer: &str, differences: impl FnOnce(&Sheet) -> Vec<String>) {
+    fn layer(&mut self, layer: &str, differences: impl FnOnce(&StoredTable) -> Vec<String>) {
         let (name, sheet) = self.open_layer(layer);
         self.judge(
             name,
@@ -106,8 +105,11 @@ impl Files<'_> {
     fn check_tables(&mut self, plans: &Plans, proven: &Proven, watch: Watch) -> Result<(), Error> {
         let instance = plans.instance;
         let centers: Vec<_> = CenterId::all(instance.centers.len()).collect();
-        self.table("centers.csv", &plans.centers(&centers, Form::Table, proven.savings.as_deref()));
-        let mut allotment = plans.shares(&plans.chosen.shares, Form::Table, false);
+        self.table(
+            "centers.csv",
+            &plans.centers(&centers, RowShape::Table, proven.savings.as_deref()),
+        );
+        let mut allotment = plans.shares(&plans.chosen.shares, RowShape::Table, false);
         if let Some(homes) = instance.frontages().filter(|_| plans.has_scenery) {
             let homes = Rc::new(homes);
             let point = |row: usize| plans.chosen.shares[row].demand.index();
@@ -173,14 +175,16 @@ impl Files<'_> {
         let (savings, shares) = (proven.savings.as_deref(), &plans.chosen.shares);
         let centers: Vec<_> = CenterId::all(plans.chosen.centers.len()).collect();
         self.layer("centers", |sheet| {
-            plans.centers(&centers, Form::Points, savings).differences(sheet)
+            plans.centers(&centers, RowShape::Points, savings).differences(sheet)
         });
-        self.layer("demand", |sheet| plans.shares(shares, Form::Points, false).differences(sheet));
+        self.layer("demand", |sheet| {
+            plans.shares(shares, RowShape::Points, false).differences(sheet)
+        });
         let unserved: Vec<Share> =
             shares.iter().filter(|share| share.center.is_err()).copied().collect();
         if !unserved.is_empty() {
             self.layer("unserved", |sheet| {
-                plans.shares(&unserved, Form::Points, true).differences(sheet)
+                plans.shares(&unserved, RowShape::Points, true).differences(sheet)
             });
         }
         if self.open_layer("unserved_area").1.is_ok() {
@@ -193,11 +197,12 @@ impl Files<'_> {
 
         let index = center_index(&plans.chosen.centers);
         let (mut zoning, sound) = (None, self.sound.len());
-        self.layer("zones", |sheet| match Zoning::read(sheet, &index) {
+        self.layer("zones", |sheet| match StoredZones::read(sheet, &index) {
             Ok(zones) => {
                 let mut differences = zones.differences(plans, &summary["warnings"]);
-                differences
-                    .extend(plans.centers(&zones.centers, Form::Areas, savings).differences(sheet));
+                differences.extend(
+                    plans.centers(&zones.centers, RowShape::Areas, savings).differences(sheet),
+                );
                 zoning = Some(zones);
                 differences
             }
@@ -216,7 +221,7 @@ impl Files<'_> {
 
     fn check_street_list(&mut self, plans: &Plans) {
         let differences = || {
-            let open = |name: &str| Sheet::open(self.folder.join(name));
+            let open = |name: &str| StoredTable::open(self.folder.join(name));
             street_list::differences(
                 &open("streets.csv")?,
                 &open("allotment.csv")?,

@@ -1,18 +1,18 @@
 //! Whether a stored plan is about the centers, the people and the costs of its inputs.
 
 use catchment_model::{Center, Share, count, match_by_id};
+use catchment_study::steps::{Instance, StoredPlan};
 use catchment_units::{CenterId, Cost};
 
 use crate::Verdict;
-use catchment_study::steps::Instance;
-use catchment_study::steps::StoredPlan;
 
 /// A stored plan under the ids of its instance.
-pub(crate) struct Plan {
+pub(crate) struct CheckedPlan {
     /// With true costs, by point and then by center.
     pub shares: Vec<Share>,
     /// As `centers.csv` states them, in the order of the instance.
-    pub centers: Vec<Center>,
+    pub prices: Vec<Cost>,
+    pub colors: Vec<Option<String>>,
 }
 
 /// `None` if the plan is about other things, or has a trip without a route.
@@ -20,7 +20,7 @@ pub(crate) fn read(
     stored: &StoredPlan,
     instance: &Instance,
     verdict: &mut Verdict,
-) -> Option<Plan> {
+) -> Option<CheckedPlan> {
     let centers = match_by_id(&stored.centers, &instance.centers);
     let strangers = stored.centers.iter().zip(&centers).filter(|(_, id)| id.is_none());
     let opening = "centers.csv has ids that the inputs lack, perhaps as a spreadsheet dropped their leading zeros";
@@ -46,10 +46,13 @@ pub(crate) fn read(
         }
     }
     shares.sort_by_key(|share| (share.demand, share.center));
-    let stated = match_by_id(&instance.centers, &stored.centers).into_iter().flatten();
-    let centers: Vec<Center> = stated.map(|row| stored.centers[row.index()].clone()).collect();
+    let rows: Vec<_> =
+        match_by_id(&instance.centers, &stored.centers).into_iter().flatten().collect();
+    let centers: Vec<Center> = rows.iter().map(|row| stored.centers[row.index()].clone()).collect();
+    let prices = rows.iter().map(|row| stored.prices[row.index()]).collect();
+    let colors = rows.iter().map(|row| stored.colors[row.index()].clone()).collect();
     compare_terms(&centers, &instance.centers, verdict);
-    correct_costs(&mut shares, instance, verdict).then_some(Plan { shares, centers })
+    correct_costs(&mut shares, instance, verdict).then_some(CheckedPlan { shares, prices, colors })
 }
 
 fn compare_terms(stated: &[Center], given: &[Center], verdict: &mut Verdict) {

@@ -6,28 +6,28 @@ use std::path::Path;
 use catchment_export::Folder;
 use catchment_lbdd::{CostSource, Question, Shortlists};
 use catchment_model::{Center, Demand, EarlierKind, Share, Unserved};
+use catchment_study::Error;
+use catchment_study::steps::{
+    FirstPlan, Inputs, Instance, Notes, apply_terms, match_points, read_shares, usual_capacity,
+};
 use catchment_units::{Amount, Cost, DemandId, Total, Watch};
 
 use crate::Verdict;
-use crate::figures::{Move, Seat, Tally, moves};
-use crate::plan::Plan;
-use catchment_study::Error;
-use catchment_study::steps::Inputs;
-use catchment_study::steps::Instance;
-use catchment_study::steps::Notes;
-use catchment_study::steps::match_points;
-use catchment_study::steps::{FirstPlan, read_shares};
-use catchment_study::steps::{apply_terms, usual_capacity};
+use crate::figures::{CountedMove, CountedSeat, PlanTally, moves};
+use crate::plan::CheckedPlan;
 
 pub(crate) struct Plans<'a> {
     pub instance: &'a Instance,
     /// With its groups.
     pub demand: Demand,
-    pub chosen: Tally,
+    pub chosen: PlanTally,
+    /// As `centers.csv` states them.
+    pub prices: Vec<Cost>,
+    pub colors: Vec<Option<String>>,
     pub move_cost: Total,
-    pub nearest: Tally,
+    pub nearest: PlanTally,
     /// `None` if there is no earlier plan, or the folder does not hold it.
-    pub earlier: Option<Earlier>,
+    pub earlier: Option<EarlierTally>,
     /// Format 1 has fewer fields, and defines a few otherwise.
     pub is_format_1: bool,
     /// Before version 0.3 there was no street list, and no center was given a name.
@@ -45,11 +45,11 @@ pub(crate) struct FromToday {
     pub moved_to_nearest: Amount,
 }
 
-pub(crate) struct Earlier {
+pub(crate) struct EarlierTally {
     pub kind: EarlierKind,
-    pub plan: Tally,
-    pub seats: Vec<Seat>,
-    pub moves: Vec<Move>,
+    pub plan: PlanTally,
+    pub seats: Vec<CountedSeat>,
+    pub moves: Vec<CountedMove>,
     /// How many would move if everyone went to the nearest center.
     pub moved_to_nearest: Amount,
 }
@@ -57,7 +57,7 @@ pub(crate) struct Earlier {
 impl<'a> Plans<'a> {
     pub fn new(
         folder: &Path,
-        plan: Plan,
+        plan: CheckedPlan,
         instance: &'a Instance,
         version: Option<&str>,
         verdict: &mut Verdict,
@@ -73,11 +73,7 @@ impl<'a> Plans<'a> {
                 .for_each(|center| center.name.clear());
             centers
         };
-        let mut centers = as_named_then(instance.centers.clone());
-        for (center, stated) in centers.iter_mut().zip(plan.centers) {
-            center.price = stated.price;
-            center.color = stated.color;
-        }
+        let centers = as_named_then(instance.centers.clone());
         let unruled = nearest(instance, &instance.travel.costs.nearest());
         let mut nearest = unruled.clone();
         if !is_before_0_4 {
@@ -85,13 +81,13 @@ impl<'a> Plans<'a> {
             nearest = self::nearest(instance, &rules.apply(&*instance.travel.costs)?.nearest());
             give_reasons(&mut nearest, &unruled, instance)?;
         }
-        let nearest = Tally::new(centers.clone(), nearest, Vec::new());
+        let nearest = PlanTally::new(centers.clone(), nearest, Vec::new());
         let mut shares = plan.shares;
         give_reasons(&mut shares, &unruled, instance)?;
         if let Some(areas) = instance.areas.as_ref().filter(|_| instance.study().whole) {
             instance.whole_areas(areas, &mut shares);
         }
-        let chosen = Tally::new(centers, shares, Vec::new());
+        let chosen = PlanTally::new(centers, shares, Vec::new());
 
         let has_moved = |share: &&Share| {
             share.center.is_ok_and(|now| instance.constraints.current.is_charged(share.demand, now))
@@ -145,7 +141,7 @@ impl<'a> Plans<'a> {
                     .sum(),
             }
         });
-        let earlier = earlier.map(|(kind, plan, seats)| Earlier {
+        let earlier = earlier.map(|(kind, plan, seats)| EarlierTally {
             kind,
             moves: moves(&seats, &plan.centers, &chosen),
             seats: seats.clone(),
@@ -159,6 +155,8 @@ impl<'a> Plans<'a> {
             instance,
             demand: instance.inputs.people.to_demand(),
             chosen,
+            prices: plan.prices,
+            colors: plan.colors,
             move_cost: charged * instance.study().move_cost.unwrap_or_default(),
             nearest,
             earlier,
@@ -175,7 +173,7 @@ fn first_plan(
     folder: &Path,
     instance: &Instance,
     verdict: &mut Verdict,
-) -> Result<Option<(Vec<Center>, Vec<Seat>)>, Error> {
+) -> Result<Option<(Vec<Center>, Vec<CountedSeat>)>, Error> {
     let first = FirstPlan::read(folder, instance.inputs.record.what_if.len())?;
     if first.is_none() || Folder::is_as_written(folder, "today.csv") == Some(false) {
         verdict.faults.push("today.csv is not as the run wrote it. It records the first plan of the chain of what-ifs.".to_owned());
@@ -224,7 +222,7 @@ fn give_reasons(shares: &mut [Share], nearest: &[Share], instance: &Instance) ->
     Ok(())
 }
 
-fn seats(shares: &[Share]) -> Vec<Seat> {
+fn seats(shares: &[Share]) -> Vec<CountedSeat> {
     shares
         .iter()
         .filter_map(|share| {
@@ -237,7 +235,7 @@ fn before(
     folder: &Path,
     centers: Vec<Center>,
     instance: &Instance,
-) -> Result<(EarlierKind, Tally, Vec<Seat>), Error> {
+) -> Result<(EarlierKind, PlanTally, Vec<CountedSeat>), Error> {
     let (ids, stored) = read_shares(folder.join("before.csv"), &centers)?;
     let (mut shares, mut departed) = (Vec::new(), Vec::new());
     for (mut share, point) in stored.into_iter().zip(match_points(&ids, &instance.demand().ids)) {
@@ -246,16 +244,16 @@ fn before(
     }
     shares.sort_by_key(|share| share.demand);
     let seats = seats(&shares);
-    Ok((EarlierKind::BeforeChange, Tally::new(centers, shares, departed), seats))
+    Ok((EarlierKind::BeforeChange, PlanTally::new(centers, shares, departed), seats))
 }
 
 /// People without a center today are counted where `chosen` has them.
 fn today(
-    chosen: &Tally,
+    chosen: &PlanTally,
     instance: &Instance,
     is_format_1: bool,
     is_before_0_4: bool,
-) -> Option<(EarlierKind, Tally, Vec<Seat>)> {
+) -> Option<(EarlierKind, PlanTally, Vec<CountedSeat>)> {
     let current = Some(&instance.constraints.current).filter(|current| current.is_known())?;
     let mut shares = Vec::new();
     let mut seated = BTreeMap::<_, Amount>::new();
@@ -290,5 +288,5 @@ fn today(
     let mut centers = chosen.centers.clone();
     let closed = current.closed.iter().filter(|_| !is_before_0_4);
     centers.extend(closed.map(|closed| instance.inputs.center_named(&closed.center.id)));
-    Some((EarlierKind::Current, Tally::new(centers, shares, Vec::new()), seats))
+    Some((EarlierKind::Current, PlanTally::new(centers, shares, Vec::new()), seats))
 }

@@ -5,15 +5,13 @@ use catchment_lbdd::{
     lower_bound,
 };
 use catchment_model::Share;
+use catchment_study::Error;
+use catchment_study::steps::{AreaProblem, Instance, RuledProblem, Start};
 use catchment_units::{Amount, Cost, Total, Watch};
 use serde_json::Value;
 
-use crate::plan::Plan;
+use crate::plan::CheckedPlan;
 use crate::{Verdict, savings, wording};
-use catchment_study::Error;
-use catchment_study::steps::AreaProblem;
-use catchment_study::steps::Start;
-use catchment_study::steps::{Instance, RuledProblem};
 
 /// A price beyond this is no part of any proof, and could overflow a sum.
 const WILD_PRICE: Cost = Cost::from_milli(1 << 55);
@@ -31,7 +29,7 @@ pub(crate) struct Proven {
 
 /// The plan with any charge for moves in its costs, if it accounts for everyone within every limit.
 pub(crate) fn feasible(
-    plan: &Plan,
+    plan: &CheckedPlan,
     rules: &Rules,
     costs: &Ruled,
     instance: &Instance,
@@ -42,7 +40,7 @@ pub(crate) fn feasible(
             |center| Offer::new(center, share.cost + rules.move_charge(share.demand, center));
         lbdd::Share::new(share.demand, share.amount, share.center.ok().map(offer))
     };
-    let prices = plan.centers.iter().map(|center| center.price.clamp(-WILD_PRICE, WILD_PRICE));
+    let prices = plan.prices.iter().map(|&price| price.clamp(-WILD_PRICE, WILD_PRICE));
     let allotment = Allotment::new(plan.shares.iter().map(charged).collect(), prices.collect());
     if let Err(flaw) = check_feasible(&instance.problem, costs, &allotment) {
         verdict

@@ -1,12 +1,12 @@
 //! What one more place at each center saves, by trying it.
 
 use catchment_lbdd::{self as lbdd, Allotment, Problem, Saving};
+use catchment_study::Error;
+use catchment_study::steps::RuledProblem;
 use catchment_units::{Amount, Cost, Watch};
 use rayon::prelude::*;
 
 use crate::Verdict;
-use catchment_study::Error;
-use catchment_study::steps::RuledProblem;
 
 /// Each trial is a solve, so they stop at about this many points in all.
 const POINTS_TO_SOLVE: usize = 3_000_000;

@@ -5,17 +5,16 @@ use std::path::Path;
 use catchment_export::Folder;
 use catchment_model::{Site, SiteBounds, SiteStatus, excess};
 use catchment_sites::Certificate;
+use catchment_study::Error;
+use catchment_study::steps::{SITE_PROOF, SiteProblem};
 use catchment_units::{Amount, Cost, Total};
 use serde_json::{Value, json};
 
 use crate::Verdict;
-use crate::expected::{Cell, Expected};
+use crate::expected::{Expected, ExpectedCell};
 use crate::plans::Plans;
 use crate::proof::Proven;
 use crate::summary;
-use catchment_study::Error;
-use catchment_study::steps::Field;
-use catchment_study::steps::SITE_PROOF;
 
 /// The files that explain the choice, each of whose figures would take a search or a solve.
 const EXPLANATIONS: [&str; 2] = ["runners-up.csv", "site-curve.csv"];
@@ -23,15 +22,15 @@ const EXPLANATIONS: [&str; 2] = ["runners-up.csv", "site-curve.csv"];
 /// Returns what the table of sites should hold.
 pub(crate) fn check(
     folder: &Path,
-    field: &Field,
+    site_problem: &SiteProblem,
     plans: &Plans,
     proven: &Proven,
     stated: &Value,
     verdict: &mut Verdict,
 ) -> Result<Vec<Site>, Error> {
-    let chosen = field.asked.chosen.clone().unwrap_or_default();
-    let changes = field.pool.changes(&chosen)?;
-    let table = field.table(&changes);
+    let chosen = site_problem.asked.chosen.clone().unwrap_or_default();
+    let changes = site_problem.pool.changes(&chosen)?;
+    let table = site_problem.table(&changes);
     let path = folder.join(SITE_PROOF);
     let text = std::fs::read_to_string(&path).map_err(|cause| Error::unreadable(&path, &cause))?;
     let certificate: Certificate = serde_json::from_str(&text).map_err(|cause| {
@@ -42,10 +41,10 @@ pub(crate) fn check(
     })?;
     let served = plans.chosen.trips.iter().map(|trips| trips.people).sum::<Amount>()
         + if plans.is_before_0_4 { proven.might_serve_more } else { Amount::ZERO };
-    let checked = field.sites().and_then(|sites| {
+    let checked = site_problem.sites().and_then(|sites| {
         sites.check(
-            &field.question(),
-            &field.open_options(&changes),
+            &site_problem.question(),
+            &site_problem.open_options(&changes),
             served,
             chosen.longest_trip,
             &certificate,
@@ -88,7 +87,7 @@ pub(crate) fn check(
             .map(|site| &site.center.id)
             .collect::<Vec<_>>()
     };
-    let certified = Field::bounds(checked.bounds);
+    let certified = SiteProblem::bounds(checked.bounds);
     let claimed = claimed_bounds(&stated["sites"]);
     let gap =
         excess(objective, claimed.objective).filter(|_| proven.might_serve_more == Amount::ZERO);
@@ -214,7 +213,7 @@ pub(crate) fn table<'a>(sites: &'a [Site], plans: &'a Plans, is_layer: bool) -> 
         .column("site", |row| &sites[row].site)
         .column("load", load)
         .column("penalty", |row| match sites[row].center.penalty.to_string() {
-            text if text.parse::<f64>().is_err() => Cell::Text(text.into()),
+            text if text.parse::<f64>().is_err() => ExpectedCell::Text(text.into()),
             _ => sites[row].center.penalty.stretch(Amount::ZERO).rate.into(),
         })
         .position(is_layer, |row| sites[row].center.position)

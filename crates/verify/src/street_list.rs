@@ -1,21 +1,20 @@
 //! Whether `streets.csv` lists the plan.
 
 use catchment_model::{Center, leading_number};
+use catchment_study::Error;
+use catchment_study::steps::Sheet;
 use catchment_units::Amount;
 use rustc_hash::FxHashMap;
 
-use catchment_study::Error;
-use catchment_study::steps::Sheet;
-
 /// A row of the list, and the people of the allotment who fall in it.
-struct Row<'a> {
+struct ListedRow<'a> {
     numbers: Option<(u32, u32)>,
     side: &'a str,
     stated: Amount,
     found: Amount,
 }
 
-impl Row<'_> {
+impl ListedRow<'_> {
     fn has(&self, number: u32) -> bool {
         let side = if number % 2 == 1 { "odd" } else { "even" };
         self.numbers.is_some_and(|(first, last)| (first..=last).contains(&number))
@@ -26,8 +25,8 @@ impl Row<'_> {
 /// Each way in which the two differ. Where the demand `is_personal`, the list goes by the zones,
 /// need not have every home, and must leave small counts blank.
 pub(crate) fn differences(
-    list: &Sheet,
-    allotment: &Sheet,
+    list: &StoredTable,
+    allotment: &StoredTable,
     centers: &[Center],
     is_personal: bool,
 ) -> Result<Vec<String>, Error> {
@@ -38,7 +37,7 @@ pub(crate) fn differences(
         ([street?, locality?, center?], name?, people?, [first?, last?], side?);
     let names: FxHashMap<&str, &str> =
         centers.iter().map(|it| (it.id.as_str(), it.name.trim())).collect();
-    let (mut found, mut parts) = (Vec::new(), FxHashMap::<[&str; 3], Vec<Row>>::default());
+    let (mut found, mut parts) = (Vec::new(), FxHashMap::<[&str; 3], Vec<ListedRow>>::default());
     for (row, stated) in list.rows(|row| list.milli(row, people))?.into_iter().enumerate() {
         let [street, locality, center] = key_columns.map(|column| list.text(row, column));
         if !center.is_empty() && names.get(center) != Some(&list.text(row, name)) {
@@ -46,7 +45,7 @@ pub(crate) fn differences(
         }
         let [first, last] = ends.map(|column| leading_number(list.text(row, column)));
         let (stated, side) = (Amount::from_milli(stated), list.text(row, side));
-        let row = Row { numbers: first.zip(last), side, stated, found: Amount::ZERO };
+        let row = ListedRow { numbers: first.zip(last), side, stated, found: Amount::ZERO };
         parts.entry([street, locality, center]).or_default().push(row);
     }
     let [id, center, amount] = ["demand_id", "center_id", "amount"].map(|it| allotment.column(it));

@@ -6,7 +6,7 @@ use catchment_model::{CostUnit, EarlierKind, Share};
 use catchment_units::{Amount, Cost, Total};
 use serde_json::{Value, json};
 
-use crate::figures::{Tally, Trips};
+use crate::figures::{PlanTally, TripTally};
 use crate::plans::Plans;
 use crate::proof::Proven;
 use catchment_study::CapacityRule;
@@ -134,7 +134,7 @@ fn excess(total: Option<Total>, least: Option<Total>) -> Option<f64> {
     }
 }
 
-fn penalties(plan: &Tally) -> Option<Total> {
+fn penalties(plan: &PlanTally) -> Option<Total> {
     plan.centers
         .iter()
         .enumerate()
@@ -142,7 +142,7 @@ fn penalties(plan: &Tally) -> Option<Total> {
         .sum()
 }
 
-pub(crate) fn objective(plan: &Tally, move_cost: Total) -> Option<Total> {
+pub(crate) fn objective(plan: &PlanTally, move_cost: Total) -> Option<Total> {
     let meets_minimums =
         plan.centers.iter().zip(&plan.trips).all(|(center, trips)| trips.people >= center.min_load);
     let travel: Total = plan.trips.iter().map(|trips| trips.total).sum();
@@ -153,8 +153,8 @@ fn people<'a>(shares: impl Iterator<Item = &'a Share>) -> f64 {
     shares.map(|share| share.amount).sum::<Amount>().to_f64()
 }
 
-fn totals(plans: &Plans, plan: &Tally, move_cost: Total) -> Value {
-    let (trips, centers) = (Trips::of(plan.everyone()), 0..plan.centers.len());
+fn totals(plans: &Plans, plan: &PlanTally, move_cost: Total) -> Value {
+    let (trips, centers) = (TripTally::of(plan.everyone()), 0..plan.centers.len());
     let least_overfull = Amount::from_milli(if plans.is_before_0_4 { 1 } else { 500 });
     let most_used = centers.clone().filter_map(|center| plan.utilization(center)).reduce(f64::max);
     let fullest = centers
@@ -179,7 +179,7 @@ fn totals(plans: &Plans, plan: &Tally, move_cost: Total) -> Value {
     })
 }
 
-fn figures(plans: &Plans, plan: &Tally, move_cost: Total, marks: &[Cost]) -> Value {
+fn figures(plans: &Plans, plan: &PlanTally, move_cost: Total, marks: &[Cost]) -> Value {
     let mut figures = totals(plans, plan, move_cost);
     let mut reasons: BTreeMap<&str, Amount> = BTreeMap::new();
     for share in plan.everyone().filter(|share| share.amount > Amount::ZERO) {
@@ -199,7 +199,7 @@ fn figures(plans: &Plans, plan: &Tally, move_cost: Total, marks: &[Cost]) -> Val
     figures["within"] = marks.iter().map(within).collect();
     let group = |group: &catchment_model::Group| {
         let members = plan.members(group);
-        let trips = Trips::of(&members);
+        let trips = TripTally::of(&members);
         json!({
             "name": group.name,
             "served": trips.people.to_f64(),
@@ -215,7 +215,7 @@ fn figures(plans: &Plans, plan: &Tally, move_cost: Total, marks: &[Cost]) -> Val
 }
 
 /// The trip lengths of `within`.
-fn round_trips(unit: &CostUnit, chosen: &Tally) -> Vec<Cost> {
+fn round_trips(unit: &CostUnit, chosen: &PlanTally) -> Vec<Cost> {
     match unit {
         CostUnit::Minutes => [5, 10, 15, 30, 60].map(Cost::whole).to_vec(),
         CostUnit::Meters => [500, 1000, 2000, 3000, 5000].map(Cost::whole).to_vec(),

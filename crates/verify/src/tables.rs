@@ -2,16 +2,16 @@
 
 use catchment_lbdd::{Allotment, Saving};
 use catchment_model::{Share, match_by_id};
+use catchment_study::steps::DemandAreas;
 use catchment_units::{Amount, CenterId, Cost, Total};
 
-use crate::expected::{Cell, Expected};
-use crate::figures::{Move, Tally, Trips};
-use crate::plans::{Earlier, FromToday, Plans};
-use catchment_study::steps::DemandAreas;
+use crate::expected::{Expected, ExpectedCell};
+use crate::figures::{CountedMove, PlanTally, TripTally};
+use crate::plans::{EarlierTally, FromToday, Plans};
 
 /// What a table's rows are on the map.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum RowShape {
     Table,
     Points,
     Areas,
@@ -19,14 +19,14 @@ pub(crate) enum Form {
 
 impl Plans<'_> {
     fn color(&self, center: CenterId) -> Option<&String> {
-        self.chosen.centers[center.index()].color.as_ref()
+        self.colors[center.index()].as_ref()
     }
 
     /// A row for each of `rows`, which are centers.
     pub fn centers<'a>(
         &'a self,
         rows: &'a [CenterId],
-        form: Form,
+        form: RowShape,
         savings: Option<&'a [Saving]>,
     ) -> Expected<'a> {
         let plan = &self.chosen;
@@ -43,38 +43,39 @@ impl Plans<'_> {
             .column("min_load", move |row| center(row).min_load)
             .column("load", move |row| trips(row).people)
             .column("overload", move |row| plan.overload(index(row)))
-            .column("utilization", move |row| Cell::ratio(plan.utilization(index(row))))
+            .column("utilization", move |row| ExpectedCell::ratio(plan.utilization(index(row))))
             .column("mean_cost", move |row| trips(row).mean)
             .column("p90_cost", move |row| trips(row).p90)
             .column("max_cost", move |row| trips(row).max)
             .column("nearest_load", move |row| self.nearest.trips[index(row)].people)
-            .column("price", move |row| center(row).price)
+            .column("price", move |row| self.prices[index(row)])
             .column("color", move |row| self.color(rows[row]))
             .column("saving", move |row| match saving(row) {
                 Some(Saving::Of(saving)) => saving.into(),
                 Some(Saving::ServesMore) => Cost::ZERO.into(),
-                None => Cell::Unknown,
+                None => ExpectedCell::Unknown,
             });
         if !self.is_format_1 {
             table = table.column("serves_more", move |row| {
-                saving(row).map_or(Cell::Unknown, |saving| {
+                saving(row).map_or(ExpectedCell::Unknown, |saving| {
                     if saving == Saving::ServesMore { "yes" } else { "no" }.into()
                 })
             });
         }
         for group in &self.demand.groups {
-            let members = Trips::by_center(&plan.members(group), plan.centers.len());
+            let members = TripTally::by_center(&plan.members(group), plan.centers.len());
             table = table
                 .column(&format!("group_{}", group.name), move |row| members[index(row)].people);
         }
         // A spreadsheet may have saved the table's penalties in its own way, so they are read as terms.
-        if form != Form::Table {
-            table = table
-                .column("penalty", move |row| Cell::Text(center(row).penalty.to_string().into()));
+        if form != RowShape::Table {
+            table = table.column("penalty", move |row| {
+                ExpectedCell::Text(center(row).penalty.to_string().into())
+            });
         }
         match form {
-            Form::Areas => table,
-            _ => table.position(form == Form::Points, move |row| center(row).position),
+            RowShape::Areas => table,
+            _ => table.position(form == RowShape::Points, move |row| center(row).position),
         }
     }
 
@@ -82,7 +83,7 @@ impl Plans<'_> {
     pub fn shares<'a>(
         &'a self,
         shares: &'a [Share],
-        form: Form,
+        form: RowShape,
         all_unserved: bool,
     ) -> Expected<'a> {
         let center = move |row: usize| shares[row].center.ok();
@@ -95,19 +96,19 @@ impl Plans<'_> {
                 })
                 .column("cost", move |row| center(row).map(|_| shares[row].cost));
         }
-        if form == Form::Points && !all_unserved {
+        if form == RowShape::Points && !all_unserved {
             table =
                 table.column("color", move |row| center(row).and_then(|center| self.color(center)));
         }
         table
             .column("amount", move |row| shares[row].amount)
             .column("reason", move |row| shares[row].center.err().map(|reason| reason.as_str()))
-            .position(form == Form::Points, move |row| {
+            .position(form == RowShape::Points, move |row| {
                 self.demand.positions.get(shares[row].demand.index()).copied()
             })
     }
 
-    pub fn moved<'a>(&'a self, Earlier { plan, moves, .. }: &'a Earlier) -> Expected<'a> {
+    pub fn moved<'a>(&'a self, EarlierTally { plan, moves, .. }: &'a EarlierTally) -> Expected<'a> {
         let from = move |row: usize| &plan.centers[moves[row].from.index()];
         let to = move |row: usize| &self.chosen.centers[moves[row].to.index()];
         Expected::new(moves.len(), 3)
@@ -125,7 +126,7 @@ impl Plans<'_> {
 
     pub fn changes<'a>(
         &'a self,
-        Earlier { plan: before, seats, moves, .. }: &'a Earlier,
+        EarlierTally { plan: before, seats, moves, .. }: &'a EarlierTally,
     ) -> Expected<'a> {
         let after = &self.chosen;
         let open = match_by_id(&after.centers, &before.centers)
@@ -136,8 +137,8 @@ impl Plans<'_> {
         let rows: Vec<[Option<CenterId>; 2]> = (open.map(|(was, is)| [was, Some(is)]))
             .chain(closed.filter(|(_, is)| is.is_none()).map(|(was, _)| [Some(was), None]))
             .collect();
-        let listed = |cells: Vec<Cell<'a>>| move |row: usize| cells[row].clone();
-        let each = |cell: &dyn Fn([Option<CenterId>; 2]) -> Cell<'a>| {
+        let listed = |cells: Vec<ExpectedCell<'a>>| move |row: usize| cells[row].clone();
+        let each = |cell: &dyn Fn([Option<CenterId>; 2]) -> ExpectedCell<'a>| {
             listed(rows.iter().copied().map(cell).collect())
         };
         let center = |[was, is]: [Option<CenterId>; 2]| {
@@ -162,7 +163,7 @@ impl Plans<'_> {
                 loads[0][center.index()] += people;
             }
         }
-        let ends: [fn(&Move) -> CenterId; 2] = [|moved| moved.from, |moved| moved.to];
+        let ends: [fn(&CountedMove) -> CenterId; 2] = [|moved| moved.from, |moved| moved.to];
         for (side, (plan, suffix, moved_header)) in
             [(before, "_before", "moved_out"), (after, "", "moved_in")].into_iter().enumerate()
         {
@@ -171,7 +172,7 @@ impl Plans<'_> {
             let people = |of: &dyn Fn(usize) -> Amount| {
                 each(&|row| row[side].map_or(Amount::ZERO, |center| of(center.index())).into())
             };
-            let trip = |of: fn(Trips) -> Option<Cost>| {
+            let trip = |of: fn(TripTally) -> Option<Cost>| {
                 each(&|row| row[side].and_then(|center| of(plan.trips[center.index()])).into())
             };
             table = table
@@ -200,7 +201,8 @@ impl Plans<'_> {
         self.chosen.shares.iter().for_each(|it| shares[areas.of(it.demand).index()].push(it));
         let center = |shares: &Vec<&Share>| shares.iter().find_map(|share| share.center.ok());
         let centers: Vec<_> = shares.iter().map(center).collect();
-        let served: Vec<_> = shares.into_iter().map(|shares| Trips::of(shares).people).collect();
+        let served: Vec<_> =
+            shares.into_iter().map(|shares| TripTally::of(shares).people).collect();
         let unserved: Vec<_> =
             areas.demand.amounts.iter().zip(&served).map(|(&all, &it)| all - it).collect();
         Expected::new(areas.len(), 0)
@@ -213,12 +215,12 @@ impl Plans<'_> {
     }
 
     pub fn groups(&self) -> Expected<'_> {
-        let (Tally { centers, .. }, groups) = (&self.chosen, &self.demand.groups);
+        let (PlanTally { centers, .. }, groups) = (&self.chosen, &self.demand.groups);
         let members = groups
             .iter()
-            .flat_map(|group| Trips::by_center(&self.chosen.members(group), centers.len()));
-        let members: std::rc::Rc<[Trips]> = members.collect();
-        let trip = |of: fn(Trips) -> Cell<'static>| {
+            .flat_map(|group| TripTally::by_center(&self.chosen.members(group), centers.len()));
+        let members: std::rc::Rc<[TripTally]> = members.collect();
+        let trip = |of: fn(TripTally) -> ExpectedCell<'static>| {
             let members = members.clone();
             move |row: usize| of(members[row])
         };

@@ -1,10 +1,10 @@
 //! Flaws and improvements in plain words.
 
 use catchment_lbdd::{Flaw, Improvement, Move};
+use catchment_study::steps::Instance;
 use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 
 use catchment_model::{Center, People};
-use catchment_study::steps::Instance;
 
 pub(crate) fn flaw(flaw: &Flaw, instance: &Instance) -> String {
     let point = |id: DemandId| &instance.demand().ids[id.index()];

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use catchment_model::{Regions, Share, Water, crosses_180, past_180, some_of};
+use catchment_model::{Share, Water, some_of};
+use catchment_spatial::{Regions, crosses_180, past_180};
+use catchment_study::steps::Sheet;
 use catchment_units::{Amount, CenterId, DemandId, LonLat};
 use geo::orient::{Direction, Orient};
 use geo::{
@@ -15,13 +17,12 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use crate::plans::Plans;
-use catchment_study::steps::Sheet;
 
 /// Zones are drawn on a grid of this many degrees, so that much off is still in a zone.
 const GRID: f64 = 1e-6;
 
 /// The zones as a folder has them.
-pub(crate) struct Zoning {
+pub(crate) struct StoredZones {
     /// One per row of the layer.
     pub centers: Vec<CenterId>,
     parts: Vec<Polygon>,
@@ -30,8 +31,8 @@ pub(crate) struct Zoning {
     regions: Regions,
 }
 
-impl Zoning {
-    pub fn read(sheet: &Sheet, index: &FxHashMap<&str, CenterId>) -> Result<Self, String> {
+impl StoredZones {
+    pub fn read(sheet: &StoredTable, index: &FxHashMap<&str, CenterId>) -> Result<Self, String> {
         let (mut centers, mut parts, mut owners) = (Vec::new(), Vec::new(), Vec::new());
         for row in 0..sheet.len() {
             let id = sheet
@@ -96,11 +97,12 @@ impl Zoning {
         {
             found.push("zones overlap, or cross themselves".to_owned());
         }
-        let scenery = plans.instance.inputs.land.as_ref().map(|land| &land.scenery);
+        let scenery = plans.instance.inputs.study_area.as_ref().map(|land| &land.scenery);
         let waters = scenery
             .filter(|_| plans.has_scenery && plans.instance.cuts_water())
             .map_or(&[][..], |it| &it.waters);
-        let boundary = plans.instance.inputs.land.as_ref().and_then(|land| land.boundary.as_ref());
+        let boundary =
+            plans.instance.inputs.study_area.as_ref().and_then(|land| land.boundary.as_ref());
         if let Some(boundary) =
             boundary.filter(|_| plans.instance.drawn_areas().is_none() && !located.is_empty())
             && !fills(&land, boundary, waters)
@@ -249,7 +251,7 @@ impl Zoning {
     /// How the layer of streets differs from the zones.
     pub fn stray_streets(
         &self,
-        sheet: &Sheet,
+        sheet: &StoredTable,
         plans: &Plans,
         index: &FxHashMap<&str, CenterId>,
     ) -> Vec<String> {
@@ -267,8 +269,7 @@ impl Zoning {
                 at.x.abs() == 180.0
                     || self.part_at(LonLat { lon: at.x, lat: at.y }, |own| own == center).is_some()
             });
-            let has_color =
-                plans.chosen.centers[center.index()].color.as_deref() == Some(text("color"));
+            let has_color = plans.colors[center.index()].as_deref() == Some(text("color"));
             (!(is_inside && has_color))
                 .then(|| format!("street {number} is not in the zone of {id}, or not in its color"))
         };
@@ -277,7 +278,7 @@ impl Zoning {
 }
 
 /// The homes that are served and lie in the hatched area of `sheet`.
-pub(crate) fn misplaced_by_hatching(sheet: &Sheet, plans: &Plans) -> Vec<String> {
+pub(crate) fn misplaced_by_hatching(sheet: &StoredTable, plans: &Plans) -> Vec<String> {
     let parts: Vec<&Polygon> =
         (0..sheet.len()).filter_map(|row| sheet.geometry(row)).flat_map(polygons).collect();
     let (hatched, positions) =

@@ -4,8 +4,8 @@ use catchment_model::{Landmark, Water};
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
-use crate::grid::{Grid, METERS_PER_STEP, Point, Shape, bounds, subdivided};
-use crate::ground::Outlines;
+use crate::grid::{Grid, METERS_PER_STEP, Point, Rings, bounds, subdivided};
+use crate::overlay::Outlines;
 use crate::shores::Shores;
 
 /// The radius of the ground that a home or a center in the water keeps.
@@ -27,14 +27,14 @@ pub struct Backdrop<'a> {
 
 impl Backdrop<'_> {
     /// Adds what lies near `areas`. Each of `dry` that is in water gets an islet.
-    pub(crate) fn around(self, grid: Grid, areas: Vec<Shape>, dry: &[Point]) -> Outlines {
+    pub(crate) fn around(self, grid: Grid, areas: Vec<Rings>, dry: &[Point]) -> Outlines {
         let Some(window) = bounds(areas.iter().flatten().flatten().copied()) else {
             return Outlines::default();
         };
         let is_near =
             |line: &[Point]| bounds(line.iter().copied()).is_some_and(|it| meet(it, window));
         let waters = self.waters.iter().map(|water| grid.shape(&water.area));
-        let waters: Vec<Shape> = waters.filter(|shape| is_near(&shape[0])).collect();
+        let waters: Vec<Rings> = waters.filter(|shape| is_near(&shape[0])).collect();
         let on_grid = |&[x, y]: &[i32; 2]| {
             grid.point(LonLat { lon: f64::from(x) / 1e6, lat: f64::from(y) / 1e6 })
         };
@@ -60,7 +60,7 @@ pub fn meet([low, high]: [Point; 2], [other_low, other_high]: [Point; 2]) -> boo
     (0..2).all(|axis| low[axis] <= other_high[axis] && other_low[axis] <= high[axis])
 }
 
-fn islet(grid: Grid, [x, y]: Point) -> Shape {
+fn islet(grid: Grid, [x, y]: Point) -> Rings {
     let radius = ISLET_METERS / METERS_PER_STEP;
     let octagon = [[1.0, 0.4], [0.4, 1.0], [-0.4, 1.0], [-1.0, 0.4]];
     let corners =

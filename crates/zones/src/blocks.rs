@@ -7,8 +7,8 @@ use geo::{CoordsIter, MultiPolygon, Polygon};
 use crate::Backdrop;
 use crate::delaunay::Triangulation;
 use crate::grid::{FINE, Grid};
-use crate::ground::Ground;
 use crate::index::{NONE, distinct_pairs, label_index};
+use crate::overlay::Overlay;
 use crate::rings::{Border, assemble};
 
 /// Census blocks or other polygons, each of which goes to a zone whole.
@@ -42,7 +42,7 @@ impl Blocks {
         let dry: Vec<_> = dry.iter().map(|&position| grid.point(position)).collect();
         let outlines =
             Backdrop { waters, landmarks: &[], cuts_water: true }.around(grid, shapes, &dry);
-        let Ground { net, cover, wet, .. } = Ground::new(grid, &outlines, Vec::new());
+        let Overlay { net, cover, wet, .. } = Overlay::new(grid, &outlines, Vec::new());
         let owner = |shape: u32| owners.get(shape as usize).copied().unwrap_or(NONE);
         Self { net, wet, blocks: cover.into_iter().map(owner).collect(), count: blocks.len() }
     }

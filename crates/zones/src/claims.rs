@@ -1,6 +1,7 @@
 //! Gives empty ground back to the zone that already has it, so that borders move only for people.
 
-use catchment_model::{Regions, Zones};
+use catchment_model::Zones;
+use catchment_spatial::Regions;
 use catchment_units::{CenterId, LonLat};
 use geo::{BooleanOps, BoundingRect, Intersects, MultiPolygon, Polygon};
 use rayon::prelude::*;
@@ -26,7 +27,7 @@ pub enum Pieces {
 }
 
 /// A connected piece of one drawn zone that lies in one claim, or in none.
-struct Face {
+struct ClaimedFace {
     area: MultiPolygon,
     center: CenterId,
     claim: Option<usize>,
@@ -97,7 +98,7 @@ pub fn with_claims(drawn: Zones, claims: &[Claim], occupied: &[LonLat], pieces: 
 }
 
 /// In the order in which they have the ground.
-fn faces(drawn: &Zones, claims: &[Claim]) -> Vec<Face> {
+fn faces(drawn: &Zones, claims: &[Claim]) -> Vec<ClaimedFace> {
     let bounds: Vec<_> = claims.iter().map(|claim| claim.area.bounding_rect()).collect();
     let of_part = |&(center, part): &(CenterId, &Polygon)| {
         let own = part.bounding_rect();
@@ -110,10 +111,15 @@ fn faces(drawn: &Zones, claims: &[Claim]) -> Vec<Face> {
             if !inside.0.is_empty() {
                 rest = rest.difference(claims[claim].area);
             }
-            let face = |area: Polygon| Face { area: area.into(), center, claim: Some(claim) };
+            let face =
+                |area: Polygon| ClaimedFace { area: area.into(), center, claim: Some(claim) };
             faces.extend(inside.into_iter().map(face));
         }
-        faces.extend(rest.into_iter().map(|area| Face { area: area.into(), center, claim: None }));
+        faces.extend(rest.into_iter().map(|area| ClaimedFace {
+            area: area.into(),
+            center,
+            claim: None,
+        }));
         faces
     };
     let parts = drawn.iter().flat_map(|zone| zone.area.iter().map(|part| (zone.center, part)));

@@ -10,23 +10,23 @@ const ROOT: u32 = u32::MAX;
 const ORPHAN: u32 = u32::MAX - 1;
 
 #[derive(Clone, Copy, Default)]
-struct Arc {
+struct FlowArc {
     to: u32,
     back: u32,
     room: i64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Tree {
+enum SearchTree {
     Sending,
     Taking,
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct FlowNode {
     /// What it still has to send, or if negative to take.
     pull: i64,
-    tree: Option<Tree>,
+    tree: Option<SearchTree>,
     /// The arc from it to its parent.
     up: u32,
     /// Its steps from the root, as they were in the round `seen`.
@@ -35,11 +35,11 @@ struct Node {
     is_growing: bool,
 }
 
-struct Flow {
-    nodes: Vec<Node>,
+struct MaxFlow {
+    nodes: Vec<FlowNode>,
     /// Where the arcs of each node begin.
     starts: Vec<u32>,
-    arcs: Vec<Arc>,
+    arcs: Vec<FlowArc>,
     growing: VecDeque<usize>,
     orphans: VecDeque<usize>,
     round: u32,
@@ -49,7 +49,7 @@ struct Flow {
 /// positive, and one on the first pays a negative pull. A link between the sides pays its toll. Of
 /// the cheapest divisions, this has the smallest first side.
 pub(crate) fn first_side(pulls: Vec<i64>, links: &[([usize; 2], i64)]) -> Vec<bool> {
-    let mut flow = Flow::new(pulls, links);
+    let mut flow = MaxFlow::new(pulls, links);
     while let Some(node) = flow.growing.pop_front() {
         flow.nodes[node].is_growing = false;
         while let Some(bridge) = flow.grow(node) {
@@ -59,22 +59,26 @@ pub(crate) fn first_side(pulls: Vec<i64>, links: &[([usize; 2], i64)]) -> Vec<bo
             }
         }
     }
-    flow.nodes.iter().map(|node| node.tree == Some(Tree::Sending)).collect()
+    flow.nodes.iter().map(|node| node.tree == Some(SearchTree::Sending)).collect()
 }
 
-impl Flow {
+impl MaxFlow {
     fn new(pulls: Vec<i64>, links: &[([usize; 2], i64)]) -> Self {
         let mut starts = vec![0; pulls.len() + 1];
         links.iter().flat_map(|link| link.0).for_each(|node| starts[node] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
         let root = |pull: i64| {
-            let tree = (pull != 0).then_some(if pull > 0 { Tree::Sending } else { Tree::Taking });
-            Node { pull, tree, up: ROOT, depth: 0, seen: 0, is_growing: false }
+            let tree = (pull != 0).then_some(if pull > 0 {
+                SearchTree::Sending
+            } else {
+                SearchTree::Taking
+            });
+            FlowNode { pull, tree, up: ROOT, depth: 0, seen: 0, is_growing: false }
         };
         let mut flow = Self {
             nodes: pulls.into_iter().map(root).collect(),
             starts,
-            arcs: vec![Arc::default(); 2 * links.len()],
+            arcs: vec![FlowArc::default(); 2 * links.len()],
             growing: VecDeque::new(),
             orphans: VecDeque::new(),
             round: 0,
@@ -86,7 +90,7 @@ impl Flow {
             });
             for (own, other) in [(0, 1), (1, 0)] {
                 flow.arcs[places[own] as usize] =
-                    Arc { to: ends[other] as u32, back: places[other], room };
+                    FlowArc { to: ends[other] as u32, back: places[other], room };
             }
             if flow.nodes[ends[0]].tree != flow.nodes[ends[1]].tree {
                 ends.into_iter().for_each(|node| flow.wake(node));
@@ -109,16 +113,16 @@ impl Flow {
 
     /// The half of an arc from a parent to its child that carries flow in a `tree`.
     #[inline]
-    fn carrier(&self, down: usize, tree: Tree) -> usize {
-        if tree == Tree::Sending { down } else { self.arcs[down].back as usize }
+    fn carrier(&self, down: usize, tree: SearchTree) -> usize {
+        if tree == SearchTree::Sending { down } else { self.arcs[down].back as usize }
     }
 
     /// Adds the free neighbours of `node` to its tree, until it meets the other kind. Returns the
     /// arc by which flow can then cross.
     fn grow(&mut self, node: usize) -> Option<usize> {
-        let Node { tree, depth, seen, .. } = self.nodes[node];
+        let FlowNode { tree, depth, seen, .. } = self.nodes[node];
         for arc in self.arcs_of(node) {
-            let (Arc { to, back, .. }, carrier) = (self.arcs[arc], self.carrier(arc, tree?));
+            let (FlowArc { to, back, .. }, carrier) = (self.arcs[arc], self.carrier(arc, tree?));
             let other = &mut self.nodes[to as usize];
             if other.tree == tree || self.arcs[carrier].room == 0 {
                 continue;
@@ -126,7 +130,7 @@ impl Flow {
             if other.tree.is_some() {
                 return Some(carrier);
             }
-            *other = Node { tree, up: back, depth: depth + 1, seen, ..*other };
+            *other = FlowNode { tree, up: back, depth: depth + 1, seen, ..*other };
             self.wake(to as usize);
         }
         None
@@ -134,8 +138,8 @@ impl Flow {
 
     /// Sends all that can go from root to root by way of `bridge`.
     fn send_over(&mut self, bridge: usize) {
-        let Arc { to, back, room } = self.arcs[bridge];
-        let ends = [(self.arcs[back as usize].to, Tree::Sending), (to, Tree::Taking)];
+        let FlowArc { to, back, room } = self.arcs[bridge];
+        let ends = [(self.arcs[back as usize].to, SearchTree::Sending), (to, SearchTree::Taking)];
         let mut sent = room;
         for (mut node, tree) in ends {
             while let Some(up) = self.arcs.get(self.nodes[node as usize].up as usize) {
@@ -179,7 +183,7 @@ impl Flow {
     /// Gives `orphan` the parent that is nearest to a root, or else takes it out of its tree.
     fn adopt(&mut self, orphan: usize) {
         let Some(tree) = self.nodes[orphan].tree else { return };
-        let could_feed = |flow: &Self, arc: Arc| {
+        let could_feed = |flow: &Self, arc: FlowArc| {
             flow.nodes[arc.to as usize].tree == Some(tree)
                 && flow.arcs[flow.carrier(arc.back as usize, tree)].room > 0
         };
@@ -193,12 +197,14 @@ impl Flow {
         }
         let node = &mut self.nodes[orphan];
         if best.1 != ORPHAN {
-            ((node.depth, node.up), node.seen) = (best, self.round);
+            node.depth = best.0;
+            node.up = best.1;
+            node.seen = self.round;
             return;
         }
         node.tree = None;
         for arc in self.arcs_of(orphan) {
-            let Arc { to, back, .. } = self.arcs[arc];
+            let FlowArc { to, back, .. } = self.arcs[arc];
             if could_feed(self, self.arcs[arc]) {
                 self.wake(to as usize);
             }
@@ -214,15 +220,18 @@ impl Flow {
         let (mut node, mut steps) = (start, 0);
         let depth = loop {
             match self.nodes[node] {
-                Node { up: ORPHAN, .. } => return None,
-                Node { up: ROOT, .. } => break steps,
-                Node { seen, depth, .. } if seen == self.round => break steps + depth,
-                Node { up, .. } => (node, steps) = (self.arcs[up as usize].to as usize, steps + 1),
+                FlowNode { up: ORPHAN, .. } => return None,
+                FlowNode { up: ROOT, .. } => break steps,
+                FlowNode { seen, depth, .. } if seen == self.round => break steps + depth,
+                FlowNode { up, .. } => {
+                    (node, steps) = (self.arcs[up as usize].to as usize, steps + 1)
+                }
             }
         };
         node = start;
         for step in 0..steps {
-            (self.nodes[node].depth, self.nodes[node].seen) = (depth - step, self.round);
+            self.nodes[node].depth = depth - step;
+            self.nodes[node].seen = self.round;
             node = self.arcs[self.nodes[node].up as usize].to as usize;
         }
         Some(depth)
@@ -247,7 +256,8 @@ mod tests {
             let mut room = vec![[0; NODES + 2]; NODES + 2];
             links.iter().for_each(|&([a, b], toll)| (room[a][b], room[b][a]) = (toll, toll));
             for (node, &pull) in pulls.iter().enumerate() {
-                (room[source][node], room[node][sink]) = (pull.max(0), (-pull).max(0));
+                room[source][node] = pull.max(0);
+                room[node][sink] = (-pull).max(0);
             }
             let reached = loop {
                 let (mut from, mut queue) = ([None; NODES + 2], VecDeque::from([source]));

@@ -1,12 +1,24 @@
-//! A Delaunay triangulation of grid points.
+//! A constrained Delaunay triangulation of grid points, by spade, as compact half-edges.
 //!
-//! Turns are exact in integers while circles are measured on the ground, and indices have 32 bits.
-//! The spade crate makes the whole job slower; docs/architecture.md has the figures.
+//! Triangle `t` has the anticlockwise half-edges `3t`, `3t + 1` and `3t + 2`. Triangles 0 and 1 are
+//! the back of the frame, so that every half-edge has a twin.
 
-use crate::grid::{Grid, Point, bounds};
-use crate::half_edge::{BACK_EDGES, encircles, lifted, next, previous};
-use crate::insertion::triangulate;
-use crate::sets::Sets;
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
+
+use crate::grid::{Grid, Point, along, bounds, turn};
+use crate::index::lowest_members;
+
+#[inline]
+pub fn next(edge: usize) -> usize {
+    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+}
+
+#[inline]
+pub fn previous(edge: usize) -> usize {
+    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+}
 
 /// Four far corners frame the points.
 pub struct Triangulation {
@@ -36,16 +48,34 @@ impl Neighbour {
 }
 
 impl Triangulation {
-    /// `points` are distinct. It is quickest if neighbours in the list are close on the ground.
-    pub fn new(grid: Grid, mut points: Vec<Point>) -> Self {
+    /// `points` are distinct, and neighbours in the list are close on the ground. The `forced` lines
+    /// between them do not cross, and each becomes a row of edges.
+    pub fn new(grid: Grid, mut points: Vec<Point>, forced: Vec<[usize; 2]>) -> Self {
         let [low, high] = bounds(points.iter().copied()).unwrap_or_default();
         let margin = (high[0] - low[0]).max(high[1] - low[1]).min(100_000_000) + 1000;
         let ([west, south], [east, north]) = (low.map(|c| c - margin), high.map(|c| c + margin));
+        let frame = points.len() as u32;
         points.extend([[west, south], [east, south], [east, north], [west, north]]);
-        let (origins, twins) = triangulate(grid, &points);
+
+        // These products are exact, so spade sees the same turns as the integers do.
+        let vertices = points.iter().map(|&point| grid.offset(low, point).into()).collect();
+        let made = ConstrainedDelaunayTriangulation::<Point2<f64>>::bulk_load_cdt(vertices, forced)
+            .expect("grid points are finite");
+        let corners = made.inner_faces().map(|face| face.vertices().map(|it| it.index() as u32));
+        let mut triangles = vec![[0, 3, 1].map(|it| frame + it), [1, 3, 2].map(|it| frame + it)];
+        triangles.extend(corners.map(|mut corners| {
+            let lowest = (0..3).min_by_key(|&corner| corners[corner]).unwrap_or_default();
+            corners.rotate_left(lowest);
+            corners
+        }));
+        drop(made);
+        // Near triangles are then near in memory too.
+        triangles[2..].par_sort_unstable();
+
+        let origins = triangles.into_flattened();
         let mut spokes = vec![0; points.len()];
         origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
-        Self { grid, points, origins, twins, spokes }
+        Self { grid, points, twins: twins(&origins), origins, spokes }
     }
 
     pub fn is_frame(&self, vertex: usize) -> bool {
@@ -124,67 +154,63 @@ impl Triangulation {
     /// For each triangle, the first that it is joined to across edges that are open. `is_open` gets
     /// the later half of each edge.
     pub fn joined_triangles(&self, is_open: impl Fn(usize) -> bool) -> Vec<u32> {
-        let mut sets = Sets::new(self.edge_count() / 3);
+        let mut sets = UnionFind::new(self.edge_count() / 3);
         for (edge, &twin) in self.twins.iter().enumerate() {
             if (twin as usize) < edge && is_open(edge) {
-                sets.join(edge / 3, twin as usize / 3);
+                sets.union(edge / 3, twin as usize / 3);
             }
         }
-        sets.into_names()
+        lowest_members(sets)
     }
 
-    /// Whether the vertex across `edge` is inside its triangle's circle, beyond any rounding error.
-    #[inline]
-    pub fn wants_flip(&self, edge: usize) -> bool {
-        let twin = self.twin(edge);
-        if twin < BACK_EDGES || edge < BACK_EDGES {
-            return false;
-        }
-        let far = self.start(previous(twin));
-        let sides = [edge, next(edge), previous(edge)];
-        encircles(sides.map(|side| lifted(self.grid, far, self.start(side))))
+    /// The half-edges that the forced line from `from` to `to` has become.
+    pub fn edges_along(&self, from: usize, to: usize) -> impl Iterator<Item = usize> {
+        let step = move |vertex: usize| {
+            let (here, end) = (self.points[vertex], self.points[to]);
+            let leads_on = |&edge: &usize| {
+                let ahead = self.points[self.target(edge)];
+                turn(here, end, ahead) == 0 && along(here, end, ahead) > 0
+            };
+            self.fan(vertex).find(leads_on)
+        };
+        std::iter::successors(step(from), move |&edge| step(self.target(edge)))
     }
+}
 
-    /// Replaces `edge` by the other diagonal of its two triangles, which form a convex shape.
-    pub fn flip(&mut self, edge: usize) {
-        let twin = self.twin(edge);
-
-        let (before, before_twin) = (previous(edge), previous(twin));
-        self.origins[edge] = self.origins[before_twin];
-        self.origins[twin] = self.origins[before];
-        let (outer, outer_twin) = (self.twin(before), self.twin(before_twin));
-        self.link(edge, outer_twin);
-        self.link(twin, outer);
-        self.link(before, before_twin);
-        for side in [edge, next(edge), twin, next(twin)] {
-            self.spokes[self.origins[side] as usize] = side as u32;
-        }
+/// The two halves of an edge have the same ends, so sorting by those brings them together.
+fn twins(origins: &[u32]) -> Vec<u32> {
+    let half = |edge: usize| {
+        let (from, to) = (origins[edge], origins[next(edge)]);
+        (from.min(to), from.max(to), edge as u32)
+    };
+    let mut halves: Vec<_> = (0..origins.len()).into_par_iter().map(half).collect();
+    halves.par_sort_unstable();
+    let mut twins = vec![0; origins.len()];
+    for &[(.., one), (.., other)] in halves.as_chunks().0 {
+        twins[one as usize] = other;
+        twins[other as usize] = one;
     }
-
-    #[inline]
-    fn link(&mut self, edge: usize, twin: usize) {
-        self.twins[edge] = twin as u32;
-        self.twins[twin] = edge as u32;
-    }
+    twins
 }
 
 #[cfg(test)]
 mod tests {
-    use catchment_units::{LonLat, z_order};
+    use catchment_units::LonLat;
 
     use super::*;
-    use crate::grid::turn;
 
     /// Small grids are full of points on one line and on one circle.
     #[test]
-    fn no_point_is_inside_the_circle_of_a_triangle() {
+    fn triangles_close_up_and_keep_to_forced_lines() {
         let mut random = fastrand::Rng::with_seed(1);
-        for size in (1..200).map(|round| round % 12 + 1) {
+        for size in (1..200).map(|round| round % 12 + 2) {
             let mut points: Vec<_> =
                 (0..60).map(|_| [random.i32(0..size), random.i32(0..9)]).collect();
             points.sort_unstable();
             points.dedup();
-            let net = Triangulation::new(Grid::around([LonLat::default()].into_iter()), points);
+            let last = points.len() - 1;
+            let grid = Grid::around([LonLat { lon: 0.0, lat: 50.0 }].into_iter());
+            let net = Triangulation::new(grid, points, vec![[0, last]]);
             assert_eq!(net.edge_count() / 3, 2 * net.points.len() - 4);
             assert!(
                 (0..net.edge_count()).all(|edge| net.origin(net.twin(edge)) == net.target(edge))
@@ -192,35 +218,8 @@ mod tests {
             for triangle in 2..net.edge_count() / 3 {
                 let [a, b, c] = net.corners(triangle).map(|vertex| net.points[vertex]);
                 assert!(turn(a, b, c) > 0);
-                for &p in &net.points {
-                    let lift =
-                        |q: Point| i64::from(q[0] - p[0]).pow(2) + i64::from(q[1] - p[1]).pow(2);
-                    let depth =
-                        lift(a) * turn(p, b, c) + lift(b) * turn(p, c, a) + lift(c) * turn(p, a, b);
-                    assert!(depth <= 0);
-                }
             }
-        }
-    }
-
-    /// With so many points there are several sheets. No edge that wants a flip means no point in any circle.
-    #[test]
-    fn sheets_join_into_one_triangulation() {
-        let mut random = fastrand::Rng::with_seed(2);
-        let mut points: Vec<_> =
-            (0..90_000).map(|_| [random.i32(0..700), random.i32(0..500)]).collect();
-        points.sort_unstable_by_key(|&point| z_order(point));
-        points.dedup();
-        let net = Triangulation::new(Grid::around([LonLat::default()].into_iter()), points);
-        assert_eq!(net.edge_count() / 3, 2 * net.points.len() - 4);
-        assert!(
-            (0..net.points.len()).all(|vertex| net.fan(vertex).all(|it| net.origin(it) == vertex))
-        );
-        for edge in BACK_EDGES..net.edge_count() {
-            assert_eq!(net.twin(net.twin(edge)), edge);
-            assert_eq!(net.origin(net.twin(edge)), net.target(edge));
-            assert!(turn(net.start(edge), net.start(next(edge)), net.start(previous(edge))) > 0);
-            assert!(!net.wants_flip(edge));
+            assert_eq!(net.edges_along(0, last).last().map(|edge| net.target(edge)), Some(last));
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The integer grid on which all geometry is exact.
 
-use catchment_model::Bounds;
 use catchment_units::{LonLat, floored, rounded};
 use geo::{LineString, Polygon};
 
@@ -9,7 +8,7 @@ pub type Point = [i32; 2];
 /// A point of a finished zone, on a grid [`FINE`] times finer.
 pub type FinePoint = [i64; 2];
 /// Rings, of which a point is inside an odd number.
-pub type Shape = Vec<Vec<Point>>;
+pub type Rings = Vec<Vec<Point>>;
 
 pub const FINE: i64 = 100;
 pub const ANTIMERIDIAN: i32 = 180_000_000;
@@ -33,7 +32,7 @@ impl Grid {
             positions.fold((90.0, -90.0), |(s, n), p| (p.lat.min(s), p.lat.max(n)));
         // Rounded, so that the last digit of the system's cosine decides nothing.
         let aspect = (((south + north) / 2.0).to_radians().cos() * 1024.0).round() / 1024.0;
-        Self { meridian, aspect: aspect.max(0.01) }
+        Self { meridian, aspect: aspect.max(1.0 / 128.0) }
     }
 
     #[inline]
@@ -42,7 +41,7 @@ impl Grid {
         [rounded(lon * 1e6) as i32, rounded(position.lat.clamp(-90.0, 90.0) * 1e6) as i32]
     }
 
-    pub fn shape(self, polygon: &Polygon) -> Shape {
+    pub fn shape(self, polygon: &Polygon) -> Rings {
         let ring = |ring: &LineString| {
             ring.coords().map(|at| self.point(LonLat { lon: at.x, lat: at.y })).collect()
         };
@@ -83,10 +82,8 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> Option<[Point; 2]> {
 }
 
 /// The box that has two opposite corners.
-#[inline]
-pub fn box_around([a, b]: [Point; 2]) -> Bounds {
-    let corner = |x: i32, y: i32| [f64::from(x), f64::from(y)];
-    Bounds::new(corner(a[0].min(b[0]), a[1].min(b[1])), corner(a[0].max(b[0]), a[1].max(b[1])))
+pub fn box_around(corners: [Point; 2]) -> catchment_spatial::Corners {
+    corners.map(|corner| corner.map(f64::from))
 }
 
 /// The sides of a ring, closed or not.
@@ -105,7 +102,7 @@ pub fn subdivided(grid: Grid, a: Point, b: Point, longest: f64) -> impl Iterator
 }
 
 /// Adds vertices to long sides, so that a border can meet the outline where it should.
-pub fn shorten_sides(grid: Grid, shapes: &mut [Shape]) {
+pub fn shorten_sides(grid: Grid, shapes: &mut [Rings]) {
     let Some([low, high]) = bounds(shapes.iter().flatten().flatten().copied()) else { return };
     let longest = (grid.distance(low, high) / 256.0).max(500.0);
     for ring in shapes.iter_mut().flatten() {

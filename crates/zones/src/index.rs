@@ -1,7 +1,19 @@
 //! Vertices, sites, blocks and labels as plain numbers.
 
-use catchment_model::sort_in_parallel;
 use catchment_units::CenterId;
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+
+/// For each member, the lowest in its set.
+pub fn lowest_members(sets: UnionFind<usize>) -> Vec<u32> {
+    let roots = sets.into_labeling();
+    let mut lowest = vec![NONE; roots.len()];
+    let of = |(root, member): (usize, u32)| {
+        lowest[root] = lowest[root].min(member);
+        lowest[root]
+    };
+    roots.into_iter().zip(0..).map(of).collect()
+}
 
 /// No vertex, site, block or label.
 pub const NONE: u32 = u32::MAX;
@@ -14,7 +26,7 @@ pub fn label_index(label: Option<CenterId>) -> u32 {
 pub fn distinct_pairs(pairs: impl Iterator<Item = (u32, u32)>) -> Vec<(u32, u32)> {
     let real = pairs.filter(|&(a, b)| a != b && a != NONE && b != NONE);
     let mut pairs: Vec<_> = real.map(|(a, b)| (a.min(b), a.max(b))).collect();
-    sort_in_parallel(&mut pairs, |&(a, b)| u64::from(a) << 32 | u64::from(b));
+    pairs.par_sort_unstable();
     pairs.dedup();
     pairs
 }

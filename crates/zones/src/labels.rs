@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use catchment_units::CenterId;
 
-use crate::half_edge::next;
+use crate::delaunay::next;
 use crate::index::{NONE, label_index};
 use crate::{Mesh, SiteKind};
 
@@ -22,12 +22,13 @@ impl Mesh {
                 label != NONE && kind.is_some_and(|kind| kind != SiteKind::Filler)
             })
             .collect();
-        for lodgers in self.lodgers.chunk_by(|a, b| a.0 == b.0) {
-            let vertex = lodgers[0].0 as usize;
+        for coincident in self.coincident.chunk_by(|a, b| a.0 == b.0) {
+            let vertex = coincident[0].0 as usize;
             let owner = self.kinds[vertex].map(|kind| (kind, labels[vertex]));
-            let votes = lodgers.iter().map(|&(_, site, kind)| (kind, label(site))).chain(owner);
+            let votes = coincident.iter().map(|&(_, site, kind)| (kind, label(site))).chain(owner);
             if let Some((kind, winner)) = elect(votes.filter(|vote| vote.1 != NONE).collect()) {
-                (labels[vertex], anchored[vertex]) = (winner, kind != SiteKind::Filler);
+                labels[vertex] = winner;
+                anchored[vertex] = kind != SiteKind::Filler;
             }
         }
         (labels, anchored)

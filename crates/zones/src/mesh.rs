@@ -5,17 +5,17 @@ use geo::MultiPolygon;
 use rayon::prelude::*;
 
 use crate::delaunay::Triangulation;
+use crate::delaunay::next;
 use crate::grid::{ANTIMERIDIAN, Grid, Point, shorten_sides};
-use crate::ground::{Ground, Unfenced};
-use crate::half_edge::next;
 use crate::index::{NONE, distinct_pairs};
+use crate::overlay::Overlay;
 
-use crate::{Backdrop, Site, SiteKind, outline};
+use crate::{Backdrop, Seed, SiteKind, outline};
 
 /// The ground that zones divide.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub enum Area<'a> {
+pub enum Footprint<'a> {
     /// All of these polygons, which may overlap or be slightly invalid.
     Boundary(&'a MultiPolygon),
     /// An outline this far around the sites, with its narrow bays and small holes filled. Sites
@@ -27,11 +27,11 @@ pub enum Area<'a> {
 /// An area cut into one cell per site, ready for any number of labellings.
 ///
 /// ```
-/// use catchment_zones::{Area, Mesh, Site, SiteKind};
+/// use catchment_zones::{Footprint, Mesh, Seed, SiteKind};
 /// use catchment_units::{CenterId, LonLat, Meters};
 ///
-/// let homes = [0.0, 0.001].map(|lon| Site::new(LonLat { lon, lat: 0.0 }, SiteKind::Inhabited));
-/// let mesh = Mesh::new(&homes, Area::Around(Meters(120.0)));
+/// let homes = [0.0, 0.001].map(|lon| Seed::new(LonLat { lon, lat: 0.0 }, SiteKind::Inhabited));
+/// let mesh = Mesh::new(&homes, Footprint::Around(Meters(120.0)));
 /// assert_eq!(mesh.neighbours(), [(0, 1)]);
 /// let zones = mesh.zones(&[Some(CenterId::new(0)), Some(CenterId::new(1))]);
 /// assert_eq!(zones.iter().count(), 2);
@@ -62,7 +62,7 @@ pub struct Mesh {
     /// The kind of the site at each vertex, or `None` for a mere vertex of the outline.
     pub(crate) kinds: Vec<Option<SiteKind>>,
     /// The sites that share a vertex with its owner, as (vertex, site, kind), sorted.
-    pub(crate) lodgers: Vec<(u32, u32, SiteKind)>,
+    pub(crate) coincident: Vec<(u32, u32, SiteKind)>,
     /// Whether zones must also cover islands without demand.
     pub(crate) fills_area: bool,
     pub(crate) site_count: usize,
@@ -70,30 +70,19 @@ pub struct Mesh {
 
 impl Mesh {
     /// Triangulates `sites` within `area`. A site outside it has no cell.
-    pub fn new(sites: &[Site], area: Area<'_>) -> Self {
+    pub fn new(sites: &[Seed], area: Footprint<'_>) -> Self {
         Self::against(sites, area, Backdrop::default())
     }
 
     /// [`new`](Self::new), for zones that respect water and landmarks.
-    pub fn against(sites: &[Site], area: Area<'_>, backdrop: Backdrop<'_>) -> Self {
-        Self::against_beside(sites, area, backdrop, || ()).0
-    }
-
-    /// [`against`](Self::against), with `other` work done during the steps that take only one thread.
-    #[doc(hidden)]
-    pub fn against_beside<T: Send>(
-        sites: &[Site],
-        area: Area<'_>,
-        backdrop: Backdrop<'_>,
-        other: impl FnOnce() -> T + Send,
-    ) -> (Self, T) {
+    pub fn against(sites: &[Seed], area: Footprint<'_>, backdrop: Backdrop<'_>) -> Self {
         let grid = Grid::around(sites.iter().map(|site| site.position));
         let points: Vec<Point> = sites.par_iter().map(|site| grid.point(site.position)).collect();
         let mut shapes = match area {
-            Area::Boundary(polygons) => {
+            Footprint::Boundary(polygons) => {
                 polygons.iter().map(|polygon| grid.shape(polygon)).collect()
             }
-            Area::Around(margin) => vec![outline::around(grid, sites, &points, margin)],
+            Footprint::Around(margin) => vec![outline::around(grid, sites, &points, margin)],
         };
         shorten_sides(grid, &mut shapes);
         let anchors = sites.iter().zip(&points).filter(|(site, _)| site.kind != SiteKind::Filler);
@@ -101,24 +90,19 @@ impl Mesh {
             backdrop.around(grid, shapes, &anchors.map(|(_, &point)| point).collect::<Vec<_>>());
         let has_backdrop = !outlines.waters.is_empty() || !outlines.lines.is_empty();
         let is_cut = backdrop.cuts_water && !outlines.waters.is_empty();
-        let unfenced = Unfenced::new(grid, &outlines, points);
-        let fills_area = matches!(area, Area::Boundary(_));
-        let mesh = move || {
-            let ground = unfenced.fenced(&outlines);
-            drop(outlines);
-            Self::on(ground, sites, has_backdrop, is_cut, fills_area)
-        };
-        rayon::join(mesh, other)
+        let overlay = Overlay::new(grid, &outlines, points);
+        drop(outlines);
+        Self::on(overlay, sites, has_backdrop, is_cut, matches!(area, Footprint::Boundary(_)))
     }
 
     fn on(
-        ground: Ground,
-        sites: &[Site],
+        overlay: Overlay,
+        sites: &[Seed],
         has_backdrop: bool,
         is_cut: bool,
         fills_area: bool,
     ) -> Self {
-        let Ground { net, cover, wet, line_edges, vertices } = ground;
+        let Overlay { net, cover, wet, line_edges, vertices } = overlay;
         let (mut along_landmark, mut on_landmark) =
             (vec![false; net.edge_count()], vec![false; net.points.len()]);
         for edge in line_edges.into_iter().flat_map(|edge| [edge, net.twin(edge)]) {
@@ -129,17 +113,18 @@ impl Mesh {
         drop(cover);
 
         let (mut owners, mut kinds) = (vec![NONE; net.points.len()], vec![None; net.points.len()]);
-        let mut lodgers = Vec::new();
+        let mut coincident = Vec::new();
         for ((index, site), &vertex) in (0..).zip(sites).zip(&vertices) {
             let (owner, kind) = (&mut owners[vertex as usize], &mut kinds[vertex as usize]);
             if kind.is_some_and(|kind| kind <= site.kind) {
-                lodgers.push((vertex, index, site.kind));
+                coincident.push((vertex, index, site.kind));
             } else {
-                lodgers.extend(kind.map(|kind| (vertex, *owner, kind)));
-                (*owner, *kind) = (index, Some(site.kind));
+                coincident.extend(kind.map(|kind| (vertex, *owner, kind)));
+                *owner = index;
+                *kind = Some(site.kind);
             }
         }
-        lodgers.sort_unstable();
+        coincident.sort_unstable();
         let mesh = Self {
             net,
             drawn: Vec::new(),
@@ -155,7 +140,7 @@ impl Mesh {
             rim: Vec::new(),
             gaps: Vec::new(),
             kinds,
-            lodgers,
+            coincident,
             fills_area,
             site_count: sites.len(),
         };
@@ -249,7 +234,7 @@ impl Mesh {
         let cells =
             edges.map(|e| (self.owners[self.net.origin(e)], self.owners[self.net.target(e)]));
         let shared =
-            self.lodgers.iter().map(|&(vertex, site, _)| (self.owners[vertex as usize], site));
+            self.coincident.iter().map(|&(vertex, site, _)| (self.owners[vertex as usize], site));
         distinct_pairs(cells.chain(shared))
     }
 

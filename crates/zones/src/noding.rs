@@ -3,21 +3,22 @@
 //! Every cell with a vertex or a crossing attracts all lines that pass through it. No line moves
 //! by more than a cell, and no new crossing can arise.
 
-use catchment_model::BoxTree;
+use catchment_spatial::BoxTree;
 
 use crate::grid::{Point, along, box_around, turn};
 
 /// A straight side of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Side {
+pub struct Segment {
     pub ends: [Point; 2],
     pub shape: u32,
 }
 
 /// Cuts and bends `sides` so that no two cross.
-pub fn untangle(sides: &[Side]) -> Vec<Side> {
+pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
     let tree = BoxTree::new(sides.iter().map(|side| box_around(side.ends)));
-    let mut stops = tree.collect_pairs(|one, other, stops| {
+    let mut stops = Vec::new();
+    for (one, other) in tree.overlapping_pairs() {
         for (passing, ending) in [(one, other), (other, one)] {
             let passed = sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
             passed.for_each(|end| stops.push((passing, end)));
@@ -27,7 +28,7 @@ pub fn untangle(sides: &[Side]) -> Vec<Side> {
                 stops.extend(sides[third].passes(cell).then_some((third, cell)));
             });
         }
-    });
+    }
     stops.sort_unstable_by_key(|&(index, cell)| {
         (index, along(sides[index].ends[0], sides[index].ends[1], cell), cell)
     });
@@ -35,16 +36,16 @@ pub fn untangle(sides: &[Side]) -> Vec<Side> {
 
     let mut stops = stops.into_iter().peekable();
     let mut pieces = Vec::with_capacity(sides.len());
-    for (index, &Side { ends: [mut from, to], shape }) in sides.iter().enumerate() {
+    for (index, &Segment { ends: [mut from, to], shape }) in sides.iter().enumerate() {
         while let Some((_, cell)) = stops.next_if(|stop| stop.0 == index) {
-            pieces.push(Side { ends: [std::mem::replace(&mut from, cell), cell], shape });
+            pieces.push(Segment { ends: [std::mem::replace(&mut from, cell), cell], shape });
         }
-        pieces.push(Side { ends: [from, to], shape });
+        pieces.push(Segment { ends: [from, to], shape });
     }
     pieces
 }
 
-impl Side {
+impl Segment {
     /// Whether the side passes through a cell between its ends. A cell has its south-west corner,
     /// and no other.
     fn passes(&self, cell: Point) -> bool {
@@ -79,7 +80,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for size in (0..300).map(|round| 3 + round % 30) {
             let mut point = || [random.i32(-size..size), random.i32(-size..size)];
-            let sides = (0..15).map(|shape| Side { ends: [point(), point()], shape });
+            let sides = (0..15).map(|shape| Segment { ends: [point(), point()], shape });
             let pieces = untangle(&sides.filter(|s| s.ends[0] != s.ends[1]).collect::<Vec<_>>());
             assert!(pieces.iter().all(|a| pieces.iter().all(|b| a.crossing(b.ends).is_none())));
         }

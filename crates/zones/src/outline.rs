@@ -4,9 +4,9 @@ use catchment_units::{Meters, rounded};
 use geo::{Coord, LineString, Simplify};
 use rayon::prelude::*;
 
-use crate::grid::{Grid, METERS_PER_STEP, Point, Shape};
-use crate::raster::{COLUMNS_PER_ROW, Raster};
-use crate::{Site, SiteKind};
+use crate::grid::{Grid, METERS_PER_STEP, Point, Rings};
+use crate::raster::{Bitmap, COLUMNS_PER_ROW};
+use crate::{Seed, SiteKind};
 
 // All lengths are in rows of the raster, whose height follows from the margin.
 const MARGIN: i32 = 4;
@@ -17,8 +17,8 @@ const HOLE: i32 = 30 * MARGIN;
 /// A street counts as inhabited up to this many margins from a home or center.
 const STREET_REACH: i32 = 12;
 
-pub fn around(grid: Grid, sites: &[Site], points: &[Point], margin: Meters) -> Shape {
-    let Some(&origin) = points.first() else { return Shape::new() };
+pub fn around(grid: Grid, sites: &[Seed], points: &[Point], margin: Meters) -> Rings {
+    let Some(&origin) = points.first() else { return Rings::new() };
     let height = margin.0.clamp(10.0, 100_000.0) / METERS_PER_STEP / f64::from(MARGIN);
     let width = height / f64::from(COLUMNS_PER_ROW);
     let cell = |point: Point| {
@@ -28,7 +28,7 @@ pub fn around(grid: Grid, sites: &[Site], points: &[Point], margin: Meters) -> S
     let dots = |cells: &mut dyn Iterator<Item = [i32; 2]>| {
         let mut runs: Vec<_> = cells.map(|[column, row]| (row, (column, column))).collect();
         runs.dedup();
-        Raster::new(runs)
+        Bitmap::new(runs)
     };
     let coarse = |cell: [i32; 2]| cell.map(|coordinate| coordinate.div_euclid(MARGIN));
     let cells = || sites.iter().zip(points).map(|(site, &point)| (site.kind, cell(point)));
@@ -39,7 +39,7 @@ pub fn around(grid: Grid, sites: &[Site], points: &[Point], margin: Meters) -> S
     let islands = dots(&mut kept).grown(MARGIN).pieces();
     let closed: Vec<_> = islands.par_iter().map(|island| island.closed(BAY)).collect();
     let land =
-        Raster::new(closed.iter().flat_map(Raster::runs).collect()).without_small_holes(HOLE);
+        Bitmap::new(closed.iter().flat_map(Bitmap::runs).collect()).without_small_holes(HOLE);
 
     let to_grid = |ring: &Vec<[i32; 2]>| {
         let closed = ring.iter().chain(&ring[..1]);

@@ -5,10 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Mesh;
 use crate::index::NONE;
-use crate::sets::Sets;
+use petgraph::unionfind::UnionFind;
 
 /// A vertex that changes label to join patches, with the stretch of ground that changes with it.
-struct Handover {
+struct Relabelling {
     vertex: usize,
     from: u32,
     stretch: usize,
@@ -31,7 +31,7 @@ impl Mesh {
             let mut sets = firm.clone();
             for &vertex in loose.iter().filter(|&&vertex| labels[vertex] != NONE) {
                 let alike = self.beside_on_land(vertex).filter(|&it| labels[it] == labels[vertex]);
-                alike.for_each(|other| sets.join(vertex, other));
+                alike.for_each(|other| _ = sets.union(vertex, other));
             }
             self.patches(sets, anchored, &self.inside)
         };
@@ -76,28 +76,28 @@ impl Mesh {
     }
 
     /// The vertices that `land` of one label connects. Those without a label stay apart.
-    fn alike(&self, labels: &[u32], land: &[bool]) -> Sets {
-        let mut sets = Sets::new(labels.len());
+    fn alike(&self, labels: &[u32], land: &[bool]) -> UnionFind<usize> {
+        let mut sets = UnionFind::new(labels.len());
         for (&[a, b, c], _) in self.net.triangles().iter().zip(land).filter(|it| *it.1) {
             let [a, b, c] = [a as usize, b as usize, c as usize];
             if labels[a] == labels[b] && labels[a] != NONE {
-                sets.join(a, b);
+                sets.union(a, b);
             }
             if labels[c] == NONE {
                 continue;
             }
             if labels[c] == labels[b] {
-                sets.join(c, b);
+                sets.union(c, b);
             } else if labels[c] == labels[a] {
-                sets.join(c, a);
+                sets.union(c, a);
             }
         }
         sets
     }
 
     /// For each vertex, the first anchored vertex on `land` that is in its set.
-    fn patches(&self, sets: Sets, anchored: &[bool], land: &[bool]) -> Vec<u32> {
-        let names = sets.into_names();
+    fn patches(&self, sets: UnionFind<usize>, anchored: &[bool], land: &[bool]) -> Vec<u32> {
+        let names = crate::index::lowest_members(sets);
         let mut patches = vec![NONE; names.len()];
         for (vertex, (&name, &is_anchored)) in names.iter().zip(anchored).enumerate() {
             if is_anchored & (patches[name as usize] == NONE)
@@ -112,16 +112,21 @@ impl Mesh {
 
     /// Gives a stretch of empty ground the label of its nearest homes, if it touches two of their
     /// patches. Where two centers tie over a whole valley, its homes thus decide, not its streets.
-    fn join_patches(&self, labels: &mut [u32], nearest: &[u32], patches: &[u32]) -> Vec<Handover> {
+    fn join_patches(
+        &self,
+        labels: &mut [u32],
+        nearest: &[u32],
+        patches: &[u32],
+    ) -> Vec<Relabelling> {
         let is_open =
             |v: usize| nearest[v] != NONE && (nearest[v] != labels[v] || patches[v] == NONE);
         let open: Vec<usize> = (0..labels.len()).filter(|&vertex| is_open(vertex)).collect();
 
-        let (mut stretches, mut shores) = (Sets::new(labels.len()), Vec::new());
+        let (mut stretches, mut shores) = (UnionFind::new(labels.len()), Vec::new());
         for &vertex in &open {
             for other in self.beside_on_land(vertex) {
                 if is_open(other) && nearest[other] == nearest[vertex] {
-                    stretches.join(vertex, other);
+                    stretches.union(vertex, other);
                 } else if labels[other] == nearest[vertex] && patches[other] != NONE {
                     shores.push((vertex, patches[other]));
                 }
@@ -129,13 +134,13 @@ impl Mesh {
         }
         let (mut first_shore, mut joining) = (FxHashMap::default(), FxHashSet::default());
         for (vertex, patch) in shores {
-            let stretch = stretches.find(vertex);
+            let stretch = stretches.find_mut(vertex);
             joining
                 .extend((*first_shore.entry(stretch).or_insert(patch) != patch).then_some(stretch));
         }
         let handovers = open.into_iter().filter_map(|vertex| {
-            let stretch = *joining.get(&stretches.find(vertex))?;
-            Some(Handover {
+            let stretch = *joining.get(&stretches.find_mut(vertex))?;
+            Some(Relabelling {
                 vertex,
                 from: std::mem::replace(&mut labels[vertex], nearest[vertex]),
                 stretch,

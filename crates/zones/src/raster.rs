@@ -2,33 +2,33 @@
 
 use rayon::prelude::*;
 
-use crate::sets::Sets;
+use petgraph::unionfind::UnionFind;
 
 /// Columns are finer than rows are high, by this factor.
 pub const COLUMNS_PER_ROW: i32 = 8;
 const FAR: i32 = 1 << 29;
 
 /// The first and the last column.
-type Run = (i32, i32);
+type ColumnRun = (i32, i32);
 
 /// In each row the runs are in order and apart.
 #[derive(Clone, Default)]
-pub struct Raster {
+pub struct Bitmap {
     first_row: i32,
-    rows: Vec<Vec<Run>>,
+    rows: Vec<Vec<ColumnRun>>,
 }
 
 #[inline]
-fn add(row: &mut Vec<Run>, run: Run) {
+fn add(row: &mut Vec<ColumnRun>, run: ColumnRun) {
     match row.last_mut() {
         Some(last) if run.0 <= last.1 + 1 => last.1 = last.1.max(run.1),
         _ => row.push(run),
     }
 }
 
-impl Raster {
+impl Bitmap {
     /// The union of runs, each with its row.
-    pub fn new(runs: Vec<(i32, Run)>) -> Self {
+    pub fn new(runs: Vec<(i32, ColumnRun)>) -> Self {
         let numbers = runs.iter().map(|run| run.0);
         let Some((first_row, last_row)) = numbers.clone().min().zip(numbers.max()) else {
             return Self::default();
@@ -43,7 +43,7 @@ impl Raster {
         Self { first_row, rows }
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = (i32, Run)> {
+    pub fn runs(&self) -> impl Iterator<Item = (i32, ColumnRun)> {
         (self.first_row..)
             .zip(&self.rows)
             .flat_map(|(row, runs)| runs.iter().map(move |&run| (row, run)))
@@ -63,7 +63,7 @@ impl Raster {
         let disc: Vec<_> = (-radius..=radius).map(|rise| (rise, reach(rise))).collect();
         let rows = (-radius..self.rows.len() as i32 + radius).into_par_iter().with_min_len(64);
         let rows = rows.map_init(
-            || (Vec::<Run>::new(), Vec::new()),
+            || (Vec::<ColumnRun>::new(), Vec::new()),
             |(union, spare), row| {
                 union.clear();
                 for &(rise, reach) in &disc {
@@ -121,24 +121,24 @@ impl Raster {
 
     /// The connected pieces.
     pub fn pieces(&self) -> Vec<Self> {
-        let mut sets = Sets::new(self.rows.iter().map(Vec::len).sum());
+        let mut sets = UnionFind::new(self.rows.iter().map(Vec::len).sum());
         let mut first = 0;
         for pair in self.rows.windows(2) {
             let (lower, upper) = (&pair[0], &pair[1]);
             let (mut i, mut j) = (0, 0);
             while i < lower.len() && j < upper.len() {
                 if lower[i].0 <= upper[j].1 && upper[j].0 <= lower[i].1 {
-                    sets.join(first + i, first + lower.len() + j);
+                    sets.union(first + i, first + lower.len() + j);
                 }
                 if lower[i].1 < upper[j].1 { i += 1 } else { j += 1 }
             }
             first += lower.len();
         }
         let mut runs: Vec<_> =
-            self.runs().enumerate().map(|(i, run)| (sets.find(i), run)).collect();
+            crate::index::lowest_members(sets).into_iter().zip(self.runs()).collect();
         runs.sort_by_key(|run| run.0);
         let piece =
-            |runs: &[(usize, (i32, Run))]| Self::new(runs.iter().map(|run| run.1).collect());
+            |runs: &[(u32, (i32, ColumnRun))]| Self::new(runs.iter().map(|run| run.1).collect());
         runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect()
     }
 
@@ -157,7 +157,8 @@ impl Raster {
                     links[end][usize::from(ends[end][1] < row)] = other;
                 }
             }
-            (lower, upper) = (upper, upper + 2 * count);
+            lower = upper;
+            upper = upper + 2 * count;
         }
         let mut seen = vec![false; ends.len()];
         let follow = |mut end: usize| {

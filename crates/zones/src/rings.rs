@@ -25,7 +25,8 @@ impl Triangulation {
     /// from the edge's own triangle.
     pub fn point_on(&self, edge: usize, hundredths: i64) -> FinePoint {
         let mut weights = [0; 3];
-        (weights[edge % 3], weights[(edge + 1) % 3]) = (FINE - hundredths, hundredths);
+        weights[edge % 3] = FINE - hundredths;
+        weights[(edge + 1) % 3] = hundredths;
         self.point_in(edge / 3, weights)
     }
 

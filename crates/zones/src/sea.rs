@@ -14,8 +14,8 @@ use crate::backdrop::meet;
 use crate::banks::with_rivers_closed;
 use crate::delaunay::Triangulation;
 use crate::grid::{FINE, Grid, METERS_PER_STEP, Point, bounds, shorten_sides};
-use crate::ground::{Ground, Outlines};
 use crate::index::NONE;
+use crate::overlay::{Outlines, Overlay};
 use crate::rings::{Border, assemble};
 
 /// A street nearer to the coast than this may be on a pier, and says nothing about land.
@@ -48,7 +48,7 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
     dry.sort_by_cached_key(square);
     dry.dedup_by_key(|point| square(point));
 
-    let ground = Ground::new(grid, &outlines, dry);
+    let ground = Overlay::new(grid, &outlines, dry);
     let (net, wet) = (&ground.net, flood(&ground));
     let shore = (0..net.edge_count())
         .filter(|&edge| wet[edge / 3] && (!wet[net.twin(edge) / 3] || net.on_seam(edge)));
@@ -63,8 +63,8 @@ pub fn sea(coast: &[Vec<LonLat>], dry: &[LonLat], frame: Rect) -> MultiPolygon {
 }
 
 /// Whether each triangle is sea.
-fn flood(ground: &Ground) -> Vec<bool> {
-    let Ground { net, cover, line_edges, vertices, .. } = ground;
+fn flood(ground: &Overlay) -> Vec<bool> {
+    let Overlay { net, cover, line_edges, vertices, .. } = ground;
     let (mut is_coast, mut to_coast) =
         (vec![false; net.edge_count()], vec![f64::INFINITY; net.points.len()]);
     let mut wet = vec![None; cover.len()];
@@ -115,7 +115,7 @@ fn flood(ground: &Ground) -> Vec<bool> {
 /// An extract often has a few pieces of some other coast. The land behind them has no street, and
 /// no true outline.
 fn drown_stray_coasts(
-    Ground { net, cover, vertices, .. }: &Ground,
+    Overlay { net, cover, vertices, .. }: &Overlay,
     is_coast: &[bool],
     wet: &mut [bool],
 ) {

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use crate::Mesh;
 use crate::cut::first_side;
+use crate::delaunay::{next, previous};
 use crate::grid::METERS_PER_STEP;
-use crate::half_edge::{next, previous};
 use crate::index::NONE;
 
 /// In meters: how far a border may move.

@@ -1,9 +1,9 @@
 //! Whether a point is in water.
 
-use catchment_model::BoxTree;
+use catchment_spatial::BoxTree;
 use rayon::prelude::*;
 
-use crate::grid::{Point, Shape, bounds, box_around, sides, turn};
+use crate::grid::{Point, Rings, bounds, box_around, sides, turn};
 
 /// The rings of some waters.
 pub struct Shores {
@@ -19,7 +19,7 @@ struct Ring {
 }
 
 impl Shores {
-    pub fn new(waters: &[Shape]) -> Self {
+    pub fn new(waters: &[Rings]) -> Self {
         let rings = waters.par_iter().flat_map(|shape| shape.par_iter().enumerate());
         let rings: Vec<_> = rings.map(|(place, ring)| Ring::new(ring, place == 0)).collect();
         Self { index: BoxTree::new(rings.iter().map(|ring| box_around(ring.bounds))), rings }

@@ -17,14 +17,14 @@ pub enum SiteKind {
 /// A place that takes a label.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Site {
+pub struct Seed {
     /// Where it is.
     pub position: LonLat,
     /// What is there.
     pub kind: SiteKind,
 }
 
-impl Site {
+impl Seed {
     /// A site of this kind.
     pub fn new(position: LonLat, kind: SiteKind) -> Self {
         Self { position, kind }

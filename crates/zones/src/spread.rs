@@ -52,7 +52,8 @@ impl Mesh {
                         && let Some(length) =
                             length(vertex, way).filter(|&it| it < distances[vertex])
                     {
-                        (distances[vertex], values[vertex]) = (length, values[way.vertex]);
+                        distances[vertex] = length;
+                        values[vertex] = values[way.vertex];
                     }
                 }
                 if values[vertex] != NONE {
@@ -71,7 +72,8 @@ impl Mesh {
                         && let Some(further) = length(vertex, way).map(|length| distance + length)
                         && further < distances[other]
                     {
-                        (distances[other], values[other]) = (further, values[vertex]);
+                        distances[other] = further;
+                        values[other] = values[vertex];
                         if other < end {
                             open.push(entry(further, other));
                         }

@@ -5,13 +5,14 @@
 //! landmark it is held to that instead.
 
 use crate::Mesh;
+use crate::delaunay::{next, previous};
 use crate::grid::{FINE, METERS_PER_STEP};
-use crate::half_edge::{next, previous};
 use crate::index::{NONE, distinct_pairs};
 use crate::rings::{Border, assemble};
-use catchment_model::{Subset, Zones};
+use catchment_model::Zones;
 use catchment_units::{CenterId, rounded};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 const TIGHTENING_ROUNDS: usize = 32;
 /// So many crossings stay in the cache. Batches learn of each other in so many turns.
@@ -87,7 +88,7 @@ impl Mesh {
         let mixed = self.mixed_triangles(labels, &self.drawn);
         let (crossings, crossed) = self.taut_crossings(&mixed, labels);
         let hundredths = |edge: usize| {
-            let crossing = &crossings[crossed.rank(edge.min(net.twin(edge)))];
+            let crossing = &crossings[rank(&crossed, edge.min(net.twin(edge)))];
             let before = rounded(crossing.part * FINE as f64);
             if edge < net.twin(edge) { before } else { FINE - before }
         };
@@ -133,7 +134,7 @@ impl Mesh {
     }
 
     /// The ends of the stretches of landmark that a border runs beside.
-    fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> Subset {
+    fn followed_vertices(&self, mixed: &[usize], labels: &[u32]) -> FxHashSet<usize> {
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let followed = sides.filter(|&edge| {
             self.along_landmark[edge]
@@ -141,18 +142,18 @@ impl Mesh {
                 && !self.is_thread(edge, labels)
         });
         let ends = followed.flat_map(|edge| [self.net.origin(edge), self.net.target(edge)]);
-        Subset::new(labels.len(), ends.filter(|&vertex| !self.holds_someone(vertex)))
+        ends.filter(|&vertex| !self.holds_someone(vertex)).collect()
     }
 
     /// The crossings in order of edge, and those edges. Each is the half with the smaller index.
-    fn taut_crossings(&self, mixed: &[usize], labels: &[u32]) -> (Vec<Crossing>, Subset) {
+    fn taut_crossings(&self, mixed: &[usize], labels: &[u32]) -> (Vec<Crossing>, Vec<usize>) {
         let net = &self.net;
         let sides = mixed.iter().flat_map(|triangle| 3 * triangle..3 * triangle + 3);
         let crossed = sides.filter(|&edge| self.is_crossed(edge, labels));
-        let (crossed, followed) = rayon::join(
-            || Subset::new(net.edge_count(), crossed.map(|edge| edge.min(net.twin(edge)))),
-            || self.followed_vertices(mixed, labels),
-        );
+        let mut crossed: Vec<usize> = crossed.map(|edge| edge.min(net.twin(edge))).collect();
+        crossed.par_sort_unstable();
+        crossed.dedup();
+        let followed = self.followed_vertices(mixed, labels);
         let tie = |edge: usize| {
             let others = [next(edge), previous(edge)].map(|other| {
                 if self.is_crossed(other, labels) {
@@ -161,7 +162,7 @@ impl Mesh {
                     next(edge) + previous(edge) - other
                 }
             });
-            others.map(|other| crossed.rank(other.min(net.twin(other))) as u32)
+            others.map(|other| rank(&crossed, other.min(net.twin(other))) as u32)
         };
         let clearance = |vertex: usize, edge: usize| {
             let (part, meters) = CLEARANCE[usize::from(!self.holds_someone(vertex))];
@@ -169,7 +170,7 @@ impl Mesh {
         };
         let range = |edge: usize| {
             let ends = [net.origin(edge), net.target(edge)];
-            match ends.map(|end| followed.contains(end) && !self.along_landmark[edge]) {
+            match ends.map(|end| followed.contains(&end) && !self.along_landmark[edge]) {
                 [true, false] => [HAIR; 2],
                 [false, true] => [1.0 - HAIR; 2],
                 _ => [clearance(ends[0], edge), 1.0 - clearance(ends[1], edge)],
@@ -184,7 +185,6 @@ impl Mesh {
                 .map(|side| tie(if self.drawn[side / 3] { side } else { net.twin(side) })),
         };
         let mut crossings: Vec<_> = crossed
-            .to_vec()
             .par_iter()
             .with_min_len(512)
             .map(|&edge| untightened((edge, range(edge))))
@@ -192,6 +192,10 @@ impl Mesh {
         tighten(&mut crossings);
         (crossings, crossed)
     }
+}
+
+fn rank(sorted: &[usize], edge: usize) -> usize {
+    sorted.partition_point(|&other| other < edge)
 }
 
 /// Batches are tightened side by side, each against the others as they were before its turn.

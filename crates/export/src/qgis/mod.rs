@@ -1,144 +1,169 @@
 //! The QGIS project, and the style of each layer.
 
+mod labels;
 mod layout;
 mod symbols;
+mod xml;
 
+use labels::NAME_OR_ID;
 pub use layout::{is_shown, legend_name};
+use maud::{Markup, html};
 
-use crate::source::{Format, GEOPACKAGE, OSM_CREDIT, Source};
-use crate::template::{escape, fill};
+use crate::source::{Format, GEOPACKAGE, OSM_COPYRIGHT, OSM_CREDIT, Source};
 use crate::write::table::{Extent, Geometries, Layer, Theme, union};
 
+const VERSION: &str = "3.22.0";
+const MERCATOR: &str = "+proj=merc +a=6378137 +b=6378137 +lat_ts=0 +lon_0=0 +x_0=0 +y_0=0 +k=1 +units=m +nadgrids=@null +wktext +no_defs";
 const TILES: &str =
     "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=19&zmin=0";
 const SKETCH: &str =
     "A sketch: capacities are made up. Enter the real ones in centers-to-fill-in.csv.";
-const NAME_OR_ID: &str = r#"coalesce(nullif("name", ''), "center_id")"#;
+const CURVE: &str = "What each site gains";
 
 /// A layer's `.qml` file.
 pub fn style(source: Source<'_>, layer: &Layer<'_>) -> String {
-    let slots = [("labelled", labelled(layer)), ("style", &style_elements(source, layer))];
-    fill(include_str!("../../assets/qgis/style.qml"), &slots)
+    xml::document(html! {
+        qgis version=(VERSION) styleCategories="Symbology|Labeling|Fields|LayerConfiguration"
+            labelsEnabled=(labelled(source, layer)) { (style_elements(source, layer)) }
+    })
 }
 
-fn labelled(layer: &Layer<'_>) -> &'static str {
-    if matches!(
-        layer.theme,
-        Theme::Zones
-            | Theme::Centers
-            | Theme::Sites
-            | Theme::Localities
-            | Theme::Streets
-            | Theme::Water
-    ) {
-        "1"
-    } else {
-        "0"
+fn labelled(source: Source<'_>, layer: &Layer<'_>) -> u8 {
+    labels::of(source, layer.theme).is_some().into()
+}
+
+fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> Markup {
+    let display = match layer.theme {
+        Theme::Zones | Theme::Centers | Theme::Sites => NAME_OR_ID,
+        Theme::Streets => r#""center_id""#,
+        Theme::Unserved | Theme::Moved | Theme::Demand => r#""demand_id""#,
+        _ => r#""name""#,
+    };
+    html! {
+        (symbols::renderer(source, layer.theme))
+        (labels::of(source, layer.theme).unwrap_or_default())
+        aliases { @for field in &layer.table.fields { alias field=(field.name) name=(field.alias) {} } }
+        previewExpression { (display) }
     }
 }
 
-fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> String {
-    let labels = |template, text: &str| fill(template, &[("text", &escape(text))]);
-    let (labels, display) = match layer.theme {
-        Theme::Zones => {
-            (labels(include_str!("../../assets/qgis/zone-labels.xml"), NAME_OR_ID), NAME_OR_ID)
+fn system(code: u16, description: &str, proj: &str) -> Markup {
+    html! {
+        spatialrefsys {
+            proj4 { (proj) }
+            srid { (code) }
+            authid { "EPSG:" (code) }
+            description { (description) }
+            geographicflag { (code == 4326) }
         }
-        Theme::Centers => {
-            let note = source.short_note().map_or(String::new(), |note| format!(" || ' ({note})'"));
-            let of = match source.run.sketch {
-                Some(_) => "' people'",
-                None => r#"' of ' || format_number("capacity", 0)"#,
-            };
-            let text = format!(r#"format_number("load", 0) || {of}{note}"#);
-            (labels(include_str!("../../assets/qgis/center-labels.xml"), &text), NAME_OR_ID)
-        }
-        Theme::Streets => {
-            (include_str!("../../assets/qgis/street-labels.xml").to_owned(), r#""center_id""#)
-        }
-        Theme::Localities => {
-            (include_str!("../../assets/qgis/locality-labels.xml").to_owned(), r#""name""#)
-        }
-        Theme::Water => {
-            (include_str!("../../assets/qgis/water-labels.xml").to_owned(), r#""name""#)
-        }
-        Theme::Sites => {
-            let text = format!(
-                r#"CASE WHEN "status" = 'closed' THEN 'Closes: ' || {NAME_OR_ID} WHEN "status" = 'opened' THEN 'Opens' END"#
-            );
-            (labels(include_str!("../../assets/qgis/site-labels.xml"), &text), NAME_OR_ID)
-        }
-        Theme::Landmarks | Theme::UnservedArea | Theme::Prospects => (String::new(), r#""name""#),
-        _ => (String::new(), r#""demand_id""#),
+    }
+}
+
+fn file_of(layer: &Layer<'_>, format: Format) -> String {
+    match format {
+        Format::GeoPackage => format!("./{GEOPACKAGE}|layername={}", layer.table.name),
+        // Without the option, GDAL turns ids and names that look like dates into dates.
+        _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
+    }
+}
+
+fn map_layer(source: Source<'_>, layer: &Layer<'_>, format: Format) -> Markup {
+    let geometry = match layer.geometries {
+        Geometries::Points(_) => "Point",
+        Geometries::Lines(_) => "Line",
+        Geometries::Areas(_) => "Polygon",
     };
-    let aliases = layer.table.fields.iter().map(|field| {
-        format!("  <alias field=\"{}\" name=\"{}\"/>\n", escape(&field.name), escape(&field.alias))
-    });
-    format!(
-        "{}{labels}<aliases>\n{}</aliases>\n<previewExpression>{}</previewExpression>\n",
-        symbols::renderer(source, layer.theme),
-        aliases.collect::<String>(),
-        escape(display),
-    )
+    html! {
+        maplayer type="vector" geometry=(geometry) wkbType=(layer.geometries.type_name())
+            labelsEnabled=(labelled(source, layer)) {
+            id { (layout::layer_id(layer)) }
+            datasource { (file_of(layer, format)) }
+            layername { (legend_name(source, layer.theme)) }
+            attribution href=(OSM_COPYRIGHT) { (OSM_CREDIT) }
+            srs { (system(4326, "WGS 84", "+proj=longlat +datum=WGS84 +no_defs")) }
+            provider encoding="UTF-8" { "ogr" }
+            (style_elements(source, layer))
+        }
+    }
 }
 
 /// `catchment.qgs`. Its paths are relative, so the folder can be moved.
 pub fn project(source: Source<'_>, layers: &[Layer<'_>], format: Format) -> String {
-    let (mut tree, mut definitions) = (String::new(), String::new());
-    for layer in layers.iter().filter(|layer| layer.table.rows > 0) {
-        let file = match format {
-            Format::GeoPackage => format!("./{GEOPACKAGE}|layername={}", layer.table.name),
-            // Without the option, GDAL turns ids and names that look like dates into dates.
-            _ => format!("./{}.geojson|option:DATE_AS_STRING=YES", layer.table.name),
-        };
-        let (id, name) = (layout::layer_id(layer), legend_name(source, layer.theme));
-        let checked = if is_shown(layer) { "Checked" } else { "Unchecked" };
-        let expanded =
-            u8::from(matches!(layer.theme, Theme::Centers | Theme::Sites | Theme::Prospects));
-        tree += &format!(
-            "    <layer-tree-layer id=\"{id}\" name=\"{name}\" providerKey=\"ogr\" \
-             source=\"{file}\" checked=\"Qt::{checked}\" expanded=\"{expanded}\"/>\n"
-        );
-        let geometry = match layer.geometries {
-            Geometries::Points(_) => "Point",
-            Geometries::Lines(_) => "Line",
-            Geometries::Areas(_) => "Polygon",
-        };
-        let slots = [
-            ("geometry", geometry),
-            ("type", layer.geometries.type_name()),
-            ("labelled", labelled(layer)),
-            ("id", &id),
-            ("source", &file),
-            ("name", &name),
-            ("credit", OSM_CREDIT),
-            ("style", &style_elements(source, layer)),
-        ];
-        definitions += &fill(include_str!("../../assets/qgis/layer.xml"), &slots);
-    }
-    if source.run.sites.as_ref().is_some_and(|choice| !choice.curve.is_empty()) {
-        tree += include_str!("../../assets/qgis/curve-entry.xml");
-        definitions += include_str!("../../assets/qgis/curve-layer.xml");
-    }
-    let notes = [
-        source.run.illustrative.as_deref(),
-        source.run.sketch.as_ref().map(|_| SKETCH),
-        Some(OSM_CREDIT),
-    ];
+    let run = source.run;
+    let filled = || layers.iter().filter(|layer| layer.table.rows > 0);
+    let has_curve = run.sites.as_ref().is_some_and(|choice| !choice.curve.is_empty());
+    let notes =
+        [run.illustrative.as_deref(), run.sketch.as_ref().map(|_| SKETCH), Some(OSM_CREDIT)];
     let footer = notes.into_iter().flatten().collect::<Vec<_>>().join("\n");
     let view = first_view(layers).map(in_mercator);
-    let layout = view.map(|view| layout::page(source, layers, view)).unwrap_or_default();
-    let slots = [
-        ("title", &*escape(&source.run.heading())),
-        ("layout", &layout),
-        ("mercator", include_str!("../../assets/qgis/mercator.xml")),
-        ("tree", &tree),
-        ("layers", &definitions),
-        ("extent", &view.map(extent_elements).unwrap_or_default()),
-        ("tiles", &escape(TILES)),
-        ("credit", OSM_CREDIT),
-        ("footer", &layout::label_text(&footer)),
-    ];
-    fill(include_str!("../../assets/qgis/project.qgs"), &slots)
+    let mercator = system(3857, "WGS 84 / Pseudo-Mercator", MERCATOR);
+    xml::document(html! {
+        qgis version=(VERSION) projectname=(run.heading()) {
+            homePath path="" {}
+            title { (run.heading()) }
+            projectCrs { (mercator) }
+            layer-tree-group {
+                @for layer in filled() {
+                    @let is_expanded = matches!(layer.theme, Theme::Centers | Theme::Sites | Theme::Prospects);
+                    layer-tree-layer id=(layout::layer_id(layer)) name=(legend_name(source, layer.theme))
+                        providerKey="ogr" source=(file_of(layer, format))
+                        checked=(if is_shown(layer) { "Qt::Checked" } else { "Qt::Unchecked" })
+                        expanded=(u8::from(is_expanded)) {}
+                }
+                @if has_curve {
+                    layer-tree-layer id="catchment_site_curve" name=(CURVE) providerKey="ogr"
+                        source="./site-curve.csv" checked="Qt::Unchecked" expanded="0" {}
+                }
+                layer-tree-layer id="catchment_base_map" name="OpenStreetMap" providerKey="wms"
+                    source=(TILES) checked="Qt::Unchecked" expanded="0" {}
+            }
+            @if let Some([west, east, south, north]) = view.map(|view| view.map(|side| side.round() as i64)) {
+                mapcanvas name="theMapCanvas" annotationsVisible="1" {
+                    units { "meters" }
+                    extent { xmin { (west) } ymin { (south) } xmax { (east) } ymax { (north) } }
+                    rotation { "0" }
+                    destinationsrs { (mercator) }
+                }
+            }
+            projectlayers {
+                @for layer in filled() { (map_layer(source, layer, format)) }
+                @if has_curve {
+                    maplayer type="vector" geometry="No geometry" wkbType="NoGeometry" {
+                        id { "catchment_site_curve" }
+                        datasource { "./site-curve.csv" }
+                        layername { (CURVE) }
+                        provider encoding="UTF-8" { "ogr" }
+                    }
+                }
+                maplayer type="raster" {
+                    id { "catchment_base_map" }
+                    datasource { (TILES) }
+                    layername { "OpenStreetMap" }
+                    attribution href=(OSM_COPYRIGHT) { (OSM_CREDIT) }
+                    srs { (mercator) }
+                    provider { "wms" }
+                    pipe {
+                        rasterrenderer type="singlebandcolordata" band="1" opacity="1" alphaBand="-1" {}
+                        huesaturation saturation="-70" {}
+                    }
+                }
+            }
+            properties {
+                Paths { Absolute type="bool" { "false" } }
+                SpatialRefSys { ProjectionsEnabled type="int" { "1" } }
+                Measure { Ellipsoid type="QString" { "EPSG:7030" } }
+                CopyrightLabel {
+                    Enabled type="bool" { "true" }
+                    Label type="QString" { (layout::label_text(&footer)) }
+                    Placement type="int" { "3" }
+                    MarginH type="int" { "2" }
+                    MarginV type="int" { "2" }
+                    MarginUnit type="QString" { "MM" }
+                }
+            }
+            @if let Some(view) = view { (layout::page(source, layers, view)) }
+        }
+    })
 }
 
 /// The extent of the zones and centers. Across the 180th meridian it is that of the eastern
@@ -163,9 +188,4 @@ fn in_mercator([west, east, south, north]: Extent) -> Extent {
         [south, north].map(|lat| lat.clamp(-85.0, 85.0).to_radians().tan().asinh() * RADIUS);
     let margin = 0.04 * (east - west).max(north - south) + 100.0;
     [west - margin, east + margin, south - margin, north + margin]
-}
-
-fn extent_elements([west, east, south, north]: Extent) -> String {
-    let sides = [("xmin", west), ("ymin", south), ("xmax", east), ("ymax", north)];
-    sides.map(|(name, value)| format!("<{name}>{value:.0}</{name}>")).concat()
 }

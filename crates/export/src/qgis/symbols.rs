@@ -2,9 +2,9 @@
 
 use catchment_model::LandmarkKind;
 use catchment_units::Amount;
+use maud::{Markup, html};
 
 use crate::source::Source;
-use crate::template::escape;
 use crate::write::table::Theme;
 
 const INK: &str = "30,38,48,255";
@@ -37,34 +37,39 @@ const UTILIZATION: [(&str, &str, &str); 5] = [
 ];
 
 /// One symbol layer: fixed options, and options that an expression sets for each feature.
-fn symbol_layer(class: &str, options: &[(&str, &str)], computed: &[(&str, &str)]) -> String {
-    let option = |name: &str, value: &str| {
-        format!(r#"<Option type="QString" name="{name}" value="{}"/>"#, escape(value))
-    };
-    let options: String = options.iter().map(|(name, value)| option(name, value)).collect();
-    let computed = computed.iter().map(|(name, expression)| {
-        format!(
-            r#"<Option type="Map" name="{name}"><Option type="bool" name="active" value="true"/>{}<Option type="int" name="type" value="3"/></Option>"#,
-            option("expression", expression)
-        )
-    });
-    let computed = match computed.collect::<String>() {
-        none if none.is_empty() => none,
-        some => format!(
-            r#"<data_defined_properties><Option type="Map"><Option type="Map" name="properties">{some}</Option>{}</Option></data_defined_properties>"#,
-            option("type", "collection")
-        ),
-    };
-    format!(
-        r#"<layer class="{class}" enabled="1" pass="0"><Option type="Map">{options}</Option>{computed}</layer>"#
-    )
+fn symbol_layer(class: &str, options: &[(&str, &str)], computed: &[(&str, &str)]) -> Markup {
+    html! {
+        layer class=(class) enabled="1" pass="0" {
+            Option type="Map" { @for (name, value) in options { Option type="QString" name=(name) value=(value) {} } }
+            @if !computed.is_empty() {
+                data_defined_properties {
+                    Option type="Map" {
+                        Option type="Map" name="properties" {
+                            @for (name, expression) in computed {
+                                Option type="Map" name=(name) {
+                                    Option type="bool" name="active" value="true" {}
+                                    Option type="QString" name="expression" value=(expression) {}
+                                    Option type="int" name="type" value="3" {}
+                                }
+                            }
+                        }
+                        Option type="QString" name="type" value="collection" {}
+                    }
+                }
+            }
+        }
+    }
 }
 
-fn symbol(kind: &str, index: usize, layer: &str) -> String {
-    format!(
-        "  <symbol type=\"{kind}\" name=\"{index}\" alpha=\"1\" \
-         clip_to_extent=\"1\">{layer}</symbol>\n"
-    )
+/// Symbols of one `kind`, numbered from zero.
+fn symbols<'a>(kind: &str, layers: impl IntoIterator<Item = &'a Markup>) -> Markup {
+    html! {
+        symbols {
+            @for (index, layer) in layers.into_iter().enumerate() {
+                symbol type=(kind) name=(index) alpha="1" clip_to_extent="1" { (layer) }
+            }
+        }
+    }
 }
 
 /// Sizes are in millimeters.
@@ -74,7 +79,7 @@ fn marker(
     fill: &str,
     outline: [&str; 2],
     computed: &[(&str, &str)],
-) -> String {
+) -> Markup {
     let [color, width] = outline;
     let options = [
         ("name", shape),
@@ -86,14 +91,11 @@ fn marker(
     symbol_layer("SimpleMarker", &options, computed)
 }
 
-fn single(kind: &str, layer: &str) -> String {
-    format!(
-        "<renderer-v2 type=\"singleSymbol\">\n<symbols>\n{}</symbols>\n</renderer-v2>\n",
-        symbol(kind, 0, layer)
-    )
+fn single(kind: &str, layer: &Markup) -> Markup {
+    html! { renderer-v2 type="singleSymbol" { (symbols(kind, [layer])) } }
 }
 
-pub fn renderer(source: Source<'_>, theme: Theme) -> String {
+pub fn renderer(source: Source<'_>, theme: Theme) -> Markup {
     let shade =
         |factor: u32| format!(r#"if("color" IS NULL, '#9aa0a6', darker("color", {factor}))"#);
     match theme {
@@ -112,18 +114,16 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
                 ("outline_color", "90,98,110,255"),
                 ("outline_width", "0.15"),
             ];
-            single(
-                "fill",
-                &(symbol_layer("SimpleFill", &veil, &[])
-                    + &symbol_layer("SimpleFill", &hatch, &[])),
-            )
+            let layers =
+                [&veil[..], &hatch].map(|options| symbol_layer("SimpleFill", options, &[]));
+            single("fill", &html! { @for layer in layers { (layer) } })
         }
         Theme::Water => single(
             "fill",
             &symbol_layer("SimpleFill", &[("color", WATER), ("outline_style", "no")], &[]),
         ),
         Theme::Landmarks => landmarks(),
-        Theme::Localities => "<renderer-v2 type=\"nullSymbol\"/>\n".to_owned(),
+        Theme::Localities => html! { renderer-v2 type="nullSymbol" {} },
         Theme::Sites => sites(),
         Theme::Prospects => prospects(source),
         Theme::Moved if source.run.sites.is_some() => {
@@ -166,7 +166,7 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> String {
     }
 }
 
-fn landmarks() -> String {
+fn landmarks() -> Markup {
     let line = |color: &str, width: &str, style: &str| {
         let options = [
             ("line_color", color),
@@ -182,34 +182,27 @@ fn landmarks() -> String {
         (LandmarkKind::Railway, "Railway", line("95,103,115,255", "0.3", "dash")),
         (LandmarkKind::River, "River", line("150,185,210,255", "0.35", "solid")),
     ];
-    let (mut classes, mut symbols) = (String::new(), String::new());
-    for (index, (kind, label, line)) in kinds.into_iter().enumerate() {
-        classes += &category(kind.as_str(), label, index);
-        symbols += &symbol("line", index, &line);
+    categorized("kind", "line", &kinds.map(|(kind, label, line)| (kind.as_str(), label, line)))
+}
+
+/// Each class is a value of `field`, its legend text and its symbol.
+fn categorized(field: &str, kind: &str, classes: &[(&str, &str, Markup)]) -> Markup {
+    html! {
+        renderer-v2 type="categorizedSymbol" attr=(field) {
+            categories {
+                @for (index, (value, label, _)) in classes.iter().enumerate() {
+                    category value=(value) label=(label) symbol=(index) render="true" {}
+                }
+            }
+            (symbols(kind, classes.iter().map(|class| &class.2)))
+        }
     }
-    categorized("kind", &classes, &symbols)
-}
-
-fn category(value: &str, label: &str, symbol: usize) -> String {
-    let (value, label) = (escape(value), escape(label));
-    format!(
-        "  <category value=\"{value}\" label=\"{label}\" symbol=\"{symbol}\" render=\"true\"/>\n"
-    )
-}
-
-fn categorized(field: &str, classes: &str, symbols: &str) -> String {
-    format!(
-        "<renderer-v2 type=\"categorizedSymbol\" attr=\"{field}\">\n<categories>\n\
-{classes}</categories>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
-    )
 }
 
 /// A class per zone, so that the legend names it and a planner can recolor it.
-fn zones(source: Source<'_>) -> String {
-    let (mut classes, mut symbols) = (String::new(), String::new());
-    for (index, zone) in source.run.chosen.zones.iter().enumerate() {
+fn zones(source: Source<'_>) -> Markup {
+    let classes = source.run.chosen.zones.iter().map(|zone| {
         let center = &source.run.centers[zone.center.index()];
-        classes += &category(&center.id, center.label(), index);
         // Translucent, so that a base map shows through.
         let fill = source.colors[zone.center.index()].replace('#', "#8c");
         let options = [
@@ -218,13 +211,13 @@ fn zones(source: Source<'_>) -> String {
             ("outline_width", "0.3"),
             ("joinstyle", "round"),
         ];
-        symbols += &symbol("fill", index, &symbol_layer("SimpleFill", &options, &[]));
-    }
-    categorized("center_id", &classes, &symbols)
+        (center.id.as_str(), center.label(), symbol_layer("SimpleFill", &options, &[]))
+    });
+    categorized("center_id", "fill", &classes.collect::<Vec<_>>())
 }
 
 /// Area by load, color by utilization.
-fn centers(source: Source<'_>) -> String {
+fn centers(source: Source<'_>) -> Markup {
     let largest = source
         .figures
         .chosen
@@ -238,7 +231,7 @@ fn centers(source: Source<'_>) -> String {
     }))
 }
 
-fn sites() -> String {
+fn sites() -> Markup {
     by_rules(&[
         (r#""status" = 'opened'"#, "Opens", marker("star", "12", GREEN, [WHITE, "1.0"], &[])),
         (r#""status" = 'closed'"#, "Closes", marker("cross2", "3.5", PURPLE, [PURPLE, "0.9"], &[])),
@@ -251,7 +244,7 @@ fn sites() -> String {
 }
 
 /// By the people that one more site would serve, or else by what it would save.
-fn prospects(source: Source<'_>) -> String {
+fn prospects(source: Source<'_>) -> Markup {
     let all = source.run.sites.iter().flat_map(|choice| &choice.prospects);
     let best = all.map(|prospect| prospect.difference).max().unwrap_or_default();
     let (field, most, verb) = match best.more_served > Amount::ZERO {
@@ -278,16 +271,15 @@ fn prospects(source: Source<'_>) -> String {
 }
 
 /// Each rule is a filter, its legend text and its marker.
-fn by_rules(list: &[(impl AsRef<str>, impl AsRef<str>, String)]) -> String {
-    let (mut rules, mut symbols) = (String::new(), String::new());
-    for (index, (filter, label, marker)) in list.iter().enumerate() {
-        let (filter, label) = (escape(filter.as_ref()), label.as_ref());
-        rules += &format!(
-            "  <rule key=\"class{index}\" filter=\"{filter}\" label=\"{label}\" symbol=\"{index}\"/>\n"
-        );
-        symbols += &symbol("marker", index, marker);
+fn by_rules(list: &[(impl AsRef<str>, impl AsRef<str>, Markup)]) -> Markup {
+    html! {
+        renderer-v2 type="RuleRenderer" {
+            rules key="rules" {
+                @for (index, (filter, label, _)) in list.iter().enumerate() {
+                    rule key={ "class" (index) } filter=(filter.as_ref()) label=(label.as_ref()) symbol=(index) {}
+                }
+            }
+            (symbols("marker", list.iter().map(|rule| &rule.2)))
+        }
     }
-    format!(
-        "<renderer-v2 type=\"RuleRenderer\">\n<rules key=\"rules\">\n{rules}</rules>\n<symbols>\n{symbols}</symbols>\n</renderer-v2>\n"
-    )
 }

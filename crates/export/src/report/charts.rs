@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use catchment_model::{CenterFigures, CostUnit, Run, SiteChoice, SiteStep};
 use catchment_units::Amount;
+use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
 use super::view::{CURVE_STEPS, Page};
-use super::words::{InUnit, count, number};
-use crate::template::escape;
+use super::words::{InUnit, count, joined, number};
 
 /// The most centers in the chart of loads.
 const MOST_BARS: usize = 60;
@@ -22,19 +22,16 @@ fn series(place: usize, count: usize) -> &'static str {
     }
 }
 
-pub fn key(page: &Page<'_>) -> String {
-    let entries = page.views.iter().enumerate().map(|(place, view)| {
-        format!(
-            "<span><i class=\"swatch {}\"></i>{}</span>",
-            series(place, page.views.len()),
-            escape(&view.name)
-        )
-    });
-    entries.collect()
+pub fn key(page: &Page<'_>) -> Markup {
+    html! {
+        @for (place, view) in page.views.iter().enumerate() {
+            span { i class={ "swatch " (series(place, page.views.len())) } {} (view.name) }
+        }
+    }
 }
 
 /// A bar per center and view, on one scale, with the fullest centers first.
-pub fn loads(page: &Page<'_>) -> String {
+pub fn loads(page: &Page<'_>) -> Markup {
     let mut rows: Vec<(&str, Vec<Option<[Amount; 2]>>)> = Vec::new();
     let mut places = FxHashMap::default();
     for (place, view) in page.views.iter().enumerate() {
@@ -56,48 +53,40 @@ pub fn loads(page: &Page<'_>) -> String {
         .flat_map(|row| row.1.iter().flatten().flatten())
         .fold(Amount::ONE, |a, &b| a.max(b));
     let width = |amount: Amount| format!("{:.1}%", 100.0 * amount.to_f64() / widest.to_f64());
-    let rows = rows.iter().map(|(name, loads)| {
-        let bars = loads.iter().enumerate().map(|(place, bar)| {
-            let Some([load, capacity]) = *bar else { return "<div></div>".to_owned() };
-            let kept = load.min(capacity);
-            let over = Some(load - capacity)
-                .filter(|&it| it >= CenterFigures::LEAST_OVERFULL)
-                .unwrap_or_default();
-            format!(
-                "<div title=\"{}: {} of {}\"><i class=\"{}\" style=\"width:{}\"></i>\
-                 <i class=\"excess\" style=\"width:{}\"></i><u style=\"left:{}\"></u>\
-                 </div>",
-                escape(&page.views[place].name),
-                count(load),
-                count(capacity),
-                series(place, loads.len()),
-                width(kept),
-                width(over),
-                width(capacity),
-            )
-        });
-        let steps: Vec<_> =
-            loads.iter().map(|bar| bar.map_or("–".to_owned(), |bar| count(bar[0]))).collect();
-        let capacity = loads[loads.len() - 1]
-            .map_or("closed".to_owned(), |bar| format!("of {}", count(bar[1])));
-        format!(
-            "<div class=\"load\"><span>{}</span><small>{} {capacity}</small>\
-             <div class=\"bars\">{}</div></div>",
-            escape(name),
-            steps.join(" → "),
-            bars.collect::<String>(),
-        )
-    });
-    let cut = if all > MOST_BARS {
-        format!(
-            "<p class=\"aside\">The {MOST_BARS} of {} centers that are furthest over \
-             capacity in any plan.</p>",
-            number(all as f64, 0)
-        )
-    } else {
-        String::new()
+    let bar = |place: usize, [load, capacity]: [Amount; 2]| {
+        let over = Some(load - capacity).filter(|&it| it >= CenterFigures::LEAST_OVERFULL);
+        html! {
+            div title={ (page.views[place].name) ": " (count(load)) " of " (count(capacity)) } {
+                i class=(series(place, page.views.len())) style={ "width:" (width(load.min(capacity))) } {}
+                i.excess style={ "width:" (width(over.unwrap_or_default())) } {}
+                u style={ "left:" (width(capacity)) } {}
+            }
+        }
     };
-    format!("{cut}<div class=\"loads\">{}</div>", rows.collect::<String>())
+    html! {
+        @if all > MOST_BARS {
+            p.aside {
+                "The " (MOST_BARS) " of " (number(all as f64, 0))
+                " centers that are furthest over capacity in any plan."
+            }
+        }
+        div.loads {
+            @for (name, loads) in &rows {
+                div.load {
+                    span { (name) }
+                    small {
+                        (joined(loads.iter().map(|bar| bar.map_or("–".to_owned(), |bar| count(bar[0]))), " → "))
+                        @if let Some([_, capacity]) = loads[loads.len() - 1] { " of " (count(capacity)) } @else { " closed" }
+                    }
+                    div.bars {
+                        @for (place, &load) in loads.iter().enumerate() {
+                            @if let Some(load) = load { (bar(place, load)) } @else { div {} }
+                        }
+                    }
+                }
+            }
+        }
+    }
 }
 
 struct Axis<'a> {
@@ -141,44 +130,32 @@ impl<'a> Axis<'a> {
     }
 }
 
-fn line_chart(x: &Axis<'_>, y: &Axis<'_>, lines: &[(&str, &[[f64; 2]])], dotted: bool) -> String {
-    let (across, up) = (|part: f64| 62.0 + 352.0 * part, |part: f64| 228.0 - 196.0 * part);
-    let mut svg = format!(
-        "<svg class=\"chart\" viewBox=\"0 0 440 274\" role=\"img\" aria-label=\"{0} \
-         against: {1}\"><text class=\"title\" y=\"14\">{0}</text>\
-         <text class=\"x title\" x=\"238\" y=\"268\">{1}</text>",
-        y.title, x.title,
-    );
-    for (part, label) in y.ticks() {
-        svg += &format!(
-            "<path class=\"grid\" d=\"M62 {0:.1}H414\"/>\
-             <text class=\"y\" x=\"55\" y=\"{0:.1}\">{label}</text>",
-            up(part)
-        );
-    }
-    for (part, label) in x.ticks() {
-        svg += &format!(
-            "<path class=\"grid\" d=\"M{0:.1} 228v5\"/>\
-             <text class=\"x\" x=\"{0:.1}\" y=\"247\">{label}</text>",
-            across(part)
-        );
-    }
-    for (class, points) in lines {
-        let points: Vec<_> = points
-            .iter()
-            .map(|point| {
-                format!("{:.1} {:.1}", across(x.part(point[0]).min(1.0)), up(y.part(point[1])))
-            })
-            .collect();
-        svg += &format!("<path class=\"line {class}\" d=\"M{}\"/>", points.join(" "));
-        if dotted {
-            svg += &format!("<path class=\"line dots {class}\" d=\"M{}h0\"/>", points.join("h0M"));
+fn line_chart(x: &Axis<'_>, y: &Axis<'_>, lines: &[(&str, &[[f64; 2]])], dotted: bool) -> Markup {
+    let across = |part: f64| format!("{:.1}", 62.0 + 352.0 * part);
+    let up = |part: f64| format!("{:.1}", 228.0 - 196.0 * part);
+    let place = |at: &[f64; 2]| format!("{} {}", across(x.part(at[0]).min(1.0)), up(y.part(at[1])));
+    html! {
+        svg.chart viewBox="0 0 440 274" role="img" aria-label={ (y.title) " against: " (x.title) } {
+            text.title y="14" { (y.title) }
+            text.x.title x="238" y="268" { (x.title) }
+            @for (part, label) in y.ticks() {
+                path.grid d={ "M62 " (up(part)) "H414" } {}
+                text.y x="55" y=(up(part)) { (label) }
+            }
+            @for (part, label) in x.ticks() {
+                path.grid d={ "M" (across(part)) " 228v5" } {}
+                text.x x=(across(part)) y="247" { (label) }
+            }
+            @for (class, points) in lines {
+                @let points: Vec<_> = points.iter().map(place).collect();
+                path class={ "line " (class) } d={ "M" (points.join(" ")) } {}
+                @if dotted { path class={ "line dots " (class) } d={ "M" (points.join("h0M")) "h0" } {} }
+            }
         }
     }
-    svg + "</svg>"
 }
 
-pub fn trip_curve(page: &Page<'_>) -> String {
+pub fn trip_curve(page: &Page<'_>) -> Markup {
     let reach = page
         .views
         .iter()
@@ -195,10 +172,7 @@ pub fn trip_curve(page: &Page<'_>) -> String {
 }
 
 /// Travel, and overload, against the people moved.
-pub fn trade_off(run: &Run) -> String {
-    if run.trade_off.is_empty() {
-        return String::new();
-    }
+pub fn trade_off(run: &Run) -> Markup {
     let (per, unit) = large_unit(&run.unit);
     let travel =
         run.trade_off.iter().map(|point| [point.moved.to_f64(), point.travel_cost.to_f64() / per]);
@@ -214,12 +188,14 @@ pub fn trade_off(run: &Run) -> String {
             (Axis::new("People moved", 0.0, right, &plain), Axis::new(title, low, top, &plain));
         line_chart(&x, &y, &[("last", points)], true)
     };
-    chart("People over capacity", &overload, 0.0)
-        + &chart(&format!("All trips together ({unit})"), &travel, least_travel)
+    html! {
+        (chart("People over capacity", &overload, 0.0))
+        (chart(&format!("All trips together ({unit})"), &travel, least_travel))
+    }
 }
 
 /// The cost at each count of sites, and the people served and the longest trip where those vary.
-pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: bool) -> String {
+pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: bool) -> Markup {
     let plain = |value| number(value, 3);
     let whole = |value: f64| if value.fract() == 0.0 { number(value, 0) } else { String::new() };
     let chart = |title: &str, figure: &dyn Fn(&SiteStep) -> Option<f64>| {
@@ -243,10 +219,10 @@ pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: boo
         (y[0] < y[1]).then(draw).unwrap_or_default()
     };
     let served = chart("People served", &|step| Some(step.served.to_f64().round()));
-    let longest = chart(&format!("Longest trip ({})", escape(run.unit.symbol())), &|step| {
+    let longest = chart(&format!("Longest trip ({})", run.unit.symbol()), &|step| {
         Some(step.longest_trip?.to_f64())
     });
-    served + &longest + &chart("Cost, with penalties", &|step| Some(step.objective.to_f64()))
+    html! { (served) (longest) (chart("Cost, with penalties", &|step| Some(step.objective.to_f64()))) }
 }
 
 /// The size and the symbol of a unit for sums over people.
@@ -254,6 +230,6 @@ fn large_unit(unit: &CostUnit) -> (f64, String) {
     match unit {
         CostUnit::Minutes => (60.0, "h".to_owned()),
         CostUnit::Meters => (1000.0, "km".to_owned()),
-        other => (1.0, escape(other.symbol())),
+        other => (1.0, other.symbol().to_owned()),
     }
 }

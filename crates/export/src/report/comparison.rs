@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use catchment_model::{CostUnit, Figures, Run, Scenery, StreetList, Streets};
 use catchment_units::Cost;
+use maud::{Markup, html};
 use rustc_hash::FxHashMap;
 
+use super::page::{Sections, section};
 use super::view::{Page, View, shared_notes};
+use super::words::list;
 use super::{prose, sites, tables};
+use crate::colors::colors_beside;
 use crate::source::Source;
-use crate::template::escape;
 
 /// Runs over one place and in one unit, for a report of their own.
 #[derive(Clone, Debug, Default)]
@@ -28,11 +31,11 @@ pub struct Comparison {
     street_list: StreetList,
     scenery: Arc<Scenery>,
     sketch: Option<String>,
-    /// A choice of sites with a report of its own, as HTML.
-    sites: String,
+    /// A choice of sites with a report of its own.
+    sites: Markup,
     warnings: Vec<Vec<String>>,
     assumptions: Vec<Vec<String>>,
-    proofs: Vec<String>,
+    proofs: Vec<Markup>,
 }
 
 impl Comparison {
@@ -58,20 +61,17 @@ impl Comparison {
         self.views.push(View { zones, folder: Some(folder.to_owned()), ..view });
         self.warnings.push(shared_notes(run, &run.warnings));
         self.assumptions.push(shared_notes(run, &run.assumptions));
-        self.proofs.push(format!("<b>{}</b>: {}", escape(name), prose::verdict(run, figures)));
+        self.proofs.push(html! { b { (name) } ": " (prose::verdict(run, figures)) });
     }
 
     /// Says what `run`, whose report is in the subfolder `folder`, opens and closes.
     pub fn add_sites(&mut self, folder: &str, run: &Run) {
         let Some(choice) = &run.sites else { return };
-        self.sites = format!(
-            "<p>{} {} {}</p>{}<p><a href=\"./{}/report.html\">See the sites, who gains, and the runners-up.</a></p>",
-            escape(&choice.question),
-            sites::decision(choice),
-            escape(&choice.proof.join(" ")),
-            sites::curve(run, choice),
-            tables::as_address(folder)
-        );
+        self.sites = html! {
+            p { (choice.question) " " (sites::decision(choice)) " " (choice.proof.join(" ")) }
+            (sites::curve(run, choice))
+            p { a href=(tables::report_in(folder)) { "See the sites, who gains, and the runners-up." } }
+        };
     }
 
     /// `None` if there are no runs.
@@ -91,13 +91,14 @@ impl Comparison {
             warnings: &self.merged(&self.warnings),
             assumptions: &self.merged(&self.assumptions),
         };
-        Some(page.html(&[
-            ("finding", &prose::comparison(&page)),
-            ("sites_elsewhere", &self.sites),
-            ("context", "Each heading in the table below opens that plan’s own report."),
-            ("proof", &prose::list(self.proofs.iter().cloned())),
-            ("command", &escape(&self.command)),
-        ]))
+        Some(page.html(Sections {
+            finding: prose::comparison(&page),
+            context: html! { "Each heading in the table below opens that plan’s own report." },
+            options: section("sites", "Where to build", self.sites.clone()),
+            proof: list(&self.proofs),
+            command: &self.command,
+            ..Sections::default()
+        }))
     }
 
     /// The views, with one color per center id throughout.
@@ -114,7 +115,7 @@ impl Comparison {
         let numbered =
             |view: &View| view.centers.iter().map(|center| numbers[&center.id]).collect();
         let plans = self.views.iter().map(|view| (&*view.zones, numbered(view)));
-        let colors = last.zones.colors_beside(count, plans);
+        let colors = colors_beside(&last.zones, count, plans);
         let colored = self.views.iter().map(|view| View {
             colors: view.centers.iter().map(|center| colors[numbers[&center.id]].clone()).collect(),
             ..view.clone()

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use catchment_model::{Gains, Run};
 use catchment_units::{Amount, Cost, Total};
+use maud::{Markup, Render, html};
 
 use super::tables::{row, table};
 use super::words::{FEW, InUnit, count};
-use crate::template::escape;
 
 const MOST_LOCALITIES: usize = 10;
 
@@ -29,21 +29,22 @@ fn by_locality(run: &Run) -> (Gains, Vec<(&str, Gains)>) {
     (all, localities)
 }
 
-pub fn section(run: &Run) -> String {
+pub fn section(run: &Run) -> Markup {
     let (all, localities) = by_locality(run);
     if all.winners() + all.losers() == Amount::ZERO {
-        return String::new();
+        return html! {};
     }
-    let shown = |people: Amount| if run.may_show(people) { count(people) } else { FEW.to_owned() };
+    let shown =
+        |people: Amount| if run.may_show(people) { count(people).render() } else { FEW.render() };
     let trips = |people: Amount, total: Total| {
         if people == Amount::ZERO || !run.may_show(people) {
             return shown(people);
         }
         let each = Cost::from_milli((total.micro() / i128::from(people.milli())) as i64);
-        format!("{}<small>by {} each</small>", count(people), run.unit.trip(each))
+        html! { (count(people)) small { "by " (run.unit.trip(each)) " each" } }
     };
     let columns = if all.newly_served + all.no_longer_served > Amount::ZERO { 4 } else { 2 };
-    let line = |(name, gains): (String, Gains)| {
+    let line = |(name, gains): (Markup, Gains)| {
         let cells = [
             trips(gains.shorter, gains.fall),
             trips(gains.longer, gains.rise),
@@ -53,10 +54,14 @@ pub fn section(run: &Run) -> String {
         row(name, cells.into_iter().take(columns))
     };
     let localities =
-        localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (escape(name), gains));
+        localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (name.render(), gains));
     let headings = ["People in", "Shorter trip", "Longer trip", "Newly served", "No longer served"];
-    table(
-        headings.map(str::to_owned).into_iter().take(1 + columns),
-        [("<b>The whole study</b>".to_owned(), all)].into_iter().chain(localities).map(line),
-    ) + "<p class=\"aside\">These are the places where the most people are affected, against the plan “Before”. Some trips grow so that a center is no longer over capacity.</p>"
+    let rows = [(html! { b { "The whole study" } }, all)].into_iter().chain(localities);
+    html! {
+        (table(&headings[..=columns], rows.map(line)))
+        p.aside {
+            "These are the places where the most people are affected, against the plan “Before”. "
+            "Some trips grow so that a center is no longer over capacity."
+        }
+    }
 }

@@ -3,40 +3,36 @@
 use catchment_model::{Highlights, SiteStatus, Zone};
 use catchment_units::{Amount, LonLat};
 use geo::MultiPolygon;
+use maud::{Markup, PreEscaped, html};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::svg::{Line, Projection, path, thin};
+use super::svg::{MapProjection, Polyline, path, thin, translation};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
 use super::view::{Page, View};
+use super::words::is_empty;
 use super::{scenery, site_maps, streets};
-use crate::template::escape;
 
 /// Vertices of all zones in all views. Each takes about six bytes.
 const ZONE_VERTICES: usize = 350_000;
 /// So few dots are drawn larger, or they would be overlooked.
 const FEW_DOTS: usize = 300;
 const MOST_DOTS: usize = 20_000;
-/// The script keeps it at one size on the screen.
-const HATCH: &str = "<pattern id=\"hatch\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\" \
-patternTransform=\"rotate(45) scale(40)\"><rect width=\"6\" height=\"6\" fill=\"#fff\"/>\
-<rect width=\"1\" height=\"6\" fill=\"#5a626e\"/></pattern>";
 
-/// The parts of the page. All are empty if there is nothing to draw.
-#[derive(Default)]
-pub struct Map {
-    pub switch: String,
-    pub svg: String,
-    pub key: String,
+/// The parts of the page that show the map.
+pub struct ReportMap {
+    pub switch: Markup,
+    pub svg: Markup,
+    pub key: Markup,
     /// The map of what one more site would save.
-    pub one_more: String,
-    /// JSON for the script, with no `<` that could end its element.
-    pub data: String,
+    pub one_more: Markup,
+    /// JSON for the script.
+    pub data: Markup,
 }
 
 /// One dot per place, on a grid that is as coarse as their number requires.
-fn dots(class: &str, positions: &[LonLat], projection: &Projection) -> String {
+fn dots(class: &str, positions: &[LonLat], projection: &MapProjection) -> Markup {
     let mut cells: Vec<_> =
         positions.iter().map(|&p| projection.place(p).map(|c| c.round() as i64)).collect();
     for size in (0..32).map(|power| 1 << power) {
@@ -47,29 +43,25 @@ fn dots(class: &str, positions: &[LonLat], projection: &Projection) -> String {
             break;
         }
     }
-    let points: Line =
+    let points: Polyline =
         cells.into_iter().map(|cell| cell.map(|coordinate| coordinate as f64)).collect();
-    if points.is_empty() {
-        String::new()
-    } else {
-        let few = if positions.len() <= FEW_DOTS { " few" } else { "" };
-        format!("<path class=\"{class}{few}\" d=\"{}\"/>", path(points.chunks(1), "h0"))
-    }
+    let few = if positions.len() <= FEW_DOTS { " few" } else { "" };
+    html! { @if !points.is_empty() { path class={ (class) (few) } d=(path(points.chunks(1), "h0")) {} } }
 }
 
-fn markers(view: &View<'_>, largest: Amount, projection: &Projection) -> String {
+fn markers(view: &View<'_>, largest: Amount, projection: &MapProjection) -> Markup {
     let crowding = (60.0 / view.centers.len() as f64).sqrt().clamp(0.3, 1.0);
     let centers = view.centers.iter().zip(&view.figures.centers).enumerate();
-    let markers = centers.filter_map(|(index, (center, figures))| {
-        let [x, y] = projection.place(center.position?);
-        let radius = crowding * (9.0 * (figures.load.to_f64() / largest.to_f64()).sqrt()).max(3.5);
-        let class = if figures.is_overfull() { " class=\"over\"" } else { "" };
-        Some(format!(
-            "<g data-center=\"{index}\" transform=\"translate({x:.0} {y:.0})\">\
-             <circle r=\"{radius:.1}\"{class}/></g>"
-        ))
-    });
-    markers.collect()
+    html! {
+        @for (index, (center, figures)) in centers {
+            @let radius = crowding * (9.0 * (figures.load.to_f64() / largest.to_f64()).sqrt()).max(3.5);
+            @if let Some(position) = center.position {
+                g data-center=(index) transform=(translation(projection, position)) {
+                    circle r=(format!("{radius:.1}")) class=[figures.is_overfull().then_some("over")] {}
+                }
+            }
+        }
+    }
 }
 
 /// Each highlight with its CSS class.
@@ -78,103 +70,114 @@ fn highlighted<'a>(view: &'a View<'_>) -> [(&'static str, &'a MultiPolygon); 4] 
     [("moved", moved), ("winners", winners), ("losers", losers), ("hatched", unserved)]
 }
 
-pub fn draw(page: &Page<'_>) -> Map {
+/// `None` if there is nothing to draw.
+pub fn draw(page: &Page<'_>) -> Option<ReportMap> {
     let crowded = page.views.iter().any(|view| view.centers.len() > MOST_CENTERS);
     let views = if crowded { &page.views[page.views.len() - 1..] } else { page.views };
-    let Some(projection) = Projection::around(views) else { return Map::default() };
+    let projection = MapProjection::around(views)?;
     let zones: Vec<&Zone> = views.iter().flat_map(|view| view.zones.iter()).collect();
-    let mut shapes: Vec<Vec<Line>> =
+    let mut shapes: Vec<Vec<Polyline>> =
         zones.par_iter().map(|zone| projection.outlines(&zone.area)).collect();
     let tolerance = thin(&mut shapes, 0.5, ZONE_VERTICES);
     let loads = views.iter().flat_map(|view| &view.figures.centers).map(|center| center.load);
     let largest = loads.fold(Amount::ONE, Amount::max);
 
-    let (mut switch, mut below, mut above) = (String::new(), String::new(), String::new());
-    let mut shapes = shapes.iter();
-    for (place, view) in views.iter().enumerate() {
-        let is_shown = place + 1 == views.len();
-        let group = format!(
-            "<g data-view=\"{place}\" class=\"view{}\">",
-            if is_shown { " shown" } else { "" }
-        );
-        switch += &format!(
-            "<button type=\"button\" data-view=\"{place}\" aria-pressed=\"{is_shown}\">{}</button>",
-            escape(&view.name)
-        );
-        below += &group;
-        for (zone, rings) in view.zones.iter().zip(&mut shapes) {
-            let (index, data) = (zone.center.index(), path(rings.iter().map(Vec::as_slice), ""));
-            below += &format!(
-                "<path data-center=\"{index}\" fill=\"{}\" d=\"{data}\"/>",
-                view.colors[index]
-            );
-        }
-        for (class, area) in highlighted(view).into_iter().filter(|it| !it.1.0.is_empty()) {
-            let mut outlines = [projection.outlines(area)];
-            thin(&mut outlines, 0.5, ZONE_VERTICES / 10);
-            let data = path(outlines[0].iter().map(Vec::as_slice), "");
-            below += &format!("<path class=\"{class}\" d=\"{data}\"/>");
-        }
-        below += "</g>";
-        let unserved = dots("unserved", &view.unserved, &projection);
-        let sites = page
-            .sites
-            .filter(|_| is_shown)
-            .map(|choice| site_maps::marks(choice, &projection))
-            .unwrap_or_default();
-        above += &format!("{group}{unserved}{sites}{}</g>", markers(view, largest, &projection));
-    }
     let (streets, water) = rayon::join(
         || streets::paths(page, &projection),
         || scenery::water(page.scenery, &projection),
     );
-    let landmarks = scenery::landmarks(page.scenery, &projection);
+    let is_shown = |place: usize| place + 1 == views.len();
+    let class = |place: usize| if is_shown(place) { "view shown" } else { "view" };
+    let mut shapes = shapes.iter();
     let [width, height] = projection.size;
-    let svg = format!(
-        "<svg id=\"map\" class=\"map\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"--pixel:{:.0}\" \
-tabindex=\"0\" role=\"img\" aria-label=\"Map of the zones\">{HATCH}\
-<g id=\"zones\" class=\"zones\">{below}</g><g id=\"water\" class=\"water\">{water}</g>\
-<g id=\"streets\" class=\"streets\">{streets}</g><g class=\"landmarks\">{landmarks}</g>\
-<path id=\"selected\" class=\"selected\"/><path id=\"found\"/>\
-<g id=\"markers\" class=\"markers\">{above}</g><g id=\"labels\" class=\"labels\"></g></svg>",
-        (width / 1000.0).max(height / 600.0).max(1.0),
-    );
+    let pixel = (width / 1000.0).max(height / 600.0).max(1.0);
+    let svg = html! {
+        svg #map .map viewBox=(format!("0 0 {width:.0} {height:.0}")) style=(format!("--pixel:{pixel:.0}"))
+            tabindex="0" role="img" aria-label="Map of the zones" {
+            // The script keeps it at one size on the screen.
+            pattern #hatch width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45) scale(40)" {
+                rect width="6" height="6" fill="#fff" {}
+                rect width="1" height="6" fill="#5a626e" {}
+            }
+            g #zones .zones {
+                @for (place, view) in views.iter().enumerate() {
+                    g data-view=(place) class=(class(place)) {
+                        @for (zone, rings) in view.zones.iter().zip(&mut shapes) {
+                            @let index = zone.center.index();
+                            path data-center=(index) fill=(view.colors[index])
+                                d=(path(rings.iter().map(Vec::as_slice), "")) {}
+                        }
+                        (highlights(view, &projection))
+                    }
+                }
+            }
+            g #water .water { (water) }
+            g #streets .streets { (streets) }
+            g.landmarks { (scenery::landmarks(page.scenery, &projection)) }
+            path #selected .selected {}
+            path #found {}
+            g #markers .markers {
+                @for (place, view) in views.iter().enumerate() {
+                    g data-view=(place) class=(class(place)) {
+                        (dots("unserved", &view.unserved, &projection))
+                        @if let Some(choice) = page.sites.filter(|_| is_shown(place)) {
+                            (site_maps::marks(choice, &projection))
+                        }
+                        (markers(view, largest, &projection))
+                    }
+                }
+            }
+            g #labels .labels {}
+        }
+    };
+    let one_more = page.sites.zip(views.last());
+    Some(ReportMap {
+        switch: html! {
+            @for (place, view) in views.iter().enumerate() {
+                button type="button" data-view=(place) aria-pressed=(is_shown(place)) { (view.name) }
+            }
+        },
+        svg,
+        key: key(page, views, !is_empty(&water)),
+        one_more: one_more
+            .map(|(choice, view)| site_maps::one_more(choice, view, &projection))
+            .unwrap_or_default(),
+        data: data(page, views, &projection, tolerance),
+    })
+}
+
+fn highlights(view: &View<'_>, projection: &MapProjection) -> Markup {
+    let outline = |area: &MultiPolygon| {
+        let mut outlines = [projection.outlines(area)];
+        thin(&mut outlines, 0.5, ZONE_VERTICES / 10);
+        path(outlines[0].iter().map(Vec::as_slice), "")
+    };
+    html! {
+        @for (class, area) in highlighted(view) {
+            @if !area.0.is_empty() { path class=(class) d=(outline(area)) {} }
+        }
+    }
+}
+
+fn key(page: &Page<'_>, views: &[View<'_>], has_water: bool) -> Markup {
     let has = |status| page.sites.is_some_and(|choice| choice.with_status(status).next().is_some());
     let shows = |class: &str| {
         views.iter().flat_map(highlighted).any(|(own, area)| own == class && !area.0.is_empty())
     };
-    let entries = [
-        (has(SiteStatus::Opened), "<span><b class=\"opened\">★</b> Opens</span>"),
-        (has(SiteStatus::Closed), "<span><b class=\"closed\">✕</b> Closes</span>"),
-        (
-            page.sites.is_some_and(|choice| !choice.runners_up.is_empty()),
-            "<span><b>◇</b> Runner-up</span>",
-        ),
-        (shows("winners"), "<span><i class=\"swatch winners\"></i>Gains</span>"),
-        (shows("losers"), "<span><i class=\"swatch losers\"></i>Loses</span>"),
-        (shows("moved"), "<span><i class=\"swatch moved\"></i>Moved from today</span>"),
-        (shows("hatched"), "<span><i class=\"swatch hatched\"></i>Unserved area</span>"),
-        (
-            views.iter().any(|view| !view.unserved.is_empty()),
-            "<span><i class=\"dot unserved\"></i>Unserved home</span>",
-        ),
-        (!water.is_empty(), "<span><i class=\"swatch water\"></i>Water</span>"),
-        (
-            streets::are_thinned(page),
-            "<span>Streets are thinned or left out to keep this file small.</span>",
-        ),
+    let areas = [
+        ("winners", "Gains"),
+        ("losers", "Loses"),
+        ("moved", "Moved from today"),
+        ("hatched", "Unserved area"),
     ];
-    let key = entries.into_iter().filter_map(|(applies, entry)| applies.then_some(entry)).collect();
-    let one_more = page
-        .sites
-        .zip(views.last())
-        .map(|(choice, view)| site_maps::one_more(choice, view, &projection));
-    Map {
-        switch,
-        svg,
-        key,
-        one_more: one_more.unwrap_or_default(),
-        data: data(page, views, &projection, tolerance),
+    html! {
+        @if has(SiteStatus::Opened) { span { b.opened { "★" } " Opens" } }
+        @if has(SiteStatus::Closed) { span { b.closed { "✕" } " Closes" } }
+        @if page.sites.is_some_and(|choice| !choice.runners_up.is_empty()) { span { b { "◇" } " Runner-up" } }
+        @for (class, label) in areas { @if shows(class) { span { i class={ "swatch " (class) } {} (label) } } }
+        @if views.iter().any(|view| !view.unserved.is_empty()) { span { i.dot.unserved {} "Unserved home" } }
+        @if has_water { span { i.swatch.water {} "Water" } }
+        @if streets::are_thinned(page) { span { "Streets are thinned or left out to keep this file small." } }
     }
 }
 
@@ -189,7 +192,7 @@ struct ScriptData<'a> {
     views: Vec<Value>,
 }
 
-fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance: f64) -> String {
+fn data(page: &Page<'_>, views: &[View<'_>], projection: &MapProjection, tolerance: f64) -> Markup {
     let views = views.iter().map(|view| {
         let centers = view.centers.iter().enumerate().map(|(index, center)| {
             let figures =
@@ -207,5 +210,6 @@ fn data(page: &Page<'_>, views: &[View<'_>], projection: &Projection, tolerance:
         tolerance,
         views: views.collect(),
     };
-    serde_json::to_string(&data).expect("it has no maps").replace('<', "\\u003c")
+    // A script element is not unescaped, and only a `<` could end it.
+    PreEscaped(serde_json::to_string(&data).expect("it has no maps").replace('<', "\\u003c"))
 }

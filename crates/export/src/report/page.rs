@@ -1,12 +1,15 @@
 //! Puts the sections together.
 
-use catchment_model::{EarlierKind, SiteChoice, match_by_id};
+use catchment_model::{EarlierKind, match_by_id};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use super::map::{self, ReportMap};
 use super::view::{Page, View, shared_notes};
-use super::{charts, gains, map, prose, sites, tables};
-use crate::source::Source;
-use crate::template::{escape, fill};
+use super::words::{is_empty, list};
+use super::{charts, gains, prose, sites, tables};
+use crate::source::{OSM_COPYRIGHT, OSM_CREDIT, Source};
 
+const STYLE: &str = include_str!("../../assets/report/style.css");
 const SCRIPT: &str = concat!(
     include_str!("../../assets/report/common.js"),
     include_str!("../../assets/report/labels.js"),
@@ -15,36 +18,149 @@ const SCRIPT: &str = concat!(
     include_str!("../../assets/report/print.js"),
     include_str!("../../assets/report/start.js"),
 );
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const NEAREST: &str = "Nearest center";
 const CLOSED_COLOR: &str = "#b8b8b8";
 
+/// What differs between the report of one run and the comparison of several.
+#[derive(Default)]
+pub struct Sections<'a> {
+    pub finding: Markup,
+    pub context: Markup,
+    /// They follow the map.
+    pub decision: Markup,
+    /// What the map of one more site shows.
+    pub one_more: Markup,
+    /// They follow the plans side by side.
+    pub options: Markup,
+    pub places: Markup,
+    pub groups: Markup,
+    pub unserved: Markup,
+    pub proof: Markup,
+    pub command: &'a str,
+}
+
+/// A section of figures, or nothing if it has no `body`.
+pub fn section(id: &str, heading: &str, body: Markup) -> Markup {
+    html! { @if !is_empty(&body) { section id=(id) { h2.figures { (heading) } (body) } } }
+}
+
 impl Page<'_> {
-    /// The whole page, with the sections that `own` fills.
-    pub fn html(&self, own: &[(&str, &str)]) -> String {
-        let list = |items: &[String]| prose::list(items.iter().map(|item| escape(item)));
+    pub fn html(&self, own: Sections<'_>) -> String {
+        let title = if self.title.is_empty() { "Catchment zones" } else { self.title };
         let map = map::draw(self);
-        let shared = [
-            ("title", &*escape(if self.title.is_empty() { "Catchment zones" } else { self.title })),
-            ("illustrative", &escape(self.illustrative.unwrap_or_default())),
-            ("style", include_str!("../../assets/report/style.css")),
-            ("script", SCRIPT),
-            ("sketch", &escape(self.sketch.unwrap_or_default())),
-            ("switch", &map.switch),
-            ("map", &map.svg),
-            ("map_key", &map.key),
-            ("one_more_map", &map.one_more),
-            ("data", &map.data),
-            ("plans", &tables::plans(self)),
-            ("key", &charts::key(self)),
-            ("loads", &charts::loads(self)),
-            ("trip_curve", &charts::trip_curve(self)),
-            ("within", &tables::within(self)),
-            ("centers", &tables::centers(self)),
-            ("warnings", &list(self.warnings)),
-            ("assumptions", &list(self.assumptions)),
-            ("version", env!("CARGO_PKG_VERSION")),
-        ];
-        fill(include_str!("../../assets/report/page.html"), &[own, &shared].concat())
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    link rel="icon" href="data:,";
+                    title { (title) }
+                    style { (PreEscaped(STYLE)) }
+                }
+                body class=[self.illustrative.map(|_| "illustrative")] {
+                    header {
+                        h1 { (title) }
+                        @if let Some(sketch) = self.sketch { p #sketch .notice { (sketch) } }
+                        div #finding { (own.finding) }
+                        p {
+                            (own.context)
+                            @if !self.warnings.is_empty() { " " a href="#warnings" { "Read the warnings." } }
+                        }
+                        @if let Some(label) = self.illustrative { p.notice { (label) } }
+                    }
+                    main { (self.sections(own, map.as_ref())) }
+                    footer {
+                        "Made with catchment " (env!("CARGO_PKG_VERSION")) ". Map data "
+                        a href=(OSM_COPYRIGHT) { (OSM_CREDIT) } ", under the Open Database License. "
+                        (self.illustrative.unwrap_or_default())
+                    }
+                    div #pages {}
+                    @if let Some(map) = &map { script type="application/json" #data { (map.data) } }
+                    script { (PreEscaped(SCRIPT)) }
+                }
+            }
+        };
+        page.into_string()
+    }
+
+    fn sections(&self, own: Sections<'_>, map: Option<&ReportMap>) -> Markup {
+        let key = charts::key(self);
+        let one_more = html! { (own.one_more) @if let Some(map) = map { (map.one_more) } };
+        html! {
+            @if let Some(map) = map { (map_section(map)) }
+            (own.decision)
+            (section("one-more", "What one more site would bring", one_more))
+            (section("plans", "The plans side by side", tables::plans(self)))
+            (own.options)
+            section.long {
+                h2.figures { "Load against capacity" }
+                p.key { (key) span { i.swatch.excess {} "Over capacity" } span { i.tick {} "Capacity" } }
+                (charts::loads(self))
+            }
+            (section("places", "Where more places would help most", own.places))
+            section {
+                h2.figures { "How far people travel" }
+                p.key { (key) }
+                div.pair { (charts::trip_curve(self)) (tables::within(self)) }
+            }
+            (section("groups", "Who gains", own.groups))
+            section.long { h2.figures { "Centers" } (tables::centers(self)) }
+            (section("unserved", "Unserved people", own.unserved))
+            @for (id, heading, notes) in [
+                ("warnings", "Warnings", self.warnings),
+                ("assumptions", "Assumptions", self.assumptions),
+            ] {
+                @if !notes.is_empty() { section id=(id) { h2 { (heading) } (list(notes)) } }
+            }
+            section #proof { h2 { "Could other zones do better?" } (own.proof) }
+            @if !own.command.is_empty() {
+                section { h2 { "To repeat this" } pre #command { (own.command) } }
+            }
+        }
+    }
+}
+
+fn map_section(map: &ReportMap) -> Markup {
+    const FIND: &str = "Find a street or a center";
+    html! {
+        section #map-section {
+            div.toolbar {
+                div #switch role="group" aria-label="Plan shown on the map" { (map.switch) }
+                div #finder .screen-only {
+                    input #search type="search" placeholder=(FIND) aria-label=(FIND) autocomplete="off";
+                    ul #matches aria-live="polite" {}
+                }
+            }
+            div #stage {
+                div #frame .frame {
+                    (map.svg)
+                    div #zoom .screen-only {
+                        button type="button" #zoom-in aria-label="Zoom in" { "+" }
+                        button type="button" #zoom-out aria-label="Zoom out" { "−" }
+                        button type="button" #zoom-all aria-label="Show all" { "All" }
+                    }
+                    div #scale .scale {}
+                    a #map-credit .credit href=(OSM_COPYRIGHT) { (OSM_CREDIT) }
+                }
+                aside #panel aria-live="polite" hidden {
+                    button type="button" #close .screen-only aria-label="Close" { "×" }
+                    h3 #panel-name {}
+                    p #panel-plan .aside.figures {}
+                    dl #panel-figures {}
+                    button type="button" #print-one .screen-only { "Print its map and streets" }
+                }
+            }
+            p.key {
+                span { i.dot {} "Center, sized by load" }
+                span { i.dot.over {} "Over capacity" }
+                (map.key)
+                span.screen-only { "Drag to move, and click a zone for its figures." }
+            }
+        }
     }
 }
 
@@ -78,31 +194,41 @@ pub fn of_run(source: Source<'_>) -> String {
         warnings: &shared_notes(run, &run.warnings),
         assumptions: &shared_notes(run, &run.assumptions),
     };
-    let of_choice = |section: &dyn Fn(&SiteChoice) -> String| run.sites.as_ref().map(section);
-    page.html(&[
-        (
-            "finding",
-            &of_choice(&|choice| sites::finding(run, figures, choice))
-                .unwrap_or_else(|| prose::finding(run, figures)),
-        ),
-        ("sites", &of_choice(&|choice| sites::choice(run, figures, choice)).unwrap_or_default()),
-        ("gains", &gains::section(run)),
-        ("lead", &prose::moved_from_today(run, figures)),
-        ("flows", &tables::flows(run, figures)),
-        ("site_curve", &of_choice(&|choice| sites::curve(run, choice)).unwrap_or_default()),
-        ("runners_up", &of_choice(&sites::runners_up).unwrap_or_default()),
-        ("one_more", &of_choice(&sites::one_more).unwrap_or_default()),
-        ("context", &prose::context(run, figures)),
-        (
-            "scenarios",
-            &tables::scenarios(&run.unit, if run.sites.is_some() { &[] } else { &run.scenarios }),
-        ),
-        ("trade_off", &charts::trade_off(run)),
-        ("trade_off_table", &tables::trade_off(run)),
-        ("places", &prose::places(run, figures)),
-        ("groups", &tables::groups(&page, run)),
-        ("unserved", &prose::unserved(run, &figures.chosen)),
-        ("proof", &prose::proof(run, figures)),
-        ("command", &escape(&run.command)),
-    ])
+
+    let choice = run.sites.as_ref();
+    let finding = match choice {
+        Some(choice) => sites::finding(run, figures, choice),
+        None => prose::finding(run, figures),
+    };
+    let scenarios = if choice.is_some() { &[] } else { &run.scenarios[..] };
+    page.html(Sections {
+        finding: html! { (prose::moved_from_today(run, figures)) (finding) },
+        context: prose::context(run, figures),
+        decision: html! {
+            (section("flows", "Who moves from today", tables::flows(run, figures)))
+            @if let Some(choice) = choice {
+                (section("sites", "What opens and closes", sites::choice(run, figures, choice)))
+                (section("gains", "Who gains and who loses", gains::section(run)))
+                (section("site-curve", "What each further site changes", sites::curve(run, choice)))
+                (sites::runners_up(choice))
+            }
+        },
+        one_more: choice.map(sites::one_more).unwrap_or_default(),
+        options: html! {
+            (section("scenarios", "Scenarios", tables::scenarios(&run.unit, scenarios)))
+            @if !run.trade_off.is_empty() {
+                section #trade-off {
+                    h2.figures { "What moving people buys" }
+                    p.aside { "Each point is the best plan at one charge for moving a person." }
+                    div.pair { (charts::trade_off(run)) }
+                    (tables::trade_off(run))
+                }
+            }
+        },
+        places: prose::places(run, figures),
+        groups: tables::groups(&page, run),
+        unserved: prose::unserved(run, &figures.chosen),
+        proof: prose::proof(run, figures),
+        command: &run.command,
+    })
 }

@@ -3,17 +3,18 @@
 use catchment_model::{LandmarkKind, Scenery, Water};
 use catchment_units::LonLat;
 use geo::{Area, InteriorPoint};
+use maud::{Markup, html};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::svg::{Line, Projection, SIDE, path, thin};
+use super::svg::{MapProjection, Polyline, SIDE, path, thin};
 
 const WATER_VERTICES: usize = 80_000;
 const LANDMARK_VERTICES: usize = 60_000;
 const MOST_LOCALITIES: usize = 3000;
 const MOST_LAKE_NAMES: usize = 20;
 
-pub fn water(scenery: &Scenery, projection: &Projection) -> String {
+pub fn water(scenery: &Scenery, projection: &MapProjection) -> Markup {
     let corners = scenery.frame.map(|frame| {
         [frame.min(), frame.max()].map(|at| projection.place(LonLat { lon: at.x, lat: at.y }))
     });
@@ -48,15 +49,13 @@ pub fn water(scenery: &Scenery, projection: &Projection) -> String {
         }
         rings
     };
-    let mut waters: Vec<Vec<Line>> =
+    let mut waters: Vec<Vec<Polyline>> =
         scenery.waters.par_iter().map(outlines).filter(|rings| !rings.is_empty()).collect();
     thin(&mut waters, 0.5, WATER_VERTICES);
-    let element =
-        |rings: &Vec<Line>| format!("<path d=\"{}\"/>", path(rings.iter().map(Vec::as_slice), ""));
-    waters.iter().map(element).collect()
+    html! { @for rings in &waters { path d=(path(rings.iter().map(Vec::as_slice), "")) {} } }
 }
 
-pub fn landmarks(scenery: &Scenery, projection: &Projection) -> String {
+pub fn landmarks(scenery: &Scenery, projection: &MapProjection) -> Markup {
     let kinds = || {
         scenery
             .landmarks
@@ -69,10 +68,10 @@ pub fn landmarks(scenery: &Scenery, projection: &Projection) -> String {
             .filter(|line| projection.is_near(line))
             .collect()
     };
-    let mut groups: Vec<Vec<Line>> = kinds().map(lines).collect();
+    let mut groups: Vec<Vec<Polyline>> = kinds().map(lines).collect();
     // Lines have two vertices at least, so that very many cannot be thinned to fit.
     if groups.iter().map(Vec::len).sum::<usize>() > LANDMARK_VERTICES / 2 {
-        return String::new();
+        return html! {};
     }
     thin(&mut groups, 1.5, LANDMARK_VERTICES);
     let elements =
@@ -82,13 +81,13 @@ pub fn landmarks(scenery: &Scenery, projection: &Projection) -> String {
                 LandmarkKind::Railway => "railway",
                 _ => "road",
             };
-            format!("<path class=\"{class}\" d=\"{}\"/>", path(lines.iter().map(Vec::as_slice), ""))
+            html! { path class=(class) d=(path(lines.iter().map(Vec::as_slice), "")) {} }
         });
-    elements.collect()
+    html! { @for element in elements { (element) } }
 }
 
 /// Each locality and large lake as its name, its kind and its position, the most important first.
-pub fn names(scenery: &Scenery, projection: &Projection) -> Vec<Value> {
+pub fn names(scenery: &Scenery, projection: &MapProjection) -> Vec<Value> {
     let localities = scenery.localities.iter().map(|it| (&it.name, it.kind.as_str(), it.position));
     let mut lakes: Vec<&Water> =
         scenery.waters.iter().filter(|water| !water.name.is_empty()).collect();

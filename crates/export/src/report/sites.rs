@@ -3,58 +3,52 @@
 use std::cmp::Reverse;
 
 use catchment_model::{
-    CostUnit, Difference, Figures, Prospect, Run, Site, SiteChoice, SiteStatus, SiteStep, Totals,
-    center_index, excess,
+    CostUnit, Difference, Figures, Prospect, Run, RunnerUp, Site, SiteChoice, SiteStatus, SiteStep,
+    Totals, center_index, excess,
 };
-use catchment_units::{Amount, Cost, Total};
+use catchment_units::{Amount, Cost, Meters, Total};
+use maud::{Markup, html};
 
 use super::charts::site_curve;
 
-use super::prose::list;
 use super::tables::{row, table};
-use super::words::{InUnit, NO_FIGURE, count, named, number, people, percent};
-use crate::template::escape;
+use super::words::{InUnit, NO_FIGURE, count, joined, list, named, number, people, percent};
 
 /// The most sites that a sentence names, and the most that a table lists.
 const MOST_NAMED: usize = 6;
 const MOST_LISTED: usize = 200;
 
-fn headings<const N: usize>(words: [&str; N]) -> impl Iterator<Item = String> {
-    words.map(str::to_owned).into_iter()
-}
-
 fn changed(choice: &SiteChoice) -> impl Iterator<Item = (usize, &Site)> {
     choice.with_status(SiteStatus::Opened).chain(choice.with_status(SiteStatus::Closed))
 }
 
-fn names(choice: &SiteChoice, rows: &[usize]) -> String {
-    let names: Vec<_> =
-        rows.iter().take(MOST_NAMED).map(|&row| named(choice.sites[row].center.label())).collect();
-    let more = rows.len() - names.len();
-    names.join("; ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+fn names(choice: &SiteChoice, rows: &[usize]) -> Markup {
+    let names = rows.iter().take(MOST_NAMED).map(|&row| named(choice.sites[row].center.label()));
+    html! { (joined(names, "; ")) @if rows.len() > MOST_NAMED { " and " (rows.len() - MOST_NAMED) " more" } }
 }
 
 /// "Open A; B. Close C."
-pub fn decision(choice: &SiteChoice) -> String {
-    let sentences = [("Open", SiteStatus::Opened), ("Close", SiteStatus::Closed)]
-        .into_iter()
-        .filter_map(|(verb, status)| {
-            let rows: Vec<usize> = choice.with_status(status).map(|(row, _)| row).collect();
-            (!rows.is_empty()).then(|| format!("{verb} <b>{}</b>.", names(choice, &rows)))
-        });
-    let text = sentences.collect::<Vec<_>>().join(" ");
-    if text.is_empty() { "<b>Nothing</b> opens or closes.".to_owned() } else { text }
+pub fn decision(choice: &SiteChoice) -> Markup {
+    if changed(choice).next().is_none() {
+        return html! { b { "Nothing" } " opens or closes." };
+    }
+    let sentence = |(verb, status)| {
+        let rows: Vec<usize> = choice.with_status(status).map(|(row, _)| row).collect();
+        (!rows.is_empty()).then(|| html! { (verb) " " b { (names(choice, &rows)) } "." })
+    };
+    let verbs = [("Open", SiteStatus::Opened), ("Close", SiteStatus::Closed)];
+    joined(verbs.into_iter().filter_map(sentence), " ")
 }
 
 /// The decision, and what it changes.
-pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
+pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> Markup {
     let (after, unit) = (&figures.chosen.totals, &run.unit);
     let before = figures.earlier.as_ref().map(|plan| &plan.totals);
     let change = |what: &str, figure: &dyn Fn(&Totals) -> String| match before.map(figure) {
         Some(was) if was != figure(after) => {
-            format!("{what} from {was} to <b>{}</b>", figure(after))
+            html! { (what) " from " (was) " to " b { (figure(after)) } }
         }
-        _ => format!("{what} <b>{}</b>", figure(after)),
+        _ => html! { (what) " " b { (figure(after)) } },
     };
     let mut changes = Vec::new();
     // Serving people comes first, and explains why the other figures may rise.
@@ -67,11 +61,11 @@ pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
     changes.extend(
         choice.longest_trip.map(|_| change("longest trip", &|plan| unit.trip(plan.max_cost))),
     );
-    format!("{} {}.", decision(choice), changes.join("; "))
+    html! { (decision(choice)) " " (joined(changes, "; ")) "." }
 }
 
 /// The question, what opens and closes, and what is proven.
-pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
+pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> Markup {
     let index = center_index(&run.centers);
     let earlier = run
         .earlier
@@ -107,34 +101,27 @@ pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> String {
             cells.into_iter().map(|cell| cell.unwrap_or_else(|| NO_FIGURE.to_owned())).chain(money),
         )
     });
-    let headings = headings(["Site", "Decision", "Places", "People", "Their mean trip"])
-        .chain(costs_money.then(|| "Build cost".to_owned()));
-    let mut notes = Vec::new();
-    notes.extend(
-        choice
-            .with_status(SiteStatus::Closed)
-            .next()
-            .map(|_| "A center that closes has its figures from before.".to_owned()),
-    );
-    notes.extend(
-        costs_money.then(|| format!("Building costs {} in all.", number(choice.spent.to_f64(), 2))),
-    );
-    notes.extend(
-        (choice.fixed_costs > Total::ZERO)
-            .then(|| format!("Fixed costs come to {}.", points(choice.fixed_costs))),
-    );
-    format!(
-        "<p>{} Cost is everyone’s travel{}, plus penalties for overload and any charges for moves and for sites. A saving may be in any of these.</p>{}<p class=\"aside\">{}</p><p><b>{}</b></p>",
-        escape(&choice.question),
-        match run.unit {
-            CostUnit::Minutes => " in minutes",
-            CostUnit::Meters => " in meters",
-            _ => "",
-        },
-        table(headings, rows),
-        notes.join(" "),
-        escape(&choice.proof.join(" "))
-    )
+    let headings = ["Site", "Decision", "Places", "People", "Their mean trip"];
+    html! {
+        p {
+            (choice.question) " Cost is everyone’s travel"
+            @match run.unit {
+                CostUnit::Minutes => " in minutes",
+                CostUnit::Meters => " in meters",
+                _ => {}
+            }
+            ", plus penalties for overload and any charges for moves and for sites. A saving may be in any of these."
+        }
+        (table(headings.into_iter().chain(costs_money.then_some("Build cost")), rows))
+        p.aside {
+            @if choice.with_status(SiteStatus::Closed).next().is_some() {
+                "A center that closes has its figures from before. "
+            }
+            @if costs_money { "Building costs " (number(choice.spent.to_f64(), 2)) " in all. " }
+            @if choice.fixed_costs > Total::ZERO { "Fixed costs come to " (points(choice.fixed_costs)) "." }
+        }
+        p { b { (choice.proof.join(" ")) } }
+    }
 }
 
 /// A difference from a choice that costs `base`, such as "adds 720 (0.4%)".
@@ -162,7 +149,7 @@ fn points(cost: Total) -> String {
     number(cost.to_f64(), if cost.to_f64().abs() < 100.0 { 2 } else { 0 })
 }
 
-pub fn curve(run: &Run, choice: &SiteChoice) -> String {
+pub fn curve(run: &Run, choice: &SiteChoice) -> Markup {
     let is_opening = choice.has_curve_of_openings();
     let line = |step: &SiteStep| {
         let rows = if is_opening { &step.opened } else { &step.closed };
@@ -178,66 +165,63 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> String {
         };
         let cells = [count(step.served), points(step.objective), gain, proven].into_iter();
         row(
-            format!("<b>{}</b><small>{}</small>", rows.len(), names(choice, rows)),
+            html! { b { (rows.len()) } small { (names(choice, rows)) } },
             cells.chain(step.longest_trip.map(|trip| run.unit.trip(trip))),
         )
     };
     let first = if is_opening { "Sites opened" } else { "Centers closed" };
-    let headings = headings([first, "People served", "Cost", "The last one", "Proof"])
-        .chain(choice.longest_trip.map(|_| "Longest trip".to_owned()));
-    match table(headings, choice.curve.iter().map(line)) {
-        none if none.is_empty() => none,
-        table => {
-            let serves_more = choice.curve.windows(2).any(|it| it[0].served != it[1].served);
-            let note = if serves_more {
-                "<p class=\"aside\">Only people who are served have a cost, so it can rise as more are reached.</p>"
-            } else {
-                ""
-            };
-            format!(
-                "<div class=\"pair\">{}</div>{table}<p class=\"aside\">Each percentage is of the cost before that step. Cost counts penalties as well as travel.</p>{note}",
-                site_curve(run, choice, first, is_opening)
-            )
+    let headings = [first, "People served", "Cost", "The last one", "Proof"];
+    let headings = headings.into_iter().chain(choice.longest_trip.map(|_| "Longest trip"));
+    html! {
+        @if !choice.curve.is_empty() {
+            div.pair { (site_curve(run, choice, first, is_opening)) }
+            (table(headings, choice.curve.iter().map(line)))
+            p.aside { "Each percentage is of the cost before that step. Cost counts penalties as well as travel." }
+            @if choice.curve.windows(2).any(|it| it[0].served != it[1].served) {
+                p.aside { "Only people who are served have a cost, so it can rise as more are reached." }
+            }
         }
     }
 }
 
-pub fn runners_up(choice: &SiteChoice) -> String {
-    let items =
-        choice.runners_up.chunk_by(|one, next| one.of == next.of).take(MOST_LISTED).map(|others| {
-            let chosen = &choice.sites[others[0].of];
-            let lines = others.iter().map(|other| {
-                let center = &choice.sites[other.instead].center;
-                let apart = chosen
-                    .center
-                    .position
-                    .zip(center.position)
-                    .map(|(one, other)| one.distance(other).0);
-                let apart = apart
-                    .map(|meters| {
-                        let step = if meters < 1000.0 {
-                            50.0
-                        } else if meters < 10_000.0 {
-                            100.0
-                        } else {
-                            1000.0
-                        };
-                        format!(
-                            ", {} away,",
-                            CostUnit::Meters.round((meters / step).round() * step)
-                        )
-                    })
-                    .unwrap_or_default();
-                format!(
-                    "{}{apart} {}.",
-                    named(center.label()),
-                    in_words(other.difference, choice.objective)
-                )
-            });
-            let verb = if chosen.status == SiteStatus::Closed { "closing" } else { "opening" };
-            format!("Instead of {verb} <b>{}</b>:{}", named(chosen.center.label()), list(lines))
+/// A distance, as roughly as one would say it.
+fn roughly(Meters(meters): Meters) -> String {
+    let step = match meters {
+        ..1000.0 => 50.0,
+        ..10_000.0 => 100.0,
+        _ => 1000.0,
+    };
+    CostUnit::Meters.round((meters / step).round() * step)
+}
+
+pub fn runners_up(choice: &SiteChoice) -> Markup {
+    let item = |others: &[RunnerUp]| {
+        let chosen = &choice.sites[others[0].of];
+        let lines = others.iter().map(|other| {
+            let center = &choice.sites[other.instead].center;
+            html! {
+                (named(center.label()))
+                @if let Some((one, other)) = chosen.center.position.zip(center.position) {
+                    ", " (roughly(one.distance(other))) " away,"
+                }
+                " " (in_words(other.difference, choice.objective)) "."
+            }
         });
-    list(items)
+        let verb = if chosen.status == SiteStatus::Closed { "closing" } else { "opening" };
+        html! { "Instead of " (verb) " " b { (named(chosen.center.label())) } ":" (list(lines)) }
+    };
+    html! {
+        @if !choice.runners_up.is_empty() {
+            section #runners-up .long {
+                h2.figures { "The runners-up" }
+                p.aside {
+                    "If a chosen site cannot be had, these come next. Each changes one site and keeps the others. "
+                    "What it adds to the cost is for all the people together."
+                }
+                (list(choice.runners_up.chunk_by(|one, next| one.of == next.of).take(MOST_LISTED).map(item)))
+            }
+        }
+    }
 }
 
 /// The best places for one more site, far enough apart to be told apart on a map of them all.
@@ -262,22 +246,18 @@ pub fn best_prospects(choice: &SiteChoice) -> Vec<&Prospect> {
     best
 }
 
-pub fn one_more(choice: &SiteChoice) -> String {
-    let Some(first) = choice.prospects.first() else { return String::new() };
-    let lines = best_prospects(choice).into_iter().map(|it| {
-        format!(
-            "<li><b>{}</b> {}.</li>",
-            named(&it.name),
-            in_words(it.difference, choice.objective)
-        )
-    });
-    match lines.collect::<String>() {
-        none if none.is_empty() => {
-            "<p>Nothing, at any of the places that were tried.</p>".to_owned()
+pub fn one_more(choice: &SiteChoice) -> Markup {
+    let Some(first) = choice.prospects.first() else { return html! {} };
+    let best = best_prospects(choice);
+    html! {
+        @if best.is_empty() {
+            p { "Nothing, at any of the places that were tried." }
+        } @else {
+            p.aside {
+                "Each dot is a place on the streets for one further site of " (count(first.capacity))
+                " places, with the choice above as it is. Darker and larger is better."
+            }
+            ol { @for it in best { li { b { (named(&it.name)) } " " (in_words(it.difference, choice.objective)) "." } } }
         }
-        lines => format!(
-            "<p class=\"aside\">Each dot is a place on the streets for one further site of {} places, with the choice above as it is. Darker and larger is better.</p><ol>{lines}</ol>",
-            count(first.capacity)
-        ),
     }
 }

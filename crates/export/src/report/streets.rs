@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use catchment_model::StreetId;
+use maud::{Markup, html};
 use rayon::prelude::*;
 
-use super::svg::{Line, Projection, path, thin};
+use super::svg::{MapProjection, Polyline, path, thin};
 use super::view::Page;
 
 /// Each takes about six bytes.
@@ -26,10 +27,10 @@ fn is_listed(page: &Page<'_>) -> bool {
 
 /// A path for each named street, and for the other roads one per few hundred, which lets the
 /// browser skip those that are out of view.
-pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
+pub fn paths(page: &Page<'_>, projection: &MapProjection) -> Markup {
     let streets = page.streets;
     if streets.len() > TOO_MANY_LINES {
-        return String::new();
+        return html! {};
     }
     let named = |line: usize| streets.street(line).filter(|_| is_listed(page));
     let mut order: Vec<usize> = (0..streets.len()).collect();
@@ -49,16 +50,14 @@ pub fn paths(page: &Page<'_>, projection: &Projection) -> String {
         .collect();
     let project =
         |lines: &&[usize]| lines.iter().map(|&line| projection.line(streets.line(line))).collect();
-    let mut groups: Vec<Vec<Line>> = members.par_iter().map(project).collect();
+    let mut groups: Vec<Vec<Polyline>> = members.par_iter().map(project).collect();
     thin(&mut groups, 1.5, VERTICES);
-    let element = |(lines, members): (&Vec<Line>, &&[usize])| {
+    let element = |(lines, members): (&Vec<Polyline>, &&[usize])| {
         let data = path(lines.iter().map(Vec::as_slice), "");
-        match named(members[0]) {
-            Some(StreetId(street)) => format!("<path data-street=\"{street}\" d=\"{data}\"/>"),
-            None => format!("<path d=\"{data}\"/>"),
-        }
+        html! { path data-street=[named(members[0]).map(|street| street.0)] d=(data) {} }
     };
-    groups.par_iter().zip(&members).map(element).collect()
+    let elements: Vec<_> = groups.par_iter().zip(&members).map(element).collect();
+    html! { @for element in elements { (element) } }
 }
 
 /// A street's name and locality, and its parts: which homes, and their center.

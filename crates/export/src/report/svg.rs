@@ -1,28 +1,26 @@
 //! From degrees to SVG paths with few vertices.
 
-use catchment_model::simplified;
 use catchment_units::{LonLat, rounded};
-use geo::Polygon;
+use geo::{LineString, Polygon, Simplify};
 use rayon::prelude::*;
 
 use super::view::View;
 use crate::write::table::{from_millionths, rings};
-use crate::write::text::push_integer;
 
 /// The longer side of the map, in its own whole units.
 pub const SIDE: f64 = 30_000.0;
 
-pub type Line = Vec<[f64; 2]>;
+pub type Polyline = Vec<[f64; 2]>;
 
 /// A flat map with north up, true to scale at its middle latitude.
-pub struct Projection {
+pub struct MapProjection {
     meridian: f64,
     corner: [f64; 2],
     pub scale: [f64; 2],
     pub size: [f64; 2],
 }
 
-impl Projection {
+impl MapProjection {
     pub fn around(views: &[View<'_>]) -> Option<Self> {
         let mut positions = views.iter().flat_map(|view| {
             let zones =
@@ -48,16 +46,17 @@ impl Projection {
     }
 
     /// The rings of `polygons`, to half a unit.
-    pub fn outlines<'a>(&self, polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Line> {
+    pub fn outlines<'a>(&self, polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Polyline> {
         let outline = |ring: &mut dyn Iterator<Item = LonLat>| {
-            simplified(&ring.map(|at| self.place(at)).collect::<Line>(), 0.5)
+            simplified(&ring.map(|at| self.place(at)).collect::<Polyline>(), 0.5)
         };
         polygons.into_iter().flat_map(rings).map(|mut ring| outline(&mut ring)).collect()
     }
 
     /// A line in millionths of a degree, to a unit and a half.
-    pub fn line(&self, points: &[[i32; 2]]) -> Line {
-        let line: Line = points.iter().map(|point| self.place(from_millionths(point))).collect();
+    pub fn line(&self, points: &[[i32; 2]]) -> Polyline {
+        let line: Polyline =
+            points.iter().map(|point| self.place(from_millionths(point))).collect();
         if line.len() > 2 { simplified(&line, 1.5) } else { line }
     }
 
@@ -76,8 +75,24 @@ impl Projection {
     }
 }
 
+fn simplified(line: &[[f64; 2]], tolerance: f64) -> Polyline {
+    line.iter()
+        .copied()
+        .collect::<LineString>()
+        .simplify(tolerance)
+        .into_iter()
+        .map(Into::into)
+        .collect()
+}
+
+/// The transform that puts an element at `position`.
+pub fn translation(projection: &MapProjection, position: LonLat) -> String {
+    let [x, y] = projection.place(position);
+    format!("translate({x:.0} {y:.0})")
+}
+
 /// Simplifies groups of lines ever more until they fit `budget`. Returns the tolerance reached.
-pub fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 {
+pub fn thin(groups: &mut [Vec<Polyline>], mut tolerance: f64, budget: usize) -> f64 {
     while tolerance < SIDE && groups.iter().flatten().map(Vec::len).sum::<usize>() > budget {
         tolerance *= 2.0;
         groups.par_iter_mut().flatten_iter().for_each(|line| *line = simplified(line, tolerance));
@@ -87,21 +102,23 @@ pub fn thin(groups: &mut [Vec<Line>], mut tolerance: f64, budget: usize) -> f64 
 
 /// SVG path data in whole relative steps. `ending` follows each line.
 pub fn path<'a>(lines: impl IntoIterator<Item = &'a [[f64; 2]]>, ending: &str) -> String {
-    let (mut data, mut pen) = (Vec::with_capacity(64), [0; 2]);
+    let mut data = String::new();
+    let mut pen = [0; 2];
     for line in lines {
-        data.push(b'm');
+        data.push('m');
         for (place, point) in line.iter().enumerate() {
-            let to = [rounded(point[0]), rounded(point[1])];
+            let to = point.map(rounded);
             for axis in 0..2 {
                 let step = to[axis] - pen[axis];
                 // A minus sign parts two numbers just as a space does.
-                data.push(if step < 0 { b'-' } else { b' ' });
-                data.truncate(data.len() - usize::from((place + axis == 0) & (step >= 0)));
-                push_integer(&mut data, step.unsigned_abs());
+                if step >= 0 && place + axis > 0 {
+                    data.push(' ');
+                }
+                data.push_str(itoa::Buffer::new().format(step));
             }
             pen = to;
         }
-        data.extend(ending.bytes());
+        data.push_str(ending);
     }
-    String::from_utf8(data).expect("numbers and a text are UTF-8")
+    data
 }

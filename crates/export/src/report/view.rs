@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use catchment_model::{
-    Center, CostUnit, Highlights, Plan, PlanFigures, Run, Scenery, Share, SiteChoice, StreetList,
-    Streets, Totals, Unserved, Zones,
+    Center, CostUnit, Highlights, Plan, PlanFigures, Pricing, Run, Scenery, Share, SiteChoice,
+    StreetList, Streets, Totals, Unserved, Zones,
 };
 use catchment_units::{Amount, Cost, LonLat};
 
@@ -27,8 +27,8 @@ pub struct View<'a> {
     /// The unserved homes that no highlight shows.
     pub unserved: Vec<LonLat>,
     pub highlights: Highlights,
-    /// Whether the prices of its centers belong to this plan.
-    pub priced: bool,
+    /// For each center, if this is the plan that was solved for.
+    pub pricing: Vec<Pricing>,
 }
 
 impl<'a> View<'a> {
@@ -57,13 +57,18 @@ impl<'a> View<'a> {
                 .filter_map(|s| run.demand.positions.get(s.demand.index()).copied())
                 .collect(),
             highlights: Highlights::default(),
-            priced: false,
+            pricing: Vec::new(),
         }
     }
 
     pub fn chosen(name: &str, Source { run, figures, colors }: Source<'a>) -> Self {
         let view = Self::new(name, run, &run.chosen, &run.centers, &figures.chosen);
-        Self { colors: colors.to_vec(), highlights: run.highlights.clone(), priced: true, ..view }
+        Self {
+            colors: colors.to_vec(),
+            highlights: run.highlights.clone(),
+            pricing: run.pricing.clone(),
+            ..view
+        }
     }
 }
 

@@ -1,22 +1,35 @@
-//! Numbers as a reader wants them. Every result is safe to put in HTML.
+//! Numbers and names as a reader wants them.
 
 use catchment_model::CostUnit;
 use catchment_units::{Amount, Cost, Total};
-
-use crate::template::escape;
+use maud::{Markup, Render, html};
+use thousands::Separable;
 
 /// What stands for a figure that does not exist.
 pub const NO_FIGURE: &str = "–";
 
+/// In place of a count that is too small to share.
+pub const FEW: &str = "fewer than 5";
+
 /// A name inside a sentence. One in Arabic or Hebrew would otherwise pull in the figures after it.
-pub fn named(name: &str) -> String {
+pub fn named(name: &str) -> Markup {
     let is_right_to_left =
         |letter| matches!(letter, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fefc}');
-    if name.contains(is_right_to_left) {
-        format!("<bdi dir=\"ltr\">{}</bdi>", escape(name))
-    } else {
-        escape(name)
-    }
+    html! { @if name.contains(is_right_to_left) { bdi dir="ltr" { (name) } } @else { (name) } }
+}
+
+pub fn joined(items: impl IntoIterator<Item = impl Render>, between: &str) -> Markup {
+    html! { @for (place, item) in items.into_iter().enumerate() { @if place > 0 { (between) } (item) } }
+}
+
+pub fn is_empty(markup: &Markup) -> bool {
+    markup.0.is_empty()
+}
+
+/// Nothing, if there are no `items`.
+pub fn list(items: impl IntoIterator<Item = impl Render>) -> Markup {
+    let items = html! { @for item in items { li { (item) } } };
+    html! { @if !is_empty(&items) { ul { (items) } } }
 }
 
 /// With commas between thousands, and no zeros at the end of the decimals.
@@ -26,9 +39,7 @@ pub fn number(value: f64, decimals: usize) -> String {
 }
 
 fn fixed(value: f64, decimals: usize) -> String {
-    let mut text = format!("{:.decimals$}", value.abs());
-    let whole = text.find('.').unwrap_or(text.len());
-    (1..whole.div_ceil(3)).for_each(|group| text.insert(whole - 3 * group, ','));
+    let mut text = format!("{:.decimals$}", value.abs()).separate_with_commas();
     if value < 0.0 && text.bytes().any(|digit| (b'1'..=b'9').contains(&digit)) {
         text.insert(0, '−');
     }
@@ -52,11 +63,11 @@ pub fn people(amount: Amount) -> String {
 }
 
 /// "nobody is", "1 person is", "5 people are", with the people in bold.
-pub fn people_are(amount: Amount) -> String {
+pub fn people_are(amount: Amount) -> Markup {
     match count(amount).as_str() {
-        "0" => "<b>nobody</b> is".to_owned(),
-        "1" | "under\u{a0}1" => format!("<b>{}</b> is", people(amount)),
-        _ => format!("<b>{}</b> are", people(amount)),
+        "0" => html! { b { "nobody" } " is" },
+        "1" | "under\u{a0}1" => html! { b { (people(amount)) } " is" },
+        _ => html! { b { (people(amount)) } " are" },
     }
 }
 
@@ -121,7 +132,7 @@ impl InUnit for CostUnit {
 }
 
 fn with_symbol(unit: &CostUnit, number: String) -> String {
-    format!("{number}\u{a0}{}", escape(unit.symbol())).trim_end().to_owned()
+    format!("{number}\u{a0}{}", unit.symbol()).trim_end().to_owned()
 }
 
 #[cfg(test)]
@@ -141,6 +152,3 @@ mod tests {
         assert_eq!([0.0, 0.000_04, 0.031_4, 1.2].map(percent), ["0%", "0.004%", "3.1%", "120%"]);
     }
 }
-
-/// In place of a count that is too small to share.
-pub const FEW: &str = "fewer than 5";

@@ -6,27 +6,13 @@ use catchment_model::Run;
 use catchment_units::{CenterId, Cost, DemandId, needs_defusing};
 
 use super::stream::Stream;
-use super::table::{Table, Values};
-use super::text::{controls_and, has_any, push_decimal};
+use super::table::{FieldValues, Table};
+use super::text::push_decimal;
 
 /// Without it, Excel reads the file in the system's old code page.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-#[inline]
 fn push_text(to: &mut Vec<u8>, text: &str) {
-    const SPECIAL: [bool; 256] = controls_and(b",;\"");
-    if has_any(text, &SPECIAL)
-        || needs_defusing(text)
-        || text.starts_with(' ')
-        || text.ends_with(' ')
-    {
-        push_special_text(to, text);
-    } else {
-        to.extend_from_slice(text.as_bytes());
-    }
-}
-
-fn push_special_text(to: &mut Vec<u8>, text: &str) {
     let apostrophe = needs_defusing(text).then_some(b'\'');
     let special = |byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\r' | b'\n');
     if text.bytes().any(special) || text.starts_with(' ') || text.ends_with(' ') {
@@ -62,8 +48,12 @@ pub fn write(table: &Table<'_>, stream: &mut Stream) -> io::Result<()> {
         for row in rows {
             for field in &table.fields {
                 match &field.values {
-                    Values::Text(get) => get(row).into_iter().for_each(|text| push_text(to, &text)),
-                    Values::Number(get) => get(row).into_iter().for_each(|number| number.push(to)),
+                    FieldValues::Text(get) => {
+                        get(row).into_iter().for_each(|text| push_text(to, &text))
+                    }
+                    FieldValues::Number(get) => {
+                        get(row).into_iter().for_each(|number| number.push(to))
+                    }
                 }
                 to.push(b',');
             }

@@ -9,8 +9,8 @@ use catchment_units::{LonLat, rounded};
 use geojson::{Geometry, GeometryValue};
 
 use super::stream::Stream;
-use super::table::{Geometries, Layer, Values, rings};
-use super::text::{Refrain, controls_and, has_any, push_degrees, push_trimmed};
+use super::table::{FieldValues, Geometries, Layer, rings};
+use super::text::{push_degrees, push_trimmed};
 use crate::source::OSM_CREDIT;
 
 pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
@@ -23,7 +23,7 @@ pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
         let before = if place == 0 { r#"{"type":"Feature","properties":{"# } else { "," };
         format!("{before}{}:", serde_json::Value::from(field.name.as_str()))
     });
-    let keys: Vec<_> = keys.map(Refrain::new).collect();
+    let keys: Vec<_> = keys.collect();
     let chunk = if matches!(geometries, Geometries::Areas(_)) { 8 } else { 512 };
 
     stream.write(opening.as_bytes())?;
@@ -35,10 +35,10 @@ pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
                 to.extend_from_slice(b",\n")
             }
             for (key, field) in keys.iter().zip(&table.fields) {
-                key.push(to);
+                to.extend_from_slice(key.as_bytes());
                 let written = match &field.values {
-                    Values::Text(get) => get(row).map(|text| push_text(to, &text)),
-                    Values::Number(get) => get(row).map(|number| number.push(to)),
+                    FieldValues::Text(get) => get(row).map(|text| push_text(to, &text)),
+                    FieldValues::Number(get) => get(row).map(|number| number.push(to)),
                 };
                 written.unwrap_or_else(|| to.extend_from_slice(b"null"));
             }
@@ -50,15 +50,8 @@ pub fn write(layer: &Layer<'_>, stream: &mut Stream) -> io::Result<()> {
     stream.write(b"\n]}\n")
 }
 
-#[inline]
 fn push_text(to: &mut Vec<u8>, text: &str) {
-    const ESCAPED: [bool; 256] = controls_and(b"\"\\");
-    if has_any(text, &ESCAPED) {
-        return serde_json::to_writer(to, text).expect("memory takes any write");
-    }
-    to.push(b'"');
-    to.extend_from_slice(text.as_bytes());
-    to.push(b'"');
+    serde_json::to_writer(to, text).expect("memory takes any write");
 }
 
 /// `None` if the row has no geometry.

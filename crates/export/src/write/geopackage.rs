@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rusqlite::{Connection, params};
 
 use super::spatial_index::Packed;
-use super::table::{Extent, Field, Geometries, Layer, Values};
+use super::table::{Attribute, Extent, FieldValues, Geometries, Layer};
 use super::wkb;
 use crate::qgis;
 use crate::source::{OSM_CREDIT, Source};
@@ -66,8 +66,8 @@ fn add_features(
     Layer { table, geometries, .. }: &Layer<'_>,
 ) -> rusqlite::Result<()> {
     let fields = &table.fields[..table.fields.len().min(MOST_FIELDS)];
-    let column = |field: &Field| {
-        let kind = if matches!(field.values, Values::Text(_)) { "TEXT" } else { "REAL" };
+    let column = |field: &Attribute| {
+        let kind = if matches!(field.values, FieldValues::Text(_)) { "TEXT" } else { "REAL" };
         format!(", \"{}\" {kind}", field.name.replace('"', "\"\""))
     };
     let name = table.name;
@@ -88,8 +88,8 @@ fn add_features(
         insert.raw_bind_parameter(1, pushed.map(|()| &blob))?;
         for (field, place) in fields.iter().zip(2..) {
             match &field.values {
-                Values::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref()),
-                Values::Number(get) => {
+                FieldValues::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref()),
+                FieldValues::Number(get) => {
                     insert.raw_bind_parameter(place, get(row).map(|it| it.to_f64()))
                 }
             }?;

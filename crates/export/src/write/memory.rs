@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use catchment_model::{Figures, Run, Share};
 
-use super::table::{Layer, Table, Values};
+use super::table::{FieldValues, Layer, Table};
 use super::{layers, summary, tables, wkb};
 use crate::source::Source;
 use crate::{qgis, report};
@@ -55,7 +55,7 @@ pub struct Look {
 impl<'a> Contents<'a> {
     /// `figures` must be those of `run`.
     pub fn of(run: &'a Run, figures: &'a Figures) -> Self {
-        Self { run, figures, colors: run.colors(), unserved: layers::unserved_shares(run) }
+        Self { run, figures, colors: crate::colors_of(run), unserved: layers::unserved_shares(run) }
     }
 
     fn source(&self) -> Source<'_> {
@@ -112,11 +112,11 @@ impl<'a> Contents<'a> {
 
 fn sheet(table: &Table<'_>) -> Sheet {
     let rows = || 0..table.rows;
-    let cells = |values: &Values<'_>| match values {
-        Values::Text(get) => {
+    let cells = |values: &FieldValues<'_>| match values {
+        FieldValues::Text(get) => {
             Cells::Texts(rows().map(|row| get(row).map(Cow::into_owned)).collect())
         }
-        Values::Number(get) => {
+        FieldValues::Number(get) => {
             Cells::Numbers(rows().map(|row| get(row).map_or(f64::NAN, |it| it.rounded())).collect())
         }
     };

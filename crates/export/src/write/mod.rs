@@ -14,7 +14,7 @@ mod stream;
 mod summary;
 pub(crate) mod table;
 mod tables;
-pub(crate) mod text;
+mod text;
 mod wkb;
 
 use catchment_model::{Figures, Run};
@@ -37,7 +37,7 @@ impl Folder {
     pub fn write_run(&mut self, run: &Run, figures: &Figures, format: Format) -> Result<(), Error> {
         run.check()?;
         figures.check_against(run)?;
-        let colors = run.colors();
+        let colors = crate::colors_of(run);
         let source = Source { run, figures, colors: &colors };
         let mut tables = tables::all(source);
         // The user's own copy may have taken that name.

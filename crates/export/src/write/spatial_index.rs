@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use rusqlite::Connection;
 
 use super::table::{Extent, Layer, union};
-use crate::template::fill;
 
 const ROOT: u32 = 1;
 /// SQLite's own limit. It takes the size of every node from the root's.
@@ -21,12 +20,12 @@ const NODE_BYTES: usize = 4 + 24 * FAN_OUT;
 
 /// A feature or a node, with a box around it.
 #[derive(Clone, Copy)]
-struct Cell {
+struct IndexEntry {
     id: u32,
     sides: [f32; 4],
 }
 
-impl Cell {
+impl IndexEntry {
     fn new(id: u32, [west, east, south, north]: Extent) -> Self {
         let down = |side: f64| {
             Some(side as f32).filter(|&s| f64::from(s) <= side).unwrap_or((side as f32).next_down())
@@ -42,7 +41,7 @@ impl Cell {
 /// A layer's tree, ready for its tables.
 pub struct Packed {
     /// The features, and then the nodes below the root, level by level.
-    cells: Vec<Cell>,
+    cells: Vec<IndexEntry>,
     feature_count: usize,
     /// The children of each node among the cells, in order of id from the root on.
     nodes: Vec<Range<usize>>,
@@ -54,9 +53,10 @@ pub struct Packed {
 
 impl Packed {
     pub fn of(layer: &Layer<'_>) -> Self {
-        let cell = |row: usize| Some(Cell::new(row as u32 + 1, layer.geometries.extent(row)?));
+        let cell =
+            |row: usize| Some(IndexEntry::new(row as u32 + 1, layer.geometries.extent(row)?));
         let features: Vec<_> = (0..layer.table.rows).into_par_iter().map(cell).collect();
-        let key = |cell: &Cell| {
+        let key = |cell: &IndexEntry| {
             let corner = [cell.sides[0], cell.sides[2]].map(|side| (side * 1e6) as i32);
             u128::from(z_order(corner)) << 32 | u128::from(cell.id - 1)
         };
@@ -65,17 +65,18 @@ impl Packed {
         let mut cells = Vec::with_capacity(order.len() + order.len() / (FAN_OUT - 1) + 8);
         cells.extend(order.into_iter().filter_map(|key| features[key as u32 as usize]));
 
-        let around = |cells: &[Cell]| cells.iter().map(Cell::extent).reduce(union);
+        let around = |cells: &[IndexEntry]| cells.iter().map(IndexEntry::extent).reduce(union);
         let (feature_count, mut level) = (cells.len(), 0..cells.len());
         let (mut nodes, mut depth) = (Vec::new(), 0);
         while level.len() > FAN_OUT {
             for first in level.clone().step_by(FAN_OUT) {
                 let children = first..level.end.min(first + FAN_OUT);
                 let id = ROOT + 1 + nodes.len() as u32;
-                cells.extend(around(&cells[children.clone()]).map(|all| Cell::new(id, all)));
+                cells.extend(around(&cells[children.clone()]).map(|all| IndexEntry::new(id, all)));
                 nodes.push(children);
             }
-            (level, depth) = (level.end..cells.len(), depth + 1);
+            level = level.end..cells.len();
+            depth = depth + 1;
         }
         nodes.insert(0, level.clone());
         Self { extent: around(&cells[level]), cells, feature_count, nodes, depth }
@@ -84,8 +85,9 @@ impl Packed {
     /// Gives the table `layer` this tree, and the triggers that keep it true.
     pub fn write(self, db: &Connection, layer: &str) -> rusqlite::Result<()> {
         let tree = format!("rtree_{layer}_geom");
-        let slots = [("layer", layer), ("tree", &tree)];
-        db.execute_batch(&fill(include_str!("../../assets/spatial-index.sql"), &slots))?;
+        // Both names are the program's own.
+        let schema = include_str!("../../assets/spatial-index.sql");
+        db.execute_batch(&schema.replace("{{layer}}", layer).replace("{{tree}}", &tree))?;
         let inserter =
             |part: &str| db.prepare(&format!("INSERT OR REPLACE INTO {tree}_{part} VALUES (?, ?)"));
         let mut insert = inserter("node")?;

@@ -60,22 +60,22 @@ impl Number {
 type Getter<'a, T> = Box<dyn Fn(usize) -> Option<T> + Send + Sync + 'a>;
 
 /// The value of a field in each row.
-pub enum Values<'a> {
+pub enum FieldValues<'a> {
     Text(Getter<'a, std::borrow::Cow<'a, str>>),
     Number(Getter<'a, Number>),
 }
 
-pub struct Field<'a> {
+pub struct Attribute<'a> {
     pub name: String,
     /// The heading that QGIS shows, with the unit.
     pub alias: String,
-    pub values: Values<'a>,
+    pub values: FieldValues<'a>,
 }
 
 pub struct Table<'a> {
     pub name: &'static str,
     pub rows: usize,
-    pub fields: Vec<Field<'a>>,
+    pub fields: Vec<Attribute<'a>>,
 }
 
 impl<'a> Table<'a> {
@@ -89,7 +89,7 @@ impl<'a> Table<'a> {
         alias: &str,
         get: impl Fn(usize) -> Option<T> + Send + Sync + 'a,
     ) -> Self {
-        self.field(name, alias, Values::Text(Box::new(move |row| get(row).map(T::into))))
+        self.field(name, alias, FieldValues::Text(Box::new(move |row| get(row).map(T::into))))
     }
 
     pub fn number<T: Into<Number>>(
@@ -98,7 +98,7 @@ impl<'a> Table<'a> {
         alias: &str,
         get: impl Fn(usize) -> Option<T> + Send + Sync + 'a,
     ) -> Self {
-        self.field(name, alias, Values::Number(Box::new(move |row| get(row).map(T::into))))
+        self.field(name, alias, FieldValues::Number(Box::new(move |row| get(row).map(T::into))))
     }
 
     pub fn position(self, get: impl Fn(usize) -> Option<LonLat> + Copy + Send + Sync + 'a) -> Self {
@@ -126,7 +126,7 @@ impl<'a> Table<'a> {
     }
 
     /// Names are unique in any case, as GeoPackage and GDAL need, and leave room for theirs.
-    fn field(mut self, name: &str, alias: &str, values: Values<'a>) -> Self {
+    fn field(mut self, name: &str, alias: &str, values: FieldValues<'a>) -> Self {
         let mut name = name.replace(char::is_control, " ");
         let taken = |name: &str| {
             let fields = self.fields.iter().map(|field| field.name.as_str());
@@ -135,7 +135,7 @@ impl<'a> Table<'a> {
         while taken(&name) {
             name.insert_str(0, "input_");
         }
-        self.fields.push(Field { name, alias: alias.to_owned(), values });
+        self.fields.push(Attribute { name, alias: alias.to_owned(), values });
         self
     }
 }

@@ -54,6 +54,7 @@ impl<'a> Source<'a> {
     ) -> Table<'a> {
         let Self { run, figures, colors } = self;
         let center = move |row| &run.centers[id(row).index()];
+        let pricing = move |row| run.pricing[id(row).index()];
         let chosen = move |row| figures.chosen.center(id(row));
         let mut table = Table::new(name, rows)
             .text("center_id", "Center id", move |row| Some(&center(row).id))
@@ -71,9 +72,9 @@ impl<'a> Source<'a> {
             })
             .number("load", "Load (people)", move |row| Some(chosen(row).load))
             .number("overload", "Over capacity (people)", move |row| Some(chosen(row).overload))
-            .number("price", &self.with_unit("Price"), move |row| Some(center(row).price))
+            .number("price", &self.with_unit("Price"), move |row| Some(pricing(row).price))
             .number("saving", &self.with_unit("Saving from one more place"), move |row| {
-                Some(center(row).saving)
+                Some(pricing(row).saving)
             })
             .number("min_load", "Least load (people)", move |row| Some(center(row).min_load))
             .number("utilization", "Utilization (1 = full)", move |row| {
@@ -93,7 +94,7 @@ impl<'a> Source<'a> {
             })
             .text("color", "Color", move |row| Some(&colors[id(row).index()]))
             .text("serves_more", "One more place would serve more people", move |row| {
-                Some(if center(row).serves_more { "yes" } else { "no" })
+                Some(if pricing(row).serves_more { "yes" } else { "no" })
             });
         for (group, sums) in run.demand.groups.iter().zip(&figures.chosen.groups) {
             let people = move |row| Some(sums.centers[id(row).index()].unwrap_or_default().people);

@@ -71,8 +71,8 @@ fn trips_agree_with_a_list_of_every_person() {
 fn a_plan_that_breaks_a_limit_has_no_objective() {
     let mut run = run(2, &["a", "b"], vec![share(0, 0, 10, 1), share(1, 1, 2, 3)]);
     run.nearest.shares[1] = share(1, 0, 2, 1);
-    (run.move_cost, run.lower_bound) =
-        (Total::from_micro(4_000_000), Some(Total::from_micro(16_000_000)));
+    run.move_cost = Total::from_micro(4_000_000);
+    run.lower_bound = Some(Total::from_micro(16_000_000));
     let figures = Figures::of(&run).unwrap();
     assert_eq!(
         (figures.chosen.totals.objective.unwrap().to_f64(), figures.gap),
@@ -82,7 +82,8 @@ fn a_plan_that_breaks_a_limit_has_no_objective() {
     assert_eq!(figures.nearest.totals.max_utilization, Some(1.2));
 
     let (mut hard, mut least) = (run.clone(), run);
-    (hard.centers[0].penalty, least.centers[1].min_load) = (Penalty::hard(), Amount::ONE);
+    hard.centers[0].penalty = Penalty::hard();
+    least.centers[1].min_load = Amount::ONE;
     assert_eq!(
         [hard, least].map(|run| Figures::of(&run).unwrap().nearest.totals.objective),
         [None; 2]

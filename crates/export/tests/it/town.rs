@@ -5,7 +5,7 @@ use std::path::Path;
 use catchment_export::*;
 use catchment_model::*;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters, Penalty, Total};
-use catchment_zones::{Area, Mesh, Site, SiteKind};
+use catchment_zones::{Footprint, Mesh, Seed, SiteKind};
 
 pub fn at(lon: f64, lat: f64) -> LonLat {
     LonLat { lon: if lon > 180.0 { lon - 360.0 } else { lon }, lat }
@@ -17,7 +17,9 @@ pub const NAMES: [&str; 6] =
 /// Homes on a 60 × 60 lattice. Center 0 is shunned, and the last row of homes has no route.
 pub fn town() -> Run {
     let mut run = Run::default();
-    (run.title, run.unit, run.optimal) = ("<i>Town</i> & country".into(), CostUnit::Meters, true);
+    run.title = "<i>Town</i> & country".into();
+    run.unit = CostUnit::Meters;
+    run.optimal = true;
     run.illustrative = Some("All counts are made up.".into());
     run.command = "catchment zones <town>".into();
     run.warnings.push("A <warning>.".into());
@@ -35,7 +37,9 @@ pub fn town() -> Run {
         ));
         run.centers.push(center);
     }
-    (run.centers[0].price, run.centers[0].saving) = (Cost::whole(400), Cost::whole(400));
+    run.pricing = vec![Default::default(); run.centers.len()];
+    run.pricing[0].price = Cost::whole(400);
+    run.pricing[0].saving = Cost::whole(400);
     run.center_columns =
         ["LOAD", "fid", "a\"b"].map(|name| Column::new(name, NAMES.into_iter().collect())).to_vec();
     for index in 0..3600 {
@@ -51,8 +55,8 @@ pub fn town() -> Run {
     run.demand.groups.push(Group::new("<young>", vec![Amount::from_milli(250); 3600]));
 
     let sites: Vec<_> =
-        run.demand.positions.iter().map(|&home| Site::new(home, SiteKind::Inhabited)).collect();
-    let mesh = Mesh::new(&sites, Area::Around(Meters(120.0)));
+        run.demand.positions.iter().map(|&home| Seed::new(home, SiteKind::Inhabited)).collect();
+    let mesh = Mesh::new(&sites, Footprint::Around(Meters(120.0)));
     let mut before = run.centers.clone();
     before.reverse();
     before[0].id = "closed".into();
@@ -64,7 +68,7 @@ pub fn town() -> Run {
                 Cost::from_f64(home.distance(centers[c.index()].position.unwrap()).0).unwrap()
             };
             let best = CenterId::all(6).min_by_key(|&c| {
-                cost(c) + if priced { centers[c.index()].price } else { Cost::ZERO }
+                cost(c) + if priced { run.pricing[c.index()].price } else { Cost::ZERO }
             });
             match best.filter(|_| point.index() < 3540) {
                 Some(center) => Share::served(point, center, amount, cost(center)),
@@ -77,8 +81,9 @@ pub fn town() -> Run {
         plan
     };
     let earlier = Earlier::new(EarlierKind::BeforeChange, before.clone(), plan(&before, false));
-    (run.chosen, run.nearest, run.earlier) =
-        (plan(&run.centers, true), plan(&run.centers, false), Some(earlier));
+    run.chosen = plan(&run.centers, true);
+    run.nearest = plan(&run.centers, false);
+    run.earlier = Some(earlier);
     for (share, ends) in run
         .chosen
         .shares

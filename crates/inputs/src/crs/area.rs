@@ -4,13 +4,13 @@ use catchment_units::LonLat;
 
 /// In degrees. It may cross the 180th meridian.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Area {
+pub(super) struct AreaOfUse {
     middle: LonLat,
     half_width: f64,
     half_height: f64,
 }
 
-impl Area {
+impl AreaOfUse {
     pub fn new([west, south, east, north]: [f64; 4]) -> Self {
         let half_width = (east - west + if east < west { 360.0 } else { 0.0 }) / 2.0;
         let middle = LonLat { lon: west + half_width, lat: (south + north) / 2.0 };

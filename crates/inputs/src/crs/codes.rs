@@ -1,6 +1,6 @@
 //! The systems and datums of EPSG and ESRI. epsg/README.md describes the tables.
 
-use super::area::Area;
+use super::area::AreaOfUse;
 use super::datum::Datum;
 use super::projection::Projection;
 use super::system::System;
@@ -34,7 +34,7 @@ pub(super) fn system(code: u32) -> Option<Result<System, String>> {
         "longlat" => Ok(Projection::Angles(unit.parse().ok()?)),
         _ => Projection::new(&format!("+proj={} +to_meter={unit}", definition.replace(' ', " +"))),
     };
-    let (datum, area) = (datum(datum_code)?, Area::new(numbers(area)?));
+    let (datum, area) = (datum(datum_code)?, AreaOfUse::new(numbers(area)?));
     Some(projection.map(|projection| System { projection, datum, area }))
 }
 
@@ -42,7 +42,7 @@ pub(super) fn datum(code: &str) -> Option<Datum> {
     let [_, radii, meridian, _] = rows(DATUMS, code).pop()?;
     let mut datum = Datum::new(numbers(radii)?, meridian.parse().ok()?);
     for [_, accuracy, area, parameters] in rows(SHIFTS, code) {
-        let area = Area::new(numbers(area)?);
+        let area = AreaOfUse::new(numbers(area)?);
         datum.add_shift(&format!("+towgs84={parameters}"), accuracy.parse().ok()?, area).ok()?;
     }
     Some(datum)

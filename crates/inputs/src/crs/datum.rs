@@ -4,7 +4,7 @@ use catchment_units::LonLat;
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 
-use super::area::Area;
+use super::area::AreaOfUse;
 
 /// How many degrees beyond its area a shift still beats none. Areas often stop at the coast.
 const REACH: f64 = 1.0;
@@ -20,14 +20,14 @@ pub(super) struct Datum {
     /// Degrees east of Greenwich.
     pub meridian: f64,
     /// Best first.
-    shifts: Vec<Shift>,
+    shifts: Vec<DatumShift>,
 }
 
 #[derive(Clone, Debug)]
-struct Shift {
+struct DatumShift {
     /// Meters. Infinite if unknown.
     accuracy: f64,
-    area: Area,
+    area: AreaOfUse,
     /// This datum and WGS 84, unless they are the same.
     ends: Option<(Proj, Proj)>,
 }
@@ -38,7 +38,7 @@ impl Datum {
     }
 
     /// Adds the shift that a PROJ term such as `+towgs84=1,2,3` gives.
-    pub fn add_shift(&mut self, term: &str, accuracy: f64, area: Area) -> Result<(), String> {
+    pub fn add_shift(&mut self, term: &str, accuracy: f64, area: AreaOfUse) -> Result<(), String> {
         let is_zero = |list: &str| list.split(',').all(|number| number.parse() == Ok(0.0));
         let mut ends = None;
         if !(self.is_modern() && term.strip_prefix("+towgs84=").is_some_and(is_zero)) {
@@ -46,7 +46,7 @@ impl Datum {
             let build = |text| Proj::from_proj_string(text).map_err(|cause| cause.to_string());
             ends = Some((build(&format!("+proj=longlat +a={a} +b={b} {term}"))?, build(WGS84)?));
         }
-        self.shifts.push(Shift { accuracy, area, ends });
+        self.shifts.push(DatumShift { accuracy, area, ends });
         Ok(())
     }
 
@@ -62,7 +62,7 @@ impl Datum {
     }
 
     /// The best shift for a position, as PROJ chooses it, or else a near one.
-    fn shift_at(&self, position: LonLat) -> Option<&Shift> {
+    fn shift_at(&self, position: LonLat) -> Option<&DatumShift> {
         let within = |reach| self.shifts.iter().find(|it| it.area.degrees_to(position) <= reach);
         within(0.0).or_else(|| within(REACH))
     }
@@ -100,7 +100,7 @@ impl Datum {
         let mut is_beyond = false;
         for &position in positions {
             match self.shift_at(position) {
-                None | Some(Shift { ends: None, .. }) => {}
+                None | Some(DatumShift { ends: None, .. }) => {}
                 Some(shift) => {
                     worst = shift.accuracy.max(worst);
                     is_beyond |= shift.area.degrees_to(position) > 0.0;

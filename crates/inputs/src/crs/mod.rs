@@ -17,7 +17,7 @@ use geo::Coord;
 pub(crate) use self::codes::datum_of;
 use self::projection::Projection;
 use self::system::System;
-use crate::error::{Outcome, quote};
+use crate::error::{Attempt, quote};
 use crate::geometry::{lon_lat, wrap};
 use crate::options::{Check, Request};
 
@@ -89,7 +89,7 @@ impl Crs {
         request: Request,
         all_degrees: bool,
         warnings: &mut Vec<Notice>,
-    ) -> Outcome<Self> {
+    ) -> Attempt<Self> {
         let given = request.options.crs.as_deref().map(|text| {
             Self::parse(text).map_err(|cause| {
                 notice!(Kind::Options, "{crs} cannot be used ({cause}); give a code such as EPSG:27700, or a PROJ string", cause; crs)

@@ -2,7 +2,7 @@
 
 use proj4rs::Proj;
 
-use super::area::Area;
+use super::area::AreaOfUse;
 use super::codes;
 use super::datum::Datum;
 use super::projection::{Projection, term};
@@ -48,7 +48,7 @@ pub(super) fn parse(text: &str) -> Result<System, String> {
     let own = Datum::new(radii, earth.from_greenwich().to_degrees());
     let mut datum = known.filter(|_| shift.is_none()).unwrap_or(own);
     if let Some(shift) = shift {
-        datum.add_shift(&shift, 0.0, Area::world())?;
+        datum.add_shift(&shift, 0.0, AreaOfUse::world())?;
     }
     let rest = only(&|term| !is_one_of(term, &OF_THE_DATUM) && !is_one_of(term, &OF_THE_ELLIPSOID));
     let [a, b] = radii;

@@ -1,6 +1,6 @@
 //! What a coordinate system is made of.
 
-use super::area::Area;
+use super::area::AreaOfUse;
 use super::datum::Datum;
 use super::projection::Projection;
 
@@ -8,12 +8,12 @@ use super::projection::Projection;
 pub(super) struct System {
     pub projection: Projection,
     pub datum: Datum,
-    pub area: Area,
+    pub area: AreaOfUse,
 }
 
 impl System {
     /// One that may be used anywhere.
     pub fn new(projection: Projection, datum: Datum) -> Self {
-        Self { projection, datum, area: Area::world() }
+        Self { projection, datum, area: AreaOfUse::world() }
     }
 }

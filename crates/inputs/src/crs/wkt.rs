@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::area::Area;
+use super::area::AreaOfUse;
 use super::codes::{self, WEB_MERCATOR};
 use super::datum::Datum;
 use super::projection::{Projection, unsupported};
@@ -27,13 +27,13 @@ const OTHERS: &str = "azimuth height xscale yscale pseudostandardparallel1";
 
 /// `KEYWORD["text", 1.5, CHILD[...]]`.
 #[derive(Default)]
-struct Node<'a> {
+struct WktNode<'a> {
     keyword: String,
     values: Vec<&'a str>,
-    children: Vec<Node<'a>>,
+    children: Vec<WktNode<'a>>,
 }
 
-impl<'a> Node<'a> {
+impl<'a> WktNode<'a> {
     /// Reads what follows the opening bracket, and leaves `text` after the closing one.
     fn parse(keyword: &str, text: &mut &'a str, depth: usize) -> Option<Self> {
         let mut node = Self { keyword: keyword.trim().to_uppercase(), ..Self::default() };
@@ -45,9 +45,13 @@ impl<'a> Node<'a> {
             }
             let value;
             if let Some(rest) = text.strip_prefix('"') {
-                (value, *text) = rest.split_once('"')?;
+                let (new_value, new_text) = rest.split_once('"')?;
+                value = new_value;
+                *text = new_text;
             } else {
-                (value, *text) = text.split_at(text.find([',', '[', ']'])?);
+                let (new_value, new_text) = text.split_at(text.find([',', '[', ']'])?);
+                value = new_value;
+                *text = new_text;
                 if let Some(rest) = text.strip_prefix('[') {
                     *text = rest;
                     node.children.push(Self::parse(value, text, depth.checked_sub(1)?)?);
@@ -80,7 +84,7 @@ impl<'a> Node<'a> {
 pub(super) fn parse(text: &str) -> Result<(String, Result<System, String>), String> {
     let root = text
         .split_once('[')
-        .and_then(|(keyword, mut rest)| Node::parse(keyword, &mut rest, MAX_DEPTH));
+        .and_then(|(keyword, mut rest)| WktNode::parse(keyword, &mut rest, MAX_DEPTH));
     let root = root.ok_or("its WKT is cut short or damaged")?;
     // Of a system with heights, only the horizontal part matters.
     let horizontal = root.child(&["PROJCS", "GEOGCS", "PROJCRS", "GEOGCRS"]);
@@ -101,12 +105,12 @@ pub(super) fn parse(text: &str) -> Result<(String, Result<System, String>), Stri
 }
 
 /// The size of a `GEOGCS`'s unit in degrees.
-fn degrees(system: &Node) -> f64 {
+fn degrees(system: &WktNode) -> f64 {
     system.unit().map(f64::to_degrees).filter(|size| (size - 1.0).abs() > 1e-6).unwrap_or(1.0)
 }
 
 /// The datum of a `GEOGCS`. ESRI's WKT gives only its name, and no shift.
-fn datum(system: &Node) -> Result<Datum, String> {
+fn datum(system: &WktNode) -> Result<Datum, String> {
     let node = system.child(&["DATUM"]).ok_or("has no datum")?;
     let spheroid = node.child(&["SPHEROID", "ELLIPSOID"]);
     let size = spheroid.and_then(|spheroid| spheroid.number(1).zip(spheroid.number(2)));
@@ -118,7 +122,7 @@ fn datum(system: &Node) -> Result<Datum, String> {
     if let Some(shift) = node.child(&["TOWGS84"]) {
         let numbers = (0..7).map(|index| shift.number(index).unwrap_or(0.0).to_string());
         let term = format!("+towgs84={}", numbers.collect::<Vec<_>>().join(","));
-        datum.add_shift(&term, 0.0, Area::world())?;
+        datum.add_shift(&term, 0.0, AreaOfUse::world())?;
     } else {
         let names = [node.name(), system.name().trim_start_matches("GCS_")];
         datum = names.iter().find_map(|name| codes::datum_named(name, radii)).unwrap_or(datum);
@@ -131,7 +135,7 @@ fn datum(system: &Node) -> Result<Datum, String> {
     Ok(datum)
 }
 
-fn projected(system: &Node) -> Result<System, String> {
+fn projected(system: &WktNode) -> Result<System, String> {
     let base = system.child(&["GEOGCS"]).ok_or("has no geographic system")?;
     let method_name = system.child(&["PROJECTION"]).ok_or("has no projection")?.name();
     let method = key(method_name);
@@ -145,7 +149,7 @@ fn projected(system: &Node) -> Result<System, String> {
     let meters = system.unit().unwrap_or(1.0);
     let degrees = degrees(base);
     let parameters = || system.children.iter().filter(|child| child.keyword == "PARAMETER");
-    let is_among = |node: &Node, keys: &str| keys.split(' ').any(|it| it == key(node.name()));
+    let is_among = |node: &WktNode, keys: &str| keys.split(' ').any(|it| it == key(node.name()));
     let known = [
         LATITUDE,
         LONGITUDE,
@@ -158,7 +162,7 @@ fn projected(system: &Node) -> Result<System, String> {
         OTHERS,
     ];
     let is_unknown =
-        |node: &&Node| node.number(1) != Some(0.0) && !known.iter().any(|it| is_among(node, it));
+        |node: &&WktNode| node.number(1) != Some(0.0) && !known.iter().any(|it| is_among(node, it));
     if let Some(unknown) = parameters().find(is_unknown) {
         return Err(format!("has the parameter {}, which is not supported", quote(unknown.name())));
     }

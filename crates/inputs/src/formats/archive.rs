@@ -4,21 +4,21 @@ use std::io::Cursor;
 use std::path::Path;
 
 use super::refusal::{self, KINDS};
-use super::workbook::Form;
+use super::workbook::WorkbookFormat;
 use super::{shapefile, textual, workbook};
 use crate::choice::choose;
 use crate::disk::extension;
-use crate::error::{Outcome, quote, quote_all};
+use crate::error::{Attempt, quote, quote_all};
 use crate::options::Request;
 use crate::records::Records;
 use crate::zipped::{Archive, LAYERS};
 
-pub(super) fn read(bytes: &[u8], request: Request) -> Outcome<Records> {
+pub(super) fn read(bytes: &[u8], request: Request) -> Attempt<Records> {
     let mut archive = Archive::new(Cursor::new(bytes), bytes.len() as u64)?;
     let forms = [
-        ("xl/workbook.xml", Form::Xlsx),
-        ("xl/workbook.bin", Form::Xlsb),
-        ("content.xml", Form::Ods),
+        ("xl/workbook.xml", WorkbookFormat::Xlsx),
+        ("xl/workbook.bin", WorkbookFormat::Xlsb),
+        ("content.xml", WorkbookFormat::Ods),
     ];
     let form = forms.into_iter().find(|form| archive.find(form.0).is_some()).map(|form| form.1);
     let mut members = archive.with_extension(LAYERS);
@@ -40,7 +40,7 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Outcome<Records> {
     {
         return Err(refusal.into());
     }
-    if let Some(form) = form.or(archive.find("[Content_Types].xml").map(|_| Form::Xlsx)) {
+    if let Some(form) = form.or(archive.find("[Content_Types].xml").map(|_| WorkbookFormat::Xlsx)) {
         // The workbook's parser trusts the archive, so its sizes are proven first.
         return workbook::read(bytes, form, archive.proven_size()?, request);
     }
@@ -72,7 +72,7 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Outcome<Records> {
 }
 
 /// A KMZ's main file may do nothing but link to the others.
-fn kml_members(archive: &mut Archive<Cursor<&[u8]>>) -> Outcome<Vec<usize>> {
+fn kml_members(archive: &mut Archive<Cursor<&[u8]>>) -> Attempt<Vec<usize>> {
     let mut members = archive.with_extension(&["kml"]);
     if let Some(main) = archive.find("doc.kml").filter(|_| members.len() > 1)
         && memchr::memmem::find(&archive.bytes(main)?, b"Placemark").is_none()

@@ -6,7 +6,7 @@ use catchment_model::Place;
 use geo::Geometry;
 use rustc_hash::FxHashMap;
 
-use crate::error::{Outcome, quote};
+use crate::error::{Attempt, quote};
 use crate::records::{Cell, Records};
 
 /// Gives each name a column when it first appears.
@@ -22,7 +22,7 @@ impl<'a> Attributes<'a> {
         records: &mut Records,
         attributes: impl IntoIterator<Item = (Cow<'a, str>, Cell<'a>)>,
         geometry: Result<Option<Geometry>, String>,
-    ) -> Outcome<()> {
+    ) -> Attempt<()> {
         let number = records.len() as u32 + 1;
         let Self { columns, cells } = self;
         cells.clear();

@@ -5,18 +5,18 @@ use catchment_model::{Kind, Notice, notice};
 use super::bytes::Bytes;
 use super::charset::Charset;
 use super::text;
-use crate::error::{Outcome, Problem, quote};
+use crate::error::{Attempt, Unplaced, quote};
 use crate::options::Request;
 use crate::records::Cell;
 
-struct Field<'a> {
+struct DbfField<'a> {
     name: &'a [u8],
     kind: u8,
     range: std::ops::Range<usize>,
 }
 
 pub(super) struct Dbf<'a> {
-    fields: Vec<Field<'a>>,
+    fields: Vec<DbfField<'a>>,
     /// Each starts with a byte that says whether it is deleted.
     pub rows: Vec<&'a [u8]>,
     language: u8,
@@ -30,9 +30,9 @@ impl<'a> Dbf<'a> {
         code_page: Option<&str>,
         request: Request,
         warnings: &mut Vec<Notice>,
-    ) -> Outcome<Self> {
+    ) -> Attempt<Self> {
         let mut table =
-            Self::parse(bytes).ok_or_else(|| Problem::damaged("Shapefile", "its .dbf"))?;
+            Self::parse(bytes).ok_or_else(|| Unplaced::damaged("Shapefile", "its .dbf"))?;
         let texts = || {
             let cells = table.rows.iter().flat_map(|row| {
                 let texts = table.fields.iter().filter(|field| field.kind == b'C');
@@ -77,7 +77,7 @@ impl<'a> Dbf<'a> {
             let (name, kind) = (unpadded(&descriptor[..11]), descriptor[11]);
             let start = end;
             end += usize::from(descriptor[16]);
-            Field { name, kind, range: start..end }
+            DbfField { name, kind, range: start..end }
         });
         let fields = fields.collect();
         let body = body.get(..(count as usize).checked_mul(width)?).filter(|_| end <= width)?;

@@ -7,16 +7,17 @@ use std::borrow::Cow;
 
 use catchment_model::{Kind, Place, count, notice};
 
-use super::sheet::{self, HEAD_ROWS, Row};
+use super::sheet::{self, HEAD_ROWS, SheetRow};
 use super::text::line_ends;
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 use crate::options::{Check, Request};
 use crate::records::{Cell, MAX_COLUMNS, Records, too_many_columns};
 
-pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
+pub(super) fn read(text: &str, request: Request) -> Attempt<Records> {
     let mut splitter = Splitter::new(text, request);
     let mut records = Records::new(Place::Line, text.len() as u64);
-    (records.point_is_usual, records.guards_formulas) = (splitter.separator == b',', true);
+    records.point_is_usual = splitter.separator == b',';
+    records.guards_formulas = true;
     let (head, failure) = splitter.head();
     failure?;
     let body = sheet::start(&mut records, &head, request)?;
@@ -107,7 +108,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// The first rows, and the fault that cut them short.
-    fn head(&mut self) -> (Vec<Row<'a>>, Outcome<()>) {
+    fn head(&mut self) -> (Vec<SheetRow<'a>>, Attempt<()>) {
         let mut head = Vec::new();
         while head.len() < HEAD_ROWS {
             let mut cells = Vec::new();
@@ -121,13 +122,13 @@ impl<'a> Splitter<'a> {
 
     /// Reads the next row that is not empty, and returns the line on which it starts.
     #[inline]
-    fn next_row(&mut self, cells: &mut Vec<Cell<'a>>) -> Outcome<Option<u32>> {
+    fn next_row(&mut self, cells: &mut Vec<Cell<'a>>) -> Attempt<Option<u32>> {
         while !self.rest.is_empty() {
             let line = self.line;
             cells.clear();
             loop {
                 if cells.len() == MAX_COLUMNS {
-                    return Err(Problem::at(Place::Line(line), too_many_columns()));
+                    return Err(Unplaced::at(Place::Line(line), too_many_columns()));
                 }
                 cells.push(Cell::text(self.cell()?));
                 let (length, is_last) = match self.rest.as_bytes() {
@@ -157,7 +158,7 @@ impl<'a> Splitter<'a> {
 
     /// Reads a cell, and stops before the separator or the line end.
     #[inline]
-    fn cell(&mut self) -> Outcome<Cow<'a, str>> {
+    fn cell(&mut self) -> Attempt<Cow<'a, str>> {
         let (plain, rest) = self.rest.split_at(self.plain_length(self.rest));
         let cell = match plain.trim_ascii_start() {
             start if start.starts_with('"') => self.quoted(plain.len() - start.len() + 1)?,
@@ -173,10 +174,10 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn quoted(&mut self, start: usize) -> Outcome<Cow<'a, str>> {
+    fn quoted(&mut self, start: usize) -> Attempt<Cow<'a, str>> {
         let unclosed = || {
             let cause = "a quote opens here and is not closed; close it, or write it twice (\"\")";
-            Problem::at(Place::Line(self.line), cause)
+            Unplaced::at(Place::Line(self.line), cause)
         };
         let body = &self.rest[start..];
         let mut end = 0;
@@ -197,7 +198,8 @@ impl<'a> Splitter<'a> {
             (false, 0) => self.rest[..self.rest.len() - rest.len()].into(),
             (false, _) => return Err(unclosed()),
         };
-        (self.rest, self.line) = (rest, self.line + lines);
+        self.rest = rest;
+        self.line = self.line + lines;
         Ok(cell)
     }
 }

@@ -15,18 +15,19 @@ use serde_json::value::RawValue;
 
 use super::attributes::Attributes;
 use super::geojson_geometry;
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 use crate::records::{Cell, Records};
 
-pub(super) fn read(text: &str) -> Outcome<Records> {
+pub(super) fn read(text: &str) -> Attempt<Records> {
     let mut records = Records::new(Place::Feature, text.len() as u64);
     let features = features(text, &mut records)?;
     let mut attributes = Attributes::default();
     for batch in features.chunks(16_384) {
-        let parsed: Vec<_> = batch.par_iter().map(|raw| Feature::parse(raw)).collect();
+        let parsed: Vec<_> = batch.par_iter().map(|raw| JsonFeature::parse(raw)).collect();
         for feature in parsed {
-            let Feature { properties, geometry } = feature
-                .unwrap_or_else(|cause| Feature { properties: Vec::new(), geometry: Err(cause) });
+            let JsonFeature { properties, geometry } = feature.unwrap_or_else(|cause| {
+                JsonFeature { properties: Vec::new(), geometry: Err(cause) }
+            });
             attributes.push_feature(&mut records, properties, geometry)?;
         }
     }
@@ -39,7 +40,7 @@ pub(super) fn read(text: &str) -> Outcome<Records> {
 }
 
 /// Lists the features, and notes a legacy `crs` member.
-fn features<'a>(text: &'a str, records: &mut Records) -> Outcome<Vec<&'a RawValue>> {
+fn features<'a>(text: &'a str, records: &mut Records) -> Attempt<Vec<&'a RawValue>> {
     let mut features = Vec::new();
     let mut last_page = None;
     for top in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>() {
@@ -50,13 +51,13 @@ fn features<'a>(text: &'a str, records: &mut Records) -> Outcome<Vec<&'a RawValu
                 "is not valid JSON at column {} ({cause}); correct it, or export the file again",
                 error.column()
             );
-            Problem::at(Place::Line(error.line() as u32), message)
+            Unplaced::at(Place::Line(error.line() as u32), message)
         })?;
         if let Some(list) = parse::<Vec<&RawValue>>(top) {
             features.extend(list);
             continue;
         }
-        let object: Object = parse(top).ok_or(NOT_GEOJSON)?;
+        let object: JsonObject = parse(top).ok_or(NOT_GEOJSON)?;
         if let Some(crs) = object.get("crs") {
             records.crs = Some(crs_name(crs));
         }
@@ -78,13 +79,13 @@ fn features<'a>(text: &'a str, records: &mut Records) -> Outcome<Vec<&'a RawValu
 
 /// Servers send a long list in pages, and say so: ArcGIS by a flag, and WFS and OGC API by the full
 /// number or a link.
-fn partial_warning(collection: &Object, features: usize) -> Option<Notice> {
+fn partial_warning(collection: &JsonObject, features: usize) -> Option<Notice> {
     let is_cut =
-        |object: &Object| object.get("exceededTransferLimit").and_then(parse) == Some(true);
+        |object: &JsonObject| object.get("exceededTransferLimit").and_then(parse) == Some(true);
     let numbers = ["numberMatched", "totalFeatures"]
         .map(|name| collection.get(name).and_then(parse::<usize>));
     let all = numbers.into_iter().flatten().next();
-    let links = collection.get("links").and_then(parse::<Vec<Object>>).unwrap_or_default();
+    let links = collection.get("links").and_then(parse::<Vec<JsonObject>>).unwrap_or_default();
     let has_next =
         links.iter().any(|link| link.get("rel").is_some_and(|rel| cell(rel).text == "next"));
     let is_partial = all.map_or(has_next, |all| all > features)
@@ -108,7 +109,8 @@ fn parse<'a, T: Deserialize<'a>>(raw: &'a RawValue) -> Option<T> {
 }
 
 fn crs_name(crs: &RawValue) -> String {
-    let properties = parse::<Object>(crs).and_then(|crs| parse::<Object>(crs.get("properties")?));
+    let properties =
+        parse::<JsonObject>(crs).and_then(|crs| parse::<JsonObject>(crs.get("properties")?));
     let name =
         properties.and_then(|it| ["name", "code", "href"].iter().find_map(|key| it.get(key)));
     cell(name.unwrap_or(crs)).text.into_owned()
@@ -125,16 +127,16 @@ fn cell(raw: &RawValue) -> Cell<'_> {
     }
 }
 
-struct Feature<'a> {
+struct JsonFeature<'a> {
     properties: Vec<(Cow<'a, str>, Cell<'a>)>,
     geometry: Result<Option<Geometry>, String>,
 }
 
-impl<'a> Feature<'a> {
+impl<'a> JsonFeature<'a> {
     fn parse(raw: &'a RawValue) -> Result<Self, String> {
-        let object: Object = parse(raw).ok_or("is not a GeoJSON feature")?;
+        let object: JsonObject = parse(raw).ok_or("is not a GeoJSON feature")?;
         let members = match object.get("properties").filter(|raw| raw.get() != "[]") {
-            Some(raw) => parse::<Object>(raw).ok_or("has properties that are not an object")?.0,
+            Some(raw) => parse::<JsonObject>(raw).ok_or("has properties that are not an object")?.0,
             None => Vec::new(),
         };
         let property = |(name, raw): (Text<'a>, &'a RawValue)| {
@@ -164,9 +166,9 @@ impl<'a> Feature<'a> {
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// An object's members, in order and unparsed.
-struct Object<'a>(Vec<(Text<'a>, &'a RawValue)>);
+struct JsonObject<'a>(Vec<(Text<'a>, &'a RawValue)>);
 
-impl<'a> Object<'a> {
+impl<'a> JsonObject<'a> {
     /// A member that is not null.
     fn get(&self, name: &str) -> Option<&'a RawValue> {
         let member = self.0.iter().find(|member| member.0.0.eq_ignore_ascii_case(name));
@@ -178,18 +180,18 @@ impl<'a> Object<'a> {
     }
 }
 
-impl<'de> Deserialize<'de> for Object<'de> {
+impl<'de> Deserialize<'de> for JsonObject<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Members;
         impl<'de> Visitor<'de> for Members {
-            type Value = Object<'de>;
+            type Value = JsonObject<'de>;
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.write_str("an object")
             }
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
                 std::iter::from_fn(|| map.next_entry().transpose())
                     .collect::<Result<_, _>>()
-                    .map(Object)
+                    .map(JsonObject)
             }
         }
         deserializer.deserialize_map(Members)

@@ -11,13 +11,13 @@ use super::refusal::{TO_LAYER, TO_RASTER};
 use super::wkb;
 use crate::choice::choose;
 use crate::crs::Crs;
-use crate::error::{Outcome, Problem, quote};
+use crate::error::{Attempt, Unplaced, quote};
 use crate::options::{Input, Request};
 use crate::records::{Cell, Records};
 
 pub(super) const MAGIC: &[u8] = b"SQLite format 3\0";
 
-impl From<rusqlite::Error> for Problem {
+impl From<rusqlite::Error> for Unplaced {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
             Some(rusqlite::ErrorCode::OperationInterrupted) => {
@@ -38,7 +38,7 @@ pub(super) fn journal(path: &Path) -> Option<PathBuf> {
     Some(PathBuf::from(name)).filter(|it| it.metadata().is_ok_and(|file| file.len() > 0))
 }
 
-fn open(path: &Path, size: u64) -> Outcome<Connection> {
+fn open(path: &Path, size: u64) -> Attempt<Connection> {
     // Without `immutable`, SQLite leaves files beside the database, or fails where it may not.
     let escape = |&byte: &u8| format!("%{byte:02X}");
     let name: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
@@ -63,7 +63,7 @@ struct Spatial {
     system: i64,
 }
 
-fn spatial(database: &Connection, table: &str) -> Outcome<Option<Spatial>> {
+fn spatial(database: &Connection, table: &str) -> Attempt<Option<Spatial>> {
     if !database.table_exists(None, "gpkg_geometry_columns")? {
         return Ok(None);
     }
@@ -75,7 +75,7 @@ fn spatial(database: &Connection, table: &str) -> Outcome<Option<Spatial>> {
     Ok(found.optional()?)
 }
 
-fn crs(database: &Connection, system: i64) -> Outcome<Option<String>> {
+fn crs(database: &Connection, system: i64) -> Attempt<Option<String>> {
     let query = "SELECT organization || ':' || organization_coordsys_id, definition \
                  FROM gpkg_spatial_ref_sys WHERE srs_id = ?1";
     let found = database.query_row(query, [system], |row| Ok((row.get(0)?, row.get(1)?)));
@@ -91,10 +91,10 @@ fn crs(database: &Connection, system: i64) -> Outcome<Option<String>> {
     }))
 }
 
-pub(super) fn read(path: &Path, request: Request) -> Outcome<Records> {
+pub(super) fn read(path: &Path, request: Request) -> Attempt<Records> {
     let sizes =
         [path.to_owned()].into_iter().chain(journal(path)).map(|file| Ok(file.metadata()?.len()));
-    let size = sizes.sum::<Outcome<u64>>()?;
+    let size = sizes.sum::<Attempt<u64>>()?;
     let database = open(path, size)?;
     if !database.table_exists(None, "gpkg_contents")? {
         return Err(format!("is a SQLite database but no GeoPackage; {TO_LAYER}").into());
@@ -146,7 +146,7 @@ pub(super) fn read(path: &Path, request: Request) -> Outcome<Records> {
     while let Some(row) = rows.next()? {
         let number = records.len() as u32 + 1;
         let cells = attributes.iter().map(|&column| Ok(cell(row.get_ref(column)?)));
-        let cells = cells.collect::<Outcome<Vec<_>>>()?;
+        let cells = cells.collect::<Attempt<Vec<_>>>()?;
         match geometry_column.map(|column| row.get_ref(column)).transpose()? {
             None => records.push(number, &cells)?,
             Some(ValueRef::Blob(blob)) => {

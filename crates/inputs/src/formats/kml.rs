@@ -8,20 +8,20 @@ use quick_xml::events::Event;
 
 use super::attributes::Attributes;
 use crate::choice::choose;
-use crate::error::{Outcome, quote, quote_all};
+use crate::error::{Attempt, quote, quote_all};
 use crate::fields::{FEATURE_ID, POPULATION, key};
-use crate::geometry::{Parts, polygon};
+use crate::geometry::{GeometryParts, polygon};
 use crate::options::{Input, Request};
 use crate::records::{Cell, Records};
 use crate::xml::Element;
 
 /// A folder, or the document itself, with the placemarks directly in it.
-struct Layer<'a> {
+struct KmlFolder<'a> {
     name: String,
     placemarks: Vec<&'a Element>,
 }
 
-pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
+pub(super) fn read(text: &str, request: Request) -> Attempt<Records> {
     let document = Element::parse(text)?;
     let mut layers = Vec::new();
     find_layers(&document, &mut layers);
@@ -54,11 +54,11 @@ pub(super) fn read(text: &str, request: Request) -> Outcome<Records> {
     Ok(records)
 }
 
-fn find_layers<'a>(parent: &'a Element, layers: &mut Vec<Layer<'a>>) {
+fn find_layers<'a>(parent: &'a Element, layers: &mut Vec<KmlFolder<'a>>) {
     let placemarks: Vec<_> = parent.all("Placemark").collect();
     if !placemarks.is_empty() {
         let name = parent.child("name").map_or(parent.name.as_str(), Element::text).to_owned();
-        layers.push(Layer { name, placemarks });
+        layers.push(KmlFolder { name, placemarks });
     }
     let containers =
         parent.children.iter().filter(|it| ["kml", "Document", "Folder"].contains(&&*it.name));
@@ -66,7 +66,7 @@ fn find_layers<'a>(parent: &'a Element, layers: &mut Vec<Layer<'a>>) {
 }
 
 /// People sort one list into folders, so all are read that hold the right kind of shape.
-fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
+fn chosen(layers: &[KmlFolder], request: Request) -> Attempt<Vec<bool>> {
     if let Some(wanted) = &request.options.layer {
         let names: Vec<_> = layers.iter().map(|layer| layer.name.clone()).collect();
         let chosen = &names[choose("layer", &names, Some(wanted), request, |_| true)?];
@@ -75,7 +75,7 @@ fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
     let wants_points =
         matches!(request.input, Some(Input::Centers | Input::Candidates | Input::Demand));
     let suits = |placemark: &&Element| {
-        let parts = geometry(placemark).ok().flatten().map(Parts::of).unwrap_or_default();
+        let parts = geometry(placemark).ok().flatten().map(GeometryParts::of).unwrap_or_default();
         wants_points == (parts.polygons.is_empty() && parts.lines.is_empty())
     };
     let suitable: Vec<_> = layers.iter().map(|layer| layer.placemarks.iter().any(suits)).collect();
@@ -85,7 +85,7 @@ fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
         let named = request.options.columns.get(POPULATION.name).map(|name| key(name));
         let is_people =
             |name: &str| named.as_ref().map_or(POPULATION.rank(name).is_some(), |it| it == name);
-        let has_people = |layer: &Layer| {
+        let has_people = |layer: &KmlFolder| {
             cells(layer.placemarks[0], request).iter().any(|it| is_people(&key(&it.0)))
         };
         let peopled: Vec<bool> = layers.iter().map(has_people).collect();
@@ -103,9 +103,9 @@ fn chosen(layers: &[Layer], request: Request) -> Outcome<Vec<bool>> {
     Ok(if suitable.contains(&true) { suitable } else { vec![true; layers.len()] })
 }
 
-type Field<'a> = (Cow<'a, str>, Cow<'a, str>);
+type KmlField<'a> = (Cow<'a, str>, Cow<'a, str>);
 
-fn cells<'a>(placemark: &'a Element, request: Request) -> Vec<Field<'a>> {
+fn cells<'a>(placemark: &'a Element, request: Request) -> Vec<KmlField<'a>> {
     let mut stated = Vec::new();
     for data in placemark.all("ExtendedData") {
         for item in data.all("Data") {
@@ -115,7 +115,7 @@ fn cells<'a>(placemark: &'a Element, request: Request) -> Vec<Field<'a>> {
             stated.extend(item.attribute("name").map(|name| (name, item.text())));
         }
     }
-    let mut cells: Vec<Field> =
+    let mut cells: Vec<KmlField> =
         stated.into_iter().map(|(name, text)| (name.into(), text.into())).collect();
     let mut description = placemark.child("description").map(Element::text);
     if cells.is_empty() && !request.options.as_format_3 {
@@ -130,13 +130,13 @@ fn cells<'a>(placemark: &'a Element, request: Request) -> Vec<Field<'a>> {
         (FEATURE_ID, id),
     ];
     let own = own.into_iter().filter(|(name, _)| !has(name));
-    let own: Vec<Field> =
+    let own: Vec<KmlField> =
         own.filter_map(|(name, text)| Some((name.into(), text?.into()))).collect();
     [own, cells].concat()
 }
 
 /// ArcGIS puts a feature's fields into its description, as the rows of an HTML table with two cells.
-fn fields_in_table(html: &str) -> Vec<Field<'static>> {
+fn fields_in_table(html: &str) -> Vec<KmlField<'static>> {
     let mut reader = quick_xml::Reader::from_str(html);
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_unmatched_ends = true;

@@ -24,9 +24,9 @@ mod workbook;
 use std::path::{Path, PathBuf};
 
 use self::refusal::KINDS;
-use self::workbook::Form;
+use self::workbook::WorkbookFormat;
 use crate::disk::{extension, is_tiff, read_bytes, start_of};
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::options::Request;
 use crate::records::Records;
 use crate::{raster, zipped};
@@ -44,7 +44,7 @@ pub fn input_files(path: &Path) -> Vec<PathBuf> {
     files
 }
 
-pub(crate) fn read(path: &Path, request: Request) -> Outcome<Records> {
+pub(crate) fn read(path: &Path, request: Request) -> Attempt<Records> {
     if let Some(refusal) = refusal::by_name(&path.to_string_lossy()).filter(|_| path.exists()) {
         return Err(refusal.into());
     }
@@ -68,7 +68,7 @@ pub(crate) fn read(path: &Path, request: Request) -> Outcome<Records> {
         return archive::read(&bytes, request);
     }
     if bytes.starts_with(workbook::XLS_MAGIC) {
-        return workbook::read(&bytes, Form::Xls, bytes.len() as u64, request);
+        return workbook::read(&bytes, WorkbookFormat::Xls, bytes.len() as u64, request);
     }
     textual::read(bytes, request)
 }

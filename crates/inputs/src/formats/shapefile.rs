@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use catchment_model::{Place, crosses_180, past_180};
+use catchment_model::Place;
+use catchment_spatial::{crosses_180, past_180};
 use geo::{
     Area, BoundingRect, Coord, Geometry, Intersects, LineString, MultiLineString, MultiPoint,
     MultiPolygon, Point, Polygon, Winding,
@@ -13,7 +14,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use super::bytes::Bytes;
 use super::dbf::Dbf;
 use crate::disk::extension;
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 use crate::options::Request;
 use crate::records::Records;
 
@@ -32,15 +33,15 @@ pub(super) fn sibling(path: &Path, part: &str) -> Option<PathBuf> {
 
 /// `part` gives the content of the file with an extension, if there is one.
 pub(super) fn read(
-    mut part: impl FnMut(&str) -> Outcome<Option<Vec<u8>>>,
+    mut part: impl FnMut(&str) -> Attempt<Option<Vec<u8>>>,
     request: Request,
-) -> Outcome<Records> {
+) -> Attempt<Records> {
     let missing = |part| format!("its .{part} file is missing; keep a Shapefile's files together");
     let shp = part("shp")?.ok_or_else(|| missing("shp"))?;
     let dbf = part("dbf")?.ok_or_else(|| missing("dbf"))?;
     let shapes = shapes(&shp, part("shx")?.as_deref());
-    let shapes = shapes.ok_or_else(|| Problem::damaged("Shapefile", "its .shp or .shx"))?;
-    let mut text = |name| -> Outcome<_> {
+    let shapes = shapes.ok_or_else(|| Unplaced::damaged("Shapefile", "its .shp or .shx"))?;
+    let mut text = |name| -> Attempt<_> {
         let text = part(name)?.map(|bytes| String::from_utf8_lossy(&bytes).trim().to_owned());
         Ok(text.filter(|text| !text.is_empty()))
     };
@@ -50,7 +51,7 @@ pub(super) fn read(
     let table = Dbf::open(&dbf, text("cpg")?.as_deref(), request, &mut records.warnings)?;
     if table.rows.len() != shapes.len() {
         let cause = format!("{} shapes but {} rows in its .dbf", shapes.len(), table.rows.len());
-        return Err(Problem::damaged("Shapefile", cause));
+        return Err(Unplaced::damaged("Shapefile", cause));
     }
     for name in table.names() {
         records.add_column(&name)?;

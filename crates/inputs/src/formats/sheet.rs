@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use catchment_model::count;
 
 use super::header::{Stacked, is_legend};
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::fields;
 use crate::options::Request;
 use crate::records::{Cell, Records};
@@ -15,7 +15,7 @@ use crate::records::{Cell, Records};
 pub(super) const HEAD_ROWS: usize = 60;
 
 /// A line or row number, and its cells.
-pub(super) type Row<'a> = (u32, Vec<Cell<'a>>);
+pub(super) type SheetRow<'a> = (u32, Vec<Cell<'a>>);
 
 /// The number of cells up to the last one that is filled.
 #[inline]
@@ -30,7 +30,7 @@ pub(super) fn most_common(values: impl Iterator<Item = usize> + Clone) -> (usize
 }
 
 /// The row with the most known headers, and their number.
-pub(super) fn best_known(head: &[Row], request: Request) -> (usize, usize) {
+pub(super) fn best_known(head: &[SheetRow], request: Request) -> (usize, usize) {
     // An x or a y may be a tick mark. As a header, it has numbers under it.
     let has_digit = |cell: &Cell| cell.text.bytes().any(|byte| byte.is_ascii_digit());
     let known = |row: usize| {
@@ -49,9 +49,9 @@ pub(super) fn best_known(head: &[Row], request: Request) -> (usize, usize) {
 /// Gives `records` its columns, and returns the rows of `head` under the header.
 pub(super) fn start<'a, 'b>(
     records: &mut Records,
-    head: &'a [Row<'b>],
+    head: &'a [SheetRow<'b>],
     request: Request,
-) -> Outcome<&'a [Row<'b>]> {
+) -> Attempt<&'a [SheetRow<'b>]> {
     let (usual_extent, _) = most_common(head.iter().map(|row| extent(&row.1)));
     let first_full = head.iter().position(|row| extent(&row.1) >= usual_extent);
     let first_full = first_full.ok_or("is empty")?;

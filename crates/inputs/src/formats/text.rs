@@ -5,11 +5,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use super::charset::Charset;
 use super::refusal::KINDS;
-use crate::error::{Outcome, Problem, quote};
+use crate::error::{Attempt, Unplaced, quote};
 use crate::options::Request;
 
 /// The encoding that the user states.
-pub(super) fn stated(request: Request) -> Outcome<Option<Charset>> {
+pub(super) fn stated(request: Request) -> Attempt<Option<Charset>> {
     let Some(label) = &request.options.encoding else { return Ok(None) };
     let known = "utf-8, utf-16, windows-1252, windows-1251, cp850, macintosh or shift_jis";
     let unknown = || notice!(Kind::Options, "{encoding} {label} is not known; use one such as {known}", label = quote(label), known; encoding);
@@ -42,7 +42,7 @@ pub(super) fn decode(
     bytes: &[u8],
     declared: Option<Charset>,
     request: Request,
-) -> Outcome<Decoded> {
+) -> Attempt<Decoded> {
     let stated = stated(request)?.or(declared);
     let (asked, warning) = stated.map_or_else(|| detect(bytes, request), |stated| (stated, None));
     let (text, encoding, has_errors) = asked.decode(bytes);
@@ -64,7 +64,7 @@ pub(super) fn decode(
             name = encoding.name(),
             setting
         );
-        return Err(Problem::at(Place::Line(1 + line_ends(before)), cause));
+        return Err(Unplaced::at(Place::Line(1 + line_ends(before)), cause));
     }
     Ok(Decoded {
         text: text.into_owned(),

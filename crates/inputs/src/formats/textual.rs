@@ -6,14 +6,14 @@ use quick_xml::events::Event;
 use super::charset::Charset;
 use super::text::Decoded;
 use super::{delimited, geojson, kml, refusal, text};
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::options::Request;
 use crate::records::{Records, check_size};
 
 /// Comes before each feature of a GeoJSON text sequence.
 const RECORD_SEPARATOR: char = '\u{1e}';
 
-pub(super) fn read(bytes: Vec<u8>, request: Request) -> Outcome<Records> {
+pub(super) fn read(bytes: Vec<u8>, request: Request) -> Attempt<Records> {
     if let Some(refusal) = refusal::by_bytes(&bytes) {
         return Err(refusal.into());
     }

@@ -1,11 +1,9 @@
 //! Geometry as well-known text.
 
-use geo::{
-    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon,
-    Point,
-};
+use geo::Geometry;
+use wkt::TryFromWkt;
 
-use crate::geometry::{MAX_NESTING, polygon};
+use crate::geometry::MAX_NESTING;
 
 /// Reads WKT or PostGIS's EWKT, whose SRID comes second. Heights and measures are dropped.
 pub(crate) fn parse(text: &str) -> Result<(Geometry, Option<u32>), String> {
@@ -16,9 +14,8 @@ pub(crate) fn parse(text: &str) -> Result<(Geometry, Option<u32>), String> {
         Some((Some(start.to_uppercase().strip_prefix("SRID=")?.parse().ok()?), rest))
     });
     let (srid, rest) = prefix.unwrap_or((None, text));
-    let mut parser = Parser { rest };
-    match parser.geometry(MAX_NESTING) {
-        Some(geometry) if parser.rest.trim().is_empty() => Ok((geometry, srid)),
+    match is_one_geometry(rest).then(|| Geometry::try_from_wkt_str(&flattened(rest))) {
+        Some(Ok(geometry)) => Ok((geometry, srid)),
         _ if text.len() == 32_767 => {
             Err("was cut at Excel's limit for a cell; use a GeoPackage or GeoJSON".to_owned())
         }
@@ -28,74 +25,35 @@ pub(crate) fn parse(text: &str) -> Result<(Geometry, Option<u32>), String> {
     }
 }
 
-struct Parser<'a> {
-    rest: &'a str,
+/// The crate ignores what follows the first geometry, and has no limit on nesting.
+fn is_one_geometry(text: &str) -> bool {
+    // A MultiPolygon in the innermost collection has three brackets of its own.
+    const DEEPEST: usize = MAX_NESTING + 3;
+    let mut depth = 0usize;
+    for (place, sign) in text.match_indices(['(', ')']) {
+        depth = if sign == "(" { depth + 1 } else { depth.saturating_sub(1) };
+        if depth == 0 || depth > DEEPEST {
+            return depth == 0 && text[place + 1..].trim().is_empty();
+        }
+    }
+    text.split_whitespace().last().is_some_and(|word| word.eq_ignore_ascii_case("EMPTY"))
 }
 
-impl<'a> Parser<'a> {
-    fn take(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
-        let rest = self.rest.trim_start();
-        let token;
-        (token, self.rest) = rest.split_at(rest.bytes().take_while(|&byte| belongs(byte)).count());
-        token
-    }
-
-    fn eat(&mut self, sign: char) -> bool {
-        self.rest.trim_start().strip_prefix(sign).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn coord(&mut self) -> Option<Coord> {
-        let mut token = || self.take(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
-        let coord = Coord { x: token().parse().ok()?, y: token().parse().ok()? };
-        let extras = [token(), token()];
-        extras.iter().all(|it| it.is_empty() || it.parse::<f64>().is_ok()).then_some(coord)
-    }
-
-    /// `(item, item)` or `EMPTY`, perhaps after `Z`, `M` or `ZM`.
-    fn list<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        while !self.eat('(') {
-            match self.take(|byte| byte.is_ascii_alphabetic()).to_uppercase().as_str() {
-                "EMPTY" => return Some(Vec::new()),
-                "Z" | "M" | "ZM" => {}
-                _ => return None,
+/// Without heights and measures, since PostGIS writes them with no Z and the crate refuses that.
+fn flattened(text: &str) -> String {
+    let mut flat = String::with_capacity(text.len());
+    for part in text.split_inclusive(['(', ')', ',']) {
+        let words = part.trim_end_matches(['(', ')', ',']);
+        let is_position = words.split_whitespace().all(|word| word.parse::<f64>().is_ok());
+        for (place, word) in words.split_whitespace().enumerate() {
+            match is_position {
+                true if (2..4).contains(&place) => continue,
+                true => flat.push_str(word),
+                false => flat.push_str(word.trim_end_matches(['Z', 'M', 'z', 'm'])),
             }
+            flat.push(' ');
         }
-        let mut items = vec![item(self)?];
-        while self.eat(',') {
-            items.push(item(self)?);
-        }
-        self.eat(')').then_some(items)
+        flat.push_str(&part[words.len()..]);
     }
-
-    fn line(&mut self) -> Option<LineString> {
-        self.list(Self::coord).map(LineString)
-    }
-
-    fn point(&mut self) -> Option<Point> {
-        let is_bracketed = self.eat('(');
-        self.coord().filter(|_| !is_bracketed || self.eat(')')).map(Point)
-    }
-
-    fn geometry(&mut self, depth: usize) -> Option<Geometry> {
-        let kind = self.take(|byte| byte.is_ascii_alphabetic()).to_uppercase();
-        let area = |parser: &mut Self| parser.list(Self::line).map(polygon);
-        Some(match kind.trim_end_matches(['Z', 'M']) {
-            "POINT" => match self.list(Self::point)?[..] {
-                [] => MultiPoint(Vec::new()).into(),
-                [point] => point.into(),
-                _ => return None,
-            },
-            "MULTIPOINT" => MultiPoint(self.list(Self::point)?).into(),
-            "LINESTRING" => self.line()?.into(),
-            "MULTILINESTRING" => MultiLineString(self.list(Self::line)?).into(),
-            "POLYGON" => area(self)?.into(),
-            "MULTIPOLYGON" => MultiPolygon(self.list(area)?).into(),
-            "GEOMETRYCOLLECTION" => {
-                let depth = depth.checked_sub(1)?;
-                let members = self.list(|parser| parser.geometry(depth))?;
-                Geometry::GeometryCollection(GeometryCollection(members))
-            }
-            _ => return None,
-        })
-    }
+    flat
 }

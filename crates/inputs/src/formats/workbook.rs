@@ -9,9 +9,9 @@ use calamine::{
 use catchment_model::Place;
 
 use super::number_formats::{self, ColumnFormats, NumberFormat};
-use super::sheet::{self, HEAD_ROWS, Row};
+use super::sheet::{self, HEAD_ROWS, SheetRow};
 use crate::choice::choose;
-use crate::error::{Outcome, Problem, contain, quote};
+use crate::error::{Attempt, Unplaced, contain, quote};
 use crate::options::Request;
 use crate::records::{Cell, Records};
 
@@ -22,7 +22,7 @@ const MAX_COLUMNS: usize = 16_384;
 pub(super) const XLS_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
 #[derive(Clone, Copy)]
-pub(super) enum Form {
+pub(super) enum WorkbookFormat {
     Xlsx,
     Xlsb,
     Xls,
@@ -31,17 +31,17 @@ pub(super) enum Form {
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
-fn damaged(cause: impl std::fmt::Display) -> Problem {
-    Problem::damaged("workbook", cause)
+fn damaged(cause: impl std::fmt::Display) -> Unplaced {
+    Unplaced::damaged("workbook", cause)
 }
 
-fn open(bytes: &[u8], form: Form) -> Outcome<Workbook<'_>> {
+fn open(bytes: &[u8], form: WorkbookFormat) -> Attempt<Workbook<'_>> {
     let content = Cursor::new(bytes);
     let book = match form {
-        Form::Xlsx => return Xlsx::new(content).map(Sheets::Xlsx).map_err(damaged),
-        Form::Xlsb => Xlsb::new(content).map(Sheets::Xlsb).ok(),
-        Form::Xls => Xls::new(content).map(Sheets::Xls).ok(),
-        Form::Ods => Ods::new(content).map(Sheets::Ods).ok(),
+        WorkbookFormat::Xlsx => return Xlsx::new(content).map(Sheets::Xlsx).map_err(damaged),
+        WorkbookFormat::Xlsb => Xlsb::new(content).map(Sheets::Xlsb).ok(),
+        WorkbookFormat::Xls => Xls::new(content).map(Sheets::Xls).ok(),
+        WorkbookFormat::Ods => Ods::new(content).map(Sheets::Ods).ok(),
     };
     let cause =
         "has a password, is damaged or is no workbook; save it as .xlsx or CSV, with no password";
@@ -50,21 +50,21 @@ fn open(bytes: &[u8], form: Form) -> Outcome<Workbook<'_>> {
 
 pub(super) fn read(
     bytes: &[u8],
-    form: Form,
+    form: WorkbookFormat,
     unpacked_bytes: u64,
     request: Request,
-) -> Outcome<Records> {
+) -> Attempt<Records> {
     contain("workbook", || {
         let mut book = open(bytes, form)?;
         let name = choose_sheet(&mut book, request)?;
         let formats = match form {
             _ if request.options.as_format_3 => None,
-            Form::Ods => number_formats::of_ods(bytes, &name),
-            Form::Xls => {
+            WorkbookFormat::Ods => number_formats::of_ods(bytes, &name),
+            WorkbookFormat::Xls => {
                 let place = book.sheet_names().iter().position(|sheet| *sheet == name);
                 place.and_then(|place| number_formats::of_xls(bytes, place))
             }
-            Form::Xlsx | Form::Xlsb => None,
+            WorkbookFormat::Xlsx | WorkbookFormat::Xlsb => None,
         };
         let formats = formats.unwrap_or_default();
         let head = head(&mut book, &name)?;
@@ -89,7 +89,7 @@ pub(super) fn read(
 }
 
 /// The sheet that the user names, or else the only visible one that has data, or known headers.
-fn choose_sheet(book: &mut Workbook, request: Request) -> Outcome<String> {
+fn choose_sheet(book: &mut Workbook, request: Request) -> Attempt<String> {
     let wanted = request.options.sheet.as_deref();
     let (mut names, mut known_headers) = (Vec::new(), Vec::new());
     for sheet in book.sheets_metadata().to_vec() {
@@ -109,7 +109,7 @@ fn choose_sheet(book: &mut Workbook, request: Request) -> Outcome<String> {
     Ok(names.swap_remove(chosen))
 }
 
-fn head(book: &mut Workbook, sheet: &str) -> Outcome<Vec<Row<'static>>> {
+fn head(book: &mut Workbook, sheet: &str) -> Attempt<Vec<SheetRow<'static>>> {
     let mut head = Vec::new();
     visit_rows(book, sheet, &ColumnFormats::new(), |row| {
         head.push(row);
@@ -124,9 +124,9 @@ fn visit_rows(
     book: &mut Workbook,
     sheet: &str,
     formats: &ColumnFormats,
-    visit: impl FnMut(Row<'static>) -> Outcome<bool>,
-) -> Outcome<BTreeSet<usize>> {
-    let mut rows = Rows { number: 0, cells: Vec::new(), visit };
+    visit: impl FnMut(SheetRow<'static>) -> Attempt<bool>,
+) -> Attempt<BTreeSet<usize>> {
+    let mut rows = RowBuilder { number: 0, cells: Vec::new(), visit };
     let mut percent_columns = BTreeSet::new();
     let Sheets::Xlsx(book) = book else {
         let range = book.worksheet_range(sheet).map_err(damaged)?;
@@ -163,15 +163,15 @@ fn visit_rows(
 }
 
 /// Gathers cells into rows.
-struct Rows<V> {
+struct RowBuilder<V> {
     number: u32,
     cells: Vec<Cell<'static>>,
     visit: V,
 }
 
-impl<V: FnMut(Row<'static>) -> Outcome<bool>> Rows<V> {
+impl<V: FnMut(SheetRow<'static>) -> Attempt<bool>> RowBuilder<V> {
     /// Takes the next cell, whose row and column count from 0. Says whether more are wanted.
-    fn add(&mut self, (row, column): (u32, u32), cell: Cell<'static>) -> Outcome<bool> {
+    fn add(&mut self, (row, column): (u32, u32), cell: Cell<'static>) -> Attempt<bool> {
         if cell.trimmed().is_empty() {
             return Ok(true);
         }
@@ -191,7 +191,7 @@ impl<V: FnMut(Row<'static>) -> Outcome<bool>> Rows<V> {
         Ok(true)
     }
 
-    fn finish(mut self) -> Outcome<()> {
+    fn finish(mut self) -> Attempt<()> {
         if self.cells.is_empty() {
             Ok(())
         } else {

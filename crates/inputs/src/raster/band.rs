@@ -8,12 +8,12 @@ use tiff::tags::{ByteOrder, Tag};
 
 use super::codec::damaged;
 use super::geokeys::GeoKeys;
-use super::grid::{Frame, Window};
-use super::image::{Cells, Image, Sample};
-use super::sidecar::{Aux, Files, Transform};
-use super::source::{Source, Stream};
+use super::grid::{CellWindow, Georeference};
+use super::image::{BandReader, Image, SampleFormat};
+use super::sidecar::{Aux, RasterFiles, Transform};
+use super::source::{RasterSource, ReadSeek};
 use crate::crs::{Crs, is_degrees};
-use crate::error::{Outcome, quote};
+use crate::error::{Attempt, quote};
 use crate::options::Request;
 use crate::xml::Element;
 
@@ -24,10 +24,10 @@ const MAX_IMAGES: usize = 100;
 /// About how many cells are held at once.
 const PIECE_CELLS: u32 = 1 << 20;
 
-type Tiff = Decoder<Box<dyn Stream>>;
+type Tiff = Decoder<Box<dyn ReadSeek>>;
 
 pub(super) struct Band {
-    pub frame: Frame,
+    pub frame: Georeference,
     pub image: Image,
     /// From 0.
     pub index: usize,
@@ -44,7 +44,7 @@ pub(super) struct Band {
     offset: f64,
 }
 
-fn open(source: &Source) -> Outcome<(Tiff, Image)> {
+fn open(source: &RasterSource) -> Attempt<(Tiff, Image)> {
     let mut tiff = Decoder::new(source.open()?)?;
     let is_big_endian = tiff.byte_order() == ByteOrder::BigEndian;
     let image = Image::new(source, &mut tiff.image_ifd(), is_big_endian)?;
@@ -54,11 +54,11 @@ fn open(source: &Source) -> Outcome<(Tiff, Image)> {
 impl Band {
     /// `layer` is the number of the band, where there are several.
     pub fn open(
-        files: &Files,
+        files: &RasterFiles,
         layer: Option<&str>,
         request: Request,
         warnings: &mut Vec<Notice>,
-    ) -> Outcome<Self> {
+    ) -> Attempt<Self> {
         let (mut tiff, image) = open(&files.tiff)?;
         let extras = tiff.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.unwrap_or_default();
         let has_alpha = image.bands > 1 && matches!(extras.last(), Some(1 | 2));
@@ -143,20 +143,20 @@ impl Band {
     /// It works on a few stripes at once, and returns their states from the top.
     pub fn fold<T: Default + Send>(
         &self,
-        window: &Window,
-        visit: impl Fn(&mut T, &Window, &[f64]) -> Outcome<()> + Sync,
-    ) -> Outcome<Vec<T>> {
+        window: &CellWindow,
+        visit: impl Fn(&mut T, &CellWindow, &[f64]) -> Attempt<()> + Sync,
+    ) -> Attempt<Vec<T>> {
         let Image { block_width, block_height, .. } = self.image;
         let block_rows = (window.rows.len() as u32).div_ceil(block_height);
         let stripe_height = block_height.saturating_mul(block_rows.div_ceil(16));
         let stripes: Vec<_> = window.split(stripe_height, u32::MAX).collect();
-        let read_stripe = |stripe: &Window| {
+        let read_stripe = |stripe: &CellWindow| {
             let mut state = T::default();
-            let mut cells = Cells::new(&self.image, self.index)?;
+            let mut cells = BandReader::new(&self.image, self.index)?;
             let alpha = self.has_alpha.then_some((&self.image, self.count));
             let mask = self.mask.as_ref().map(|mask| (mask, self.index.min(mask.bands - 1)));
             let mut mask =
-                mask.or(alpha).map(|(image, band)| Cells::new(image, band)).transpose()?;
+                mask.or(alpha).map(|(image, band)| BandReader::new(image, band)).transpose()?;
             for block in stripe.split(block_height, block_width) {
                 for piece in block.split(PIECE_CELLS.div_ceil(block_width), u32::MAX) {
                     let mut values = cells.read(&piece, self.no_data.unwrap_or(0.0))?;
@@ -184,15 +184,15 @@ impl Band {
     }
 }
 
-fn doubles(tiff: &mut Tiff, tag: Tag) -> Outcome<Vec<f64>> {
+fn doubles(tiff: &mut Tiff, tag: Tag) -> Attempt<Vec<f64>> {
     Ok(tiff.find_tag(tag)?.map(|value| value.into_f64_vec()).transpose()?.unwrap_or_default())
 }
 
-fn text(tiff: &mut Tiff, tag: Tag) -> Outcome<String> {
+fn text(tiff: &mut Tiff, tag: Tag) -> Attempt<String> {
     Ok(tiff.find_tag(tag)?.map(|value| value.into_string()).transpose()?.unwrap_or_default())
 }
 
-fn no_data(tiff: &mut Tiff, aux: &Aux, image: &Image) -> Outcome<Option<f64>> {
+fn no_data(tiff: &mut Tiff, aux: &Aux, image: &Image) -> Attempt<Option<f64>> {
     let text = aux.no_data.clone().map_or_else(|| text(tiff, Tag::GdalNodata), Ok)?;
     let value: f64 = match text.trim() {
         "" => return Ok(None),
@@ -206,14 +206,16 @@ fn no_data(tiff: &mut Tiff, aux: &Aux, image: &Image) -> Outcome<Option<f64>> {
     };
     // The tag is text, so it must be rounded as the cells were.
     Ok(Some(match (image.sample, image.bits) {
-        (Sample::Float, 16) => half::f16::from_f64(value).to_f64(),
-        (Sample::Float, 32) if value.is_finite() => (value as f32).clamp(f32::MIN, f32::MAX).into(),
+        (SampleFormat::Float, 16) => half::f16::from_f64(value).to_f64(),
+        (SampleFormat::Float, 32) if value.is_finite() => {
+            (value as f32).clamp(f32::MIN, f32::MAX).into()
+        }
         _ => value,
     }))
 }
 
 /// The image that is 0 where there is no data: one of the file's own, or else a .msk file.
-fn mask(tiff: &mut Tiff, files: &Files, image: &Image) -> Outcome<Option<Image>> {
+fn mask(tiff: &mut Tiff, files: &RasterFiles, image: &Image) -> Attempt<Option<Image>> {
     let is_big_endian = tiff.byte_order() == ByteOrder::BigEndian;
     let mut next = tiff.image_ifd().directory().next();
     let mut mask = None;
@@ -238,7 +240,7 @@ fn mask(tiff: &mut Tiff, files: &Files, image: &Image) -> Outcome<Option<Image>>
 }
 
 /// The scale and the offset of heights, where the tags that place the raster have them.
-fn vertical_scale(tiff: &mut Tiff, keys: &GeoKeys) -> Outcome<Option<(f64, f64)>> {
+fn vertical_scale(tiff: &mut Tiff, keys: &GeoKeys) -> Attempt<Option<(f64, f64)>> {
     let scale = doubles(tiff, Tag::ModelPixelScaleTag)?;
     let tie = doubles(tiff, Tag::ModelTiepointTag)?;
     Ok(match (&scale[..], &tie[..]) {
@@ -251,7 +253,7 @@ fn vertical_scale(tiff: &mut Tiff, keys: &GeoKeys) -> Outcome<Option<(f64, f64)>
     })
 }
 
-fn transform(tiff: &mut Tiff, keys: &GeoKeys) -> Outcome<Option<Transform>> {
+fn transform(tiff: &mut Tiff, keys: &GeoKeys) -> Attempt<Option<Transform>> {
     let scale = doubles(tiff, Tag::ModelPixelScaleTag)?;
     let tie = doubles(tiff, Tag::ModelTiepointTag)?;
     let matrix = doubles(tiff, Tag::ModelTransformationTag)?;
@@ -272,13 +274,13 @@ fn frame(
     own: Option<&str>,
     request: Request,
     warnings: &mut Vec<Notice>,
-) -> Outcome<Frame> {
+) -> Attempt<Georeference> {
     let [origin, across, down] = [(x, y), (a, c), (b, d)].map(Coord::from);
     let middle = origin + across * (f64::from(width) / 2.0) + down * (f64::from(height) / 2.0);
     let fits_degrees = is_degrees(middle) && across.x.abs() < 10.0;
     let crs = Crs::choose(own, request, own.is_none() && fits_degrees, warnings)?;
     warnings.extend(crs.caveats(&[middle]));
-    let frame = Frame { crs, origin, across, down, width, height };
+    let frame = Georeference { crs, origin, across, down, width, height };
     if !frame.determinant().is_normal() {
         return Err(damaged("its cells have no size"));
     }

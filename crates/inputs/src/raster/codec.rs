@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 
 pub(super) const CONVERT: &str =
     "convert it with `gdal_translate -co COMPRESS=DEFLATE IN.tif OUT.tif`";
@@ -18,19 +18,19 @@ pub(super) enum Codec {
     Lerc,
 }
 
-pub(super) enum Block {
+pub(super) enum RasterBlock {
     /// Samples as the file stores them, perhaps as differences.
     Stored(Vec<u8>),
     /// `NaN` where there is no data.
     Values(Vec<f64>),
 }
 
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Problem {
-    Problem::damaged("GeoTIFF", cause)
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Unplaced {
+    Unplaced::damaged("GeoTIFF", cause)
 }
 
 impl Codec {
-    pub fn of(code: u16) -> Outcome<Self> {
+    pub fn of(code: u16) -> Attempt<Self> {
         let name = match code {
             1 => return Ok(Self::None),
             5 => return Ok(Self::Lzw),
@@ -49,7 +49,7 @@ impl Codec {
     }
 
     /// Unpacks at least `size` bytes, which hold `samples` samples.
-    pub fn unpack(self, packed: Vec<u8>, size: usize, samples: usize) -> Outcome<Block> {
+    pub fn unpack(self, packed: Vec<u8>, size: usize, samples: usize) -> Attempt<RasterBlock> {
         let bytes = match self {
             Self::None => packed,
             Self::Lzw => lzw(&packed, size),
@@ -59,22 +59,22 @@ impl Codec {
                 first(lzma_rust2::XzReader::new_mem_limit(&packed[..], false, 1 << 17), size)?
             }
             Self::Zstd => zstd(&packed, size)?,
-            Self::Lerc => return lerc(packed, size, samples).map(Block::Values),
+            Self::Lerc => return lerc(packed, size, samples).map(RasterBlock::Values),
         };
         match bytes.len() < size {
             true => Err(damaged("a block is too short")),
-            false => Ok(Block::Stored(bytes)),
+            false => Ok(RasterBlock::Stored(bytes)),
         }
     }
 }
 
-fn first(from: impl Read, size: usize) -> Outcome<Vec<u8>> {
+fn first(from: impl Read, size: usize) -> Attempt<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size.min(1 << 22));
     from.take(size as u64).read_to_end(&mut bytes).map_err(damaged)?;
     Ok(bytes)
 }
 
-fn zstd(packed: &[u8], size: usize) -> Outcome<Vec<u8>> {
+fn zstd(packed: &[u8], size: usize) -> Attempt<Vec<u8>> {
     first(ruzstd::decoding::StreamingDecoder::new(packed).map_err(damaged)?, size)
 }
 
@@ -112,7 +112,7 @@ fn pack_bits(mut packed: &[u8], size: usize) -> Vec<u8> {
 }
 
 /// LERC may be packed once more, with Deflate or Zstandard.
-fn lerc(packed: Vec<u8>, size: usize, samples: usize) -> Outcome<Vec<f64>> {
+fn lerc(packed: Vec<u8>, size: usize, samples: usize) -> Attempt<Vec<f64>> {
     let most = 2 * size + 1024;
     let blob = match packed[..] {
         [b'L', b'e', b'r', b'c', b'2', ..] => packed,

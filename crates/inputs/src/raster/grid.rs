@@ -8,17 +8,17 @@ use geo::{BoundingRect, Coord, LineString, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
 
 use crate::crs::Crs;
-use crate::error::{Outcome, Problem};
-use crate::geometry::{Parts, wrap};
+use crate::error::{Attempt, Unplaced};
+use crate::geometry::{GeometryParts, wrap};
 
 /// A rectangle of a raster's cells, counted from 0.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Window {
+pub(super) struct CellWindow {
     pub rows: Range<u32>,
     pub columns: Range<u32>,
 }
 
-impl Window {
+impl CellWindow {
     pub fn len(&self) -> u64 {
         self.rows.len() as u64 * self.columns.len() as u64
     }
@@ -43,7 +43,7 @@ impl Window {
 
 /// Lays a raster's pixels, counted from the outer corner of the first, onto the Earth.
 #[derive(Clone, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct Georeference {
     pub crs: Crs,
     pub origin: Coord,
     /// The step from one column to the next, in the units of `crs`.
@@ -54,7 +54,7 @@ pub(crate) struct Frame {
     pub height: u32,
 }
 
-impl Frame {
+impl Georeference {
     pub fn coord(&self, column: f64, row: f64) -> Coord {
         self.origin + self.across * column + self.down * row
     }
@@ -63,12 +63,12 @@ impl Frame {
         self.across.x * self.down.y - self.across.y * self.down.x
     }
 
-    pub(super) fn whole(&self) -> Window {
-        Window { rows: 0..self.height, columns: 0..self.width }
+    pub(super) fn whole(&self) -> CellWindow {
+        CellWindow { rows: 0..self.height, columns: 0..self.width }
     }
 
     /// The cells that cover `area` and `margin` cells around it, if there are any.
-    pub(super) fn covering(&self, area: Rect, margin: u32) -> Option<Window> {
+    pub(super) fn covering(&self, area: Rect, margin: u32) -> Option<CellWindow> {
         // Projections bend the area's sides, so it is sampled throughout.
         let shares = || (0..=64).map(|step| f64::from(step) / 64.0);
         let samples = shares().flat_map(|east| shares().map(move |north| (east, north)));
@@ -82,7 +82,7 @@ impl Frame {
             Some((from - margin) as u32..((to + margin + 1.0) as u32).min(size))
                 .filter(|it| !it.is_empty())
         };
-        Some(Window {
+        Some(CellWindow {
             rows: range(bounds.min().y, bounds.max().y, self.height)?,
             columns: range(bounds.min().x, bounds.max().x, self.width)?,
         })
@@ -105,13 +105,13 @@ impl Frame {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Grid {
-    pub frame: Frame,
+pub(crate) struct RasterGrid {
+    pub frame: Georeference,
     /// Row and column from 0, in increasing order.
     pub cells: Vec<(u32, u32)>,
 }
 
-impl Grid {
+impl RasterGrid {
     pub fn id(&self, index: usize) -> String {
         let (row, column) = self.cells[index];
         format!("r{}c{}", row + 1, column + 1)
@@ -127,7 +127,7 @@ impl Grid {
         self.frame.crs.to_wgs84(self.frame.coord(f64::from(column) + right, f64::from(row) + down))
     }
 
-    pub fn centers(&self) -> Outcome<Vec<LonLat>> {
+    pub fn centers(&self) -> Attempt<Vec<LonLat>> {
         let nowhere = LonLat { lon: f64::NAN, lat: f64::NAN };
         let center = |index| self.position(index, (0.5, 0.5)).unwrap_or(nowhere);
         let centers: Vec<_> = (0..self.cells.len()).into_par_iter().map(center).collect();
@@ -136,7 +136,7 @@ impl Grid {
         };
         let crs = self.frame.crs.name();
         let cause = format!("is no place on Earth in {crs}; check the raster's coordinate system");
-        Err(Problem::at(self.place(lost), cause))
+        Err(Unplaced::at(self.place(lost), cause))
     }
 
     /// A cell's area on the WGS 84 ellipsoid.
@@ -161,7 +161,7 @@ impl Grid {
         let corner = |offset| self.position(index, offset).map(|at| Coord { x: at.lon, y: at.lat });
         let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0)].into_iter().map(corner);
         let ring = LineString(corners.collect::<Option<_>>()?);
-        Some(Parts::of(Polygon::new(ring, Vec::new()).into()).into_shapes().0)
+        Some(GeometryParts::of(Polygon::new(ring, Vec::new()).into()).into_shapes().0)
     }
 
     /// The index of the inhabited cell that holds `position`.

@@ -10,12 +10,12 @@ use catchment_units::LonLat;
 use geo::{Coord, Rect};
 
 use super::band::Band;
-use super::grid::{Frame, Window};
+use super::grid::{CellWindow, Georeference};
 use super::hgt;
-use super::sidecar::Files;
+use super::sidecar::RasterFiles;
 use super::source::{TIFFS, open_zip};
 use crate::disk::{is_tiff, read_bytes, start_of};
-use crate::error::{Error, Outcome, Problem, contain, quote};
+use crate::error::{Attempt, Error, Unplaced, contain, quote};
 use crate::loaded::Loaded;
 use crate::options::{ReadOptions, Request};
 
@@ -33,8 +33,8 @@ pub struct Heights {
 
 #[derive(Clone, Debug)]
 struct Tile {
-    frame: Frame,
-    window: Window,
+    frame: Georeference,
+    window: CellWindow,
     /// One per cell of the window. `NaN` in a void.
     meters: Vec<f32>,
 }
@@ -50,7 +50,7 @@ impl Heights {
         options: &ReadOptions,
         area: Rect,
     ) -> Result<Loaded<Self>, Error> {
-        let mut reading = Reading { options, area, tiles: Vec::new(), warnings: Vec::new() };
+        let mut reading = HeightReader { options, area, tiles: Vec::new(), warnings: Vec::new() };
         let mut notices = Vec::new();
         let mut names = Vec::new();
         for path in paths.iter().map(AsRef::as_ref) {
@@ -118,15 +118,15 @@ impl Tile {
     }
 }
 
-struct Reading<'a> {
+struct HeightReader<'a> {
     options: &'a ReadOptions,
     area: Rect,
     tiles: Vec<Tile>,
     warnings: Vec<Notice>,
 }
 
-impl Reading<'_> {
-    fn add_file(&mut self, path: &Path) -> Outcome<()> {
+impl HeightReader<'_> {
+    fn add_file(&mut self, path: &Path) -> Attempt<()> {
         let unknown = "is no GeoTIFF and no .hgt tile; convert it with `gdal_translate IN OUT.tif`";
         if let Some(mut zip) = open_zip(path)? {
             let (tiffs, tiles) = (zip.with_extension(TIFFS), zip.with_extension(&["hgt"]));
@@ -138,10 +138,10 @@ impl Reading<'_> {
             }
             return tiffs
                 .into_iter()
-                .try_for_each(|it| self.add_tiff(&Files::in_zip(&mut zip, it)?));
+                .try_for_each(|it| self.add_tiff(&RasterFiles::in_zip(&mut zip, it)?));
         }
         if is_tiff(&start_of(path)) {
-            return self.add_tiff(&Files::on_disk(path)?);
+            return self.add_tiff(&RasterFiles::on_disk(path)?);
         }
         if path.metadata()?.is_dir() {
             return Err("is a folder; name the files in it".into());
@@ -154,19 +154,19 @@ impl Reading<'_> {
     }
 
     /// The cells of `frame` that are needed, if any are.
-    fn window(&self, frame: &Frame) -> Outcome<Option<Window>> {
+    fn window(&self, frame: &Georeference) -> Attempt<Option<CellWindow>> {
         let window = frame.covering(self.area, 1);
-        let cells = self.tiles.iter().map(|tile| &tile.window).chain(&window).map(Window::len);
+        let cells = self.tiles.iter().map(|tile| &tile.window).chain(&window).map(CellWindow::len);
         if cells.fold(0, u64::saturating_add) > MAX_CELLS {
             let remedy = "make it coarser with \"Warp\" in QGIS";
-            return Err(Problem::too_large(format!(
+            return Err(Unplaced::too_large(format!(
                 "has more than {MAX_CELLS} cells on the map, the limit; {remedy}"
             )));
         }
         Ok(window)
     }
 
-    fn add_hgt(&mut self, name: &str, bytes: impl FnOnce() -> Outcome<Vec<u8>>) -> Outcome<()> {
+    fn add_hgt(&mut self, name: &str, bytes: impl FnOnce() -> Attempt<Vec<u8>>) -> Attempt<()> {
         let corner = hgt::corner(name)?;
         let outline = hgt::frame(corner, 2 * 1201 * 1201)?;
         if outline.covering(self.area, 1).is_none() {
@@ -181,7 +181,7 @@ impl Reading<'_> {
         Ok(())
     }
 
-    fn add_tiff(&mut self, files: &Files) -> Outcome<()> {
+    fn add_tiff(&mut self, files: &RasterFiles) -> Attempt<()> {
         let request = Request { input: None, options: self.options };
         let band = Band::open(files, None, request, &mut self.warnings)?;
         let Some(window) = self.window(&band.frame)? else { return Ok(()) };
@@ -203,7 +203,7 @@ impl Reading<'_> {
 }
 
 /// A file that names no unit is in meters.
-fn meters_per(unit: &str) -> Outcome<f64> {
+fn meters_per(unit: &str) -> Attempt<f64> {
     let lower = unit.trim().to_lowercase();
     let starts = |stems: &[&str]| stems.iter().any(|stem| lower.starts_with(stem));
     Ok(match lower.as_str() {
@@ -223,10 +223,10 @@ fn on_land(meters: f64) -> f32 {
     if ON_LAND.contains(&meters) { meters as f32 } else { f32::NAN }
 }
 
-fn gunzip(packed: &[u8]) -> Outcome<Vec<u8>> {
+fn gunzip(packed: &[u8]) -> Attempt<Vec<u8>> {
     let mut bytes = Vec::new();
     let unpacked =
         flate2::bufread::GzDecoder::new(packed).take(MAX_TILE_BYTES).read_to_end(&mut bytes);
-    unpacked.map_err(|cause| Problem::damaged(".hgt tile", cause))?;
+    unpacked.map_err(|cause| Unplaced::damaged(".hgt tile", cause))?;
     Ok(bytes)
 }

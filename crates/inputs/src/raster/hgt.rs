@@ -2,12 +2,12 @@
 
 use geo::Coord;
 
-use super::grid::{Frame, Window};
+use super::grid::{CellWindow, Georeference};
 use crate::crs::Crs;
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 
 /// The longitude and latitude of the south-west corner, from a name such as `N43E007.hgt`.
-pub(super) fn corner(path: &str) -> Outcome<Coord> {
+pub(super) fn corner(path: &str) -> Attempt<Coord> {
     let name = path.rsplit(['/', '\\']).next().unwrap_or_default().to_ascii_uppercase();
     let read = |word: &[u8]| {
         let degrees = |digits| str::from_utf8(digits).ok()?.parse::<u8>().ok().map(f64::from);
@@ -25,22 +25,26 @@ pub(super) fn corner(path: &str) -> Outcome<Coord> {
 }
 
 /// The outermost samples lie on the tile's edges.
-pub(super) fn frame(corner: Coord, bytes: usize) -> Outcome<Frame> {
+pub(super) fn frame(corner: Coord, bytes: usize) -> Attempt<Georeference> {
     let side = (bytes / 2).isqrt() as u32;
     let (width, height) = match bytes / 2 {
         // North of 50 degrees, some tiles have half as many columns.
         samples if samples == 1801 * 3601 => (1801, 3601),
         _ if side > 1 && 2 * (side as usize).pow(2) == bytes => (side, side),
-        _ => return Err(Problem::damaged(".hgt tile", format_args!("it has {bytes} bytes"))),
+        _ => return Err(Unplaced::damaged(".hgt tile", format_args!("it has {bytes} bytes"))),
     };
     let across = Coord { x: 1.0 / f64::from(width - 1), y: 0.0 };
     let down = Coord { x: 0.0, y: -1.0 / f64::from(height - 1) };
     let origin = corner + Coord { x: 0.0, y: 1.0 } - (across + down) / 2.0;
-    Ok(Frame { crs: Crs::wgs84(), origin, across, down, width, height })
+    Ok(Georeference { crs: Crs::wgs84(), origin, across, down, width, height })
 }
 
 /// The samples in `window`, row by row. A void is -32768.
-pub(super) fn samples(bytes: &[u8], frame: &Frame, window: &Window) -> impl Iterator<Item = f64> {
+pub(super) fn samples(
+    bytes: &[u8],
+    frame: &Georeference,
+    window: &CellWindow,
+) -> impl Iterator<Item = f64> {
     let rows = bytes.as_chunks().0.chunks(frame.width as usize);
     let rows = rows.skip(window.rows.start as usize).take(window.rows.len());
     let cells =

@@ -6,12 +6,12 @@ use tiff::TiffError;
 use tiff::decoder::IfdDecoder;
 use tiff::tags::Tag;
 
-use super::codec::{Block, CONVERT, Codec, damaged};
-use super::grid::Window;
-use super::source::{Source, Stream};
-use crate::error::{Outcome, Problem};
+use super::codec::{CONVERT, Codec, RasterBlock, damaged};
+use super::grid::CellWindow;
+use super::source::{RasterSource, ReadSeek};
+use crate::error::{Attempt, Unplaced};
 
-impl From<TiffError> for Problem {
+impl From<TiffError> for Unplaced {
     fn from(error: TiffError) -> Self {
         match error {
             TiffError::UnsupportedError(cause) => {
@@ -26,7 +26,7 @@ impl From<TiffError> for Problem {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sample {
+pub(super) enum SampleFormat {
     Unsigned,
     Signed,
     Float,
@@ -42,11 +42,11 @@ enum Predictor {
 }
 
 pub(super) struct Image {
-    source: Source,
+    source: RasterSource,
     pub width: u32,
     pub height: u32,
     pub bands: usize,
-    pub sample: Sample,
+    pub sample: SampleFormat,
     pub bits: usize,
     pub block_width: u32,
     pub block_height: u32,
@@ -61,8 +61,8 @@ pub(super) struct Image {
 }
 
 impl Image {
-    pub fn new(source: &Source, tags: &mut IfdDecoder, is_big_endian: bool) -> Outcome<Self> {
-        let mut number = |tag, usual: u32| -> Outcome<u32> {
+    pub fn new(source: &RasterSource, tags: &mut IfdDecoder, is_big_endian: bool) -> Attempt<Self> {
+        let mut number = |tag, usual: u32| -> Attempt<u32> {
             Ok(tags
                 .find_tag_unsigned_vec(tag)?
                 .and_then(|all| all.first().copied())
@@ -71,9 +71,9 @@ impl Image {
         let (width, height) = (number(Tag::ImageWidth, 0)?, number(Tag::ImageLength, 0)?);
         let bits = number(Tag::BitsPerSample, 1)? as usize;
         let sample = match (number(Tag::SampleFormat, 1)?, bits) {
-            (1 | 4, 1..=23 | 25..=32 | 64) => Sample::Unsigned,
-            (2, 8 | 16 | 32 | 64) => Sample::Signed,
-            (3, 16 | 32 | 64) => Sample::Float,
+            (1 | 4, 1..=23 | 25..=32 | 64) => SampleFormat::Unsigned,
+            (2, 8 | 16 | 32 | 64) => SampleFormat::Signed,
+            (3, 16 | 32 | 64) => SampleFormat::Float,
             _ => {
                 let remedy = "convert it with `gdal_translate -ot Float32 IN.tif OUT.tif`";
                 return Err(format!("has a kind of number that cannot be read; {remedy}").into());
@@ -115,7 +115,7 @@ impl Image {
         image.check_sizes().map(|()| image)
     }
 
-    fn check_sizes(&self) -> Outcome<()> {
+    fn check_sizes(&self) -> Attempt<()> {
         if [self.width, self.height, self.block_width, self.block_height].contains(&0)
             || !(1..=65_535).contains(&self.bands)
         {
@@ -195,18 +195,18 @@ impl Image {
             }};
         }
         match (self.sample, self.bits) {
-            (Sample::Float, 16) => each!(|bytes| half::f16::from_le_bytes(bytes).to_f64()),
-            (Sample::Float, 32) => each!(f32),
-            (Sample::Float, _) => each!(f64),
-            (Sample::Signed, 8) => each!(i8),
-            (Sample::Signed, 16) => each!(i16),
-            (Sample::Signed, 32) => each!(i32),
-            (Sample::Signed, _) => each!(i64),
-            (Sample::Unsigned, 8) => each!(u8),
-            (Sample::Unsigned, 16) => each!(u16),
-            (Sample::Unsigned, 32) => each!(u32),
-            (Sample::Unsigned, 64) => each!(u64),
-            (Sample::Unsigned, bits) => cells.for_each(|(value, at)| {
+            (SampleFormat::Float, 16) => each!(|bytes| half::f16::from_le_bytes(bytes).to_f64()),
+            (SampleFormat::Float, 32) => each!(f32),
+            (SampleFormat::Float, _) => each!(f64),
+            (SampleFormat::Signed, 8) => each!(i8),
+            (SampleFormat::Signed, 16) => each!(i16),
+            (SampleFormat::Signed, 32) => each!(i32),
+            (SampleFormat::Signed, _) => each!(i64),
+            (SampleFormat::Unsigned, 8) => each!(u8),
+            (SampleFormat::Unsigned, 16) => each!(u16),
+            (SampleFormat::Unsigned, 32) => each!(u32),
+            (SampleFormat::Unsigned, 64) => each!(u64),
+            (SampleFormat::Unsigned, bits) => cells.for_each(|(value, at)| {
                 let bit = |index: usize| u32::from(row[index / 8] >> (7 - index % 8) & 1);
                 let whole =
                     (at * bits..(at + 1) * bits).fold(0, |high, index| high << 1 | bit(index));
@@ -230,20 +230,20 @@ fn accumulate<const SIZE: usize>(row: &mut [u8], stride: usize) {
 }
 
 /// Reads one band of an image, and keeps the last block.
-pub(super) struct Cells<'a> {
+pub(super) struct BandReader<'a> {
     image: &'a Image,
     band: usize,
-    stream: Box<dyn Stream>,
-    last: Option<(usize, Block)>,
+    stream: Box<dyn ReadSeek>,
+    last: Option<(usize, RasterBlock)>,
 }
 
-impl<'a> Cells<'a> {
-    pub fn new(image: &'a Image, band: usize) -> Outcome<Self> {
+impl<'a> BandReader<'a> {
+    pub fn new(image: &'a Image, band: usize) -> Attempt<Self> {
         Ok(Self { image, band, stream: image.source.open()?, last: None })
     }
 
     /// The values in `window`, row by row. A block that is left out gives `absent`.
-    pub fn read(&mut self, window: &Window, absent: f64) -> Outcome<Vec<f64>> {
+    pub fn read(&mut self, window: &CellWindow, absent: f64) -> Attempt<Vec<f64>> {
         let image = self.image;
         let mut values = vec![absent; window.len() as usize];
         for part in window.split(image.block_height, image.block_width) {
@@ -256,10 +256,10 @@ impl<'a> Cells<'a> {
                     &mut values[window.index(row, part.columns.start)..][..part.columns.len()];
                 let row = (row % image.block_height) as usize;
                 match block {
-                    Block::Stored(bytes) => {
+                    RasterBlock::Stored(bytes) => {
                         image.convert(&bytes[row * image.row_bytes()..], first, values)
                     }
-                    Block::Values(all) => {
+                    RasterBlock::Values(all) => {
                         let own =
                             all[row * image.row_samples() + first..].iter().step_by(image.stride());
                         values.iter_mut().zip(own).for_each(|(value, own)| *value = *own);
@@ -270,7 +270,7 @@ impl<'a> Cells<'a> {
         Ok(values)
     }
 
-    fn block_at(&mut self, row: u32, column: u32) -> Outcome<Option<&Block>> {
+    fn block_at(&mut self, row: u32, column: u32) -> Attempt<Option<&RasterBlock>> {
         let image = self.image;
         let plane = if image.is_planar { self.band } else { 0 };
         let block_row = row / image.block_height;
@@ -291,7 +291,7 @@ impl<'a> Cells<'a> {
                 .read_to_end(&mut packed)
                 .map_err(damaged)?;
             let mut block = image.codec.unpack(packed, size, rows * image.row_samples())?;
-            if let Block::Stored(bytes) = &mut block {
+            if let RasterBlock::Stored(bytes) = &mut block {
                 bytes[..size]
                     .chunks_exact_mut(image.row_bytes())
                     .for_each(|row| image.restore(row));

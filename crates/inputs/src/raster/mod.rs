@@ -11,7 +11,7 @@ pub(crate) mod people;
 mod sidecar;
 mod source;
 
-pub(crate) use self::grid::Grid;
+pub(crate) use self::grid::RasterGrid;
 pub use self::heights::Heights;
 pub(crate) use self::sidecar::sidecars_in_use;
 pub(crate) use self::source::is_raster;

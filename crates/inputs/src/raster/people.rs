@@ -9,11 +9,11 @@ use geo::Rect;
 use rayon::prelude::*;
 
 use super::band::Band;
-use super::grid::{Grid, Window};
-use super::sidecar::Files;
+use super::grid::{CellWindow, RasterGrid};
+use super::sidecar::RasterFiles;
 use super::source::{TIFFS, open_zip};
 use crate::choice::choose;
-use crate::error::{Outcome, Problem, contain, quote};
+use crate::error::{Attempt, Unplaced, contain, quote};
 use crate::fields;
 use crate::options::{AreaUnit, Check, Request};
 
@@ -24,17 +24,17 @@ const CLIP: &str = "clip it to the study area with \"Clip raster by extent\" in 
 const CROWDED: f64 = 200_000.0;
 
 /// A row and a column, and the value there.
-type Value = ((u32, u32), f64);
+type CellValue = ((u32, u32), f64);
 
 pub(crate) struct Raster {
-    pub grid: Grid,
+    pub grid: RasterGrid,
     /// One per cell of the grid, none zero.
     pub population: Vec<Amount>,
     pub remarks: Vec<String>,
     pub warnings: Vec<Notice>,
 }
 
-pub(crate) fn read(path: &Path, request: Request, window: Option<Rect>) -> Outcome<Raster> {
+pub(crate) fn read(path: &Path, request: Request, window: Option<Rect>) -> Attempt<Raster> {
     contain("GeoTIFF", || {
         let (mut remarks, mut warnings) = (Vec::new(), Vec::new());
         let (band, name) = open(path, request, &mut warnings)?;
@@ -45,13 +45,13 @@ pub(crate) fn read(path: &Path, request: Request, window: Option<Rect>) -> Outco
         let window = window.map_or(Some(whole.clone()), |window| band.frame.covering(window, 0));
         let window = window.ok_or("does not cover the map; check that it is of the same place")?;
         if window.len() > MAX_CELLS {
-            return Err(Problem::too_large(format!(
+            return Err(Unplaced::too_large(format!(
                 "has more than {MAX_CELLS} cells, the limit; {CLIP}"
             )));
         }
         let (cells, mut values): (Vec<_>, Vec<_>) =
             inhabited(&band, &window)?.into_iter().flatten().unzip();
-        let mut grid = Grid { frame: band.frame.clone(), cells };
+        let mut grid = RasterGrid { frame: band.frame.clone(), cells };
         if let Some(unit) = request.options.density {
             values.par_iter_mut().enumerate().for_each(|(index, value)| {
                 *value *= grid.square_meters(index).unwrap_or(0.0) / unit.square_meters();
@@ -79,11 +79,11 @@ pub(crate) fn read(path: &Path, request: Request, window: Option<Rect>) -> Outco
 }
 
 /// The band, and the name of the GeoTIFF that has it.
-fn open(path: &Path, request: Request, warnings: &mut Vec<Notice>) -> Outcome<(Band, String)> {
+fn open(path: &Path, request: Request, warnings: &mut Vec<Notice>) -> Attempt<(Band, String)> {
     let layer = request.options.layer.as_deref();
     let Some(mut zip) = open_zip(path)? else {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        return Ok((Band::open(&Files::on_disk(path)?, layer, request, warnings)?, name));
+        return Ok((Band::open(&RasterFiles::on_disk(path)?, layer, request, warnings)?, name));
     };
     let members = zip.with_extension(TIFFS);
     let names: Vec<_> = members.iter().map(|&index| zip.names[index].clone()).collect();
@@ -91,14 +91,14 @@ fn open(path: &Path, request: Request, warnings: &mut Vec<Notice>) -> Outcome<(B
     let band = layer.filter(|layer| members.len() == 1 && layer.parse::<usize>().is_ok());
     let wanted = layer.filter(|_| band.is_none()).map(|layer| zip.path_of(&members, layer));
     let chosen = choose("layer", &names, wanted, request, |_| true)?;
-    let files = Files::in_zip(&mut zip, members[chosen])?;
+    let files = RasterFiles::in_zip(&mut zip, members[chosen])?;
     Ok((Band::open(&files, band, request, warnings)?, names[chosen].clone()))
 }
 
 /// The values above zero, in order, in a few lists.
-fn inhabited(band: &Band, window: &Window) -> Outcome<Vec<Vec<Value>>> {
+fn inhabited(band: &Band, window: &CellWindow) -> Attempt<Vec<Vec<CellValue>>> {
     let found = AtomicUsize::new(0);
-    let mut lists = band.fold(window, |list: &mut Vec<Value>, piece, values| {
+    let mut lists = band.fold(window, |list: &mut Vec<CellValue>, piece, values| {
         let before = list.len();
         for (row, values) in piece.rows.clone().zip(values.chunks(piece.columns.len())) {
             for (column, &value) in piece.columns.clone().zip(values) {
@@ -111,7 +111,7 @@ fn inhabited(band: &Band, window: &Window) -> Outcome<Vec<Vec<Value>>> {
                          `gdal_translate -a_nodata {:?} IN.tif OUT.tif`",
                         band.stored(value)
                     );
-                    return Err(Problem::at(
+                    return Err(Unplaced::at(
                         Place::Cell { row: row + 1, column: column + 1 },
                         cause,
                     ));
@@ -122,7 +122,7 @@ fn inhabited(band: &Band, window: &Window) -> Outcome<Vec<Vec<Value>>> {
         let added = list.len() - before;
         if found.fetch_add(added, Ordering::Relaxed) + added > MAX_INHABITED {
             let cause = format!("has more than {MAX_INHABITED} inhabited cells, the limit; {CLIP}");
-            return Err(Problem::too_large(cause));
+            return Err(Unplaced::too_large(cause));
         }
         Ok(())
     })?;
@@ -131,7 +131,7 @@ fn inhabited(band: &Band, window: &Window) -> Outcome<Vec<Vec<Value>>> {
 }
 
 /// Says so if the values may be people per area, by the file's own words or by their size.
-fn density_warning(band: &Band, name: &str, grid: &Grid, values: &[f64]) -> Option<Notice> {
+fn density_warning(band: &Band, name: &str, grid: &RasterGrid, values: &[f64]) -> Option<Notice> {
     let cell = grid.square_meters(values.len().checked_sub(1)? / 2)?;
     let most = CROWDED * cell / AreaUnit::SquareKilometer.square_meters();
     let crowded: f64 = values.iter().filter(|&&value| value > most).sum();

@@ -2,21 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use super::source::{Source, Zip};
+use super::source::{RasterSource, Zip};
 use crate::disk::{is_tiff, start_of};
-use crate::error::{Outcome, Problem};
+use crate::error::{Attempt, Unplaced};
 use crate::xml::Element;
 
 /// What a .aux.xml can say that changes the reading. Its statistics do not.
 const AUX_FACTS: [&str; 5] = ["<NoDataValue", "<Scale", "<Offset", "<SRS", "<GeoTransform"];
 
 /// A GeoTIFF and its sidecars.
-pub(super) struct Files {
-    pub tiff: Source,
-    aux: Option<Source>,
-    world: Option<Source>,
-    prj: Option<Source>,
-    pub mask: Option<Source>,
+pub(super) struct RasterFiles {
+    pub tiff: RasterSource,
+    aux: Option<RasterSource>,
+    world: Option<RasterSource>,
+    prj: Option<RasterSource>,
+    pub mask: Option<RasterSource>,
 }
 
 /// The `x` of a raster's corner, its step per column and per row, and then the same for `y`.
@@ -33,25 +33,25 @@ pub(super) struct Aux {
     pub unit: Option<String>,
 }
 
-impl Files {
-    pub fn on_disk(path: &Path) -> Outcome<Self> {
-        let find = |name: &Path| Ok(name.is_file().then(|| Source::File(name.to_owned())));
-        Self::gather(Source::File(path.to_owned()), path, find)
+impl RasterFiles {
+    pub fn on_disk(path: &Path) -> Attempt<Self> {
+        let find = |name: &Path| Ok(name.is_file().then(|| RasterSource::File(name.to_owned())));
+        Self::gather(RasterSource::File(path.to_owned()), path, find)
     }
 
-    pub fn in_zip(zip: &mut Zip, index: usize) -> Outcome<Self> {
+    pub fn in_zip(zip: &mut Zip, index: usize) -> Attempt<Self> {
         let path = PathBuf::from(&zip.names[index]);
-        Self::gather(Source::member(zip, index)?, &path, |name| {
+        Self::gather(RasterSource::member(zip, index)?, &path, |name| {
             let found = zip.find(&name.to_string_lossy());
-            found.map(|index| Source::member(zip, index)).transpose()
+            found.map(|index| RasterSource::member(zip, index)).transpose()
         })
     }
 
     fn gather(
-        tiff: Source,
+        tiff: RasterSource,
         path: &Path,
-        mut find: impl FnMut(&Path) -> Outcome<Option<Source>>,
-    ) -> Outcome<Self> {
+        mut find: impl FnMut(&Path) -> Attempt<Option<RasterSource>>,
+    ) -> Attempt<Self> {
         let mut first = |name: fn(&Path, &str) -> PathBuf, endings: &[&str]| {
             let spellings = endings.iter().flat_map(|it| [it.to_lowercase(), it.to_uppercase()]);
             spellings.into_iter().find_map(|it| find(&name(path, &it)).transpose()).transpose()
@@ -68,10 +68,10 @@ impl Files {
     }
 
     /// `band` counts from 0.
-    pub fn aux(&self, band: usize) -> Outcome<Aux> {
+    pub fn aux(&self, band: usize) -> Attempt<Aux> {
         let Some(aux) = &self.aux else { return Ok(Aux::default()) };
         let text = aux.text()?;
-        let damaged = || Problem::damaged("GeoTIFF", "its .aux.xml");
+        let damaged = || Unplaced::damaged("GeoTIFF", "its .aux.xml");
         let document = match Element::parse(&text) {
             Ok(document) => document,
             Err(_) if has_facts(&text) => return Err(damaged()),
@@ -96,15 +96,15 @@ impl Files {
     }
 
     /// What a world file says. It gives the middle of the first cell.
-    pub fn world(&self) -> Outcome<Option<Transform>> {
+    pub fn world(&self) -> Attempt<Option<Transform>> {
         let Some(world) = &self.world else { return Ok(None) };
         let numbers = six(world.text()?.replace(',', ".").split_whitespace());
-        let [a, d, b, e, x, y] = numbers.ok_or_else(|| Problem::damaged("GeoTIFF", "its .tfw"))?;
+        let [a, d, b, e, x, y] = numbers.ok_or_else(|| Unplaced::damaged("GeoTIFF", "its .tfw"))?;
         Ok(Some([x - (a + b) / 2.0, a, b, y - (d + e) / 2.0, d, e]))
     }
 
-    pub fn prj(&self) -> Outcome<Option<String>> {
-        self.prj.as_ref().map(Source::text).transpose()
+    pub fn prj(&self) -> Attempt<Option<String>> {
+        self.prj.as_ref().map(RasterSource::text).transpose()
     }
 }
 
@@ -120,11 +120,11 @@ fn six<'a>(words: impl Iterator<Item = &'a str>) -> Option<[f64; 6]> {
 /// The sidecars of a GeoTIFF. A .aux.xml of mere statistics is left out, since QGIS writes one
 /// whenever it shows a raster.
 pub(crate) fn sidecars_in_use(path: &Path) -> Vec<PathBuf> {
-    let files = is_tiff(&start_of(path)).then(|| Files::on_disk(path).ok()).flatten();
-    let Some(Files { aux, world, prj, mask, .. }) = files else { return Vec::new() };
+    let files = is_tiff(&start_of(path)).then(|| RasterFiles::on_disk(path).ok()).flatten();
+    let Some(RasterFiles { aux, world, prj, mask, .. }) = files else { return Vec::new() };
     let aux = aux.filter(|aux| aux.text().is_ok_and(|text| has_facts(&text)));
     let on_disk = |source| match source {
-        Some(Source::File(path)) => Some(path),
+        Some(RasterSource::File(path)) => Some(path),
         _ => None,
     };
     [aux, world, prj, mask].into_iter().filter_map(on_disk).collect()

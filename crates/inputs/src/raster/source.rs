@@ -6,18 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::disk::{is_tiff, read_bytes, start_of};
-use crate::error::Outcome;
+use crate::error::Attempt;
 use crate::zipped::{self, Archive};
 
 pub(super) const TIFFS: &[&str] = &["tif", "tiff"];
 
-pub(super) trait Stream: Read + Seek {}
-impl<T: Read + Seek> Stream for T {}
+pub(super) trait ReadSeek: Read + Seek {}
+impl<T: Read + Seek> ReadSeek for T {}
 
 pub(super) type Zip = Archive<BufReader<File>>;
 
 #[derive(Clone)]
-pub(super) enum Source {
+pub(super) enum RasterSource {
     File(PathBuf),
     Unpacked(Unpacked),
 }
@@ -31,26 +31,26 @@ impl AsRef<[u8]> for Unpacked {
     }
 }
 
-impl Source {
-    pub fn member(zip: &mut Zip, index: usize) -> Outcome<Self> {
+impl RasterSource {
+    pub fn member(zip: &mut Zip, index: usize) -> Attempt<Self> {
         Ok(Self::Unpacked(Unpacked(Arc::new(zip.bytes(index)?))))
     }
 
-    pub fn open(&self) -> Outcome<Box<dyn Stream>> {
+    pub fn open(&self) -> Attempt<Box<dyn ReadSeek>> {
         Ok(match self {
             Self::File(path) => Box::new(BufReader::new(File::open(path)?)),
             Self::Unpacked(bytes) => Box::new(Cursor::new(bytes.clone())),
         })
     }
 
-    pub fn size(&self) -> Outcome<u64> {
+    pub fn size(&self) -> Attempt<u64> {
         Ok(match self {
             Self::File(path) => path.metadata()?.len(),
             Self::Unpacked(bytes) => bytes.0.len() as u64,
         })
     }
 
-    pub fn text(&self) -> Outcome<String> {
+    pub fn text(&self) -> Attempt<String> {
         Ok(match self {
             Self::File(path) => String::from_utf8_lossy(&read_bytes(path)?).into_owned(),
             Self::Unpacked(bytes) => String::from_utf8_lossy(&bytes.0).into_owned(),
@@ -59,7 +59,7 @@ impl Source {
 }
 
 /// `None` if the file is no zip archive.
-pub(super) fn open_zip(path: &Path) -> Outcome<Option<Zip>> {
+pub(super) fn open_zip(path: &Path) -> Attempt<Option<Zip>> {
     if !start_of(path).starts_with(zipped::MAGIC) {
         return Ok(None);
     }

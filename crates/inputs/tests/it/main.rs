@@ -18,7 +18,7 @@ mod values;
 use std::path::PathBuf;
 
 use catchment_inputs::{
-    CenterNeeds, CenterTable, Dataset, Demand, DemandNeeds, Error, Loaded, ReadOptions,
+    CenterNeeds, CenterTable, Dataset, DemandFile, DemandNeeds, Error, Loaded, ReadOptions,
 };
 use catchment_units::LonLat;
 
@@ -60,7 +60,7 @@ impl File {
         self.dataset().centers(&CenterNeeds::default())
     }
 
-    fn demand(&self) -> Result<Loaded<Demand>, Error> {
+    fn demand(&self) -> Result<Loaded<DemandFile>, Error> {
         self.dataset().demand(&DemandNeeds::default())
     }
 

@@ -9,7 +9,7 @@ use crate::{File, assert_has, assert_refused, at, file, stored, warnings};
 
 const VALUES: [f32; 6] = [1.5, 0.0, -99999.0, f32::NAN, 2.0, 4.25];
 
-fn read(raster: &GeoTiff) -> Result<Demand, Error> {
+fn read(raster: &GeoTiff) -> Result<DemandFile, Error> {
     file("t.tif", raster.bytes()).demand().map(|loaded| loaded.value)
 }
 
@@ -47,9 +47,10 @@ fn projected_rasters() {
         assert!(demand.positions().unwrap()[0].distance(at(-1.3, 50.7)).0 < 0.01);
         let shares = spread(&demand, &[(at(-1.31, 50.7), 1.0), (at(-1.3003, 50.7002), 1.0)], &[]);
         let sources: Vec<_> = shares.iter().map(|share| share.source).collect();
-        assert_eq!(sources, [Source::Home(1), Source::Inside, Source::Inside]);
+        assert_eq!(sources, [SpreadOn::Home(1), SpreadOn::Inside, SpreadOn::Inside]);
 
-        (raster.keys, raster.citation) = (Vec::new(), String::new());
+        raster.keys = Vec::new();
+        raster.citation = String::new();
         assert_refused(read(&raster), &["not in degrees", "--crs demand="]);
     }
 }

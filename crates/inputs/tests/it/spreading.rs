@@ -1,6 +1,6 @@
 //! People by area.
 
-use catchment_inputs::Source::{Home, Inside, Street};
+use catchment_inputs::SpreadOn::{Home, Inside, Street};
 use catchment_inputs::*;
 use catchment_units::{Amount, LonLat};
 

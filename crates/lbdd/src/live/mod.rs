@@ -7,7 +7,7 @@ mod update;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use seats::{OVERFLOW, Parcel, Parcels, Point, Seats, ranked, unranked};
+use seats::{LivePoint, LiveSeats, OVERFLOW, Parcel, Parcels, ranked, unranked};
 
 use crate::curve::{Account, BIG, Curve};
 use crate::matrix::pack;
@@ -44,7 +44,7 @@ const MAX_CENTERS: u128 = 20_000;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Live {
-    seats: Seats,
+    seats: LiveSeats,
     accounts: Vec<Account>,
     /// Ranks, which count moves only while an update runs.
     prices: Vec<i128>,
@@ -71,8 +71,8 @@ impl Live {
         cancel_cycles(&mut shares, centers.len());
 
         let unseated =
-            |point| Point { row: [&[0], costs.row(point)].concat(), parcels: Parcels::new() };
-        let mut points: Vec<Point> = problem.points().into_par_iter().map(unseated).collect();
+            |point| LivePoint { row: [&[0], costs.row(point)].concat(), parcels: Parcels::new() };
+        let mut points: Vec<LivePoint> = problem.points().into_par_iter().map(unseated).collect();
         let mut loads = vec![Amount::ZERO; centers.len() + 1];
         for share in shares {
             let at = share.center.map_or(OVERFLOW, |center| center.index() + 1);
@@ -88,7 +88,7 @@ impl Live {
         let curves = [Curve::overflow()].into_iter().chain(centers.iter().map(Curve::new));
         let open = |((curve, load), &price)| Account::open(curve, load, price, problem.total());
         Ok(Self {
-            seats: Seats::new(points, prices.len()),
+            seats: LiveSeats::new(points, prices.len()),
             accounts: curves.zip(loads).zip(&prices).map(open).collect(),
             closed: vec![false; prices.len()],
             prices: prices.into_iter().map(ranked).collect(),
@@ -136,7 +136,7 @@ impl Live {
         let point = DemandId::new(self.seats.points.len());
         let row = self.row(costs)?;
         self.admit(point, amount, Amount::ZERO)?;
-        self.seats.points.push(Point { row, parcels: Parcels::new() });
+        self.seats.points.push(LivePoint { row, parcels: Parcels::new() });
         Ok((point, self.set_amount(point, amount)?))
     }
 
@@ -146,7 +146,7 @@ impl Live {
     /// If there is no such point, or a minimum load could no longer be met.
     pub fn remove(&mut self, point: DemandId) -> Result<Vec<Move>, Error> {
         let moves = self.set_amount(point, Amount::ZERO)?;
-        self.seats.points[point.index()] = Point::default();
+        self.seats.points[point.index()] = LivePoint::default();
         Ok(moves)
     }
 
@@ -295,7 +295,7 @@ impl Live {
         account.map(|account| &account.curve.center).ok_or(Error::UnknownCenter(center))
     }
 
-    fn point(&self, point: DemandId) -> Result<&Point, Error> {
+    fn point(&self, point: DemandId) -> Result<&LivePoint, Error> {
         self.seats
             .points
             .get(point.index())

@@ -2,19 +2,19 @@
 
 use super::Live;
 use super::seats::{NO_TRANSFER, Parcel, ranked};
-use crate::curve::Way;
+use crate::curve::Direction;
 use crate::{Amount, Cost};
 
 const FAR: i128 = i128::MAX / 2;
 
 /// The direction of the transfer that a search takes from `center` to `next`.
-fn directed(way: Way, center: usize, next: usize) -> (usize, usize) {
-    if way == Way::Shed { (center, next) } else { (next, center) }
+fn directed(way: Direction, center: usize, next: usize) -> (usize, usize) {
+    if way == Direction::Shed { (center, next) } else { (next, center) }
 }
 
 impl Live {
     pub(super) fn balance(&mut self) {
-        for way in [Way::Shed, Way::Draw] {
+        for way in [Direction::Shed, Direction::Draw] {
             for start in 0..self.accounts.len() {
                 while self.accounts[start].need(way) > Amount::ZERO {
                     let path = self.nearest_outlet(start, way);
@@ -25,10 +25,10 @@ impl Live {
     }
 
     /// How much `center` can absorb, and how far its price must move first.
-    fn outlet(&self, center: usize, way: Way) -> Option<(i128, Amount)> {
+    fn outlet(&self, center: usize, way: Direction) -> Option<(i128, Amount)> {
         let account = &self.accounts[center];
         let step = account.outlet(way, Cost::ZERO)?;
-        let price = if way == Way::Shed { -self.prices[center] } else { self.prices[center] };
+        let price = if way == Direction::Shed { -self.prices[center] } else { self.prices[center] };
         Some((
             if account.need(way) < Amount::ZERO { 0 } else { ranked(step.rate) + price },
             step.room,
@@ -46,7 +46,7 @@ impl Live {
 
     /// Dijkstra on the bounds, which are made exact just before an edge is used. Moves the prices so
     /// that the path is free, and returns its centers from the outlet back to `start`.
-    fn nearest_outlet(&mut self, start: usize, way: Way) -> Vec<usize> {
+    fn nearest_outlet(&mut self, start: usize, way: Direction) -> Vec<usize> {
         let mut distance = vec![FAR; self.accounts.len()];
         let mut parent = vec![start; self.accounts.len()];
         let mut open: Vec<usize> =
@@ -61,7 +61,8 @@ impl Live {
             if let Some((rise, _)) =
                 self.outlet(center, way).filter(|outlet| here + outlet.0 < reach)
             {
-                (reach, outlet) = (here + rise, center);
+                reach = here + rise;
+                outlet = center;
             }
             if reach == here {
                 break;
@@ -69,7 +70,8 @@ impl Live {
             for &next in &open {
                 let through = here + self.length(directed(way, center, next));
                 if through < distance[next] {
-                    (distance[next], parent[next]) = (through, center);
+                    distance[next] = through;
+                    parent[next] = center;
                 }
             }
             while let Some(place) = (0..open.len()).min_by_key(|&place| distance[open[place]]) {
@@ -86,19 +88,21 @@ impl Live {
                 let ways_in = settled
                     .iter()
                     .map(|&via| (distance[via] + self.length(directed(way, via, next)), via));
-                (distance[next], parent[next]) = ways_in.fold((FAR, start), Ord::min);
+                let (new_distance, new_parent) = ways_in.fold((FAR, start), Ord::min);
+                distance[next] = new_distance;
+                parent[next] = new_parent;
             }
         }
         for center in settled {
             let lead = reach - distance[center];
-            self.prices[center] += if way == Way::Shed { lead } else { -lead };
+            self.prices[center] += if way == Direction::Shed { lead } else { -lead };
         }
         std::iter::successors(Some(outlet), |&center| (center != start).then(|| parent[center]))
             .collect()
     }
 
     /// Moves as much as one parcel per hop allows along `path`, if that is still free and needed.
-    fn push(&mut self, path: &[usize], way: Way) -> Option<()> {
+    fn push(&mut self, path: &[usize], way: Direction) -> Option<()> {
         let (outlet, start) = (*path.first()?, *path.last()?);
         let (_, room) = self.outlet(outlet, way).filter(|outlet| outlet.0 == 0)?;
         let mut amount = Some(self.accounts[start].need(way).min(room))

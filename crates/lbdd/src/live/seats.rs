@@ -44,13 +44,13 @@ pub(super) struct Parcel {
 pub(super) type Parcels = SmallVec<[Parcel; 1]>;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Point {
+pub(super) struct LivePoint {
     /// Packed costs by center; empty once the point is removed.
     pub row: Vec<u32>,
     pub parcels: Parcels,
 }
 
-impl Point {
+impl LivePoint {
     pub fn cost(&self, center: usize) -> Option<Cost> {
         unpack(self.row[center])
     }
@@ -106,13 +106,13 @@ impl Room {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Seats {
-    pub points: Vec<Point>,
+pub(super) struct LiveSeats {
+    pub points: Vec<LivePoint>,
     rooms: Vec<Room>,
 }
 
-impl Seats {
-    pub fn new(points: Vec<Point>, centers: usize) -> Self {
+impl LiveSeats {
+    pub fn new(points: Vec<LivePoint>, centers: usize) -> Self {
         let mut rooms = vec![Room::new(centers); centers];
         for (point, index) in points.iter().zip(0..) {
             for parcel in &point.parcels {

@@ -26,7 +26,9 @@ impl Live {
             for (&point, parcels) in &journal {
                 parcels.iter().for_each(|&parcel| self.seats.seat(point, parcel));
             }
-            (self.accounts, self.prices) = before;
+            let (new_accounts, new_prices) = before;
+            self.accounts = new_accounts;
+            self.prices = new_prices;
             self.journal.clear();
         }
         outcome?;

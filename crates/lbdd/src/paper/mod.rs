@@ -9,7 +9,7 @@ mod multigraph;
 mod negloop;
 
 use multigraph::{AllotmentMultigraph, ServiceCenter};
-use negloop::{Form, NegLoopGraph};
+use negloop::{LoopKind, NegLoopGraph};
 
 use crate::curve::BIG;
 use crate::priced::seat_empty_points;
@@ -39,7 +39,7 @@ pub fn solve(problem: &Problem, costs: &dyn CostSource) -> Result<Allotment, Err
     Error::unless_within("people times centers", n * k, MAX_EDGES)?;
     Error::unless_within("people times centers squared", n * k * k, MAX_WORK)?;
 
-    let mut instance = Instance::new(problem.centers())?;
+    let mut instance = UnitInstance::new(problem.centers())?;
     let mut points = Vec::new();
     for (point, amount) in problem.points().into_iter().zip(problem.amounts()) {
         let pairs: Vec<_> =
@@ -77,7 +77,7 @@ fn with_overflow_column(costs: &[Option<Cost>]) -> Vec<Option<Cost>> {
 
 /// A step of one demand unit along the axis of occupancy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shift {
+pub enum UnitShift {
     /// Towards less: one place fewer, or each penalty one person sooner.
     Left,
     /// Towards more.
@@ -87,21 +87,21 @@ pub enum Shift {
 /// An LBDD instance of demand units, with an allotment that induces no negative loop.
 ///
 /// ```
-/// use catchment_lbdd::paper::Instance;
+/// use catchment_lbdd::paper::UnitInstance;
 /// use catchment_lbdd::*;
 ///
-/// let mut instance = Instance::new(&vec![Center::new(Amount::ONE, Penalty::hard()); 2])?;
+/// let mut instance = UnitInstance::new(&vec![Center::new(Amount::ONE, Penalty::hard()); 2])?;
 /// let first = instance.add_demand_node(&[Some(Cost::whole(1)), Some(Cost::whole(2))])?;
 /// instance.add_demand_node(&[Some(Cost::whole(1)), Some(Cost::whole(9))])?;
 /// assert_eq!(instance.allotment()?.shares()[first.index()].center, Some(CenterId::new(1)));
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Instance {
+pub struct UnitInstance {
     gamma: AllotmentMultigraph,
 }
 
-impl Instance {
+impl UnitInstance {
     /// An instance with no demand yet.
     ///
     /// # Errors
@@ -148,7 +148,7 @@ impl Instance {
         self.gamma.detach(unit.index());
         self.gamma.centers[j].occupancy -= 1;
         // The cheaper edges of Γpen lead out of s_j, and only this form has those.
-        self.remove_most_negative_loop(j, Form::PassingThrough);
+        self.remove_most_negative_loop(j, LoopKind::PassingThrough);
         Ok(())
     }
 
@@ -162,7 +162,7 @@ impl Instance {
             self.gamma.detach(d);
             self.gamma.demand_nodes[d].cm = row;
             self.gamma.attach(d, j);
-            self.remove_most_negative_loop(j, Form::PassingThrough);
+            self.remove_most_negative_loop(j, LoopKind::PassingThrough);
         } else {
             self.remove_demand_node(unit)?;
             self.gamma.demand_nodes[d].cm = row;
@@ -175,8 +175,9 @@ impl Instance {
     ///
     /// # Errors
     /// If there is no such center, or it has no place to give up.
-    pub fn change_capacity(&mut self, center: CenterId, shift: Shift) -> Result<(), Error> {
-        if shift == Shift::Left && self.service_center(center)?.center.capacity == Amount::ZERO {
+    pub fn change_capacity(&mut self, center: CenterId, shift: UnitShift) -> Result<(), Error> {
+        if shift == UnitShift::Left && self.service_center(center)?.center.capacity == Amount::ZERO
+        {
             return Err(Error::BadCenter(center));
         }
         self.shift_penalty(center, shift)
@@ -187,18 +188,19 @@ impl Instance {
     ///
     /// # Errors
     /// If there is no such center, or it has a minimum load and no place to give up.
-    pub fn shift_penalty(&mut self, center: CenterId, shift: Shift) -> Result<(), Error> {
+    pub fn shift_penalty(&mut self, center: CenterId, shift: UnitShift) -> Result<(), Error> {
         let s = self.service_center(center)?;
         match shift {
-            Shift::Left if s.center.capacity > Amount::ZERO => s.center.capacity -= Amount::ONE,
-            Shift::Left if s.center.min_load > Amount::ZERO => {
+            UnitShift::Left if s.center.capacity > Amount::ZERO => s.center.capacity -= Amount::ONE,
+            UnitShift::Left if s.center.min_load > Amount::ZERO => {
                 return Err(Error::BadCenter(center));
             }
-            Shift::Left => s.left_shift += 1,
-            Shift::Right if s.left_shift > 0 => s.left_shift -= 1,
-            Shift::Right => s.center.capacity += Amount::ONE,
+            UnitShift::Left => s.left_shift += 1,
+            UnitShift::Right if s.left_shift > 0 => s.left_shift -= 1,
+            UnitShift::Right => s.center.capacity += Amount::ONE,
         }
-        let form = if shift == Shift::Left { Form::StartingAt } else { Form::PassingThrough };
+        let form =
+            if shift == UnitShift::Left { LoopKind::StartingAt } else { LoopKind::PassingThrough };
         self.remove_most_negative_loop(center.index(), form);
         Ok(())
     }
@@ -245,13 +247,13 @@ impl Instance {
         let (_, j) = allowed.min().expect("the overflow center is allowed");
         // Step 1: it takes the place of the dummy node of s_j, which changes Γmin but no occupancy.
         self.gamma.attach(d, j);
-        self.remove_most_negative_loop(j, Form::PassingThrough);
+        self.remove_most_negative_loop(j, LoopKind::PassingThrough);
         // Step 2: the dummy node returns, which changes only the edges of Γpen into s_j.
         self.gamma.centers[j].occupancy += 1;
-        self.remove_most_negative_loop(j, Form::StartingAt);
+        self.remove_most_negative_loop(j, LoopKind::StartingAt);
     }
 
-    fn remove_most_negative_loop(&mut self, distinguished: usize, form: Form) {
+    fn remove_most_negative_loop(&mut self, distinguished: usize, form: LoopKind) {
         for (d, to) in NegLoopGraph::new(&self.gamma, distinguished, form)
             .most_negative_loop()
             .unwrap_or_default()
@@ -272,7 +274,8 @@ impl Instance {
                     .gamma_min(i, j)
                     .filter(|edge| prices[j] + edge.transfer_cost < prices[i])
                 {
-                    (prices[j], raised) = (prices[i] - edge.transfer_cost, true);
+                    prices[j] = prices[i] - edge.transfer_cost;
+                    raised = true;
                 }
             }
         }
@@ -314,7 +317,7 @@ mod tests {
     fn replacing_a_unit_needs_the_loop_that_passes_through() {
         let soft = Center::new(Amount::ZERO, Penalty::constant(Cost::whole(10)));
         let hard = Center::new(Amount::ONE, Penalty::hard());
-        let mut instance = Instance::new(&[soft, hard.clone(), hard]).unwrap();
+        let mut instance = UnitInstance::new(&[soft, hard.clone(), hard]).unwrap();
         instance.add_demand_node(&costs([1, 2, 90])).unwrap();
         let d = instance.add_demand_node(&costs([90, 1, 90])).unwrap().index();
 
@@ -322,21 +325,21 @@ mod tests {
         instance.gamma.demand_nodes[d].cm = with_overflow_column(&costs([90, 1, 2]));
         instance.gamma.attach(d, 1);
         let found = |form| NegLoopGraph::new(&instance.gamma, 1, form).most_negative_loop();
-        assert_eq!(found(Form::StartingAt), None);
-        assert_eq!(found(Form::PassingThrough), Some(vec![(d, 2), (0, 1)]));
+        assert_eq!(found(LoopKind::StartingAt), None);
+        assert_eq!(found(LoopKind::PassingThrough), Some(vec![(d, 2), (0, 1)]));
     }
 
     #[test]
     fn a_removal_needs_the_loop_that_passes_through() {
         let mut instance =
-            Instance::new(&vec![Center::new(Amount::ONE, Penalty::hard()); 2]).unwrap();
+            UnitInstance::new(&vec![Center::new(Amount::ONE, Penalty::hard()); 2]).unwrap();
         instance.add_demand_node(&costs([1, 5])).unwrap();
         let d = instance.add_demand_node(&costs([1, 9])).unwrap().index();
 
         instance.gamma.detach(d);
         instance.gamma.centers[0].occupancy -= 1;
         let found = |form| NegLoopGraph::new(&instance.gamma, 0, form).most_negative_loop();
-        assert_eq!(found(Form::StartingAt), None);
-        assert_eq!(found(Form::PassingThrough), Some(vec![(0, 0)]));
+        assert_eq!(found(LoopKind::StartingAt), None);
+        assert_eq!(found(LoopKind::PassingThrough), Some(vec![(0, 0)]));
     }
 }

@@ -5,7 +5,7 @@ use crate::Cost;
 
 /// Which loops the NegLoop graph holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum LoopKind {
     /// Only the edges into s_j^in may be penalty transfer edges.
     StartingAt,
     /// Any edge may be one.
@@ -13,7 +13,7 @@ pub(super) enum Form {
 }
 
 #[derive(Clone, Copy)]
-struct Edge {
+struct LoopEdge {
     cost: Cost,
     /// The unit to transfer; none on a penalty transfer edge.
     demand_node: Option<usize>,
@@ -23,14 +23,14 @@ struct Edge {
 pub(super) struct NegLoopGraph {
     anchor: usize,
     /// `edges[u][v]`.
-    edges: Vec<Vec<Option<Edge>>>,
+    edges: Vec<Vec<Option<LoopEdge>>>,
 }
 
 /// A loop, as the transfers that remove it: a demand node, and the center that it goes to.
 pub(super) type Loop = Vec<(usize, usize)>;
 
 impl NegLoopGraph {
-    pub fn new(gamma: &AllotmentMultigraph, anchor: usize, form: Form) -> Self {
+    pub fn new(gamma: &AllotmentMultigraph, anchor: usize, form: LoopKind) -> Self {
         let k = gamma.centers.len();
         let terms = gamma.gamma_pen_terms();
         let edge = |u: usize, v: usize| {
@@ -39,12 +39,12 @@ impl NegLoopGraph {
                 return None;
             }
             let gamma_min = gamma.gamma_min(u, head);
-            let gamma_min = gamma_min.map(|edge| Edge {
+            let gamma_min = gamma_min.map(|edge| LoopEdge {
                 cost: edge.transfer_cost,
                 demand_node: Some(edge.demand_node as usize),
             });
-            let gamma_pen = Edge { cost: terms[u].0 - terms[head].1, demand_node: None };
-            let gamma_pen = (v == k || form == Form::PassingThrough).then_some(gamma_pen);
+            let gamma_pen = LoopEdge { cost: terms[u].0 - terms[head].1, demand_node: None };
+            let gamma_pen = (v == k || form == LoopKind::PassingThrough).then_some(gamma_pen);
             gamma_min.into_iter().chain(gamma_pen).min_by_key(|edge| edge.cost)
         };
         Self { anchor, edges: (0..k).map(|u| (0..=k).map(|v| edge(u, v)).collect()).collect() }
@@ -54,7 +54,7 @@ impl NegLoopGraph {
     pub fn most_negative_loop(&self) -> Option<Loop> {
         let path = self.bellman_ford()?;
         // All from the first penalty edge to the last becomes one penalty edge, at no more cost.
-        let is_transfer = |step: &&(Edge, usize)| step.0.demand_node.is_some();
+        let is_transfer = |step: &&(LoopEdge, usize)| step.0.demand_node.is_some();
         let leading = path.iter().take_while(is_transfer).count();
         let trailing = path[leading..].iter().rev().take_while(is_transfer);
         Some(
@@ -67,7 +67,7 @@ impl NegLoopGraph {
     }
 
     /// The shortest path from s_j^out to s_j^in if it is negative, as edges with the center each enters.
-    fn bellman_ford(&self) -> Option<Vec<(Edge, usize)>> {
+    fn bellman_ford(&self) -> Option<Vec<(LoopEdge, usize)>> {
         let k = self.edges.len();
         let mut labels: Vec<Option<(Cost, usize)>> = vec![None; k + 1];
         labels[self.anchor] = Some((Cost::ZERO, self.anchor));

@@ -1,13 +1,13 @@
 //! A short cut for coarse costs, such as whole minutes, under which most points tie.
 //!
 //! So many ties leave prices little to decide, and those of a sample are often already the final
-//! ones. Points that tie between the same centers are then alike, and a market of a few such
-//! parties tells whether they fit.
+//! ones. Points that tie between the same centers are then alike, and an assignment of a few such
+//! cohorts tells whether they fit.
 
 use rustc_hash::FxHashMap;
 
-use super::few_points::Solved;
-use super::market::{Market, Supply};
+use super::assignment::{Assignment, Supply};
+use super::few_points::RawOptimum;
 use super::sample::Sample;
 use crate::curve::{BIG, Curve};
 use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
@@ -19,33 +19,36 @@ pub(super) fn settle(
     curves: &[Curve],
     costs: &dyn CostSource,
     prices: &[Cost],
-) -> Option<Solved> {
+) -> Option<RawOptimum> {
     if prices.iter().any(|&price| price < Cost::ZERO || price + price > BIG) {
         return None;
     }
     let question = Question::ties(prices);
     let ties = costs.cheapest(&question, &sample.points);
-    let Parties { of_points, offers, amounts } = Parties::of(&ties, &sample.amounts);
-    let parties = Sample::of(&amounts);
+    let Cohorts { of_points, offers, amounts } = Cohorts::of(&ties, &sample.amounts);
+    let cohorts = Sample::of(&amounts);
     let with_overflow = [curves, &[Curve::overflow()]].concat();
-    let mut market = Market::open(&parties, with_overflow, &question, Supply::Complete(&offers));
-    market.stride = Cost::from_milli(1);
-    let holds = market.balance() && market.prices() == prices && market.least_prices() == prices;
+    let mut assignment =
+        Assignment::open(&cohorts, with_overflow, &question, Supply::Complete(&offers));
+    assignment.stride = Cost::from_milli(1);
+    let holds = assignment.balance()
+        && assignment.prices() == prices
+        && assignment.least_prices() == prices;
     let offer = |point: usize, center: CenterId| {
         Offer::new(center, ties.get(point)[0].priced(prices) - prices[center.index()])
     };
-    holds.then(|| (deal_out(&market.shares(), sample, &of_points, offer), prices.to_vec()))
+    holds.then(|| (deal_out(&assignment.shares(), sample, &of_points, offer), prices.to_vec()))
 }
 
 /// The points that tie between the same centers.
-struct Parties {
+struct Cohorts {
     of_points: Vec<u32>,
-    /// Those of each party's first point.
+    /// Those of each cohort's first point.
     offers: Shortlists,
     amounts: Vec<Amount>,
 }
 
-impl Parties {
+impl Cohorts {
     fn of(ties: &Shortlists, amounts: &[Amount]) -> Self {
         // Neighbours mostly have the same list, so only the first of each run is looked up.
         let run_starts = ties.run_starts();
@@ -55,34 +58,34 @@ impl Parties {
             let end = run_starts.get(run + 1).copied().unwrap_or(amounts.len());
             centers.clear();
             centers.extend(ties.get(start).iter().map(|offer| offer.center()));
-            let party = known.get(&centers).copied().unwrap_or(firsts.len());
-            if party == firsts.len() {
-                known.insert(centers.clone(), party);
+            let cohort = known.get(&centers).copied().unwrap_or(firsts.len());
+            if cohort == firsts.len() {
+                known.insert(centers.clone(), cohort);
                 firsts.push(start);
                 sums.push(Amount::ZERO);
             }
-            sums[party] += amounts[start..end].iter().copied().sum();
-            of_points.resize(end, party as u32);
+            sums[cohort] += amounts[start..end].iter().copied().sum();
+            of_points.resize(end, cohort as u32);
         }
-        let list = |party: usize| ties.get(firsts[party]).iter().copied();
+        let list = |cohort: usize| ties.get(firsts[cohort]).iter().copied();
         let offers = Shortlists::from_fn(ties.center_count(), firsts.len(), list);
         Self { of_points, offers, amounts: sums }
     }
 }
 
-/// Fills the `seats` of each party, which are in order of party, with its points.
+/// Fills the `seats` of each cohort, which are in order of cohort, with its points.
 fn deal_out(
     seats: &[Share],
     sample: &Sample,
-    parties: &[u32],
+    cohorts: &[u32],
     offer: impl Fn(usize, CenterId) -> Offer,
 ) -> Vec<Share> {
     let is_first = |&seat: &usize| seat == 0 || seats[seat - 1].demand != seats[seat].demand;
     let mut next_seats: Vec<usize> = (0..seats.len()).filter(is_first).collect();
     let mut rooms: Vec<Amount> = seats.iter().map(|seat| seat.amount).collect();
     let mut shares = Vec::with_capacity(sample.len() + seats.len());
-    for (point, &party) in parties.iter().enumerate() {
-        let (mut left, seat) = (sample.amounts[point], &mut next_seats[party as usize]);
+    for (point, &cohort) in cohorts.iter().enumerate() {
+        let (mut left, seat) = (sample.amounts[point], &mut next_seats[cohort as usize]);
         while left > Amount::ZERO {
             let (center, amount) = (seats[*seat].center, left.min(rooms[*seat]));
             shares.push(Share::new(

@@ -1,4 +1,4 @@
-//! The few centers among which each point of a market may move.
+//! The few centers among which each point of an assignment may move.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,7 @@ pub(super) enum Overflow {
 }
 
 pub(super) struct Candidates<'a> {
-    /// Those with which the market opened.
+    /// Those with which the assignment started.
     pub first: Cow<'a, Shortlists>,
     /// Those found since. The flags spare most look-ups.
     later: FxHashMap<usize, Vec<Offer>>,

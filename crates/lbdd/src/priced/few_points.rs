@@ -27,10 +27,10 @@ const MOST_PAIRS: usize = 16_000_000;
 const MOST_STAIRS: usize = 4_000_000;
 
 /// Optimal shares, and prices that may hold multiples of [`BIG`].
-pub(super) type Solved = (Vec<Share>, Vec<Cost>);
+pub(super) type RawOptimum = (Vec<Share>, Vec<Cost>);
 
-pub(super) type Solver =
-    fn(&[Amount], &[Center], &dyn CostSource, Watch) -> Result<Solved, Cancelled>;
+pub(super) type SolveFn =
+    fn(&[Amount], &[Center], &dyn CostSource, Watch) -> Result<RawOptimum, Cancelled>;
 
 pub(super) struct FewPoints<'a> {
     amounts: &'a [Amount],
@@ -42,7 +42,7 @@ pub(super) struct FewPoints<'a> {
 }
 
 /// Places of one center that have one marginal cost.
-struct Stair {
+struct PlaceTier {
     center: usize,
     room: Amount,
     /// `None` under the minimum load, where places must not stay empty.
@@ -80,7 +80,7 @@ impl<'a> FewPoints<'a> {
 
     /// The optimal shares in order of point, and raw prices. `None` if the curves have too many
     /// stairs, or too steep ones.
-    pub fn solve(&self, solver: Solver, watch: Watch) -> Result<Option<Solved>, Cancelled> {
+    pub fn solve(&self, solver: SolveFn, watch: Watch) -> Result<Option<RawOptimum>, Cancelled> {
         let total: Amount = self.amounts.iter().copied().sum();
         let plain = |curve: &Curve| curve.center.capacity.max(curve.center.min_load);
         let short =
@@ -116,13 +116,13 @@ impl<'a> FewPoints<'a> {
     }
 
     /// The stairs of each curve, up to the load in `ends`.
-    fn stairs(&self, ends: impl Iterator<Item = Amount>) -> Option<Vec<Stair>> {
+    fn stairs(&self, ends: impl Iterator<Item = Amount>) -> Option<Vec<PlaceTier>> {
         let (mut stairs, mut places) = (Vec::new(), Amount::ZERO);
         for (center, (curve, end)) in self.curves.iter().zip(ends).enumerate() {
             let mut load = Amount::ZERO;
             while let Some(step) = curve.above(load).filter(|_| load < end) {
                 let room = step.room.min(end - load);
-                stairs.push(Stair {
+                stairs.push(PlaceTier {
                     center,
                     room,
                     rate: (step.rate >= Cost::ZERO).then_some(step.rate),
@@ -141,14 +141,19 @@ impl<'a> FewPoints<'a> {
     }
 
     /// The optimum if the centers have only these `stairs`.
-    fn fill(&self, stairs: &[Stair], solver: Solver, watch: Watch) -> Result<Solved, Cancelled> {
+    fn fill(
+        &self,
+        stairs: &[PlaceTier],
+        solver: SolveFn,
+        watch: Watch,
+    ) -> Result<RawOptimum, Cancelled> {
         let rooms: Vec<Amount> = stairs.iter().map(|stair| stair.room).collect();
         let to_fill = |&amount: &Amount| Center::new(amount, Penalty::hard()).with_min_load(amount);
         let empty =
             Center::new(rooms.iter().copied().sum::<Amount>() + Amount::ONE, Penalty::hard());
         let points: Vec<Center> = self.amounts.iter().map(to_fill).chain([empty]).collect();
         let choices =
-            Choices { stairs, columns: &self.columns, empty: CenterId::new(self.amounts.len()) };
+            StairCosts { stairs, columns: &self.columns, empty: CenterId::new(self.amounts.len()) };
         let (taken, discounts) = solver(&rooms, &points, &choices, watch)?;
 
         let (mut shares, mut unserved) = (Vec::new(), self.amounts.to_vec());
@@ -227,15 +232,15 @@ impl<'a> FewPoints<'a> {
 }
 
 /// What it costs each stair to take people from each point, or to stay `empty`.
-struct Choices<'a> {
-    stairs: &'a [Stair],
+struct StairCosts<'a> {
+    stairs: &'a [PlaceTier],
     columns: &'a [Vec<Offer>],
     empty: CenterId,
 }
 
-impl Choices<'_> {
+impl StairCosts<'_> {
     fn of(&self, stair: DemandId) -> impl Iterator<Item = Offer> {
-        let Stair { center, rate, .. } = self.stairs[stair.index()];
+        let PlaceTier { center, rate, .. } = self.stairs[stair.index()];
         let (head, tail) =
             self.columns[center].split_at(rotation(stair, self.columns[center].len()));
         let with_rate = move |offer: &Offer| {
@@ -248,7 +253,7 @@ impl Choices<'_> {
     }
 }
 
-impl CostSource for Choices<'_> {
+impl CostSource for StairCosts<'_> {
     fn demand_count(&self) -> usize {
         self.stairs.len()
     }

@@ -12,10 +12,10 @@
 //! **Why it is fast.** Starting prices come from a quarter of the points, recursively, so little
 //! imbalance is left to repair.
 
+mod assignment;
 mod at_rest;
 mod candidates;
 mod few_points;
-mod market;
 mod queue;
 mod sample;
 mod search;
@@ -23,11 +23,11 @@ mod seats;
 mod start;
 mod transfers;
 
+use assignment::{Assignment, Supply};
 use catchment_units::{Cancelled, Watch};
-use few_points::{FewPoints, Solved};
-use market::{Market, Supply};
+use few_points::{FewPoints, RawOptimum};
 use sample::Sample;
-use start::Start;
+use start::StartPrices;
 
 use crate::curve::Curve;
 use crate::problem::meet_min_loads;
@@ -79,7 +79,7 @@ fn solve_in_pool(
     let twins = Twins::with_one_curve(costs, centers);
     let (shares, prices) = if twins.follower_count() < centers.len() / 2
         && let Some(few) = FewPoints::new(problem.amounts(), centers, costs)
-        && let Some((shares, prices)) = few.solve(by_market, watch)?
+        && let Some((shares, prices)) = few.solve(by_assignment, watch)?
     {
         let least = few.least_prices(&shares, &prices);
         (shares, least)
@@ -101,7 +101,7 @@ fn with_least_prices(
     problem: &Problem,
     twins: &Twins,
     watch: Watch,
-) -> Result<Solved, Cancelled> {
+) -> Result<RawOptimum, Cancelled> {
     let centers = problem.centers();
     let curves = twins.curves(centers);
     let sample = Sample::of(problem.amounts());
@@ -109,24 +109,33 @@ fn with_least_prices(
     let start = match prices {
         Some(prices) => {
             let in_range = |price: &Cost| *price.clamp(&Cost::ZERO, &Cost::MAX);
-            Start::at(prices.iter().map(in_range).collect())
+            StartPrices::at(prices.iter().map(in_range).collect())
         }
-        None => Start::rough(&sample, &curves, supply, first_half)?,
+        None => StartPrices::rough(&sample, &curves, supply, first_half)?,
     };
     let at_rest = || at_rest::settle(&sample, &curves, twins, &start.prices);
     let (mut shares, mut prices) = match start.is_mostly_tied.then(at_rest).flatten() {
         Some(solved) => solved,
         None => {
             let opened = start.open(&sample, &curves, supply);
-            let mut market = optimum(opened, centers, watch.part(0.5, 1.0))?;
+            let mut assignment = optimum(opened, centers, watch.part(0.5, 1.0))?;
             let is_short =
-                market.loads().zip(&curves).any(|(load, curve)| load < curve.center.min_load);
-            let prices = if is_short { market.prices().to_vec() } else { market.least_prices() };
-            (market.shares(), prices)
+                assignment.loads().zip(&curves).any(|(load, curve)| load < curve.center.min_load);
+            let prices =
+                if is_short { assignment.prices().to_vec() } else { assignment.least_prices() };
+            (assignment.shares(), prices)
         }
     };
     twins.share_out(centers, &mut shares, &mut prices);
     Ok((shares, prices))
+}
+
+/// As [`solve`], for `lists` among which the minimum loads are known to be met.
+pub fn solve_within(problem: &Problem, lists: &Shortlists) -> Allotment {
+    let (shares, prices) = solve_feasible(problem.amounts(), problem.centers(), lists);
+    let mut plan = Allotment::proven(shares, prices, problem.centers());
+    seat_empty_points(&mut plan, problem, lists);
+    plan
 }
 
 /// Optimal shares and raw prices, for amounts and minimum loads that are known to be feasible.
@@ -136,14 +145,18 @@ pub(crate) fn solve_feasible(
     costs: &dyn CostSource,
 ) -> (Vec<Share>, Vec<Cost>) {
     let few = FewPoints::new(amounts, centers, costs);
-    let solved = few.and_then(|few| few.solve(by_market, Watch::NONE).transpose());
+    let solved = few.and_then(|few| few.solve(by_assignment, Watch::NONE).transpose());
     solved
-        .unwrap_or_else(|| by_market(amounts, centers, costs, Watch::NONE))
+        .unwrap_or_else(|| by_assignment(amounts, centers, costs, Watch::NONE))
         .expect("nobody can stop an unwatched search")
 }
 
 /// As [`solve_feasible`], where everyone can be seated among the `lists`.
-pub(crate) fn seat_everyone(amounts: &[Amount], centers: &[Center], lists: &Shortlists) -> Solved {
+pub(crate) fn seat_everyone(
+    amounts: &[Amount],
+    centers: &[Center],
+    lists: &Shortlists,
+) -> RawOptimum {
     if lists.offer_count() > MOST_OFFERS_AT_ONCE * amounts.len() {
         return solve_feasible(amounts, centers, lists);
     }
@@ -151,12 +164,12 @@ pub(crate) fn seat_everyone(amounts: &[Amount], centers: &[Center], lists: &Shor
         .expect("nobody can stop an unwatched search")
 }
 
-fn by_market(
+fn by_assignment(
     amounts: &[Amount],
     centers: &[Center],
     costs: &dyn CostSource,
     watch: Watch,
-) -> Result<Solved, Cancelled> {
+) -> Result<RawOptimum, Cancelled> {
     by_supply(amounts, centers, Supply::Asked(costs), watch)
 }
 
@@ -165,12 +178,12 @@ fn by_supply(
     centers: &[Center],
     supply: Supply,
     watch: Watch,
-) -> Result<Solved, Cancelled> {
+) -> Result<RawOptimum, Cancelled> {
     let sample = Sample::of(amounts);
     let curves: Vec<Curve> = centers.iter().map(Curve::new).collect();
-    let start = Start::rough(&sample, &curves, supply, watch.part(0.0, 0.5))?;
-    let market = optimum(start.open(&sample, &curves, supply), centers, watch.part(0.5, 1.0))?;
-    Ok((market.shares(), market.prices().to_vec()))
+    let start = StartPrices::rough(&sample, &curves, supply, watch.part(0.0, 0.5))?;
+    let assignment = optimum(start.open(&sample, &curves, supply), centers, watch.part(0.5, 1.0))?;
+    Ok((assignment.shares(), assignment.prices().to_vec()))
 }
 
 /// Gives each point without people the center that a newcomer there would get.
@@ -187,15 +200,16 @@ pub(crate) fn seat_empty_points(plan: &mut Allotment, problem: &Problem, costs: 
 }
 
 fn optimum<'a>(
-    mut market: Market<'a>,
+    mut assignment: Assignment<'a>,
     centers: &[Center],
     watch: Watch,
-) -> Result<Market<'a>, Cancelled> {
-    while market.grain() > 1 && centers.iter().any(|center| center.penalty.step() > Cost::ZERO) {
+) -> Result<Assignment<'a>, Cancelled> {
+    while assignment.grain() > 1 && centers.iter().any(|center| center.penalty.step() > Cost::ZERO)
+    {
         watch.reached(0.0)?;
-        market.balance();
-        market.set_grain(market.grain() / 4);
+        assignment.balance();
+        assignment.set_grain(assignment.grain() / 4);
     }
-    market.clear(0, watch)?;
-    Ok(market)
+    assignment.clear(0, watch)?;
+    Ok(assignment)
 }

@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::transfers::{Edge, Transfers};
+use super::transfers::{TransferEdge, Transfers};
 use crate::Cost;
-use crate::curve::{Account, Way};
+use crate::curve::{Account, Direction};
 
-pub(super) const FAR: Cost = Cost::from_milli(Edge::NONE.milli() / 2);
+pub(super) const FAR: Cost = Cost::from_milli(TransferEdge::NONE.milli() / 2);
 
 /// Scratch space, reused from search to search.
-pub(super) struct Search {
+pub(super) struct PathSearch {
     distance: Vec<Cost>,
     /// The center and the pair by which each center was reached.
     parent: Vec<(u32, u32)>,
@@ -20,7 +20,7 @@ pub(super) struct Search {
     queue: BinaryHeap<Reverse<(Cost, u32)>>,
 }
 
-impl Search {
+impl PathSearch {
     pub fn new(centers: usize) -> Self {
         let (distance, parent) = (vec![FAR; centers], vec![(0, 0); centers]);
         Self {
@@ -38,7 +38,7 @@ impl Search {
     #[inline(always)]
     pub fn nearest_outlet(
         &mut self,
-        (start, way, limit): (usize, Way, Cost),
+        (start, way, limit): (usize, Direction, Cost),
         transfers: &Transfers,
         accounts: &[Account],
         prices: &mut [Cost],
@@ -54,7 +54,8 @@ impl Search {
             if let Some(step) =
                 accounts[center].outlet(way, price).filter(|step| distance + step.rate < reach)
             {
-                (reach, outlet) = (distance + step.rate, Some(center));
+                reach = distance + step.rate;
+                outlet = Some(center);
                 if reach == distance {
                     break;
                 }
@@ -62,7 +63,8 @@ impl Search {
             for edge in transfers.edges(center, way) {
                 let other = edge.other as usize;
                 let rise = prices[other] - price;
-                let through = distance + edge.cost + if way == Way::Shed { rise } else { -rise };
+                let through =
+                    distance + edge.cost + if way == Direction::Shed { rise } else { -rise };
                 if through < reach && through < self.distance[other] {
                     self.distance[other] = through;
                     self.parent[other] = (center as u32, edge.pair);
@@ -79,7 +81,7 @@ impl Search {
 
         for center in self.settled.drain(..) {
             let lead = reach - self.distance[center as usize];
-            prices[center as usize] += if way == Way::Shed { lead } else { -lead };
+            prices[center as usize] += if way == Direction::Shed { lead } else { -lead };
         }
         self.touched.drain(..).for_each(|center| self.distance[center as usize] = FAR);
         self.queue.clear();
@@ -116,7 +118,7 @@ pub(super) fn lowest_prices(transfers: &Transfers, prices: &[Cost], floors: &[Co
         if fall > falls[center] {
             continue;
         }
-        for edge in transfers.edges(center, Way::Shed) {
+        for edge in transfers.edges(center, Direction::Shed) {
             let other = edge.other as usize;
             let allowed = fall + edge.cost + prices[other] - prices[center];
             if allowed < falls[other] {

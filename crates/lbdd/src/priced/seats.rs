@@ -1,4 +1,4 @@
-//! Where the people of each point of a market sit.
+//! Where the people of each point of an assignment sit.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -10,12 +10,12 @@ use crate::{Amount, Cost, Offer};
 
 /// Some of a point's people, at one of its candidates.
 #[derive(Clone, Copy)]
-pub(super) struct Seat {
+pub(super) struct CandidateSeat {
     pub offer: Offer,
     pub held: Amount,
 }
 
-impl Seat {
+impl CandidateSeat {
     #[inline]
     pub fn center(self) -> usize {
         self.offer.center().index()
@@ -24,9 +24,9 @@ impl Seat {
 
 pub(super) struct Seats {
     /// A seat of each point. Few points have another.
-    pub first: Vec<Seat>,
+    pub first: Vec<CandidateSeat>,
     /// All seats of those few. The flags spare most look-ups.
-    splits: FxHashMap<usize, Vec<Seat>>,
+    splits: FxHashMap<usize, Vec<CandidateSeat>>,
     is_split: Vec<bool>,
 }
 
@@ -41,10 +41,10 @@ impl Seats {
     ) -> (Self, Vec<Account>) {
         let unless_tied = |(point, &amount): (usize, &Amount)| {
             let (offer, ties) = candidates.cheapest(point, prices);
-            Seat { offer, held: if ties > 1 { Amount::ZERO } else { amount } }
+            CandidateSeat { offer, held: if ties > 1 { Amount::ZERO } else { amount } }
         };
         let amounts = sample.amounts.par_iter().with_min_len(2048);
-        let mut first: Vec<Seat> = amounts.enumerate().map(unless_tied).collect();
+        let mut first: Vec<CandidateSeat> = amounts.enumerate().map(unless_tied).collect();
 
         let range = |(curve, &price): (&Curve, &Cost)| curve.loads_at(price, sample.total);
         let ranges: Vec<_> = curves.iter().zip(prices).map(range).collect();
@@ -63,11 +63,9 @@ impl Seats {
                         if load < least { least - load + sample.total } else { most - load };
                     let is_better =
                         (offer.priced(prices) == paid) & (wanted.milli() >= most_wanted);
-                    (seat.offer, most_wanted) = std::hint::select_unpredictable(
-                        is_better,
-                        (offer, wanted.milli()),
-                        (seat.offer, most_wanted),
-                    );
+                    seat.offer = std::hint::select_unpredictable(is_better, offer, seat.offer);
+                    most_wanted =
+                        std::hint::select_unpredictable(is_better, wanted.milli(), most_wanted);
                 },
             );
             seat.held = sample.amounts[point];
@@ -81,12 +79,12 @@ impl Seats {
 
     /// In order of center.
     #[inline]
-    pub fn of(&self, point: usize) -> &[Seat] {
+    pub fn of(&self, point: usize) -> &[CandidateSeat] {
         if self.is_split[point] { &self.splits[&point] } else { &self.first[point..=point] }
     }
 
     /// The seats beside the [`first`](Self::first), in order of point.
-    pub fn further(&self) -> impl Iterator<Item = (usize, &Seat)> {
+    pub fn further(&self) -> impl Iterator<Item = (usize, &CandidateSeat)> {
         let mut splits: Vec<_> = self.splits.iter().collect();
         splits.sort_unstable_by_key(|split| split.0);
         splits.into_iter().flat_map(|(&point, seats)| seats[1..].iter().map(move |it| (point, it)))
@@ -108,11 +106,12 @@ impl Seats {
             return (true, true);
         }
         let seats = self.splits.entry(point).or_insert_with(|| vec![*first]);
-        let place = |seats: &[Seat], center| seats.partition_point(|seat| seat.center() < center);
+        let place =
+            |seats: &[CandidateSeat], center| seats.partition_point(|seat| seat.center() < center);
         let joined = place(seats, to.center().index());
         let has_entered = seats.get(joined).is_none_or(|seat| seat.offer != to);
         if has_entered {
-            seats.insert(joined, Seat { offer: to, held: Amount::ZERO });
+            seats.insert(joined, CandidateSeat { offer: to, held: Amount::ZERO });
         }
         seats[joined].held += amount;
         let left = place(seats, from);
@@ -121,7 +120,8 @@ impl Seats {
         if has_left {
             seats.remove(left);
         }
-        (*first, self.is_split[point]) = (seats[0], seats.len() > 1);
+        *first = seats[0];
+        self.is_split[point] = seats.len() > 1;
         if seats.len() == 1 {
             self.splits.remove(&point);
         }

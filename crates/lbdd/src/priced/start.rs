@@ -1,8 +1,8 @@
-//! The prices at which a market opens, from a market of a quarter of its points.
+//! The prices at which an assignment opens, from an assignment of a quarter of its points.
 
 use catchment_units::{Cancelled, Watch};
 
-use super::market::{Market, Supply};
+use super::assignment::{Assignment, Supply};
 use super::sample::Sample;
 use super::search::FAR;
 use crate::curve::Curve;
@@ -16,13 +16,13 @@ const CANDIDATES_IN_CHAINS: usize = 7;
 /// With no prices to go by, a point may end up far down its list.
 const FIRST_CANDIDATES: usize = 8;
 
-pub(super) struct Start {
+pub(super) struct StartPrices {
     pub prices: Vec<Cost>,
     /// How many candidates each point gets.
     width: usize,
     /// Whether the prices are no guide, and may move any distance at once.
     is_blind: bool,
-    /// Whether most points of the smaller market had several cheapest centers.
+    /// Whether most points of the smaller assignment had several cheapest centers.
     pub is_mostly_tied: bool,
 }
 
@@ -30,7 +30,7 @@ fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
     sample.len() <= (8 * curves.len()).max(32)
 }
 
-impl Start {
+impl StartPrices {
     pub fn at(prices: Vec<Cost>) -> Self {
         Self { prices, width: CANDIDATES, is_blind: false, is_mostly_tied: false }
     }
@@ -76,15 +76,20 @@ impl Start {
         Ok(Self { width, is_mostly_tied, ..Self::at(rough.prices().to_vec()) })
     }
 
-    /// A market for `sample`, seated by these prices but not yet balanced.
-    pub fn open<'a>(&self, sample: &'a Sample, curves: &[Curve], supply: Supply<'a>) -> Market<'a> {
+    /// An assignment for `sample`, seated by these prices but not yet balanced.
+    pub fn open<'a>(
+        &self,
+        sample: &'a Sample,
+        curves: &[Curve],
+        supply: Supply<'a>,
+    ) -> Assignment<'a> {
         let mut curves = [curves, &[Curve::overflow()]].concat();
         curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
-        let mut market =
-            Market::open(sample, curves, &Question::new(&self.prices, self.width), supply);
+        let mut assignment =
+            Assignment::open(sample, curves, &Question::new(&self.prices, self.width), supply);
         if self.is_blind {
-            market.stride = FAR;
+            assignment.stride = FAR;
         }
-        market
+        assignment
     }
 }

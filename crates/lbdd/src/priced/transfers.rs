@@ -6,24 +6,24 @@ use rustc_hash::FxHashMap;
 use super::candidates::Candidates;
 use super::queue::{Entry, Queue};
 use super::seats::Seats;
-use crate::curve::Way;
+use crate::curve::Direction;
 use crate::{Amount, CenterId, Cost, Offer};
 
 /// An edge as one of its ends sees it.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
-    /// The cheapest transfer, or [`Edge::NONE`].
+pub(super) struct TransferEdge {
+    /// The cheapest transfer, or [`TransferEdge::NONE`].
     pub cost: Cost,
     pub other: u32,
     pub pair: u32,
 }
 
-impl Edge {
+impl TransferEdge {
     /// Longer than any search goes.
     pub const NONE: Cost = Cost::from_milli(1 << 61);
 }
 
-struct Pair {
+struct CenterPair {
     from: usize,
     to: usize,
     /// The places of its edge in the lists of `from` and `to`.
@@ -33,11 +33,11 @@ struct Pair {
 }
 
 pub(super) struct Transfers {
-    pairs: Vec<Pair>,
+    pairs: Vec<CenterPair>,
     /// By the center left, above the center joined.
     index: FxHashMap<u64, u32>,
-    outgoing: Vec<Vec<Edge>>,
-    incoming: Vec<Vec<Edge>>,
+    outgoing: Vec<Vec<TransferEdge>>,
+    incoming: Vec<Vec<TransferEdge>>,
 }
 
 impl Transfers {
@@ -71,8 +71,8 @@ impl Transfers {
 
     /// The edges that a search follows from `center`.
     #[inline]
-    pub fn edges(&self, center: usize, way: Way) -> &[Edge] {
-        if way == Way::Shed { &self.outgoing[center] } else { &self.incoming[center] }
+    pub fn edges(&self, center: usize, way: Direction) -> &[TransferEdge] {
+        if way == Direction::Shed { &self.outgoing[center] } else { &self.incoming[center] }
     }
 
     /// The centers that `pair` leads from and to.
@@ -119,16 +119,16 @@ impl Transfers {
     fn add_pair(&mut self, key: u64, from: usize, to: usize) -> usize {
         let pair = self.pairs.len() as u32;
         let places = (self.outgoing[from].len(), self.incoming[to].len());
-        self.outgoing[from].push(Edge { cost: Edge::NONE, other: to as u32, pair });
-        self.incoming[to].push(Edge { cost: Edge::NONE, other: from as u32, pair });
-        self.pairs.push(Pair { from, to, places, queue: Queue::new(&[]) });
+        self.outgoing[from].push(TransferEdge { cost: TransferEdge::NONE, other: to as u32, pair });
+        self.incoming[to].push(TransferEdge { cost: TransferEdge::NONE, other: from as u32, pair });
+        self.pairs.push(CenterPair { from, to, places, queue: Queue::new(&[]) });
         self.index.insert(key, pair);
         pair as usize
     }
 
     fn publish(&mut self, pair: usize) {
-        let cost = self.cheapest(pair).map_or(Edge::NONE, |(_, cost)| cost);
-        let Pair { from, to, places, .. } = self.pairs[pair];
+        let cost = self.cheapest(pair).map_or(TransferEdge::NONE, |(_, cost)| cost);
+        let CenterPair { from, to, places, .. } = self.pairs[pair];
         self.outgoing[from][places.0].cost = cost;
         self.incoming[to][places.1].cost = cost;
     }

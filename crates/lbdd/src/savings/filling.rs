@@ -6,13 +6,13 @@ use std::iter::successors;
 
 use rustc_hash::FxHashMap;
 
-use super::transfers::{Joiner, Transfers};
+use super::transfers::{CheapestTransfers, Joiner};
 use crate::curve::Curve;
 use crate::{Amount, Center, Cost, DemandId, Share, Total};
 
 /// Some of a point's people, at one center.
 #[derive(Clone, Copy)]
-struct Seat {
+struct FilledSeat {
     center: usize,
     amount: Amount,
     /// How much dearer it is than the point's best center, at the optimum's prices.
@@ -21,17 +21,17 @@ struct Seat {
 
 /// One transfer of a chain.
 #[derive(Clone, Copy)]
-struct Link {
+struct Transfer {
     point: DemandId,
     from: usize,
     to: usize,
-    /// As in [`Seat`], for the center joined.
+    /// As in [`FilledSeat`], for the center joined.
     extra: Cost,
 }
 
 /// What filling a place has changed at one center.
 #[derive(Clone, Copy, Default)]
-struct Change {
+struct CenterChange {
     /// How far its price has fallen.
     drop: Cost,
     released: Amount,
@@ -42,38 +42,39 @@ struct Change {
 
 /// How a search has reached a center.
 #[derive(Clone, Copy)]
-struct Way {
+struct Approach {
     distance: Cost,
     /// The first on the way to the target.
-    link: Option<Link>,
+    link: Option<Transfer>,
     is_final: bool,
 }
 
-const UNREACHED: Way = Way { distance: Cost::from_milli(i64::MAX), link: None, is_final: false };
+const UNREACHED: Approach =
+    Approach { distance: Cost::from_milli(i64::MAX), link: None, is_final: false };
 
 /// The optimum as filling one new place changes it. Only the differences are held.
 pub(super) struct Filling<'a> {
     centers: &'a [Center],
     loads: &'a [Amount],
-    transfers: &'a Transfers<'a>,
+    transfers: &'a CheapestTransfers<'a>,
     into: &'a [Vec<Joiner>],
-    changes: Vec<Change>,
+    changes: Vec<CenterChange>,
     changed: Vec<usize>,
     /// The seats of each point that has moved, with those that it has left empty.
-    seats: FxHashMap<DemandId, Vec<Seat>>,
+    seats: FxHashMap<DemandId, Vec<FilledSeat>>,
     /// Scratch space of the search.
-    ways: Vec<Way>,
+    ways: Vec<Approach>,
 }
 
 impl<'a> Filling<'a> {
     pub fn new(
         centers: &'a [Center],
         loads: &'a [Amount],
-        transfers: &'a Transfers<'a>,
+        transfers: &'a CheapestTransfers<'a>,
         into: &'a [Vec<Joiner>],
     ) -> Self {
         let (changes, ways) =
-            (vec![Change::default(); centers.len()], vec![UNREACHED; centers.len()]);
+            (vec![CenterChange::default(); centers.len()], vec![UNREACHED; centers.len()]);
         let (changed, seats) = Default::default();
         Self { centers, loads, transfers, into, changes, changed, seats, ways }
     }
@@ -85,7 +86,7 @@ impl<'a> Filling<'a> {
         self.changed.drain(..).map(undo).collect()
     }
 
-    fn change(&mut self, center: usize) -> &mut Change {
+    fn change(&mut self, center: usize) -> &mut CenterChange {
         if !std::mem::replace(&mut self.changes[center].is_listed, true) {
             self.changed.push(center);
         }
@@ -100,10 +101,10 @@ impl<'a> Filling<'a> {
         self.transfers.optimum.prices[center] - self.drop_at(center)
     }
 
-    fn seats_of(&self, point: DemandId) -> impl Iterator<Item = Seat> {
+    fn seats_of(&self, point: DemandId) -> impl Iterator<Item = FilledSeat> {
         let moved = self.seats.get(&point);
         let unmoved = if moved.is_some() { &[] } else { self.transfers.seats[point.index()] };
-        let seat = |share: &Share| Seat {
+        let seat = |share: &Share| FilledSeat {
             center: share.seat(usize::MAX),
             amount: share.amount,
             extra: Cost::ZERO,
@@ -131,15 +132,15 @@ impl<'a> Filling<'a> {
                 let seat = self.seats_of(link.point).find(|seat| seat.center == link.from);
                 amount = amount.min(seat.map_or(Amount::ZERO, |seat| seat.amount));
             }
-            for Link { point, from, to, extra } in chain {
-                let mut seats: Vec<Seat> = self.seats_of(point).collect();
+            for Transfer { point, from, to, extra } in chain {
+                let mut seats: Vec<FilledSeat> = self.seats_of(point).collect();
                 seats
                     .iter_mut()
                     .filter(|seat| seat.center == from)
                     .for_each(|seat| seat.amount -= amount);
                 match seats.iter_mut().find(|seat| seat.center == to) {
                     Some(seat) => seat.amount += amount,
-                    None => seats.push(Seat { center: to, amount, extra }),
+                    None => seats.push(FilledSeat { center: to, amount, extra }),
                 }
                 seats.iter().for_each(|seat| self.change(seat.center).has_movers = true);
                 self.seats.insert(point, seats);
@@ -153,7 +154,7 @@ impl<'a> Filling<'a> {
 
     /// The cheapest chain of transfers to `target` from a center that can let people go, if it costs
     /// less than `limit`. Lowers the prices until it costs nothing.
-    fn cheapest_chain(&mut self, target: usize, limit: Cost) -> Option<Vec<Link>> {
+    fn cheapest_chain(&mut self, target: usize, limit: Cost) -> Option<Vec<Transfer>> {
         let (mut best, mut source) = (limit, None);
         let (mut ways, mut reached) = (std::mem::take(&mut self.ways), vec![target]);
         ways[target].distance = Cost::ZERO;
@@ -166,7 +167,8 @@ impl<'a> Filling<'a> {
             let leaving =
                 self.release(center).map(|(rate, _)| distance + self.price(center) - rate);
             if let Some(cost) = leaving.filter(|&cost| center != target && cost < best) {
-                (best, source) = (cost, Some(center));
+                best = cost;
+                source = Some(center);
             }
             let start = distance - self.drop_at(center);
             let mut follow = |Joiner { extra, point, .. }, from: usize, extra_there: Cost| {
@@ -174,8 +176,8 @@ impl<'a> Filling<'a> {
                     (start + extra - extra_there + self.drop_at(from), &mut ways[from]);
                 if distance < way.distance.min(best) && !way.is_final {
                     reached.extend(way.link.is_none().then_some(from));
-                    (way.distance, way.link) =
-                        (distance, Some(Link { point, from, to: center, extra }));
+                    way.distance = distance;
+                    way.link = Some(Transfer { point, from, to: center, extra });
                     queue.push(Reverse((distance, from)));
                 }
             };
@@ -204,7 +206,8 @@ impl<'a> Filling<'a> {
         let chain =
             source.map(|source| successors(ways[source].link, |it| ways[it.to].link).collect());
         for center in reached {
-            let Way { distance, is_final, .. } = std::mem::replace(&mut ways[center], UNREACHED);
+            let Approach { distance, is_final, .. } =
+                std::mem::replace(&mut ways[center], UNREACHED);
             if is_final && distance < best {
                 self.change(center).drop += best - distance;
             }

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use crate::curve::Curve;
 use crate::{Allotment, Amount, Center, Cost, CostSource, Problem, Total};
 use filling::Filling;
-use transfers::Transfers;
+use transfers::CheapestTransfers;
 
 /// The effect of one more place at a center.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     let attractive: Vec<usize> = (0..centers.len()).filter(attracts).collect();
 
     let mut gains = vec![Total::ZERO; centers.len()];
-    let mut transfers = Transfers::new(optimum);
+    let mut transfers = CheapestTransfers::new(optimum);
     let mut covered: Option<Vec<Cost>> = None;
     if !attractive.is_empty() {
         transfers.add_nearest(costs);

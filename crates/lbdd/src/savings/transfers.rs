@@ -27,7 +27,7 @@ struct Transfer {
 }
 
 /// The cheapest transfers between each pair of centers.
-pub(super) struct Transfers<'a> {
+pub(super) struct CheapestTransfers<'a> {
     pub optimum: &'a Allotment,
     /// Each point's shares with people at a center.
     pub seats: Vec<&'a [Share]>,
@@ -39,7 +39,7 @@ pub(super) struct Transfers<'a> {
     of_split: FxHashMap<(CenterId, DemandId), Cost>,
 }
 
-impl<'a> Transfers<'a> {
+impl<'a> CheapestTransfers<'a> {
     pub fn new(optimum: &'a Allotment) -> Self {
         let seated = |shares: &'a [Share]| {
             &shares[..shares

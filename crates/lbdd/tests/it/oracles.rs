@@ -106,7 +106,8 @@ pub fn min_cost_flow(case: &Case) -> Option<(Amount, Total)> {
                 if let Some((distance, _)) = labels[from].filter(|label| {
                     room > 0 && labels[to].is_none_or(|best| label.0 + cost < best.0)
                 }) {
-                    (labels[to], corrected) = (Some((distance + cost, index)), true);
+                    labels[to] = Some((distance + cost, index));
+                    corrected = true;
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Long random sequences of updates.
 
-use catchment_lbdd::paper::{Instance, Shift};
+use catchment_lbdd::paper::{UnitInstance, UnitShift};
 use catchment_lbdd::*;
 use fastrand::Rng;
 
@@ -215,7 +215,7 @@ fn the_papers_updates_agree_with_live_and_brute_force() {
         let dice = Dice { min_loads: false, ..Dice::whole(&mut random, 1, 3) };
         let Mirror { mut live, mut case, mut points, centers } =
             Mirror::new(dice.case(&mut random, 0, 4)).unwrap();
-        let mut instance = Instance::new(&case.centers).unwrap();
+        let mut instance = UnitInstance::new(&case.centers).unwrap();
         for step in 0..120 {
             let (row, center) = (dice.row(&mut random, 4), centers[random.usize(..4)]);
             match (random.u8(..7), random.choice(&points).copied()) {
@@ -227,9 +227,9 @@ fn the_papers_updates_agree_with_live_and_brute_force() {
                 (kind @ (1 | 2), _) => {
                     let capacity = &mut case.centers[center.index()].capacity;
                     let (shift, change) = if *capacity > Amount::ZERO && random.bool() {
-                        (Shift::Left, -Amount::ONE)
+                        (UnitShift::Left, -Amount::ONE)
                     } else {
-                        (Shift::Right, Amount::ONE)
+                        (UnitShift::Right, Amount::ONE)
                     };
                     if kind == 1 {
                         instance.change_capacity(center, shift)
@@ -265,13 +265,13 @@ fn a_penalty_shifts_left_beyond_the_last_place() {
     let rising =
         |first| Center::new(Amount::ZERO, Penalty::rising(Cost::whole(first), Cost::whole(10)));
     let row = vec![Some(Cost::ZERO); 2];
-    let mut instance = Instance::new(&[rising(1), rising(5)]).unwrap();
+    let mut instance = UnitInstance::new(&[rising(1), rising(5)]).unwrap();
     instance.add_demand_node(&row).unwrap();
     assert_eq!(
-        instance.change_capacity(CenterId::new(0), Shift::Left),
+        instance.change_capacity(CenterId::new(0), UnitShift::Left),
         Err(Error::BadCenter(CenterId::new(0)))
     );
-    instance.shift_penalty(CenterId::new(0), Shift::Left).unwrap();
+    instance.shift_penalty(CenterId::new(0), UnitShift::Left).unwrap();
     let shifted =
         Case { amounts: vec![Amount::ONE], centers: vec![rising(11), rising(5)], rows: vec![row] };
     assert_eq!(

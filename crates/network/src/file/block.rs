@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use osmpbf::{BlobReader, HeaderBlock, PrimitiveGroup, RelMemberType, Relation, Way};
 
 use super::visitor::Visitor;
-use super::wire::{Decoded, Malformed, Reader, Value, push_differences, push_number};
+use super::wire::{Malformed, WireReader, WireResult, WireValue, push_differences, push_number};
 use crate::OsmId;
 use crate::geometry::{HALF_TURN, Point};
 use crate::rules::Tags;
@@ -17,7 +17,7 @@ struct Strings<'a> {
 }
 
 impl<'a> Strings<'a> {
-    fn get(&self, index: impl TryInto<usize>) -> Decoded<&'a str> {
+    fn get(&self, index: impl TryInto<usize>) -> WireResult<&'a str> {
         let text = index.try_into().ok().and_then(|index| self.table.get(index));
         text.map(|text| &**text).ok_or(Malformed)
     }
@@ -25,7 +25,7 @@ impl<'a> Strings<'a> {
     fn tags<I: TryInto<usize>>(
         &mut self,
         pairs: impl Iterator<Item = (I, I)>,
-    ) -> Decoded<Tags<'_>> {
+    ) -> WireResult<Tags<'_>> {
         self.tags.clear();
         for (key, value) in pairs {
             self.tags.push((self.get(key)?, self.get(value)?));
@@ -34,7 +34,7 @@ impl<'a> Strings<'a> {
     }
 }
 
-pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> Decoded<()> {
+pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> WireResult<()> {
     let block = as_blob(bytes)?.to_primitiveblock().map_err(|_| Malformed)?;
     if block.groups().any(|group| group.relations().len() > 0) {
         check_member_types(bytes)?;
@@ -52,11 +52,15 @@ pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> Decoded<()> {
     Ok(())
 }
 
-pub fn header(bytes: &[u8]) -> Decoded<HeaderBlock> {
+pub fn header(bytes: &[u8]) -> WireResult<HeaderBlock> {
     as_blob(bytes)?.to_headerblock().map_err(|_| Malformed)
 }
 
-fn nodes(group: &PrimitiveGroup, strings: &mut Strings, visitor: &mut impl Visitor) -> Decoded<()> {
+fn nodes(
+    group: &PrimitiveGroup,
+    strings: &mut Strings,
+    visitor: &mut impl Visitor,
+) -> WireResult<()> {
     visitor.expect_locations(group.dense_nodes().len());
     for node in group.dense_nodes() {
         locate(node.id, node.nano_lat(), node.nano_lon(), visitor);
@@ -78,17 +82,21 @@ fn way(
     packed: &mut Vec<u8>,
     strings: &mut Strings,
     visitor: &mut impl Visitor,
-) -> Decoded<()> {
+) -> WireResult<()> {
     for (at, id) in way.node_locations().zip(way.refs()) {
         locate(id, at.nano_lat(), at.nano_lon(), visitor);
     }
     packed.clear();
     push_differences(packed, way.refs());
-    visitor.way(way.id(), Reader(packed), strings.tags(way.raw_tags())?);
+    visitor.way(way.id(), WireReader(packed), strings.tags(way.raw_tags())?);
     Ok(())
 }
 
-fn relation(relation: &Relation, strings: &mut Strings, visitor: &mut impl Visitor) -> Decoded<()> {
+fn relation(
+    relation: &Relation,
+    strings: &mut Strings,
+    visitor: &mut impl Visitor,
+) -> WireResult<()> {
     let members = relation.members().map(|member| {
         let id = match member.member_type {
             RelMemberType::Node => OsmId::Node(member.member_id),
@@ -97,13 +105,13 @@ fn relation(relation: &Relation, strings: &mut Strings, visitor: &mut impl Visit
         };
         Ok((id, strings.get(member.role_sid)?))
     });
-    let members = members.collect::<Decoded<Vec<_>>>()?;
+    let members = members.collect::<WireResult<Vec<_>>>()?;
     visitor.relation(relation.id(), &members, strings.tags(relation.raw_tags())?);
     Ok(())
 }
 
 /// osmpbf takes a block only in the frame that it has in a file.
-fn as_blob(block: &[u8]) -> Decoded<osmpbf::Blob> {
+fn as_blob(block: &[u8]) -> WireResult<osmpbf::Blob> {
     let mut raw_field = vec![0x0a];
     push_number(&mut raw_field, block.len() as u64);
     let mut header = b"\x0a\x00\x18".to_vec();
@@ -116,18 +124,18 @@ fn as_blob(block: &[u8]) -> Decoded<osmpbf::Blob> {
 }
 
 /// osmpbf panics on a member that is no node, way or relation.
-fn check_member_types(block: &[u8]) -> Decoded<()> {
+fn check_member_types(block: &[u8]) -> WireResult<()> {
     /// The fields that lead from a block to its groups, their relations, and the members' types.
     const PATH: [u64; 3] = [2, 4, 10];
-    fn check(message: &[u8], path: &[u64]) -> Decoded<()> {
+    fn check(message: &[u8], path: &[u64]) -> WireResult<()> {
         let Some((wanted, deeper)) = path.split_first() else {
             return if message.iter().all(|&kind| kind <= 2) { Ok(()) } else { Err(Malformed) };
         };
-        let mut message = Reader(message);
+        let mut message = WireReader(message);
         while let Some((field, value)) = message.field()? {
             match value {
-                Value::Bytes(inner) if field == *wanted => check(inner, deeper)?,
-                Value::Number(3..) if field == *wanted => return Err(Malformed),
+                WireValue::Bytes(inner) if field == *wanted => check(inner, deeper)?,
+                WireValue::Number(3..) if field == *wanted => return Err(Malformed),
                 _ => {}
             }
         }

@@ -2,18 +2,18 @@
 
 use crate::FileFault;
 
-pub enum Format {
+pub enum MapFormat {
     Pbf,
     Xml,
 }
 
-pub fn recognize(opening: &[u8]) -> Result<Format, FileFault> {
+pub fn recognize(opening: &[u8]) -> Result<MapFormat, FileFault> {
     let text = String::from_utf8_lossy(opening).to_lowercase();
     let text = text.trim_start_matches('\u{feff}').trim_start();
     let other = |name, osmium_format| FileFault::OtherFormat { name, osmium_format };
     Err(match opening {
         [] => FileFault::Empty,
-        [0, 0, ..] if text.contains("osmheader") => return Ok(Format::Pbf),
+        [0, 0, ..] if text.contains("osmheader") => return Ok(MapFormat::Pbf),
         [0] | [0, 0, ..] if opening.len() < 15 => FileFault::Truncated(0),
         [0x1f, 0x8b, ..] => other("gzip-compressed, probably OSM XML", "osm.gz"),
         [b'B', b'Z', b'h', ..] => other("bzip2-compressed, probably OSM XML", "osm.bz2"),
@@ -26,7 +26,7 @@ pub fn recognize(opening: &[u8]) -> Result<Format, FileFault> {
         [b'R', b'a', b'r', b'!', ..] => FileFault::Packed("a RAR"),
         _ if text.contains("<html") || text.contains("<!doctype html") => FileFault::WebPage,
         _ if text.contains("<osmchange") => FileFault::Changes,
-        _ if text.starts_with('<') && text.contains("<osm") => return Ok(Format::Xml),
+        _ if text.starts_with('<') && text.contains("<osm") => return Ok(MapFormat::Xml),
         _ if is_opl(text) => other("in the OPL format", "opl"),
         _ => foreign_format(opening, text).map_or(FileFault::NotPbf, FileFault::NotOsm),
     })

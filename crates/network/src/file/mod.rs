@@ -9,7 +9,7 @@ mod xml;
 
 pub use pbf::Pbf;
 pub use visitor::Visitor;
-pub use wire::Reader;
+pub use wire::WireReader;
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use catchment_units::Watch;
 
 use crate::{Error, FileFault};
-use format::Format;
+use format::MapFormat;
 
 const MAX_FILE_BYTES: u64 = 16 << 30;
 
@@ -40,8 +40,8 @@ impl MapFile {
             file.rewind()?;
             match format::recognize(&opening)? {
                 _ if metadata.len() > MAX_FILE_BYTES => Err(FileFault::TooLarge),
-                Format::Pbf => Pbf::open(path, file, metadata.len()).map(Self::Pbf),
-                Format::Xml => Ok(Self::Xml(path.into(), file)),
+                MapFormat::Pbf => Pbf::open(path, file, metadata.len()).map(Self::Pbf),
+                MapFormat::Xml => Ok(Self::Xml(path.into(), file)),
             }
         };
         open().map_err(|fault| Error::File { path: path.into(), fault })

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::block;
 use super::visitor::Visitor;
-use super::wire::{Malformed, Reader, Value};
+use super::wire::{Malformed, WireReader, WireValue};
 use crate::{Error, FileFault};
 
 /// The format's own limit, before and after compression.
@@ -164,11 +164,11 @@ impl Inflater {
             file.seek(SeekFrom::Start(blob.end - blob.size))?;
             file.read_exact(&mut self.packed)?;
         }
-        let (mut message, mut size, mut content) = (Reader(&self.packed), 0, None);
+        let (mut message, mut size, mut content) = (WireReader(&self.packed), 0, None);
         while let Some(field) = message.field().map_err(blob.damaged())? {
             match field {
-                (2, Value::Number(number @ ..=MAX_BLOCK_BYTES)) => size = number as usize,
-                (kind @ (1 | 3..=7), Value::Bytes(bytes)) => content = Some((kind, bytes)),
+                (2, WireValue::Number(number @ ..=MAX_BLOCK_BYTES)) => size = number as usize,
+                (kind @ (1 | 3..=7), WireValue::Bytes(bytes)) => content = Some((kind, bytes)),
                 _ => {}
             }
         }

@@ -1,6 +1,6 @@
 //! What the readers of map files hand their objects to.
 
-use super::wire::Reader;
+use super::wire::WireReader;
 use crate::OsmId;
 use crate::geometry::Point;
 use crate::rules::Tags;
@@ -13,6 +13,6 @@ pub trait Visitor {
     fn location(&mut self, id: i64, point: Point);
     fn tagged_node(&mut self, id: i64, tags: Tags);
     /// `nodes` is a packed list of differences between node ids.
-    fn way(&mut self, id: i64, nodes: Reader, tags: Tags);
+    fn way(&mut self, id: i64, nodes: WireReader, tags: Tags);
     fn relation(&mut self, id: i64, members: &[(OsmId, &str)], tags: Tags);
 }

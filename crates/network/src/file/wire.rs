@@ -4,9 +4,9 @@
 #[derive(Clone, Copy, Debug)]
 pub struct Malformed;
 
-pub type Decoded<T> = Result<T, Malformed>;
+pub type WireResult<T> = Result<T, Malformed>;
 
-pub enum Value<'a> {
+pub enum WireValue<'a> {
     Number(u64),
     Bytes(&'a [u8]),
     Fixed,
@@ -14,15 +14,15 @@ pub enum Value<'a> {
 
 /// The unread part of a message or of a packed list.
 #[derive(Clone, Copy, Default)]
-pub struct Reader<'a>(pub &'a [u8]);
+pub struct WireReader<'a>(pub &'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> WireReader<'a> {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     #[inline(always)]
-    pub fn number(&mut self) -> Decoded<u64> {
+    pub fn number(&mut self) -> WireResult<u64> {
         if let [byte @ ..0x80, rest @ ..] = self.0 {
             self.0 = rest;
             return Ok((*byte).into());
@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
 
     /// Adds the next signed difference to `sum`, and returns the result.
     #[inline(always)]
-    fn delta(&mut self, sum: &mut i64) -> Decoded<i64> {
+    fn delta(&mut self, sum: &mut i64) -> WireResult<i64> {
         *sum = sum.wrapping_add(signed(self.number()?));
         Ok(*sum)
     }
@@ -52,26 +52,26 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn take(&mut self, length: u64) -> Decoded<&'a [u8]> {
+    fn take(&mut self, length: u64) -> WireResult<&'a [u8]> {
         let length = usize::try_from(length).map_err(|_| Malformed)?;
         self.0.split_off(..length).ok_or(Malformed)
     }
 
     /// The next field's number and value.
     #[inline(always)]
-    pub fn field(&mut self) -> Decoded<Option<(u64, Value<'a>)>> {
+    pub fn field(&mut self) -> WireResult<Option<(u64, WireValue<'a>)>> {
         if self.is_empty() {
             return Ok(None);
         }
         let key = self.number()?;
         let value = match key & 7 {
-            0 => Value::Number(self.number()?),
+            0 => WireValue::Number(self.number()?),
             2 => {
                 let length = self.number()?;
-                Value::Bytes(self.take(length)?)
+                WireValue::Bytes(self.take(length)?)
             }
-            1 => self.take(8).map(|_| Value::Fixed)?,
-            5 => self.take(4).map(|_| Value::Fixed)?,
+            1 => self.take(8).map(|_| WireValue::Fixed)?,
+            5 => self.take(4).map(|_| WireValue::Fixed)?,
             _ => return Err(Malformed),
         };
         Ok(Some((key >> 3, value)))
@@ -92,7 +92,7 @@ pub fn push_number(bytes: &mut Vec<u8>, mut number: u64) {
     bytes.push(number as u8);
 }
 
-/// Appends a list that [`Reader::sums`] reads back.
+/// Appends a list that [`WireReader::sums`] reads back.
 pub fn push_differences(bytes: &mut Vec<u8>, values: impl IntoIterator<Item = i64>) {
     let mut last = 0;
     for value in values {

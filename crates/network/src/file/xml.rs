@@ -11,7 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::block::locate;
 use super::visitor::Visitor;
-use super::wire::{Reader, push_differences};
+use super::wire::{WireReader, push_differences};
 use crate::rules::Tags;
 use crate::{Error, FileFault, OsmId};
 
@@ -19,7 +19,7 @@ use crate::{Error, FileFault, OsmId};
 const OBJECTS_PER_BLOCK: usize = 8000;
 
 /// A node, way or relation whose end has not been read yet.
-struct Object {
+struct OpenElement {
     id: OsmId,
     is_deleted: bool,
     tags: Vec<(String, String)>,
@@ -28,8 +28,8 @@ struct Object {
 }
 
 #[derive(Default)]
-struct Parser {
-    open: Option<Object>,
+struct XmlParser {
+    open: Option<OpenElement>,
     /// The last object and its version.
     last: Option<(OsmId, Option<String>)>,
     is_history: bool,
@@ -49,7 +49,7 @@ pub fn read<V: Visitor, T>(
     let length = file.metadata().map_err(|cause| in_file(cause.into()))?.len();
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(file));
     reader.config_mut().expand_empty_elements = true;
-    let (mut parser, mut visitor) = (Parser::default(), new_visitor());
+    let (mut parser, mut visitor) = (XmlParser::default(), new_visitor());
     let (mut buffer, mut blocks) = (Vec::new(), Vec::new());
     loop {
         buffer.clear();
@@ -73,7 +73,7 @@ pub fn read<V: Visitor, T>(
     Ok(blocks)
 }
 
-impl Parser {
+impl XmlParser {
     fn take(&mut self, event: &Event, visitor: &mut impl Visitor) -> Result<(), String> {
         match event {
             Event::Start(element) => return self.start(element, visitor),
@@ -112,7 +112,7 @@ impl Parser {
                     fields.locate(id, visitor)?;
                 }
                 let (tags, nodes, members) = Default::default();
-                self.open = Some(Object { id, is_deleted, tags, nodes, members });
+                self.open = Some(OpenElement { id, is_deleted, tags, nodes, members });
             }
             ("node" | "way" | "relation", Some(open)) => {
                 return Err(format!("{} is never closed", open.id));
@@ -120,7 +120,7 @@ impl Parser {
             ("tag", Some(open)) => {
                 open.tags.push((fields.need("k")?.into(), fields.need("v")?.into()))
             }
-            ("nd", Some(Object { id: OsmId::Way(_), nodes, .. })) => {
+            ("nd", Some(OpenElement { id: OsmId::Way(_), nodes, .. })) => {
                 let id = fields.id("ref")?;
                 nodes.push(id);
                 fields.locate(id, visitor)?;
@@ -147,7 +147,7 @@ impl Parser {
             OsmId::Way(id) => {
                 let mut nodes = Vec::new();
                 push_differences(&mut nodes, object.nodes);
-                visitor.way(id, Reader(&nodes), Tags(&tags));
+                visitor.way(id, WireReader(&nodes), Tags(&tags));
             }
             OsmId::Relation(id) => {
                 let members: Vec<_> =

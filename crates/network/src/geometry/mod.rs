@@ -142,6 +142,13 @@ impl Plane {
         ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
     }
 
+    /// The squared distance from the origin to a box, rounded down.
+    #[inline]
+    pub fn to_box(self, Rect { min, max }: Rect) -> f64 {
+        let ([west, south], [east, north]) = (self.offset(min), self.offset(max));
+        0.9999 * (west.max(-east).max(0.0).powi(2) + south.max(-north).max(0.0).powi(2))
+    }
+
     /// The squared distance from the origin to a segment, and how far along it the nearest point
     /// lies, from 0 to 1.
     #[inline]

@@ -3,13 +3,13 @@
 use geo::MultiPolygon;
 
 use super::label::words;
-use super::shapes::{Outline, Shapes};
+use super::shapes::{MapGeometry, MappedOutline};
 use crate::OsmId;
 use crate::error::GIVE_A_BOUNDARY_FILE;
 use crate::rules::Tags;
 
 pub struct AdminArea {
-    pub outline: Outline,
+    pub outline: MappedOutline,
     /// The main one first.
     names: Vec<String>,
     level: Option<String>,
@@ -17,7 +17,7 @@ pub struct AdminArea {
 
 impl AdminArea {
     /// `None` for a way without a name, which is only a piece of some border.
-    pub fn new(outline: &Outline, tags: Tags) -> Option<Self> {
+    pub fn new(outline: &MappedOutline, tags: Tags) -> Option<Self> {
         let is_name = |key: &str| {
             key.starts_with("name:")
                 || matches!(key, "official_name" | "alt_name" | "short_name" | "int_name")
@@ -49,7 +49,7 @@ impl AdminArea {
 pub fn find(
     wanted: &str,
     districts: &[AdminArea],
-    shapes: &Shapes,
+    shapes: &MapGeometry,
 ) -> Result<MultiPolygon, String> {
     let matches = matching(wanted, districts);
     if matches.is_empty() {
@@ -109,7 +109,7 @@ fn likest_first<'a>(wanted: &str, districts: &'a [AdminArea]) -> Vec<&'a AdminAr
     nearest
 }
 
-fn suggest(wanted: &str, districts: &[AdminArea], shapes: &Shapes) -> String {
+fn suggest(wanted: &str, districts: &[AdminArea], shapes: &MapGeometry) -> String {
     let whole = likest_first(wanted, districts)
         .into_iter()
         .filter(|district| shapes.area(&district.outline).is_some());

@@ -60,13 +60,13 @@ impl Building {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Land {
+pub enum LandUse {
     Residential,
     /// Set aside for something other than living.
     Other,
 }
 
-impl Land {
+impl LandUse {
     pub fn new(tags: Tags) -> Option<Self> {
         let of_tag = |tag: &(&str, &str)| match *tag {
             ("landuse", "residential") => Some(Self::Residential),

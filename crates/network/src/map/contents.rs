@@ -5,13 +5,13 @@ use std::path::Path;
 use catchment_units::Watch;
 use geo::MultiPolygon;
 
-use super::ReadOptions;
+use super::MapOptions;
 use super::admin::{self, AdminArea};
 use super::crop::{Cropper, Shortlist};
 use super::district::{District, Margin, Window};
 use super::nodes::Nodes;
-use super::scan::{Block, Found, Scanner};
-use super::shapes::Shapes;
+use super::scan::{MappedObjects, ScannedBlock, Scanner};
+use super::shapes::MapGeometry;
 use crate::Error;
 use crate::file::MapFile;
 use crate::geometry::{Frame, Rect};
@@ -19,20 +19,20 @@ use crate::geometry::{Frame, Rect};
 /// A smaller file is read whole in about a second, and in under 300 MB.
 const LARGE_FILE_BYTES: u64 = 32 << 20;
 
-pub struct Contents {
-    pub shapes: Shapes,
-    pub found: Found,
+pub struct MapContents {
+    pub shapes: MapGeometry,
+    pub found: MappedObjects,
     /// The administrative area that was asked for.
     pub area: Option<MultiPolygon>,
     /// If a part of the file was left out: the window, and the box around all the file's nodes.
     pub cut: Option<(Window, Rect)>,
 }
 
-impl Contents {
+impl MapContents {
     pub fn whole(
         file: &MapFile,
         path: &Path,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Self, Error> {
         let blocks = file.read(watch, || Scanner::new(options), Scanner::finish)?;
@@ -46,7 +46,7 @@ impl Contents {
     pub fn around_district(
         file: &MapFile,
         path: &Path,
-        options: &ReadOptions,
+        options: &MapOptions,
         mut watch: Watch,
     ) -> Result<Option<Self>, Error> {
         let (MapFile::Pbf(pbf), Some(district)) = (file, &options.district) else {
@@ -70,7 +70,7 @@ impl Contents {
             watch = watch.part(0.5, 1.0);
         }
         let Some(window) = district.window(options.profile.mode()) else { return Ok(None) };
-        let without_areas = ReadOptions { area: None, ..options.clone() };
+        let without_areas = MapOptions { area: None, ..options.clone() };
         let Some(cropped) = cropper.crop(window.kept, &without_areas, watch)? else {
             return Ok(None);
         };
@@ -90,17 +90,21 @@ impl Contents {
     }
 }
 
-fn gather(blocks: Vec<Block>, frame: Option<Frame>, path: &Path) -> Result<(Shapes, Found), Error> {
+fn gather(
+    blocks: Vec<ScannedBlock>,
+    frame: Option<Frame>,
+    path: &Path,
+) -> Result<(MapGeometry, MappedObjects), Error> {
     let (nodes, ways, parts): (Vec<_>, Vec<_>, Vec<_>) = blocks.into_iter().collect();
-    let shapes = || Nodes::new(nodes, frame).map(|nodes| Shapes::new(nodes, ways));
-    let (shapes, found) = rayon::join(shapes, || Found::gather(parts));
+    let shapes = || Nodes::new(nodes, frame).map(|nodes| MapGeometry::new(nodes, ways));
+    let (shapes, found) = rayon::join(shapes, || MappedObjects::gather(parts));
     Ok((shapes.map_err(|fault| Error::File { path: path.into(), fault })?, found))
 }
 
 fn find_area(
     name: &str,
     areas: &[AdminArea],
-    shapes: &Shapes,
+    shapes: &MapGeometry,
     path: &Path,
 ) -> Result<MultiPolygon, Error> {
     admin::find(name, areas, shapes).map_err(|problem| Error::Area {

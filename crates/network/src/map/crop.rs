@@ -8,11 +8,11 @@ use std::ops::Range;
 use catchment_units::Watch;
 use rustc_hash::FxHashSet;
 
-use super::ReadOptions;
+use super::MapOptions;
 use super::admin::{self, AdminArea};
 use super::nodes::Hemispheres;
-use super::scan::{Block, Found};
-use super::sieve::{NODES, Pass, RELATIONS, Sides, Sieve, Sifted, Summary, WAYS};
+use super::scan::{MappedObjects, ScannedBlock};
+use super::sieve::{BlockSieve, BlockSummary, NODES, Pass, RELATIONS, Sides, Sifted, WAYS};
 use crate::Error;
 use crate::file::Pbf;
 use crate::geometry::{Frame, Rect};
@@ -27,7 +27,7 @@ pub struct Cropper<'a> {
 }
 
 pub struct Cropped {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<ScannedBlock>,
     /// That of the whole file.
     pub frame: Frame,
     /// Around all the file's nodes, in the frame of Greenwich.
@@ -37,19 +37,19 @@ pub struct Cropped {
 /// The administrative areas that a name may mean, and the blocks that hold their outlines.
 pub struct Shortlist {
     pub areas: Vec<AdminArea>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<ScannedBlock>,
 }
 
 impl<'a> Cropper<'a> {
     /// Finds where each sort of object begins, supposing that the file is sorted.
-    pub fn new(pbf: &'a Pbf, options: &ReadOptions) -> Result<Self, Error> {
+    pub fn new(pbf: &'a Pbf, options: &MapOptions) -> Result<Self, Error> {
         let count = pbf.block_count();
         let first_with = |sort: usize| {
             let mut range = 0..count;
             while !range.is_empty() {
                 let middle = range.start.midpoint(range.end);
-                let sieve = || Sieve::new(Pass::Survey, options);
-                let block = pbf.read([middle], Watch::NONE, sieve, Sieve::finish)?;
+                let sieve = || BlockSieve::new(Pass::Survey, options);
+                let block = pbf.read([middle], Watch::NONE, sieve, BlockSieve::finish)?;
                 if block[0].summary.ids[sort..].iter().any(Option::is_some) {
                     range.end = middle;
                 } else {
@@ -68,7 +68,7 @@ impl<'a> Cropper<'a> {
     pub fn crop(
         &self,
         window: Rect,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Option<Cropped>, Error> {
         let mut blocks = Vec::new();
@@ -103,7 +103,7 @@ impl<'a> Cropper<'a> {
     pub fn admin_areas(
         &self,
         name: &str,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Option<Shortlist>, Error> {
         let ways = self.pass(WAYS, Pass::AdminAreas, options, watch.part(0.0, 0.4))?;
@@ -112,7 +112,7 @@ impl<'a> Cropper<'a> {
         let mut all = Vec::new();
         let (ways, _) = take_apart(ways, &mut all);
         take_apart(relations, &mut all);
-        let found = Found::gather(all.into_iter().map(|(.., found)| found).collect());
+        let found = MappedObjects::gather(all.into_iter().map(|(.., found)| found).collect());
         let areas = admin::shortlist(name, found.admin_areas);
 
         let mut blocks = Vec::new();
@@ -127,12 +127,16 @@ impl<'a> Cropper<'a> {
         &self,
         sort: usize,
         pass: Pass,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Option<Vec<Sifted>>, Error> {
         let range = self.layout[sort].clone();
-        let sifted =
-            self.pbf.read(range.clone(), watch, || Sieve::new(pass, options), Sieve::finish)?;
+        let sifted = self.pbf.read(
+            range.clone(),
+            watch,
+            || BlockSieve::new(pass, options),
+            BlockSieve::finish,
+        )?;
         let is_in_place = |(index, block): (usize, &Sifted)| {
             let belongs = |sort: usize| {
                 block.summary.ids[sort].is_none() || self.layout[sort].contains(&index)
@@ -148,9 +152,9 @@ impl<'a> Cropper<'a> {
     fn fetch_ways(
         &self,
         mut wanted: FxHashSet<i64>,
-        summaries: &[Summary],
-        blocks: &mut Vec<Block>,
-        options: &ReadOptions,
+        summaries: &[BlockSummary],
+        blocks: &mut Vec<ScannedBlock>,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<(), Error> {
         for way in blocks.iter().flat_map(|block| block.1.ids()) {
@@ -160,7 +164,7 @@ impl<'a> Cropper<'a> {
         blocks.extend(self.pbf.read(
             holding,
             watch,
-            || Sieve::new(Pass::WaysById(&wanted), options),
+            || BlockSieve::new(Pass::WaysById(&wanted), options),
             uncounted,
         )?);
         Ok(())
@@ -170,9 +174,9 @@ impl<'a> Cropper<'a> {
     /// block, and says whether they were sorted.
     fn fetch_nodes(
         &self,
-        summaries: Option<&[Summary]>,
-        blocks: &mut Vec<Block>,
-        options: &ReadOptions,
+        summaries: Option<&[BlockSummary]>,
+        blocks: &mut Vec<ScannedBlock>,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<bool, Error> {
         let mut at_hand: Vec<i64> = blocks.iter().flat_map(|block| block.0.ids()).collect();
@@ -186,7 +190,7 @@ impl<'a> Cropper<'a> {
             blocks.extend(self.pbf.read(
                 holding,
                 watch,
-                || Sieve::new(pass, options),
+                || BlockSieve::new(pass, options),
                 uncounted,
             )?);
             return Ok(true);
@@ -198,7 +202,12 @@ impl<'a> Cropper<'a> {
     }
 
     /// The blocks whose ids span any of `wanted`.
-    fn holding(&self, sort: usize, summaries: &[Summary], wanted: &FxHashSet<i64>) -> Vec<usize> {
+    fn holding(
+        &self,
+        sort: usize,
+        summaries: &[BlockSummary],
+        wanted: &FxHashSet<i64>,
+    ) -> Vec<usize> {
         let mut wanted: Vec<_> = wanted.iter().copied().collect();
         wanted.sort_unstable();
         let spans_one = |(first, last)| {
@@ -213,13 +222,13 @@ impl<'a> Cropper<'a> {
 }
 
 /// For objects whose tags an earlier pass has counted.
-fn uncounted(sieve: Sieve) -> Block {
+fn uncounted(sieve: BlockSieve) -> ScannedBlock {
     let mut block = sieve.finish().kept;
     block.2.values.clear();
     block
 }
 
-fn take_apart(sifted: Vec<Sifted>, blocks: &mut Vec<Block>) -> (Vec<Summary>, Sides) {
+fn take_apart(sifted: Vec<Sifted>, blocks: &mut Vec<ScannedBlock>) -> (Vec<BlockSummary>, Sides) {
     let mut summaries = Vec::with_capacity(sifted.len());
     let sides = Sides::new(sifted.into_iter().map(|block| {
         blocks.push(block.kept);

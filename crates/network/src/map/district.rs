@@ -14,7 +14,7 @@ use crate::geometry::{Frame, HALF_TURN, Plane, Point, Rect};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct District {
-    /// Its outline in degrees. Without one, that of [`ReadOptions::area`](crate::ReadOptions::area).
+    /// Its outline in degrees. Without one, that of [`ReadOptions::area`](crate::MapOptions::area).
     pub boundary: Option<MultiPolygon>,
     /// How much to keep around it.
     pub margin: Margin,

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::shapes::Shapes;
+use super::shapes::MapGeometry;
 use super::sights;
 use crate::geometry::{Measured, Point, distances_along, signed_size};
 use crate::rules::Tags;
@@ -89,14 +89,14 @@ pub fn is_lake(tags: Tags) -> bool {
         && !matches!(tags.get("water"), Some("stream" | "ditch" | "drain"))
 }
 
-pub type Line = (Divide, Vec<Point>);
+pub type DivideLine = (Divide, Vec<Point>);
 
 pub fn lines<'a>(
     ways: &[(i64, Divide)],
     lakes: impl ParallelIterator<Item = &'a Lake>,
     is_gate: impl Fn(i64) -> bool + Sync,
-    shapes: &Shapes,
-) -> Vec<Line> {
+    shapes: &MapGeometry,
+) -> Vec<DivideLine> {
     let has_an_end = |divide| matches!(divide, Divide::Cliff | Divide::Wall | Divide::Fence);
     let (walls, others): (Vec<_>, Vec<_>) = ways.iter().partition(|way| has_an_end(way.1));
     let open_lines = others.par_iter().flat_map_iter(|&(way, divide)| {
@@ -110,7 +110,7 @@ pub fn lines<'a>(
     lines
 }
 
-fn shores(lake: &Lake, shapes: &Shapes) -> Vec<Line> {
+fn shores(lake: &Lake, shapes: &MapGeometry) -> Vec<DivideLine> {
     let (Some(outer), Some(inner)) = (shapes.rings(&lake.outer), shapes.rings(&lake.inner)) else {
         let pieces = lake.outer.iter().flat_map(|&way| shapes.stretches(way));
         return pieces.map(|line| (Divide::Bank, line)).collect();
@@ -129,7 +129,7 @@ fn shores(lake: &Lake, shapes: &Shapes) -> Vec<Line> {
 }
 
 /// A wall from one end or gate to the next.
-struct Piece {
+struct WallPiece {
     divide: Divide,
     points: Vec<Point>,
     along: Vec<f32>,
@@ -140,8 +140,8 @@ struct Piece {
 fn long_walls(
     walls: &[(i64, Divide)],
     is_gate: impl Fn(i64) -> bool + Sync,
-    shapes: &Shapes,
-) -> Vec<Line> {
+    shapes: &MapGeometry,
+) -> Vec<DivideLine> {
     let (mut pieces, lines) = (Vec::new(), shapes.lines(walls.iter().map(|wall| wall.0)));
     for (&(way, divide), line) in walls.iter().zip(lines.iter()) {
         let nodes = line.iter().zip(shapes.node_ids(way));
@@ -153,7 +153,7 @@ fn long_walls(
             {
                 let points: Vec<_> = stretch[start..=end].iter().map(|node| node.0).collect();
                 let along = distances_along(&points).map(|meters| meters as f32).collect();
-                pieces.push(Piece {
+                pieces.push(WallPiece {
                     divide,
                     points,
                     along,
@@ -178,12 +178,12 @@ fn long_walls(
     long.filter_map(|(piece, _)| piece.clear_of_gates()).collect()
 }
 
-impl Piece {
+impl WallPiece {
     fn line(&self) -> Measured<'_> {
         Measured { points: &self.points, along: &self.along }
     }
 
-    fn clear_of_gates(&self) -> Option<Line> {
+    fn clear_of_gates(&self) -> Option<DivideLine> {
         let [start, end] =
             self.ends_at_gate.map(|is_gate| if is_gate { BESIDE_A_GATE } else { 0.0 });
         let end = self.line().length() - end;

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::StreetPoint;
-use super::buildings::{Building, Land};
+use super::buildings::{Building, LandUse};
 use super::focus::{Focus, is_in};
-use super::scan::Found;
-use super::shapes::{Shapes, fill_ring};
+use super::scan::MappedObjects;
+use super::shapes::{MapGeometry, fill_ring};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, inner_point};
 
@@ -40,11 +40,11 @@ struct Candidate {
     footprint: f32,
     building: Building,
     /// Looked up for plain buildings only.
-    land: Option<Land>,
+    land: Option<LandUse>,
 }
 
-pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> {
-    let land: Vec<(Area, Land)> = found
+pub fn find(found: &MappedObjects, shapes: &MapGeometry, focus: Option<&Focus>) -> Vec<Home> {
+    let land: Vec<(Area, LandUse)> = found
         .land
         .par_iter()
         .filter_map(|(outline, land)| Some((shapes.area(outline)?, *land)))
@@ -63,7 +63,7 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     };
     let candidate = |id, (point, footprint): (Point, f64), building: Building| {
         let land = if building.is_plain { land_at(point) } else { None };
-        (footprint >= 1.0 && land != Some(Land::Other)).then_some(Candidate {
+        (footprint >= 1.0 && land != Some(LandUse::Other)).then_some(Candidate {
             id,
             point,
             footprint: footprint as f32,
@@ -88,7 +88,7 @@ pub fn find(found: &Found, shapes: &Shapes, focus: Option<&Focus>) -> Vec<Home> 
     });
     batches.push(of_relations.collect());
 
-    let judge = Judge::new(&batches, focus);
+    let judge = BuildingNorms::new(&batches, focus);
 
     let of_nodes = found.building_nodes.iter().filter_map(|&(id, building)| {
         candidate(
@@ -127,13 +127,13 @@ fn without_outlines(nodes: Vec<Candidate>, drawn: &[Vec<Candidate>]) -> Vec<Cand
 }
 
 /// Judges plain buildings by what is usual in this map, or in its district.
-struct Judge {
+struct BuildingNorms {
     usual_footprint: f32,
     smallest_home: f32,
     land_is_well_marked: bool,
 }
 
-impl Judge {
+impl BuildingNorms {
     fn new(batches: &[Vec<Candidate>], focus: Option<&Focus>) -> Self {
         let tally = |batch: &Vec<Candidate>| {
             let (mut footprints, mut plain, mut marked) = (Vec::with_capacity(batch.len()), 0, 0);

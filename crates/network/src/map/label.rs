@@ -6,7 +6,7 @@ use super::tag_filter::Matches;
 use crate::rules::Tags;
 
 #[derive(Clone)]
-pub struct Label {
+pub struct PlaceLabel {
     pub name: Option<String>,
     pub kind: Option<String>,
     pub capacity: Option<Amount>,
@@ -36,20 +36,20 @@ impl Day {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum State {
+pub enum OpeningState {
     Open,
     Closed,
     NotYetOpen,
 }
 
-impl Label {
-    pub fn state(&self, today: Day) -> State {
+impl PlaceLabel {
+    pub fn state(&self, today: Day) -> OpeningState {
         if self.is_closed || self.closes.is_some_and(|day| day < today) {
-            State::Closed
+            OpeningState::Closed
         } else if self.is_unbuilt || self.opens.is_some_and(|day| day > today) {
-            State::NotYetOpen
+            OpeningState::NotYetOpen
         } else {
-            State::Open
+            OpeningState::Open
         }
     }
 

@@ -25,9 +25,9 @@ pub use district::{District, Margin, Window};
 pub use divides::Divide;
 pub use focus::{Focus, is_in};
 pub use homes::Home;
-pub use options::ReadOptions;
+pub use options::MapOptions;
 pub use places::{Omission, Omitted, Place};
-pub use roads::{Roads, StreetPoint};
+pub use roads::{MappedRoads, StreetPoint};
 pub use scan::Restriction;
 pub use sites::Site;
 pub use surroundings::{Address, Surroundings};
@@ -46,25 +46,25 @@ use rayon::prelude::*;
 use crate::file::MapFile;
 use crate::geometry::{Frame, Point, Rect};
 use crate::notices::Notices;
-use crate::rules::Kind;
+use crate::rules::WayKind;
 use crate::{Error, Profile};
-use contents::Contents;
+use contents::MapContents;
 use label::Day;
 use scan::Gate;
 
-use sites::Grounds;
+use sites::Campuses;
 
 /// The box around a map's roads, ferries aside. Across the 180th meridian, the western longitude
 /// is the greater.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Extent {
+pub struct RoadExtent {
     /// One corner.
     pub south_west: LonLat,
     /// The opposite corner.
     pub north_east: LonLat,
 }
 
-impl Extent {
+impl RoadExtent {
     fn of(bounds: Rect, frame: Frame) -> Self {
         Self { south_west: frame.position(bounds.min), north_east: frame.position(bounds.max) }
     }
@@ -76,14 +76,14 @@ pub struct Map {
     pub(crate) path: PathBuf,
     pub(crate) profile: Profile,
     pub(crate) frame: Frame,
-    pub(crate) roads: Roads,
+    pub(crate) roads: MappedRoads,
     pub(crate) divides: Vec<(Divide, Vec<Point>)>,
     pub(crate) focus: Option<Arc<Focus>>,
     /// Only if a part of the file was left out.
     pub(crate) window: Option<Window>,
-    extent: Extent,
-    kept_extent: Extent,
-    grounds: Grounds,
+    extent: RoadExtent,
+    kept_extent: RoadExtent,
+    grounds: Campuses,
     homes: Vec<Home>,
     home_coverage: OnceLock<f64>,
     places: Vec<Place>,
@@ -98,7 +98,7 @@ impl Map {
     ///
     /// # Errors
     /// If the file is no readable map, has no roads, or lacks the tag or the area asked for.
-    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
+    pub fn read(path: impl AsRef<Path>, options: &MapOptions) -> Result<Self, Error> {
         Self::read_watched(path, options, Watch::NONE)
     }
 
@@ -108,29 +108,29 @@ impl Map {
     /// Also if `watch` stops it.
     pub fn read_watched(
         path: impl AsRef<Path>,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Self, Error> {
         let path = path.as_ref();
         let (file, reading) = (MapFile::open(path)?, watch.part(0.0, 0.6));
-        if let Some(contents) = Contents::around_district(&file, path, options, reading)? {
+        if let Some(contents) = MapContents::around_district(&file, path, options, reading)? {
             match Self::of(contents, &file, path, options, watch) {
                 // The whole map tells whether that is the map's fault or the boundary's.
                 Err(Error::NoRoads { .. }) => {}
                 outcome => return outcome,
             }
         }
-        Self::of(Contents::whole(&file, path, options, reading)?, &file, path, options, watch)
+        Self::of(MapContents::whole(&file, path, options, reading)?, &file, path, options, watch)
     }
 
     fn of(
-        contents: Contents,
+        contents: MapContents,
         file: &MapFile,
         path: &Path,
-        options: &ReadOptions,
+        options: &MapOptions,
         watch: Watch,
     ) -> Result<Self, Error> {
-        let Contents { shapes, mut found, area, cut } = contents;
+        let MapContents { shapes, mut found, area, cut } = contents;
         let frame = shapes.nodes.frame;
         let mut notices = Notices::default();
         let boundary =
@@ -139,7 +139,7 @@ impl Map {
 
         let road_ways = std::mem::take(&mut found.roads);
         let (roads, homes) = rayon::join(
-            || Roads::new(road_ways, &found, &shapes, focus.as_deref(), &mut notices),
+            || MappedRoads::new(road_ways, &found, &shapes, focus.as_deref(), &mut notices),
             || {
                 if options.homes {
                     homes::find(&found, &shapes, focus.as_deref())
@@ -150,9 +150,9 @@ impl Map {
         );
         watch.reached(0.9)?;
         let no_roads = || Error::NoRoads { path: path.into(), mode: options.profile.mode() };
-        let kept_extent = Extent::of(roads.bounds().ok_or_else(no_roads)?, frame);
+        let kept_extent = RoadExtent::of(roads.bounds().ok_or_else(no_roads)?, frame);
         let extent =
-            cut.as_ref().map_or(kept_extent, |&(_, nodes)| Extent::of(nodes, Frame::Greenwich));
+            cut.as_ref().map_or(kept_extent, |&(_, nodes)| RoadExtent::of(nodes, Frame::Greenwich));
 
         let sights = options.surroundings.then(|| std::mem::take(&mut found.sights));
         let is_gate = |id| {
@@ -163,7 +163,7 @@ impl Map {
         let ((grounds, divides), surroundings) = rayon::join(
             || {
                 (
-                    Grounds::new(&found, &shapes, &roads),
+                    Campuses::new(&found, &shapes, &roads),
                     divides::lines(&found.divides, lakes, is_gate, &shapes),
                 )
             },
@@ -173,8 +173,10 @@ impl Map {
         if let Some(filter) = &options.places {
             let today = Day(file.seconds_since_1970() as f64 / 86_400.0);
             let mut nowhere = Vec::new();
-            (places, omitted) =
+            let (new_places, new_omitted) =
                 places::find(&found, &shapes, &grounds, (filter, today), &mut nowhere);
+            places = new_places;
+            omitted = new_omitted;
             // What has no position in the map lies in no district of it.
             notices.extend(nowhere.into_iter().filter(|_| focus.is_none()));
 
@@ -242,13 +244,14 @@ impl Map {
             points.retain(|point| is_in(self.focus.as_deref(), self.frame.point(point.position)));
             points
         };
-        let points = within(self.roads.points(Kind::Residential..=Kind::Residential, self.frame));
+        let points =
+            within(self.roads.points(WayKind::Residential..=WayKind::Residential, self.frame));
         if points.is_empty() { within(self.street_points()) } else { points }
     }
 
     /// Points along all ordinary streets, from residential to primary, whatever the mode.
     pub fn street_points(&self) -> Vec<StreetPoint> {
-        self.roads.points(Kind::Residential..=Kind::Primary, self.frame)
+        self.roads.points(WayKind::Residential..=WayKind::Primary, self.frame)
     }
 
     /// The places with the tag asked for, one per real site.
@@ -286,12 +289,12 @@ impl Map {
     }
 
     /// Where the roads are that were kept around a [`District`], or else all of them.
-    pub fn kept_extent(&self) -> Extent {
+    pub fn kept_extent(&self) -> RoadExtent {
         self.kept_extent
     }
 
     /// Where the roads are. If only a part of the file was kept, where its nodes are.
-    pub fn extent(&self) -> Extent {
+    pub fn extent(&self) -> RoadExtent {
         self.extent
     }
 

@@ -1,6 +1,5 @@
 //! The position of every node, in 12 bytes each, whatever the order of the file.
 
-use catchment_model::sort_in_parallel;
 use rayon::prelude::*;
 
 use crate::FileFault;
@@ -13,7 +12,7 @@ const AT_ONCE: usize = 128;
 const MAX_NODES: usize = 1_000_000_000;
 
 /// Nodes whose ids rise from `first`.
-struct Run {
+struct IdRun {
     first: i64,
     offsets: Vec<u32>,
     points: Vec<Point>,
@@ -21,7 +20,7 @@ struct Run {
     signposts: Vec<u32>,
 }
 
-impl Run {
+impl IdRun {
     fn id(&self, offset: u32) -> i64 {
         self.first + i64::from(offset)
     }
@@ -57,7 +56,7 @@ impl Run {
 /// The nodes of one block.
 #[derive(Default)]
 pub struct NodeBlock {
-    runs: Vec<Run>,
+    runs: Vec<IdRun>,
     /// Nodes that came out of order.
     strays: Vec<(i64, Point)>,
     /// The id at the end of the last run.
@@ -97,7 +96,7 @@ impl NodeBlock {
         }
         let room = std::mem::take(&mut self.expected);
         let (offsets, points) = (Vec::with_capacity(room), Vec::with_capacity(room));
-        let mut run = Run { first: id, offsets, points, signposts: Vec::new() };
+        let mut run = IdRun { first: id, offsets, points, signposts: Vec::new() };
         run.offsets.push(0);
         run.points.push(point);
         self.runs.push(run);
@@ -109,14 +108,14 @@ impl NodeBlock {
 pub type NodeIndex = u32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Node {
+pub struct MapNode {
     pub index: NodeIndex,
     pub point: Point,
 }
 
 pub struct Nodes {
     /// In order of id, without overlap.
-    runs: Vec<Run>,
+    runs: Vec<IdRun>,
     /// Each run's first id, and the index of that node.
     firsts: Vec<i64>,
     starts: Vec<NodeIndex>,
@@ -162,8 +161,11 @@ impl Nodes {
     }
 
     #[inline]
-    fn node(&self, run: usize, place: usize) -> Node {
-        Node { index: self.starts[run] + place as NodeIndex, point: self.runs[run].points[place] }
+    fn node(&self, run: usize, place: usize) -> MapNode {
+        MapNode {
+            index: self.starts[run] + place as NodeIndex,
+            point: self.runs[run].points[place],
+        }
     }
 
     /// The run that holds `id`, and its place there.
@@ -172,16 +174,16 @@ impl Nodes {
         Some((run, self.runs[run].find_from(self.runs[run].stretch(offset), offset)?))
     }
 
-    pub fn find(&self, id: i64) -> Option<Node> {
+    pub fn find(&self, id: i64) -> Option<MapNode> {
         self.place_of(id).map(|(run, place)| self.node(run, place))
     }
 
     /// [`Self::find`] for each id. The nodes of a way often have nearly the same ids. Only the first
     /// of those, the leader, is searched for, and the others lie beside it.
-    pub fn find_all(&self, ids: &[i64]) -> Vec<Option<Node>> {
+    pub fn find_all(&self, ids: &[i64]) -> Vec<Option<MapNode>> {
         let mut found = Vec::with_capacity(ids.len());
         let (mut leaders, mut led_by) = ([0; AT_ONCE], [0u8; AT_ONCE]);
-        let mut places = [Place::default(); AT_ONCE];
+        let mut places = [NodePlace::default(); AT_ONCE];
         for ids in ids.chunks(AT_ONCE).filter(|_| !self.runs.is_empty()) {
             let (mut last, mut leader) = (0, ids[0]);
             for (led_by, &id) in led_by.iter_mut().zip(ids) {
@@ -189,11 +191,12 @@ impl Nodes {
                     id.wrapping_sub(leader).wrapping_add(STRIDE as i64) as u64 > 2 * STRIDE as u64;
                 leader = std::hint::select_unpredictable(is_far, id, leader);
                 last += usize::from(is_far);
-                (leaders[last % AT_ONCE], *led_by) = (leader, last as u8);
+                leaders[last % AT_ONCE] = leader;
+                *led_by = last as u8;
             }
             self.search(&leaders[..=last], &mut places[..=last]);
             found.extend(ids.iter().zip(&led_by).map(|(&id, &leader)| {
-                let Place { run, place } = places[usize::from(leader) % AT_ONCE];
+                let NodePlace { run, place } = places[usize::from(leader) % AT_ONCE];
                 let step = id.wrapping_sub(leaders[usize::from(leader) % AT_ONCE]);
                 let guess = place.wrapping_add(step as usize);
                 match self.runs[run].offsets.get(guess) {
@@ -208,7 +211,7 @@ impl Nodes {
 
     /// [`Self::find`], which first tries the few nodes of a `run` from `start` on.
     #[inline(never)]
-    fn find_near(&self, id: i64, run: usize, start: usize) -> Option<Node> {
+    fn find_near(&self, id: i64, run: usize, start: usize) -> Option<MapNode> {
         let offset = id.checked_sub(self.runs[run].first).and_then(|it| u32::try_from(it).ok());
         match offset.and_then(|offset| self.runs[run].find_from(start, offset)) {
             Some(place) => Some(self.node(run, place)),
@@ -219,17 +222,17 @@ impl Nodes {
     /// Gives each of `ids` its place, or some other if it has none. Each step is taken for all ids
     /// in a row, so that their waits for memory overlap.
     #[inline]
-    fn search(&self, ids: &[i64], places: &mut [Place]) {
+    fn search(&self, ids: &[i64], places: &mut [NodePlace]) {
         let offset = |id: i64, run: usize| id.wrapping_sub(self.firsts[run]) as u32;
-        for (Place { run, place }, &id) in places.iter_mut().zip(ids) {
+        for (NodePlace { run, place }, &id) in places.iter_mut().zip(ids) {
             *run = self.firsts.partition_point(|&first| first <= id).saturating_sub(1);
             *place = self.runs[*run].stretch(offset(id, *run));
         }
-        for (Place { run, place }, &id) in places.iter_mut().zip(ids) {
+        for (NodePlace { run, place }, &id) in places.iter_mut().zip(ids) {
             *place += self.runs[*run].count_below(*place, offset(id, *run));
         }
         // Only to bring the points into the cache.
-        for &Place { run, place } in &*places {
+        for &NodePlace { run, place } in &*places {
             std::hint::black_box(self.runs[run].points.get(place).copied());
         }
     }
@@ -237,18 +240,18 @@ impl Nodes {
 
 /// Where a node is.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct NodePlace {
     run: usize,
     place: usize,
 }
 
-fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
+fn sorted_afresh(runs: Vec<IdRun>, mut all: Vec<(i64, Point)>) -> Vec<IdRun> {
     for run in runs {
         all.extend(
             run.offsets.iter().zip(&run.points).map(|(&offset, &point)| (run.id(offset), point)),
         );
     }
-    sort_in_parallel(&mut all, |node| node.0);
+    all.par_sort_unstable_by_key(|node| node.0);
     // Of a node that is there twice, the same position counts whatever the order of the file.
     all.dedup_by(|later, kept| {
         let is_repeated = later.0 == kept.0;
@@ -265,8 +268,8 @@ fn sorted_afresh(runs: Vec<Run>, mut all: Vec<(i64, Point)>) -> Vec<Run> {
     all.par_chunks(8192).flat_map_iter(pack).collect()
 }
 
-fn choose_frame(runs: &[Run]) -> Frame {
-    let of_run = |run: &Run| {
+fn choose_frame(runs: &[IdRun]) -> Frame {
+    let of_run = |run: &IdRun| {
         let mut counts = Hemispheres::default();
         run.points.iter().for_each(|&point| counts.count(point));
         counts

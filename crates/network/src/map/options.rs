@@ -6,7 +6,7 @@ use crate::Profile;
 /// What to read from a map, besides its roads.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct ReadOptions {
+pub struct MapOptions {
     /// Decides which roads are usable, and how fast.
     pub profile: Profile,
     /// Whether to find [`Map::homes`](crate::Map::homes).
@@ -21,7 +21,7 @@ pub struct ReadOptions {
     pub district: Option<District>,
 }
 
-impl ReadOptions {
+impl MapOptions {
     /// Roads only.
     pub fn new(profile: Profile) -> Self {
         Self {

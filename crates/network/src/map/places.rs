@@ -3,10 +3,10 @@
 use catchment_model::{Kind, Notice, notice};
 use catchment_units::{Amount, LonLat};
 
-use super::label::{Day, Label, State, words};
-use super::scan::Found;
-use super::shapes::Shapes;
-use super::sites::{Ground, Grounds};
+use super::label::{Day, OpeningState, PlaceLabel, words};
+use super::scan::MappedObjects;
+use super::shapes::MapGeometry;
+use super::sites::{Campus, Campuses};
 use super::{Site, TagFilter};
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Point, Rect};
@@ -61,18 +61,18 @@ const NO_NAME_REACH: f64 = 40.0;
 
 struct Mapped<'a> {
     id: OsmId,
-    label: Label,
-    state: State,
+    label: PlaceLabel,
+    state: OpeningState,
     point: Point,
-    ground: Option<&'a Ground>,
+    ground: Option<&'a Campus>,
     /// The name is its own, and not that of something that it has taken in.
     is_named: bool,
 }
 
 pub fn find(
-    found: &Found,
-    shapes: &Shapes,
-    grounds: &Grounds,
+    found: &MappedObjects,
+    shapes: &MapGeometry,
+    grounds: &Campuses,
     (filter, today): (&TagFilter, Day),
     notices: &mut Vec<Notice>,
 ) -> (Vec<Place>, Vec<Omitted>) {
@@ -138,9 +138,9 @@ pub fn find(
         let Some(parts) = parts else { continue };
         match it.state {
             _ if !filter.accepts(it.label.matches) => omitted.push(omit(it, Omission::Filtered)),
-            State::Closed => omitted.push(omit(it, Omission::Closed)),
-            State::NotYetOpen => omitted.push(omit(it, Omission::NotYetOpen)),
-            State::Open => {
+            OpeningState::Closed => omitted.push(omit(it, Omission::Closed)),
+            OpeningState::NotYetOpen => omitted.push(omit(it, Omission::NotYetOpen)),
+            OpeningState::Open => {
                 let position = frame.position(it.point);
                 let ground = grounds.around(it.point).or(it.ground);
                 let site = ground
@@ -165,7 +165,7 @@ pub fn find(
 }
 
 /// The sum over the parts of a site, counting each name once.
-fn joint_capacity<'a>(parts: impl Iterator<Item = &'a Label>) -> Option<Amount> {
+fn joint_capacity<'a>(parts: impl Iterator<Item = &'a PlaceLabel>) -> Option<Amount> {
     let mut stated: Vec<_> =
         parts.filter_map(|part| Some((part.name.as_deref().map(words), part.capacity?))).collect();
     if stated.iter().any(|part| part.0.is_some()) {
@@ -185,10 +185,10 @@ impl Mapped<'_> {
             None => self.point.distance(other.point),
         };
         let names = [self, other].map(|it| it.label.name.as_deref().map(words));
-        if self.state != State::Open || other.state != State::Open {
+        if self.state != OpeningState::Open || other.state != OpeningState::Open {
             // What has closed takes its own unnamed buildings with it, but no successor.
             let is_its_own = inside && (names[1].is_none() || names[0] == names[1]);
-            return self.state != State::Open && is_its_own;
+            return self.state != OpeningState::Open && is_its_own;
         }
         let [Some(words), Some(other_words)] = &names else { return apart <= NO_NAME_REACH };
         let within = |some: &[String], all: &[String]| some.iter().all(|word| all.contains(word));

@@ -10,13 +10,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::focus::Focus;
-use super::nodes::{Node, NodeIndex};
-use super::scan::{Found, Restriction, RoadRelation, RoadWay, Via};
-use super::shapes::Shapes;
+use super::nodes::{MapNode, NodeIndex};
+use super::scan::{MappedObjects, Restriction, RoadRelation, RoadWay, Via};
+use super::shapes::MapGeometry;
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Frame, Measured, Point, Rect, distances_along};
 use crate::notices::Notices;
-use crate::rules::{Kind, NodeRule, Setting, WayRule};
+use crate::rules::{NodeRule, WayKind, WayLevel, WayRule};
 
 /// A stretch of street, about 50 m long, that stands in for the people along it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +42,7 @@ pub struct Road {
 
 /// Roads that follow each other by id. Their spans index the two other lists.
 #[derive(Default)]
-pub struct Batch {
+pub struct RoadBatch {
     pub roads: Vec<Road>,
     pub points: Vec<Point>,
     pub nodes: Vec<NodeIndex>,
@@ -50,8 +50,8 @@ pub struct Batch {
 }
 
 /// The roads of all modes; those closed to the profile's mode have no access.
-pub struct Roads {
-    pub batches: Vec<Batch>,
+pub struct MappedRoads {
+    pub batches: Vec<RoadBatch>,
     pub node_count: usize,
     pub node_rules: FxHashMap<NodeIndex, NodeRule>,
     /// With the index of each one's via node.
@@ -60,17 +60,17 @@ pub struct Roads {
     pub way_restrictions: Vec<Restriction>,
 }
 
-impl Roads {
+impl MappedRoads {
     pub fn new(
         mut ways: Vec<RoadWay>,
-        found: &Found,
-        shapes: &Shapes,
+        found: &MappedObjects,
+        shapes: &MapGeometry,
         focus: Option<&Focus>,
         notices: &mut Notices,
     ) -> Self {
         add_members(&mut ways, &found.road_relations, shapes);
         let batches: Vec<_> =
-            ways.par_chunks(1024).map(|ways| Batch::new(ways, shapes, focus)).collect();
+            ways.par_chunks(1024).map(|ways| RoadBatch::new(ways, shapes, focus)).collect();
         if let count @ 1.. = batches.iter().map(|batch| batch.cut_short).sum::<usize>() {
             notices.push(notice!(
                 catchment_model::Kind::IncompleteMap,
@@ -99,20 +99,21 @@ impl Roads {
 
     /// Each road with its points.
     pub fn lines(&self) -> impl ParallelIterator<Item = (&Road, &[Point])> {
-        self.batches.par_iter().flat_map_iter(Batch::lines)
+        self.batches.par_iter().flat_map_iter(RoadBatch::lines)
     }
 
     /// `None` if there are no roads on land.
     pub fn bounds(&self) -> Option<Rect> {
-        let on_land = self.lines().filter(|(road, _)| road.rule.setting != Setting::Ferry);
+        let on_land = self.lines().filter(|(road, _)| road.rule.setting != WayLevel::Ferry);
         on_land
             .map(|(_, line)| Rect::around(line))
             .reduce_with(|a, b| Rect::around([&a.min, &a.max, &b.min, &b.max]))
     }
 
-    pub fn points(&self, kinds: RangeInclusive<Kind>, frame: Frame) -> Vec<StreetPoint> {
-        let wanted = |rule: &WayRule| kinds.contains(&rule.kind) && rule.setting == Setting::Ground;
-        let of_batch = |batch: &Batch| {
+    pub fn points(&self, kinds: RangeInclusive<WayKind>, frame: Frame) -> Vec<StreetPoint> {
+        let wanted =
+            |rule: &WayRule| kinds.contains(&rule.kind) && rule.setting == WayLevel::Ground;
+        let of_batch = |batch: &RoadBatch| {
             let (mut along, mut found) = (Vec::new(), Vec::new());
             for (road, points) in batch.lines().filter(|(road, _)| wanted(&road.rule)) {
                 along.clear();
@@ -133,7 +134,7 @@ impl Roads {
 
 /// A large junction is mapped with a signal on each arm or carriageway. A trip passes two of them
 /// and waits once, so each gets half the delay.
-fn share_signals(rules: Vec<(Node, NodeRule)>) -> FxHashMap<NodeIndex, NodeRule> {
+fn share_signals(rules: Vec<(MapNode, NodeRule)>) -> FxHashMap<NodeIndex, NodeRule> {
     const ONE_JUNCTION: f64 = 50.0;
     let signals: Vec<Point> =
         rules.iter().filter(|it| it.1.is_two_way_signal).map(|it| it.0.point).collect();
@@ -144,7 +145,7 @@ fn share_signals(rules: Vec<(Node, NodeRule)>) -> FxHashMap<NodeIndex, NodeRule>
         };
         index.any_overlapping(Rect::around([&point]).grown(ONE_JUNCTION), is_twin)
     };
-    let shared = |(Node { index, point }, mut rule): (Node, NodeRule)| {
+    let shared = |(MapNode { index, point }, mut rule): (MapNode, NodeRule)| {
         if rule.is_two_way_signal && has_a_twin(point) {
             rule.delay = rule.delay.map(|seconds| seconds / 2.0);
         }
@@ -160,7 +161,7 @@ fn scheduled_speed(meters: f64, seconds: f32) -> Option<[f32; 2]> {
 }
 
 /// Gives the ways of squares and ferry routes what only their relations say.
-fn add_members(ways: &mut Vec<RoadWay>, relations: &[RoadRelation], shapes: &Shapes) {
+fn add_members(ways: &mut Vec<RoadWay>, relations: &[RoadRelation], shapes: &MapGeometry) {
     let mut members = BTreeMap::<i64, (RoadWay, bool)>::new();
     for RoadRelation { road, members: ids } in relations {
         let mut rule = road.rule;
@@ -188,7 +189,7 @@ fn add_members(ways: &mut Vec<RoadWay>, relations: &[RoadRelation], shapes: &Sha
             continue;
         };
         let (own, route) = (&mut ways[place].rule, member.rule);
-        if own.setting == Setting::Ferry && route.setting == Setting::Ferry {
+        if own.setting == WayLevel::Ferry && route.setting == WayLevel::Ferry {
             if is_scheduled && own.duration.is_none() {
                 own.speed = route.speed;
             }
@@ -203,8 +204,8 @@ fn add_members(ways: &mut Vec<RoadWay>, relations: &[RoadRelation], shapes: &Sha
     }
 }
 
-impl Batch {
-    fn new(ways: &[RoadWay], shapes: &Shapes, focus: Option<&Focus>) -> Self {
+impl RoadBatch {
+    fn new(ways: &[RoadWay], shapes: &MapGeometry, focus: Option<&Focus>) -> Self {
         let (mut batch, mut nodes) = (Self::default(), Vec::new());
         let lines = shapes.lines(ways.iter().map(|way| way.id));
         let count = lines.iter().map(<[_]>::len).sum();

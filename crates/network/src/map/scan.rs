@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::ReadOptions;
+use super::MapOptions;
 use super::admin::AdminArea;
-use super::buildings::{Building, Land, is_campus};
+use super::buildings::{Building, LandUse, is_campus};
 use super::divides::{Divide, Lake, is_lake};
-use super::label::Label;
+use super::label::PlaceLabel;
 use super::nodes::NodeBlock;
-use super::shapes::{Outline, WayBlock};
+use super::shapes::{MappedOutline, WayBlock};
 use super::sights::Sights;
 use super::tag_filter::Counts;
 use crate::OsmId;
-use crate::file::{Reader, Visitor};
+use crate::file::{Visitor, WireReader};
 use crate::geometry::Point;
 use crate::rules::{NodeRule, Tags, TurnRule, WayRule, WayRules};
 
@@ -72,7 +72,7 @@ pub enum Via {
 
 /// The objects of interest, without their geometry.
 #[derive(Default)]
-pub struct Found {
+pub struct MappedObjects {
     pub roads: Vec<RoadWay>,
     pub road_relations: Vec<RoadRelation>,
     pub node_rules: Vec<(i64, NodeRule)>,
@@ -82,19 +82,19 @@ pub struct Found {
     pub lakes: Vec<(OsmId, Lake)>,
     pub building_nodes: Vec<(i64, Building)>,
     pub buildings: Vec<(i64, Building)>,
-    pub building_relations: Vec<(Outline, Building)>,
-    pub land: Vec<(Outline, Land)>,
+    pub building_relations: Vec<(MappedOutline, Building)>,
+    pub land: Vec<(MappedOutline, LandUse)>,
     /// Campuses, and the places that may be areas.
-    pub grounds: Vec<Outline>,
-    pub places: Vec<(Outline, Label)>,
+    pub grounds: Vec<MappedOutline>,
+    pub places: Vec<(MappedOutline, PlaceLabel)>,
     pub values: Counts,
     pub admin_areas: Vec<AdminArea>,
     pub sights: Sights,
 }
 
-pub type Block = (NodeBlock, WayBlock, Found);
+pub type ScannedBlock = (NodeBlock, WayBlock, MappedObjects);
 
-impl Found {
+impl MappedObjects {
     /// The ways that its relations are made of.
     pub fn member_ways(&self) -> impl Iterator<Item = i64> {
         let outlines = (self.building_relations.iter().map(|it| &it.0))
@@ -145,8 +145,8 @@ impl Found {
 }
 
 fn by_id<T: Send, K: Ord>(
-    parts: &mut [Found],
-    list: impl Fn(&mut Found) -> &mut Vec<T>,
+    parts: &mut [MappedObjects],
+    list: impl Fn(&mut MappedObjects) -> &mut Vec<T>,
     id: impl Fn(&T) -> K + Sync,
 ) -> Vec<T> {
     let mut all = Vec::with_capacity(parts.iter_mut().map(|part| list(part).len()).sum());
@@ -159,25 +159,25 @@ fn by_id<T: Send, K: Ord>(
 }
 
 pub struct Scanner<'a> {
-    options: &'a ReadOptions,
+    options: &'a MapOptions,
     nodes: NodeBlock,
     ways: WayBlock,
     way_rules: WayRules,
-    found: Found,
+    found: MappedObjects,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(options: &'a ReadOptions) -> Self {
+    pub fn new(options: &'a MapOptions) -> Self {
         Self {
             options,
             nodes: NodeBlock::default(),
             ways: WayBlock::default(),
             way_rules: WayRules::default(),
-            found: Found::default(),
+            found: MappedObjects::default(),
         }
     }
 
-    pub fn finish(self) -> Block {
+    pub fn finish(self) -> ScannedBlock {
         (self.nodes, self.ways.trimmed(), self.found)
     }
 
@@ -189,17 +189,17 @@ impl<'a> Scanner<'a> {
     }
 
     /// Records the object if it has the tag asked for.
-    fn place(&mut self, outline: &Outline, tags: Tags) -> bool {
+    fn place(&mut self, outline: &MappedOutline, tags: Tags) -> bool {
         let Some(filter) = &self.options.places else { return false };
         let matched = filter.is_of_the_sort(tags, &mut self.found.values);
         if matched {
-            self.found.places.push((outline.clone(), Label::new(tags, filter.matches(tags))));
+            self.found.places.push((outline.clone(), PlaceLabel::new(tags, filter.matches(tags))));
         }
         matched
     }
 
     /// What ways and relations have in common.
-    fn area(&mut self, outline: Outline, tags: Tags) {
+    fn area(&mut self, outline: MappedOutline, tags: Tags) {
         if self.place(&outline, tags) || is_campus(tags) {
             self.found.grounds.push(outline.clone());
         }
@@ -219,7 +219,7 @@ impl<'a> Scanner<'a> {
                 (OsmId::Way(id), Some(building)) => self.found.buildings.push((id, building)),
                 (_, Some(building)) => self.found.building_relations.push((outline, building)),
             }
-        } else if let Some(land) = Land::new(tags) {
+        } else if let Some(land) = LandUse::new(tags) {
             self.found.land.push((outline, land));
         }
     }
@@ -260,7 +260,7 @@ impl Visitor for Scanner<'_> {
         }
     }
 
-    fn way(&mut self, id: i64, nodes: Reader, tags: Tags) {
+    fn way(&mut self, id: i64, nodes: WireReader, tags: Tags) {
         self.ways.push(id, nodes);
         let (mut may_be_a_road, mut may_divide) = (false, false);
         for (key, _) in tags.0 {
@@ -319,7 +319,7 @@ impl Visitor for Scanner<'_> {
         }
         if matches!(tags.get("type"), Some("multipolygon" | "boundary" | "site")) {
             let members = ways(&["outer", "inner", "perimeter", ""]);
-            self.area(Outline { id: OsmId::Relation(id), members }, tags);
+            self.area(MappedOutline { id: OsmId::Relation(id), members }, tags);
         }
     }
 }

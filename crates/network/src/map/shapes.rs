@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::nodes::{Node, Nodes};
+use super::nodes::{MapNode, Nodes};
 use crate::OsmId;
-use crate::file::Reader;
+use crate::file::WireReader;
 use crate::geometry::{Area, Point, distances_along};
 use crate::trim::trimmed;
 
@@ -19,7 +19,7 @@ pub struct WayBlock {
 }
 
 impl WayBlock {
-    pub fn push(&mut self, id: i64, nodes: Reader) {
+    pub fn push(&mut self, id: i64, nodes: WireReader) {
         self.ids.push(id);
         self.bytes.extend_from_slice(nodes.0);
         self.ends.push(self.bytes.len() as u32);
@@ -38,20 +38,20 @@ impl WayBlock {
         (0..self.ids.len()).flat_map(|place| self.nodes(place).sums())
     }
 
-    fn nodes(&self, place: usize) -> Reader<'_> {
+    fn nodes(&self, place: usize) -> WireReader<'_> {
         let start = place.checked_sub(1).map_or(0, |before| self.ends[before]);
-        Reader(&self.bytes[start as usize..self.ends[place] as usize])
+        WireReader(&self.bytes[start as usize..self.ends[place] as usize])
     }
 }
 
 /// A node, a way, or a relation with the ways that outline it.
 #[derive(Clone)]
-pub struct Outline {
+pub struct MappedOutline {
     pub id: OsmId,
     pub members: Vec<i64>,
 }
 
-impl Outline {
+impl MappedOutline {
     /// The ways that draw it.
     pub fn ways(&self) -> impl Iterator<Item = i64> {
         let own = if let OsmId::Way(way) = self.id { Some(way) } else { None };
@@ -59,7 +59,7 @@ impl Outline {
     }
 }
 
-impl From<OsmId> for Outline {
+impl From<OsmId> for MappedOutline {
     fn from(id: OsmId) -> Self {
         Self { id, members: Vec::new() }
     }
@@ -67,32 +67,32 @@ impl From<OsmId> for Outline {
 
 /// The nodes of some ways. `None` stands for a node that is not in the file.
 pub struct Lines {
-    nodes: Vec<Option<Node>>,
+    nodes: Vec<Option<MapNode>>,
     /// Line `i` is `nodes[starts[i]..starts[i + 1]]`.
     starts: Vec<usize>,
 }
 
 impl Lines {
-    pub fn iter(&self) -> impl Iterator<Item = &[Option<Node>]> {
+    pub fn iter(&self) -> impl Iterator<Item = &[Option<MapNode>]> {
         self.starts.windows(2).map(|ends| &self.nodes[ends[0]..ends[1]])
     }
 }
 
 /// `None` unless all the nodes are in the file.
-fn whole(line: &[Option<Node>]) -> Option<Vec<Point>> {
+fn whole(line: &[Option<MapNode>]) -> Option<Vec<Point>> {
     let mut points = Vec::with_capacity(line.len());
     points.extend(line.iter().map_while(|node| Some((*node)?.point)));
     (points.len() == line.len()).then_some(points)
 }
 
-pub struct Shapes {
+pub struct MapGeometry {
     pub nodes: Nodes,
     /// In order of id, none empty.
     ways: Vec<WayBlock>,
     firsts: Vec<i64>,
 }
 
-impl Shapes {
+impl MapGeometry {
     pub fn new(nodes: Nodes, mut ways: Vec<WayBlock>) -> Self {
         ways.retain(|block| !block.ids.is_empty());
         if !ways.iter().flat_map(|block| &block.ids).is_sorted_by(|a, b| a < b) {
@@ -106,7 +106,7 @@ impl Shapes {
         self.packed(way).unwrap_or_default().sums()
     }
 
-    fn packed(&self, way: i64) -> Option<Reader<'_>> {
+    fn packed(&self, way: i64) -> Option<WireReader<'_>> {
         self.place_of(way).map(|(block, place)| block.nodes(place))
     }
 
@@ -128,7 +128,7 @@ impl Shapes {
             last = soon_after.or_else(|| self.place_of(way));
             last.map(|(block, place)| block.nodes(place)).unwrap_or_default()
         });
-        let packed: Vec<Reader> = packed.collect();
+        let packed: Vec<WireReader> = packed.collect();
         let mut ids = Vec::with_capacity(packed.iter().map(|way| way.0.len()).sum());
         let mut starts = Vec::with_capacity(packed.len() + 1);
         starts.push(0);
@@ -152,7 +152,7 @@ impl Shapes {
     }
 
     /// `None` unless the outline is closed and wholly in the file.
-    pub fn area(&self, outline: &Outline) -> Option<Area> {
+    pub fn area(&self, outline: &MappedOutline) -> Option<Area> {
         let mut ring = Vec::new();
         match outline.id {
             OsmId::Node(_) => None,
@@ -172,12 +172,12 @@ impl Shapes {
     }
 
     /// The middle one of whatever nodes of the object are in the file.
-    pub fn any_point(&self, outline: &Outline) -> Option<Point> {
+    pub fn any_point(&self, outline: &MappedOutline) -> Option<Point> {
         let nodes = match outline.id {
             OsmId::Node(id) => vec![self.nodes.find(id)],
             _ => self.lines(outline.ways()).nodes,
         };
-        let nodes: Vec<Node> = nodes.into_iter().flatten().collect();
+        let nodes: Vec<MapNode> = nodes.into_iter().flatten().collect();
         nodes.get(nodes.len() / 2).map(|node| node.point)
     }
 }
@@ -189,7 +189,7 @@ fn sorted_afresh(blocks: &[WayBlock]) -> Vec<WayBlock> {
     }
     all.par_sort_by_key(|way| way.0);
     all.dedup_by_key(|way| way.0);
-    let pack = |ways: &[(i64, Reader)]| {
+    let pack = |ways: &[(i64, WireReader)]| {
         let mut block = WayBlock::default();
         ways.iter().for_each(|&(id, nodes)| block.push(id, nodes));
         block
@@ -223,7 +223,7 @@ fn join_into_rings(mut lines: Vec<Vec<Point>>) -> Option<Vec<Vec<Point>>> {
 }
 
 /// Puts the nodes of a closed, complete way into `ring`, or returns false.
-pub fn fill_ring(line: &[Option<Node>], ring: &mut Vec<Point>) -> bool {
+pub fn fill_ring(line: &[Option<MapNode>], ring: &mut Vec<Point>) -> bool {
     ring.clear();
     ring.reserve(line.len());
     ring.extend(line.iter().map_while(|node| Some((*node)?.point)));

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ReadOptions;
+use super::MapOptions;
 use super::nodes::Hemispheres;
-use super::scan::{Block, Scanner};
+use super::scan::{ScannedBlock, Scanner};
 use crate::OsmId;
-use crate::file::{Reader, Visitor};
+use crate::file::{Visitor, WireReader};
 use crate::geometry::{Point, Rect};
 use crate::rules::Tags;
 
@@ -71,13 +71,13 @@ impl Sides {
 
 /// What a pass has learnt of one block.
 pub struct Sifted {
-    pub kept: Block,
-    pub summary: Summary,
+    pub kept: ScannedBlock,
+    pub summary: BlockSummary,
     pub runs: Runs,
 }
 
 #[derive(Clone, Copy)]
-pub struct Summary {
+pub struct BlockSummary {
     /// The first and last id of its nodes, its ways and its relations.
     pub ids: [Option<(i64, i64)>; 3],
     pub is_sorted: bool,
@@ -85,22 +85,22 @@ pub struct Summary {
     pub hemispheres: Hemispheres,
 }
 
-pub struct Sieve<'a> {
+pub struct BlockSieve<'a> {
     pass: Pass<'a>,
     scanner: Scanner<'a>,
-    summary: Summary,
+    summary: BlockSummary,
     runs: Runs,
     last_kept_node: Option<i64>,
     last_run: (std::ops::Range<i64>, Beyond),
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(pass: Pass<'a>, options: &'a ReadOptions) -> Self {
+impl<'a> BlockSieve<'a> {
+    pub fn new(pass: Pass<'a>, options: &'a MapOptions) -> Self {
         let (bounds, hemispheres) = (Rect::around([]), Hemispheres::default());
         Self {
             pass,
             scanner: Scanner::new(options),
-            summary: Summary { ids: [None; 3], is_sorted: true, bounds, hemispheres },
+            summary: BlockSummary { ids: [None; 3], is_sorted: true, bounds, hemispheres },
             runs: Runs::default(),
             last_kept_node: None,
             last_run: (0..0, ANYWHERE),
@@ -141,7 +141,7 @@ impl<'a> Sieve<'a> {
     }
 }
 
-impl Visitor for Sieve<'_> {
+impl Visitor for BlockSieve<'_> {
     fn expect_locations(&mut self, _: usize) {}
 
     #[inline]
@@ -172,7 +172,7 @@ impl Visitor for Sieve<'_> {
         }
     }
 
-    fn way(&mut self, id: i64, nodes: Reader, tags: Tags) {
+    fn way(&mut self, id: i64, nodes: WireReader, tags: Tags) {
         self.meet(WAYS, id);
         match self.pass {
             Pass::Ways(sides) => {
@@ -186,7 +186,7 @@ impl Visitor for Sieve<'_> {
             }
             Pass::WaysById(wanted) if wanted.contains(&id) => self.scanner.way(id, nodes, tags),
             Pass::AdminAreas if tags.is("boundary", "administrative") => {
-                self.scanner.way(id, Reader::default(), tags)
+                self.scanner.way(id, WireReader::default(), tags)
             }
             _ => {}
         }

@@ -4,13 +4,13 @@ use catchment_units::LonLat;
 use geo::MultiPolygon;
 use rayon::prelude::*;
 
-use super::Roads;
+use super::MappedRoads;
 use super::roads::Road;
-use super::scan::{Found, Gate};
-use super::shapes::Shapes;
+use super::scan::{Gate, MappedObjects};
+use super::shapes::MapGeometry;
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Point, Rect};
-use crate::rules::{Access, Kind, Setting};
+use crate::rules::{Access, WayKind, WayLevel};
 
 /// Where a center is, and how it is entered.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,13 +34,13 @@ impl Site {
     pub(crate) const FENCE_WIDTH: f64 = 2.0;
 }
 
-pub struct Ground {
+pub struct Campus {
     id: OsmId,
     pub area: Area,
     entrances: Vec<Point>,
 }
 
-impl Ground {
+impl Campus {
     pub fn site(&self, position: LonLat, frame: Frame) -> Site {
         let entrances = self.entrances.iter().map(|&point| frame.position(point)).collect();
         Site { position, grounds: Some(self.area.to_polygons(frame)), entrances }
@@ -48,8 +48,8 @@ impl Ground {
 }
 
 /// The grounds of campuses and of the tagged places, in order of id.
-pub struct Grounds {
-    list: Vec<Ground>,
+pub struct Campuses {
+    list: Vec<Campus>,
     index: BoxIndex,
 }
 
@@ -63,11 +63,11 @@ enum Opening {
     Approach,
 }
 
-impl Grounds {
-    pub fn new(found: &Found, shapes: &Shapes, roads: &Roads) -> Self {
+impl Campuses {
+    pub fn new(found: &MappedObjects, shapes: &MapGeometry, roads: &MappedRoads) -> Self {
         let list = found.grounds.par_iter().filter_map(|outline| {
             let area = shapes.area(outline)?;
-            Some(Ground { id: outline.id, area, entrances: Vec::new() })
+            Some(Campus { id: outline.id, area, entrances: Vec::new() })
         });
         let list: Vec<_> = list.collect();
         let bounds = list.iter().map(|ground| ground.area.bounds().grown(Site::FENCE_WIDTH));
@@ -76,7 +76,7 @@ impl Grounds {
         grounds
     }
 
-    fn find_entrances(&mut self, gates: &[(i64, Gate)], shapes: &Shapes, roads: &Roads) {
+    fn find_entrances(&mut self, gates: &[(i64, Gate)], shapes: &MapGeometry, roads: &MappedRoads) {
         let mut openings = vec![Vec::new(); self.list.len()];
         for (point, gate) in
             gates.iter().filter_map(|&(id, gate)| Some((shapes.nodes.find(id)?.point, gate)))
@@ -88,7 +88,7 @@ impl Grounds {
             }
         }
         let paths = roads.lines().filter(|(Road { rule, .. }, _)| {
-            rule.kind <= Kind::Service && rule.setting == Setting::Ground && !rule.is_barred
+            rule.kind <= WayKind::Service && rule.setting == WayLevel::Ground && !rule.is_barred
         });
         let by_paths = paths.flat_map_iter(|(road, line)| {
             let (near, list) = (self.index.overlapping(Rect::around(line)), &self.list);
@@ -118,12 +118,12 @@ impl Grounds {
         }
     }
 
-    pub fn of(&self, id: OsmId) -> Option<&Ground> {
+    pub fn of(&self, id: OsmId) -> Option<&Campus> {
         self.list.binary_search_by_key(&id, |ground| ground.id).ok().map(|index| &self.list[index])
     }
 
     /// The largest grounds around a point, so that a building's campus wins over the building.
-    pub fn around(&self, point: Point) -> Option<&Ground> {
+    pub fn around(&self, point: Point) -> Option<&Campus> {
         let near = self.index.overlapping(Rect::around([&point])).map(|index| &self.list[index]);
         near.filter(|ground| ground.area.contains(point))
             .max_by(|a, b| a.area.size.total_cmp(&b.area.size).then(a.id.cmp(&b.id)))

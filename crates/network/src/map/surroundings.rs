@@ -7,13 +7,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::divides::{Divide, Lake};
-use super::scan::Found;
-use super::shapes::Shapes;
+use super::scan::MappedObjects;
+use super::shapes::MapGeometry;
 use super::sights::{HouseStreet, Sights};
-use super::{Home, Roads};
+use super::{Home, MappedRoads};
 use crate::OsmId;
 use crate::geometry::{Area, BoxIndex, Frame, Plane, Point, Rect, distances_along};
-use crate::rules::{Kind, Setting};
+use crate::rules::{WayKind, WayLevel};
 
 /// In square meters: the least lake that counts, and the least piece of a river's area.
 const SIZEABLE: [f64; 2] = [10_000.0, 1000.0];
@@ -51,9 +51,9 @@ pub struct Address {
 impl Surroundings {
     pub(super) fn find(
         sights: Sights,
-        found: &Found,
-        shapes: &Shapes,
-        roads: &Roads,
+        found: &MappedObjects,
+        shapes: &MapGeometry,
+        roads: &MappedRoads,
         homes: &[Home],
     ) -> Self {
         let frame = shapes.nodes.frame;
@@ -114,9 +114,10 @@ impl Surroundings {
 }
 
 fn simplified(line: &[Point], frame: Frame) -> Vec<LonLat> {
-    let line: Vec<_> = line.iter().map(|point| [f64::from(point.x), f64::from(point.y)]).collect();
-    let corner = |[x, y]: [f64; 2]| frame.position(Point { x: x as i32, y: y as i32 });
-    catchment_model::simplified(&line, DETAIL * 1e7).into_iter().map(corner).collect()
+    let line: geo::LineString =
+        line.iter().map(|point| [f64::from(point.x), f64::from(point.y)]).collect();
+    let corner = |at: geo::Coord| frame.position(Point { x: at.x as i32, y: at.y as i32 });
+    line.simplify(DETAIL * 1e7).into_iter().map(corner).collect()
 }
 
 /// The line in pieces that do not cross the 180th meridian.
@@ -131,7 +132,7 @@ fn in_millionths(line: &[Point], frame: Frame) -> Vec<Vec<[i32; 2]>> {
 }
 
 /// `None` if the extract has cut its outline. A small one has no polygons.
-fn whole_lake(lake: &Lake, shapes: &Shapes) -> Option<Vec<Water>> {
+fn whole_lake(lake: &Lake, shapes: &MapGeometry) -> Option<Vec<Water>> {
     let mut rings = shapes.rings(&lake.outer)?;
     rings.extend(shapes.rings(&lake.inner).unwrap_or_default());
     let area = Area::new(rings).filter(|area| area.size >= SIZEABLE[usize::from(lake.is_river)]);
@@ -139,15 +140,15 @@ fn whole_lake(lake: &Lake, shapes: &Shapes) -> Option<Vec<Water>> {
     Some(polygons.map(|polygon| Water::new(&lake.name, polygon.simplify(DETAIL))).collect())
 }
 
-fn long_shore(lake: &Lake, shapes: &Shapes) -> Vec<Vec<Point>> {
+fn long_shore(lake: &Lake, shapes: &MapGeometry) -> Vec<Vec<Point>> {
     let lines: Vec<_> = lake.outer.iter().flat_map(|&way| shapes.stretches(way)).collect();
     let length: f64 = lines.iter().filter_map(|line| distances_along(line).last()).sum();
     if length >= LONG_SHORE { lines } else { Vec::new() }
 }
 
-fn dry_points(roads: &Roads) -> Vec<Point> {
+fn dry_points(roads: &MappedRoads) -> Vec<Point> {
     let streets = roads.lines().filter(|(road, _)| {
-        road.rule.kind >= Kind::Residential && road.rule.setting == Setting::Ground
+        road.rule.kind >= WayKind::Residential && road.rule.setting == WayLevel::Ground
     });
     streets.map(|(_, line)| line[line.len() / 2]).collect()
 }

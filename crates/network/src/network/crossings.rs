@@ -1,13 +1,12 @@
 //! Joins sidewalks to their quiet streets wherever a path begins or ends.
 
-use catchment_model::Subset;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::edges::{CUT_END, Edge, Edges};
 use super::obstacles::Obstacles;
 use super::snap::Snapper;
-use crate::rules::{Kind, Role};
+use crate::rules::{FootRole, WayKind};
 
 /// In meters along a street. Crossings nearer than this to a node share it.
 const SAME_PLACE: f32 = 1.0;
@@ -15,19 +14,19 @@ const SAME_PLACE: f32 = 1.0;
 /// Returns whether the map has any such sidewalks. The ends of the edges must still be the map's
 /// nodes, of which there are `node_count`.
 pub fn add(edges: &mut Edges, obstacles: &Obstacles, node_count: u32) -> bool {
-    let is_a_sign = |edge: &Edge| matches!(edge.role, Role::Sidewalk | Role::QuietBetweenPaths);
+    let is_a_sign =
+        |edge: &Edge| matches!(edge.role, FootRole::Sidewalk | FootRole::QuietBetweenPaths);
     if !edges.list.iter().any(is_a_sign) {
         return false;
     }
-    let is_street = |edge: &Edge| edge.kind >= Kind::Residential;
+    let is_street = |edge: &Edge| edge.kind >= WayKind::Residential;
     let streets = Snapper::new(edges, is_street);
     let on_streets = edges.list.iter().filter(|edge| is_street(edge)).flat_map(|edge| edge.ends);
-    let on_streets = on_streets.filter(|&node| node != CUT_END).map(|node| node as usize);
-    let on_streets = Subset::new(node_count as usize, on_streets);
+    let on_streets: FxHashSet<u32> = on_streets.collect();
     let crossing = |(path, end): (usize, usize)| {
         let edge = &edges.list[path];
         let node = edge.ends[end];
-        if edge.kind != Kind::Path || node == CUT_END || on_streets.contains(node as usize) {
+        if edge.kind != WayKind::Path || node == CUT_END || on_streets.contains(&node) {
             return None;
         }
         Some((

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use catchment_model::sort_in_parallel;
 use catchment_units::z_order;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
@@ -12,7 +11,7 @@ use super::avoid::Avoid;
 use crate::Map;
 use crate::geometry::{Measured, Point, distances_along};
 use crate::map::Window;
-use crate::rules::{Access, Kind, Role, Setting, WayRule};
+use crate::rules::{Access, FootRole, WayKind, WayLevel, WayRule};
 use crate::trim::trimmed;
 
 /// Stands for the end of an edge that was cut off at a shape to avoid.
@@ -28,9 +27,9 @@ pub struct Edge {
     pub access: [Access; 2],
     /// In km/h.
     pub speed: [f32; 2],
-    pub kind: Kind,
-    pub setting: Setting,
-    pub role: Role,
+    pub kind: WayKind,
+    pub setting: WayLevel,
+    pub role: FootRole,
     pub is_roundabout: bool,
     /// In meters.
     pub length: f32,
@@ -48,7 +47,7 @@ impl Edge {
     }
 
     pub fn can_be_joined(&self) -> bool {
-        self.setting == Setting::Ground && self.is_open()
+        self.setting == WayLevel::Ground && self.is_open()
     }
 
     pub fn segment_count(&self) -> u32 {
@@ -81,7 +80,7 @@ pub struct Edges {
 impl Edges {
     pub fn new(map: &Map, ferries: bool, avoid: &Avoid) -> Self {
         let usable = |rule: &WayRule| {
-            rule.access != [Access::Closed; 2] && (ferries || rule.setting != Setting::Ferry)
+            rule.access != [Access::Closed; 2] && (ferries || rule.setting != WayLevel::Ferry)
         };
         let uses = count_uses(map, usable);
         let batches = map.roads.batches.par_iter().enumerate().map(|(number, batch)| {
@@ -146,7 +145,7 @@ impl Edges {
                 list.iter().zip(0u32..).map(|(edge, place)| (key(edge), edge.batch, place)),
             );
         }
-        sort_in_parallel(&mut order, |&place| place);
+        order.par_sort_unstable();
         let list = order
             .par_iter()
             .map(|&(_, batch, place)| lists[batch as usize][place as usize].clone());
@@ -206,7 +205,8 @@ impl Edges {
     pub fn add_crossing(&mut self, path: usize, end: usize, point: Point, node: u32) {
         let (path, start) = (self.list[path].clone(), self.end_point(&self.list[path], end));
         let (span, length) = self.geometry[path.batch as usize].push(&[start, point]);
-        let (ends, setting, role) = ([path.ends[end], node], Setting::Enclosed, Role::Crossing);
+        let (ends, setting, role) =
+            ([path.ends[end], node], WayLevel::Enclosed, FootRole::Crossing);
         self.list.push(Edge { ends, setting, role, span, length, ..path });
     }
 
@@ -228,7 +228,7 @@ impl Edges {
     pub fn add_gate(&mut self, edge: usize, end: usize, ends: [u32; 2]) {
         let (beside, point) = (self.list[edge].clone(), self.end_point(&self.list[edge], end));
         let (span, length) = self.geometry[beside.batch as usize].push(&[point; 2]);
-        let (access, speed, setting) = ([Access::EndsOnly; 2], [1.0; 2], Setting::Enclosed);
+        let (access, speed, setting) = ([Access::EndsOnly; 2], [1.0; 2], WayLevel::Enclosed);
         self.list.push(Edge { ends, access, speed, setting, span, length, ..beside });
     }
 }

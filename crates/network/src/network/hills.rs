@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::edges::{Edge, Edges};
 use crate::geometry::{Frame, Plane, Point};
-use crate::rules::{Kind, Role, Setting};
+use crate::rules::{FootRole, WayKind, WayLevel};
 use crate::{Mode, Profile};
 
 /// The height of the ground.
@@ -61,7 +61,7 @@ fn effort(profile: &Profile, edge: &Edge, direction: usize, slope: f64) -> f64 {
     let pushing = if settings.push_speed > 0.0 { settings.push_speed.into() } else { on_foot };
     match profile.mode() {
         _ if slope == 0.0 || flat == 0.0 => 1.0,
-        _ if edge.role == Role::Steps => (walking_effort(slope) * flat / on_foot).max(1.0),
+        _ if edge.role == FootRole::Steps => (walking_effort(slope) * flat / on_foot).max(1.0),
         Mode::Bike if flat > pushing => {
             let riding = (flat * cycling_speed(slope)).min(settings.top_speed.into());
             flat / riding.max(pushing / walking_effort(slope))
@@ -168,7 +168,7 @@ impl Hills {
         (0..vertex_count).for_each(|_| _ = gaps.add_node(()));
         // The sources are the vertices, and after them the points at which a road leaves a void.
         let (mut of_sources, mut queue) = (heights.clone(), BinaryHeap::new());
-        for edge in edges.list.iter().filter(|edge| edge.setting != Setting::Ferry) {
+        for edge in edges.list.iter().filter(|edge| edge.setting != WayLevel::Ferry) {
             let is_known = edge.ends.map(|end| heights[end as usize].is_some());
             let mut is_gap = is_known != [true; 2];
             for end in (0..2).filter(|&end| !is_known[end] && follows_the_ground(edge)) {
@@ -230,7 +230,7 @@ impl Hills {
 
     /// The slope of each piece. It is even across a void, and flat where nothing is known beyond.
     fn slopes(&self, edges: &Edges, edge: &Edge, ends: [Option<f64>; 2]) -> Vec<f64> {
-        if edge.setting == Setting::Ferry || !edge.is_open() || edge.length == 0.0 {
+        if edge.setting == WayLevel::Ferry || !edge.is_open() || edge.length == 0.0 {
             return Vec::new();
         }
         let count =
@@ -243,7 +243,7 @@ impl Hills {
         };
         let known: Vec<_> =
             (0..=count).filter_map(|station| Some((station, height(station)?))).collect();
-        let steepest = if edge.kind == Kind::Path { STEEPEST_PATH } else { STEEPEST_STREET };
+        let steepest = if edge.kind == WayKind::Path { STEEPEST_PATH } else { STEEPEST_STREET };
         let mut slopes = vec![0.0; count];
         for pair in known.windows(2) {
             let ((start, low), (end, high)) = (pair[0], pair[1]);
@@ -255,7 +255,7 @@ impl Hills {
 }
 
 fn follows_the_ground(edge: &Edge) -> bool {
-    edge.setting == Setting::Ground
+    edge.setting == WayLevel::Ground
 }
 
 /// Interpolating between equal heights may leave a trace of a rise.

@@ -1,12 +1,11 @@
 //! Numbers the vertices, splits them at barriers, and works out the delay at each.
 
-use catchment_model::Subset;
 use rustc_hash::FxHashMap;
 
 use super::edges::{CUT_END, Edge, Edges};
 use crate::Map;
 use crate::geometry::Frame;
-use crate::rules::{Access, Kind, Setting};
+use crate::rules::{Access, WayKind, WayLevel};
 
 pub struct Junctions {
     pub vertex_count: usize,
@@ -35,14 +34,15 @@ fn rank(edge: &Edge) -> u8 {
 
 impl Meeting {
     fn add(&mut self, edge: &Edge) {
-        if edge.setting == Setting::Ferry {
+        if edge.setting == WayLevel::Ferry {
             return;
         }
         self.has_land = true;
         self.arms = self.arms.saturating_add(1);
-        self.streets = self.streets.saturating_add((edge.kind >= Kind::Residential).into());
+        self.streets = self.streets.saturating_add((edge.kind >= WayKind::Residential).into());
         if rank(edge) > self.top_rank {
-            (self.top_rank, self.top_arms) = (rank(edge), 0);
+            self.top_rank = rank(edge);
+            self.top_arms = 0;
         }
         self.top_arms = self.top_arms.saturating_add((rank(edge) == self.top_rank).into());
     }
@@ -52,7 +52,7 @@ impl Meeting {
         let (delays, ferry) = (&map.profile.settings.delays, &map.profile.settings.ferry);
         match self {
             // Charged on landing, so that a route of several ways pays it once.
-            Self { has_land: true, .. } if edge.setting == Setting::Ferry => ferry.wait,
+            Self { has_land: true, .. } if edge.setting == WayLevel::Ferry => ferry.wait,
             Self { arms: ..=2, .. } => 0.0,
             Self { streets: 1.., .. } if rank(edge) < self.top_rank => delays.give_way,
             Self { top_arms: 3.., streets: 3.., .. } => delays.junction,
@@ -64,13 +64,7 @@ impl Meeting {
 
 /// Changes the ends of the edges from the map's nodes into vertices.
 pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
-    let ends = edges.list.iter().flat_map(|edge| edge.ends).filter(|&node| node != CUT_END);
-    let ends = ends.map(|node| node as usize);
-    let nodes = Subset::new(ends.clone().max().map_or(0, |last| last + 1), ends);
-    let ruled = map.roads.node_rules.keys().map(|&node| node as usize);
-    let ruled = Subset::new(map.roads.node_count, ruled);
-    // By the rank of each node.
-    let mut vertices = vec![None; nodes.count()];
+    let mut vertices = FxHashMap::default();
     let mut on_the_seam = FxHashMap::default();
     let (mut delays, mut cut_ends, mut gates) =
         (vec![[0.0; 2]; edges.list.len()], Vec::new(), Vec::new());
@@ -89,11 +83,11 @@ pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
                     node = *on_the_seam.entry(point.y).or_insert(node);
                 }
             }
-            let rule = ruled.contains(node as usize).then(|| map.roads.node_rules[&node]);
+            let rule = map.roads.node_rules.get(&node);
             delays[1 - end] = rule.map_or(0.0, |rule| rule.delay[1 - end]);
             let access = rule.map_or(Access::Open, |rule| rule.access);
             let own = (access != Access::Open || node == CUT_END).then(&mut fresh);
-            let mut shared = || *vertices[nodes.rank(node as usize)].get_or_insert_with(&mut fresh);
+            let mut shared = || *vertices.entry(node).or_insert_with(&mut fresh);
             let vertex = own.unwrap_or_else(&mut shared);
             edges.list[index].ends[end] = vertex;
             if node == CUT_END {
@@ -119,10 +113,9 @@ pub fn prepare(edges: &mut Edges, map: &Map) -> Junctions {
     }
     delays.resize(edges.list.len(), [0.0; 2]);
     let restrictions = map.roads.restrictions.iter().enumerate();
-    let vertex_of = |node: usize| nodes.contains(node).then(|| vertices[nodes.rank(node)])?;
-    let mut restricted: Vec<_> = restrictions
-        .filter_map(|(index, &(via, _))| Some((vertex_of(via as usize)?, index)))
-        .collect();
+
+    let mut restricted: Vec<_> =
+        restrictions.filter_map(|(index, &(via, _))| Some((*vertices.get(&via)?, index))).collect();
     restricted.sort_unstable();
     Junctions { vertex_count: count as usize, delays, restricted, cut_ends }
 }

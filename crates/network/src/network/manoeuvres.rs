@@ -9,24 +9,24 @@ use crate::map::Restriction;
 use crate::rules::{Access, TurnRule};
 
 /// An edge, and the direction in which it is followed.
-pub type Step = (usize, usize);
+pub type DirectedEdge = (usize, usize);
 
 /// No real restriction is as long.
 const MOST_STEPS: usize = 64;
 
 #[derive(Default)]
 pub struct Manoeuvres {
-    banned: BTreeSet<Vec<Step>>,
+    banned: BTreeSet<Vec<DirectedEdge>>,
     /// The steps that may follow a sequence, where a rule leaves only those.
-    only: BTreeMap<Vec<Step>, Vec<Step>>,
+    only: BTreeMap<Vec<DirectedEdge>, Vec<DirectedEdge>>,
     /// The sequences of two or more steps after which the next may be banned.
-    pub beginnings: BTreeSet<Vec<Step>>,
+    pub beginnings: BTreeSet<Vec<DirectedEdge>>,
 }
 
 impl Manoeuvres {
     pub fn new(edges: &Edges, restrictions: &[Restriction]) -> Self {
         let mut manoeuvres = Self::default();
-        let mut steps_of = FxHashMap::<i64, Vec<Step>>::default();
+        let mut steps_of = FxHashMap::<i64, Vec<DirectedEdge>>::default();
         for restriction in restrictions {
             let ways = restriction.from.iter().chain(restriction.via_ways()).chain(&restriction.to);
             steps_of.extend(ways.map(|&way| (way, Vec::new())));
@@ -38,7 +38,7 @@ impl Manoeuvres {
             }
         }
         for restriction in restrictions {
-            let on = |ways: &[i64]| -> Vec<Step> {
+            let on = |ways: &[i64]| -> Vec<DirectedEdge> {
                 ways.iter().flat_map(|way| &steps_of[way]).copied().collect()
             };
             let (via, to) = (on(restriction.via_ways()), on(&restriction.to));
@@ -51,7 +51,7 @@ impl Manoeuvres {
         manoeuvres
     }
 
-    fn add(&mut self, rule: TurnRule, path: &[Step], last: Vec<Step>) {
+    fn add(&mut self, rule: TurnRule, path: &[DirectedEdge], last: Vec<DirectedEdge>) {
         self.beginnings.extend((2..=path.len()).map(|length| path[..length].to_vec()));
         if rule == TurnRule::No {
             self.banned.extend(last.into_iter().map(|step| [path, &[step]].concat()));
@@ -64,7 +64,7 @@ impl Manoeuvres {
     }
 
     /// Whether the last step of `route` may follow those before it.
-    pub fn allows(&self, route: &[Step]) -> bool {
+    pub fn allows(&self, route: &[DirectedEdge]) -> bool {
         let (next, before) = route.split_last().expect("a route has a step");
         (0..before.len()).all(|start| {
             !self.banned.contains(&route[start..])
@@ -73,7 +73,7 @@ impl Manoeuvres {
     }
 
     /// As much of the end of `route` as later steps depend on, if that is more than its last step.
-    pub fn memory<'a>(&self, route: &'a [Step]) -> Option<&'a [Step]> {
+    pub fn memory<'a>(&self, route: &'a [DirectedEdge]) -> Option<&'a [DirectedEdge]> {
         (0..route.len()).map(|start| &route[start..]).find(|end| self.beginnings.contains(*end))
     }
 }
@@ -82,14 +82,15 @@ impl Manoeuvres {
 /// and those steps.
 fn trace(
     edges: &Edges,
-    first: Step,
+    first: DirectedEdge,
     ways: &[i64],
-    via: &[Step],
-    to: &[Step],
-) -> Option<(Vec<Step>, Vec<Step>)> {
-    let after = |steps: &[Step], (edge, direction): Step| -> Vec<Step> {
+    via: &[DirectedEdge],
+    to: &[DirectedEdge],
+) -> Option<(Vec<DirectedEdge>, Vec<DirectedEdge>)> {
+    let after = |steps: &[DirectedEdge], (edge, direction): DirectedEdge| -> Vec<DirectedEdge> {
         let vertex = edges.list[edge].ends[1 - direction];
-        let follows = |&(next, way): &Step| next != edge && edges.list[next].ends[way] == vertex;
+        let follows =
+            |&(next, way): &DirectedEdge| next != edge && edges.list[next].ends[way] == vertex;
         steps.iter().copied().filter(follows).collect()
     };
     let (mut paths, mut seen) = (vec![vec![first]], BTreeSet::from([first]));

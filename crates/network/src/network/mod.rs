@@ -24,7 +24,7 @@ mod snap;
 mod street_names;
 mod streets;
 mod turns;
-mod vicinity;
+
 mod visit;
 
 pub use connect::{Connections, Departure, Graph, Link};
@@ -32,7 +32,7 @@ pub use hills::Relief;
 pub use metric::Metric;
 pub use snap::{Spot, TooFar};
 pub use street_names::StreetNames;
-pub use streets::Sample;
+pub use streets::StreetSample;
 pub use visit::ArcRef;
 
 use std::fmt;
@@ -43,7 +43,7 @@ use catchment_units::{LonLat, Meters};
 
 use crate::map::is_in;
 use crate::notices::Notices;
-use crate::rules::Setting;
+use crate::rules::WayLevel;
 use crate::{District, Error, Map, Mode, Site};
 use avoid::Avoid;
 use edges::{Edge, Edges};
@@ -51,7 +51,7 @@ use hills::Hills;
 use junctions::Junctions;
 use lanes::Lanes;
 use obstacles::Obstacles;
-use parts::Parts;
+use parts::Components;
 use rim::Rim;
 use shared::Shared;
 use snap::Snapper;
@@ -96,13 +96,13 @@ pub struct Network {
 }
 
 /// The edges of a network, before it is known which of them are of use.
-struct Draft {
+struct DraftNetwork {
     edges: Edges,
     obstacles: Obstacles,
     has_sidewalks: bool,
     junctions: Junctions,
     snapper: Snapper,
-    parts: Parts,
+    parts: Components,
     notices: Notices,
 }
 
@@ -147,15 +147,23 @@ impl Network {
         }
         map.window.iter().for_each(|window| edges.doubt_beyond(window));
         let (snapper, parts) =
-            rayon::join(|| Snapper::new(&edges, |_| true), || Parts::new(&edges, &junctions));
-        let draft = Draft { edges, obstacles, has_sidewalks, junctions, snapper, parts, notices };
+            rayon::join(|| Snapper::new(&edges, |_| true), || Components::new(&edges, &junctions));
+        let draft =
+            DraftNetwork { edges, obstacles, has_sidewalks, junctions, snapper, parts, notices };
         let (network, other) = rayon::join(|| Self::of_draft(draft, map, options), other);
         Ok((network?, other))
     }
 
-    fn of_draft(draft: Draft, map: &Map, options: &NetworkOptions) -> Result<Self, Error> {
-        let Draft { mut edges, obstacles, has_sidewalks, junctions, snapper, parts, mut notices } =
-            draft;
+    fn of_draft(draft: DraftNetwork, map: &Map, options: &NetworkOptions) -> Result<Self, Error> {
+        let DraftNetwork {
+            mut edges,
+            obstacles,
+            has_sidewalks,
+            junctions,
+            snapper,
+            parts,
+            mut notices,
+        } = draft;
         let (Meters(max_snap), settings) = (options.max_snap, &map.profile.settings);
         parts.close_stranded(
             &mut edges,
@@ -177,7 +185,7 @@ impl Network {
             if map.window.is_some() {
                 // A tunnel's slope depends on both its mouths.
                 let is_built = |edge: &Edge| {
-                    edge.is_open() && matches!(edge.setting, Setting::Bridge | Setting::Enclosed)
+                    edge.is_open() && matches!(edge.setting, WayLevel::Bridge | WayLevel::Enclosed)
                 };
                 let built: Vec<_> = edges.list.iter().map(is_built).collect();
                 edges.spread_doubt(junctions.vertex_count, &built);

@@ -31,7 +31,7 @@ const ALONGSIDE: f64 = 0.5;
 const OFFSHORE: f64 = 200.0;
 
 /// What is in the way from one point.
-pub struct View<'a> {
+pub struct Sightlines<'a> {
     obstacles: &'a Obstacles,
     from: Point,
     minds: Firmness,
@@ -57,8 +57,8 @@ impl Obstacles {
         Self { lines, runs, index }
     }
 
-    pub fn view_from(&self, from: Point, minds: Firmness) -> View<'_> {
-        View {
+    pub fn view_from(&self, from: Point, minds: Firmness) -> Sightlines<'_> {
+        Sightlines {
             obstacles: self,
             from,
             minds,
@@ -68,8 +68,8 @@ impl Obstacles {
     }
 
     /// For a long walk, which cannot start far out on the water.
-    pub fn view_overland(&self, from: Point) -> View<'_> {
-        View { minds_open_water: true, ..self.view_from(from, Firmness::Land) }
+    pub fn view_overland(&self, from: Point) -> Sightlines<'_> {
+        Sightlines { minds_open_water: true, ..self.view_from(from, Firmness::Land) }
     }
 
     pub fn may_reach_into(&self, bounds: Rect) -> bool {
@@ -84,7 +84,7 @@ impl Obstacles {
     }
 }
 
-impl View<'_> {
+impl Sightlines<'_> {
     /// Whether the straight way to a point is clear.
     pub fn is_clear(&self, to: Point) -> bool {
         const REMEMBERED: usize = 8;

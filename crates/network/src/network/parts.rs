@@ -27,7 +27,7 @@ pub const VAST: u64 = 100_000;
 const PROBES: usize = 15;
 
 /// The strongly connected parts of a directed graph.
-pub struct Parts {
+pub struct Components {
     /// The part of each node.
     pub of: Vec<u32>,
     pub count: usize,
@@ -35,7 +35,7 @@ pub struct Parts {
     at_rim: Vec<bool>,
 }
 
-impl Parts {
+impl Components {
     /// The parts by `arcs` alone. Unknown roads may join any of the `rim` nodes to any other.
     pub fn of_known_arcs(
         node_count: usize,

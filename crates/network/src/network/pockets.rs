@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::edges::{Edge, Edges};
 use super::junctions::Junctions;
-use super::parts::{Parts, VAST};
+use super::parts::{Components, VAST};
 use super::turns::Turns;
 use crate::Map;
 use crate::rules::Access;
@@ -20,7 +20,7 @@ struct Pockets {
 }
 
 /// Returns the turns between the lanes that are public.
-pub fn restrict(edges: &mut Edges, junctions: &Junctions, parts: &Parts, map: &Map) -> Turns {
+pub fn restrict(edges: &mut Edges, junctions: &Junctions, parts: &Components, map: &Map) -> Turns {
     let mut turns = Turns::new(edges, junctions, map);
     let mut pockets = Pockets::new(edges, &turns, parts);
     if map.window.is_some() {
@@ -43,7 +43,7 @@ pub fn restrict(edges: &mut Edges, junctions: &Junctions, parts: &Parts, map: &M
 
 impl Pockets {
     /// Also doubts the edges that roads beyond the window could put in another pocket.
-    fn new(edges: &mut Edges, turns: &Turns, parts: &Parts) -> Self {
+    fn new(edges: &mut Edges, turns: &Turns, parts: &Components) -> Self {
         let all = edges.list.iter().enumerate();
         let public = all.clone().filter(|(_, edge)| !edge.is_doubtful).flat_map(|(index, edge)| {
             let open = (0..2).filter(|&d| edge.access[d] == Access::Open);
@@ -56,7 +56,7 @@ impl Pockets {
             .clone()
             .map(|(_, lane)| lane.into())
             .chain(turns.arcs.iter().map(|arc| (arc.0, arc.1)));
-        let pockets = Parts::of_known_arcs(
+        let pockets = Components::of_known_arcs(
             turns.node_count as usize,
             arcs,
             &rim.flatten().collect::<Vec<_>>(),
@@ -101,7 +101,7 @@ impl Pockets {
 
     /// Opens to all the private roads that are the only links between two vast pockets, such as a
     /// toll bridge to an island. Returns whether there were any.
-    fn open_links(&self, edges: &mut Edges, vertex_count: usize, parts: &Parts) -> bool {
+    fn open_links(&self, edges: &mut Edges, vertex_count: usize, parts: &Components) -> bool {
         if self.is_vast.iter().filter(|&&is_vast| is_vast).count() < 2 {
             return false;
         }

@@ -24,7 +24,7 @@ use super::snap::Spot;
 use crate::Site;
 use crate::geometry::{Frame, Point, Rect};
 use crate::map::{District, Window, is_in};
-use crate::rules::{Access, Kind, Setting};
+use crate::rules::{Access, WayKind, WayLevel};
 
 /// In meters: how much further than its road the search for a spot may look.
 const LOOKS_BEYOND: f64 = 500.0;
@@ -49,7 +49,7 @@ impl Rim {
         };
         let is_ours = |edge: &Edge| {
             edge.is_open()
-                && matches!(edge.setting, Setting::Ground | Setting::Bridge)
+                && matches!(edge.setting, WayLevel::Ground | WayLevel::Bridge)
                 && edges
                     .line(edge)
                     .points
@@ -169,7 +169,7 @@ fn distances_to_doubt(network: &Shared, window: &Window) -> [Vec<f64>; 2] {
                 outside.clone().next().map(|it| *it.1),
                 outside.next_back().map(|it| edge.length - it.1),
             ];
-            let gain = if network.hills.is_some() && edge.setting != Setting::Ferry {
+            let gain = if network.hills.is_some() && edge.setting != WayLevel::Ferry {
                 FASTEST_DESCENT
             } else {
                 1.0
@@ -209,8 +209,9 @@ fn pivot(network: &Shared, edges: Vec<usize>) -> Option<u32> {
     let bounds = edges.iter().map(|&edge| point(edge)).fold(Rect::around([]), Rect::with);
     let middle = bounds.min.toward(bounds.max, 0.5);
     let open = |edge: usize| (0..2).find(|&d| list[edge].access[d] == Access::Open);
-    let rank =
-        |&edge: &usize| (list[edge].kind < Kind::Residential, point(edge).distance(middle) as u64);
+    let rank = |&edge: &usize| {
+        (list[edge].kind < WayKind::Residential, point(edge).distance(middle) as u64)
+    };
     let edge = edges
         .into_iter()
         .filter(|&edge| open(edge).is_some() && !list[edge].is_doubtful)

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use catchment_model::sort_in_parallel;
 use catchment_units::{LonLat, Meters, z_order};
 use rayon::prelude::*;
 
@@ -12,7 +11,7 @@ use super::hills::{Hills, walking_effort};
 use super::lanes::Lanes;
 use super::obstacles::{Firmness, Obstacles};
 use super::snap::{Hit, Snapper, Spot, TooFar};
-use super::vicinity::Vicinity;
+
 use crate::Site;
 use crate::geometry::{Area, Frame, Point, Rect};
 use crate::map::Focus;
@@ -109,11 +108,11 @@ impl Shared {
             Some((z_order([point.x >> BLOCK_BITS, point.y >> BLOCK_BITS]), point, place))
         };
         let mut homes: Vec<_> = positions.iter().enumerate().filter_map(home).collect();
-        sort_in_parallel(&mut homes, |home| home.0);
+        homes.par_sort_unstable_by_key(|home| home.0);
         let of_batch = |homes: &[(u64, Point, usize)]| {
-            let (mut vicinity, mut spots) = (Vicinity::default(), Vec::with_capacity(homes.len()));
+            let mut spots = Vec::with_capacity(homes.len());
             for block in homes.chunk_by(|one, next| one.0 == next.0) {
-                self.add_spots(block.iter().map(|home| &home.1), &mut vicinity, &mut spots);
+                self.add_spots(block.iter().map(|home| &home.1), &mut spots);
             }
             spots
         };
@@ -127,17 +126,17 @@ impl Shared {
     fn add_spots<'a>(
         &self,
         homes: impl ExactSizeIterator<Item = &'a Point> + Clone,
-        vicinity: &mut Vicinity,
+
         spots: &mut Vec<Option<Spot>>,
     ) {
         let (snapper, edges, reach) = (&self.snapper, &self.edges, self.max_snap);
         if homes.len() < FEWEST_NEIGHBOURS {
             return spots.extend(homes.map(|&point| self.spot_at(point)));
         }
-        snapper.gather(edges, Rect::around(homes.clone()), vicinity);
-        let has_obstacles = self.obstacles.may_reach_into(vicinity.bounds());
+        let vicinity = snapper.vicinity(edges, Rect::around(homes.clone()));
+        let has_obstacles = self.obstacles.may_reach_into(vicinity.bounds);
         spots.extend(homes.map(|&point| {
-            let mut hit = snapper.search_vicinity(edges, vicinity, point, reach);
+            let mut hit = vicinity.search(edges, point, reach);
             if has_obstacles {
                 hit = hit.and_then(|it| {
                     snapper.or_unhindered(it, (edges, &self.obstacles), point, reach)

@@ -1,16 +1,15 @@
 //! Finds where a point joins the roads.
 
 use std::fmt;
-use std::hint::select_unpredictable;
 
 use catchment_units::Meters;
 use rayon::prelude::*;
 
 use super::edges::{Edge, Edges};
 use super::obstacles::{Firmness, Obstacles};
-use super::vicinity::Vicinity;
+
 use crate::geometry::{BoxIndex, Plane, Point, Rect};
-use crate::rules::{Access, Kind, Role};
+use crate::rules::{Access, FootRole, WayKind};
 
 /// A position that has no usable road within the maximum distance, on its own side of the water.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,19 +109,9 @@ impl Foot {
         let mut best = Self { run, segment: 0, part: 0.0, squared: reach };
         for (segment, pair) in run_points(edges, run).windows(2).enumerate() {
             let (squared, part) = plane.to_segment(pair[0], pair[1]);
-            let is_better = squared < best.squared && accept(pair[0].toward(pair[1], part));
-            // Without a branch, the divisions of one segment overlap with those of the next.
-            best.segment = select_unpredictable(is_better, segment, best.segment);
-            best.part = f64::from_bits(select_unpredictable(
-                is_better,
-                part.to_bits(),
-                best.part.to_bits(),
-            ));
-            best.squared = f64::from_bits(select_unpredictable(
-                is_better,
-                squared.to_bits(),
-                best.squared.to_bits(),
-            ));
+            if squared < best.squared && accept(pair[0].toward(pair[1], part)) {
+                best = Self { run, segment, part, squared };
+            }
         }
         (best.squared < reach).then_some(best)
     }
@@ -148,6 +137,35 @@ impl Foot {
     }
 }
 
+/// The roads that reach into a box.
+pub struct Vicinity {
+    pub bounds: Rect,
+    /// Those in the middle come first, so that most of the others are ruled out by their boxes.
+    runs: Vec<(Rect, (u32, u32))>,
+}
+
+impl Vicinity {
+    /// In meters: how far it reaches beyond its homes.
+    const MARGIN: f64 = 50.0;
+
+    /// As a [`Snapper::search`] of the open roads for one of its homes, if it holds the answer.
+    pub fn search(&self, edges: &Edges, point: Point, reach: f64) -> Option<Hit> {
+        let plane = Plane::at(point);
+        let mut reach = reach.min(0.98 * Self::MARGIN).powi(2);
+        let mut best = None;
+        for &(bounds, run) in &self.runs {
+            if plane.to_box(bounds) <= reach
+                && let Some(foot) = Foot::nearest(edges, run, &plane, reach, |_| true)
+                && foot.beats(best, edges)
+            {
+                best = Some(foot);
+                reach = foot.squared.next_up();
+            }
+        }
+        best.map(|foot| foot.hit(edges))
+    }
+}
+
 impl Snapper {
     /// Indexes those of the `wanted` edges that can be joined from the side.
     pub fn new(edges: &Edges, wanted: impl Fn(&Edge) -> bool) -> Self {
@@ -159,7 +177,7 @@ impl Snapper {
         let boxes =
             runs.par_iter().with_min_len(4096).map(|&run| Rect::around(run_points(edges, run)));
         let index = BoxIndex::new(boxes.collect::<Vec<_>>());
-        let streets = edges.list.iter().filter(|edge| edge.role == Role::QuietBetweenPaths);
+        let streets = edges.list.iter().filter(|edge| edge.role == FootRole::QuietBetweenPaths);
         let around = |edge| Rect::around(edges.line(edge).points).grown(2.0 * SIDEWALK_REACH);
         Self { runs, index, between_paths: BoxIndex::new(streets.map(around)) }
     }
@@ -187,32 +205,16 @@ impl Snapper {
         best.map(|foot| foot.hit(edges))
     }
 
-    /// Fills `vicinity` with the open roads around `bounds`.
-    pub fn gather(&self, edges: &Edges, bounds: Rect, vicinity: &mut Vicinity) {
-        vicinity.move_to(bounds);
-        self.index.any_overlapping(vicinity.bounds(), |run| {
-            if edges.list[self.runs[run].0 as usize].is_open() {
-                vicinity.add(run, run_points(edges, self.runs[run]));
-            }
-            false
-        });
-    }
-
-    /// As a [`search`](Self::search) of the open roads, if the `vicinity` of `point` has the answer.
-    pub fn search_vicinity(
-        &self,
-        edges: &Edges,
-        vicinity: &mut Vicinity,
-        point: Point,
-        reach: f64,
-    ) -> Option<Hit> {
-        let (plane, mut best) = (Plane::at(point), None::<Foot>);
-        vicinity.visit_nearest(point, |run| {
-            let reach = best.map_or(reach * reach, |best| best.squared.next_up());
-            let foot = Foot::nearest(edges, self.runs[run], &plane, reach, |_| true);
-            best = foot.filter(|foot| foot.beats(best, edges)).or(best);
-        });
-        best.map(|foot| foot.hit(edges))
+    /// The open roads around some homes that are near each other, which then share one query.
+    pub fn vicinity(&self, edges: &Edges, homes: Rect) -> Vicinity {
+        let bounds = homes.grown(Vicinity::MARGIN);
+        let runs = self.index.overlapping(bounds).map(|run| self.runs[run]);
+        let open = runs.filter(|run| edges.list[run.0 as usize].is_open());
+        let mut runs: Vec<_> =
+            open.map(|run| (Rect::around(run_points(edges, run)), run)).collect();
+        let middle = Plane::at(homes.min.toward(homes.max, 0.5));
+        runs.sort_by_cached_key(|run| middle.to_box(run.0).to_bits());
+        Vicinity { bounds, runs }
     }
 
     /// For each few segments of the open edges in `bounds`, the point nearest to `point` that
@@ -306,19 +308,19 @@ impl Snapper {
         path: &Edge,
         point: Point,
     ) -> Option<Hit> {
-        if path.kind != Kind::Path || path.access != [Access::Open; 2] || !path.can_be_joined() {
+        if path.kind != WayKind::Path || path.access != [Access::Open; 2] || !path.can_be_joined() {
             return None;
         }
-        if path.role != Role::Sidewalk
+        if path.role != FootRole::Sidewalk
             && !self.between_paths.any_overlapping(Rect::around([&point]), |_| true)
         {
             return None;
         }
-        let is_street = |edge: &Edge| edge.kind >= Kind::Residential && edge.is_open();
+        let is_street = |edge: &Edge| edge.kind >= WayKind::Residential && edge.is_open();
         let hit = self.search(edges, point, SIDEWALK_REACH, is_street, |_| true)?;
         let street = &edges.list[hit.spot.edge as usize];
-        let belong_together = street.role == Role::QuietBetweenPaths
-            || street.role == Role::Quiet && path.role == Role::Sidewalk;
+        let belong_together = street.role == FootRole::QuietBetweenPaths
+            || street.role == FootRole::Quiet && path.role == FootRole::Sidewalk;
         let can_step = street.access == [Access::Open; 2]
             && obstacles.view_from(point, Firmness::Fence).is_clear(hit.point);
         (belong_together && can_step).then_some(hit)

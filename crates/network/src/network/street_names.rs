@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::edges::{Edge, Edges};
 use super::shared::Shared;
 use super::snap::Spot;
-use crate::rules::Kind;
+use crate::rules::WayKind;
 
 /// In meters. A drive or a path belongs to a street up to this far along the roads.
 const REACH: f32 = 400.0;
@@ -22,7 +22,7 @@ pub struct StreetNames {
 /// A path's name with a digit is its number in a register, which nobody has for an address.
 pub(super) fn own_name<'a>(edges: &'a Edges, edge: &Edge) -> Option<&'a str> {
     let is_number =
-        |name: &str| edge.kind == Kind::Path && name.bytes().any(|it| it.is_ascii_digit());
+        |name: &str| edge.kind == WayKind::Path && name.bytes().any(|it| it.is_ascii_digit());
     edges.name(edge).map(|name| &**name).filter(|name| !is_number(name))
 }
 
@@ -38,7 +38,7 @@ impl StreetNames {
             match own_name(&network.edges, edge) {
                 // Where a path and a street meet, the street comes first.
                 Some(_) => {
-                    let named = (f32::from(edge.kind == Kind::Path), index);
+                    let named = (f32::from(edge.kind == WayKind::Path), index);
                     for end in ends {
                         if named.0 < nearest[end].0 {
                             nearest[end] = named;

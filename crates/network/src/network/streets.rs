@@ -14,12 +14,12 @@ use super::street_names::own_name;
 use super::{Connections, Departure};
 use crate::geometry::{Measured, Plane, Point, Rect, distances_along};
 use crate::map::is_in;
-use crate::rules::{Role, Setting};
+use crate::rules::{FootRole, WayLevel};
 
 /// A position on a street or a river bank.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Sample {
+pub struct StreetSample {
     /// Where it is.
     pub position: LonLat,
     /// From there.
@@ -56,7 +56,7 @@ impl Connections {
     /// ferries have none. A bank site leaves by a street on its own bank, and is left out if there
     /// is none nearly as close as the nearest street. With a [`District`](crate::District), there
     /// are none outside it.
-    pub fn samples(&self, spacing: Meters) -> Vec<Sample> {
+    pub fn samples(&self, spacing: Meters) -> Vec<StreetSample> {
         self.samples_where(spacing, None, |_| true)
     }
 
@@ -68,15 +68,16 @@ impl Connections {
         spacing: Meters,
         square: Option<Meters>,
         wanted: impl Fn(LonLat) -> bool + Sync,
-    ) -> Vec<Sample> {
+    ) -> Vec<StreetSample> {
         let (network, spacing) = (&*self.network, spacing.0.max(1.0));
-        let sample = move |point, spot| Sample {
+        let sample = move |point, spot| StreetSample {
             position: network.frame.position(point),
             departure: self.departure_from(spot),
         };
         let is_wanted =
             |point| is_in(network.focus.as_deref(), point) && wanted(network.frame.position(point));
-        let streets = self.edges(|edge| matches!(edge.setting, Setting::Ground | Setting::Bridge));
+        let streets =
+            self.edges(|edge| matches!(edge.setting, WayLevel::Ground | WayLevel::Bridge));
         let on_streets = streets.flat_map_iter(|(edge, _, line)| {
             line.stations(spacing).map(move |along| (line.locate(along).1, edge, along))
         });
@@ -128,7 +129,7 @@ impl Connections {
 }
 
 pub(super) fn is_a_street(edge: &Edge) -> bool {
-    edge.setting != Setting::Ferry && edge.role != Role::Crossing
+    edge.setting != WayLevel::Ferry && edge.role != FootRole::Crossing
 }
 
 /// Equal pieces of `line`, each with the meters from the start of the line to its middle.

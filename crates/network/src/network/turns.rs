@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::edges::Edges;
 use super::junctions::Junctions;
-use super::manoeuvres::{Manoeuvres, Step};
+use super::manoeuvres::{DirectedEdge, Manoeuvres};
 use crate::Map;
 use crate::rules::{Access, TurnRule};
 
@@ -19,7 +19,7 @@ pub struct Turns {
     /// The tail and head of each edge, by direction.
     pub lanes: Vec<[[u32; 2]; 2]>,
     /// The tail and head of each copy of a lane, in order of step.
-    pub copies: Vec<(Step, [u32; 2])>,
+    pub copies: Vec<(DirectedEdge, [u32; 2])>,
     /// The allowed turns: tail, head and seconds.
     pub arcs: Vec<(u32, u32, f32)>,
 }
@@ -35,8 +35,8 @@ impl Turns {
         };
         let manoeuvres = Manoeuvres::new(edges, &map.roads.way_restrictions);
         let mut restricted: BTreeSet<u32> = junctions.restricted.iter().map(|it| it.0).collect();
-        let mut copies = BTreeMap::<&[Step], [u32; 2]>::new();
-        let mut copies_by_step = BTreeMap::<Step, Vec<(&[Step], u32)>>::new();
+        let mut copies = BTreeMap::<&[DirectedEdge], [u32; 2]>::new();
+        let mut copies_by_step = BTreeMap::<DirectedEdge, Vec<(&[DirectedEdge], u32)>>::new();
         for route in &manoeuvres.beginnings {
             let (step, lane) = (route[route.len() - 1], [turns.node_count, turns.node_count + 1]);
             turns.node_count += 2;
@@ -101,7 +101,10 @@ impl Turns {
 
     /// The tail and head of a step's lane, and then of its copies.
     #[inline]
-    pub fn lanes_of(&self, (edge, direction): Step) -> impl Iterator<Item = [u32; 2]> + Clone {
+    pub fn lanes_of(
+        &self,
+        (edge, direction): DirectedEdge,
+    ) -> impl Iterator<Item = [u32; 2]> + Clone {
         let first = self.copies.partition_point(|copy| copy.0 < (edge, direction));
         let copies =
             self.copies[first..].iter().take_while(move |copy| copy.0 == (edge, direction));

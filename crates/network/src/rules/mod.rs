@@ -15,4 +15,4 @@ pub use node::{NodeRule, TurnRule};
 pub use profile::Profile;
 pub use tags::Tags;
 pub use values::leading_number;
-pub use way::{Kind, Role, Setting, WayRule};
+pub use way::{FootRole, WayKind, WayLevel, WayRule};

@@ -5,7 +5,7 @@ use crate::Mode;
 
 /// What a way is, whatever the mode. Traffic gives way to the kinds after its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum WayKind {
     Path,
     Service,
     Residential,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 /// Only ways on the ground can be joined from the side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Setting {
+pub enum WayLevel {
     Ground,
     Bridge,
     /// In a tunnel or a building, or a motorway.
@@ -28,7 +28,7 @@ pub enum Setting {
 
 /// What a way means to someone on foot, besides its speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum FootRole {
     Plain,
     /// Its speed already allows for a climb.
     Steps,
@@ -44,9 +44,9 @@ pub enum Role {
 /// Arrays hold the direction of the way's nodes, then the opposite one.
 #[derive(Clone, Copy, Debug)]
 pub struct WayRule {
-    pub kind: Kind,
-    pub setting: Setting,
-    pub role: Role,
+    pub kind: WayKind,
+    pub setting: WayLevel,
+    pub role: FootRole,
     pub is_roundabout: bool,
     /// Its tags keep even walkers out, so it is no way into a site.
     pub is_barred: bool,
@@ -110,12 +110,12 @@ impl Profile {
         let kind = tags.get("type").filter(|&kind| matches!(kind, "route" | "multipolygon"))?;
         let mut rule = self.way_rule(tags)?;
         if kind == "route" {
-            return (rule.setting == Setting::Ferry).then_some(rule);
+            return (rule.setting == WayLevel::Ferry).then_some(rule);
         }
         if self.mode() == Mode::Drive {
             rule.access = [Access::Closed; 2];
         }
-        (rule.setting != Setting::Ferry && rule.kind <= Kind::Residential).then_some(rule)
+        (rule.setting != WayLevel::Ferry && rule.kind <= WayKind::Residential).then_some(rule)
     }
 
     fn ferry_lane(&self, tags: Tags, direction: &str) -> (Access, f32) {
@@ -220,58 +220,58 @@ impl Profile {
 /// How many times the speed of its class a posted limit can make a road.
 const MAX_GAIN_FROM_LIMIT: f32 = 1.6;
 
-fn kind(class: &str) -> Kind {
+fn kind(class: &str) -> WayKind {
     match class.trim_end_matches("_link") {
-        "motorway" | "trunk" => Kind::Trunk,
-        "primary" => Kind::Primary,
-        "secondary" => Kind::Secondary,
-        "tertiary" => Kind::Tertiary,
-        "unclassified" | "road" => Kind::Unclassified,
-        "residential" | "living_street" => Kind::Residential,
-        "service" | "busway" => Kind::Service,
-        _ => Kind::Path,
+        "motorway" | "trunk" => WayKind::Trunk,
+        "primary" => WayKind::Primary,
+        "secondary" => WayKind::Secondary,
+        "tertiary" => WayKind::Tertiary,
+        "unclassified" | "road" => WayKind::Unclassified,
+        "residential" | "living_street" => WayKind::Residential,
+        "service" | "busway" => WayKind::Service,
+        _ => WayKind::Path,
     }
 }
 
-fn role(tags: Tags, class: &str) -> Role {
+fn role(tags: Tags, class: &str) -> FootRole {
     const QUIET_LIMIT: f32 = 50.0;
     match kind(class) {
-        Kind::Path if matches!(class, "steps" | "elevator") => Role::Steps,
-        Kind::Path
+        WayKind::Path if matches!(class, "steps" | "elevator") => FootRole::Steps,
+        WayKind::Path
             if tags.is(class, "sidewalk")
                 || tags.is("footway", "sidewalk")
                 || tags.is("is_sidepath", "yes") =>
         {
-            Role::Sidewalk
+            FootRole::Sidewalk
         }
-        Kind::Residential | Kind::Unclassified => {
+        WayKind::Residential | WayKind::Unclassified => {
             let is_fast = tags.get("maxspeed").and_then(values::speed_limit) > Some(QUIET_LIMIT);
             let is_wide =
                 tags.get("lanes").and_then(values::leading_number).is_some_and(|it| it.0 > 2.0);
             let is_drawn =
                 |tag: &(&str, &str)| tag.1 == "separate" && tag.0.starts_with("sidewalk");
             match tags.0.iter().any(is_drawn) {
-                _ if is_fast || is_wide => Role::Plain,
-                true => Role::QuietBetweenPaths,
-                false => Role::Quiet,
+                _ if is_fast || is_wide => FootRole::Plain,
+                true => FootRole::QuietBetweenPaths,
+                false => FootRole::Quiet,
             }
         }
-        _ => Role::Plain,
+        _ => FootRole::Plain,
     }
 }
 
-fn setting(tags: Tags, class: &str) -> Setting {
+fn setting(tags: Tags, class: &str) -> WayLevel {
     match class {
-        "ferry" => Setting::Ferry,
-        "motorway" | "motorway_link" | "corridor" | "elevator" => Setting::Enclosed,
-        _ if tags.has("tunnel") && !tags.is("tunnel", "building_passage") => Setting::Enclosed,
+        "ferry" => WayLevel::Ferry,
+        "motorway" | "motorway_link" | "corridor" | "elevator" => WayLevel::Enclosed,
+        _ if tags.has("tunnel") && !tags.is("tunnel", "building_passage") => WayLevel::Enclosed,
         _ if tags.is("motorroad", "yes")
             || tags.has("indoor")
             || tags.is("location", "underground") =>
         {
-            Setting::Enclosed
+            WayLevel::Enclosed
         }
-        _ if tags.has("bridge") && !tags.is("bridge", "boardwalk") => Setting::Bridge,
-        _ => Setting::Ground,
+        _ if tags.has("bridge") && !tags.is("bridge", "boardwalk") => WayLevel::Bridge,
+        _ => WayLevel::Ground,
     }
 }

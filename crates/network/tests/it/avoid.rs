@@ -1,6 +1,6 @@
 //! Closing roads with lines and polygons.
 
-use catchment_network::{Mode, Network, Profile, ReadOptions};
+use catchment_network::{MapOptions, Mode, Network, Profile};
 use geo::{Geometry, Point, Polygon};
 
 use crate::support::{Drawing, STREET, Trips, distance};
@@ -57,7 +57,7 @@ fn a_part_that_is_cut_off_stays_cut_off() {
 fn useless_shapes_are_reported() {
     let town = town();
     assert!(avoiding(&town, town.line("pt")).network.warnings()[0].contains("close none"));
-    let map = town.read(&ReadOptions::new(Profile::built_in(Mode::Walk))).unwrap();
+    let map = town.read(&MapOptions::new(Profile::built_in(Mode::Walk))).unwrap();
     let projected = geo::LineString::from(vec![(450_000.0, 89_000.0), (450_100.0, 89_000.0)]);
     let everywhere = geo::Rect::new((-1.0, -1.0), (1.0, 1.0));
     for (shape, message) in [

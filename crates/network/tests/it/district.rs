@@ -1,7 +1,7 @@
 //! A district of a map, held to the whole map.
 
 use catchment_network::{
-    District, Map, Margin, Mode, Network, NetworkOptions, OsmId, ReadOptions, Site,
+    District, Map, MapOptions, Margin, Mode, Network, NetworkOptions, OsmId, Site,
 };
 use catchment_units::{LonLat, Meters};
 use rayon::prelude::*;
@@ -15,7 +15,7 @@ fn at(east: f64, north: f64) -> LonLat {
     LonLat { lon: east / LonLat::DEGREE.0, lat: north / LonLat::DEGREE.0 }
 }
 
-fn square(mode: Mode, low: f64, high: f64, margin: Margin) -> ReadOptions {
+fn square(mode: Mode, low: f64, high: f64, margin: Margin) -> MapOptions {
     let (low, high) = (at(low, low), at(high, high));
     let mut district = District::default();
     district.boundary =
@@ -35,7 +35,7 @@ struct Answer {
 /// Reads the map until the margin is proven. Also says how often, and whether a part was left out.
 fn settle(
     bytes: &[u8],
-    mut options: ReadOptions,
+    mut options: MapOptions,
     centers: &[LonLat],
     homes: &[LonLat],
 ) -> (Answer, usize, bool) {

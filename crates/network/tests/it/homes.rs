@@ -1,12 +1,12 @@
 //! Which buildings are homes, and what they weigh.
 
-use catchment_network::{Map, Mode, OsmId, Profile, ReadOptions};
+use catchment_network::{Map, MapOptions, Mode, OsmId, Profile};
 use geo::{Contains, Point, Polygon};
 
 use crate::support::{Drawing, STREET};
 
 fn read(drawing: &Drawing) -> Map {
-    let mut options = ReadOptions::new(Profile::built_in(Mode::Walk));
+    let mut options = MapOptions::new(Profile::built_in(Mode::Walk));
     options.homes = true;
     drawing.read(&options).unwrap()
 }

@@ -1,6 +1,6 @@
 //! Tagged places and administrative areas.
 
-use catchment_network::{Mode, Omission, OsmId, Profile, ReadOptions, TagFilter};
+use catchment_network::{MapOptions, Mode, Omission, OsmId, Profile, TagFilter};
 use catchment_units::Amount;
 use geo::{Contains, Point};
 
@@ -121,7 +121,7 @@ fn an_administrative_area_is_found_by_name_or_id() {
         .relation("outer:pqr outer:psr", &district("name=Twin admin_level=6"))
         .relation("outer:srx outer:gone", &district("name=Wessex"));
     let read = |name: &str| {
-        let mut options = ReadOptions::new(Profile::built_in(Mode::Walk));
+        let mut options = MapOptions::new(Profile::built_in(Mode::Walk));
         options.area = Some(name.into());
         drawing
             .read(&options)

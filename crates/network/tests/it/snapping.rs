@@ -67,7 +67,7 @@ fn a_point_beyond_the_maximum_is_refused_with_its_distance() {
     assert_eq!(drawing.trips(Profile::built_in(Mode::Walk), &options).meters('1', '2'), Some(1200));
     options.max_snap = Meters(f64::NAN);
     let map =
-        drawing.read(&catchment_network::ReadOptions::new(Profile::built_in(Mode::Walk))).unwrap();
+        drawing.read(&catchment_network::MapOptions::new(Profile::built_in(Mode::Walk))).unwrap();
     assert!(Network::build(&map, &options).unwrap_err().to_string().contains("--max-snap"));
 }
 

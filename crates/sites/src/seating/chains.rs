@@ -3,26 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::state::{Stand, State};
-use crate::table::Pair;
-use crate::terms::Step;
+use super::state::{SeatingState, Stand};
+use crate::table::ColumnCost;
+use crate::terms::LoadStep;
 
 const UNREACHED: i64 = i64::MAX;
 
 /// The transfer by which the search came to a column.
 #[derive(Clone, Copy)]
-struct Arc {
+struct TransferArc {
     row: u32,
-    from: Pair,
-    to: Pair,
+    from: ColumnCost,
+    to: ColumnCost,
 }
 
 /// Dijkstra over columns, on costs that prices keep from being negative.
-pub(super) struct Chains {
+pub(super) struct ShortestChains {
     /// Whether the start has too many people, and not too few.
     is_shedding: bool,
     distances: Vec<i64>,
-    arcs: Vec<Option<Arc>>,
+    arcs: Vec<Option<TransferArc>>,
     reached: Vec<u32>,
     queue: BinaryHeap<Reverse<(i64, u32)>>,
     /// The nearest column found that can make up the difference, and how far prices must move.
@@ -30,7 +30,7 @@ pub(super) struct Chains {
     radius: i64,
 }
 
-impl Chains {
+impl ShortestChains {
     pub fn new(columns: usize) -> Self {
         Self {
             is_shedding: true,
@@ -45,7 +45,7 @@ impl Chains {
 
     /// Moves prices and people along the cheapest chain from `start`. It changes nothing, and says
     /// so, if prices would have to move by `radius` or more.
-    pub fn push(&mut self, state: &mut State, start: usize, radius: i64) -> bool {
+    pub fn push(&mut self, state: &mut SeatingState, start: usize, radius: i64) -> bool {
         self.reached.drain(..).for_each(|column| self.distances[column as usize] = UNREACHED);
         self.queue.clear();
         self.is_shedding = state.stands[start].load > state.stands[start].intake;
@@ -80,19 +80,25 @@ impl Chains {
 
     /// How much a column can make up, and how far its price must move first.
     #[inline]
-    fn outlet_of(&self, stand: &Stand) -> Option<Step> {
+    fn outlet_of(&self, stand: &Stand) -> Option<LoadStep> {
         let (terms, need) = (stand.terms?, self.need(stand));
         if need < 0 {
-            Some(Step { rate: 0, room: -need })
+            Some(LoadStep { rate: 0, room: -need })
         } else if self.is_shedding {
-            terms.above(stand.intake).map(|step| Step { rate: step.rate - stand.price, ..step })
+            terms.above(stand.intake).map(|step| LoadStep { rate: step.rate - stand.price, ..step })
         } else {
-            terms.below(stand.intake).map(|step| Step { rate: stand.price - step.rate, ..step })
+            terms.below(stand.intake).map(|step| LoadStep { rate: stand.price - step.rate, ..step })
         }
     }
 
     #[inline]
-    fn label(&mut self, state: &State, column: u32, distance: i64, arc: Option<Arc>) {
+    fn label(
+        &mut self,
+        state: &SeatingState,
+        column: u32,
+        distance: i64,
+        arc: Option<TransferArc>,
+    ) {
         let known = &mut self.distances[column as usize];
         if distance >= self.radius.min(*known) {
             return;
@@ -110,43 +116,53 @@ impl Chains {
         }
     }
 
-    fn scan_members(&mut self, state: &mut State, column: u32, distance: i64) {
+    fn scan_members(&mut self, state: &mut SeatingState, column: u32, distance: i64) {
         state.work += 20;
         for place in 0..state.members[column as usize].len() {
-            let Pair { at: row, cost } = state.members[column as usize][place];
-            let from = Pair { at: column, cost };
+            let ColumnCost { at: row, cost } = state.members[column as usize][place];
+            let from = ColumnCost { at: column, cost };
             let base = distance - state.priced(from);
             for &to in state.near[row as usize].iter().chain([&state.nowhere()]) {
-                self.label(state, to.at, base + state.priced(to), Some(Arc { row, from, to }));
+                self.label(
+                    state,
+                    to.at,
+                    base + state.priced(to),
+                    Some(TransferArc { row, from, to }),
+                );
             }
             state.work += 4 + 2 * state.near[row as usize].len() as u64;
             while let Some(to) = state.list_next(row, self.radius - base) {
                 if state.stands[to.at as usize].terms.is_some() {
-                    self.label(state, to.at, base + state.priced(to), Some(Arc { row, from, to }));
+                    self.label(
+                        state,
+                        to.at,
+                        base + state.priced(to),
+                        Some(TransferArc { row, from, to }),
+                    );
                 }
             }
         }
     }
 
-    fn scan_tempted(&mut self, state: &mut State, column: u32, distance: i64) {
+    fn scan_tempted(&mut self, state: &mut SeatingState, column: u32, distance: i64) {
         let stand = &state.stands[column as usize];
         let pairs = match stand.terms.is_some_and(|terms| stand.intake <= terms.min_load) {
             true => &state.table.columns[column as usize],
             false => &state.listed[column as usize],
         };
-        for &Pair { at: row, cost } in pairs {
-            let to = Pair { at: column, cost };
+        for &ColumnCost { at: row, cost } in pairs {
+            let to = ColumnCost { at: column, cost };
             let distance = distance + state.priced(to) - state.paid(row);
             if distance < self.radius {
                 for from in state.parcels[row as usize].iter().map(|parcel| parcel.seat) {
-                    self.label(state, from.at, distance, Some(Arc { row, from, to }));
+                    self.label(state, from.at, distance, Some(TransferArc { row, from, to }));
                 }
             }
         }
         state.work += 20 + 3 * pairs.len() as u64;
     }
 
-    fn move_prices(&self, state: &mut State) {
+    fn move_prices(&self, state: &mut SeatingState) {
         for column in self.reached.iter().map(|&column| column as usize) {
             let change = self.radius - self.distances[column];
             if change > 0 {
@@ -157,8 +173,9 @@ impl Chains {
         }
     }
 
-    fn move_people(&self, state: &mut State, outlet: usize, most: i64) {
-        let toward_start = |arc: &Arc| if self.is_shedding { arc.from.at } else { arc.to.at };
+    fn move_people(&self, state: &mut SeatingState, outlet: usize, most: i64) {
+        let toward_start =
+            |arc: &TransferArc| if self.is_shedding { arc.from.at } else { arc.to.at };
         let path =
             std::iter::successors(self.arcs[outlet], |arc| self.arcs[toward_start(arc) as usize]);
         let people = path.clone().map(|arc| state.people_at(arc.row, arc.from.at));

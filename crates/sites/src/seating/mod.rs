@@ -8,12 +8,12 @@ mod chains;
 mod reprice;
 mod state;
 
-use chains::Chains;
+use chains::ShortestChains;
 use reprice::{is_worth_repricing, price_of, reprice};
-use state::{Stand, State};
+use state::{SeatingState, Stand};
 
-use crate::table::{Pair, Table};
-use crate::terms::{Filling, Item, SHORT, Terms, UNSERVED, fill};
+use crate::table::{ColumnCost, GroupedCosts};
+use crate::terms::{CenterFill, Item, LoadTerms, SHORT, UNSERVED, fill};
 
 /// A state to come back to.
 pub(crate) struct Mark {
@@ -21,18 +21,21 @@ pub(crate) struct Mark {
     unsettled: Vec<u32>,
 }
 
-pub(crate) struct Seating<'a> {
-    state: State<'a>,
-    chains: Chains,
+pub(crate) struct SiteSeating<'a> {
+    state: SeatingState<'a>,
+    chains: ShortestChains,
     items: Vec<Item<i64>>,
     /// Once more pairs than this are listed, the lists are trimmed.
     most_listed: usize,
 }
 
-impl<'a> Seating<'a> {
+impl<'a> SiteSeating<'a> {
     /// Seats everyone by the prices of the `open` columns. It must then [settle](Self::settle).
-    pub fn new(table: &'a Table, open: impl Iterator<Item = (usize, &'a Terms, i64)>) -> Self {
-        let mut state = State::new(table);
+    pub fn new(
+        table: &'a GroupedCosts,
+        open: impl Iterator<Item = (usize, &'a LoadTerms, i64)>,
+    ) -> Self {
+        let mut state = SeatingState::new(table);
         let (hub, hub_terms) = table.hub();
         let mut columns = vec![state.nowhere().at as usize];
         for (column, terms, price) in open.chain([(hub, &table.terms[hub_terms], 0)]) {
@@ -50,7 +53,12 @@ impl<'a> Seating<'a> {
             stand.intake = stand.load.clamp(least, terms.worth_filling(stand.price + 1));
             state.set_stand(column, stand);
         }
-        Self { chains: Chains::new(state.stands.len()), state, items: Vec::new(), most_listed: 0 }
+        Self {
+            chains: ShortestChains::new(state.stands.len()),
+            state,
+            items: Vec::new(),
+            most_listed: 0,
+        }
     }
 
     /// Travel and penalties, with [`UNSERVED`] and [`SHORT`] for each person they apply to.
@@ -94,7 +102,7 @@ impl<'a> Seating<'a> {
 
     /// What `row` would pay at its nearest open column other than `column`.
     pub fn next_best(&self, row: u32, column: usize) -> Option<i64> {
-        let is_open = |pair: &&Pair| self.state.stands[pair.at as usize].terms.is_some();
+        let is_open = |pair: &&ColumnCost| self.state.stands[pair.at as usize].terms.is_some();
         let mut open = self.state.table.rows[row as usize].iter().filter(is_open);
         open.find(|pair| pair.at as usize != column).map(|&pair| self.state.priced(pair))
     }
@@ -123,8 +131,8 @@ impl<'a> Seating<'a> {
     }
 
     /// The most that a center could earn from what people pay now. Opening it saves no more.
-    pub fn earnings(&mut self, column: usize, terms: &Terms) -> i128 {
-        let Filling { whole, part, load } = self.fill(column, terms);
+    pub fn earnings(&mut self, column: usize, terms: &LoadTerms) -> i128 {
+        let CenterFill { whole, part, load } = self.fill(column, terms);
         let earned = |item: &Item<i64>, people| i128::from(item.gain) * i128::from(people);
         self.items[..whole].iter().map(|item| earned(item, item.people)).sum::<i128>()
             + self.items.get(whole).map_or(0, |item| earned(item, part))
@@ -132,12 +140,12 @@ impl<'a> Seating<'a> {
             - i128::from(terms.shortfall(load)) * i128::from(SHORT)
     }
 
-    fn fill(&mut self, column: usize, terms: &Terms) -> Filling {
+    fn fill(&mut self, column: usize, terms: &LoadTerms) -> CenterFill {
         let state = &self.state;
         let is_whole = terms.min_load > 0;
         let pairs = if is_whole { &state.table.columns[column] } else { &state.listed[column] };
         self.items.clear();
-        for &Pair { at: point, cost } in pairs {
+        for &ColumnCost { at: point, cost } in pairs {
             let gain = state.paid(point) - i64::from(cost);
             if gain > 0 || is_whole {
                 self.items.push(Item { gain, people: state.table.people[point as usize], point });
@@ -151,7 +159,7 @@ impl<'a> Seating<'a> {
     }
 
     /// Opens a closed column at the price that fills it best.
-    pub fn open(&mut self, column: usize, terms: &'a Terms) {
+    pub fn open(&mut self, column: usize, terms: &'a LoadTerms) {
         let filling = self.fill(column, terms);
         let price = price_of(terms, &self.items, filling, filling.load);
         let stand = Stand { terms: Some(terms), price, load: 0, intake: filling.load };
@@ -162,8 +170,9 @@ impl<'a> Seating<'a> {
     pub fn close(&mut self, column: usize) {
         let state = &mut self.state;
         state.set_stand(column, Stand { load: state.stands[column].load, ..Stand::default() });
-        while let Some(&Pair { at: row, cost }) = state.members[column].last() {
-            let (from, to) = (Pair { at: column as u32, cost }, state.cheapest_but(row, None));
+        while let Some(&ColumnCost { at: row, cost }) = state.members[column].last() {
+            let (from, to) =
+                (ColumnCost { at: column as u32, cost }, state.cheapest_but(row, None));
             state.transfer(row, from, to, state.people_at(row, from.at));
         }
     }

@@ -3,12 +3,12 @@
 //! A chain moves one row at a time. Where columns have many rows, a few rounds of this do most of
 //! the work, and leave the chains little to do. The value never falls.
 
-use super::state::{Stand, State};
-use crate::table::Pair;
-use crate::terms::{Filling, Item, SHORT, Terms, fill};
+use super::state::{SeatingState, Stand};
+use crate::table::ColumnCost;
+use crate::terms::{CenterFill, Item, LoadTerms, SHORT, fill};
 
 /// Whether `column` is out of balance by several of its many rows.
-pub(super) fn is_worth_repricing(state: &State, column: usize) -> bool {
+pub(super) fn is_worth_repricing(state: &SeatingState, column: usize) -> bool {
     let (stand, rows) = (&state.stands[column], state.members[column].len() as i64);
     let is_center = column < state.table.columns.len() && stand.terms.is_some();
     is_center
@@ -17,7 +17,7 @@ pub(super) fn is_worth_repricing(state: &State, column: usize) -> bool {
         && (stand.load - stand.intake).abs() > 2 * stand.load / rows
 }
 
-pub(super) fn reprice(state: &mut State, column: usize, items: &mut Vec<Item<i64>>) {
+pub(super) fn reprice(state: &mut SeatingState, column: usize, items: &mut Vec<Item<i64>>) {
     let stand = state.stands[column];
     let terms = stand.terms.expect("it is open");
     items.clear();
@@ -30,7 +30,12 @@ pub(super) fn reprice(state: &mut State, column: usize, items: &mut Vec<Item<i64
 }
 
 /// The least price at which a center takes `items` as `filling` says, and then has `load`.
-pub(super) fn price_of(terms: &Terms, items: &[Item<i64>], filling: Filling, load: i64) -> i64 {
+pub(super) fn price_of(
+    terms: &LoadTerms,
+    items: &[Item<i64>],
+    filling: CenterFill,
+    load: i64,
+) -> i64 {
     let last_rate = terms.below(load).map_or(-SHORT, |step| step.rate);
     let floor = if terms.min_load > 0 { last_rate } else { last_rate.max(0) };
     match items.get(filling.whole) {
@@ -39,14 +44,14 @@ pub(super) fn price_of(terms: &Terms, items: &[Item<i64>], filling: Filling, loa
     }
 }
 
-fn raise(state: &mut State, column: usize, terms: &Terms, items: &mut Vec<Item<i64>>) {
+fn raise(state: &mut SeatingState, column: usize, terms: &LoadTerms, items: &mut Vec<Item<i64>>) {
     let mut moves = Vec::with_capacity(state.members[column].len());
     for place in 0..state.members[column].len() {
-        let Pair { at: row, cost } = state.members[column][place];
+        let ColumnCost { at: row, cost } = state.members[column][place];
         let to = state.cheapest_but(row, Some(column as u32));
         let gain = state.priced(to) - i64::from(cost);
         items.push(Item { gain, people: state.people_at(row, column as u32), point: place as u32 });
-        moves.push((row, Pair { at: column as u32, cost }, to));
+        moves.push((row, ColumnCost { at: column as u32, cost }, to));
     }
     let filling = fill(items, |gain| terms.worth_filling(gain));
     let price = price_of(terms, items, filling, filling.load);
@@ -60,9 +65,9 @@ fn raise(state: &mut State, column: usize, terms: &Terms, items: &mut Vec<Item<i
     }
 }
 
-fn lower(state: &mut State, column: usize, terms: &Terms, items: &mut Vec<Item<i64>>) {
+fn lower(state: &mut SeatingState, column: usize, terms: &LoadTerms, items: &mut Vec<Item<i64>>) {
     let stand = state.stands[column];
-    for &Pair { at: row, cost } in &state.listed[column] {
+    for &ColumnCost { at: row, cost } in &state.listed[column] {
         let elsewhere = state.parcels[row as usize].iter().filter(|it| it.seat.at != column as u32);
         let people = elsewhere.map(|parcel| parcel.people).sum();
         let gain = state.paid(row) - i64::from(cost);

@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use crate::table::{Pair, Table};
-use crate::terms::{Item, SHORT, Terms, UNSERVED};
+use crate::table::{ColumnCost, GroupedCosts};
+use crate::terms::{Item, LoadTerms, SHORT, UNSERVED};
 
 /// A column's center. Its price always lies between its rates around `intake`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stand<'a> {
     /// `None` if it is closed.
-    pub terms: Option<&'a Terms>,
+    pub terms: Option<&'a LoadTerms>,
     pub price: i64,
     pub load: i64,
     pub intake: i64,
@@ -32,47 +32,47 @@ impl Stand<'_> {
 
 /// Some of a row's people, at one column.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Parcel {
-    pub seat: Pair,
+pub(super) struct SeatedPart {
+    pub seat: ColumnCost,
     pub people: i64,
     /// The row's place among the column's members.
     place: u32,
 }
 
-enum Change<'a> {
+enum UndoStep<'a> {
     Stand(usize, Stand<'a>),
-    Move { row: u32, from: Pair, to: Pair, people: i64 },
+    Move { row: u32, from: ColumnCost, to: ColumnCost, people: i64 },
 }
 
-pub(super) struct State<'a> {
-    pub table: &'a Table,
+pub(super) struct SeatingState<'a> {
+    pub table: &'a GroupedCosts,
     /// By column, and last that of the unserved.
     pub stands: Vec<Stand<'a>>,
     /// By column, the rows seated there with their costs.
-    pub members: Vec<Vec<Pair>>,
+    pub members: Vec<Vec<ColumnCost>>,
     /// By row.
-    pub parcels: Vec<SmallVec<[Parcel; 1]>>,
+    pub parcels: Vec<SmallVec<[SeatedPart; 1]>>,
     /// By row, how many of its pairs are listed. That includes all that cost less than it pays.
     pub listed_lengths: Vec<u32>,
     /// By column, its listed pairs.
-    pub listed: Vec<Vec<Pair>>,
+    pub listed: Vec<Vec<ColumnCost>>,
     pub listed_count: usize,
     /// By row, the open columns that are listed or tempt from afar.
-    pub near: Vec<SmallVec<[Pair; 6]>>,
+    pub near: Vec<SmallVec<[ColumnCost; 6]>>,
     /// A lower bound on the cost, which is met once every load equals its intake.
     pub value: i128,
     pub shortfall: i64,
     /// Columns whose load may differ from their intake.
     pub unsettled: Vec<u32>,
     pub work: u64,
-    journal: Vec<Change<'a>>,
+    journal: Vec<UndoStep<'a>>,
 }
 
-impl<'a> State<'a> {
+impl<'a> SeatingState<'a> {
     /// Nobody is seated yet, and only the place of the unserved is open.
-    pub fn new(table: &'a Table) -> Self {
-        static OF_UNSERVED: std::sync::LazyLock<Terms> =
-            std::sync::LazyLock::new(Terms::of_unserved);
+    pub fn new(table: &'a GroupedCosts) -> Self {
+        static OF_UNSERVED: std::sync::LazyLock<LoadTerms> =
+            std::sync::LazyLock::new(LoadTerms::of_unserved);
         let (rows, columns) = (table.rows.len(), table.columns.len());
         let mut stands = vec![Stand::default(); columns];
         stands.push(Stand { terms: Some(&OF_UNSERVED), price: UNSERVED, load: 0, intake: 0 });
@@ -95,12 +95,12 @@ impl<'a> State<'a> {
 
     /// The seat of the unserved.
     #[inline]
-    pub fn nowhere(&self) -> Pair {
-        Pair { at: self.table.columns.len() as u32, cost: 0 }
+    pub fn nowhere(&self) -> ColumnCost {
+        ColumnCost { at: self.table.columns.len() as u32, cost: 0 }
     }
 
     #[inline]
-    pub fn priced(&self, seat: Pair) -> i64 {
+    pub fn priced(&self, seat: ColumnCost) -> i64 {
         i64::from(seat.cost) + self.stands[seat.at as usize].price
     }
 
@@ -112,14 +112,14 @@ impl<'a> State<'a> {
 
     /// Lists the next pair of `row` if it costs less than `bar`.
     #[inline]
-    pub fn list_next(&mut self, row: u32, bar: i64) -> Option<Pair> {
+    pub fn list_next(&mut self, row: u32, bar: i64) -> Option<ColumnCost> {
         let length = &mut self.listed_lengths[row as usize];
         let pair = *self.table.rows[row as usize].get(*length as usize)?;
         if i64::from(pair.cost) >= bar {
             return None;
         }
         *length += 1;
-        self.listed[pair.at as usize].push(Pair { at: row, cost: pair.cost });
+        self.listed[pair.at as usize].push(ColumnCost { at: row, cost: pair.cost });
         self.listed_count += 1;
         self.work += 4;
         let stand = &self.stands[pair.at as usize];
@@ -129,7 +129,7 @@ impl<'a> State<'a> {
         Some(pair)
     }
 
-    pub fn cheapest_but(&mut self, row: u32, column: Option<u32>) -> Pair {
+    pub fn cheapest_but(&mut self, row: u32, column: Option<u32>) -> ColumnCost {
         let mut best = self.nowhere();
         for &seat in &self.near[row as usize] {
             if self.priced(seat) < self.priced(best) && Some(seat.at) != column {
@@ -158,7 +158,7 @@ impl<'a> State<'a> {
     }
 
     pub fn set_stand(&mut self, column: usize, stand: Stand<'a>) {
-        self.journal.push(Change::Stand(column, self.stands[column]));
+        self.journal.push(UndoStep::Stand(column, self.stands[column]));
         self.put_stand(column, stand);
         if stand.load != stand.intake {
             self.unsettled.push(column as u32);
@@ -180,15 +180,15 @@ impl<'a> State<'a> {
         for pair in pairs {
             let near = &mut self.near[pair.at as usize];
             if stand.terms.is_some() {
-                near.push(Pair { at: column as u32, cost: pair.cost });
+                near.push(ColumnCost { at: column as u32, cost: pair.cost });
             } else if let Some(place) = near.iter().rposition(|seat| seat.at == column as u32) {
                 near.swap_remove(place);
             }
         }
     }
 
-    pub fn transfer(&mut self, row: u32, from: Pair, to: Pair, people: i64) {
-        self.journal.push(Change::Move { row, from, to, people });
+    pub fn transfer(&mut self, row: u32, from: ColumnCost, to: ColumnCost, people: i64) {
+        self.journal.push(UndoStep::Move { row, from, to, people });
         self.leave(row, from, people);
         self.enter(row, to, people);
         for column in [from.at, to.at] {
@@ -201,7 +201,8 @@ impl<'a> State<'a> {
     /// Moves the rows of `items` to `column`. A gain is what a row pays now less its cost there.
     pub fn take_rows(&mut self, column: usize, items: &[Item<i64>]) {
         for item in items {
-            let to = Pair { at: column as u32, cost: (self.paid(item.point) - item.gain) as u32 };
+            let to =
+                ColumnCost { at: column as u32, cost: (self.paid(item.point) - item.gain) as u32 };
             for parcel in self.parcels[item.point as usize].clone() {
                 if parcel.seat != to {
                     self.transfer(item.point, parcel.seat, to, parcel.people);
@@ -210,20 +211,20 @@ impl<'a> State<'a> {
         }
     }
 
-    pub fn enter(&mut self, row: u32, seat: Pair, people: i64) {
+    pub fn enter(&mut self, row: u32, seat: ColumnCost, people: i64) {
         self.add_load(seat, people);
         let parcels = &mut self.parcels[row as usize];
         match parcels.iter_mut().find(|parcel| parcel.seat.at == seat.at) {
             Some(parcel) => parcel.people += people,
             None => {
                 let members = &mut self.members[seat.at as usize];
-                parcels.push(Parcel { seat, people, place: members.len() as u32 });
-                members.push(Pair { at: row, cost: seat.cost });
+                parcels.push(SeatedPart { seat, people, place: members.len() as u32 });
+                members.push(ColumnCost { at: row, cost: seat.cost });
             }
         }
     }
 
-    fn leave(&mut self, row: u32, seat: Pair, people: i64) {
+    fn leave(&mut self, row: u32, seat: ColumnCost, people: i64) {
         self.add_load(seat, -people);
         let index = self.parcel_index(row, seat.at);
         let parcels = &mut self.parcels[row as usize];
@@ -240,7 +241,7 @@ impl<'a> State<'a> {
     }
 
     #[inline]
-    fn add_load(&mut self, seat: Pair, people: i64) {
+    fn add_load(&mut self, seat: ColumnCost, people: i64) {
         let stand = &mut self.stands[seat.at as usize];
         stand.load += people;
         self.value += i128::from(people) * i128::from(i64::from(seat.cost) + stand.price);
@@ -264,8 +265,8 @@ impl<'a> State<'a> {
     pub fn undo_to(&mut self, length: usize) {
         while self.journal.len() > length {
             match self.journal.pop().expect("it is not empty") {
-                Change::Stand(column, stand) => self.put_stand(column, stand),
-                Change::Move { row, from, to, people } => {
+                UndoStep::Stand(column, stand) => self.put_stand(column, stand),
+                UndoStep::Move { row, from, to, people } => {
                     self.leave(row, to, people);
                     self.enter(row, from, people);
                 }
@@ -280,8 +281,8 @@ impl<'a> State<'a> {
     /// The columns that people have left or entered since the journal had `length`.
     pub fn touched_since(&self, length: usize) -> impl Iterator<Item = usize> {
         let moves = self.journal[length..].iter().filter_map(|change| match change {
-            Change::Move { from, to, .. } => Some([from.at as usize, to.at as usize]),
-            Change::Stand(..) => None,
+            UndoStep::Move { from, to, .. } => Some([from.at as usize, to.at as usize]),
+            UndoStep::Stand(..) => None,
         });
         moves.flatten()
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use catchment_lbdd::*;
-use catchment_sites::{OptionId, Question, Role};
+use catchment_sites::{OptionId, Role, SitingQuestion};
 
 use crate::town::Town;
 
@@ -56,7 +56,7 @@ impl Town {
     }
 
     /// The choices that the last count of `question` allows, whomever they serve.
-    pub fn picks(&self, question: &Question) -> Vec<Pick> {
+    pub fn picks(&self, question: &SitingQuestion) -> Vec<Pick> {
         let [open, close] =
             [&question.open, &question.close].map(|it| it.as_ref().map(|it| *it.end()));
         let may_open = question.budget.is_some() || question.serve.is_some();

@@ -4,16 +4,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use catchment_lbdd::{Amount, Center, Cost, Penalty};
-use catchment_sites::{Control, Error, Progress, Question};
+use catchment_sites::{Control, Error, SearchProgress, SitingQuestion};
 use catchment_units::{Cancelled, Watch};
 use fastrand::Rng;
 
 use crate::town::Town;
 
 /// A question that a little effort does not settle.
-fn hard_question() -> (Town, Question) {
+fn hard_question() -> (Town, SitingQuestion) {
     let terms = Center::new(Amount::whole(52), Penalty::constant(Cost::whole(40)));
-    let mut question = Question::default();
+    let mut question = SitingQuestion::default();
     question.open = Some(12..=12);
     question.effort = 0.1;
     (Town::flat(&mut Rng::with_seed(3), 300, 150, &terms), question)
@@ -35,7 +35,7 @@ fn a_stopped_search_keeps_the_best_that_it_told_of() {
     let (town, mut question) = hard_question();
     question.open = Some(10..=12);
     let (stop, heard) = (AtomicBool::new(false), Mutex::new(Vec::new()));
-    let listener = |progress: Progress| {
+    let listener = |progress: SearchProgress| {
         stop.store(progress.gap.is_some(), Ordering::Relaxed);
         heard.lock().unwrap().push(progress);
     };
@@ -63,8 +63,9 @@ fn a_watch_can_cancel() {
 #[test]
 fn the_search_ends_at_the_gap_that_is_asked() {
     let (town, mut question) = hard_question();
-    let gap_of =
-        |question: &Question| town.sites().choose(question, Control::NONE).unwrap().choice.gap;
+    let gap_of = |question: &SitingQuestion| {
+        town.sites().choose(question, Control::NONE).unwrap().choice.gap
+    };
     let full = gap_of(&question);
     question.gap = 0.2;
     let early = gap_of(&question);

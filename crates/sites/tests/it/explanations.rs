@@ -1,7 +1,7 @@
 //! Runners-up and savings, against solving every exchange.
 
 use catchment_lbdd::{Amount, Center, Cost, Penalty};
-use catchment_sites::{Control, OptionId, Question, Role};
+use catchment_sites::{Control, OptionId, Role, SitingQuestion};
 use catchment_units::Watch;
 use fastrand::Rng;
 
@@ -15,7 +15,7 @@ fn no_runner_up_beats_a_choice_however_little_effort_it_had() {
         if seed % 2 == 0 {
             town.rules.limit_cost(Cost::whole(25));
         }
-        let (sites, mut question) = (town.sites(), Question::default());
+        let (sites, mut question) = (town.sites(), SitingQuestion::default());
         question.open = Some(4..=4);
         question.effort = 1e-9;
         let answer = sites.choose(&question, Control::NONE).unwrap();
@@ -38,7 +38,7 @@ fn runners_up_are_the_best_exchanges_and_savings_are_exact() {
     for seed in seeds(400) {
         let mut random = Rng::with_seed(seed);
         let town = Town::random(&mut random);
-        let mut question = Question::default();
+        let mut question = SitingQuestion::default();
         let [open, close] = [random.usize(..3), random.usize(..2)];
         question.open = Some(open..=open);
         question.close = Some(close..=close);

@@ -1,7 +1,7 @@
 //! Towns that need branching, regions or merged points, with few enough choices to try them all.
 
 use catchment_lbdd::*;
-use catchment_sites::{Choice, Control, OptionId, Question, Role};
+use catchment_sites::{Choice, Control, OptionId, Role, SitingQuestion};
 use catchment_units::Watch;
 use fastrand::Rng;
 
@@ -20,14 +20,14 @@ fn terms(kind: u64, people: i64) -> Center {
     }
 }
 
-fn opening(count: usize) -> Question {
-    let mut question = Question::default();
+fn opening(count: usize) -> SitingQuestion {
+    let mut question = SitingQuestion::default();
     question.open = Some(count..=count);
     question
 }
 
 /// Holds the answers at each effort to all choices, and returns the last with the right figures.
-fn hold(town: &Town, mut question: Question, efforts: &[f64]) -> (Choice, (Amount, Total)) {
+fn hold(town: &Town, mut question: SitingQuestion, efforts: &[f64]) -> (Choice, (Amount, Total)) {
     let picks = town.picks(&question);
     let all: Vec<_> = picks.iter().filter_map(|pick| town.figures(pick, None)).collect();
     let (sites, right) = (town.sites(), best(all.clone()).unwrap());

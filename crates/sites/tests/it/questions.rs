@@ -1,7 +1,7 @@
 //! Every kind of question, against brute force.
 
 use catchment_lbdd::{Amount, Cost};
-use catchment_sites::{Choice, Control, Error, Question, Role};
+use catchment_sites::{Choice, Control, Error, Role, SitingQuestion};
 use fastrand::Rng;
 
 use crate::brute::{Figures, Pick, best};
@@ -20,7 +20,7 @@ fn size_of(town: &Town, pick: &Pick) -> i64 {
     if costs_money { pick.spent.milli() } else { pick.opened.len() as i64 }
 }
 
-pub fn right_answer(town: &Town, question: &Question) -> Option<Right> {
+pub fn right_answer(town: &Town, question: &SitingQuestion) -> Option<Right> {
     let picks = town.picks(question);
     let best_within = |limit| best(picks.iter().filter_map(|pick| town.figures(pick, limit)));
     if let Some(share) = question.serve {
@@ -40,7 +40,12 @@ pub fn right_answer(town: &Town, question: &Question) -> Option<Right> {
 }
 
 /// Checks the figures and bounds of a choice, and returns what it achieves.
-pub fn check_choice(town: &Town, question: &Question, choice: &Choice, right: Right) -> Right {
+pub fn check_choice(
+    town: &Town,
+    question: &SitingQuestion,
+    choice: &Choice,
+    right: Right,
+) -> Right {
     let picks = town.picks(question);
     let pick = picks.iter().find(|pick| pick.open == choice.open).expect("the choice is allowed");
     assert_eq!((&choice.opened, &choice.closed), (&pick.opened, &pick.closed));
@@ -62,7 +67,7 @@ pub fn check_choice(town: &Town, question: &Question, choice: &Choice, right: Ri
     achieved
 }
 
-fn check_nothing_is_needless(town: &Town, question: &Question, choice: &Choice) {
+fn check_nothing_is_needless(town: &Town, question: &SitingQuestion, choice: &Choice) {
     let is_one_fewer = |pick: &&Pick| {
         pick.closed == choice.closed
             && pick.opened.len() + 1 == choice.opened.len()
@@ -76,7 +81,7 @@ fn check_nothing_is_needless(town: &Town, question: &Question, choice: &Choice) 
     }
 }
 
-fn check_refusal(town: &Town, question: &Question, error: &Error) {
+fn check_refusal(town: &Town, question: &SitingQuestion, error: &Error) {
     let has_picks = |open: Option<usize>, close: Option<usize>, budget| {
         let mut other = question.clone();
         other.open = open.map(|count| count..=count).or(other.open);
@@ -109,14 +114,14 @@ fn check_refusal(town: &Town, question: &Question, error: &Error) {
 }
 
 /// Asks each town a question from `make`, with full effort and with next to none.
-fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut Question)) {
+fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut SitingQuestion)) {
     let mut answered = 0;
     let mut unproven = 0;
     for seed in seeds(count) {
         println!("seed {seed}");
         let mut random = Rng::with_seed(seed);
         let town = Town::random(&mut random);
-        let mut question = Question::default();
+        let mut question = SitingQuestion::default();
         make(&mut random, &mut question);
         let (sites, right) = (town.sites(), right_answer(&town, &question));
         let answer = match sites.choose(&question, Control::NONE) {
@@ -148,14 +153,14 @@ fn hold_to_brute_force(count: u64, make: impl Fn(&mut Rng, &mut Question)) {
     assert!(answered > count / 4 && unproven > 0, "{answered} {unproven}");
 }
 
-fn counts(random: &mut Rng, question: &mut Question) {
+fn counts(random: &mut Rng, question: &mut SitingQuestion) {
     let kind = random.u8(..4);
     let [open, close] = [random.usize(..4), random.usize(..3)];
     question.open = (kind < 3).then_some(open..=open);
     question.close = (kind > 1).then_some(close..=close);
 }
 
-fn budget(random: &mut Rng, question: &mut Question) {
+fn budget(random: &mut Rng, question: &mut SitingQuestion) {
     if random.bool() {
         counts(random, question);
     }
@@ -203,7 +208,7 @@ fn a_range_answers_each_count() {
         let town = Town::random(&mut random);
         let (first, is_open) = (random.usize(..2), random.bool());
         let asking = |counts| {
-            let mut question = Question::default();
+            let mut question = SitingQuestion::default();
             *(if is_open { &mut question.open } else { &mut question.close }) = Some(counts);
             question.minimax = seed % 5 == 0;
             question

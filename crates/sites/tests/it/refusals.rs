@@ -1,7 +1,9 @@
 //! Wrong options, questions and answers.
 
 use catchment_lbdd::*;
-use catchment_sites::{Certificate, Control, Error, OptionId, Question, Role, SiteOption, Sites};
+use catchment_sites::{
+    Certificate, Control, Error, OptionId, Role, SiteOption, Sites, SitingQuestion,
+};
 use fastrand::Rng;
 
 use crate::town::Town;
@@ -40,7 +42,7 @@ fn a_bad_option_is_named() {
 
 #[test]
 fn a_question_that_makes_no_sense_is_refused() {
-    let faults: [fn(&mut Question); 8] = [
+    let faults: [fn(&mut SitingQuestion); 8] = [
         |it| it.open = Some(std::ops::RangeInclusive::new(2, 1)),
         |it| it.close = Some(0..=1),
         |it| it.budget = Some(Cost::whole(-1)),
@@ -54,7 +56,7 @@ fn a_question_that_makes_no_sense_is_refused() {
         },
     ];
     for fault in faults {
-        let mut question = Question::default();
+        let mut question = SitingQuestion::default();
         question.open = Some(1..=2);
         fault(&mut question);
         let answer = town().sites().choose(&question, Control::NONE);
@@ -64,7 +66,7 @@ fn a_question_that_makes_no_sense_is_refused() {
 
 #[test]
 fn a_check_refuses_a_choice_that_the_question_does_not_allow() {
-    let (town, mut question) = (town(), Question::default());
+    let (town, mut question) = (town(), SitingQuestion::default());
     question.open = Some(1..=1);
     question.close = Some(1..=1);
     question.budget = Some(Cost::whole(10));
@@ -82,7 +84,7 @@ fn a_check_refuses_a_choice_that_the_question_does_not_allow() {
 fn no_certificate_proves_too_much() {
     for seed in 0..300 {
         let mut random = Rng::with_seed(seed);
-        let (town, mut question) = (Town::random(&mut random), Question::default());
+        let (town, mut question) = (Town::random(&mut random), SitingQuestion::default());
         question.budget = Some(Cost::whole(random.i64(0..20)));
         let sites = town.sites();
         let Ok(answer) = sites.choose(&question, Control::NONE) else { continue };
@@ -104,7 +106,7 @@ fn nothing_to_choose_from_and_nobody_to_serve_are_answered() {
     no_options.options.clear();
     no_people.amounts.fill(Amount::ZERO);
     for town in [no_options, no_people] {
-        let choice = town.sites().choose(&Question::default(), Control::NONE).unwrap().choice;
+        let choice = town.sites().choose(&SitingQuestion::default(), Control::NONE).unwrap().choice;
         assert!(choice.optimal && choice.opened.is_empty());
         assert_eq!((choice.served, choice.objective), (Amount::ZERO, Total::ZERO));
     }

@@ -1,8 +1,8 @@
 //! Choosing sites, which comes between connecting and solving if that is the question.
 
-mod field;
 mod search;
+mod site_problem;
 mod wording;
 
-pub use field::Field;
-pub use search::Found;
+pub use search::SiteAnswer;
+pub use site_problem::SiteProblem;

@@ -6,10 +6,12 @@ use catchment_model::{
     Difference, Figures, Kind, Notice, Prospect, Run, RunnerUp, SiteChoice, SiteStep, excess,
     notice,
 };
-use catchment_sites::{Certificate, Choice, Control, OptionId, Question, Role, SiteOption, Sites};
+use catchment_sites::{
+    Certificate, Choice, Control, OptionId, Role, SiteOption, Sites, SitingQuestion,
+};
 use catchment_units::{Amount, Cancelled, CenterId, Total, Watch};
 
-use super::field::{Field, terms_of};
+use super::site_problem::{SiteProblem, terms_of};
 use super::wording;
 use crate::instance::Instance;
 use crate::load::Inputs;
@@ -19,15 +21,15 @@ use catchment_settings::Chosen;
 const RUNNERS_UP: usize = 3;
 
 /// An answer, before the plan for it is made.
-pub struct Found {
+pub struct SiteAnswer {
     pub chosen: Chosen,
     certificate: Certificate,
     choice: SiteChoice,
     best: Choice,
 }
 
-impl Field {
-    pub fn search(&self, progress: &dyn Progress, watch: Watch) -> Result<Found, Error> {
+impl SiteProblem {
+    pub fn search(&self, progress: &dyn Progress, watch: Watch) -> Result<SiteAnswer, Error> {
         let explain = |error| wording::refusal(error, self);
         let (sites, mut question) = (self.sites().map_err(explain)?, self.question());
         // What the first site gains is known only beside the choice of none.
@@ -45,7 +47,7 @@ impl Field {
             stop.fetch_or(progress.is_content(), Ordering::Relaxed);
             watch.reached(0.9 * done)
         };
-        let listener = |best: catchment_sites::Progress| {
+        let listener = |best: catchment_sites::SearchProgress| {
             progress.found(BestSoFar {
                 served: best.served,
                 objective: best.objective,
@@ -99,7 +101,7 @@ impl Field {
                 .filter_map(|site| Prospect::new(&site.center, site.one_more?))
                 .collect();
         }
-        Ok(Found { chosen, certificate: answer.certificate, choice, best })
+        Ok(SiteAnswer { chosen, certificate: answer.certificate, choice, best })
     }
 }
 
@@ -131,7 +133,7 @@ fn curve(steps: &[Choice]) -> Vec<SiteStep> {
 fn add_alternatives(
     choice: &mut SiteChoice,
     sites: &Sites,
-    question: &Question,
+    question: &SitingQuestion,
     best: &Choice,
     watch: Watch,
 ) -> Result<(), catchment_sites::Error> {
@@ -149,17 +151,22 @@ fn add_alternatives(
     Ok(())
 }
 
-impl Found {
+impl SiteAnswer {
     /// Tries one more site at each of the pool's places on the streets. `inputs` have the choice.
-    pub fn probe(&mut self, inputs: &Inputs, field: &Field, watch: Watch) -> Result<(), Error> {
-        if field.pool.probes.is_empty() {
+    pub fn probe(
+        &mut self,
+        inputs: &Inputs,
+        site_problem: &SiteProblem,
+        watch: Watch,
+    ) -> Result<(), Error> {
+        if site_problem.pool.probes.is_empty() {
             return Ok(());
         }
         let (mut probed, open) = (inputs.clone(), inputs.centers.list.len());
-        probed.centers.add(field.pool.probes.clone());
+        probed.centers.add(site_problem.pool.probes.clone());
         probed.rules.write_costs = false;
         probed.rules.cost_source = CostForm::Auto;
-        let instance = Instance::new(probed, Some(&field.instance), watch.part(0.0, 0.3))?;
+        let instance = Instance::new(probed, Some(&site_problem.instance), watch.part(0.0, 0.3))?;
         let option = |(center, column): (_, CenterId)| {
             let role =
                 if column.index() < open { Role::Existing { keep: true } } else { Role::New };
@@ -171,14 +178,14 @@ impl Found {
             .zip(CenterId::all(instance.centers.len()))
             .map(option)
             .collect();
-        let (rules, mut nothing) = (instance.rules(), Question::default());
+        let (rules, mut nothing) = (instance.rules(), SitingQuestion::default());
         nothing.open = Some(0..=0);
         let savings = || {
             let sites =
                 Sites::new(instance.problem.amounts(), &*instance.travel.costs, &rules, options)?;
             sites.savings(&sites.choose(&nothing, Control::NONE)?.choice, watch.part(0.3, 1.0))
         };
-        for saving in savings().map_err(|error| wording::refusal(error, field))? {
+        for saving in savings().map_err(|error| wording::refusal(error, site_problem))? {
             let difference = Difference::new(saving.more_served, saving.saving, saving.is_exact);
             self.choice
                 .prospects
@@ -197,7 +204,7 @@ impl Found {
         self,
         run: &Run,
         figures: &Figures,
-        field: &Field,
+        site_problem: &SiteProblem,
     ) -> Result<(SiteChoice, Option<Notice>), Error> {
         let Self { mut choice, best, certificate, .. } = self;
         let totals = &figures.chosen.totals;
@@ -217,26 +224,29 @@ impl Found {
             // The bounds of the search hold only for plans that serve as many as it did.
             let check = |sites: Sites| {
                 sites.check(
-                    &field.question(),
+                    &site_problem.question(),
                     &best.open,
                     totals.served,
                     best.longest_trip,
                     &certificate,
                 )
             };
-            let checked =
-                field.sites().and_then(check).map_err(|error| wording::refusal(error, field))?;
-            choice.certified = Field::bounds(checked.bounds);
+            let checked = site_problem
+                .sites()
+                .and_then(check)
+                .map_err(|error| wording::refusal(error, site_problem))?;
+            choice.certified = SiteProblem::bounds(checked.bounds);
             choice.bounds.objective = choice.certified.objective;
             choice.bounds.longest_trip = choice.certified.longest_trip;
-            shortfall = (!checked.serves_the_share).then(|| wording::share_missed(totals, field));
+            shortfall =
+                (!checked.serves_the_share).then(|| wording::share_missed(totals, site_problem));
         }
         choice.optimal = best.optimal && run.optimal && is_as_found;
         choice.gap = excess(choice.objective, choice.bounds.objective)
             .filter(|_| run.might_serve_more == Amount::ZERO);
         choice.proof = match is_as_found && run.optimal {
-            true => wording::proof(&choice, &best, run, field),
-            false => wording::proof_under_rule(&choice, totals.served, field),
+            true => wording::proof(&choice, &best, run, site_problem),
+            false => wording::proof_under_rule(&choice, totals.served, site_problem),
         };
         choice.proof.extend(shortfall.iter().map(ToString::to_string));
         Ok((choice, shortfall))

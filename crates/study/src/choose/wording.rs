@@ -7,7 +7,7 @@ use catchment_model::{
 use catchment_sites::{self as sites, Choice};
 use catchment_units::{Amount, Total};
 
-use super::Field;
+use super::SiteProblem;
 use crate::{Error, SiteCount};
 
 /// Rounded by `round` to a hundredth of a percent.
@@ -15,14 +15,14 @@ fn percent(share: f64, round: fn(f64) -> f64) -> String {
     format!("{}%", round(share * 1e4) / 100.0)
 }
 
-pub(super) fn question(field: &Field) -> String {
-    let (asked, pool) = (&field.asked, &field.pool);
+pub(super) fn question(site_problem: &SiteProblem) -> String {
+    let (asked, pool) = (&site_problem.asked, &site_problem.pool);
     let counts = |count: SiteCount| count.to_string().replace("..", " to ");
     let candidates = count(pool.siting.len() - pool.existing, "candidate");
     let opening = match (asked.serve, asked.open) {
         (Some(share), _) => Some(format!(
             "open as {} of {candidates} as will serve {} of the people",
-            if counts_money(field) { "cheap a set" } else { "few" },
+            if counts_money(site_problem) { "cheap a set" } else { "few" },
             percent(share, f64::round)
         )),
         (_, Some(open)) => Some(format!("open {} of {candidates}", counts(open))),
@@ -46,13 +46,18 @@ pub(super) fn question(field: &Field) -> String {
     format!("The task is to {task}{budget}, {aim}.")
 }
 
-fn counts_money(field: &Field) -> bool {
-    field.pool.siting[field.pool.existing..]
+fn counts_money(site_problem: &SiteProblem) -> bool {
+    site_problem.pool.siting[site_problem.pool.existing..]
         .iter()
         .any(|siting| siting.build_cost.is_some_and(|cost| cost.milli() > 0))
 }
 
-pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field) -> Vec<String> {
+pub(super) fn proof(
+    choice: &SiteChoice,
+    best: &Choice,
+    run: &Run,
+    site_problem: &SiteProblem,
+) -> Vec<String> {
     let (bounds, unit) = (&choice.bounds, run.unit.symbol());
     let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
     if best.optimal {
@@ -83,7 +88,7 @@ pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field
             People((bounds.served - best.served).rounded_up())
         ));
     }
-    let rivals = rivals(field);
+    let rivals = rivals(site_problem);
     let above =
         |objective: Total| excess(objective, bounds.objective).map(|gap| percent(gap, f64::ceil));
     match above(best.objective) {
@@ -102,8 +107,8 @@ pub(super) fn proof(choice: &SiteChoice, best: &Choice, run: &Run, field: &Field
 const STOPPED: &str = "The search was stopped, and this is the best choice that it had found.";
 
 /// The choices that a bound on the cost covers.
-fn rivals(field: &Field) -> &'static str {
-    match (field.asked.minimax, field.asked.serve) {
+fn rivals(site_problem: &SiteProblem) -> &'static str {
+    match (site_problem.asked.minimax, site_problem.asked.serve) {
         (true, _) => "that serves as many with no longer a trip",
         (_, Some(_)) => "that serves as many with no more building",
         _ => "that serves as many",
@@ -111,7 +116,11 @@ fn rivals(field: &Field) -> &'static str {
 }
 
 /// For a plan of whole or contiguous zones that has `served` people, and is worse than the search found.
-pub(super) fn proof_under_rule(choice: &SiteChoice, served: Amount, field: &Field) -> Vec<String> {
+pub(super) fn proof_under_rule(
+    choice: &SiteChoice,
+    served: Amount,
+    site_problem: &SiteProblem,
+) -> Vec<String> {
     let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
     sentences.push("The sites were chosen without the rule of whole or contiguous zones, and so were any other counts and runners-up. With that rule, they are not proven to be the best.".to_owned());
     sentences.extend((choice.bounds.served > served).then(|| {
@@ -122,31 +131,35 @@ pub(super) fn proof_under_rule(choice: &SiteChoice, served: Amount, field: &Fiel
         let gap = percent(gap, f64::ceil);
         format!(
             "Sites and zones together cost at most {gap} more than any choice {}.",
-            rivals(field)
+            rivals(site_problem)
         )
     }));
     sentences
 }
 
-pub(super) fn share_missed(totals: &Totals, field: &Field) -> Notice {
+pub(super) fn share_missed(totals: &Totals, site_problem: &SiteProblem) -> Notice {
     notice!(
         Kind::SearchFellShort,
         "This plan does not meet {serve}: with whole or contiguous zones, these sites serve {served} of the people, and not {asked}. Ask for a larger share, or give a {penalty}.",
         served = percent(totals.served.to_f64() / totals.demand_total.to_f64(), f64::floor),
-        asked = percent(field.asked.serve.unwrap_or(1.0), f64::round);
+        asked = percent(site_problem.asked.serve.unwrap_or(1.0), f64::round);
         serve, penalty
     )
 }
 
-pub(super) fn refusal(error: sites::Error, field: &Field) -> Error {
+pub(super) fn refusal(error: sites::Error, site_problem: &SiteProblem) -> Error {
     let name = |option: sites::OptionId| {
-        field.pool.rows().nth(option.index()).map(|it| it.name_and_id()).unwrap_or_default()
+        site_problem.pool.rows().nth(option.index()).map(|it| it.name_and_id()).unwrap_or_default()
     };
     let to = |setting, number: usize| Setting::new(setting).to(number.to_string());
     let kind = Kind::NoPlan;
     Error::Refused(match error {
         sites::Error::Allotment(cause) => {
-            return crate::rules::explain(cause, &field.instance.centers, field.instance.demand());
+            return crate::rules::explain(
+                cause,
+                &site_problem.instance.centers,
+                site_problem.instance.demand(),
+            );
         }
         sites::Error::BadOption { option, fault } => {
             notice!(Kind::BadInput, "{site} {fault}", site = name(option), fault)
@@ -176,7 +189,7 @@ pub(super) fn refusal(error: sites::Error, field: &Field) -> Error {
         ),
         sites::Error::ShareOutOfReach { asked, opened, served, most } => {
             let share = |people: Amount, round| {
-                percent(people.to_f64() / field.instance.problem.total().to_f64(), round)
+                percent(people.to_f64() / site_problem.instance.problem.total().to_f64(), round)
             };
             let (sites, nearest) =
                 (count(opened, "new site"), Setting::new("serve").to(share(served, f64::floor)));

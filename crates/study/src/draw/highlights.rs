@@ -1,6 +1,7 @@
 //! The ground where people move, gain, lose or are unserved.
 
-use catchment_model::{Figures, Gains, Highlights, LEAST_SHOWN, Regions, Run, Share};
+use catchment_model::{Figures, Gains, Highlights, LEAST_SHOWN, Run, Share};
+use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId};
 use geo::{MultiPolygon, Polygon};
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use catchment_model::{Earlier, EarlierKind, Figures, LEAST_SHOWN, Regions, Run, Share, Zones};
+use catchment_model::{Earlier, EarlierKind, Figures, LEAST_SHOWN, Run, Share, Zones};
+use catchment_spatial::Regions;
 use catchment_streets::StreetStock;
 use catchment_units::{Amount, CenterId, Cost, LonLat, Watch};
 use catchment_zones::{Claim, Pieces, with_claims};
@@ -19,7 +20,7 @@ use crate::instance::Instance;
 const MANY_POINTS: usize = 500_000;
 
 /// A plan's zones, and those for sharing if they differ.
-type Drawn = (Zones, Option<Zones>);
+type PlanZones = (Zones, Option<Zones>);
 
 /// Gives `run` its zones and streets, or leaves it as it was. It makes the `tessellation` if there
 /// is none yet, and keeps any zones that the chosen plan has. `labels` are those of that plan, if a
@@ -36,7 +37,7 @@ pub(crate) fn draw(
     let stock = || {
         let roads = &instance.travel.geography.as_ref()?.connections;
         Some(StreetStock::new(
-            &instance.inputs.land.as_ref()?.gazetteer,
+            &instance.inputs.study_area.as_ref()?.gazetteer,
             &instance.frontages()?,
             roads,
             run,
@@ -87,8 +88,12 @@ pub(crate) fn draw(
     run.street_list = street_list;
     run.unserved_area = unserved;
     run.highlights = highlights;
-    run.scenery =
-        instance.inputs.land.as_ref().map(|land| land.scenery.clone()).unwrap_or_default();
+    run.scenery = instance
+        .inputs
+        .study_area
+        .as_ref()
+        .map(|study_area| study_area.scenery.clone())
+        .unwrap_or_default();
     Ok(())
 }
 
@@ -109,7 +114,7 @@ impl Tessellation {
         found: Option<&[Option<CenterId>]>,
     ) -> Labels {
         found.map(<[_]>::to_vec).unwrap_or_else(|| {
-            let prices: Vec<Cost> = run.centers.iter().map(|center| center.price).collect();
+            let prices: Vec<Cost> = run.pricing.iter().map(|it| it.price).collect();
             let today = instance.constraints.current.zones.as_ref();
             self.seeds.labels(instance, main_centers(&run.chosen.shares, run), &prices, today)
         })
@@ -121,7 +126,7 @@ impl Tessellation {
             return zones;
         }
         let added = added_areas(instance, labels);
-        let stated = instance.inputs.ties.current.iter().flat_map(|zones| &zones.shapes.list);
+        let stated = instance.inputs.pins.current.iter().flat_map(|zones| &zones.shapes.list);
         let centers = instance.constraints.current.zones.iter().flat_map(|zones| &zones.centers);
         let today =
             stated.zip(centers).filter_map(|(shape, center)| Some((&shape.polygons, (*center)?)));
@@ -148,7 +153,7 @@ impl Tessellation {
         with_claims(self.zones(labels), &claims, &occupied, pieces)
     }
 
-    fn nearest_zones(&self, instance: &Instance, run: &Run) -> Drawn {
+    fn nearest_zones(&self, instance: &Instance, run: &Run) -> PlanZones {
         let free = vec![Cost::ZERO; run.centers.len()];
         let labels =
             self.seeds.labels(instance, main_centers(&run.nearest.shares, run), &free, None);
@@ -158,7 +163,7 @@ impl Tessellation {
         (zones, shared)
     }
 
-    fn earlier_zones(&self, instance: &Instance, run: &Run, earlier: &Earlier) -> Drawn {
+    fn earlier_zones(&self, instance: &Instance, run: &Run, earlier: &Earlier) -> PlanZones {
         let mut labels = main_centers(&earlier.plan.shares, run);
         for seat in &earlier.unserved_seats {
             labels[seat.demand.index()].get_or_insert(seat.center);

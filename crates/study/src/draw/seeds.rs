@@ -2,9 +2,9 @@
 
 use catchment_lbdd::{CostSource, Question};
 use catchment_model::Center;
-use catchment_network::Sample;
+use catchment_network::StreetSample;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
-use catchment_zones::{Site, SiteKind};
+use catchment_zones::{Seed, SiteKind};
 use rayon::prelude::*;
 
 use super::occupied::Occupied;
@@ -23,7 +23,7 @@ const NEAR_HOMES: Meters = Meters(1500.0);
 
 /// The demand points of a run, then its centers, then samples of its streets.
 pub(super) struct Seeds {
-    samples: Vec<Sample>,
+    samples: Vec<StreetSample>,
     /// Those that the mesh has. Demand far from any road would stretch it for nothing.
     pub drawn: Vec<usize>,
 }
@@ -33,7 +33,7 @@ impl Seeds {
     pub fn new(instance: &Instance) -> Option<Self> {
         let travel = &instance.travel;
         let geography = travel.geography.as_ref()?;
-        let land = instance.inputs.land.as_ref()?;
+        let study_area = instance.inputs.study_area.as_ref()?;
         let demand = instance.demand();
         let inhabited = |&point: &usize| {
             demand.amounts[point] > Amount::ZERO && !travel.is_off_road(DemandId::new(point))
@@ -42,7 +42,7 @@ impl Seeds {
         let homes = || drawn.iter().map(|&point| demand.positions[point]);
         let (among, near) = rayon::join(
             || Occupied::new(homes(), AMONG_HOMES),
-            || land.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES)),
+            || study_area.boundary.is_none().then(|| Occupied::new(homes(), NEAR_HOMES)),
         );
         let is_useful =
             |position| !among.near(position) && near.as_ref().is_none_or(|it| it.near(position));
@@ -53,14 +53,14 @@ impl Seeds {
     }
 
     /// What the mesh is made around.
-    pub fn sites(&self, homes: &[LonLat], centers: &[Center]) -> Vec<Site> {
+    pub fn sites(&self, homes: &[LonLat], centers: &[Center]) -> Vec<Seed> {
         let site = |site: usize| match site.checked_sub(homes.len()) {
-            None => Site::new(homes[site], SiteKind::Inhabited),
+            None => Seed::new(homes[site], SiteKind::Inhabited),
             Some(center) if center < centers.len() => {
-                Site::new(centers[center].position.unwrap_or_default(), SiteKind::Center)
+                Seed::new(centers[center].position.unwrap_or_default(), SiteKind::Center)
             }
             Some(later) => {
-                Site::new(self.samples[later - centers.len()].position, SiteKind::Filler)
+                Seed::new(self.samples[later - centers.len()].position, SiteKind::Filler)
             }
         };
         self.drawn.iter().copied().map(site).collect()

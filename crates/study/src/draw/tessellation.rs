@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use catchment_districts::Layout;
 use catchment_lbdd::Allotment;
-use catchment_lbdd::heuristic::Layout;
-use catchment_model::{Regions, Zones};
+use catchment_model::Zones;
+use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
-use catchment_zones::{Area, Backdrop, Blocks, Mesh};
+use catchment_zones::{Backdrop, Blocks, Footprint, Mesh};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -30,23 +31,26 @@ pub(crate) struct Tessellation {
 impl Tessellation {
     /// `None` without a map.
     pub fn new(instance: &Instance) -> Option<Self> {
-        let land = instance.inputs.land.as_ref()?;
+        let study_area = instance.inputs.study_area.as_ref()?;
         let seeds = Seeds::new(instance)?;
         let homes = &instance.demand().positions;
         let mut backdrop = Backdrop::default();
-        backdrop.cuts_water = instance.study().cut_water || land.boundary.is_none();
+        backdrop.cuts_water = instance.study().cut_water || study_area.boundary.is_none();
         // Where there are zones today, borders keep to those and not to landmarks.
         let follows_landmarks = instance.constraints.current.zones.is_none();
         if follows_landmarks {
-            backdrop.landmarks = &land.scenery.landmarks;
+            backdrop.landmarks = &study_area.scenery.landmarks;
         }
         if backdrop.cuts_water || follows_landmarks {
-            backdrop.waters = &land.scenery.waters;
+            backdrop.waters = &study_area.scenery.waters;
         }
-        let outline = land.boundary.as_ref().map_or(Area::Around(OUTLINE_MARGIN), Area::Boundary);
+        let outline = study_area
+            .boundary
+            .as_ref()
+            .map_or(Footprint::Around(OUTLINE_MARGIN), Footprint::Boundary);
         let mesh = || Mesh::against(&seeds.sites(homes, &instance.centers), outline, backdrop);
         let with_blocks = |areas: &Arc<DemandAreas>| {
-            let waters = if instance.cuts_water() { &land.scenery.waters[..] } else { &[] };
+            let waters = if instance.cuts_water() { &study_area.scenery.waters[..] } else { &[] };
             let centers = instance.centers.iter().filter_map(|center| center.position);
             let dry: Vec<LonLat> = homes.iter().copied().chain(centers).collect();
             (areas.clone(), Blocks::without(&areas.polygons, waters, &dry))

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use catchment_model::{Demand, Regions};
+use catchment_model::Demand;
+use catchment_spatial::Regions;
 use catchment_units::{Amount, DemandId, LonLat, Meters};
 use geo::{LineString, MultiPolygon, Polygon};
 

@@ -1,10 +1,11 @@
 //! Reads the candidates of a question about sites.
 
 use catchment_inputs::{CenterNeeds, CenterTable, Input, Siting};
-use catchment_model::{Center, Kind, Regions, Terms, center_index, count, notice, some_of};
+use catchment_model::{Center, Kind, Terms, center_index, count, notice, some_of};
+use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat, Meters};
 
-use super::{Centers, Land, Pool, Population, Terrain, street_sites};
+use super::{Centers, Extract, Pool, Population, StudyArea, street_sites};
 use crate::notes::Notes;
 use crate::{Capacity, Error, InputFile, SiteQuestion, Study};
 
@@ -18,7 +19,7 @@ pub(super) struct Scene<'a> {
     pub question: &'a SiteQuestion,
     pub centers: &'a Centers,
     pub people: &'a Population,
-    pub map: Option<(&'a Terrain, &'a Land)>,
+    pub map: Option<(&'a Extract, &'a StudyArea)>,
 }
 
 impl Scene<'_> {
@@ -34,7 +35,7 @@ impl Scene<'_> {
         };
         let area = question.candidate_area.as_ref().zip(self.map);
         let area = area
-            .map(|(file, (terrain, _))| terrain.shapes(file, Input::CandidateArea, notes))
+            .map(|(file, (extract, _))| extract.shapes(file, Input::CandidateArea, notes))
             .transpose()?;
         let area = area.map(|shapes| Regions::new(shapes.list.iter().map(|shape| &shape.polygons)));
         if let Some(file) = &question.candidates {
@@ -49,13 +50,13 @@ impl Scene<'_> {
             pool.siting.resize(existing + sites.len(), Siting::default());
             pool.centers.add(sites);
         }
-        if let Some((_, land)) = self.map {
-            pool.centers.name_the_unnamed(land);
+        if let Some((_, study_area)) = self.map {
+            pool.centers.name_the_unnamed(study_area);
             // Readers know their schools by a code, but not a plot of land.
             for site in pool.centers.list[existing..].iter_mut().filter(|it| it.name.is_empty()) {
                 let Some(position) = site.position else { continue };
-                site.name =
-                    site.id.clone() + &land.gazetteer.whereabouts(position, &land.network, true);
+                site.name = site.id.clone()
+                    + &study_area.gazetteer.whereabouts(position, &study_area.network, true);
                 site.is_name_made_up = true;
             }
         }
@@ -105,9 +106,9 @@ impl Scene<'_> {
         needs.siting = true;
         needs.extendable = self.centers.list.iter().map(|center| center.id.clone()).collect();
         let mut table = notes.take(file.dataset().candidates(&needs)?);
-        if let Some((terrain, _)) = self.map {
-            table.check_extent(terrain.extent)?;
-            table.list.iter_mut().for_each(|center| terrain.find_grounds(center));
+        if let Some((extract, _)) = self.map {
+            table.check_extent(extract.extent)?;
+            table.list.iter_mut().for_each(|center| extract.find_grounds(center));
         }
         self.centers.admit(file, &mut table, notes)?;
         if !file.read.as_format_3 {
@@ -176,7 +177,7 @@ impl Scene<'_> {
     }
 
     fn on_streets(&self, area: Option<&Regions>, most: usize) -> Vec<Center> {
-        let Some((terrain, land)) = self.map else { return Vec::new() };
+        let Some((extract, study_area)) = self.map else { return Vec::new() };
         let taken = center_index(&self.centers.list);
         let is_free =
             |id: &String| !taken.contains_key(id.as_str()) && !self.centers.not_chosen.contains(id);
@@ -186,7 +187,7 @@ impl Scene<'_> {
             center.position = Some(position);
             center
         };
-        street_sites::spread(terrain, land, area, &self.people.points, most)
+        street_sites::spread(extract, study_area, area, &self.people.points, most)
             .into_iter()
             .zip(ids)
             .map(site)
@@ -266,7 +267,7 @@ impl Scene<'_> {
             sizes.get(sizes.len() / 2).copied().unwrap_or_else(|| Some(self.usual_capacity()?.0));
         let mut probes = Centers::default();
         probes.add(self.on_streets(None, PROBES));
-        self.map.inspect(|(_, land)| probes.name_the_unnamed(land));
+        self.map.inspect(|(_, study_area)| probes.name_the_unnamed(study_area));
         pool.probes = probes.list;
         for probe in &mut pool.probes {
             probe.stated.capacity = capacity;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Carried, select};
 use super::files::id_prefix;
-use super::{Land, Terrain, site_of};
+use super::{Extract, StudyArea, site_of};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
@@ -30,7 +30,7 @@ pub struct Centers {
 
 impl Centers {
     /// The map's places inside the study area, which have `tag`.
-    pub fn tagged(tag: &str, terrain: &Terrain, notes: &mut Notes) -> Result<Self, Error> {
+    pub fn tagged(tag: &str, extract: &Extract, notes: &mut Notes) -> Result<Self, Error> {
         let center = |place: &Place| {
             let mut terms = Terms::default();
             terms.capacity = place.capacity;
@@ -41,13 +41,13 @@ impl Centers {
             center.entrances.clone_from(&place.site.entrances);
             center
         };
-        let places = terrain.map.places();
-        let within = places.iter().filter(|place| terrain.holds(place.site.position));
+        let places = extract.map.places();
+        let within = places.iter().filter(|place| extract.holds(place.site.position));
         let mut centers = Self { list: within.map(center).collect(), ..Self::default() };
         let unnamed = places.iter().filter(|place| place.name.is_none());
         centers.kinds =
             unnamed.filter_map(|place| Some((place.id.to_string(), place.kind.clone()?))).collect();
-        let left_out = super::tagged::describe_omitted(terrain, notes);
+        let left_out = super::tagged::describe_omitted(extract, notes);
         if centers.list.is_empty() && !left_out.is_empty() {
             return Err(notice!(
                 Kind::NoPlan,
@@ -67,7 +67,7 @@ impl Centers {
             )
             .into());
         }
-        let within = if terrain.boundary.is_some() { " inside the boundary" } else { "" };
+        let within = if extract.boundary.is_some() { " inside the boundary" } else { "" };
         let sites = count(centers.list.len(), "site");
         notes.assume(format!("The map has {sites} tagged {tag}{within} for centers."));
         centers.carried.extend("", &[], 0..centers.list.len());
@@ -79,16 +79,16 @@ impl Centers {
         &mut self,
         file: &InputFile,
         study: &Study,
-        terrain: Option<&Terrain>,
+        extract: Option<&Extract>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
         let mut needs = CenterNeeds::default();
-        needs.positions_optional = terrain.is_none();
+        needs.positions_optional = extract.is_none();
         needs.has_default_capacity = study.capacity.is_some();
         let mut table = notes.take(file.dataset().centers(&needs)?);
-        if let Some(terrain) = terrain {
-            table.check_extent(terrain.extent)?;
-            table.list.iter_mut().for_each(|center| terrain.find_grounds(center));
+        if let Some(extract) = extract {
+            table.check_extent(extract.extent)?;
+            table.list.iter_mut().for_each(|center| extract.find_grounds(center));
         }
 
         self.admit(file, &mut table, notes)?;
@@ -134,8 +134,13 @@ impl Centers {
     }
 
     /// Nobody can correct the position of a place in the map, so one far from any road is only left out.
-    pub fn leave_out_roadless(&mut self, land: &Land, notes: &mut Notes) -> Result<(), Error> {
-        let connections = land.network.connect(&self.list.iter().map(site_of).collect::<Vec<_>>());
+    pub fn leave_out_roadless(
+        &mut self,
+        study_area: &StudyArea,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
+        let connections =
+            study_area.network.connect(&self.list.iter().map(site_of).collect::<Vec<_>>());
         let (kept, roadless): (Vec<usize>, Vec<usize>) =
             (0..self.list.len()).partition(|&row| connections.arrivals()[row].is_ok());
         let centers = some_of(roadless.iter().map(|&row| self.list[row].name_and_id()));
@@ -161,8 +166,8 @@ impl Centers {
         Ok(())
     }
 
-    pub fn name_the_unnamed(&mut self, land: &Land) {
-        land.gazetteer.name_centers(&mut self.list, &self.kinds, &land.network);
+    pub fn name_the_unnamed(&mut self, study_area: &StudyArea) {
+        study_area.gazetteer.name_centers(&mut self.list, &self.kinds, &study_area.network);
     }
 
     pub fn keep(&mut self, rows: &[usize]) {

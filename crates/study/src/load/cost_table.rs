@@ -16,7 +16,7 @@ pub struct CostTable {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Side {
+pub(super) enum CostAxis {
     Centers,
     Demand,
 }
@@ -43,13 +43,13 @@ impl CostTable {
     /// Says which ids only the costs or only the `listed` have, and refuses inputs that share none.
     pub(super) fn compare_ids(
         &self,
-        side: Side,
+        side: CostAxis,
         listed: Vec<&str>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
         let (kind, input, own) = match side {
-            Side::Centers => ("center", "centers", &self.costs.center_ids),
-            Side::Demand => ("demand", "demand", &self.costs.demand_ids),
+            CostAxis::Centers => ("center", "centers", &self.costs.center_ids),
+            CostAxis::Demand => ("demand", "demand", &self.costs.demand_ids),
         };
         let own: Vec<&str> = own.iter().collect();
         if own == listed {
@@ -60,7 +60,7 @@ impl CostTable {
 
         if costless.len() == listed.len() {
             let rows: Vec<&str> = self.costs.demand_ids.iter().collect();
-            if matches!(side, Side::Centers) && missing(&listed, &rows).len() < listed.len() {
+            if matches!(side, CostAxis::Centers) && missing(&listed, &rows).len() < listed.len() {
                 let cause = "is the other way round: it has the centers where the demand belongs; transpose it, or swap its two columns of ids";
                 return Err(Error::in_file(&self.file.path, cause));
             }

@@ -1,11 +1,12 @@
 //! Whether the demand and the boundary lie on the map.
 
-use catchment_inputs::{Check, Demand, Shapes, Share, Source};
-use catchment_model::{Center, Kind, Notice, People, Setting, count, notice, some_of, unwrapped};
+use catchment_inputs::{Check, DemandFile, Shapes, SpreadOn, SpreadShare};
+use catchment_model::{Center, Kind, Notice, People, Setting, count, notice, some_of};
+use catchment_spatial::unwrapped;
 use catchment_units::LonLat;
 use geo::{Area, BooleanOps, BoundingRect, Contains, Coord, Intersects, Polygon, Rect, Translate};
 
-use super::Terrain;
+use super::Extract;
 use crate::Error;
 
 /// Degrees beyond the map's last road, about 10 km, within which people count as on the map.
@@ -43,11 +44,11 @@ pub(super) fn nobody_on_map(positions: &[LonLat], extent: Rect) -> Option<Notice
 
 /// Doubts polygons whose people would all be put on the part of them that the map has.
 pub(super) fn areas_past_edge(
-    demand: &Demand,
-    shares: &[Share],
-    terrain: &Terrain,
+    demand: &DemandFile,
+    shares: &[SpreadShare],
+    extract: &Extract,
 ) -> Option<Notice> {
-    let extent = terrain.extent;
+    let extent = extract.extent;
     let map = widened(extent, EDGE);
     let is_cut = |&row: &usize| {
         let Some(area) = demand.area(row) else { return false };
@@ -59,7 +60,8 @@ pub(super) fn areas_past_edge(
         }
         off > NOTABLE * area.iter().map(|part| unwrapped(part).unsigned_area()).sum::<f64>()
     };
-    let counts = |share: &&Share| share.source != Source::Inside && terrain.holds(share.position);
+    let counts =
+        |share: &&SpreadShare| share.source != SpreadOn::Inside && extract.holds(share.position);
     let mut rows: Vec<usize> =
         shares.iter().filter(|_| !demand.is_grid()).filter(counts).map(|it| it.row).collect();
     rows.dedup();
@@ -78,12 +80,12 @@ pub(super) fn areas_past_edge(
 /// Doubts a raster that ends inside the boundary. Without one, the raster itself says where the study
 /// has people, and a center beyond it is only pointed out.
 pub(super) fn raster_ends_early(
-    demand: &Demand,
+    demand: &DemandFile,
     centers: &[Center],
-    terrain: &Terrain,
+    extract: &Extract,
 ) -> Option<Notice> {
     demand.is_grid().then_some(())?;
-    if terrain.boundary.is_none() {
+    if extract.boundary.is_none() {
         let beyond =
             centers.iter().filter(|it| it.position.is_some_and(|at| is_far_beyond(demand, at)));
         let centers = some_of(beyond.map(Center::name_and_id));
@@ -95,9 +97,9 @@ pub(super) fn raster_ends_early(
             )
         });
     }
-    let streets = terrain.map.street_points();
+    let streets = extract.map.street_points();
     let inside: Vec<_> =
-        streets.iter().map(|it| it.position).filter(|&at| terrain.holds(at)).collect();
+        streets.iter().map(|it| it.position).filter(|&at| extract.holds(at)).collect();
     let beyond =
         inside.iter().filter(|&&at| !demand.covers(at)).count() as f64 / inside.len() as f64;
     (beyond > NOTABLE).then(|| {
@@ -110,7 +112,7 @@ pub(super) fn raster_ends_early(
     })
 }
 
-fn is_far_beyond(demand: &Demand, LonLat { lon, lat }: LonLat) -> bool {
+fn is_far_beyond(demand: &DemandFile, LonLat { lon, lat }: LonLat) -> bool {
     let steps = [-EDGE, 0.0, EDGE];
     steps.iter().all(|east| {
         steps.iter().all(|north| !demand.covers(LonLat { lon: lon + east, lat: lat + north }))

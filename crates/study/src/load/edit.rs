@@ -5,34 +5,34 @@ use std::sync::Arc;
 use catchment_model::{Center, Kind, Notice, People, count, notice, some_of};
 use catchment_units::{Amount, LonLat};
 
-use super::{Bond, Inputs, StatedTies, Terrain, Who};
+use super::{Bond, Extract, Inputs, PinsAndBars, Who};
 use crate::progress::Tracker;
 use crate::{Change, Error, Stage, Study};
 
 impl Inputs {
-    /// Reads `study`, and makes all its what-ifs. Further ones need the terrain too.
+    /// Reads `study`, and makes all its what-ifs. Further ones need the extract too.
     pub fn load_changed(
         study: &Study,
         tracker: &mut Tracker,
-    ) -> Result<(Self, Option<Arc<Terrain>>), Error> {
-        let (mut inputs, terrain) = Self::load(study, tracker)?;
-        let mut terrain = terrain.map(Arc::new);
+    ) -> Result<(Self, Option<Arc<Extract>>), Error> {
+        let (mut inputs, extract) = Self::load(study, tracker)?;
+        let mut extract = extract.map(Arc::new);
         for change in &study.what_if {
-            inputs = inputs.after(change, &mut terrain, tracker)?;
+            inputs = inputs.after(change, &mut extract, tracker)?;
         }
-        Ok((inputs, terrain))
+        Ok((inputs, extract))
     }
 
     /// The inputs after `change`. If that reaches beyond what was kept of a large map, they are
-    /// read again, on a new `terrain`.
+    /// read again, on a new `extract`.
     pub fn after(
         &self,
         change: &Change,
-        terrain: &mut Option<Arc<Terrain>>,
+        extract: &mut Option<Arc<Extract>>,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let mut inputs =
-            tracker.stage(Stage::Read, |_| self.changed(change, terrain.as_deref()))?;
+            tracker.stage(Stage::Read, |_| self.changed(change, extract.as_deref()))?;
         if change.open.is_empty()
             && change.set_position.is_empty()
             && change.add_demand.is_empty()
@@ -44,12 +44,12 @@ impl Inputs {
             let (base, wider) = Self::load_around(&inputs.record, Some(wider), tracker)?;
             let mut changes = inputs.record.what_if.iter();
             inputs = changes.try_fold(base, |now, change| now.changed(change, wider.as_ref()))?;
-            *terrain = wider.map(Arc::new);
+            *extract = wider.map(Arc::new);
         }
         Ok(inputs)
     }
 
-    fn changed(&self, change: &Change, terrain: Option<&Terrain>) -> Result<Self, Error> {
+    fn changed(&self, change: &Change, extract: Option<&Extract>) -> Result<Self, Error> {
         self.refuse_if_unanswered()?;
         let mut inputs = self.clone();
         let before = Arc::new(Self { before: None, pool: None, ..self.clone() });
@@ -58,10 +58,10 @@ impl Inputs {
         inputs.record.add_sealed(change.clone())?;
         inputs.rules = inputs.record.with_rules_changed();
         inputs.rules.validate()?;
-        inputs.change_centers(change, terrain)?;
-        inputs.change_demand(change, terrain)?;
-        inputs.change_ties(change, terrain)?;
-        inputs.gather_sites(terrain)?;
+        inputs.change_centers(change, extract)?;
+        inputs.change_demand(change, extract)?;
+        inputs.change_ties(change, extract)?;
+        inputs.gather_sites(extract)?;
         Ok(inputs)
     }
 
@@ -73,8 +73,8 @@ impl Inputs {
         if self.awaits_choice() { Err(refusal) } else { Ok(()) }
     }
 
-    fn change_centers(&mut self, change: &Change, terrain: Option<&Terrain>) -> Result<(), Error> {
-        let Self { centers, rules, notes, land, .. } = self;
+    fn change_centers(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
+        let Self { centers, rules, notes, study_area, .. } = self;
         let closing = change.close.iter().map(|id| centers.find(id, "close"));
         let closing = closing.collect::<Result<Vec<_>, _>>()?;
         for center in closing.iter().map(|&row| &centers.list[row]) {
@@ -86,8 +86,8 @@ impl Inputs {
         );
         for file in &change.open {
             let before = centers.list.len();
-            centers.read(file, rules, terrain, notes)?;
-            land.iter().for_each(|land| centers.name_the_unnamed(land));
+            centers.read(file, rules, extract, notes)?;
+            study_area.iter().for_each(|study_area| centers.name_the_unnamed(study_area));
             let opened = some_of(centers.list[before..].iter().map(Center::name_and_id));
             notes.assume(format!("What-if: {opened} opened."));
         }
@@ -116,7 +116,7 @@ impl Inputs {
                 center.position = Some(position);
                 center.grounds = None;
                 center.origin = None;
-                terrain.inspect(|terrain| terrain.find_grounds(center));
+                extract.inspect(|extract| extract.find_grounds(center));
             }
             let LonLat { lon, lat } = position;
             let center = center.name_and_id();
@@ -127,7 +127,7 @@ impl Inputs {
         Ok(())
     }
 
-    fn change_demand(&mut self, change: &Change, terrain: Option<&Terrain>) -> Result<(), Error> {
+    fn change_demand(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
         let Self { people, rules, notes, .. } = self;
         if !change.remove_demand.is_empty() {
             let removed = people.named(change.remove_demand.iter(), "remove_demand")?;
@@ -142,7 +142,7 @@ impl Inputs {
         }
         for file in &change.add_demand {
             let first = people.len();
-            Arc::make_mut(people).read(file, rules, terrain, notes)?;
+            Arc::make_mut(people).read(file, rules, extract, notes)?;
             let added = People(people.points.amounts[first..].iter().copied().sum());
             notes.assume(format!(
                 "What-if: {added} added at {}.",
@@ -152,8 +152,9 @@ impl Inputs {
         Ok(())
     }
 
-    fn change_ties(&mut self, change: &Change, terrain: Option<&Terrain>) -> Result<(), Error> {
-        let mut round = StatedTies::read_round(&change.pin, &change.bar, terrain, &mut self.notes)?;
+    fn change_ties(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
+        let mut round =
+            PinsAndBars::read_round(&change.pin, &change.bar, extract, &mut self.notes)?;
         let pins: Vec<_> = change.pin_demand.clone().into_iter().collect();
         let bars = change.bar_demand.iter().flat_map(|(demand, centers)| {
             centers.iter().map(move |center| (demand.clone(), center.clone()))
@@ -168,7 +169,7 @@ impl Inputs {
             }
         }
         if !round.is_empty() {
-            self.ties.rounds.push(round);
+            self.pins.rounds.push(round);
         }
         Ok(())
     }

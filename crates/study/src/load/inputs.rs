@@ -8,11 +8,11 @@ use catchment_units::{Amount, Cost, Watch};
 use rustc_hash::FxHashSet;
 
 use super::candidates::Scene;
-use super::cost_table::Side;
+use super::cost_table::CostAxis;
 use super::coverage::raster_ends_early;
 use super::files::heed;
 use super::residents::residents;
-use super::{Centers, CostTable, Land, Pool, Population, StatedTies, Terrain};
+use super::{Centers, CostTable, Extract, PinsAndBars, Pool, Population, StudyArea};
 use crate::notes::Notes;
 use crate::progress::Tracker;
 use crate::{Algorithm, Error, Stage, Study};
@@ -27,8 +27,8 @@ pub struct Inputs {
     pub rules: Study,
     pub centers: Centers,
     pub people: Arc<Population>,
-    pub ties: StatedTies,
-    pub land: Option<Arc<Land>>,
+    pub pins: PinsAndBars,
+    pub study_area: Option<Arc<StudyArea>>,
     pub cost_table: Option<Arc<CostTable>>,
     pub notes: Notes,
     /// The inputs before any what-if, if there has been one.
@@ -42,8 +42,8 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Reads `study` without its what-ifs. Making those needs the terrain too.
-    pub fn load(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Terrain>), Error> {
+    /// Reads `study` without its what-ifs. Making those needs the extract too.
+    pub fn load(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Extract>), Error> {
         Self::load_around(study, None, tracker)
     }
 
@@ -52,54 +52,54 @@ impl Inputs {
         study: &Study,
         mut wider: Option<District>,
         tracker: &mut Tracker,
-    ) -> Result<(Self, Option<Terrain>), Error> {
+    ) -> Result<(Self, Option<Extract>), Error> {
         let mut study = study.clone();
         study.what_if.clear();
         let study = &study;
         study.validate()?;
-        let (mut inputs, terrain) = loop {
-            let (mut inputs, terrain) =
+        let (mut inputs, extract) = loop {
+            let (mut inputs, extract) =
                 tracker.stage(Stage::Read, |watch| Self::read(study, wider.as_ref(), watch))?;
             wider = tracker.stage(Stage::Costs, |_| {
-                let land =
-                    terrain.as_ref().map(|terrain| Land::build(study, terrain, &mut inputs.notes));
-                inputs.land = land.transpose()?.map(Arc::new);
-                Ok(inputs
-                    .land
+                let study_area = extract
                     .as_ref()
-                    .and_then(|land| land.wider_district(&inputs.centers.list, &inputs.people)))
+                    .map(|extract| StudyArea::build(study, extract, &mut inputs.notes));
+                inputs.study_area = study_area.transpose()?.map(Arc::new);
+                Ok(inputs.study_area.as_ref().and_then(|study_area| {
+                    study_area.wider_district(&inputs.centers.list, &inputs.people)
+                }))
             })?;
             if wider.is_none() {
-                break (inputs, terrain);
+                break (inputs, extract);
             }
         };
-        if let Some(land) = &inputs.land {
+        if let Some(study_area) = &inputs.study_area {
             if study.centers_tag.is_some() && study.costs.is_none() {
-                inputs.centers.leave_out_roadless(land, &mut inputs.notes)?;
+                inputs.centers.leave_out_roadless(study_area, &mut inputs.notes)?;
             }
-            inputs.centers.name_the_unnamed(land);
-            inputs.record.max_snap = Some(land.max_snap);
-            inputs.record.max_overland = land.max_overland;
+            inputs.centers.name_the_unnamed(study_area);
+            inputs.record.max_snap = Some(study_area.max_snap);
+            inputs.record.max_overland = study_area.max_overland;
         }
         inputs.centers.base_count = inputs.centers.list.len();
         inputs.choose_sketch_penalty();
         inputs.choose_default_penalty();
         inputs.rules = inputs.record.clone();
-        tracker.stage(Stage::Read, |_| inputs.gather_sites(terrain.as_ref()))?;
+        tracker.stage(Stage::Read, |_| inputs.gather_sites(extract.as_ref()))?;
         match inputs.wider_district().filter(|_| inputs.pool.is_some()) {
             Some(wider) => Self::load_around(study, Some(wider), tracker),
-            None => Ok((inputs, terrain)),
+            None => Ok((inputs, extract)),
         }
     }
 
     /// The district to read the map with instead, unless every cost is that of the whole map.
     pub(super) fn wider_district(&self) -> Option<District> {
         let centers = self.pool.as_ref().map_or(&self.centers, |pool| &pool.centers);
-        self.land.as_ref()?.wider_district(&centers.list, &self.people)
+        self.study_area.as_ref()?.wider_district(&centers.list, &self.people)
     }
 
     /// If the last step is a question about sites, reads its candidates and takes any recorded answer.
-    pub(super) fn gather_sites(&mut self, terrain: Option<&Terrain>) -> Result<(), Error> {
+    pub(super) fn gather_sites(&mut self, extract: Option<&Extract>) -> Result<(), Error> {
         self.pool = None;
         let Some(question) = self.record.last_question().cloned() else { return Ok(()) };
         self.record = self.record.unanswered();
@@ -114,7 +114,7 @@ impl Inputs {
             question: &question,
             centers: &self.centers,
             people: &self.people,
-            map: terrain.zip(self.land.as_deref()),
+            map: extract.zip(self.study_area.as_deref()),
         };
         let mut pool = scene.pool(&mut self.notes)?;
         if let Some(table) = &self.cost_table {
@@ -129,7 +129,7 @@ impl Inputs {
                 pool.centers.list.iter().map(|center| {
                     pool.centers.costs_by.get(&center.id).unwrap_or(&center.id).as_str()
                 });
-            table.compare_ids(Side::Centers, ids.collect(), &mut self.notes)?;
+            table.compare_ids(CostAxis::Centers, ids.collect(), &mut self.notes)?;
         }
         self.pool = Some(Arc::new(pool));
         question.chosen.map_or(Ok(()), |chosen| self.take(chosen))
@@ -162,21 +162,21 @@ impl Inputs {
         study: &Study,
         wider: Option<&District>,
         watch: Watch,
-    ) -> Result<(Self, Option<Terrain>), Error> {
+    ) -> Result<(Self, Option<Extract>), Error> {
         let mut record = study.clone();
         let mut notes = Notes::default();
         record.refuse_oversize_files()?;
-        let read = |map| Terrain::read(study, map, wider, &mut notes, watch.part(0.0, 0.8));
-        let (terrain, sealed) = rayon::join(|| study.map.as_ref().map(read), || record.seal());
+        let read = |map| Extract::read(study, map, wider, &mut notes, watch.part(0.0, 0.8));
+        let (extract, sealed) = rayon::join(|| study.map.as_ref().map(read), || record.seal());
         sealed?;
-        let terrain = terrain.transpose()?;
-        let ties = StatedTies::read(study, terrain.as_ref(), &mut notes)?;
+        let extract = extract.transpose()?;
+        let pins = PinsAndBars::read(study, extract.as_ref(), &mut notes)?;
 
         let mut centers = Centers::default();
-        if let Some((tag, terrain)) = study.centers_tag.as_ref().zip(terrain.as_ref()) {
-            centers = Centers::tagged(tag, terrain, &mut notes)?;
+        if let Some((tag, extract)) = study.centers_tag.as_ref().zip(extract.as_ref()) {
+            centers = Centers::tagged(tag, extract, &mut notes)?;
         } else if let Some(file) = &study.centers {
-            centers.read(file, study, terrain.as_ref(), &mut notes)?;
+            centers.read(file, study, extract.as_ref(), &mut notes)?;
         }
         let mut cost_table = None;
         if let Some(file) = &study.costs {
@@ -186,27 +186,27 @@ impl Inputs {
         watch.reached(0.9)?;
 
         let mut people = Population::default();
-        match (&study.demand, &terrain, &cost_table) {
+        match (&study.demand, &extract, &cost_table) {
             (Some(file), ..) => {
-                people.read(file, study, terrain.as_ref(), &mut notes)?;
+                people.read(file, study, extract.as_ref(), &mut notes)?;
                 let demand = &people.files[0].demand;
                 heed(
                     file,
-                    terrain.as_ref().and_then(|it| raster_ends_early(demand, &centers.list, it)),
+                    extract.as_ref().and_then(|it| raster_ends_early(demand, &centers.list, it)),
                     &mut notes,
                 )?;
             }
-            (None, Some(terrain), _) => people = residents(terrain, study.population, &mut notes),
+            (None, Some(extract), _) => people = residents(extract, study.population, &mut notes),
             (None, None, Some(table)) => people = table.people(&mut notes),
             (None, None, None) => unreachable!("a valid study has a map or costs"),
         }
         if let Some(table) = &cost_table {
             let center_ids = centers.list.iter().map(|center| center.id.as_str());
             if study.sites.is_none() {
-                table.compare_ids(Side::Centers, center_ids.collect(), &mut notes)?;
+                table.compare_ids(CostAxis::Centers, center_ids.collect(), &mut notes)?;
             }
             notes.on_homes(|notes| {
-                table.compare_ids(Side::Demand, people.points.ids.iter().collect(), notes)
+                table.compare_ids(CostAxis::Demand, people.points.ids.iter().collect(), notes)
             })?;
         }
         people.scale(study.population, &mut notes)?;
@@ -217,8 +217,8 @@ impl Inputs {
                 rules,
                 centers,
                 people,
-                ties,
-                land: None,
+                pins,
+                study_area: None,
                 cost_table,
                 notes,
                 original: None,
@@ -226,13 +226,13 @@ impl Inputs {
                 before: None,
                 pool: None,
             },
-            terrain,
+            extract,
         ))
     }
 
     /// Whether today's zones, or a column of the demand, say where people go today.
     pub fn has_current_plan(&self) -> bool {
-        self.ties.current.is_some()
+        self.pins.current.is_some()
             || self.people.files.iter().any(|file| file.demand.current_center.is_some())
     }
 

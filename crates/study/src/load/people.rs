@@ -12,7 +12,7 @@ use geo::MultiPolygon;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Terrain;
+use super::Extract;
 use super::columns::{Carried, select, select_texts};
 use super::coverage::{areas_past_edge, nobody_on_map};
 use super::files::{heed, id_prefix};
@@ -29,7 +29,7 @@ struct Feature {
 /// The rows of a demand file. One that is an area becomes several points.
 pub struct DemandFile {
     pub path: PathBuf,
-    pub demand: catchment_inputs::Demand,
+    pub demand: catchment_inputs::DemandFile,
     /// What its ids start with here.
     prefix: String,
 }
@@ -74,20 +74,20 @@ impl Population {
         &mut self,
         file: &InputFile,
         study: &Study,
-        terrain: Option<&Terrain>,
+        extract: Option<&Extract>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
-        notes.on_homes(|notes| self.add_file(file, study, terrain, notes))
+        notes.on_homes(|notes| self.add_file(file, study, extract, notes))
     }
 
     fn add_file(
         &mut self,
         file: &InputFile,
         study: &Study,
-        terrain: Option<&Terrain>,
+        extract: Option<&Extract>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
-        let demand = read_rows(file, study, terrain, notes)?;
+        let demand = read_rows(file, study, extract, notes)?;
         let first = self.len();
         let mut prefix = String::new();
         if first > 0 {
@@ -106,10 +106,10 @@ impl Population {
             self.features.push(Some(Feature { file: self.files.len() as u32, row: row as u32 }));
         };
 
-        self.is_merged = study.costs.is_some() && terrain.is_some();
-        if let Some(terrain) = terrain.filter(|_| demand.has_areas() && !self.is_merged) {
-            let shares = terrain.spread(&demand, notes);
-            heed(file, areas_past_edge(&demand, &shares, terrain), notes)?;
+        self.is_merged = study.costs.is_some() && extract.is_some();
+        if let Some(extract) = extract.filter(|_| demand.has_areas() && !self.is_merged) {
+            let shares = extract.spread(&demand, notes);
+            heed(file, areas_past_edge(&demand, &shares, extract), notes)?;
             for shares in shares.chunk_by(|one, next| one.row == next.row) {
                 let id = format!("{prefix}{}", demand.id(shares[0].row));
                 for (share, part) in shares.iter().zip(1..) {
@@ -131,12 +131,12 @@ impl Population {
         if may_clash {
             self.check_ids(file, first)?;
         }
-        if let Some(terrain) = terrain {
-            match nobody_on_map(&self.points.positions[first..], terrain.extent) {
+        if let Some(extract) = extract {
+            match nobody_on_map(&self.points.positions[first..], extract.extent) {
                 Some(cause) if first == 0 => return Err(Error::about(&file.path, cause)),
                 cause => heed(file, cause.map(|cause| Check::Coverage.doubt(cause)), notes)?,
             }
-            self.leave_out_beyond(terrain, first, notes);
+            self.leave_out_beyond(extract, first, notes);
         }
         Ok(())
     }
@@ -155,9 +155,9 @@ impl Population {
         Ok(catchment_inputs::Error::from_notices(&file.path, clashes.filter_map(fault))?)
     }
 
-    fn leave_out_beyond(&mut self, terrain: &Terrain, first: usize, notes: &mut Notes) {
+    fn leave_out_beyond(&mut self, extract: &Extract, first: usize, notes: &mut Notes) {
         let Demand { ids, positions, amounts, .. } = &self.points;
-        let is_within = |&point: &usize| point < first || terrain.holds(positions[point]);
+        let is_within = |&point: &usize| point < first || extract.holds(positions[point]);
         let (kept, beyond): (Vec<usize>, Vec<usize>) =
             (0..self.len()).into_par_iter().partition(is_within);
         if !beyond.is_empty() {
@@ -368,12 +368,12 @@ impl Population {
 fn read_rows(
     file: &InputFile,
     study: &Study,
-    terrain: Option<&Terrain>,
+    extract: Option<&Extract>,
     notes: &mut Notes,
-) -> Result<catchment_inputs::Demand, Error> {
+) -> Result<catchment_inputs::DemandFile, Error> {
     let mut needs = DemandNeeds::default();
-    needs.positions_optional = terrain.is_none();
-    needs.window = terrain.map(Terrain::window);
+    needs.positions_optional = extract.is_none();
+    needs.window = extract.map(Extract::window);
     needs.groups.clone_from(&study.groups);
     // An added file is likely to name its people as the study's own does.
     let usual = study.demand.as_ref().and_then(|own| own.read.columns.get("population"));
@@ -384,6 +384,6 @@ fn read_rows(
             file.dataset().demand(&needs).ok()
         });
     let demand = notes.take(as_usual.map_or_else(|| file.dataset().demand(&needs), Ok)?);
-    terrain.map_or(Ok(()), |terrain| demand.check_extent(terrain.extent))?;
+    extract.map_or(Ok(()), |extract| demand.check_extent(extract.extent))?;
     Ok(demand)
 }

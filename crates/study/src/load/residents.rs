@@ -6,7 +6,7 @@ use catchment_model::{Kind, Setting, Texts, count, notice};
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 
-use super::{Population, Terrain};
+use super::{Extract, Population};
 use crate::notes::Notes;
 
 struct Dwelling {
@@ -17,8 +17,8 @@ struct Dwelling {
 }
 
 /// `total` people in the map's homes, or along its residential streets if it has too few.
-pub(super) fn residents(terrain: &Terrain, total: Option<Amount>, notes: &mut Notes) -> Population {
-    let map = &terrain.map;
+pub(super) fn residents(extract: &Extract, total: Option<Amount>, notes: &mut Notes) -> Population {
+    let map = &extract.map;
     let on_streets = map.has_too_few_homes();
     let all: Vec<(LonLat, f64)> = match on_streets {
         true => {
@@ -28,7 +28,7 @@ pub(super) fn residents(terrain: &Terrain, total: Option<Amount>, notes: &mut No
     };
     let dwellings: Vec<Dwelling> = (all.into_par_iter().enumerate())
         .map(|(index, (position, weight))| Dwelling { index, position, weight })
-        .filter(|dwelling| terrain.holds(dwelling.position))
+        .filter(|dwelling| extract.holds(dwelling.position))
         .collect();
 
     let (noun, rule) =

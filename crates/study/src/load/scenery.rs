@@ -1,10 +1,11 @@
 //! The water, landmarks and localities around a study.
 
-use catchment_model::{Scenery, Water, unwrapped};
+use catchment_model::{Scenery, Water};
+use catchment_spatial::unwrapped;
 use catchment_units::LonLat;
 use geo::{BoundingRect, Coord, Intersects, MultiPolygon, Rect};
 
-use super::terrain::{Terrain, to_rect};
+use super::extract::{Extract, to_rect};
 
 /// That of a page on its side, so that the sea fills a printed map.
 const WIDTH_TO_HEIGHT: f64 = 1.45;
@@ -12,8 +13,8 @@ const WIDTH_TO_HEIGHT: f64 = 1.45;
 const MARGIN: (f64, f64) = (0.05, 0.004);
 
 /// What lies in a frame around the study area, the sea included.
-pub(super) fn around(terrain: &Terrain) -> Scenery {
-    let (surroundings, frame) = (&terrain.surroundings, frame(terrain));
+pub(super) fn around(extract: &Extract) -> Scenery {
+    let (surroundings, frame) = (&extract.surroundings, frame(extract));
     let beside =
         |lon: f64, lat: f64| Coord { x: LonLat { lon, lat }.lon_near(frame.center().x), y: lat };
     let is_in_frame = |lon: f64, lat: f64| frame.intersects(&beside(lon, lat));
@@ -42,18 +43,18 @@ pub(super) fn around(terrain: &Terrain) -> Scenery {
 }
 
 /// As it does among many islands, where the coast has far more corners than there are streets.
-pub(super) fn takes_longer_than_the_roads(Terrain { surroundings, .. }: &Terrain) -> bool {
+pub(super) fn takes_longer_than_the_roads(Extract { surroundings, .. }: &Extract) -> bool {
     surroundings.coast.iter().map(Vec::len).sum::<usize>() > 3 * surroundings.dry_points.len()
 }
 
-fn frame(terrain: &Terrain) -> Rect {
-    let boundary = terrain
+fn frame(extract: &Extract) -> Rect {
+    let boundary = extract
         .boundary
         .as_ref()
         .and_then(|area| area.iter().map(unwrapped).collect::<MultiPolygon>().bounding_rect());
     let area = boundary
         .filter(|bounds| bounds.width() < 180.0)
-        .unwrap_or_else(|| to_rect(terrain.map.kept_extent()));
+        .unwrap_or_else(|| to_rect(extract.map.kept_extent()));
     // Rounded, so that the last digit of the system's cosine decides nothing.
     let narrowing = ((area.center().y.to_radians().cos() * 1024.0).round() / 1024.0).max(0.05);
     let height = area.height().max(area.width() * narrowing / WIDTH_TO_HEIGHT);

@@ -1,10 +1,11 @@
 //! Candidates along the map's streets, for a planner who has no list.
 
-use catchment_model::{Demand, Regions};
+use catchment_model::Demand;
+use catchment_spatial::Regions;
 use catchment_units::LonLat;
 use rustc_hash::FxHashMap;
 
-use super::{Land, Terrain};
+use super::{Extract, StudyArea};
 
 /// In meters: how near two candidates may be, and the same in an area with room for only a few.
 const SPACINGS: [f64; 2] = [150.0, 50.0];
@@ -22,41 +23,46 @@ struct Plot {
 /// At most `count` places on ordinary streets in the study area, and in `area` if there is one. They
 /// are closer together where more people live, but by less than the people are.
 pub(super) fn spread(
-    terrain: &Terrain,
-    land: &Land,
+    extract: &Extract,
+    study_area: &StudyArea,
     area: Option<&Regions>,
     demand: &Demand,
     count: usize,
 ) -> Vec<LonLat> {
     let is_allowed =
-        |at: &LonLat| terrain.holds(*at) && area.is_none_or(|area| area.at(*at).is_some());
+        |at: &LonLat| extract.holds(*at) && area.is_none_or(|area| area.at(*at).is_some());
     let streets: Vec<LonLat> =
-        terrain.map.street_points().iter().map(|it| it.position).filter(is_allowed).collect();
-    let mut plots = plots(&streets, land, demand, SPACINGS[0]);
+        extract.map.street_points().iter().map(|it| it.position).filter(is_allowed).collect();
+    let mut plots = plots(&streets, study_area, demand, SPACINGS[0]);
     if plots.len() < FEW.min(count) {
-        plots = self::plots(&streets, land, demand, SPACINGS[1]);
+        plots = self::plots(&streets, study_area, demand, SPACINGS[1]);
     }
     let mut chosen = Vec::new();
     thin(&mut plots, count, &mut chosen);
     // A street may be closed to the mode, or cut off from the rest.
     chosen.retain(|&position| {
-        land.network.spot(position).is_some_and(|spot| spot.leg().0 < SPACINGS[1])
+        study_area.network.spot(position).is_some_and(|spot| spot.leg().0 < SPACINGS[1])
     });
     chosen
 }
 
-fn plots(streets: &[LonLat], land: &Land, demand: &Demand, spacing: f64) -> Vec<Plot> {
+fn plots(streets: &[LonLat], study_area: &StudyArea, demand: &Demand, spacing: f64) -> Vec<Plot> {
     let square = |at: [f64; 2]| at.map(|meters| (meters / spacing).floor() as i32);
     let mut people: FxHashMap<[i32; 2], f64> = FxHashMap::default();
     for (&position, amount) in demand.positions.iter().zip(&demand.amounts) {
-        *people.entry(square(land.gazetteer.flat.meters(position))).or_default() += amount.to_f64();
+        *people.entry(square(study_area.gazetteer.flat.meters(position))).or_default() +=
+            amount.to_f64();
     }
     let off_middle = |at: [f64; 2]| {
         at.iter().map(|meters| ((meters / spacing).rem_euclid(1.0) - 0.5).abs()).sum::<f64>()
     };
     let mut plots: Vec<Plot> = streets
         .iter()
-        .map(|&position| Plot { position, at: land.gazetteer.flat.meters(position), weight: 0.0 })
+        .map(|&position| Plot {
+            position,
+            at: study_area.gazetteer.flat.meters(position),
+            weight: 0.0,
+        })
         .collect();
     plots.sort_by(|a, b| {
         square(a.at).cmp(&square(b.at)).then(off_middle(a.at).total_cmp(&off_middle(b.at)))

@@ -3,15 +3,15 @@
 use catchment_model::{Kind, Setting, count, notice, some_of};
 use catchment_network::{Omission, Omitted};
 
-use super::Terrain;
+use super::Extract;
 use crate::notes::Notes;
 
 /// A longer list would swamp the report.
 const MOST_LISTED: usize = 60;
 
 /// Returns the sites in the study area that were left out.
-pub(super) fn describe_omitted(terrain: &Terrain, notes: &mut Notes) -> Vec<String> {
-    let ours = terrain.map.omitted_places().iter().filter(|it| terrain.holds(it.position));
+pub(super) fn describe_omitted(extract: &Extract, notes: &mut Notes) -> Vec<String> {
+    let ours = extract.map.omitted_places().iter().filter(|it| extract.holds(it.position));
     let (mut merged, mut filtered, mut shut) = (Vec::new(), Vec::new(), Vec::new());
     for object in ours {
         let name = name_and_id(object);

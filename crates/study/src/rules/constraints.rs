@@ -25,11 +25,11 @@ impl Constraints {
     pub fn new(inputs: &Inputs) -> Result<Self, Error> {
         let finder = Finder::new(&inputs.centers, &inputs.people);
         let mut notes = Notes::default();
-        let current = CurrentCenters::find(&finder, inputs.ties.current.as_deref(), &mut notes)?;
+        let current = CurrentCenters::find(&finder, inputs.pins.current.as_deref(), &mut notes)?;
         let mut pins = Pairs::new();
         let mut new_pins = finder.pairs_in_columns(Bond::Pin)?;
         let mut bars = finder.pairs_in_columns(Bond::Bar)?;
-        for round in &inputs.ties.rounds {
+        for round in &inputs.pins.rounds {
             for (bond, who) in round {
                 let pairs = match who {
                     Who::Within(areas) => finder.pairs_within(areas, &mut notes)?,

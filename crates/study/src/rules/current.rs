@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use catchment_lbdd::Rules;
-use catchment_model::{Center, Kind, People, Regions, Terms, count, notice, some_of};
+use catchment_model::{Center, Kind, People, Terms, count, notice, some_of};
+use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat};
 use geo::MultiPolygon;
 use rayon::prelude::*;

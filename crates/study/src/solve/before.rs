@@ -1,6 +1,6 @@
 //! The run before a what-if, which people are moved from.
 
-use catchment_lbdd::{self as lbdd, Offer, heuristic};
+use catchment_lbdd::{self as lbdd, Offer};
 use catchment_model::{
     Center, Earlier, EarlierKind, Plan, Today, Unserved, center_index, match_by_id,
 };
@@ -20,6 +20,7 @@ pub(super) struct Before {
     pub seats: Vec<lbdd::Share>,
     /// Its prices, unless they are no guide.
     pub prices: Option<Vec<Cost>>,
+    pub colors: Vec<Option<String>>,
     /// Its zones, if zones are to be contiguous.
     pub zones: Option<CurrentZones>,
     /// How far it was from its optimum, if it was searched under the rules that hold now.
@@ -39,11 +40,12 @@ impl Before {
         let first = stored.first.as_ref().map(|first| first.as_today(&instance.inputs));
         // Where people are turned away, prices hold only relative to each other.
         let turns_away = stored.shares.iter().any(|share| share.center == Err(Unserved::AllFull));
-        let price =
-            |was: Option<CenterId>| was.map_or(Cost::ZERO, |was| stored.centers[was.index()].price);
-        let prices =
-            match_by_id(&instance.centers, &stored.centers).into_iter().map(price).collect();
-
+        let rows = match_by_id(&instance.centers, &stored.centers);
+        let prices = rows
+            .iter()
+            .map(|was| was.map_or(Cost::ZERO, |was| stored.prices[was.index()]))
+            .collect();
+        let colors = rows.iter().map(|&was| stored.colors[was?.index()].clone()).collect();
         let points = stored.points_in(instance.demand());
         let centers_now = match_by_id(&stored.centers, &instance.centers);
         let mut earlier = Earlier::new(EarlierKind::BeforeChange, stored.centers, Plan::default());
@@ -64,6 +66,7 @@ impl Before {
             seats: seats.collect(),
             first: first.unwrap_or_else(|| Today::from(&earlier)),
             prices: (!turns_away).then_some(prices),
+            colors,
             zones,
             excess: if is_same_search { stored.excess } else { Excess::default() },
             is_unchanged: is_same_search && changes_nothing(instance, &then, &earlier.centers),
@@ -72,8 +75,12 @@ impl Before {
     }
 
     /// `seats` are its own, as the search has its points.
-    pub fn for_a_search<'a>(&self, seats: &'a [lbdd::Share]) -> heuristic::Earlier<'a> {
-        let plan = heuristic::Earlier::new(seats, self.excess.cost, self.excess.unserved);
+    pub fn for_a_search<'a>(
+        &self,
+        seats: &'a [lbdd::Share],
+    ) -> catchment_districts::EarlierPlan<'a> {
+        let plan =
+            catchment_districts::EarlierPlan::new(seats, self.excess.cost, self.excess.unserved);
         if self.is_unchanged { plan.unchanged() } else { plan }
     }
 }

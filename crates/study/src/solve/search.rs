@@ -1,8 +1,9 @@
 //! The searches for whole demand and contiguous zones.
 
-use catchment_lbdd::heuristic::{Earlier, Piece, Search};
+use catchment_districts::{EarlierPlan, Piece, Search};
 use catchment_lbdd::{self as lbdd, Allotment, Share};
-use catchment_model::{Demand, Kind, Notice, People, Regions, Setting, notice, some_of};
+use catchment_model::{Demand, Kind, Notice, People, Setting, notice, some_of};
+use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, Watch};
 
 use crate::Error;
@@ -17,10 +18,10 @@ pub struct Past<'a> {
     pub seats: &'a [Share],
     pub zones: Option<&'a CurrentZones>,
     /// The plan that a what-if changes.
-    pub earlier: Option<Earlier<'a>>,
+    pub earlier: Option<EarlierPlan<'a>>,
 }
 
-pub struct Found {
+pub struct SearchedPlan {
     /// With the optimum's prices.
     pub plan: Allotment,
     /// The zone of every site, if zones are contiguous.
@@ -31,28 +32,33 @@ pub struct Found {
 }
 
 impl Instance {
-    /// The best plan found. It is contiguous on `ground`, if that is given.
+    /// The best plan found. It is contiguous on `adjacency`, if that is given.
     pub fn search(
         &self,
         RuledProblem { problem, costs, demand }: RuledProblem,
         optimum: &Allotment,
-        ground: Option<&dyn Adjacency>,
+        adjacency: Option<&dyn Adjacency>,
         past: Past,
         watch: Watch,
-    ) -> Result<Found, Error> {
+    ) -> Result<SearchedPlan, Error> {
         let straight_line = self.straight_line(demand);
         let search = Search::new(problem, costs, optimum).preferring(&straight_line);
         let search = past.earlier.map_or(search.also_from(past.seats), |plan| search.after(plan));
-        let Some(ground) = ground else {
+        let Some(adjacency) = adjacency else {
             let plan = search.whole(watch).map_err(|error| self.explain_search(error, demand))?;
-            return Ok(Found { plan, labels: None, detached: Vec::new(), outside: Vec::new() });
+            return Ok(SearchedPlan {
+                plan,
+                labels: None,
+                detached: Vec::new(),
+                outside: Vec::new(),
+            });
         };
-        let layout = ground.layout(self, optimum, past.zones);
+        let layout = adjacency.layout(self, optimum, past.zones);
         let zoning = search
             .contiguous(&layout, watch)
             .map_err(|error| self.explain_search(error, demand))?;
-        Ok(Found {
-            outside: self.centers_outside(ground, &zoning.labels, &zoning.allotment),
+        Ok(SearchedPlan {
+            outside: self.centers_outside(adjacency, &zoning.labels, &zoning.allotment),
             plan: zoning.allotment,
             labels: Some(zoning.labels),
             detached: zoning.detached,
@@ -67,11 +73,11 @@ impl Instance {
     /// Asks the zones as they are drawn, since a center may have no ground of its own.
     fn centers_outside(
         &self,
-        ground: &dyn Adjacency,
+        adjacency: &dyn Adjacency,
         labels: &[Option<CenterId>],
         plan: &Allotment,
     ) -> Vec<CenterId> {
-        let zones = ground.zones(&self.labels_of_homes(labels));
+        let zones = adjacency.zones(&self.labels_of_homes(labels));
         let owners: Vec<CenterId> = zones.iter().map(|zone| zone.center).collect();
         let regions = Regions::new(zones.iter().map(|zone| &zone.area));
         let loads = plan.loads();
@@ -100,7 +106,7 @@ impl Instance {
     }
 }
 
-impl Found {
+impl SearchedPlan {
     pub fn labels_of_homes(&self, instance: &Instance) -> Option<Labels> {
         self.labels.as_ref().map(|labels| instance.labels_of_homes(labels))
     }

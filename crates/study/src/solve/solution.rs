@@ -24,6 +24,7 @@ pub struct Solution {
     /// Those of the exact optimum, one per center.
     pub prices: Vec<Cost>,
     pub savings: Vec<Saving>,
+    pub kept_colors: Vec<Option<String>>,
     pub might_serve_more: Amount,
     pub optimal: bool,
     /// Only after a search.
@@ -40,11 +41,11 @@ pub struct Solution {
 }
 
 impl Instance {
-    /// `before` is the plan that a what-if changes. Zones are contiguous on `ground`, if that is given.
+    /// `before` is the plan that a what-if changes. Zones are contiguous on `adjacency`, if that is given.
     pub fn solve(
         &self,
         before: Option<StoredPlan>,
-        ground: Option<&dyn Adjacency>,
+        adjacency: Option<&dyn Adjacency>,
         watch: Watch,
     ) -> Result<Solution, Error> {
         let before = before.map(|stored| Before::new(stored, self));
@@ -83,7 +84,8 @@ impl Instance {
                     .map(|before| before.for_a_search(&seats)),
             };
             let optimum = plan;
-            let found = self.search(ruled, &optimum, ground, past, watch.part(solved, searched))?;
+            let found =
+                self.search(ruled, &optimum, adjacency, past, watch.part(solved, searched))?;
             solution.notes = found.notes(&optimum, ruled.demand, self);
             solution.labels = found.labels_of_homes(self);
             let served = ruled.problem.total() - found.plan.unserved();
@@ -108,7 +110,10 @@ impl Instance {
             solution.searching = begun.elapsed();
         }
 
-        (solution.shares, solution.move_cost) = self.shares(plan.shares(), &rules)?;
+        let (shares, move_cost) = self.shares(plan.shares(), &rules)?;
+        solution.shares = shares;
+        solution.move_cost = move_cost;
+        solution.kept_colors = before.as_ref().map(|it| it.colors.clone()).unwrap_or_default();
         if let Some(areas) = self.areas.as_ref().filter(|_| self.study().whole) {
             solution.whole_areas = self.whole_areas(areas, &mut solution.shares);
         }

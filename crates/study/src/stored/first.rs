@@ -6,7 +6,7 @@ use catchment_model::{Seat, Texts, Today};
 use catchment_units::{Amount, CenterId, DemandId};
 use rustc_hash::FxHashMap;
 
-use super::Sheet;
+use super::StoredTable;
 use crate::Error;
 use crate::load::{Inputs, Population};
 use crate::travel::match_points;
@@ -38,7 +38,7 @@ impl FirstPlan {
         if what_ifs == 0 || !path.exists() {
             return Ok(None);
         }
-        let sheet = Sheet::open(path)?;
+        let sheet = StoredTable::open(path)?;
         let demand = sheet.column("demand_id")?;
         let center = sheet.column("center_id")?;
         let amount = sheet.column("amount")?;

@@ -9,4 +9,4 @@ mod sites;
 pub use first::FirstPlan;
 pub use plan::{Excess, StoredPlan, read_shares, read_summary};
 pub use run::Reopened;
-pub use sheet::Sheet;
+pub use sheet::StoredTable;

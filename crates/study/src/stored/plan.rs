@@ -8,7 +8,7 @@ use catchment_units::{Amount, Cost, DemandId, LonLat, Penalty, Total};
 use geo::MultiPolygon;
 
 use super::first::homes_of;
-use super::{FirstPlan, Sheet};
+use super::{FirstPlan, StoredTable};
 use crate::load::Population;
 use crate::travel::match_points;
 use crate::{Error, InputFile, LayerFormat, Study};
@@ -41,6 +41,9 @@ impl Excess {
 #[derive(Default)]
 pub struct StoredPlan {
     pub centers: Vec<Center>,
+    /// For each of those.
+    pub prices: Vec<Cost>,
+    pub colors: Vec<Option<String>>,
     /// The ids that the shares' points index.
     pub demand_ids: Texts,
     pub shares: Vec<Share>,
@@ -54,7 +57,10 @@ pub struct StoredPlan {
 
 impl StoredPlan {
     pub fn read(folder: &Path) -> Result<Self, Error> {
-        let centers = read_centers(&Sheet::open(folder.join("centers.csv"))?, true)?;
+        let sheet = StoredTable::open(folder.join("centers.csv"))?;
+        let centers = read_centers(&sheet)?;
+        let price = sheet.column("price")?;
+        let color = sheet.table.column("color");
         let (demand_ids, shares) = read_shares(folder.join("allotment.csv"), &centers)?;
         let summary: serde_json::Value = read_summary(folder)?;
         let figure = |key: &str| summary[key].as_f64();
@@ -66,6 +72,8 @@ impl StoredPlan {
             totals: read_summary(folder)?,
             excess,
             centers,
+            prices: sheet.rows(|row| Ok(Cost::from_milli(sheet.milli(row, price)?)))?,
+            colors: sheet.rows(|row| Ok(color.map(|color| sheet.text(row, color).to_owned())))?,
             zones: Vec::new(),
             first: None,
         })
@@ -124,7 +132,7 @@ impl StoredPlan {
 pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Share>), Error> {
     let index = center_index(centers);
 
-    let sheet = Sheet::open(path)?;
+    let sheet = StoredTable::open(path)?;
     let [demand, center, amount, cost] =
         ["demand_id", "center_id", "amount", "cost"].map(|header| sheet.column(header));
     let (demand, center, amount, cost, reason) =
@@ -164,13 +172,13 @@ pub fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, 
     })
 }
 
-/// The rows of `centers.csv`, or of `sites.csv`, which has no prices.
-pub(super) fn read_centers(sheet: &Sheet, has_prices: bool) -> Result<Vec<Center>, Error> {
+/// The rows of `centers.csv`, or of `sites.csv`.
+pub(super) fn read_centers(sheet: &StoredTable) -> Result<Vec<Center>, Error> {
     let id = sheet.column("center_id")?;
     let capacity = sheet.column("capacity")?;
     let penalty = sheet.column("penalty")?;
     let step = sheet.column("penalty_step")?;
-    let price = has_prices.then(|| sheet.column("price")).transpose()?;
+
     let optional = |header| sheet.table.column(header);
     let (name, lon, lat, min_load) =
         (optional("name"), optional("lon"), optional("lat"), optional("min_load"));
@@ -196,8 +204,6 @@ pub(super) fn read_centers(sheet: &Sheet, has_prices: bool) -> Result<Vec<Center
         center.position = number(lon)?.zip(number(lat)?).map(|(lon, lat)| LonLat { lon, lat });
         center.min_load =
             Amount::from_milli(min_load.map_or(Ok(0), |column| sheet.milli(row, column))?);
-        center.color = optional("color").map(|color| sheet.text(row, color).to_owned());
-        center.price = Cost::from_milli(price.map_or(Ok(0), |column| sheet.milli(row, column))?);
         Ok(center)
     })
 }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::sheet::total;
-use super::{FirstPlan, Sheet, StoredPlan, read_shares, read_summary, sites};
-use crate::choose::Field;
+use super::{FirstPlan, StoredPlan, StoredTable, read_shares, read_summary, sites};
+use crate::choose::SiteProblem;
 use crate::instance::Instance;
 use crate::load::{Inputs, Population, SITE_PROOF};
 use crate::notes::Notes;
@@ -73,7 +73,7 @@ impl<'a> Reopened<'a> {
     }
 
     fn own_people(&self, is_personal: bool) -> Result<Population, Error> {
-        let sheet = Sheet::open(self.folder.join("allotment.csv"))?;
+        let sheet = StoredTable::open(self.folder.join("allotment.csv"))?;
         let mut people = Population::default();
         let mut rows = FxHashMap::default();
         for row in sheet.records() {
@@ -101,7 +101,7 @@ impl<'a> Reopened<'a> {
         first: Option<FirstPlan>,
     ) -> Result<Solution, Error> {
         let mut solution = Solution::default();
-        let table = Sheet::open(self.folder.join("centers.csv"))?;
+        let table = StoredTable::open(self.folder.join("centers.csv"))?;
         let rows: Vec<_> = table.records().collect();
         let places = match_by_id(&instance.centers, &self.plan.centers).into_iter().flatten();
         for (center, row) in instance.centers.iter_mut().zip(places) {
@@ -109,8 +109,8 @@ impl<'a> Reopened<'a> {
             center.capacity = stored.capacity;
             center.penalty.clone_from(&stored.penalty);
             center.min_load = stored.min_load;
-            center.color.clone_from(&stored.color);
-            solution.prices.push(stored.price);
+            solution.kept_colors.push(self.plan.colors[row.index()].clone());
+            solution.prices.push(self.plan.prices[row.index()]);
             solution.savings.push(match rows[row.index()].is_yes("serves_more") {
                 true => Saving::ServesMore,
                 false => Saving::Of(rows[row.index()].cost("saving").unwrap_or_default()),
@@ -148,8 +148,8 @@ impl<'a> Reopened<'a> {
 
     fn trade_off(&self) -> Result<Vec<TradeOff>, Error> {
         let path = self.folder.join("trade-off.csv");
-        let sheet = path.exists().then(|| Sheet::open(path)).transpose()?;
-        let points = sheet.iter().flat_map(Sheet::records).map(|row| {
+        let sheet = path.exists().then(|| StoredTable::open(path)).transpose()?;
+        let points = sheet.iter().flat_map(StoredTable::records).map(|row| {
             let charge = row.cost("move_cost").unwrap_or_default();
             TradeOff::new(
                 charge,
@@ -223,8 +223,10 @@ impl<'a> Reopened<'a> {
             let path = self.folder.join(SITE_PROOF);
             let proof =
                 std::fs::read_to_string(&path).map_err(|cause| Error::unreadable(&path, &cause))?;
-            let field =
-                self.study.write_costs.then(|| Field::of(&instance.inputs, Some(instance), watch));
+            let field = self
+                .study
+                .write_costs
+                .then(|| SiteProblem::of(&instance.inputs, Some(instance), watch));
             outcome.set_sites(choice, proof, field.transpose()?.flatten().as_ref());
         }
         Ok(())

@@ -2,18 +2,18 @@
 
 use std::path::PathBuf;
 
-use catchment_inputs::{ReadOptions, Table, read_table};
+use catchment_inputs::{ReadOptions, TextTable, read_table};
 use catchment_units::{Amount, Cost, LonLat, Total};
 
 use crate::Error;
 
 /// A table or layer of a run, whose faulty cells are listed together.
-pub struct Sheet {
+pub struct StoredTable {
     path: PathBuf,
-    pub(super) table: Table,
+    pub(super) table: TextTable,
 }
 
-impl Sheet {
+impl StoredTable {
     pub fn open(path: PathBuf) -> Result<Self, Error> {
         Self::open_layer(path, None)
     }
@@ -89,7 +89,7 @@ impl Sheet {
 /// A row. What it lacks is blank.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
-    sheet: &'a Sheet,
+    sheet: &'a StoredTable,
     row: usize,
 }
 

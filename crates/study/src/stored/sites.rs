@@ -9,7 +9,7 @@ use catchment_units::{Amount, Total};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::Sheet;
+use super::StoredTable;
 use super::plan::read_centers;
 use super::sheet::{Record, cost, total};
 use crate::{Error, LayerFormat};
@@ -21,14 +21,15 @@ pub(super) fn read(
     layers: LayerFormat,
 ) -> Result<SiteChoice, Error> {
     let mut choice = from_summary(stated);
-    choice.sites = sites(&Sheet::open(folder.join("sites.csv"))?)?;
+    choice.sites = sites(&StoredTable::open(folder.join("sites.csv"))?)?;
     let rows: FxHashMap<&str, usize> =
         choice.sites.iter().map(|it| &*it.center.id).zip(0..).collect();
     let rows_of = |ids: &str| ids.split('|').filter_map(|id| rows.get(id).copied()).collect();
-    let optional =
-        |name: &str| Some(folder.join(name)).filter(|it| it.exists()).map(Sheet::open).transpose();
+    let optional = |name: &str| {
+        Some(folder.join(name)).filter(|it| it.exists()).map(StoredTable::open).transpose()
+    };
 
-    for row in optional("site-curve.csv")?.iter().flat_map(Sheet::records) {
+    for row in optional("site-curve.csv")?.iter().flat_map(StoredTable::records) {
         let mut step = SiteStep::default();
         step.opened = rows_of(row.text("opened_ids"));
         step.closed = rows_of(row.text("closed_ids"));
@@ -40,7 +41,7 @@ pub(super) fn read(
         step.gain = gain(row).map(|gain| Difference::new(gain.more_served, gain.saving, true));
         choice.curve.push(step);
     }
-    for row in optional("runners-up.csv")?.iter().flat_map(Sheet::records) {
+    for row in optional("runners-up.csv")?.iter().flat_map(StoredTable::records) {
         let difference = Difference::new(
             -row.amount("fewer_served"),
             -row.total("extra_cost"),
@@ -53,11 +54,11 @@ pub(super) fn read(
     }
     let prospects = match layers {
         LayerFormat::Gpkg => {
-            Sheet::open_layer(folder.join("catchment.gpkg"), Some("one_more_site")).ok()
+            StoredTable::open_layer(folder.join("catchment.gpkg"), Some("one_more_site")).ok()
         }
         _ => optional("one_more_site.geojson")?,
     };
-    for row in prospects.iter().flat_map(Sheet::records) {
+    for row in prospects.iter().flat_map(StoredTable::records) {
         let mut center = Center::with_terms(row.text("name"), Terms::default());
         center.position = row.position();
         center.capacity = row.amount("capacity");
@@ -71,7 +72,7 @@ fn gain(row: Record) -> Option<Difference> {
     Some(Difference::new(row.amount("more_served"), saving, row.is_yes("exact")))
 }
 
-fn sites(sheet: &Sheet) -> Result<Vec<Site>, Error> {
+fn sites(sheet: &StoredTable) -> Result<Vec<Site>, Error> {
     let site = |(center, row): (Center, Record)| {
         let statuses = [SiteStatus::Kept, SiteStatus::Closed, SiteStatus::Opened];
         let status = statuses.into_iter().find(|status| status.as_str() == row.text("status"));
@@ -83,7 +84,7 @@ fn sites(sheet: &Sheet) -> Result<Vec<Site>, Error> {
         site
     };
     let mut sites: Vec<Site> =
-        read_centers(sheet, false)?.into_iter().zip(sheet.records()).map(site).collect();
+        read_centers(sheet)?.into_iter().zip(sheet.records()).map(site).collect();
     let existing =
         sites.partition_point(|it| matches!(it.status, SiteStatus::Kept | SiteStatus::Closed));
     let (centers, candidates) = sites.split_at_mut(existing);

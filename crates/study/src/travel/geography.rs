@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use catchment_costs::{Link, Roads, Trips};
+use catchment_costs::{Link, OriginCosts, Roads};
 use catchment_model::{Center, Kind, Origin, notice};
 use catchment_network::{Connections, Departure, Site, Spot};
 
 use crate::Error;
-use crate::load::Land;
+use crate::load::StudyArea;
 
 /// The roads with one list of centers joined to them.
 pub struct Geography {
@@ -19,8 +19,8 @@ pub struct Geography {
 
 impl Geography {
     /// `sites` are those of `centers`.
-    pub fn new(land: &Land, sites: &[Site], centers: &[Center]) -> Result<Self, Error> {
-        let connections = land.network.connect(sites);
+    pub fn new(study_area: &StudyArea, sites: &[Site], centers: &[Center]) -> Result<Self, Error> {
+        let connections = study_area.network.connect(sites);
         let mut faults: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let arrivals = centers.iter().zip(connections.arrivals());
         for (center, _) in arrivals.filter(|(_, links)| links.is_err()) {
@@ -28,7 +28,7 @@ impl Geography {
                 Kind::OffRoad,
                 "{center} is beyond the map, or over {meters} m from any usable road; correct its position, or raise {max_snap}",
                 center = center.name_and_id(),
-                meters = land.max_snap.0.to_string();
+                meters = study_area.max_snap.0.to_string();
                 max_snap
             );
             let fault = fault.with_fact("id", &center.id);
@@ -52,7 +52,11 @@ impl Geography {
         self.roads.get_or_init(|| roads)
     }
 
-    pub fn trips(&self, count: usize, departure: impl Fn(usize) -> Departure + Sync) -> Trips {
+    pub fn trips(
+        &self,
+        count: usize,
+        departure: impl Fn(usize) -> Departure + Sync,
+    ) -> OriginCosts {
         self.roads().trips(count, |index| {
             let departure = departure(index);
             (0..departure.links().len()).map(move |place| link(departure.links()[place]))
@@ -60,7 +64,7 @@ impl Geography {
     }
 
     /// The trips from points that join the roads at `spots`, or nowhere.
-    pub fn trips_from(&self, spots: &[Option<Spot>]) -> Trips {
+    pub fn trips_from(&self, spots: &[Option<Spot>]) -> OriginCosts {
         self.trips(spots.len(), |point| {
             spots[point].map_or(Departure::NONE, |spot| self.connections.departure_from(spot))
         })

@@ -67,8 +67,8 @@ impl TripCosts {
             Self::with_costs(inputs, Arc::new(lists))
         };
 
-        if let Some(land) = &inputs.land {
-            travel.geography = Some(Arc::new(Geography::new(land, &[], &[])?));
+        if let Some(study_area) = &inputs.study_area {
+            travel.geography = Some(Arc::new(Geography::new(study_area, &[], &[])?));
         }
 
         let adds =

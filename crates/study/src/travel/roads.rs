@@ -8,10 +8,10 @@ use catchment_network::{Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
 use super::{Geography, Travel, TripCosts, match_points};
-use crate::load::{Inputs, Land, site_of};
+use crate::load::{Inputs, StudyArea, site_of};
 use crate::{Algorithm, CostForm, Error};
 
-impl Travel for Land {
+impl Travel for StudyArea {
     fn costs(
         &self,
         inputs: &Inputs,
@@ -25,7 +25,7 @@ impl Travel for Land {
 impl TripCosts {
     fn on_roads(
         inputs: &Inputs,
-        land: &Land,
+        study_area: &StudyArea,
         last: Option<&Self>,
         watch: Watch,
     ) -> Result<Self, Error> {
@@ -33,17 +33,20 @@ impl TripCosts {
         let same_sites = last.filter(|last| last.basis.sites == sites);
         let geography = match same_sites.and_then(|last| last.geography.clone()) {
             Some(geography) => geography,
-            None => Arc::new(Geography::new(land, &sites, &inputs.centers.list)?),
+            None => Arc::new(Geography::new(study_area, &sites, &inputs.centers.list)?),
         };
         let known = last.map(|last| Known::new(inputs, &sites, last));
         let spots = match &known {
             Some(known) if Arc::ptr_eq(&known.last.basis.homes, &inputs.people) => {
                 known.last.basis.spots.clone()
             }
-            Some(_) => snap(inputs, land, known.as_ref(), watch.part(0.0, 0.6))?,
+            Some(_) => snap(inputs, study_area, known.as_ref(), watch.part(0.0, 0.6))?,
             None => {
-                rayon::join(|| geography.roads(), || snap(inputs, land, None, watch.part(0.0, 0.6)))
-                    .1?
+                rayon::join(
+                    || geography.roads(),
+                    || snap(inputs, study_area, None, watch.part(0.0, 0.6)),
+                )
+                .1?
             }
         };
         watch.reached(0.6)?;
@@ -53,7 +56,7 @@ impl TripCosts {
             Some(matrix) => Self::with_matrix(inputs, matrix?),
             None => Self::of_homes(inputs, &geography, &spots)?,
         };
-        if let Some(warning) = overland_warning(inputs, land, &spots) {
+        if let Some(warning) = overland_warning(inputs, study_area, &spots) {
             travel.notes.warn(warning);
         }
         travel.geography = Some(geography);
@@ -95,22 +98,30 @@ impl TripCosts {
 }
 
 /// How many people walk overland to a road, and how far.
-fn overland_warning(inputs: &Inputs, land: &Land, spots: &[Option<Spot>]) -> Option<Notice> {
+fn overland_warning(
+    inputs: &Inputs,
+    study_area: &StudyArea,
+    spots: &[Option<Spot>],
+) -> Option<Notice> {
     let legs = spots
         .iter()
         .zip(&inputs.people.points.amounts)
         .filter_map(|(spot, &amount)| Some((spot.as_ref()?.leg().0, amount)));
-    let walks: Vec<_> =
-        legs.filter(|&(leg, amount)| leg > land.max_snap.0 && amount > Amount::ZERO).collect();
-    let longest =
-        walks.iter().map(|walk| walk.0).reduce(f64::max).filter(|_| land.max_overland.is_some())?;
+    let walks: Vec<_> = legs
+        .filter(|&(leg, amount)| leg > study_area.max_snap.0 && amount > Amount::ZERO)
+        .collect();
+    let longest = walks
+        .iter()
+        .map(|walk| walk.0)
+        .reduce(f64::max)
+        .filter(|_| study_area.max_overland.is_some())?;
     let walkers: Amount = walks.iter().map(|walk| walk.1).sum();
     let mean =
         walks.iter().map(|(leg, amount)| leg * amount.to_f64()).sum::<f64>() / walkers.to_f64();
     Some(notice!(
         Kind::OffRoad,
         "Over {meters} m from a usable road, {people} must walk overland to one: {mean} km on average, and {longest} km at most. {max_overland} sets how far they may.",
-        meters = land.max_snap.0.to_string(),
+        meters = study_area.max_snap.0.to_string(),
         people = People(walkers),
         mean = format!("{:.1}", mean / 1000.0),
         longest = format!("{:.1}", longest / 1000.0);
@@ -184,7 +195,7 @@ fn copy_row(
 /// Where each home joins the roads.
 fn snap(
     inputs: &Inputs,
-    land: &Land,
+    study_area: &StudyArea,
     known: Option<&Known>,
     watch: Watch,
 ) -> Result<Arc<Vec<Option<Spot>>>, Error> {
@@ -196,7 +207,7 @@ fn snap(
         watch.reached(spots.len() as f64 / positions.len() as f64)?;
         let batch = spots.len()..positions.len().min(spots.len() + BATCH);
         let new = batch.clone().filter(|&home| was(home).is_none()).map(|home| positions[home]);
-        let mut found = land.network.spots(&new.collect::<Vec<_>>()).into_iter();
+        let mut found = study_area.network.spots(&new.collect::<Vec<_>>()).into_iter();
         spots.extend(batch.map(|home| was(home).or_else(|| found.next()).flatten()));
     }
     Ok(Arc::new(spots))

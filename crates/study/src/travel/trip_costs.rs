@@ -70,9 +70,9 @@ impl TripCosts {
         if let Some(last) = last.filter(still_holds) {
             return Ok(last.clone());
         }
-        let travel: &dyn Travel = match (&inputs.cost_table, &inputs.land) {
+        let travel: &dyn Travel = match (&inputs.cost_table, &inputs.study_area) {
             (Some(table), _) => &**table,
-            (None, Some(land)) => &**land,
+            (None, Some(study_area)) => &**study_area,
             (None, None) => unreachable!("a valid study has a map or costs"),
         };
         Ok(Arc::new(travel.costs(inputs, last.map(Arc::as_ref), watch)?))

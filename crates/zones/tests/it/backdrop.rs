@@ -1,12 +1,12 @@
 use catchment_model::{Landmark, LandmarkKind, Water};
 use catchment_units::{LonLat, Meters};
-use catchment_zones::{Area, Backdrop, Blocks, Mesh, Site, SiteKind, sea};
+use catchment_zones::{Backdrop, Blocks, Footprint, Mesh, Seed, SiteKind, sea};
 use geo::{Area as _, Contains, Point, Rect, Validation};
 
 use crate::coverage::{area, assert_valid, at, label, parts, polygon, rectangle, zone_at};
 
-fn home(lon: f64, lat: f64) -> Site {
-    Site::new(at(lon, lat), SiteKind::Inhabited)
+fn home(lon: f64, lat: f64) -> Seed {
+    Seed::new(at(lon, lat), SiteKind::Inhabited)
 }
 
 fn road(line: impl IntoIterator<Item = LonLat>) -> Landmark {
@@ -39,12 +39,12 @@ fn among_any_waters_and_roads_zones_are_valid_and_hold_their_homes() {
         let roads = [(); 3].map(|()| road([spot(), spot(), spot()]));
         let kinds = [SiteKind::Inhabited, SiteKind::Filler, SiteKind::Filler];
         let sites: Vec<_> =
-            (0..2 + round % 60).map(|place| Site::new(spot(), kinds[place % 3])).collect();
+            (0..2 + round % 60).map(|place| Seed::new(spot(), kinds[place % 3])).collect();
         let labels: Vec<_> = sites.iter().map(|_| label(labels.usize(0..3))).collect();
         let boundary = rectangle(west, south, west + 0.008, south + 0.008);
         let (ground, cuts) = match round / 6 % 3 {
-            0 => (Area::Around(Meters(120.0)), true),
-            other => (Area::Boundary(&boundary), other == 1),
+            0 => (Footprint::Around(Meters(120.0)), true),
+            other => (Footprint::Boundary(&boundary), other == 1),
         };
         let zones = Mesh::against(&sites, ground, backdrop(&waters, &roads, cuts)).zones(&labels);
 
@@ -63,7 +63,7 @@ fn a_river_is_cut_out_and_parts_no_neighbours() {
     let boundary = rectangle(0.0, 0.0, 0.01, 0.01);
     let river = [Water::new("", rectangle(0.004, -0.01, 0.006, 0.02).0.remove(0))];
     let sites = [home(0.002, 0.005), home(0.008, 0.005), home(0.005, 0.009)];
-    let mesh = Mesh::against(&sites, Area::Boundary(&boundary), backdrop(&river, &[], true));
+    let mesh = Mesh::against(&sites, Footprint::Boundary(&boundary), backdrop(&river, &[], true));
     assert!(mesh.neighbours().contains(&(0, 1)));
     let zones = mesh.zones(&[label(0); 3]);
     // The two banks, and the ground of the houseboat.
@@ -82,7 +82,7 @@ fn a_border_in_empty_ground_follows_a_road_nearby() {
     let sites: Vec<_> = rows.collect();
     let labels: Vec<_> = (0..sites.len()).map(|place| label(place % 2)).collect();
     let roads = [road([at(0.005, -0.001), at(0.0065, 0.01), at(0.005, 0.021)])];
-    let zones = Mesh::against(&sites, Area::Boundary(&boundary), backdrop(&[], &roads, false))
+    let zones = Mesh::against(&sites, Footprint::Boundary(&boundary), backdrop(&[], &roads, false))
         .zones(&labels);
     for lat in [0.003, 0.007, 0.01, 0.016] {
         let lon = 0.0065 - 0.0015 * f64::abs(lat - 0.01) / 0.011;

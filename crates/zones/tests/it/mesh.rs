@@ -1,17 +1,17 @@
 use catchment_units::{LonLat, Meters};
-use catchment_zones::{Area, Mesh, Site, SiteKind};
+use catchment_zones::{Footprint, Mesh, Seed, SiteKind};
 use geo::{Area as _, Contains, MultiPolygon, Polygon};
 
 use crate::coverage::{area, assert_valid, at, label, parts, polygon, rectangle, zone_at};
 
-const AROUND: Area<'_> = Area::Around(Meters(120.0));
+const AROUND: Footprint<'_> = Footprint::Around(Meters(120.0));
 
-fn home(lon: f64, lat: f64) -> Site {
-    Site::new(at(lon, lat), SiteKind::Inhabited)
+fn home(lon: f64, lat: f64) -> Seed {
+    Seed::new(at(lon, lat), SiteKind::Inhabited)
 }
 
-fn filler(lon: f64, lat: f64) -> Site {
-    Site::new(at(lon, lat), SiteKind::Filler)
+fn filler(lon: f64, lat: f64) -> Seed {
+    Seed::new(at(lon, lat), SiteKind::Filler)
 }
 
 /// Sites on a coarse lattice coincide, line up, and lie on the boundary and on the 180th meridian.
@@ -28,7 +28,7 @@ fn any_labelling_gives_a_valid_tiling_with_every_home_in_its_zone() {
         let labels: Vec<_> = sites.iter().map(|_| label(random.usize(0..4))).collect();
         let boundary = rectangle(west, south, west + 0.008, south + 0.008);
         let fills = round % 2 == 0;
-        let zones = Mesh::new(&sites, if fills { Area::Boundary(&boundary) } else { AROUND })
+        let zones = Mesh::new(&sites, if fills { Footprint::Boundary(&boundary) } else { AROUND })
             .zones(&labels);
 
         assert_valid(&zones);
@@ -51,7 +51,9 @@ fn any_labelling_gives_a_valid_tiling_with_every_home_in_its_zone() {
 #[test]
 fn no_sites_or_no_labels_give_no_zones() {
     let boundary = rectangle(0.0, 0.0, 0.01, 0.01);
-    for area in [AROUND, Area::Boundary(&boundary), Area::Boundary(&MultiPolygon::empty())] {
+    for area in
+        [AROUND, Footprint::Boundary(&boundary), Footprint::Boundary(&MultiPolygon::empty())]
+    {
         assert_eq!(Mesh::new(&[], area).zones(&[]).iter().count(), 0);
         assert_eq!(Mesh::new(&[home(0.005, 0.005)], area).zones(&[None]).iter().count(), 0);
     }
@@ -59,7 +61,7 @@ fn no_sites_or_no_labels_give_no_zones() {
 
 #[test]
 fn most_homes_decide_where_several_coincide() {
-    let center = Site::new(at(0.0, 0.0), SiteKind::Center);
+    let center = Seed::new(at(0.0, 0.0), SiteKind::Center);
     let sites = [center, filler(0.0, 0.0), home(0.0, 0.0), home(0.0, 0.0), home(0.0, 0.0)];
     let zones = Mesh::new(&sites, AROUND).zones(&[0, 0, 0, 1, 1].map(label));
     assert_eq!(zone_at(&zones, at(0.0, 0.0)), label(1));
@@ -81,12 +83,15 @@ fn a_fragment_is_absorbed_unless_it_holds_a_home_or_center() {
                     _ => SiteKind::Inhabited,
                 };
                 (
-                    Site::new(at(f64::from(x) / 1e3, f64::from(y) / 1e3), kind),
+                    Seed::new(at(f64::from(x) / 1e3, f64::from(y) / 1e3), kind),
                     label(usize::from(in_patch || x > 22)),
                 )
             })
             .unzip();
-        assert_eq!(parts(&Mesh::new(&sites, Area::Boundary(&boundary)).zones(&labels)), expected);
+        assert_eq!(
+            parts(&Mesh::new(&sites, Footprint::Boundary(&boundary)).zones(&labels)),
+            expected
+        );
     }
 }
 
@@ -103,7 +108,10 @@ fn parts_are_joined_over_empty_ground_unless_that_splits_another_zone() {
                 (site(f64::from(x) / 1e3, f64::from(y) / 1e3), label(hamlet.into()))
             })
             .unzip();
-        assert_eq!(parts(&Mesh::new(&sites, Area::Boundary(&boundary)).zones(&labels)), expected);
+        assert_eq!(
+            parts(&Mesh::new(&sites, Footprint::Boundary(&boundary)).zones(&labels)),
+            expected
+        );
     }
 }
 
@@ -139,8 +147,12 @@ fn a_faulty_boundary_and_its_empty_islet_are_filled() {
         .chain(overlapping.into_iter().flatten())
         .collect();
     let sites = [home(0.002, 0.01), home(0.025, 0.01), home(0.018, 0.01), home(0.5, 0.5)];
-    let zones =
-        Mesh::new(&sites, Area::Boundary(&boundary)).zones(&[label(0), label(1), None, label(2)]);
+    let zones = Mesh::new(&sites, Footprint::Boundary(&boundary)).zones(&[
+        label(0),
+        label(1),
+        None,
+        label(2),
+    ]);
     assert_valid(&zones);
     assert!((area(&zones) / (2e-4 + 1.2e-4 + 4e-6) - 1.0).abs() < 1e-4);
     assert_eq!([at(0.031, 0.011), at(0.018, 0.01)].map(|p| zone_at(&zones, p)), [label(1); 2]);
@@ -171,7 +183,7 @@ fn sites_are_no_neighbours_across_an_estuary() {
     let corners = [(0, 0), (21, 0), (21, 50), (11, 50), (11, 10), (10, 10), (10, 50), (0, 50)];
     let boundary = polygon(corners.map(|(x, y)| at(f64::from(x) / 1e3, f64::from(y) / 1e3))).into();
     let sites = [home(0.0095, 0.04), home(0.0115, 0.04), home(0.0105, 0.005)];
-    assert_eq!(Mesh::new(&sites, Area::Boundary(&boundary)).neighbours(), [(0, 2), (1, 2)]);
+    assert_eq!(Mesh::new(&sites, Footprint::Boundary(&boundary)).neighbours(), [(0, 2), (1, 2)]);
 }
 
 fn island() -> MultiPolygon {
@@ -193,7 +205,7 @@ fn connected_sites_are_one_polygon_on_the_isle_of_wight() {
         .map(|i| [home, filler][i % 2](-1.6 + 0.55 * random.f64(), 50.57 + 0.2 * random.f64()))
         .filter(|site| land.contains(&geo::Point::new(site.position.lon, site.position.lat)))
         .collect();
-    let mesh = Mesh::new(&sites, Area::Boundary(&boundary));
+    let mesh = Mesh::new(&sites, Footprint::Boundary(&boundary));
     let pairs = mesh.neighbours();
     let mut labels = vec![None; sites.len()];
     let homes = (0..sites.len()).filter(|&site| sites[site].kind == SiteKind::Inhabited);

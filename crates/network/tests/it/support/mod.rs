@@ -5,8 +5,8 @@ pub mod encode;
 use std::collections::HashMap;
 
 use catchment_network::{
-    Connections, Departure, Error, Map, Metric, Mode, Network, NetworkOptions, OsmId, Profile,
-    ReadOptions, Site,
+    Connections, Departure, Error, Map, MapOptions, Metric, Mode, Network, NetworkOptions, OsmId,
+    Profile, Site,
 };
 use catchment_units::LonLat;
 use encode::{Form, Osm, TagList};
@@ -83,12 +83,12 @@ impl Drawing {
         nodes.chars().map(|name| (self.at(name).lon, self.at(name).lat)).collect()
     }
 
-    pub fn read(&self, options: &ReadOptions) -> Result<Map, Error> {
+    pub fn read(&self, options: &MapOptions) -> Result<Map, Error> {
         read_bytes(&self.osm.encode(Form::default()), options)
     }
 
     pub fn trips(&self, profile: Profile, options: &NetworkOptions) -> Trips<'_> {
-        let map = self.read(&ReadOptions::new(profile)).unwrap();
+        let map = self.read(&MapOptions::new(profile)).unwrap();
         Trips { drawing: self, network: Network::build(&map, options).unwrap() }
     }
 
@@ -111,14 +111,14 @@ pub fn distance() -> NetworkOptions {
 }
 
 /// Asks for homes and schools.
-pub fn everything(mode: Mode) -> ReadOptions {
-    let mut options = ReadOptions::new(Profile::built_in(mode));
+pub fn everything(mode: Mode) -> MapOptions {
+    let mut options = MapOptions::new(Profile::built_in(mode));
     options.homes = true;
     options.places = Some("amenity=school".parse().unwrap());
     options
 }
 
-pub fn read_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Map, Error> {
+pub fn read_bytes(bytes: &[u8], options: &MapOptions) -> Result<Map, Error> {
     let file = tempfile::Builder::new().suffix(".osm.pbf").tempfile().unwrap();
     std::fs::write(&file, bytes).unwrap();
     Map::read(&file, options)

@@ -1,0 +1,115 @@
+//! The ground that zones divide, and the pieces that they make of it.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use catchment_lbdd::{Amount, CenterId, DemandId, Error, Problem};
+
+use crate::choices::Choices;
+use crate::graph::{AdjacencyGraph, Root};
+
+/// Which pieces of ground touch. Site *i* is demand point *i*; any further sites are uninhabited.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Layout {
+    /// For every site, the zone that it takes where no served people decide.
+    pub labels: Vec<Option<CenterId>>,
+    /// The pairs of sites that share a border.
+    pub neighbours: Vec<(usize, usize)>,
+    /// For every center, the site that holds it, if one does.
+    pub center_sites: Vec<Option<usize>>,
+}
+
+/// An inhabited part of a zone that does not touch the rest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Piece {
+    /// Whose zone it is.
+    pub center: CenterId,
+    /// Its points.
+    pub points: Vec<DemandId>,
+    /// Its people.
+    pub amount: Amount,
+}
+
+impl Layout {
+    pub(crate) fn fits(&self, problem: &Problem) -> Result<(), Error> {
+        let sites = self.labels.len();
+        Error::unless_equal("center sites", problem.centers().len(), self.center_sites.len())?;
+        let touching = self.neighbours.iter().map(|&(one, other)| one.max(other));
+        let named = touching.chain(self.center_sites.iter().flatten().copied());
+        let needed = named.map(|site| site + 1).fold(problem.amounts().len(), usize::max);
+        Error::unless_equal("site labels", needed.max(sites), sites)?;
+        let unknown = self.labels.iter().flatten().find(|it| it.index() >= self.center_sites.len());
+        unknown.map_or(Ok(()), |&center| Err(Error::UnknownCenter(center)))
+    }
+
+    /// A center has its site as a root, unless the people there cannot go to it or an earlier center
+    /// has it. Those that the optimum uses come first, and only the others may end without a zone.
+    pub(crate) fn graph(&self, choices: &Choices) -> AdjacencyGraph {
+        let loads = choices.optimum.loads();
+        let mut centers: Vec<CenterId> = CenterId::all(loads.len()).collect();
+        centers.sort_by_key(|center| loads[center.index()] == Amount::ZERO);
+        let mut is_taken = vec![false; self.labels.len()];
+        let mut roots = vec![None; loads.len()];
+        for center in centers {
+            let Some(site) = self.center_sites[center.index()] else { continue };
+            let people = choices.people(site);
+            let may_go = people == Amount::ZERO || choices.offer(site, center).is_some();
+            if may_go && !std::mem::replace(&mut is_taken[site], true) {
+                let limit = choices.problem.centers()[center.index()].limit();
+                let is_dispensable =
+                    loads[center.index()] == Amount::ZERO || limit.is_some_and(|it| it < people);
+                roots[center.index()] = Some(Root { site, is_dispensable });
+            }
+        }
+        AdjacencyGraph::new(self.labels.len(), self.neighbours.iter().copied(), roots)
+    }
+
+    /// The inhabited pieces that break the rule: on the island of its center a zone has only the
+    /// piece that holds it, and on any other island one piece.
+    pub(crate) fn detached(
+        &self,
+        graph: &AdjacencyGraph,
+        labels: &[Option<CenterId>],
+        people_at: &dyn Fn(usize) -> Amount,
+    ) -> Vec<Piece> {
+        let mut detached = Vec::new();
+        for ((center, island), pieces) in pieces(graph, labels, people_at) {
+            let home = self.center_sites[center.index()].filter(|&it| graph.island(it) == island);
+            for (place, sites) in pieces.into_iter().enumerate() {
+                let is_main = home.map_or(place == 0, |home| sites.contains(&home));
+                let mut points: Vec<DemandId> = Vec::new();
+                let inhabited = sites.iter().filter(|&&site| people_at(site) > Amount::ZERO);
+                points.extend(inhabited.map(|&site| DemandId::new(site)));
+                if !is_main && !points.is_empty() {
+                    let amount = sites.into_iter().map(people_at).sum();
+                    detached.push(Piece { center, points, amount });
+                }
+            }
+        }
+        detached
+    }
+}
+
+/// The sites of each piece of each zone on each island. The piece with the root comes first, and
+/// then those with most people.
+pub(crate) fn pieces(
+    graph: &AdjacencyGraph,
+    labels: &[Option<CenterId>],
+    people_at: &dyn Fn(usize) -> Amount,
+) -> BTreeMap<(CenterId, u32), Vec<Vec<usize>>> {
+    let mut groups: BTreeMap<_, Vec<Vec<usize>>> = BTreeMap::new();
+    for sites in graph.components(|site, next| labels[site] == labels[next]) {
+        if let Some(center) = labels[sites[0]] {
+            groups.entry((center, graph.island(sites[0]))).or_default().push(sites);
+        }
+    }
+    for (&(center, _), pieces) in &mut groups {
+        pieces.sort_by_cached_key(|sites| {
+            let has_root = sites.iter().any(|&site| graph.center_in(site) == Some(center));
+            Reverse((has_root, sites.iter().map(|&site| people_at(site)).sum::<Amount>()))
+        });
+    }
+    groups
+}

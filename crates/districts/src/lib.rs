@@ -1,0 +1,197 @@
+//! Rules that make the problem NP-hard: whole points, and zones in one piece.
+//!
+//! Both searches start from the exact optimum, whose objective is a lower bound for any plan that
+//! serves as many. They are seeded, and do a fixed amount of work whatever the number of threads.
+//! They respect hard limits, if need be by leaving people unserved. The plans keep the optimum's
+//! prices, which prove the bound and not the plan.
+//!
+//! To start from another plan, pass that in place of the optimum, with the optimum's prices.
+
+mod anneal;
+mod chains;
+mod choices;
+mod contiguous;
+mod cycle;
+mod earlier;
+mod graph;
+mod join;
+mod layout;
+mod level;
+mod seating;
+mod subsets;
+mod tariff;
+mod territory;
+mod tidy;
+mod whole;
+
+use catchment_lbdd::{Allotment, Amount, CenterId, CostSource, Error, Preference, Problem, Share};
+use catchment_units::Watch;
+use choices::{Choices, main_centers};
+use earlier::ChangeRanking;
+pub use earlier::EarlierPlan;
+pub use layout::{Layout, Piece};
+use seating::Seating;
+
+/// Sends each point to one center.
+///
+/// ```
+/// use catchment_lbdd::*;
+///
+/// let costs = CostMatrix::from_fn(2, 2, |_, center| Some(Cost::whole(1 + center.index() as i64)))?;
+/// let schools = vec![Center::new(Amount::whole(30), Penalty::hard()); 2];
+/// let problem = Problem::new(vec![Amount::whole(20), Amount::whole(25)], schools)?;
+/// let plan = catchment_districts::whole(&problem, &costs, &solve(&problem, &costs)?)?;
+/// assert_eq!(plan.loads(), [Amount::whole(25), Amount::whole(20)]);
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Shortfall`] if the search finds no plan that meets every minimum load.
+pub fn whole(
+    problem: &Problem,
+    costs: &dyn CostSource,
+    optimum: &Allotment,
+) -> Result<Allotment, Error> {
+    Search::new(problem, costs, optimum).whole(Watch::NONE)
+}
+
+/// Sends each point to one center, so that each zone is one piece that holds its center. On an
+/// island that lacks the center, a zone may have one more piece.
+///
+/// # Errors
+/// If `layout` does not fit the problem, or as [`whole`].
+pub fn contiguous(
+    problem: &Problem,
+    costs: &dyn CostSource,
+    optimum: &Allotment,
+    layout: &Layout,
+) -> Result<Zoning, Error> {
+    Search::new(problem, costs, optimum).contiguous(layout, Watch::NONE)
+}
+
+/// The result of [`contiguous`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Zoning {
+    /// The plan, in which each point goes to one center.
+    pub allotment: Allotment,
+    /// The zone of every site.
+    pub labels: Vec<Option<CenterId>>,
+    /// Inhabited pieces that could not be joined to their center, other than on islands without it.
+    pub detached: Vec<Piece>,
+}
+
+/// [`whole`] and [`contiguous`], with more to go by, and a [`Watch`].
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    problem: &'a Problem,
+    costs: &'a dyn CostSource,
+    optimum: &'a Allotment,
+    preference: Option<Preference<'a>>,
+    seats: &'a [Share],
+    earlier: Option<EarlierPlan<'a>>,
+}
+
+impl<'a> Search<'a> {
+    /// A search that starts from `optimum`.
+    pub fn new(problem: &'a Problem, costs: &'a dyn CostSource, optimum: &'a Allotment) -> Self {
+        Self { problem, costs, optimum, preference: None, seats: &[], earlier: None }
+    }
+
+    /// Of points that could equally well change center to keep points whole, moves those that
+    /// `preference` would. Pass the one that broke the optimum's ties, to keep its shape.
+    #[must_use]
+    pub fn preferring(self, preference: Preference<'a>) -> Self {
+        Self { preference: Some(preference), ..self }
+    }
+
+    /// Also starts from where people are now. The `seats` are in order of point.
+    #[must_use]
+    pub fn also_from(self, seats: &'a [Share]) -> Self {
+        Self { seats, ..self }
+    }
+
+    /// Adapts an `earlier` plan, and moves only those whom the change since makes worth moving. For
+    /// contiguous zones, the layout's labels should be the earlier ones.
+    #[must_use]
+    pub fn after(self, earlier: EarlierPlan<'a>) -> Self {
+        Self { seats: earlier.shares, earlier: Some(earlier), ..self }
+    }
+
+    /// As [`whole`].
+    ///
+    /// # Errors
+    /// As [`whole`], or if `watch` stops it.
+    pub fn whole(&self, watch: Watch) -> Result<Allotment, Error> {
+        self.problem.fits(self.costs)?;
+        let homes = main_centers(self.seats, self.problem.amounts().len());
+        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
+        choices.widen(self.costs, &homes);
+        if let Some(kept) = self.kept(&choices, &homes) {
+            return kept.allotment();
+        }
+        let searching = watch.part(0.0, 0.9);
+        let centers = match self.earlier {
+            Some(earlier) => {
+                let judge = ChangeRanking::new(earlier, &choices, &homes);
+                whole::search_after(&choices, &judge, self.preference, searching)?
+            }
+            None => whole::search(&choices, &homes, self.preference, searching)?,
+        };
+        let found = Seating::new(&choices, |point| centers[point]);
+        let homes = if self.seats.is_empty() { &choices.favourites } else { &homes };
+        let best = subsets::best_plan(&choices, homes, found.score(), watch.part(0.9, 1.0))?;
+        best.unwrap_or(found).allotment()
+    }
+
+    /// As [`contiguous`].
+    ///
+    /// # Errors
+    /// As [`contiguous`], or if `watch` stops it.
+    pub fn contiguous(&self, layout: &Layout, watch: Watch) -> Result<Zoning, Error> {
+        self.problem.fits(self.costs)?;
+        layout.fits(self.problem)?;
+        if self.problem.centers().is_empty() {
+            let labels = layout.labels.clone();
+            return Ok(Zoning { allotment: self.optimum.clone(), labels, detached: Vec::new() });
+        }
+        let homes = main_centers(self.seats, self.problem.amounts().len());
+        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
+        choices.widen(self.costs, &homes);
+        let judge = self.earlier.map(|earlier| ChangeRanking::new(earlier, &choices, &homes));
+        let charged = judge.as_ref().map(ChangeRanking::charged);
+        let search =
+            contiguous::ContiguousSearch::new(charged.as_ref().unwrap_or(&choices), layout);
+        let (centers, mut labels) = match (self.kept(&choices, &homes), &judge) {
+            (Some(_), _) => (homes.clone(), search.labels_that_keep(&homes)),
+            (None, Some(judge)) => search.run_after(judge, watch)?.into_labels(),
+            (None, None) => search.run(&homes, watch)?.into_labels(),
+        };
+        let graph = search.into_graph();
+
+        // A zone may have taken in people who did not have it among their choices.
+        choices.widen(self.costs, &labels);
+        let mut seating = Seating::new(&choices, |point| centers[point]);
+        seating.fill(|point, center| labels[point] == Some(center));
+        // Those who may not go to the zone around them are served all the same, as a detached piece.
+        seating.fill(|point, center| {
+            let is_barred = labels[point].is_none_or(|zone| choices.offer(point, zone).is_none());
+            let is_stranded = is_barred && choices.favourites[point].is_some();
+            if is_stranded {
+                labels[point] = Some(center);
+            }
+            is_stranded
+        });
+        tidy::absorb_empty_pieces(&graph, &seating, &mut labels);
+        let detached = layout.detached(&graph, &labels, &|site| seating.served_at(site));
+        Ok(Zoning { allotment: seating.allotment()?, labels, detached })
+    }
+
+    /// The earlier plan, if nothing has changed and it still holds.
+    fn kept<'b>(&self, choices: &'b Choices, homes: &[Option<CenterId>]) -> Option<Seating<'b>> {
+        self.earlier.filter(|earlier| earlier.is_unchanged)?;
+        let seating = Seating::new(choices, |point| homes[point]);
+        let holds = seating.score().breach == Amount::ZERO && seating.centers() == homes;
+        holds.then_some(seating)
+    }
+}

@@ -1,0 +1,191 @@
+//! A plan in which each point has one seat or none, and its exact score.
+
+use std::cmp::Reverse;
+use std::ops::{Add, Sub};
+
+use catchment_lbdd::meet_min_loads;
+use catchment_lbdd::{Allotment, Amount, Center, CenterId, DemandId, Error, Offer, Share, Total};
+
+use crate::choices::Choices;
+
+/// How good a plan is; less is better, and earlier fields come first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Score {
+    /// People beyond hard limits, or lacking from minimum loads.
+    pub breach: Amount,
+    pub unserved: Amount,
+    pub cost: Total,
+}
+
+impl Score {
+    /// What `load` at `center` adds to a score, besides travel.
+    #[inline]
+    pub fn of_load(center: &Center, load: Amount) -> Self {
+        let lack = (center.min_load - load).max(Amount::ZERO);
+        if load <= center.capacity {
+            return Self { breach: lack, ..Self::default() };
+        }
+        let within = center.limit().map_or(load, |limit| load.min(limit));
+        let cost = center.penalty_at(within).unwrap_or_default();
+        Self { breach: lack + load - within, unserved: Amount::ZERO, cost }
+    }
+}
+
+impl Add for Score {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self {
+            breach: self.breach + other.breach,
+            unserved: self.unserved + other.unserved,
+            cost: self.cost + other.cost,
+        }
+    }
+}
+
+impl Sub for Score {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            breach: self.breach - other.breach,
+            unserved: self.unserved - other.unserved,
+            cost: self.cost - other.cost,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Seating<'a> {
+    pub choices: &'a Choices<'a>,
+    seats: Vec<Option<Offer>>,
+    loads: Vec<Amount>,
+    score: Score,
+}
+
+impl<'a> Seating<'a> {
+    /// Seats each point at `center(point)`, if that is among its choices.
+    pub fn new(choices: &'a Choices<'a>, center: impl Fn(usize) -> Option<CenterId>) -> Self {
+        let problem = choices.problem;
+        let seats: Vec<_> =
+            (0..choices.points()).map(|point| choices.offer(point, center(point)?)).collect();
+        let mut loads = vec![Amount::ZERO; problem.centers().len()];
+        let mut score = Score::default();
+        for (seat, &amount) in seats.iter().zip(problem.amounts()) {
+            match seat {
+                Some(offer) => {
+                    loads[offer.center().index()] += amount;
+                    score.cost += amount * offer.cost();
+                }
+                None => score.unserved += amount,
+            }
+        }
+        let burdens = problem.centers().iter().zip(&loads);
+        let score = burdens.fold(score, |sum, (center, &load)| sum + Score::of_load(center, load));
+        Self { choices, seats, loads, score }
+    }
+
+    pub fn score(&self) -> Score {
+        self.score
+    }
+
+    pub fn loads(&self) -> &[Amount] {
+        &self.loads
+    }
+
+    pub fn offer(&self, site: usize) -> Option<Offer> {
+        self.seats.get(site).copied().flatten()
+    }
+
+    pub fn center(&self, site: usize) -> Option<CenterId> {
+        self.offer(site).map(Offer::center)
+    }
+
+    /// The center of every point.
+    pub fn centers(&self) -> Vec<Option<CenterId>> {
+        self.seats.iter().map(|seat| seat.map(Offer::center)).collect()
+    }
+
+    /// The people who are served at a site.
+    pub fn served_at(&self, site: usize) -> Amount {
+        self.offer(site).map_or(Amount::ZERO, |_| self.choices.problem.amounts()[site])
+    }
+
+    /// The points that have people and a choice, but no seat.
+    pub fn waiting(&self) -> Vec<usize> {
+        let waits = |&point: &usize| {
+            self.seats[point].is_none() && self.choices.people(point) > Amount::ZERO
+        };
+        (0..self.seats.len()).filter(waits).collect()
+    }
+
+    pub fn has_room(&self, center: CenterId, amount: Amount) -> bool {
+        let limit = self.choices.problem.centers()[center.index()].limit();
+        limit.is_none_or(|limit| self.loads[center.index()] + amount <= limit)
+    }
+
+    pub fn seat(&mut self, point: usize, seat: Option<Offer>) {
+        let amount = self.choices.problem.amounts()[point];
+        let before = std::mem::replace(&mut self.seats[point], seat);
+        self.book(before, -amount);
+        self.book(seat, amount);
+    }
+
+    fn book(&mut self, seat: Option<Offer>, amount: Amount) {
+        let Some(offer) = seat else {
+            self.score.unserved += amount;
+            return;
+        };
+        let center = &self.choices.problem.centers()[offer.center().index()];
+        let load = &mut self.loads[offer.center().index()];
+        self.score =
+            self.score + Score::of_load(center, *load + amount) - Score::of_load(center, *load);
+        self.score.cost += amount * offer.cost();
+        *load += amount;
+    }
+
+    /// The last resort for a hard limit: the dearest points become unserved.
+    pub fn evict_beyond_limits(&mut self) {
+        let is_crowded = |seating: &Self, point: usize| {
+            seating.center(point).is_some_and(|center| !seating.has_room(center, Amount::ZERO))
+        };
+        let mut crowded: Vec<usize> =
+            (0..self.seats.len()).filter(|&point| is_crowded(self, point)).collect();
+        crowded.sort_by_key(|&point| Reverse(self.seats[point].map(Offer::cost)));
+        for point in crowded {
+            if is_crowded(self, point) {
+                self.seat(point, None);
+            }
+        }
+    }
+
+    /// Seats each waiting point at the first of its choices that has room and that `admit` agrees to.
+    pub fn fill(&mut self, mut admit: impl FnMut(usize, CenterId) -> bool) {
+        let choices = self.choices;
+        let mut waiting = self.waiting();
+        waiting.sort_by_key(|&point| choices.lists.get(point)[0].priced(choices.optimum.prices()));
+        for point in waiting {
+            let seat = choices.lists.get(point).iter().find(|offer| {
+                self.has_room(offer.center(), choices.people(point)) && admit(point, offer.center())
+            });
+            if let Some(&offer) = seat {
+                self.seat(point, Some(offer));
+            }
+        }
+    }
+
+    /// The plan, with the optimum's prices.
+    pub fn allotment(&self) -> Result<Allotment, Error> {
+        let Choices { problem, optimum, .. } = self.choices;
+        meet_min_loads(problem.centers(), self.loads.iter().copied())?;
+        let seats = DemandId::all(self.seats.len()).zip(problem.amounts()).zip(&self.seats);
+        let mut shares: Vec<_> =
+            seats.map(|((point, &amount), &seat)| Share::new(point, amount, seat)).collect();
+        for empty in optimum.shares() {
+            if problem.amounts()[empty.demand.index()] == Amount::ZERO {
+                shares[empty.demand.index()] = *empty;
+            }
+        }
+        Ok(optimum.with_shares(shares))
+    }
+}

@@ -1,0 +1,81 @@
+//! Today's zones, pins and bars, as polygons and what-ifs state them.
+
+use std::sync::Arc;
+
+use catchment_inputs::{Input, Shapes};
+use catchment_spatial::Regions;
+
+use super::Extract;
+use crate::notes::Notes;
+use crate::{Error, InputFile, Study};
+
+/// Polygons with center ids as their labels.
+pub struct Areas {
+    pub shapes: Shapes,
+    pub regions: Arc<Regions>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bond {
+    Pin,
+    Bar,
+}
+
+/// The people and centers of a pin or a bar.
+#[derive(Clone)]
+pub enum Who {
+    Within(Arc<Areas>),
+    /// For the id of a point or feature, a center's id.
+    Listed(Vec<(String, String)>),
+}
+
+#[derive(Clone, Default)]
+pub struct PinsAndBars {
+    pub current: Option<Arc<Areas>>,
+    /// The study's own, and then those of each what-if that has any.
+    pub rounds: Vec<Vec<(Bond, Who)>>,
+}
+
+impl Areas {
+    pub fn read(
+        file: &InputFile,
+        input: Input,
+        extract: &Extract,
+        notes: &mut Notes,
+    ) -> Result<Arc<Self>, Error> {
+        let shapes = extract.shapes(file, input, notes)?;
+        let regions = Arc::new(Regions::new(shapes.list.iter().map(|shape| &shape.polygons)));
+        Ok(Arc::new(Self { shapes, regions }))
+    }
+}
+
+impl PinsAndBars {
+    pub fn read(
+        study: &Study,
+        extract: Option<&Extract>,
+        notes: &mut Notes,
+    ) -> Result<Self, Error> {
+        let current = study.current_zones.as_ref().zip(extract);
+        let current =
+            current.map(|(file, extract)| Areas::read(file, Input::Current, extract, notes));
+        let current = current.transpose()?;
+        let own = Self::read_round(study.pin.as_slice(), study.bar.as_slice(), extract, notes)?;
+        Ok(Self { current, rounds: vec![own] })
+    }
+
+    /// Polygons need a map, which a valid study then has.
+    pub fn read_round(
+        pins: &[InputFile],
+        bars: &[InputFile],
+        extract: Option<&Extract>,
+        notes: &mut Notes,
+    ) -> Result<Vec<(Bond, Who)>, Error> {
+        let mut round = Vec::new();
+        for (files, input, bond) in [(pins, Input::Pin, Bond::Pin), (bars, Input::Bar, Bond::Bar)] {
+            for (file, extract) in files.iter().zip(extract.into_iter().cycle()) {
+                round.push((bond, Who::Within(Areas::read(file, input, extract, notes)?)));
+            }
+        }
+        Ok(round)
+    }
+}

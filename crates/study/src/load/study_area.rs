@@ -1,0 +1,143 @@
+//! What a study keeps of its map: the road network, the study area and the scenery.
+
+use std::sync::Arc;
+
+use catchment_inputs::{Heights, Input};
+use catchment_model::{Center, Kind, Scenery, notice};
+use catchment_network::{District, Metric, Mode, Network, NetworkOptions, Relief, Site};
+use catchment_streets::Gazetteer;
+use catchment_units::{LonLat, Meters};
+use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
+
+use super::extract::{Extract, to_rect};
+use super::files::heed;
+use super::{Population, scenery};
+use crate::notes::Notes;
+use crate::{Error, InputFile, Study};
+
+/// Over three hours on foot. Further out, people are more likely to lie beyond the edge of the map.
+const MAX_OVERLAND: Meters = Meters(10_000.0);
+
+pub struct StudyArea {
+    pub network: Network,
+    pub max_snap: Meters,
+    pub max_overland: Option<Meters>,
+    pub boundary: Option<MultiPolygon>,
+    pub scenery: Arc<Scenery>,
+    pub gazetteer: Gazetteer,
+}
+
+impl StudyArea {
+    pub fn build(study: &Study, extract: &Extract, notes: &mut Notes) -> Result<Self, Error> {
+        let mut options = NetworkOptions::default();
+        options.metric = study.cost;
+        options.ferries = !study.no_ferries;
+        options.max_snap = study.max_snap.unwrap_or(options.max_snap);
+        options.max_overland =
+            study.max_overland.or(study.max_snap.is_none().then_some(MAX_OVERLAND));
+        options.relief = read_relief(study, extract, notes)?;
+        for file in &study.avoid {
+            for shape in extract.shapes(file, Input::Avoid, notes)?.list {
+                options.avoid.extend(shape.polygons.into_iter().map(Geometry::from));
+                options.avoid.extend(shape.lines.into_iter().map(Geometry::from));
+            }
+        }
+        let scenery = || scenery::around(extract);
+        let (network, scenery) = if scenery::takes_longer_than_the_roads(extract) {
+            let (network, scenery) =
+                rayon::join(|| Network::build(&extract.map, &options), scenery);
+            (network?, scenery)
+        } else {
+            Network::build_beside(&extract.map, &options, scenery)?
+        };
+        let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(extract.extent).center();
+        for warning in network.notices().iter().cloned() {
+            match study.elevation.first().filter(|_| warning.fact("check").is_some()) {
+                Some(file) => heed(file, Some(warning), notes)?,
+                None => notes.warn(warning),
+            }
+        }
+        if study.costs.is_none() {
+            describe_travel(study, notes);
+        }
+        Ok(Self {
+            gazetteer: Gazetteer::new(&network, &extract.surroundings, LonLat { lon, lat }),
+            scenery: Arc::new(scenery),
+            network,
+            max_snap: options.max_snap,
+            max_overland: options.max_overland,
+            boundary: extract.boundary.clone(),
+        })
+    }
+
+    /// The district to read the map with instead, unless every cost from `people` to `centers` is
+    /// already that of the whole map.
+    pub fn wider_district(&self, centers: &[Center], people: &Population) -> Option<District> {
+        let bounds =
+            self.boundary.as_ref().filter(|_| self.network.is_cropped())?.bounding_rect()?;
+        // How many of an area's people live inside the boundary depends on its homes outside.
+        let demand = people.files.iter().map(|file| &file.demand).filter(|it| it.has_areas());
+        let areas =
+            demand.flat_map(|it| (0..it.len()).filter_map(|row| it.area(row)?.bounding_rect()));
+        let areas: Vec<_> = areas.filter(|area| area.intersects(&bounds)).collect();
+        let sites: Vec<_> = centers.iter().map(site_of).collect();
+        self.network.wider_district(&sites, &people.points.positions, &areas)
+    }
+}
+
+fn read_relief(
+    study: &Study,
+    extract: &Extract,
+    notes: &mut Notes,
+) -> Result<Option<Relief>, Error> {
+    /// In degrees around the roads, for walks overland.
+    const AROUND: Coord = Coord { x: 0.1, y: 0.1 };
+    if study.elevation.is_empty() {
+        return Ok(None);
+    }
+    let paths: Vec<_> = study.elevation.iter().map(|file| &file.path).collect();
+    let roads = to_rect(extract.map.kept_extent());
+    let heights = notes.take(Heights::read(
+        &paths,
+        &study.elevation[0].read,
+        Rect::new(roads.min() - AROUND, roads.max() + AROUND),
+    )?);
+    match (study.mode, study.cost) {
+        (Mode::Walk, Metric::Time) => notes.assume("Slopes change the speed of walking, by Tobler's function."),
+        (Mode::Bike, Metric::Time) => notes.assume("Slopes change the speed of cycling, as Parkin and Rotheram measured."),
+        _ => notes.warn(notice!(
+            Kind::NoEffect,
+            "{elevation} changes nothing here: slopes count only in the time of a walk or a bicycle ride.";
+            elevation
+        )),
+    }
+    Ok(Some(Relief::new(move |position| heights.at(position))))
+}
+
+/// A center as the roads see it.
+pub fn site_of(center: &Center) -> Site {
+    let mut site = Site::new(center.position.unwrap_or_default());
+    site.grounds.clone_from(&center.grounds);
+    site.entrances.clone_from(&center.entrances);
+    site
+}
+
+fn describe_travel(study: &Study, notes: &mut Notes) {
+    let trip = match study.mode {
+        Mode::Walk => "walk",
+        Mode::Bike => "bicycle ride",
+        _ => "drive",
+    };
+    let measure = if study.cost == Metric::Time { "time" } else { "distance" };
+    let ferries = if study.no_ferries { "without" } else { "with" };
+    let map = study.map.as_ref().map(InputFile::name).unwrap_or_default();
+    notes.assume(format!(
+        "Trips are the {trip} with the least {measure} on the roads of {map}, {ferries} ferries."
+    ));
+    if study.no_fords {
+        notes.assume("No trip crosses a ford.");
+    }
+    if let Some(file) = &study.profile {
+        notes.assume(format!("Speeds and access follow {}.", file.name()));
+    }
+}
