@@ -16,14 +16,15 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        system: [ubuntu-22.04, windows-latest, macos-latest, macos-15-intel]
+        system: [ubuntu-24.04, windows-latest, macos-latest, macos-15-intel]
     runs-on: ${{ matrix.system }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup update stable --no-self-update && rustup default stable
+      - run: cargo test --workspace --locked
       - run: python release/build
       - name: Test the wheel in a new environment
         run: |
@@ -31,14 +32,14 @@ jobs:
           source target/trial/*/activate
           python -m pip install -r .ci/requirements.txt dist/*.whl
           python -m pytest tests/python
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.system }}
           path: |
             dist/*.whl
             dist/catchment-*.zip
       - if: runner.os == 'Linux'
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: source
           path: dist/*.tar.gz
@@ -49,8 +50,8 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true
@@ -60,7 +61,7 @@ jobs:
         run: >
           python3 qgis/package dist/*.whl
           --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" ${EMAIL:+--email "$EMAIL"}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: qgis-plugin
           path: dist/catchment_zones_qgis.zip

@@ -88,6 +88,7 @@ ADVANCED = {
     "format": "Format of the layers",
     "write_costs": "Also write costs.csv",
     "skip_faulty": "Skip faulty features",
+    "trust": "Checks to waive, such as counts",
     "suppressed": "People in a suppressed count",
     "density": "Density unit of the raster",
     "column": "Other fields, such as centers.lon=E",

@@ -99,3 +99,23 @@ def test_an_infinite_penalty_is_a_hard_limit() -> None:
 def test_arrays_that_do_not_fit_are_refused(given: dict[str, Any], words: str) -> None:
     with pytest.raises(cz.Error, match=words):
         cz.solve(**{"costs": COSTS, "capacity": [1, 9], **given})
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "ns"])
+def test_durations_are_counted_in_minutes(unit: str) -> None:
+    durations = (COSTS * 60).astype("timedelta64[s]").astype(f"timedelta64[{unit}]")
+    for costs in (durations, pandas.DataFrame(durations)):
+        summary = cz.solve(costs=costs, capacity=[2, 1]).summary
+        assert (summary["cost_unit"], summary["objective"]) == ("min", 6.5)
+
+
+def test_an_integer_index_holds_ids() -> None:
+    centers = pandas.DataFrame({"capacity": [1, 2]}, index=[20, 10])
+    costs = pandas.DataFrame(COSTS, index=[7, 8, 9], columns=[10, 20])
+    run = cz.solve(costs=costs, centers=centers)
+    assert run.allotment["center_id"].tolist() == ["10", "10", "20"]
+
+
+@pytest.mark.parametrize("places", [pandas.array([2, 1], dtype="Int64"), pandas.Index([2, 1])])
+def test_capacities_in_the_arrays_of_pandas(places: Any) -> None:
+    assert cz.solve(costs=COSTS, capacity=places).summary["objective"] == 6.5

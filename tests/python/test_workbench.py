@@ -3,6 +3,8 @@
 from pathlib import Path
 
 import catchment_zones as cz
+import geopandas
+import pandas
 import pytest
 from town import SCHOOLS, by_command, command, corner, summary_in
 
@@ -72,3 +74,17 @@ def test_verify_finds_an_edited_file(town_map: Path, tmp_path: Path) -> None:
     table.write_bytes(table.read_bytes().replace(b"250.000", b"251.000"))
     verdict = cz.verify(tmp_path / "run")
     assert not verdict and "centers.csv" in str(verdict)
+
+
+def test_frames_that_lost_or_renamed_their_geometry(town_map: Path) -> None:
+    table = pandas.DataFrame(SCHOOLS)
+    points = geopandas.points_from_xy(table["lon"], table["lat"], crs=4326)
+    frame = geopandas.GeoDataFrame(table[["id", "capacity"]], geometry=points).to_crs(27700)
+    placed = frame.assign(x=frame.geometry.x, y=frame.geometry.y)
+    expected = cz.zones(town_map, centers=SCHOOLS, population=900).centers["load"].tolist()
+    for given in (
+        {"centers": frame.rename(columns={"geometry": "shape"})},
+        {"centers": placed.drop(columns="geometry"), "crs": frame.crs},
+    ):
+        loads = cz.zones(town_map, population=900, **given).centers["load"].tolist()
+        assert loads == pytest.approx(expected)

@@ -68,6 +68,7 @@ class ZonesOptions(TypedDict, total=False):
     threads: Scalar | None
     title: Scalar | None
     trade_off: Scalar | Iterable[Scalar] | None
+    trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     whole_map: bool | None
     write_costs: bool | None
@@ -99,6 +100,7 @@ class SolveOptions(TypedDict, total=False):
     threads: Scalar | None
     title: Scalar | None
     trade_off: Scalar | Iterable[Scalar] | None
+    trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     write_costs: bool | None
 
@@ -162,6 +164,7 @@ class SitesOptions(TypedDict, total=False):
     threads: Scalar | None
     title: Scalar | None
     trade_off: Scalar | Iterable[Scalar] | None
+    trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     whole_map: bool | None
     write_costs: bool | None
@@ -196,5 +199,6 @@ class WhatIfOptions(TypedDict, total=False):
     skip_faulty: bool | None
     suppressed: Scalar | None
     threads: Scalar | None
+    trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     write_costs: bool | None

@@ -13,23 +13,32 @@ use crate::rules::{Constraints, CurrentZones, apply_terms, explain, usual_capaci
 use crate::travel::TripCosts;
 use crate::{Error, Study};
 
+/// A study that is ready to be solved.
 pub struct Instance {
+    /// What the files say.
     pub inputs: Inputs,
+    /// The cost of every trip.
     pub travel: Arc<TripCosts>,
+    /// Pins, bars and today's plan.
     pub constraints: Arc<Constraints>,
     /// The polygons of the demand, if each has one center: by the study's rule, or as it is one point.
     pub areas: Option<Arc<DemandAreas>>,
     /// With every default applied.
     pub centers: Vec<Center>,
+    /// The amounts and the centers, as the solver takes them.
     pub problem: Problem,
+    /// What there is to say so far.
     pub notes: Notes,
 }
 
 /// Points with their costs under the rules: the homes, or their areas.
 #[derive(Clone, Copy)]
 pub struct RuledProblem<'a> {
+    /// The amounts and the centers, as the solver takes them.
     pub problem: &'a Problem,
+    /// With the rules applied.
     pub costs: &'a dyn CostSource,
+    /// The points that the amounts belong to.
     pub demand: &'a Demand,
 }
 
@@ -125,6 +134,7 @@ impl Instance {
         ))
     }
 
+    /// The limit on trips, pins, bars and charges for moves.
     pub fn rules(&self) -> Rules {
         self.constraints.rules(self.study().max_cost, self.study().move_cost)
     }

@@ -3,6 +3,7 @@
 use catchment_inputs::Loaded;
 use catchment_model::Notice;
 
+/// The assumptions and warnings of a run.
 #[derive(Clone, Default)]
 pub struct Notes {
     assumptions: Vec<String>,
@@ -14,14 +15,17 @@ pub struct Notes {
 }
 
 impl Notes {
+    /// Adds an assumption.
     pub fn assume(&mut self, sentence: impl Into<String>) {
         self.assumptions.push(sentence.into());
     }
 
+    /// Adds a warning.
     pub fn warn(&mut self, warning: Notice) {
         self.warnings.push(warning);
     }
 
+    /// Adds an assumption that may name single homes.
     pub fn assume_of_homes(&mut self, sentence: String) {
         self.naming_homes.push(sentence.clone());
         self.assume(sentence);
@@ -35,6 +39,7 @@ impl Notes {
         result
     }
 
+    /// Says why the capacities are made up.
     pub fn call_it_a_sketch(&mut self, reason: Notice) {
         self.warnings.insert(0, reason.clone());
         self.sketch = Some(reason);
@@ -47,12 +52,14 @@ impl Notes {
         loaded.value
     }
 
+    /// Adds all of `more`.
     pub fn add(&mut self, more: &Self) {
         self.assumptions.extend_from_slice(&more.assumptions);
         self.warnings.extend_from_slice(&more.warnings);
         self.naming_homes.extend_from_slice(&more.naming_homes);
     }
 
+    /// The assumptions, and the warnings.
     pub fn into_lists(self) -> (Vec<String>, Vec<Notice>) {
         (self.assumptions, self.warnings)
     }

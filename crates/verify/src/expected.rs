@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use catchment_study::steps::Sheet;
+use catchment_study::steps::StoredTable;
 use catchment_units::{Amount, Cost, LonLat, Total};
 use geo::Geometry;
 use rustc_hash::FxHashMap;

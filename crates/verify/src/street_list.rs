@@ -2,7 +2,7 @@
 
 use catchment_model::{Center, leading_number};
 use catchment_study::Error;
-use catchment_study::steps::Sheet;
+use catchment_study::steps::StoredTable;
 use catchment_units::Amount;
 use rustc_hash::FxHashMap;
 

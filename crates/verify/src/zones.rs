@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use catchment_model::{Share, Water, some_of};
 use catchment_spatial::{Regions, crosses_180, past_180};
-use catchment_study::steps::Sheet;
+use catchment_study::steps::StoredTable;
 use catchment_units::{Amount, CenterId, DemandId, LonLat};
 use geo::orient::{Direction, Orient};
 use geo::{

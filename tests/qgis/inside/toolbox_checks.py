@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import importlib
+import json
 import os
 import shutil
 from pathlib import Path
@@ -13,7 +14,9 @@ import desk
 from desk import click, press, screenshot, wait_for, window
 from qgis import processing
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsField,
     QgsGeometry,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -21,8 +24,11 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProject,
+    QgsRasterLayer,
+    QgsRasterRange,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea
 from qgis.utils import plugins
 
@@ -158,6 +164,17 @@ class ToolboxChecks(desk.Checks):
         verdict = importlib.import_module("catchment_zones_qgis.engine").cz.verify("three")
         self.assertEqual(verdict.faults, [])
 
+    def test_a_raster_counts_as_the_user_has_set_it_up(self) -> None:
+        header = "ncols 2\nnrows 2\nxllcorner 449600\nyllcorner 89300\ncellsize 700\n"
+        Path("people.asc").write_text(header + "100 200\n9999 150\n")
+        raster = QgsProject.instance().addMapLayer(QgsRasterLayer("people.asc", "People"))
+        raster.setCrs(QgsCoordinateReferenceSystem("EPSG:27700"))
+        raster.dataProvider().setUserNoDataValue(1, [QgsRasterRange(9999, 9999)])
+        values = {**town(schools().id()), "POPULATION": None, "DEMAND_RASTER": raster.id()}
+        processing.run("catchment_zones:zones", {**values, "OUTPUT": "gaps"})
+        summary = json.loads(Path("gaps/summary.json").read_text(encoding="utf-8"))
+        self.assertEqual(summary["demand_total"], 450)
+
     def test_a_cancelled_run_writes_nothing(self) -> None:
         feedback = QgsProcessingFeedback()
         feedback.progressChanged.connect(feedback.cancel)
@@ -169,9 +186,16 @@ class ToolboxChecks(desk.Checks):
 
     def test_a_new_study_opens_in_the_panel(self) -> None:
         panel = plugins["catchment_zones_qgis"].show_panel()
-        values = town(schools().id())
+        layer = schools()
+        layer.dataProvider().addAttributes([QgsField("remark", QVariant.String)])
+        layer.updateFields()
+        layer.dataProvider().changeAttributeValues({1: {3: "long " * 100}})
+        values = town(layer.id())
         click(panel.form.new_study)
         dialog = window("Draw Optimal Zones")
         dialog.setParameters({**values, "LOAD": False})
         click(dialog.runButton())
         self.assertEqual(set(wait_for(lambda: panel.session.now).centers), {"a", "b", "c"})
+        zones = wait_for(lambda: panel.layers.layer("zones"))
+        self.assertEqual(max(len(it["remark"] or "") for it in zones.getFeatures()), 499)
+        self.assertEqual(zones.featureCount(), 3)

@@ -29,6 +29,7 @@ pub struct SiteAnswer {
 }
 
 impl SiteProblem {
+    /// Looks for the best choice.
     pub fn search(&self, progress: &dyn Progress, watch: Watch) -> Result<SiteAnswer, Error> {
         let explain = |error| wording::refusal(error, self);
         let (sites, mut question) = (self.sites().map_err(explain)?, self.question());

@@ -15,10 +15,13 @@ use crate::{Error, SiteCount, SiteQuestion};
 
 /// Its options are the rows of the pool.
 pub struct SiteProblem {
+    /// Today's centers, and then the candidates.
     pub pool: Arc<Pool>,
     /// With every center and candidate open.
     pub instance: Instance,
+    /// The limit on trips, pins, bars and charges for moves.
     pub rules: Rules,
+    /// The question as the planner put it.
     pub asked: SiteQuestion,
     options: Vec<SiteOption>,
 }
@@ -68,6 +71,7 @@ impl SiteProblem {
         Ok(Some(Self { rules: instance.rules(), pool, instance, asked, options }))
     }
 
+    /// The problem as the search takes it.
     pub fn sites(&self) -> Result<Sites<'_>, catchment_sites::Error> {
         Sites::new(
             self.instance.problem.amounts(),
@@ -77,6 +81,7 @@ impl SiteProblem {
         )
     }
 
+    /// The question as the search takes it.
     pub fn question(&self) -> SitingQuestion {
         let (asked, mut question) = (&self.asked, SitingQuestion::default());
         let counts = |count: SiteCount| count.least..=count.most;
@@ -133,6 +138,7 @@ impl SiteProblem {
         (0..changes.len()).filter(is_open).map(OptionId::new).collect()
     }
 
+    /// Those bounds as a run states them.
     pub fn bounds(found: Bounds) -> SiteBounds {
         let mut bounds = SiteBounds::default();
         bounds.objective = found.objective;

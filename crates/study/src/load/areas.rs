@@ -74,10 +74,12 @@ impl DemandAreas {
         areas
     }
 
+    /// How many there are.
     pub fn len(&self) -> usize {
         self.demand.amounts.len()
     }
 
+    /// The area of `home`.
     pub fn of(&self, home: DemandId) -> DemandId {
         self.of_homes[home.index()]
     }

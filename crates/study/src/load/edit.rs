@@ -65,6 +65,7 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// Refuses a study whose sites have yet to be chosen.
     pub fn refuse_if_unanswered(&self) -> Result<(), Notice> {
         let refusal = notice!(
             Kind::BadInput,

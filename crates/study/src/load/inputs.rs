@@ -25,11 +25,17 @@ pub struct Inputs {
     pub record: Study,
     /// The same, with the rules as its what-ifs have left them.
     pub rules: Study,
+    /// The centers as they are listed.
     pub centers: Centers,
+    /// Where people live.
     pub people: Arc<Population>,
+    /// The pins and bars as they are stated.
     pub pins: PinsAndBars,
+    /// `None` without a map.
     pub study_area: Option<Arc<StudyArea>>,
+    /// The cost file, if there is one.
     pub cost_table: Option<Arc<CostTable>>,
+    /// What there is to say so far.
     pub notes: Notes,
     /// The inputs before any what-if, if there has been one.
     pub original: Option<Arc<Inputs>>,

@@ -103,6 +103,7 @@ impl<'a> AreaProblem<'a> {
         Ok(Some(Self { areas, homes, demand, problem, costs, has_partial_pairs }))
     }
 
+    /// The problem with an area for each point.
     pub fn ruled(&self) -> RuledProblem<'_> {
         RuledProblem { problem: &self.problem, costs: &self.costs, demand: &self.demand }
     }

@@ -40,14 +40,19 @@ impl Excess {
 /// A plan as a run folder states it.
 #[derive(Default)]
 pub struct StoredPlan {
+    /// The centers as they are listed.
     pub centers: Vec<Center>,
     /// For each of those.
     pub prices: Vec<Cost>,
+    /// For each center, unless the run has no map.
     pub colors: Vec<Option<String>>,
     /// The ids that the shares' points index.
     pub demand_ids: Texts,
+    /// In the order of the table.
     pub shares: Vec<Share>,
+    /// As `summary.json` has them.
     pub totals: Totals,
+    /// How far it is from its optimum.
     pub excess: Excess,
     /// Each zone with its center's id, once they have been read.
     pub zones: Vec<(String, MultiPolygon)>,
@@ -56,6 +61,7 @@ pub struct StoredPlan {
 }
 
 impl StoredPlan {
+    /// Reads all but the zones.
     pub fn read(folder: &Path) -> Result<Self, Error> {
         let sheet = StoredTable::open(folder.join("centers.csv"))?;
         let centers = read_centers(&sheet)?;
@@ -165,6 +171,7 @@ pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Shar
     Ok((demand_ids, shares))
 }
 
+/// Reads the `summary.json` of a run.
 pub fn read_summary<T: serde::de::DeserializeOwned>(folder: &Path) -> Result<T, Error> {
     let file = InputFile::new(folder.join("summary.json"));
     serde_json::from_str(&file.text()?).map_err(|cause| {

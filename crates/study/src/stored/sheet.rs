@@ -14,16 +14,19 @@ pub struct StoredTable {
 }
 
 impl StoredTable {
+    /// Reads a CSV or GeoJSON file.
     pub fn open(path: PathBuf) -> Result<Self, Error> {
         Self::open_layer(path, None)
     }
 
+    /// Reads a file, or one `layer` of a GeoPackage.
     pub fn open_layer(path: PathBuf, layer: Option<&str>) -> Result<Self, Error> {
         let mut options = ReadOptions::default();
         options.layer = layer.map(str::to_owned);
         Ok(Self { table: read_table(&path, &options)?.value, path })
     }
 
+    /// How many there are.
     pub fn len(&self) -> usize {
         self.table.len()
     }
@@ -33,10 +36,12 @@ impl StoredTable {
         self.table.value(row, column).ok().flatten()
     }
 
+    /// `None` in a table.
     pub fn geometry(&self, row: usize) -> Option<&geo::Geometry> {
         self.table.geometry(row)
     }
 
+    /// The place of a column that must be there.
     pub fn column(&self, header: &str) -> Result<usize, Error> {
         self.table.column(header).ok_or_else(|| {
             Error::in_file(
@@ -46,6 +51,7 @@ impl StoredTable {
         })
     }
 
+    /// The text of a cell.
     pub fn text(&self, row: usize, column: usize) -> &str {
         self.table.text(row, column)
     }
@@ -63,6 +69,7 @@ impl StoredTable {
         (0..self.len()).map(|row| Record { sheet: self, row })
     }
 
+    /// A cell that counts people.
     pub fn people(&self, row: usize, column: usize) -> Result<Amount, String> {
         let people = Amount::from_milli(self.milli(row, column)?);
         if !(Amount::ZERO..=Amount::MAX).contains(&people) {
@@ -71,6 +78,7 @@ impl StoredTable {
         Ok(people)
     }
 
+    /// What `read` makes of each row.
     pub fn rows<T>(
         &self,
         mut read: impl FnMut(usize) -> Result<T, String>,
