@@ -317,16 +317,27 @@ impl Progress for Impatient {
 
 #[test]
 fn a_workbench_chooses_sites_as_a_step_and_keeps_the_best_when_stopped() {
-    let desk = road();
-    desk.run("solve --costs costs.csv --demand demand.csv --centers centers.csv --out first");
+    let desk = Desk::new();
+    // Costs by chance, so that the first choice cannot be proven at once.
+    let mut random = fastrand::Rng::with_seed(1);
+    let sites: Vec<String> = (0..40).map(|site| format!("s{site}")).collect();
+    let mut costs = format!("demand_id,A,{}\n", sites.join(","));
+    for home in 0..150 {
+        let row: Vec<String> = (0..=40).map(|_| random.u8(1..100).to_string()).collect();
+        costs += &format!("h{home},{}\n", row.join(","));
+    }
+    desk.write("costs.csv", &costs);
+    desk.write("centers.csv", "id,capacity\nA,150\n");
+    desk.write("candidates.csv", &format!("id,capacity\n{},150\n", sites.join(",150\n")));
+    desk.run("solve --costs costs.csv --centers centers.csv --out first");
     let mut bench = Workbench::open(&Study::load(desk.path("first")).unwrap(), &Silent).unwrap();
     let mut question = SiteQuestion::default();
     question.candidates = Some(catchment_study::InputFile::new(desk.path("candidates.csv")));
-    question.open = Some(SiteCount::exactly(1));
+    question.open = Some(SiteCount::exactly(5));
     let impatient = Impatient::default();
     bench.choose_sites(question, &impatient).unwrap();
     let choice = bench.run().sites.as_ref().unwrap();
-    // Unless it is stopped, the search proves so small a choice.
+
     assert!(choice.stopped && !choice.optimal);
     assert_eq!(
         impatient.0.lock().unwrap().last().map(|best| best.objective),
@@ -342,7 +353,7 @@ fn a_workbench_chooses_sites_as_a_step_and_keeps_the_best_when_stopped() {
     let mut change = Change::default();
     change.close.push(opened);
     bench.change(change, &Silent).unwrap();
-    assert!(bench.run().sites.is_none() && bench.run().centers.len() == 1);
+    assert!(bench.run().sites.is_none() && bench.run().centers.len() == 5);
     verifies(&mut bench);
     assert!(bench.undo() && bench.undo() && bench.run().centers.len() == 1);
 }

@@ -164,9 +164,9 @@ impl Run {
                 && groups.iter().all(|group| group.amounts.len() == points),
             "the demand columns differ in length",
         )?;
+        require(self.pricing.len() == centers, "not every center has a price")?;
         require(
-            self.pricing.len() == centers
-                && self.center_columns.iter().all(|column| column.values.len() == centers),
+            self.center_columns.iter().all(|column| column.values.len() == centers),
             "a center column has not one value per center",
         )?;
         require(

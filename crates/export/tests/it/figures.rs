@@ -17,6 +17,7 @@ fn run(points: usize, centers: &[&str], shares: Vec<Share>) -> Run {
         .iter()
         .map(|&id| Center::new(id, Amount::whole(10), Penalty::constant(Cost::whole(7))))
         .collect();
+    run.pricing = vec![Default::default(); centers.len()];
     run.demand.ids = (0..points).map(|point| point.to_string()).collect();
     run.demand.amounts = vec![Amount::ZERO; points];
     shares.iter().for_each(|share| run.demand.amounts[share.demand.index()] += share.amount);

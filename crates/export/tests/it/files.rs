@@ -180,6 +180,7 @@ fn neighbours_differ_in_color() {
     let (mut run, mut random) = (town(), fastrand::Rng::with_seed(10));
     run.center_columns.clear();
     run.centers = vec![run.centers[0].clone(); 30];
+    run.pricing = vec![Default::default(); 30];
     let squares: Vec<_> = (0..900)
         .map(|i| (f64::from(i % 30), f64::from(i / 30)))
         .map(|(x, y)| [at(x, y), at(x + 1.0, y + 1.0)].map(|at| (at.lon, at.lat)))

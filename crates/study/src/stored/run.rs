@@ -169,6 +169,8 @@ impl<'a> Reopened<'a> {
         let centers = apply_terms(&inputs, usual, &mut Notes::default());
         let rows = read_shares(self.folder.join("before.csv"), &centers).ok();
         Ok(rows.map(|(demand_ids, shares)| StoredPlan {
+            prices: vec![Default::default(); centers.len()],
+            colors: vec![None; centers.len()],
             centers,
             demand_ids,
             shares,
