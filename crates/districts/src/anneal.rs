@@ -2,7 +2,7 @@
 //!
 //! A site joins a zone that it touches, and takes along whatever it alone joined to its own. Length
 //! of border counts in proportion to the temperature, so it shapes the zones where costs tie and
-//! gives way where they do not.
+//! gives way where they do not. Where borders have costs of their own, those count instead.
 
 use catchment_lbdd::CenterId;
 use catchment_units::{Cancelled, Watch};
@@ -100,7 +100,11 @@ impl Annealer {
             }
             let now = |[first, last]: [f64; 2]| first * (last / first).powf(progress);
             run.temperature = typical * now(schedule.heat);
-            run.tension = run.temperature * now(schedule.tension);
+            run.tension = if level.graph.borders.are_free() {
+                run.temperature * now(schedule.tension)
+            } else {
+                0.0
+            };
             let stiffness = run.temperature / (grain * now(schedule.slack)).powi(2);
             run.tariffs.iter_mut().for_each(|tariff| tariff.adjust(stiffness, PACE));
             visits += run.sweep_borders() + level.len() / 16;
@@ -296,7 +300,8 @@ impl<'a> Annealing<'a> {
             self.territory.kin(site) as f64 - self.territory.contacts(site, zone) as f64;
         let rise = if is_served { if_served } else { self.wall * people } - cost
             + self.tariffs[own.index()].quote(-load)
-            + self.tension * lengthening;
+            + self.tension * lengthening
+            + self.territory.border_rise(site, zone);
         if self.accepts(rise) {
             self.shift(site, zone, fare, is_served);
         }
@@ -317,6 +322,10 @@ impl<'a> Annealing<'a> {
                     rise += fare - cost;
                 }
                 rise -= self.tension * self.territory.contacts(member, zone) as f64;
+                rise += self.territory.border_rise(member, zone);
+                let inner =
+                    self.level.graph.borders.around(member).filter(|it| branch.contains(&it.0));
+                rise -= inner.map(|it| it.1).sum::<f64>();
                 people += load;
             }
             rise +=

@@ -37,7 +37,7 @@ struct PointMove {
     point: usize,
     seat: Option<Offer>,
     people: Amount,
-    /// What each of them pays more, and how much less they like it.
+    /// What each of them pays more, the longer border included, and how much less they like it.
     rise: Cost,
     dislike: Cost,
 }
@@ -117,7 +117,11 @@ impl Chains<'_, '_, '_> {
                     point,
                     seat,
                     people: choices.people(point),
-                    rise: cost(seat) - cost(own),
+                    rise: cost(seat) - cost(own)
+                        + Cost::from_f64(
+                            self.freedom.border_rise(point, seat) / choices.people(point).to_f64(),
+                        )
+                        .unwrap_or_default(),
                     dislike: dislike(seat) - dislike(own),
                 });
             }
@@ -254,7 +258,6 @@ impl Chains<'_, '_, '_> {
     /// Makes those of `chains` that share no center with an earlier one. Says whether any was made.
     fn make_disjoint(&mut self, chains: Vec<Vec<PointMove>>) -> bool {
         let mut is_changed = vec![false; self.waiting_list()];
-        let before = self.seating.score();
         for chain in chains {
             let places = || chain.iter().flat_map(|step| [step.from, step.to]);
             if places().all(|place| is_changed.get(place) != Some(&true)) && self.make(&chain) {
@@ -262,22 +265,24 @@ impl Chains<'_, '_, '_> {
                 centers.for_each(|center| is_changed[center] = true);
             }
         }
-        self.seating.score() < before
+        is_changed.contains(&true)
     }
 
     /// Makes all the steps, or none if they would break a zone or gain nothing.
     fn make(&mut self, chain: &[PointMove]) -> bool {
         let before = self.seating.score();
         let mut undo = Vec::new();
+        let mut borders = 0.0;
         for step in chain {
             let zone = self.freedom.zone(step.point);
+            borders += self.freedom.border_rise(step.point, step.seat);
             if !step.seat.is_none_or(|seat| self.freedom.admit(step.point, seat.center())) {
                 break;
             }
             undo.push((step.point, self.seating.offer(step.point), zone));
             self.seating.seat(step.point, step.seat);
         }
-        if undo.len() == chain.len() && self.seating.score() < before {
+        if undo.len() == chain.len() && self.seating.score() + Score::of_borders(borders) < before {
             return true;
         }
         for (point, seat, zone) in undo.into_iter().rev() {
@@ -300,6 +305,13 @@ impl Freedom<'_, '_> {
         match self {
             Self::Points(..) => None,
             Self::Within(territory) => Some(territory.zone(point)),
+        }
+    }
+
+    fn border_rise(&self, point: usize, seat: Option<Offer>) -> f64 {
+        match (self, seat) {
+            (Self::Within(territory), Some(seat)) => territory.border_rise(point, seat.center()),
+            _ => 0.0,
         }
     }
 

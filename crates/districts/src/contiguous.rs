@@ -49,7 +49,7 @@ impl Zoned<'_> {
 
 /// What a search looks for.
 struct Target<'a> {
-    rank: &'a (dyn Fn(&Seating) -> Score + Sync),
+    rank: &'a (dyn Fn(&Zoned) -> Score + Sync),
     good_enough: Score,
     heats: [[f64; 2]; 2],
 }
@@ -77,14 +77,14 @@ impl<'a> ContiguousSearch<'a> {
             self.fitted(self.joined(favourites, false), 2, random, watch.part(0.0, 0.05))?;
         if homes.iter().any(Option::is_some) {
             let kept = self.fitted(self.joined(homes, true), 2, random, watch.part(0.05, 0.1))?;
-            start = std::cmp::min_by_key(kept, start, |plan| plan.seating.score());
+            start = std::cmp::min_by_key(kept, start, |plan| self.score(plan));
         }
         let least = optimum.objective(problem).unwrap_or_default();
         let is_puzzle = has_large_points(&self.level, problem.centers().len());
         let margin = if is_puzzle { 0.0 } else { CLOSE_ENOUGH * least.micro() as f64 };
         let cost = least + Total::from_micro(margin as i128);
         let good_enough = Score { breach: Amount::ZERO, unserved: optimum.unserved(), cost };
-        let aim = Target { rank: &|seating| seating.score(), good_enough, heats: HEATS };
+        let aim = Target { rank: &|plan| self.score(plan), good_enough, heats: HEATS };
         Ok(self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?))
     }
 
@@ -94,17 +94,24 @@ impl<'a> ContiguousSearch<'a> {
         let start = self.joined(judge.homes, true);
         let stay = self.fitted(start.clone(), 0, random, Watch::NONE)?;
         let good_enough = judge.best_possible();
-        if judge.rank(&stay.seating) <= good_enough {
+        let at_first = self.borders(&stay);
+        let rank =
+            |plan: &Zoned| judge.rank_with(&plan.seating, self.borders(plan).cost - at_first.cost);
+        if rank(&stay) <= good_enough {
             return Ok(stay);
         }
         let start = self.fitted(start, 4 * ROUNDS_OF_CHAINS, random, watch.part(0.0, 0.1))?;
-        let aim = Target {
-            rank: &|seating| judge.rank(seating),
-            good_enough,
-            heats: HEATS_AFTER_A_CHANGE,
-        };
+        let aim = Target { rank: &rank, good_enough, heats: HEATS_AFTER_A_CHANGE };
         let best = self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?);
-        Ok(std::cmp::min_by_key(stay, best, |plan| judge.rank(&plan.seating)))
+        Ok(std::cmp::min_by_key(stay, best, rank))
+    }
+
+    fn borders(&self, plan: &Zoned) -> Score {
+        Score::of_borders(self.level.graph.borders.total(&plan.zones))
+    }
+
+    fn score(&self, plan: &Zoned) -> Score {
+        plan.seating.score() + self.borders(plan)
     }
 
     /// Zones in which nobody moves: in one piece if empty ground can join them, and else as they were.
@@ -114,7 +121,7 @@ impl<'a> ContiguousSearch<'a> {
     }
 
     /// The layout's labels, but each point's entry in `centers` where that is allowed.
-    fn labels(&self, centers: &[Option<CenterId>]) -> SiteLabels {
+    pub fn labels(&self, centers: &[Option<CenterId>]) -> SiteLabels {
         let mut labels = self.layout.labels.clone();
         for (point, center) in centers.iter().enumerate() {
             labels[point] =
@@ -137,7 +144,7 @@ impl<'a> ContiguousSearch<'a> {
         watch: Watch,
     ) -> Result<Zoned<'a>, Cancelled> {
         let budget = WORK + WORK_PER_SITE * self.level.len();
-        let mut rank = (aim.rank)(&start.seating);
+        let mut rank = (aim.rank)(&start);
         let mut best = start;
         let mut annealer = Annealer::new(self.choices, 0);
         let mut spent = 0;
@@ -155,7 +162,7 @@ impl<'a> ContiguousSearch<'a> {
             let attempt = |(lane, heat): (usize, f64)| {
                 let mut annealer = annealer.restarted((2 * round + lane) as u64);
                 let plan = self.annealed(&best, &mut annealer, heat, watch)?;
-                Ok(((aim.rank)(&plan.seating), plan, annealer))
+                Ok(((aim.rank)(&plan), plan, annealer))
             };
             let attempts =
                 aim.heats[round % aim.heats.len()].into_par_iter().enumerate().map(attempt);

@@ -68,6 +68,11 @@ impl<'a> ChangeRanking<'a> {
     /// Less is better. People beyond those that the earlier plan left out count as a high cost, so
     /// that a sliver of a person is no reason to redraw a town.
     pub fn rank(&self, seating: &Seating) -> Score {
+        self.rank_with(seating, Total::ZERO)
+    }
+
+    /// As [`Self::rank`], for a plan whose borders are charged so much more than the earlier one's.
+    pub fn rank_with(&self, seating: &Seating, borders: Total) -> Score {
         let Choices { problem, optimum, lists, wall, .. } = self.choices;
         let score = Seating::new(self.choices, |point| seating.center(point)).score();
         let served = problem.total() - score.unserved;
@@ -75,7 +80,8 @@ impl<'a> ChangeRanking<'a> {
         let unserved =
             (score.unserved - optimum.unserved() - self.earlier.excess_unserved).max(Amount::ZERO);
         let wall = Cost::from_f64(*wall).unwrap_or(Cost::MAX);
-        let mut cost = (score.cost - bound).max(self.earlier.excess_cost) + unserved * wall;
+        let mut cost =
+            (score.cost + borders - bound).max(self.earlier.excess_cost) + unserved * wall;
         for (point, home) in self.homes.iter().enumerate() {
             if home.is_some() && seating.center(point) != *home {
                 cost += problem.amounts()[point] * self.charge;

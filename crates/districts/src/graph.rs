@@ -2,6 +2,8 @@
 
 use catchment_lbdd::CenterId;
 
+use crate::borders::BorderCosts;
+
 /// The neighbours of a site are bits of one word, so only so many have a quick test.
 pub(crate) const RING: usize = u32::BITS as usize;
 
@@ -17,6 +19,7 @@ pub(crate) struct AdjacencyGraph {
     /// The center whose zone must hold each site.
     holds: Vec<Option<CenterId>>,
     roots: Vec<Option<Root>>,
+    pub borders: BorderCosts,
 }
 
 /// The site that a center's zone must hold.
@@ -49,8 +52,15 @@ impl AdjacencyGraph {
             root.iter().for_each(|root| holds[root.site] = Some(center));
         }
         let heads = arcs.iter().map(|&arc| arc as u32).collect();
-        let mut graph =
-            Self { starts, heads, rings: Vec::new(), islands: vec![0; sites], holds, roots };
+        let mut graph = Self {
+            starts,
+            heads,
+            rings: Vec::new(),
+            islands: vec![0; sites],
+            holds,
+            roots,
+            borders: BorderCosts::default(),
+        };
         for island in graph.components(|_, _| true) {
             island.iter().for_each(|&site| graph.islands[site] = island[0] as u32);
         }
@@ -66,7 +76,9 @@ impl AdjacencyGraph {
             later.map(move |next| (group(site), group(next)))
         });
         let moved = |root: Root| Root { site: group(root.site), ..root };
-        Self::new(count, pairs, self.roots.iter().map(|root| root.map(moved)).collect())
+        let graph =
+            Self::new(count, pairs, self.roots.iter().map(|root| root.map(moved)).collect());
+        Self { borders: self.borders.merged(groups, count), ..graph }
     }
 
     fn find_rings(&self) -> Vec<u32> {

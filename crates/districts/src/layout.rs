@@ -3,8 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use catchment_lbdd::{Amount, CenterId, DemandId, Error, Problem};
+use catchment_lbdd::{Allotment, Amount, CenterId, DemandId, Error, Problem};
+use catchment_units::Meters;
+use petgraph::unionfind::UnionFind;
 
+use crate::borders::BorderCosts;
 use crate::choices::Choices;
 use crate::graph::{AdjacencyGraph, Root};
 
@@ -16,6 +19,8 @@ pub struct Layout {
     pub labels: Vec<Option<CenterId>>,
     /// The pairs of sites that share a border.
     pub neighbours: Vec<(usize, usize)>,
+    /// Pairs of sites, and what the search charges if they are in different zones. It may be empty.
+    pub border_costs: Vec<(usize, usize, f64)>,
     /// For every center, the site that holds it, if one does.
     pub center_sites: Vec<Option<usize>>,
 }
@@ -32,11 +37,43 @@ pub struct Piece {
     pub amount: Amount,
 }
 
+/// In meters. A zone that hung together by a shorter border would have a neck.
+const WIDE_ENOUGH: f64 = 45.0;
+/// At the usual weight, a plan's borders are charged roughly this share of its travel.
+const BORDERS_TO_TRAVEL: f64 = 0.25;
+
 impl Layout {
+    /// Sets the neighbours and the border costs from `contacts`: two sites, the length of their border,
+    /// and what that counts for beside others. `weight` is 1 for the usual charge.
+    pub fn charge_for_borders(
+        &mut self,
+        mut contacts: Vec<((usize, usize), Meters, f64)>,
+        optimum: &Allotment,
+        weight: f64,
+    ) {
+        // Of the borders between n sites, about √(k / n) lie between k zones.
+        let all: f64 = contacts.iter().map(|contact| contact.2).sum();
+        let between_zones =
+            all * (self.center_sites.len() as f64 / self.labels.len() as f64).sqrt();
+        let rate = weight * BORDERS_TO_TRAVEL * optimum.travel().to_f64() / between_zones;
+        let charged = contacts.iter().filter(|_| rate > 0.0);
+        self.border_costs =
+            charged.map(|&((one, other), _, charge)| (one, other, rate * charge)).collect();
+
+        // A short border counts only where nothing else joins its two sides.
+        contacts.sort_by(|one, other| other.1.0.total_cmp(&one.1.0));
+        let mut joined = UnionFind::new(self.labels.len());
+        contacts.retain(|&((one, other), length, _)| {
+            joined.union(one, other) || length.0 >= WIDE_ENOUGH
+        });
+        self.neighbours = contacts.into_iter().map(|contact| contact.0).collect();
+    }
+
     pub(crate) fn fits(&self, problem: &Problem) -> Result<(), Error> {
         let sites = self.labels.len();
         Error::unless_equal("center sites", problem.centers().len(), self.center_sites.len())?;
         let touching = self.neighbours.iter().map(|&(one, other)| one.max(other));
+        let touching = touching.chain(self.border_costs.iter().map(|pair| pair.0.max(pair.1)));
         let named = touching.chain(self.center_sites.iter().flatten().copied());
         let needed = named.map(|site| site + 1).fold(problem.amounts().len(), usize::max);
         Error::unless_equal("site labels", needed.max(sites), sites)?;
@@ -63,7 +100,10 @@ impl Layout {
                 roots[center.index()] = Some(Root { site, is_dispensable });
             }
         }
-        AdjacencyGraph::new(self.labels.len(), self.neighbours.iter().copied(), roots)
+        let mut graph =
+            AdjacencyGraph::new(self.labels.len(), self.neighbours.iter().copied(), roots);
+        graph.borders = BorderCosts::new(self.labels.len(), self.border_costs.iter().copied());
+        graph
     }
 
     /// The inhabited pieces that break the rule: on the island of its center a zone has only the

@@ -8,6 +8,7 @@
 //! To start from another plan, pass that in place of the optimum, with the optimum's prices.
 
 mod anneal;
+mod borders;
 mod chains;
 mod choices;
 mod contiguous;
@@ -90,12 +91,21 @@ pub struct Search<'a> {
     preference: Option<Preference<'a>>,
     seats: &'a [Share],
     earlier: Option<EarlierPlan<'a>>,
+    keeps_labels: bool,
 }
 
 impl<'a> Search<'a> {
     /// A search that starts from `optimum`.
     pub fn new(problem: &'a Problem, costs: &'a dyn CostSource, optimum: &'a Allotment) -> Self {
-        Self { problem, costs, optimum, preference: None, seats: &[], earlier: None }
+        Self {
+            problem,
+            costs,
+            optimum,
+            preference: None,
+            seats: &[],
+            earlier: None,
+            keeps_labels: false,
+        }
     }
 
     /// Of points that could equally well change center to keep points whole, moves those that
@@ -116,6 +126,12 @@ impl<'a> Search<'a> {
     #[must_use]
     pub fn after(self, earlier: EarlierPlan<'a>) -> Self {
         Self { seats: earlier.shares, earlier: Some(earlier), ..self }
+    }
+
+    /// Searches for nothing: everyone keeps their seat, and empty ground keeps its label in the layout.
+    #[must_use]
+    pub fn keeping_labels(self) -> Self {
+        Self { keeps_labels: true, ..self }
     }
 
     /// As [`whole`].
@@ -163,6 +179,7 @@ impl<'a> Search<'a> {
         let search =
             contiguous::ContiguousSearch::new(charged.as_ref().unwrap_or(&choices), layout);
         let (centers, mut labels) = match (self.kept(&choices, &homes), &judge) {
+            _ if self.keeps_labels => (homes.clone(), search.labels(&homes)),
             (Some(_), _) => (homes.clone(), search.labels_that_keep(&homes)),
             (None, Some(judge)) => search.run_after(judge, watch)?.into_labels(),
             (None, None) => search.run(&homes, watch)?.into_labels(),
@@ -172,17 +189,20 @@ impl<'a> Search<'a> {
         // A zone may have taken in people who did not have it among their choices.
         choices.widen(self.costs, &labels);
         let mut seating = Seating::new(&choices, |point| centers[point]);
-        seating.fill(|point, center| labels[point] == Some(center));
+        seating.fill(|point, center| labels[point] == Some(center) && !self.keeps_labels);
         // Those who may not go to the zone around them are served all the same, as a detached piece.
         seating.fill(|point, center| {
             let is_barred = labels[point].is_none_or(|zone| choices.offer(point, zone).is_none());
-            let is_stranded = is_barred && choices.favourites[point].is_some();
+            let is_stranded =
+                is_barred && !self.keeps_labels && choices.favourites[point].is_some();
             if is_stranded {
                 labels[point] = Some(center);
             }
             is_stranded
         });
-        tidy::absorb_empty_pieces(&graph, &seating, &mut labels);
+        if !self.keeps_labels {
+            tidy::absorb_empty_pieces(&graph, &seating, &mut labels);
+        }
         let detached = layout.detached(&graph, &labels, &|site| seating.served_at(site));
         Ok(Zoning { allotment: seating.allotment()?, labels, detached })
     }

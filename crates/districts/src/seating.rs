@@ -18,6 +18,10 @@ pub(crate) struct Score {
 }
 
 impl Score {
+    pub fn of_borders(charge: f64) -> Self {
+        Self { cost: Total::from_micro((charge * 1e6) as i128), ..Self::default() }
+    }
+
     /// What `load` at `center` adds to a score, besides travel.
     #[inline]
     pub fn of_load(center: &Center, load: Amount) -> Self {

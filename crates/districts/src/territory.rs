@@ -51,6 +51,12 @@ impl<'a> Territory<'a> {
         self.zones[site]
     }
 
+    /// What it would add to the charge for borders to put `site` into `zone`.
+    #[inline]
+    pub fn border_rise(&self, site: usize, zone: CenterId) -> f64 {
+        self.graph.borders.rise(&self.zones, site, zone)
+    }
+
     pub fn into_zones(self) -> Vec<CenterId> {
         self.zones
     }

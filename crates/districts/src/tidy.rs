@@ -10,9 +10,17 @@ use crate::seating::Seating;
 use crate::territory::Territory;
 
 /// Gives each site without served people its `wanted` zone, or else the zone that most surrounds
-/// it, as far as the zones stay in one piece.
+/// it, as far as the zones stay in one piece. Where borders have costs, it takes the cheapest.
 pub(crate) fn tidy(territory: &mut Territory, seating: &Seating, wanted: &[Option<CenterId>]) {
     let is_free = |site: usize| seating.offer(site).is_none();
+    if !territory.graph.borders.are_free() {
+        return settle(territory, |territory, site| {
+            let around = territory.graph.neighbours(site).map(|next| territory.zone(next));
+            let rises = around.map(|zone| (territory.border_rise(site, zone), zone));
+            let (rise, cheapest) = rises.min_by(|one, other| one.0.total_cmp(&other.0))?;
+            (is_free(site) && rise < -1e-6).then_some(cheapest)
+        });
+    }
     settle(territory, |territory, site| {
         wanted[site].filter(|&zone| is_free(site) && territory.contacts(site, zone) > 0)
     });

@@ -4,6 +4,7 @@
 //! and a [`Run`] holds all of it for the writers. [`Figures`] are worked out from a run. Errors and
 //! warnings are [`Notice`]s.
 
+mod blocks;
 mod center;
 mod demand;
 mod figures;
@@ -25,6 +26,7 @@ mod totals;
 mod words;
 mod zones;
 
+pub use blocks::{Block, Blocks, BorderKind, BorderStep};
 pub use center::{Center, Pricing, Terms, center_index, match_by_id};
 pub use demand::{Demand, Group};
 pub use figures::{CenterFigures, Figures, GroupFigures, PlanFigures, Trips};

@@ -6,8 +6,8 @@ use catchment_units::{Amount, Total};
 use geo::MultiPolygon;
 
 use crate::{
-    Center, Column, Demand, Earlier, OutputError, Plan, Pricing, Scenario, Scenery, SiteChoice,
-    StreetList, Streets, Today, TradeOff, WholeArea,
+    Blocks, BorderStep, Center, Column, Demand, Earlier, OutputError, Plan, Pricing, Scenario,
+    Scenery, SiteChoice, StreetList, Streets, Today, TradeOff, WholeArea,
 };
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
@@ -41,6 +41,10 @@ pub struct Run {
     pub today: Option<Today>,
     /// The areas of demand, if each goes to one center.
     pub whole_areas: Vec<WholeArea>,
+    /// The blocks that the zones are made of, once they are drawn.
+    pub blocks: Blocks,
+    /// A walk round each zone, if borders were charged for. In order of center and of ring.
+    pub borders: Vec<BorderStep>,
     /// Whether demand comes from a file of points, which may be single people. Files for sharing
     /// then show no home, and no count below [`LEAST_SHOWN`].
     pub is_personal: bool,

@@ -63,6 +63,12 @@ pub enum LandmarkKind {
     Railway,
     /// A motorway, or a trunk, primary or secondary road.
     MainRoad,
+    /// Any other road that is more than a drive or an alley.
+    Street,
+    /// A path, a track, a drive or an alley.
+    Path,
+    /// The edge of the sea, of a lake or of a wide river.
+    Shore,
 }
 
 impl LandmarkKind {
@@ -72,6 +78,9 @@ impl LandmarkKind {
             Self::River => "river",
             Self::Railway => "railway",
             Self::MainRoad => "main road",
+            Self::Street => "street",
+            Self::Path => "path",
+            Self::Shore => "shore",
         }
     }
 }

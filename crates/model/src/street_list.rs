@@ -67,8 +67,10 @@ pub enum Homes {
     All,
     /// Those with these house numbers.
     Numbered(RangeInclusive<u32>, Side),
-    /// Some of those with one number, by the house numbers that the map has, such as `6a, 6c`.
+    /// Part of a house that is split, by its number as the map has it, such as `6a`.
     Lettered(u32, String),
+    /// Those that no range of numbers names, in words such as `north side, from Mill Road to Elm Lane`.
+    Described(String),
     /// Those for which the map has no number, and where they lie on the street, such as `north`.
     Unnumbered(Option<&'static str>),
 }
@@ -86,7 +88,7 @@ impl Homes {
         match self {
             Self::Numbered(numbers, side) => Some((numbers.clone(), *side)),
             Self::Lettered(number, _) => Some((*number..=*number, Side::of(*number))),
-            Self::All | Self::Unnumbered(_) => None,
+            Self::All | Self::Described(_) | Self::Unnumbered(_) => None,
         }
     }
 }
@@ -122,6 +124,7 @@ impl std::fmt::Display for Homes {
             Self::All => f.write_str("all"),
             Self::Lettered(_, house_numbers) => write!(f, "number {house_numbers}"),
             Self::Unnumbered(Some(direction)) => write!(f, "{direction} part"),
+            Self::Described(words) => f.write_str(words),
             Self::Unnumbered(None) => f.write_str("some homes"),
             Self::Numbered(numbers, side) => match (numbers.start(), numbers.end(), side) {
                 (first, last, _) if first == last => write!(f, "number {first}"),

@@ -31,7 +31,7 @@ mod geometry;
 mod map;
 mod mode;
 mod network;
-mod notices;
+
 mod osm_id;
 mod rules;
 mod trim;

@@ -58,6 +58,10 @@ pub struct Change {
     #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
     #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
     pub bar_demand: BTreeMap<String, Vec<String>>,
+    /// Send a block, area or point to a center, and move nobody else. Later what-ifs keep it there
+    #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub assign: BTreeMap<String, String>,
     /// Rules to change
     #[arg(skip)]
     #[serde(skip_serializing_if = "RuleChange::is_empty")]
@@ -68,6 +72,13 @@ pub struct Change {
 }
 
 impl Change {
+    /// Whether it assigns people and also changes something that could move others.
+    pub(crate) fn assigns_and_more(&self) -> bool {
+        let mut rest = Self { assign: BTreeMap::new(), ..self.clone() };
+        rest.rules.unset("title");
+        !self.assign.is_empty() && rest != Self::default()
+    }
+
     /// Every input that it names.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
         let files = [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar];

@@ -164,8 +164,17 @@ pub struct Study {
     /// Keep each zone in one piece that holds its center (a search, with a proven gap)
     #[arg(long, help_heading = RULES, groups = [WITH_MAP, CHANGEABLE])]
     pub contiguous: bool,
+    /// Make each zone of whole street blocks, in one piece, with borders that can be put into words
+    #[arg(long, help_heading = RULES, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub blocks: bool,
+    /// How much short borders along streets count against travel, with --blocks or with --contiguous
+    /// on areas: 0 for not at all, 2 for twice the usual (default with --blocks: 1)
+    #[arg(long, value_name = "B", help_heading = RULES, group = WITH_MAP)]
+    #[serde(with = "text")]
+    pub border_cost: Option<f64>,
     /// The heading of the report
-    #[arg(long, value_name = "TEXT", help_heading = OUTPUT)]
+    #[arg(long, value_name = "TEXT", help_heading = OUTPUT, group = CHANGEABLE)]
     pub title: Option<String>,
     /// Label the capacities and people as made up, wherever they appear
     #[arg(long, help_heading = OUTPUT, action = ArgAction::SetTrue, value_parser = clap::value_parser!(bool))]
@@ -238,7 +247,7 @@ impl Study {
         }
     }
 
-    /// The same study with the rules that its what-ifs set.
+    /// The same study with the rules that its what-ifs set, and those that its rules imply.
     #[doc(hidden)]
     pub fn with_rules_changed(&self) -> Self {
         let mut study = self.clone();
@@ -252,7 +261,15 @@ impl Study {
             }
             study.max_cost = found(sites).or(study.max_cost);
         }
+        study.contiguous |= study.blocks;
+        study.whole |= study.charges_for_borders();
         study
+    }
+
+    /// Whether zones are made of blocks or areas, whose borders count and are described.
+    #[doc(hidden)]
+    pub fn charges_for_borders(&self) -> bool {
+        self.blocks || self.border_cost.is_some()
     }
 
     /// The study with the keys of `values` replaced, which must be sound.

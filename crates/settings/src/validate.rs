@@ -3,7 +3,7 @@
 use catchment_model::{Kind, Notice, notice};
 use catchment_units::{Amount, Cost};
 
-use crate::{InputFile, Study};
+use crate::{Change, InputFile, Study};
 
 impl Study {
     fn sets_travel(&self) -> bool {
@@ -15,6 +15,7 @@ impl Study {
         self.centers_tag.is_some()
             || self.boundary_name.is_some()
             || self.contiguous
+            || self.charges_for_borders()
             || self.cut_water
             || !self.avoid.is_empty()
             || !self.elevation.is_empty()
@@ -65,6 +66,14 @@ impl Study {
             notice!(kind, "{set_position} takes a longitude and a latitude, in degrees"; set_position)
         } else if stepped.is_some_and(|(penalty, step)| penalty.with_step(step).is_err()) {
             notice!(kind, "{penalty_step} needs a {penalty} that is a plain number; leave the step out"; penalty_step, penalty)
+        } else if self.border_cost.is_some_and(|weight| !(0.0..=1000.0).contains(&weight)) {
+            notice!(kind, "{border_cost} takes a number from 0 to 1000"; border_cost)
+        } else if self.charges_for_borders() && self.what_if.iter().any(lifts_a_search) {
+            notice!(kind, "zones with {blocks} or {border_cost} stay {whole} and {contiguous}; make a new run without them"; blocks, border_cost, whole, contiguous)
+        } else if self.border_cost.is_some() && !self.blocks && !self.contiguous {
+            notice!(kind, "{border_cost} needs {blocks}, or {contiguous} with areas as {demand}"; border_cost, blocks, contiguous, demand)
+        } else if self.what_if.iter().any(Change::assigns_and_more) {
+            notice!(kind, "{assign} moves nobody else, so it goes with no other change; make that a what-if of its own"; assign)
         } else if self.population == Some(Amount::ZERO) {
             notice!(kind, "{population} must be more than 0"; population)
         } else if !self.groups.is_empty() && self.demand.is_none() {
@@ -77,4 +86,8 @@ impl Study {
             return Ok(());
         })
     }
+}
+
+fn lifts_a_search(change: &Change) -> bool {
+    ["whole", "contiguous"].iter().any(|&key| change.rules.values().get(key) == Some(&false.into()))
 }

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use catchment_model::{StreetId, StreetList};
 use catchment_network::{Network, Spot};
-use catchment_units::{LonLat, floored};
+use catchment_units::{LonLat, compass, floored};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -131,22 +131,51 @@ pub(super) fn streets<'a>(
     let localities: FxHashMap<[i32; 2], &str> = distinct.par_iter().map(locality).collect();
 
     let (mut streets, mut numbers) = (Vec::new(), FxHashMap::default());
-    let street = |(plot, middle): (&StreetSquare, &[i32; 2])| {
-        number((plot.0, localities[middle]), &mut streets, &mut numbers)
+    // Two streets of one name stay apart, but the roads with no name are all one.
+    let street = |((plot, middle), &cluster): ((&StreetSquare, &[i32; 2]), &usize)| {
+        let cluster = if names[plot.0 as usize].is_empty() { 0 } else { cluster };
+        number((plot.0, localities[middle], cluster), &mut streets, &mut numbers)
     };
-    let streets_of_plots: Vec<u32> = plots.iter().zip(&middles).map(street).collect();
-    let named = |(&(name, locality), street): (&(u32, &'a str), usize)| {
-        (names[name as usize].is_empty(), names[name as usize], locality, street)
+    let streets_of_plots: Vec<u32> =
+        plots.iter().zip(&middles).zip(&clusters).map(street).collect();
+    let named = |(&(name, locality, cluster), street): (&(u32, &'a str, usize), usize)| {
+        let [low, high] = spans[cluster];
+        (
+            names[name as usize].is_empty(),
+            names[name as usize],
+            locality,
+            [low[0] + high[0], low[1] + high[1]],
+            street,
+        )
     };
     let mut order: Vec<_> = streets.iter().zip(0..).map(named).collect();
     order.par_sort_unstable();
     let (mut list, mut ids) = (StreetList::default(), vec![StreetId(0); streets.len()]);
-    for (_, name, locality, street) in order {
-        ids[street] = StreetId(list.names.len() as u32);
-        list.names.push(name);
-        list.localities.push(locality);
+    for namesakes in order.chunk_by(|one, next| (one.1, one.2) == (next.1, next.2)) {
+        let places: Vec<[i32; 2]> = namesakes.iter().map(|street| street.3).collect();
+        for (place, &(_, name, locality, _, street)) in namesakes.iter().enumerate() {
+            ids[street] = StreetId(list.names.len() as u32);
+            list.names.push(name);
+            match places.len() {
+                1 => list.localities.push(locality),
+                _ => list
+                    .localities
+                    .push(format!("{locality} ({})", whereabouts(&places, place)).trim_start()),
+            }
+        }
     }
     let ids: Vec<StreetId> =
         streets_of_plots.into_iter().map(|street| ids[street as usize]).collect();
     (list, plots_of_places.into_iter().map(|plot| ids[plot as usize]).collect())
+}
+
+/// What tells one of several streets with one name from the rest: "north", or else "north 2".
+fn whereabouts(places: &[[i32; 2]], own: usize) -> String {
+    let mean = [0, 1]
+        .map(|axis| places.iter().map(|at| f64::from(at[axis])).sum::<f64>() / places.len() as f64);
+    let way = |at: &[i32; 2]| compass([0, 1].map(|axis| f64::from(at[axis]) - mean[axis]));
+    match places[..own].iter().filter(|at| way(at) == way(&places[own])).count() {
+        0 => way(&places[own]).to_owned(),
+        earlier => format!("{} {}", way(&places[own]), earlier + 1),
+    }
 }

@@ -39,6 +39,15 @@ pub struct Flat {
 }
 
 impl Flat {
+    /// The position so many meters east and north of the middle of the map.
+    pub fn position(self, [east, north]: [f64; 2]) -> LonLat {
+        let lon = self.middle.lon + east / self.narrowing / LonLat::DEGREE.0;
+        LonLat {
+            lon: LonLat { lon, lat: 0.0 }.lon_near(0.0),
+            lat: self.middle.lat + north / LonLat::DEGREE.0,
+        }
+    }
+
     /// East and north of the middle of the map.
     pub fn meters(self, position: LonLat) -> [f64; 2] {
         let east = (position.lon_near(self.middle.lon) - self.middle.lon) * self.narrowing;

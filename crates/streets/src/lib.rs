@@ -2,8 +2,11 @@
 
 mod directory;
 mod gazetteer;
+mod household;
 mod list;
+mod nearby;
 mod parts;
+mod stretches;
 
 pub use directory::Frontages;
 pub use gazetteer::Gazetteer;

@@ -1,5 +1,6 @@
 //! The streets of a plan, as lines and as a list.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use catchment_model::{
@@ -12,11 +13,16 @@ use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
 
 use super::directory::{self, Frontages};
-use super::parts::{Household, divide};
+use super::parts::divide;
 use crate::gazetteer::{Flat, Gazetteer};
+use crate::household::Household;
+use crate::nearby::StreetEnds;
+use crate::stretches::Stretches;
 
 /// In meters. This near to a home on it, a street goes by that home and not by the zones.
 const AMONG_HOMES: f32 = 100.0;
+/// In meters from the middle of a street: where its sides are looked up.
+const SETBACK: f64 = 12.0;
 
 /// The streets and homes of a study, before its zones are known.
 pub struct StreetStock {
@@ -75,6 +81,7 @@ impl StreetStock {
         zones: &Zones,
         shared: Option<&Zones>,
         run: &Run,
+        has_borders_on_streets: bool,
     ) -> (Streets, StreetList) {
         let Self { mut list, pieces, vacant, flat } = self;
         let homes = &run.demand;
@@ -115,11 +122,30 @@ impl StreetStock {
         let ((lines_on, streets), (shares_on, vacant_on, vacant_zones)) =
             rayon::join(place_streets, place_doors);
 
-        let listed_center = |line| match shared {
-            Some(_) => listed_at(middle(streets.line(line))),
-            None => streets.center(line),
-        };
         let meters = |position| flat.meters(position).map(|meters| meters as f32);
+        // Where borders run down the middle of streets, each side has a zone of its own.
+        let sides_of = |line: usize| -> Vec<_> {
+            let at = middle(streets.line(line));
+            match has_borders_on_streets {
+                true => beside(streets.line(line), flat)
+                    .into_iter()
+                    .filter_map(|at| Some((Some(listed_at(at)?), at)))
+                    .collect(),
+                false => {
+                    vec![(if shared.is_some() { listed_at(at) } else { streets.center(line) }, at)]
+                }
+            }
+        };
+        let corners =
+            |line: usize| streets.line(line).iter().map(|&corner| meters(middle(&[corner])));
+        let named = (0..streets.len()).filter_map(|line| Some((line, streets.street(line)?)));
+        let ends = named.flat_map(|(line, street)| {
+            [corners(line).next(), corners(line).next_back()]
+                .into_iter()
+                .flatten()
+                .map(move |at| (at, street))
+        });
+        let ends = StreetEnds::new(ends, &list, flat);
         let household = |door: usize, position, center, people| Household {
             street: street_of(door),
             door: door as u32,
@@ -133,7 +159,7 @@ impl StreetStock {
                 shares_on.get(street).map(|share| &shares[share]).filter(|_| !run.is_personal);
             let (lines, doors) = (lines_on.get(street), vacant_on.get(street));
             let mut centers = (shares.clone().map(|share| share.center.ok()))
-                .chain(lines.clone().map(listed_center))
+                .chain(lines.clone().flat_map(sides_of).map(|side| side.0))
                 .chain(doors.clone().map(|door| vacant_zones[door]));
             let Some(center) = centers.next() else { return Vec::new() };
             if centers.all(|other| other == center) {
@@ -143,16 +169,22 @@ impl StreetStock {
             let of_share = |&Share { demand, center, amount, .. }| {
                 household(demand.index(), homes.positions[demand.index()], center.ok(), amount)
             };
-            let of_line = |line| {
-                let at = meters(middle(streets.line(line)));
-                Household::of_nobody(street, listed_center(line), at)
-            };
+            let of_side = |(center, at)| Household::of_nobody(street, center, meters(at));
             let of_vacant = |place: usize| {
                 let door = homes.positions.len() + place;
                 household(door, vacant[place], vacant_zones[place], Amount::ZERO)
             };
-            let empty: Vec<_> = lines.map(of_line).chain(doors.map(of_vacant)).collect();
-            divide(&with_those_apart(shares.map(of_share).collect(), &empty), &list.house_numbers)
+            let empty: Vec<_> =
+                lines.clone().flat_map(sides_of).map(of_side).chain(doors.map(of_vacant)).collect();
+            let households = with_those_apart(shares.map(of_share).collect(), &empty);
+            let stretches = LazyCell::new(|| {
+                let pieces = lines.map(|line| corners(line).collect()).collect();
+                Stretches::new(pieces, |at| ends.cross_street(at, street), &households)
+            });
+            let groups = LazyCell::new(|| ends.group(&households));
+            divide(&households, &list.house_numbers, |center, own| {
+                stretches.describe(center, own).or_else(|| ends.describe(&groups, center, own))
+            })
         };
         let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);
         let counted = |street: StreetId| {
@@ -163,7 +195,8 @@ impl StreetStock {
             }
             parts
         };
-        list.parts = all.flat_map_iter(counted).collect();
+        let parts = all.flat_map_iter(counted).collect();
+        list.parts = parts;
         let points = homes.positions.len();
         list.streets_of_points.truncate(points);
         list.house_numbers.resize(points);
@@ -218,6 +251,17 @@ fn middle(line: &[[i32; 2]]) -> LonLat {
     let (before, after) = (line[(line.len() - 1) / 2], line[line.len() / 2]);
     let degrees = |axis: usize| f64::from(before[axis].midpoint(after[axis])) / 1e6;
     LonLat { lon: degrees(0), lat: degrees(1) }
+}
+
+/// A place on each side of the [`middle`] of such a line.
+fn beside(line: &[[i32; 2]], flat: Flat) -> [LonLat; 2] {
+    let place = (line.len() - 1) / 2;
+    let [[ax, ay], [bx, by]] =
+        [place, place + 1].map(|corner| flat.meters(middle(&line[corner..=corner])));
+    let scale = SETBACK / (bx - ax).hypot(by - ay).max(0.01);
+    [scale, -scale].map(|scale| {
+        flat.position([ax.midpoint(bx) + (ay - by) * scale, ay.midpoint(by) + (bx - ax) * scale])
+    })
 }
 
 /// Counts each of `shares` in the part of their street that has their center and number. The rest

@@ -1,30 +1,19 @@
 //! Divides a street among its centers, by house number where the map has those.
 
-use catchment_model::{Homes, Side, StreetId, StreetPart, Texts};
+use std::collections::BTreeMap;
+
+use catchment_model::{Homes, Side, StreetPart, Texts};
 use catchment_units::{Amount, CenterId};
 
-/// People at one place on a street who have one center, or none.
-#[derive(Clone, Copy)]
-pub(super) struct Household {
-    pub street: StreetId,
-    pub number: Option<u32>,
-    /// Its place among the house numbers as the map has them, if it has a number.
-    pub door: u32,
-    pub center: Option<CenterId>,
-    pub people: Amount,
-    /// Meters east and north.
-    pub at: [f32; 2],
-}
+use crate::household::Household;
 
-impl Household {
-    /// A stretch of street with no home on it.
-    pub fn of_nobody(street: StreetId, center: Option<CenterId>, at: [f32; 2]) -> Self {
-        Self { street, number: None, door: 0, center, people: Amount::ZERO, at }
-    }
-}
-
-/// `households` are those of one street, by number and then by center.
-pub(super) fn divide(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
+/// `households` are those of one street, by number and then by center. `describe` says in words
+/// where those of a center are that it is given, if it can.
+pub(super) fn divide(
+    households: &[Household],
+    house_numbers: &Texts,
+    describe: impl Fn(Option<CenterId>, &[Household]) -> Option<String>,
+) -> Vec<StreetPart> {
     let Household { street, center, .. } = households[0];
     if households.iter().all(|it| it.center == center) {
         return vec![StreetPart::new(
@@ -46,25 +35,60 @@ pub(super) fn divide(households: &[Household], house_numbers: &Texts) -> Vec<Str
     let ranges = |households: &[Household]| ranges(households, house_numbers);
     let (together, apart) = (ranges(numbered), [ranges(&side(1)), ranges(&side(0))].concat());
     let mut parts = if apart.len() < together.len() { apart } else { together };
-    if unnumbered.is_empty() {
-        return parts;
+    // A number that has two centers cannot name either, so its homes go by their letters or their place.
+    let mut rest = BTreeMap::<_, (Vec<Household>, Vec<&str>, Amount)>::new();
+    for home in unnumbered {
+        let own = rest.entry(home.center).or_default();
+        own.0.push(*home);
+        own.2 += home.people;
     }
-    let axes = [0, 1].map(|axis| along(households, axis));
-    for own in unnumbered.chunk_by(|one, next| one.center == next.center) {
-        let numbered_own = numbered.iter().filter(|it| it.center == own[0].center).count();
-        let others = households.len() - own.len() - numbered_own;
-        let homes = Homes::Unnumbered(direction(own, &axes, others));
-        parts.push(StreetPart::new(
-            street,
-            homes,
-            own[0].center,
-            own.iter().map(|it| it.people).sum(),
-        ));
+    for house in
+        numbered.chunk_by(|one, next| one.number == next.number).filter(|it| has_rival_homes(it))
+    {
+        let letters = |home: &Household| &house_numbers[home.door as usize];
+        for home in house {
+            let own = rest.entry(home.center).or_default();
+            match house
+                .iter()
+                .any(|other| other.center != home.center && letters(other) == letters(home))
+            {
+                true => own.0.push(*home),
+                false => own.1.push(letters(home)),
+            }
+            own.2 += home.people;
+        }
+    }
+    for (center, (placed, mut letters, people)) in rest {
+        letters.sort_unstable();
+        letters.dedup();
+        let mut words: Vec<String> =
+            letters.iter().map(|letters| format!("number {letters}")).collect();
+        let homes = match (!placed.is_empty()).then(|| describe(center, &placed)) {
+            Some(None) => {
+                let others = households.iter().filter(|it| it.center != center).count();
+                Homes::Unnumbered(direction(
+                    &placed,
+                    &[0, 1].map(|axis| along(households, axis)),
+                    others,
+                ))
+            }
+            place => {
+                words.extend(place.flatten());
+                Homes::Described(words.join("; "))
+            }
+        };
+        parts.push(StreetPart::new(street, homes, center, people));
     }
     parts
 }
 
-/// The longest runs of numbers with one center. A number with several has a part for each.
+/// Whether the households of one number have several centers, other than by a split of one home.
+fn has_rival_homes(house: &[Household]) -> bool {
+    house.iter().any(|it| it.center != house[0].center)
+        && house.iter().any(|it| it.at != house[0].at)
+}
+
+/// The longest runs of numbers with one center. A home that is split has a part for each.
 fn ranges(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
     let mut parts: Vec<StreetPart> = Vec::new();
     let mut is_open = false;
@@ -72,7 +96,10 @@ fn ranges(households: &[Household], house_numbers: &Texts) -> Vec<StreetPart> {
         let number = house[0].number.unwrap_or_default();
         let side = Side::of(number);
         let is_undivided = house[0].center == house[house.len() - 1].center;
-        for own in house.chunk_by(|one, next| one.center == next.center) {
+        for own in house
+            .chunk_by(|one, next| one.center == next.center)
+            .filter(|_| !has_rival_homes(house))
+        {
             let (center, people) = (own[0].center, own.iter().map(|it| it.people).sum());
             if let Some(last) =
                 parts.last_mut().filter(|last| is_open && is_undivided && last.center == center)

@@ -9,6 +9,7 @@ use crate::instance::Instance;
 use crate::rules::CurrentZones;
 
 /// The zone of each home, then of each center, and then of further places that the ground has.
+/// For a plan of blocks, it is the zone of each block.
 pub type Labels = Vec<Option<CenterId>>;
 
 pub trait Adjacency {

@@ -9,7 +9,9 @@ use catchment_units::{Cost, Watch};
 
 use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
-use crate::rules::{Constraints, CurrentZones, apply_terms, explain, usual_capacity};
+use crate::rules::{
+    Constraints, CurrentZones, apply_terms, explain, planning_blocks, usual_capacity,
+};
 use crate::travel::TripCosts;
 use crate::{Error, Study};
 
@@ -21,7 +23,7 @@ pub struct Instance {
     pub travel: Arc<TripCosts>,
     /// Pins, bars and today's plan.
     pub constraints: Arc<Constraints>,
-    /// The polygons of the demand, if each has one center: by the study's rule, or as it is one point.
+    /// The blocks, or the polygons of the demand if each has one center: by the study's rule, or as it is one point.
     pub areas: Option<Arc<DemandAreas>>,
     /// With every default applied.
     pub centers: Vec<Center>,
@@ -45,25 +47,44 @@ pub struct RuledProblem<'a> {
 impl Instance {
     /// Connects `inputs`, with as much as possible taken from the `last` instance.
     pub fn new(inputs: Inputs, last: Option<&Self>, watch: Watch) -> Result<Self, Error> {
-        let travel = TripCosts::of(&inputs, last.map(|last| &last.travel), watch)?;
+        let same_blocks = |last: &&Self| {
+            Arc::ptr_eq(&last.inputs.people, &inputs.people)
+                && last.inputs.pins.rounds.len() == inputs.pins.rounds.len()
+                && inputs
+                    .centers
+                    .list
+                    .iter()
+                    .map(|it| it.position)
+                    .eq(last.centers.iter().map(|it| it.position))
+        };
+        let known = last.filter(same_blocks).and_then(Self::blocks);
+        let (travel, blocks) = rayon::join(
+            || TripCosts::of(&inputs, last.map(|last| &last.travel), watch),
+            || known.cloned().or_else(|| planning_blocks(&inputs).map(Arc::new)),
+        );
+        let travel = travel?;
+        let has_homes = inputs.cost_table.is_none();
+        let has_areas = inputs.study_area.is_some()
+            && blocks.is_none()
+            && inputs.people.has_polygons()
+            && (inputs.rules.whole || !has_homes);
+        let areas = has_areas.then(|| {
+            let same_people = last.filter(|last| Arc::ptr_eq(&last.inputs.people, &inputs.people));
+            let known = same_people.and_then(|last| last.areas.clone());
+            known
+                .filter(|areas| !areas.are_blocks)
+                .unwrap_or_else(|| Arc::new(DemandAreas::new(&inputs.people, has_homes)))
+        });
+        let areas = areas.or(blocks);
+
         let same_constraints = |last: &&Self| {
             Arc::ptr_eq(&last.travel, &travel)
                 && last.inputs.pins.rounds.len() == inputs.pins.rounds.len()
         };
         let constraints = match last.filter(same_constraints) {
             Some(last) => last.constraints.clone(),
-            None => Arc::new(Constraints::new(&inputs)?),
+            None => Arc::new(Constraints::new(&inputs, areas.as_deref())?),
         };
-        let has_homes = inputs.cost_table.is_none();
-        let has_areas = inputs.study_area.is_some()
-            && inputs.people.has_polygons()
-            && (inputs.rules.whole || !has_homes);
-        let areas = has_areas.then(|| {
-            let same_people = last.filter(|last| Arc::ptr_eq(&last.inputs.people, &inputs.people));
-            let known = same_people.and_then(|last| last.areas.clone());
-            known.unwrap_or_else(|| Arc::new(DemandAreas::new(&inputs.people, has_homes)))
-        });
-
         let mut notes = inputs.notes.clone();
         notes.add(&travel.notes);
         let centers = apply_terms(
@@ -102,7 +123,22 @@ impl Instance {
         self.study().whole || self.study().contiguous
     }
 
-    /// The areas, if zones are made of them.
+    /// What the last what-if has assigned by hand: the id of some demand, and that of a center.
+    pub fn assigned(&self) -> Option<&[(String, String)]> {
+        self.inputs.pins.assigned.last().map(Vec::as_slice)
+    }
+
+    /// Whether the plan need not be the exact optimum, as it was searched for or made by hand.
+    pub fn has_gap(&self) -> bool {
+        self.is_searched() || self.assigned().is_some()
+    }
+
+    /// The planning blocks, if zones are made of them.
+    pub fn blocks(&self) -> Option<&Arc<DemandAreas>> {
+        self.areas.as_ref().filter(|areas| areas.are_blocks)
+    }
+
+    /// The areas or blocks, if zones are made of them.
     pub fn drawn_areas(&self) -> Option<&Arc<DemandAreas>> {
         self.areas.as_ref().filter(|areas| !areas.polygons.is_empty())
     }
@@ -120,7 +156,8 @@ impl Instance {
     pub fn cuts_water(&self) -> bool {
         let has_boundary =
             self.inputs.study_area.as_ref().is_some_and(|study_area| study_area.boundary.is_some());
-        self.study().cut_water || !has_boundary && self.drawn_areas().is_none()
+        self.study().cut_water
+            || !has_boundary && self.drawn_areas().is_none_or(|areas| areas.are_blocks)
     }
 
     /// The street and number of each home. `None` without a map.

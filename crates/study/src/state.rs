@@ -155,7 +155,7 @@ impl State {
         inputs.centers.not_chosen.extend(
             site_problem.pool.rows().skip(site_problem.pool.existing).map(|it| it.id.clone()),
         );
-        inputs.rules.contiguous = false;
+        inputs.rules.contiguous = inputs.rules.charges_for_borders();
         inputs.rules.trade_off = None;
         inputs.rules.write_costs = false;
         let instance = tracker.stage(Stage::Costs, |watch| {
@@ -247,6 +247,7 @@ impl State {
             let Some(tessellation) = &self.tessellation else { return Ok(()) };
             watch.reached(0.3)?;
             run.chosen.zones = tessellation.chosen_zones(&self.instance, run, labels);
+            run.blocks = tessellation.blocks(&self.instance, run, labels, &run.chosen.zones);
             Ok(())
         })?;
         self.outcome.clock = tracker.clock;
@@ -344,7 +345,9 @@ fn describe(
     run.chosen = Plan::new(solution.shares);
     run.nearest = Plan::new(instance.nearest_shares()?);
     run.today = solution.today;
-    run.whole_areas = solution.whole_areas;
+    if instance.blocks().is_none() {
+        run.whole_areas = solution.whole_areas;
+    }
     run.earlier = solution.earlier;
     run.move_cost = solution.move_cost;
     run.optimal = solution.optimal;

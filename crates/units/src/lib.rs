@@ -11,6 +11,7 @@
 //! # Ok::<(), catchment_units::NumberError>(())
 //! ```
 
+mod compass;
 mod formula;
 mod id;
 mod number;
@@ -19,6 +20,7 @@ mod position;
 mod rounding;
 mod watch;
 
+pub use compass::{cardinal, compass};
 pub use formula::{needs_defusing, restore_text};
 pub use id::{CenterId, DemandId};
 pub use number::{Amount, Cost, NumberError, Total};

@@ -15,7 +15,7 @@ use crate::plans::Plans;
 use crate::proof::Proven;
 use crate::tables::RowShape;
 use crate::zones::{StoredZones, misplaced_by_hatching};
-use crate::{Verdict, sites, street_list, summary};
+use crate::{Verdict, blocks, borders, sites, street_list, summary};
 use catchment_study::{Error, LayerFormat};
 
 struct RunFiles<'a> {
@@ -118,6 +118,10 @@ impl RunFiles<'_> {
                 .column("map_street", move |row| streets.street(point(row)))
                 .column("map_number", move |row| homes.house_number(point(row)));
         }
+        if let Some(blocks) = instance.blocks() {
+            let block = |row: usize| blocks.of(plans.chosen.shares[row].demand).index();
+            allotment = allotment.column("block_id", move |row| &blocks.demand.ids[block(row)]);
+        }
         self.table("allotment.csv", &allotment);
         if let Some(earlier) = &plans.earlier {
             self.table("changes.csv", &plans.changes(earlier));
@@ -125,8 +129,10 @@ impl RunFiles<'_> {
         if let Some(today) = &plans.from_today {
             self.table("flows.csv", &Plans::flows(today));
         }
-        if let Some(areas) =
-            instance.areas.as_ref().filter(|_| instance.study().whole && !plans.is_before_0_4)
+        if let Some(areas) = instance
+            .areas
+            .as_ref()
+            .filter(|areas| instance.study().whole && !plans.is_before_0_4 && !areas.are_blocks)
         {
             self.table("areas.csv", &plans.areas(areas));
         }
@@ -215,6 +221,21 @@ impl RunFiles<'_> {
         watch.reached(0.8)?;
         if let Some(zones) = zoning {
             self.layer("streets", |sheet| zones.stray_streets(sheet, plans, &index));
+            if let Some(cut) = plans.instance.blocks() {
+                self.layer("blocks", |sheet| {
+                    blocks::differences(sheet, cut, &zones, plans)
+                        .unwrap_or_else(|it| vec![it.to_string()])
+                });
+            }
+            if plans.instance.study().charges_for_borders() && !zones.parts.is_empty() {
+                let table = StoredTable::open(self.folder.join("borders.csv"));
+                let found = table
+                    .and_then(|table| borders::differences(&table, &zones, &plans.chosen.centers));
+                self.judge(
+                    "borders.csv".to_owned(),
+                    found.unwrap_or_else(|error| vec![error.to_string()]),
+                );
+            }
         }
         Ok(())
     }

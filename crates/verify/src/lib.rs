@@ -3,6 +3,8 @@
 //! `allotment.csv` is the plan, and the prices in `centers.csv` are its proof. Everything else is
 //! worked out again from those, plainly, by code that the writers do not use.
 
+mod blocks;
+mod borders;
 mod check;
 mod expected;
 mod figures;

@@ -91,12 +91,16 @@ pub(crate) fn check(
     verdict: &mut Verdict,
     watch: Watch,
 ) -> Result<Proven, Error> {
-    if let Some(areas) = AreaProblem::new(instance, instance.under(costs), watch.part(0.0, 0.0))? {
+    // The prices of a plan of blocks are those of the homes.
+    if instance.blocks().is_none()
+        && let Some(areas) =
+            AreaProblem::new(instance, instance.under(costs), watch.part(0.0, 0.0))?
+    {
         return check_areas(plan, &areas, summary, instance, verdict, watch);
     }
     let problem = &instance.problem;
     let objective = plan.objective(problem).unwrap_or_default();
-    let is_searched = instance.is_searched();
+    let is_searched = instance.has_gap();
     let mut proven =
         Proven { lower_bound: None, optimal: true, might_serve_more: Amount::ZERO, savings: None };
     if is_searched && summary["optimal"] != true {

@@ -25,8 +25,8 @@ const GRID: f64 = 1e-6;
 pub(crate) struct StoredZones {
     /// One per row of the layer.
     pub centers: Vec<CenterId>,
-    parts: Vec<Polygon>,
-    owners: Vec<CenterId>,
+    pub parts: Vec<Polygon>,
+    pub owners: Vec<CenterId>,
     /// Over the parts.
     regions: Regions,
 }
@@ -58,7 +58,7 @@ impl StoredZones {
     }
 
     /// The part of a zone that `is_own` which holds `at`, or all but does.
-    fn part_at(&self, at: LonLat, is_own: impl Fn(CenterId) -> bool) -> Option<usize> {
+    pub fn part_at(&self, at: LonLat, is_own: impl Fn(CenterId) -> bool) -> Option<usize> {
         let steps = [0.0, GRID, -GRID, 2.0 * GRID, -2.0 * GRID];
         let mut near = steps
             .into_iter()
@@ -103,9 +103,9 @@ impl StoredZones {
             .map_or(&[][..], |it| &it.waters);
         let boundary =
             plans.instance.inputs.study_area.as_ref().and_then(|land| land.boundary.as_ref());
-        if let Some(boundary) =
-            boundary.filter(|_| plans.instance.drawn_areas().is_none() && !located.is_empty())
-            && !fills(&land, boundary, waters)
+        if let Some(boundary) = boundary.filter(|_| {
+            plans.instance.drawn_areas().is_none_or(|areas| areas.are_blocks) && !located.is_empty()
+        }) && !fills(&land, boundary, waters)
         {
             found.push("the zones do not fill the boundary exactly".to_owned());
         }
@@ -298,7 +298,7 @@ pub(crate) fn misplaced_by_hatching(sheet: &StoredTable, plans: &Plans) -> Vec<S
     wrong.map(|point| format!("{} is served", &plans.demand.ids[point])).collect()
 }
 
-fn polygons(geometry: &Geometry) -> Vec<&Polygon> {
+pub(crate) fn polygons(geometry: &Geometry) -> Vec<&Polygon> {
     match geometry {
         Geometry::Polygon(polygon) => vec![polygon],
         Geometry::MultiPolygon(area) => area.iter().collect(),

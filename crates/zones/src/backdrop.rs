@@ -1,10 +1,10 @@
 //! The water and the landmarks that zones are drawn against.
 
 use catchment_model::{Landmark, Water};
-use catchment_units::LonLat;
+
 use rayon::prelude::*;
 
-use crate::grid::{Grid, METERS_PER_STEP, Point, Rings, bounds, subdivided};
+use crate::grid::{Grid, METERS_PER_STEP, Point, Rings, bounds};
 use crate::overlay::Outlines;
 use crate::shores::Shores;
 
@@ -35,17 +35,8 @@ impl Backdrop<'_> {
             |line: &[Point]| bounds(line.iter().copied()).is_some_and(|it| meet(it, window));
         let waters = self.waters.iter().map(|water| grid.shape(&water.area));
         let waters: Vec<Rings> = waters.filter(|shape| is_near(&shape[0])).collect();
-        let on_grid = |&[x, y]: &[i32; 2]| {
-            grid.point(LonLat { lon: f64::from(x) / 1e6, lat: f64::from(y) / 1e6 })
-        };
-        let lines = self.landmarks.iter().map(|it| it.line.iter().map(on_grid).collect::<Vec<_>>());
-        let in_steps = |line: Vec<Point>| {
-            let longest = LANDMARK_STEP_METERS / METERS_PER_STEP;
-            let steps =
-                line.windows(2).flat_map(|step| subdivided(grid, step[0], step[1], longest));
-            steps.chain(line.last().copied()).collect()
-        };
-        let lines = lines.filter(|line| is_near(line)).map(in_steps).collect();
+        let lines = self.landmarks.iter().map(|it| grid.line(&it.line, LANDMARK_STEP_METERS));
+        let lines = lines.filter(|line| is_near(line)).collect();
         let mut islets = Vec::new();
         if self.cuts_water && !waters.is_empty() {
             let shores = Shores::new(&waters);

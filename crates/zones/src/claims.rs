@@ -6,7 +6,7 @@ use catchment_units::{CenterId, LonLat};
 use geo::{BooleanOps, BoundingRect, Intersects, MultiPolygon, Polygon};
 use rayon::prelude::*;
 
-use crate::Blocks;
+use crate::Mosaic;
 
 /// Ground that should be in a center's zone unless somebody there goes elsewhere.
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ pub fn with_claims(drawn: Zones, claims: &[Claim], occupied: &[LonLat], pieces: 
     }
 
     let unclaimed: Vec<usize> = (0..faces.len()).filter(|&it| faces[it].claim.is_none()).collect();
-    let blocks = Blocks::new(&faces.into_iter().map(|face| face.area).collect::<Vec<_>>());
+    let blocks = Mosaic::new(&faces.into_iter().map(|face| face.area).collect::<Vec<_>>());
     let mut beside = vec![Vec::new(); labels.len()];
     for (one, other) in blocks.neighbours() {
         beside[one as usize].push(other as usize);

@@ -4,11 +4,13 @@
 //! the back of the frame, so that every half-edge has a twin.
 
 use petgraph::unionfind::UnionFind;
-use rayon::prelude::*;
+
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use crate::grid::{Grid, Point, along, bounds, turn};
 use crate::index::lowest_members;
+
+type Spade = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
 #[inline]
 pub fn next(edge: usize) -> usize {
@@ -59,23 +61,12 @@ impl Triangulation {
 
         // These products are exact, so spade sees the same turns as the integers do.
         let vertices = points.iter().map(|&point| grid.offset(low, point).into()).collect();
-        let made = ConstrainedDelaunayTriangulation::<Point2<f64>>::bulk_load_cdt(vertices, forced)
-            .expect("grid points are finite");
-        let corners = made.inner_faces().map(|face| face.vertices().map(|it| it.index() as u32));
-        let mut triangles = vec![[0, 3, 1].map(|it| frame + it), [1, 3, 2].map(|it| frame + it)];
-        triangles.extend(corners.map(|mut corners| {
-            let lowest = (0..3).min_by_key(|&corner| corners[corner]).unwrap_or_default();
-            corners.rotate_left(lowest);
-            corners
-        }));
+        let made = Spade::bulk_load_cdt(vertices, forced).expect("grid points are finite");
+        let (origins, twins) = half_edges(&made, frame);
         drop(made);
-        // Near triangles are then near in memory too.
-        triangles[2..].par_sort_unstable();
-
-        let origins = triangles.into_flattened();
         let mut spokes = vec![0; points.len()];
         origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
-        Self { grid, points, twins: twins(&origins), origins, spokes }
+        Self { grid, points, origins, twins, spokes }
     }
 
     pub fn is_frame(&self, vertex: usize) -> bool {
@@ -177,20 +168,33 @@ impl Triangulation {
     }
 }
 
-/// The two halves of an edge have the same ends, so sorting by those brings them together.
-fn twins(origins: &[u32]) -> Vec<u32> {
-    let half = |edge: usize| {
-        let (from, to) = (origins[edge], origins[next(edge)]);
-        (from.min(to), from.max(to), edge as u32)
-    };
-    let mut halves: Vec<_> = (0..origins.len()).into_par_iter().map(half).collect();
-    halves.par_sort_unstable();
+/// The origin and the twin of each half-edge. The corners of the frame are numbered from `frame`.
+fn half_edges(made: &Spade, frame: u32) -> (Vec<u32>, Vec<u32>) {
+    let mut origins = [0, 3, 1, 1, 3, 2].map(|corner| frame + corner).to_vec();
+    let mut ours = vec![0; made.num_directed_edges()];
+    for edge in made.convex_hull() {
+        let outer = if edge.is_outer_edge() { edge } else { edge.rev() };
+        ours[outer.index()] = [0, 2, 5, 4][outer.from().index() - frame as usize];
+    }
+    // In order of their lowest vertex, near triangles are near in memory too.
+    for vertex in made.vertices() {
+        for edge in vertex.out_edges().filter(|edge| !edge.is_outer_edge()) {
+            if edge.to().index().min(edge.prev().from().index()) > vertex.index() {
+                for side in [edge, edge.next(), edge.prev()] {
+                    ours[side.index()] = origins.len() as u32;
+                    origins.push(side.from().index() as u32);
+                }
+            }
+        }
+    }
     let mut twins = vec![0; origins.len()];
-    for &[(.., one), (.., other)] in halves.as_chunks().0 {
+    let halves = made.undirected_edges().map(|edge| edge.as_directed());
+    let pairs = halves.map(|half| [half, half.rev()].map(|it| ours[it.index()]));
+    for [one, other] in pairs.chain([[1, 3]]) {
         twins[one as usize] = other;
         twins[other as usize] = one;
     }
-    twins
+    (origins, twins)
 }
 
 #[cfg(test)]

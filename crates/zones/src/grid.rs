@@ -41,6 +41,22 @@ impl Grid {
         [rounded(lon * 1e6) as i32, rounded(position.lat.clamp(-90.0, 90.0) * 1e6) as i32]
     }
 
+    pub fn position(self, [x, y]: Point) -> LonLat {
+        LonLat {
+            lon: LonLat { lon: f64::from(x) / 1e6, lat: 0.0 }.lon_near(0.0),
+            lat: f64::from(y) / 1e6,
+        }
+    }
+
+    /// A line in millionths of a degree, in steps of at most so many `meters`.
+    pub fn line(self, line: &[[i32; 2]], meters: f64) -> Vec<Point> {
+        let points: Vec<Point> = line.iter().map(|&at| self.point(self.position(at))).collect();
+        let steps = points
+            .windows(2)
+            .flat_map(|step| subdivided(self, step[0], step[1], meters / METERS_PER_STEP));
+        steps.chain(points.last().copied()).collect()
+    }
+
     pub fn shape(self, polygon: &Polygon) -> Rings {
         let ring = |ring: &LineString| {
             ring.coords().map(|at| self.point(LonLat { lon: at.x, lat: at.y })).collect()

@@ -1,6 +1,6 @@
 //! Zone polygons for an allotment, and who borders whom.
 //!
-//! Zones are drawn from a [`Mesh`] of labelled sites, or as unions of given [`Blocks`]. A
+//! Zones are drawn from a [`Mesh`] of labelled sites, or as unions of the polygons of a [`Mosaic`], which a [`BlockPlan`] can cut from the map. A
 //! [`Backdrop`] of water and landmarks cuts them and guides their borders.
 //!
 //! Positions are rounded once to an integer grid, and the area's outline is made free of crossings
@@ -10,14 +10,20 @@
 
 mod backdrop;
 mod banks;
-mod blocks;
+mod block_cutting;
+mod border_lines;
+mod border_walk;
 mod claims;
 mod cut;
 mod delaunay;
+mod division;
+mod faces;
+mod frontage;
 mod grid;
 mod index;
 mod labels;
 mod mesh;
+mod mosaic;
 mod noding;
 mod outline;
 mod overlay;
@@ -31,10 +37,14 @@ mod site;
 mod spread;
 mod tolls;
 mod trace;
+mod wedges;
 
 pub use backdrop::Backdrop;
-pub use blocks::Blocks;
+pub use block_cutting::{BlockPlan, Dwelling};
+pub use border_lines::BorderLines;
 pub use claims::{Claim, Pieces, with_claims};
+pub use division::{BlockPart, divide_along, divide_between};
 pub use mesh::{Footprint, Mesh};
+pub use mosaic::{Contact, Mosaic};
 pub use sea::sea;
 pub use site::{Seed, SiteKind};

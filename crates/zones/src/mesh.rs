@@ -105,7 +105,7 @@ impl Mesh {
         let Overlay { net, cover, wet, line_edges, vertices } = overlay;
         let (mut along_landmark, mut on_landmark) =
             (vec![false; net.edge_count()], vec![false; net.points.len()]);
-        for edge in line_edges.into_iter().flat_map(|edge| [edge, net.twin(edge)]) {
+        for edge in line_edges.into_iter().flat_map(|(edge, _)| [edge, net.twin(edge)]) {
             along_landmark[edge] = true;
             on_landmark[net.origin(edge)] = true;
         }

@@ -15,8 +15,8 @@ use crate::noding::{Segment, untangle};
 /// A gap between shapes that is narrower than this is a flaw of the drawing, and is closed.
 const SLIVER_METERS: f64 = 1.0;
 
-/// Marks the sides of open lines, which bound no shape.
-const LINE: u32 = NONE - 1;
+/// Open lines, which bound no shape, are numbered from here on.
+const FIRST_LINE: u32 = 1 << 31;
 
 /// What a triangulation has to respect.
 #[derive(Default)]
@@ -34,8 +34,8 @@ pub struct Overlay {
     pub cover: Vec<u32>,
     /// Whether each triangle is in water.
     pub wet: Vec<bool>,
-    /// The half-edges that run along a line, in its direction.
-    pub line_edges: Vec<usize>,
+    /// The half-edges that run along a line, in its direction, each with the number of that line.
+    pub line_edges: Vec<(usize, u32)>,
     /// The vertex of each site. Sites in one grid cell share a vertex.
     pub vertices: Vec<u32>,
 }
@@ -64,7 +64,9 @@ impl Overlay {
         for (side, [from, to]) in sides.into_iter().zip(ends) {
             let edges = net.edges_along(from, to);
             match side.shape {
-                LINE => line_edges.extend(edges),
+                line @ FIRST_LINE.. if line != NONE => {
+                    line_edges.extend(edges.map(|edge| (edge, line - FIRST_LINE)))
+                }
                 shape => fences.extend(edges.map(|edge| (edge.min(net.twin(edge)), shape))),
             }
         }
@@ -81,8 +83,10 @@ fn sides_of(Outlines { areas, waters, islets, lines }: &Outlines) -> Vec<Segment
         let real = rings.iter().flat_map(|ring| sides(ring)).filter(|(a, b)| a != b);
         all.extend(real.map(|(a, b)| Segment { ends: [a, b], shape }));
     }
-    let steps = lines.iter().flat_map(|line| line.windows(2)).filter(|step| step[0] != step[1]);
-    all.extend(steps.map(|step| Segment { ends: [step[0], step[1]], shape: LINE }));
+    for (shape, line) in (FIRST_LINE..).zip(lines) {
+        let steps = line.windows(2).filter(|step| step[0] != step[1]);
+        all.extend(steps.map(|step| Segment { ends: [step[0], step[1]], shape }));
+    }
     if let Some([low, high]) = bounds(all.iter().flat_map(|side| side.ends))
         && low[0] < ANTIMERIDIAN
         && high[0] > ANTIMERIDIAN

@@ -69,8 +69,8 @@ fn flood(ground: &Overlay) -> Vec<bool> {
         (vec![false; net.edge_count()], vec![f64::INFINITY; net.points.len()]);
     let mut wet = vec![None; cover.len()];
     // Land comes last, and so has a triangle that is on both sides of the coast.
-    let wet_sides = line_edges.iter().map(|&edge| (net.twin(edge), true));
-    for (side, is_wet) in wet_sides.chain(line_edges.iter().map(|&edge| (edge, false))) {
+    let wet_sides = line_edges.iter().map(|&(edge, _)| (net.twin(edge), true));
+    for (side, is_wet) in wet_sides.chain(line_edges.iter().map(|&(edge, _)| (edge, false))) {
         is_coast[side] = true;
         to_coast[net.origin(side)] = 0.0;
         wet[side / 3] = Some(is_wet).filter(|_| cover[side / 3] != NONE);

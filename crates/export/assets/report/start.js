@@ -28,3 +28,8 @@ if (document.getElementById("data")) {
     makeButton(row.children[0], () => map.visit(Number(row.dataset.center)));
   }
 }
+
+// A closed description would print as its heading alone.
+addEventListener("beforeprint", () => {
+  for (const description of document.querySelectorAll("details.border")) description.open = true;
+});

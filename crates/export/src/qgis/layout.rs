@@ -34,6 +34,7 @@ pub fn legend_name(source: Source<'_>, theme: Theme) -> String {
         Theme::Moved => "Who moved",
         Theme::Demand => "Demand",
         Theme::Zones => "Zones",
+        Theme::Blocks => "Blocks",
         Theme::Streets => return "Streets".to_owned(),
         Theme::Localities => return "Place names".to_owned(),
         Theme::Landmarks => return "Roads, rails and rivers".to_owned(),
@@ -87,7 +88,10 @@ pub fn page(
     let is_in_legend = |layer: &&Layer<'_>| {
         layer.table.rows > 0
             && is_shown(layer)
-            && !matches!(layer.theme, Theme::Zones | Theme::Streets | Theme::Localities)
+            && !matches!(
+                layer.theme,
+                Theme::Zones | Theme::Blocks | Theme::Streets | Theme::Localities
+            )
     };
     let run = source.run;
     let notes = [curve(run), Some("Each color is the zone of one center.".to_owned())];

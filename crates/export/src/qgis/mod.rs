@@ -36,6 +36,7 @@ fn style_elements(source: Source<'_>, layer: &Layer<'_>) -> Markup {
     let display = match layer.theme {
         Theme::Zones | Theme::Centers | Theme::Sites => NAME_OR_ID,
         Theme::Streets => r#""center_id""#,
+        Theme::Blocks => r#""block_id""#,
         Theme::Unserved | Theme::Moved | Theme::Demand => r#""demand_id""#,
         _ => r#""name""#,
     };

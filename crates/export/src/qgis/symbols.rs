@@ -122,6 +122,16 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> Markup {
             "fill",
             &symbol_layer("SimpleFill", &[("color", WATER), ("outline_style", "no")], &[]),
         ),
+        Theme::Blocks => {
+            let options = [
+                ("style", "no"),
+                ("outline_color", "58,66,78,110"),
+                ("outline_width", "0.1"),
+                ("outline_style", "dot"),
+            ];
+            let close_up = "if(coalesce(@map_scale, 1e5) < 20000, 'dot', 'no')";
+            single("fill", &symbol_layer("SimpleFill", &options, &[("outlineStyle", close_up)]))
+        }
         Theme::Landmarks => landmarks(),
         Theme::Localities => html! { renderer-v2 type="nullSymbol" {} },
         Theme::Sites => sites(),

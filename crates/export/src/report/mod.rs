@@ -1,5 +1,6 @@
 //! `report.html`: one offline page, which reads in full without its script.
 
+mod borders;
 mod charts;
 mod comparison;
 mod gains;

@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::map::{self, ReportMap};
 use super::view::{Page, View, shared_notes};
 use super::words::{is_empty, list};
-use super::{charts, gains, prose, sites, tables};
+use super::{borders, charts, gains, prose, sites, tables};
 use crate::source::{OSM_COPYRIGHT, OSM_CREDIT, Source};
 
 const STYLE: &str = include_str!("../../assets/report/style.css");
@@ -36,6 +36,7 @@ pub struct Sections<'a> {
     pub options: Markup,
     pub places: Markup,
     pub groups: Markup,
+    pub borders: Markup,
     pub unserved: Markup,
     pub proof: Markup,
     pub command: &'a str,
@@ -109,6 +110,7 @@ impl Page<'_> {
             }
             (section("groups", "Who gains", own.groups))
             section.long { h2.figures { "Centers" } (tables::centers(self)) }
+            (section("borders", "The zones in words", own.borders))
             (section("unserved", "Unserved people", own.unserved))
             @for (id, heading, notes) in [
                 ("warnings", "Warnings", self.warnings),
@@ -227,6 +229,7 @@ pub fn of_run(source: Source<'_>) -> String {
         },
         places: prose::places(run, figures),
         groups: tables::groups(&page, run),
+        borders: borders::section(run),
         unserved: prose::unserved(run, &figures.chosen),
         proof: prose::proof(run, figures),
         command: &run.command,

@@ -49,6 +49,7 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
         table: Table::new("unserved_area", 1).text("name", "Name", |_| Some("Unserved")),
         geometries: Geometries::Areas(Box::new(|_| Some(&area.0[..]))),
     }));
+    layers.extend(Some(blocks(source)).filter(has_rows));
     layers.push(Layer {
         theme: Theme::Zones,
         table: source.centers("zones", zones.len(), false, |row| zones[row].center),
@@ -86,6 +87,17 @@ fn moved<'a>(source: Source<'a>, earlier: &'a [Center]) -> Layer<'a> {
         .note(source.short_note());
     let position = |row: usize| run.demand.positions.get(moves[row].demand.index()).copied();
     Layer { theme: Theme::Moved, table, geometries: Geometries::Points(Box::new(position)) }
+}
+
+fn blocks(source: Source<'_>) -> Layer<'_> {
+    let (run, list) = (source.run, &source.run.blocks.list);
+    let table = Table::new("blocks", list.len())
+        .text("block_id", "Block id", |row| Some(&list[row].id))
+        .text("center_id", "Center id", move |row| Some(&run.centers[list[row].center?.index()].id))
+        .number("people", "People", |row| Some(list[row].people))
+        .note(source.short_note());
+    let area = |row: usize| Some(&list[row].area.0[..]).filter(|parts| !parts.is_empty());
+    Layer { theme: Theme::Blocks, table, geometries: Geometries::Areas(Box::new(area)) }
 }
 
 fn has_rows(layer: &Layer<'_>) -> bool {

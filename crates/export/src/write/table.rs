@@ -162,6 +162,7 @@ pub enum Theme {
     Streets,
     Water,
     UnservedArea,
+    Blocks,
     Zones,
 }
 

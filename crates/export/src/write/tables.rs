@@ -1,7 +1,8 @@
 //! The columns of the CSV files.
 
 use catchment_model::{
-    Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, Terms, Today, match_by_id,
+    Blocks, BorderStep, Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share,
+    Terms, Today, match_by_id,
 };
 use catchment_units::{Amount, CenterId, Cost};
 
@@ -28,6 +29,7 @@ pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     tables.extend(run.today.as_ref().filter(|it| it.is_further_back).map(|it| source.today(it)));
     tables.extend((!run.whole_areas.is_empty()).then(|| source.areas()));
     tables.extend((!run.street_list.names.is_empty()).then(|| source.streets()));
+    tables.extend((!run.borders.is_empty()).then(|| borders(run)));
     tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
     tables.extend(run.sites.iter().flat_map(|choice| sites::tables(source, choice)));
     tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));
@@ -132,10 +134,17 @@ impl<'a> Source<'a> {
         } else {
             table.text("color", "Color", move |row| Some(&colors[center(row)?.index()]))
         };
-        table
+        let table = table
             .text("reason", "Why unserved", move |row| Some(share(row).center.err()?.as_str()))
-            .note(self.short_note())
-            .carry(&run.demand.columns, point)
+            .note(self.short_note());
+        let Blocks { list, of_points } = &run.blocks;
+        let table = match of_points.is_empty() {
+            true => table,
+            false => {
+                table.text("block_id", "Block id", move |row| Some(&list[of_points[point(row)]].id))
+            }
+        };
+        table.carry(&run.demand.columns, point)
     }
 
     /// Before and after for the run's centers, and then for those that were closed.
@@ -284,6 +293,23 @@ fn before<'a>(run: &'a Run, Earlier { centers, plan, departed, .. }: &'a Earlier
         .number("cost", "", move |row| share(row).center.ok().map(|_| share(row).cost))
         .text("reason", "", move |row| Some(share(row).center.err()?.as_str()))
         .note(run.illustrative.as_ref().map(|_| "illustrative"))
+}
+
+fn borders(run: &Run) -> Table<'_> {
+    let steps = &run.borders;
+    let id = |center: CenterId| &run.centers[center.index()].id;
+    let first = |row: usize| steps.partition_point(|step| step.center < steps[row].center);
+    Table::new("borders", steps.len())
+        .text("center_id", "", move |row| Some(id(steps[row].center)))
+        .text("step", "", move |row| Some((row - first(row) + 1).to_string()))
+        .text("along", "", |row| Some(&steps[row].along))
+        .text("kind", "", |row| Some(steps[row].kind.as_str()))
+        .text("from", "", |row| Some(steps[row].start_in_words()))
+        .text("to", "", |row| Some(BorderStep::after(steps, row).start_in_words()))
+        .text("beyond_id", "", move |row| steps[row].beyond.map(id))
+        .number("length", "", |row| Cost::from_f64(steps[row].length.0.round()).ok())
+        .text("ring", "", |row| Some((steps[row].ring + 1).to_string()))
+        .position(|row| Some(steps[row].start))
 }
 
 fn trade_off(run: &Run) -> Table<'_> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use catchment_export::*;
 use catchment_model::*;
 use catchment_units::{Amount, CenterId, Cost};
-use catchment_zones::Blocks;
+use catchment_zones::Mosaic;
 use geo::Intersects;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -187,7 +187,7 @@ fn neighbours_differ_in_color() {
         .map(|[low, high]| geo::Rect::new(low, high).to_polygon().into())
         .collect();
     let labels: Vec<_> = (0..900).map(|_| random.usize(..30)).collect();
-    let blocks = Blocks::new(&squares);
+    let blocks = Mosaic::new(&squares);
     run.chosen.zones =
         blocks.zones(&labels.iter().map(|&center| Some(CenterId::new(center))).collect::<Vec<_>>());
     let centers = rows(&written(&run, Format::Tables), "centers.csv");

@@ -29,6 +29,14 @@ impl Point {
         Self { x: mix(self.x, other.x), y: mix(self.y, other.y) }
     }
 
+    /// The points so many `meters` to the left and to the right of this one, which is on `segment`.
+    pub fn beside(self, segment: [Self; 2], meters: f64) -> [Self; 2] {
+        let plane = Plane::at(self);
+        let [[ax, ay], [bx, by]] = segment.map(|end| plane.offset(end));
+        let scale = meters / ((bx - ax).powi(2) + (by - ay).powi(2)).sqrt().max(1e-9);
+        [scale, -scale].map(|scale| plane.point([(ay - by) * scale, (bx - ax) * scale]))
+    }
+
     /// In meters; meant for neighbouring points.
     pub fn distance(self, other: Self) -> f64 {
         let middle = ((i64::from(self.y) + i64::from(other.y)) / 2) as i32;

@@ -9,6 +9,7 @@ mod divides;
 mod focus;
 mod homes;
 mod label;
+mod lines;
 mod nodes;
 mod options;
 mod places;
@@ -45,7 +46,6 @@ use rayon::prelude::*;
 
 use crate::file::MapFile;
 use crate::geometry::{Frame, Point, Rect};
-use crate::notices::Notices;
 use crate::rules::WayKind;
 use crate::{Error, Profile};
 use contents::MapContents;
@@ -90,7 +90,7 @@ pub struct Map {
     omitted: Vec<Omitted>,
     area: Option<MultiPolygon>,
     surroundings: Surroundings,
-    notices: Notices,
+    notices: Vec<Notice>,
 }
 
 impl Map {
@@ -132,7 +132,7 @@ impl Map {
     ) -> Result<Self, Error> {
         let MapContents { shapes, mut found, area, cut } = contents;
         let frame = shapes.nodes.frame;
-        let mut notices = Notices::default();
+        let mut notices = Vec::new();
         let boundary =
             options.district.as_ref().and_then(|it| it.boundary.as_ref().or(area.as_ref()));
         let focus = boundary.map(|boundary| Arc::new(Focus::new(boundary, frame)));
@@ -249,6 +249,12 @@ impl Map {
         if points.is_empty() { within(self.street_points()) } else { points }
     }
 
+    /// The roads and paths above ground, whatever the mode, from junction to junction. Those that
+    /// meet share an end exactly.
+    pub fn road_lines(&self) -> Vec<catchment_model::Landmark> {
+        self.roads.between_junctions(self.frame)
+    }
+
     /// Points along all ordinary streets, from residential to primary, whatever the mode.
     pub fn street_points(&self) -> Vec<StreetPoint> {
         self.roads.points(WayKind::Residential..=WayKind::Primary, self.frame)
@@ -300,12 +306,7 @@ impl Map {
 
     /// What the user should know about the map.
     pub fn notices(&self) -> &[Notice] {
-        self.notices.list()
-    }
-
-    /// [`Self::notices`] as whole sentences.
-    pub fn warnings(&self) -> &[String] {
-        self.notices.sentences()
+        &self.notices
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use catchment_model::Notice;
 use catchment_model::notice;
 use catchment_units::LonLat;
 use rayon::prelude::*;
@@ -15,7 +16,6 @@ use super::scan::{MappedObjects, Restriction, RoadRelation, RoadWay, Via};
 use super::shapes::MapGeometry;
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Frame, Measured, Point, Rect, distances_along};
-use crate::notices::Notices;
 use crate::rules::{NodeRule, WayKind, WayLevel, WayRule};
 
 /// A stretch of street, about 50 m long, that stands in for the people along it.
@@ -28,9 +28,13 @@ pub struct StreetPoint {
     pub position: LonLat,
     /// Its length in meters.
     pub weight: f64,
+    /// Where a house would stand on each side of it.
+    pub sides: [LonLat; 2],
 }
 
 const STREET_POINT_SPACING: f64 = 50.0;
+/// In meters from the middle of a street.
+const SETBACK: f64 = 10.0;
 
 /// A way, or one part of a way that the extract cut up. It has two or more points.
 pub struct Road {
@@ -66,7 +70,7 @@ impl MappedRoads {
         found: &MappedObjects,
         shapes: &MapGeometry,
         focus: Option<&Focus>,
-        notices: &mut Notices,
+        notices: &mut Vec<Notice>,
     ) -> Self {
         add_members(&mut ways, &found.road_relations, shapes);
         let batches: Vec<_> =
@@ -122,8 +126,16 @@ impl MappedRoads {
                 let stations = line.stations(STREET_POINT_SPACING);
                 let (way, weight) =
                     (OsmId::Way(road.way), f64::from(line.length()) / stations.len() as f64);
-                let point =
-                    |at| StreetPoint { way, position: frame.position(line.locate(at).1), weight };
+                let point = |at| {
+                    let (segment, middle) = line.locate(at);
+                    let sides = middle.beside([points[segment], points[segment + 1]], SETBACK);
+                    StreetPoint {
+                        way,
+                        position: frame.position(middle),
+                        weight,
+                        sides: sides.map(|it| frame.position(it)),
+                    }
+                };
                 found.extend(stations.filter(|_| weight > 0.0).map(point));
             }
             found

@@ -121,7 +121,7 @@ fn simplified(line: &[Point], frame: Frame) -> Vec<LonLat> {
 }
 
 /// The line in pieces that do not cross the 180th meridian.
-fn in_millionths(line: &[Point], frame: Frame) -> Vec<Vec<[i32; 2]>> {
+pub(super) fn in_millionths(line: &[Point], frame: Frame) -> Vec<Vec<[i32; 2]>> {
     let millionths = |at: &LonLat| [at.lon, at.lat].map(|degrees| (degrees * 1e6).round() as i32);
     let line = simplified(line, frame);
     let pieces = line.chunk_by(|one, next| (one.lon - next.lon).abs() < 180.0);

@@ -42,7 +42,6 @@ use catchment_model::{Kind, Notice, notice};
 use catchment_units::{LonLat, Meters};
 
 use crate::map::is_in;
-use crate::notices::Notices;
 use crate::rules::WayLevel;
 use crate::{District, Error, Map, Mode, Site};
 use avoid::Avoid;
@@ -103,7 +102,7 @@ struct DraftNetwork {
     junctions: Junctions,
     snapper: Snapper,
     parts: Components,
-    notices: Notices,
+    notices: Vec<Notice>,
 }
 
 impl Network {
@@ -137,7 +136,7 @@ impl Network {
         );
         let has_sidewalks = map.profile.mode() != Mode::Drive
             && crossings::add(&mut edges, &obstacles, map.roads.node_count as u32);
-        let mut notices = Notices::default();
+        let mut notices = Vec::new();
         let junctions = junctions::prepare(&mut edges, map);
         if !options.avoid.is_empty() && !edges.was_cut {
             notices.push(notice!(
@@ -253,12 +252,7 @@ impl Network {
 
     /// What the user should know about the network.
     pub fn notices(&self) -> &[Notice] {
-        self.shared.notices.list()
-    }
-
-    /// [`Self::notices`] as whole sentences.
-    pub fn warnings(&self) -> &[String] {
-        self.shared.notices.sentences()
+        &self.shared.notices
     }
 }
 

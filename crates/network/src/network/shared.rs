@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use catchment_model::Notice;
 use catchment_units::{LonLat, Meters, z_order};
 use rayon::prelude::*;
 
@@ -15,7 +16,6 @@ use super::snap::{Hit, Snapper, Spot, TooFar};
 use crate::Site;
 use crate::geometry::{Area, Frame, Point, Rect};
 use crate::map::Focus;
-use crate::notices::Notices;
 
 /// A center is reached by at most this many places on the roads.
 const MAX_JOINS: usize = 16;
@@ -46,7 +46,7 @@ pub struct Shared {
     pub snapper: Snapper,
     pub obstacles: Obstacles,
     pub hills: Option<Hills>,
-    pub notices: Notices,
+    pub notices: Vec<Notice>,
 }
 
 impl Shared {

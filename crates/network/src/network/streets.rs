@@ -12,7 +12,7 @@ use super::obstacles::Firmness;
 use super::snap::Spot;
 use super::street_names::own_name;
 use super::{Connections, Departure};
-use crate::geometry::{Measured, Plane, Point, Rect, distances_along};
+use crate::geometry::{Measured, Point, Rect, distances_along};
 use crate::map::is_in;
 use crate::rules::{FootRole, WayLevel};
 
@@ -147,11 +147,7 @@ fn bank_points(points: &[Point], spacing: f64) -> Vec<Point> {
     let river = Measured { points, along: &along };
     let pair = |station| {
         let (segment, middle) = river.locate(station);
-        let plane = Plane::at(middle);
-        let ([ax, ay], [bx, by]) =
-            (plane.offset(points[segment]), plane.offset(points[segment + 1]));
-        let scale = BANK / (bx - ax).hypot(by - ay).max(1e-9);
-        [scale, -scale].map(|scale| plane.point([(ay - by) * scale, (bx - ax) * scale]))
+        middle.beside([points[segment], points[segment + 1]], BANK)
     };
     river.stations(spacing).flat_map(pair).collect()
 }

@@ -28,7 +28,7 @@ fn a_line_closes_a_road_just_where_it_crosses() {
     let trips = avoiding(&town, town.line("pq"));
     assert_eq!(trips.meters('1', '2'), Some(200 + 300 + 1000 + 300 + 200));
     assert_eq!([trips.meters('3', '2'), trips.meters('1', 'a')], [Some(300), Some(200)]);
-    assert!(trips.network.warnings().is_empty());
+    assert!(trips.network.notices().is_empty());
 }
 
 #[test]
@@ -56,7 +56,9 @@ fn a_part_that_is_cut_off_stays_cut_off() {
 #[test]
 fn useless_shapes_are_reported() {
     let town = town();
-    assert!(avoiding(&town, town.line("pt")).network.warnings()[0].contains("close none"));
+    assert!(
+        avoiding(&town, town.line("pt")).network.notices()[0].to_string().contains("close none")
+    );
     let map = town.read(&MapOptions::new(Profile::built_in(Mode::Walk))).unwrap();
     let projected = geo::LineString::from(vec![(450_000.0, 89_000.0), (450_100.0, 89_000.0)]);
     let everywhere = geo::Rect::new((-1.0, -1.0), (1.0, 1.0));

@@ -103,7 +103,7 @@ fn a_gap_left_by_the_extract_is_not_bridged() {
     for locations_on_ways in [false, true] {
         let bytes = drawing.osm.encode(Form { locations_on_ways, ..Form::default() });
         let map = read_bytes(&bytes, &everything(Mode::Walk)).unwrap();
-        assert!(map.warnings()[0].contains("lacks some nodes of 1 of its roads"));
+        assert!(map.notices()[0].to_string().contains("lacks some nodes of 1 of its roads"));
     }
     assert_eq!(drawing.by_distance(Mode::Walk).meters('1', '2'), Some(1200));
 }

@@ -85,7 +85,11 @@ fn a_place_without_geometry_is_reported() {
         .tag('1', "amenity=school")
         .relation("outer:gone", "type=multipolygon amenity=school name=Lost");
     let map = drawing.read(&everything(Mode::Walk)).unwrap();
-    assert!(map.warnings()[0].starts_with("Lost (relation/1) is left out"), "{:?}", map.warnings());
+    assert!(
+        map.notices()[0].to_string().starts_with("Lost (relation/1) is left out"),
+        "{:?}",
+        map.notices()
+    );
 }
 
 #[test]
@@ -100,7 +104,12 @@ fn a_tag_that_matches_nothing_gets_the_values_in_the_map() {
     assert!(read("amenity=Schools").unwrap_err().ends_with("include school (1), bench (2)"));
     assert!(read("amenty=school").unwrap_err().contains("no `amenty` tags at all"));
     assert_eq!(
-        read("amenity=school, clinic").unwrap().warnings(),
+        read("amenity=school, clinic")
+            .unwrap()
+            .notices()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
         ["Nothing in the map is tagged amenity=clinic."]
     );
     for text in ["school", "=school", "amenity=", "amenity=a,,b", "amenity=a,shop=b"] {

@@ -1,7 +1,7 @@
 //! The fourth step: zones and streets for the plans of a run.
 
+mod blocks;
 mod highlights;
-mod occupied;
 mod plans;
 mod seeds;
 

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::Tessellation;
 
 use crate::Error;
-use crate::adjacency::{Adjacency, Labels};
+use crate::adjacency::Labels;
 use crate::instance::Instance;
 
 /// The report's map of so many points is too coarse to show how the nearest plan's borders run.
@@ -50,18 +50,30 @@ pub(crate) fn draw(
     watch.reached(0.4)?;
 
     let chosen = || {
-        let labels = ground.chosen_labels(instance, run, labels);
         let is_drawn = run.chosen.zones.iter().len() > 0;
-        let zones = if is_drawn {
-            run.chosen.zones.clone()
+        let known = if is_drawn {
+            Some(run.chosen.zones.clone())
         } else {
-            ground.claimed_zones(instance, run, &labels)
+            ground.zones_of_blocks(instance, labels)
         };
-        let shared =
-            generalized(run, &zones, labels, |labels| ground.claimed_zones(instance, run, labels));
+        let (zones, shared) = match known {
+            // A block shows no single home.
+            Some(zones) if instance.blocks().is_some() => (zones, None),
+            known => {
+                let labels = ground.chosen_labels(instance, run, labels);
+                let zones = known.unwrap_or_else(|| ground.claimed_zones(instance, run, &labels));
+                let shared = generalized(run, &zones, labels, |labels| {
+                    ground.claimed_zones(instance, run, labels)
+                });
+                (zones, shared)
+            }
+        };
+        let blocks = ground.blocks(instance, run, labels, &zones);
+        let map = instance.inputs.study_area.as_ref().and_then(|area| area.block_map.as_ref());
+        let borders = map.map(|map| map.borders.walk(&zones)).unwrap_or_default();
         watch.reached(0.7)?;
-        let streets = streets.in_zones(&zones, shared.as_ref(), run);
-        Ok::<_, Error>(((zones, shared), streets))
+        let streets = streets.in_zones(&zones, shared.as_ref(), run, map.is_some());
+        Ok::<_, Error>(((zones, shared), streets, blocks, borders))
     };
     let others = || {
         let earlier =
@@ -71,7 +83,7 @@ pub(crate) fn draw(
         (ground.nearest_zones(instance, run), earlier, unserved, highlights)
     };
     let (chosen, (nearest, earlier, unserved, highlights)) = rayon::join(chosen, others);
-    let (chosen, (streets, street_list)) = chosen?;
+    let (chosen, (streets, street_list), blocks, borders) = chosen?;
 
     let plans = [
         Some(&mut run.chosen),
@@ -84,6 +96,8 @@ pub(crate) fn draw(
             plan.generalized_zones = shared;
         }
     }
+    run.blocks = blocks;
+    run.borders = borders;
     run.streets = streets;
     run.street_list = street_list;
     run.unserved_area = unserved;
@@ -104,7 +118,9 @@ impl Tessellation {
         run: &Run,
         labels: Option<&[Option<CenterId>]>,
     ) -> Zones {
-        self.claimed_zones(instance, run, &self.chosen_labels(instance, run, labels))
+        self.zones_of_blocks(instance, labels).unwrap_or_else(|| {
+            self.claimed_zones(instance, run, &self.chosen_labels(instance, run, labels))
+        })
     }
 
     fn chosen_labels(
@@ -134,7 +150,7 @@ impl Tessellation {
             .flat_map(|(area, center)| area.iter().map(move |area| Claim { area, center }))
             .collect();
         if claims.is_empty() {
-            return self.zones(labels);
+            return self.zones_of_homes(labels);
         }
 
         let is_contiguous = instance.study().contiguous;
@@ -150,7 +166,7 @@ impl Tessellation {
             occupied.extend(center.position.filter(|_| needs_its_ground));
         }
         let pieces = if is_contiguous { Pieces::StayJoined } else { Pieces::MayPart };
-        with_claims(self.zones(labels), &claims, &occupied, pieces)
+        with_claims(self.zones_of_homes(labels), &claims, &occupied, pieces)
     }
 
     fn nearest_zones(&self, instance: &Instance, run: &Run) -> PlanZones {
@@ -158,12 +174,15 @@ impl Tessellation {
         let labels =
             self.seeds.labels(instance, main_centers(&run.nearest.shares, run), &free, None);
         let is_large = run.demand.amounts.len() >= MANY_POINTS;
-        let zones = if is_large { self.plain_zones(&labels) } else { self.zones(&labels) };
-        let shared = generalized(run, &zones, labels, |labels| self.zones(labels));
+        let zones = if is_large { self.plain_zones(&labels) } else { self.zones_of_homes(&labels) };
+        let shared = generalized(run, &zones, labels, |labels| self.zones_of_homes(labels));
         (zones, shared)
     }
 
     fn earlier_zones(&self, instance: &Instance, run: &Run, earlier: &Earlier) -> PlanZones {
+        if earlier.plan.zones.iter().len() > 0 {
+            return (earlier.plan.zones.clone(), None);
+        }
         let mut labels = main_centers(&earlier.plan.shares, run);
         for seat in &earlier.unserved_seats {
             labels[seat.demand.index()].get_or_insert(seat.center);
@@ -173,8 +192,8 @@ impl Tessellation {
             let today = instance.constraints.current.zones.as_ref();
             labels = self.seeds.labels(instance, labels, &free, today);
         }
-        let zones = self.zones(&labels);
-        let shared = generalized(run, &zones, labels, |labels| self.zones(labels));
+        let zones = self.zones_of_homes(&labels);
+        let shared = generalized(run, &zones, labels, |labels| self.zones_of_homes(labels));
         (zones, shared)
     }
 }

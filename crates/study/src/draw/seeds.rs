@@ -3,11 +3,11 @@
 use catchment_lbdd::{CostSource, Question};
 use catchment_model::Center;
 use catchment_network::StreetSample;
+use catchment_spatial::Occupied;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Meters};
 use catchment_zones::{Seed, SiteKind};
 use rayon::prelude::*;
 
-use super::occupied::Occupied;
 use crate::adjacency::Labels;
 use crate::instance::Instance;
 use crate::rules::CurrentZones;

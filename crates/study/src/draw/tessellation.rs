@@ -7,7 +7,7 @@ use catchment_lbdd::Allotment;
 use catchment_model::Zones;
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
-use catchment_zones::{Backdrop, Blocks, Footprint, Mesh};
+use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -25,7 +25,7 @@ pub(crate) struct Tessellation {
     pub(super) seeds: Seeds,
     mesh: Mesh,
     /// Where a plan keeps each of these together, its zones are made of them.
-    areas: Option<(Arc<DemandAreas>, Blocks)>,
+    pub(super) areas: Option<(Arc<DemandAreas>, Mosaic)>,
 }
 
 impl Tessellation {
@@ -53,7 +53,7 @@ impl Tessellation {
             let waters = if instance.cuts_water() { &study_area.scenery.waters[..] } else { &[] };
             let centers = instance.centers.iter().filter_map(|center| center.position);
             let dry: Vec<LonLat> = homes.iter().copied().chain(centers).collect();
-            (areas.clone(), Blocks::without(&areas.polygons, waters, &dry))
+            (areas.clone(), Mosaic::without(&areas.polygons, waters, &dry))
         };
         let (mesh, areas) = rayon::join(mesh, || instance.drawn_areas().map(with_blocks));
         Some(Self { seeds, mesh, areas })
@@ -63,6 +63,13 @@ impl Tessellation {
     pub(super) fn unions_of_areas(&self, labels: &[Option<CenterId>]) -> Option<Zones> {
         let (areas, blocks) = self.areas.as_ref()?;
         Some(blocks.zones(&areas.gather(labels)?))
+    }
+
+    /// The zones of a plan that need not keep blocks whole, or leaves the empty ones open.
+    pub(super) fn zones_of_homes(&self, labels: &[Option<CenterId>]) -> Zones {
+        let has_blocks = self.areas.as_ref().is_some_and(|it| it.0.are_blocks);
+        let unions = (!has_blocks).then(|| self.unions_of_areas(labels)).flatten();
+        unions.unwrap_or_else(|| self.mesh.zones(&self.seeds.on_the_mesh(labels)))
     }
 
     /// Quicker zones, whose borders ignore landmarks and whose fragments stay.
@@ -108,6 +115,18 @@ impl Adjacency for Tessellation {
             let regions = Regions::new(&areas.polygons);
             layout.center_sites =
                 instance.centers.iter().map(|it| regions.at(it.position?)).collect();
+            if let Some(map) =
+                instance.inputs.study_area.as_ref().and_then(|it| it.block_map.as_ref())
+            {
+                let weight = instance.study().border_cost.unwrap_or(1.0);
+                let contacts = blocks.contacts(&map.borders).into_iter();
+                layout.charge_for_borders(
+                    contacts.map(|it| (it.blocks, it.length, it.charge)).collect(),
+                    optimum,
+                    weight,
+                );
+                return layout;
+            }
             let neighbours = blocks.neighbours().into_iter();
             layout.neighbours =
                 neighbours.map(|(one, other)| (one as usize, other as usize)).collect();
@@ -141,7 +160,9 @@ impl Adjacency for Tessellation {
     }
 
     fn zones(&self, labels: &[Option<CenterId>]) -> Zones {
-        self.unions_of_areas(labels)
-            .unwrap_or_else(|| self.mesh.zones(&self.seeds.on_the_mesh(labels)))
+        match &self.areas {
+            Some((areas, mosaic)) if areas.are_blocks => mosaic.zones(labels),
+            _ => self.zones_of_homes(labels),
+        }
     }
 }

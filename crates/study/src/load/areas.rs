@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use catchment_model::Demand;
 use catchment_spatial::Regions;
 use catchment_units::{Amount, DemandId, LonLat, Meters};
-use geo::{LineString, MultiPolygon, Polygon};
+use geo::{InteriorPoint, LineString, MultiPolygon, Polygon};
+use rayon::prelude::*;
 
 use super::Population;
 
@@ -19,6 +20,8 @@ pub struct DemandAreas {
     pub demand: Demand,
     /// The ground of each. Empty unless the study's own demand is polygons, which zones are then made of.
     pub polygons: Vec<MultiPolygon>,
+    /// Whether they are planning blocks, which cover all the ground and may have no homes.
+    pub are_blocks: bool,
     of_homes: Vec<DemandId>,
 }
 
@@ -54,8 +57,12 @@ impl DemandAreas {
             polygons[owners[features[feature].start]].0.extend(ground);
         }
 
-        let mut areas =
-            Self { demand: Demand::default(), polygons: Vec::new(), of_homes: Vec::new() };
+        let mut areas = Self {
+            demand: Demand::default(),
+            polygons: Vec::new(),
+            are_blocks: false,
+            of_homes: Vec::new(),
+        };
         let mut numbers = vec![DemandId::default(); features.len()];
         for (feature, ground) in polygons.into_iter().enumerate().filter(|it| is_kept[it.0]) {
             let (id, position) = people.feature_at(features[feature].start);
@@ -74,6 +81,27 @@ impl DemandAreas {
         areas
     }
 
+    /// `blocks` are ids with their ground, and `of_homes` has a place among them for each of the `homes`.
+    pub(crate) fn of_blocks(
+        blocks: Vec<(String, Polygon)>,
+        of_homes: Vec<DemandId>,
+        homes: &Demand,
+    ) -> Self {
+        let inner = |block: &(String, Polygon)| {
+            let at = block.1.interior_point().unwrap_or_default();
+            LonLat { lon: at.x(), lat: at.y() }
+        };
+        let mut demand = Demand::default();
+        demand.ids = blocks.iter().map(|block| &block.0).collect();
+        demand.positions = blocks.par_iter().map(inner).collect();
+        demand.amounts = vec![Amount::ZERO; blocks.len()];
+        for (block, &amount) in of_homes.iter().zip(&homes.amounts) {
+            demand.amounts[block.index()] += amount;
+        }
+        let polygons = blocks.into_iter().map(|block| block.1.into()).collect();
+        Self { demand, polygons, are_blocks: true, of_homes }
+    }
+
     /// How many there are.
     pub fn len(&self) -> usize {
         self.demand.amounts.len()
@@ -82,6 +110,23 @@ impl DemandAreas {
     /// The area of `home`.
     pub fn of(&self, home: DemandId) -> DemandId {
         self.of_homes[home.index()]
+    }
+
+    /// The homes of the area with this `id`, or of all its parts. `None` if there is no such area.
+    pub(crate) fn homes_of(&self, id: &str) -> Option<Vec<DemandId>> {
+        let named = self.named(id);
+        let homes = DemandId::all(self.of_homes.len())
+            .filter(|&home| named.contains(&self.of(home).index()));
+        (!named.is_empty()).then(|| homes.collect())
+    }
+
+    /// The area with this `id`, or the parts of the block with it.
+    pub(crate) fn named(&self, id: &str) -> Vec<usize> {
+        let is_meant = |own: &str| {
+            own.strip_prefix(id)
+                .is_some_and(|rest| rest.is_empty() || self.are_blocks && rest.starts_with('.'))
+        };
+        (0..self.len()).filter(|&area| is_meant(&self.demand.ids[area])).collect()
     }
 
     /// For each area, what its homes have in `of_homes`, as far as they have anything. `None` if

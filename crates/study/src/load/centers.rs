@@ -17,7 +17,7 @@ pub struct Centers {
     pub list: Vec<Center>,
     carried: Carried,
     /// How many there were before any what-if. Equal shares stay as they were then.
-    pub(super) base_count: usize,
+    pub(crate) base_count: usize,
     /// The ids that what-ifs have closed.
     pub closed: FxHashSet<String>,
     /// The ids that a choice of sites has closed or left unbuilt. Rules that name them still hold.

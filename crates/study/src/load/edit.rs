@@ -60,7 +60,7 @@ impl Inputs {
         inputs.rules.validate()?;
         inputs.change_centers(change, extract)?;
         inputs.change_demand(change, extract)?;
-        inputs.change_ties(change, extract)?;
+        inputs.change_pins(change, extract)?;
         inputs.gather_sites(extract)?;
         Ok(inputs)
     }
@@ -153,7 +153,17 @@ impl Inputs {
         Ok(())
     }
 
-    fn change_ties(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
+    fn change_pins(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
+        if change.assign.is_empty() {
+            let by_hand = std::mem::take(&mut self.pins.assigned).into_iter();
+            self.pins.rounds.extend(by_hand.map(|pairs| vec![(Bond::Pin, Who::Assigned(pairs))]));
+        } else {
+            change.assign.values().try_for_each(|id| self.centers.find(id, "assign").map(drop))?;
+            let pairs =
+                some_of(change.assign.iter().map(|(id, center)| format!("{id} to {center}")));
+            self.notes.assume_of_homes(format!("What-if: assigned by hand, {pairs}."));
+            self.pins.assigned.push(change.assign.clone().into_iter().collect());
+        }
         let mut round =
             PinsAndBars::read_round(&change.pin, &change.bar, extract, &mut self.notes)?;
         let pins: Vec<_> = change.pin_demand.clone().into_iter().collect();

@@ -4,7 +4,9 @@ use std::sync::OnceLock;
 
 use catchment_inputs::{DemandFile, Input, Shapes, SpreadOn, SpreadShare, spread};
 use catchment_model::{Center, Kind, Notice};
-use catchment_network::{District, Map, MapOptions, Margin, Profile, RoadExtent, Surroundings};
+use catchment_network::{
+    District, Map, MapOptions, Margin, Profile, RoadExtent, StreetPoint, Surroundings,
+};
 use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat, Watch};
 use geo::{BoundingRect, Coord, MultiPolygon, Rect};
@@ -25,6 +27,8 @@ pub struct Extract {
     pub extent: Rect,
     pub boundary: Option<MultiPolygon>,
     pub surroundings: Surroundings,
+    /// Whether people who are spread along a street live on its two sides, which may be two blocks.
+    has_two_sides: bool,
     inside: Option<Regions>,
     /// Homes, and points along streets.
     dwellings: OnceLock<(Weighted, Weighted)>,
@@ -58,7 +62,15 @@ impl Extract {
         }
         let boundary = boundary.or_else(|| map.area().cloned());
         let inside = inside.or_else(|| boundary.as_ref().map(index));
-        Ok(Self { map, extent, boundary, surroundings, inside, dwellings: OnceLock::new() })
+        Ok(Self {
+            map,
+            extent,
+            boundary,
+            surroundings,
+            has_two_sides: study.blocks,
+            inside,
+            dwellings: OnceLock::new(),
+        })
     }
 
     pub fn shapes(
@@ -93,6 +105,23 @@ impl Extract {
         }
     }
 
+    fn along_streets(&self, points: &[StreetPoint]) -> Weighted {
+        match self.has_two_sides {
+            true => {
+                points.iter().flat_map(|it| it.sides.map(|side| (side, it.weight / 2.0))).collect()
+            }
+            false => points.iter().map(|it| (it.position, it.weight)).collect(),
+        }
+    }
+
+    /// The map's homes, or places along its residential streets if it has too few.
+    pub fn residences(&self) -> Weighted {
+        match self.map.has_too_few_homes() {
+            true => self.along_streets(&self.map.residential_points()),
+            false => self.map.homes().iter().map(|home| (home.position, home.weight)).collect(),
+        }
+    }
+
     /// Where the people of each polygon or raster cell are put.
     pub fn spread(&self, demand: &DemandFile, notes: &mut Notes) -> Vec<SpreadShare> {
         let (homes, streets) = self.dwellings.get_or_init(|| {
@@ -100,7 +129,7 @@ impl Extract {
             let streets = self.map.street_points();
             (
                 homes.iter().map(|home| (home.position, home.weight)).collect(),
-                streets.iter().map(|point| (point.position, point.weight)).collect(),
+                self.along_streets(&streets),
             )
         });
         let shares = spread(demand, homes, streets);

@@ -7,6 +7,7 @@ use catchment_network::{District, Metric, Mode};
 use catchment_units::{Amount, Cost, Watch};
 use rustc_hash::FxHashSet;
 
+use super::blocks::refuse_unfit_demand;
 use super::candidates::Scene;
 use super::cost_table::CostAxis;
 use super::coverage::raster_ends_early;
@@ -90,7 +91,7 @@ impl Inputs {
         inputs.centers.base_count = inputs.centers.list.len();
         inputs.choose_sketch_penalty();
         inputs.choose_default_penalty();
-        inputs.rules = inputs.record.clone();
+        inputs.rules = inputs.record.with_rules_changed();
         tracker.stage(Stage::Read, |_| inputs.gather_sites(extract.as_ref()))?;
         match inputs.wider_district().filter(|_| inputs.pool.is_some()) {
             Some(wider) => Self::load_around(study, Some(wider), tracker),
@@ -161,6 +162,8 @@ impl Inputs {
         let mut rules = self.rules.clone();
         rules.max_cost = pool.max_cost;
         rules.algorithm = Algorithm::Priced;
+        rules.blocks = false;
+        rules.border_cost = None;
         Self { centers: pool.centers.clone(), rules, ..self.clone() }
     }
 
@@ -216,6 +219,7 @@ impl Inputs {
             })?;
         }
         people.scale(study.population, &mut notes)?;
+        refuse_unfit_demand(study, &people)?;
         let (rules, people) = (record.clone(), Arc::new(people));
         Ok((
             Self {

@@ -1,6 +1,7 @@
 //! The first step: from files, or values in memory, to centers, demand and roads.
 
 mod areas;
+mod blocks;
 mod candidates;
 mod centers;
 mod columns;
@@ -20,6 +21,7 @@ mod study_area;
 mod tagged;
 
 pub use areas::DemandAreas;
+pub use blocks::BlockMap;
 pub use centers::Centers;
 pub use cost_table::CostTable;
 

@@ -27,6 +27,8 @@ pub enum Who {
     Within(Arc<Areas>),
     /// For the id of a point or feature, a center's id.
     Listed(Vec<(String, String)>),
+    /// The same, where an id may also be that of a block.
+    Assigned(Vec<(String, String)>),
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +36,8 @@ pub struct PinsAndBars {
     pub current: Option<Arc<Areas>>,
     /// The study's own, and then those of each what-if that has any.
     pub rounds: Vec<Vec<(Bond, Who)>>,
+    /// What the latest what-ifs have assigned by hand. A change of another kind pins those people.
+    pub assigned: Vec<Vec<(String, String)>>,
 }
 
 impl Areas {
@@ -60,7 +64,7 @@ impl PinsAndBars {
             current.map(|(file, extract)| Areas::read(file, Input::Current, extract, notes));
         let current = current.transpose()?;
         let own = Self::read_round(study.pin.as_slice(), study.bar.as_slice(), extract, notes)?;
-        Ok(Self { current, rounds: vec![own] })
+        Ok(Self { current, rounds: vec![own], assigned: Vec::new() })
     }
 
     /// Polygons need a map, which a valid study then has.

@@ -20,12 +20,7 @@ struct Dwelling {
 pub(super) fn residents(extract: &Extract, total: Option<Amount>, notes: &mut Notes) -> Population {
     let map = &extract.map;
     let on_streets = map.has_too_few_homes();
-    let all: Vec<(LonLat, f64)> = match on_streets {
-        true => {
-            map.residential_points().iter().map(|point| (point.position, point.weight)).collect()
-        }
-        false => map.homes().iter().map(|home| (home.position, home.weight)).collect(),
-    };
+    let all = extract.residences();
     let dwellings: Vec<Dwelling> = (all.into_par_iter().enumerate())
         .map(|(index, (position, weight))| Dwelling { index, position, weight })
         .filter(|dwelling| extract.holds(dwelling.position))

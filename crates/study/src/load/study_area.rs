@@ -11,7 +11,7 @@ use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
 
 use super::extract::{Extract, to_rect};
 use super::files::heed;
-use super::{Population, scenery};
+use super::{BlockMap, Population, scenery};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
@@ -25,6 +25,8 @@ pub struct StudyArea {
     pub boundary: Option<MultiPolygon>,
     pub scenery: Arc<Scenery>,
     pub gazetteer: Gazetteer,
+    /// If the study charges for borders.
+    pub block_map: Option<BlockMap>,
 }
 
 impl StudyArea {
@@ -61,6 +63,7 @@ impl StudyArea {
             describe_travel(study, notes);
         }
         Ok(Self {
+            block_map: study.charges_for_borders().then(|| BlockMap::new(extract, &scenery)),
             gazetteer: Gazetteer::new(&network, &extract.surroundings, LonLat { lon, lat }),
             scenery: Arc::new(scenery),
             network,

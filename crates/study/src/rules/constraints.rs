@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::CurrentCenters;
 use super::pairs::{Finder, Pairs};
-use crate::load::{Bond, Inputs, Who};
+use crate::load::{Bond, DemandAreas, Inputs, Who};
 use crate::notes::Notes;
 use crate::{Error, Study};
 
@@ -22,7 +22,7 @@ pub struct Constraints {
 }
 
 impl Constraints {
-    pub fn new(inputs: &Inputs) -> Result<Self, Error> {
+    pub fn new(inputs: &Inputs, areas: Option<&DemandAreas>) -> Result<Self, Error> {
         let finder = Finder::new(&inputs.centers, &inputs.people);
         let mut notes = Notes::default();
         let current = CurrentCenters::find(&finder, inputs.pins.current.as_deref(), &mut notes)?;
@@ -34,6 +34,7 @@ impl Constraints {
                 let pairs = match who {
                     Who::Within(areas) => finder.pairs_within(areas, &mut notes)?,
                     Who::Listed(ids) => finder.pairs_listed(ids),
+                    Who::Assigned(ids) => finder.pairs_assigned(ids, areas),
                 };
                 if *bond == Bond::Pin { &mut new_pins } else { &mut bars }.extend(pairs);
             }
@@ -103,7 +104,13 @@ impl Constraints {
             ((study.whole || study.contiguous) && !study.what_if.is_empty() && study.last_question().is_none()).then(|| {
                 "After a what-if, the search moves people only where that saves a twentieth of the mean trip each.".to_owned()
             }),
-            study.whole.then(|| "Each demand feature goes to one center.".to_owned()),
+            study.whole.then(|| match study.blocks {
+true => "Each street block goes to one center.".to_owned(),
+false => "Each demand feature goes to one center.".to_owned(),
+}),
+study.charges_for_borders().then(|| {
+"The search prefers short borders along streets, railways and water. The cost and the gap leave that out, so the gap includes what such borders cost.".to_owned()
+}),
             study.contiguous.then(|| {
                 "Each zone is one piece that holds its center, apart from islands.".to_owned()
             }),

@@ -1,5 +1,6 @@
 //! What a study's settings and files ask of a plan, in the solver's terms.
 
+mod blocks;
 mod constraints;
 mod current;
 mod equal_share;
@@ -8,6 +9,7 @@ mod pairs;
 mod terms;
 mod whole_areas;
 
+pub use blocks::planning_blocks;
 pub use constraints::Constraints;
 pub use current::{CurrentCenters, CurrentZones};
 pub use equal_share::usual_capacity;

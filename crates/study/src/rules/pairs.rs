@@ -8,7 +8,7 @@ use catchment_units::{CenterId, DemandId};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::load::{Areas, Bond, Centers, Population};
+use crate::load::{Areas, Bond, Centers, DemandAreas, Population};
 use crate::notes::Notes;
 
 pub(super) type Pairs = Vec<(DemandId, CenterId)>;
@@ -100,6 +100,21 @@ impl<'a> Finder<'a> {
             pairs.extend(
                 points[demand.as_str()].iter().map(|&point| (DemandId::new(point), center)),
             );
+        }
+        pairs
+    }
+
+    /// As [`Self::pairs_listed`], where an id may also be that of one of the `areas`.
+    pub fn pairs_assigned(&self, ids: &[(String, String)], areas: Option<&DemandAreas>) -> Pairs {
+        let mut pairs = Vec::new();
+        for pair in ids {
+            let homes = areas.and_then(|areas| areas.homes_of(&pair.0));
+            match homes.zip(self.index.get(pair.1.as_str())) {
+                Some((homes, &center)) => {
+                    pairs.extend(homes.into_iter().map(|home| (home, center)))
+                }
+                None => pairs.extend(self.pairs_listed(std::slice::from_ref(pair))),
+            }
         }
         pairs
     }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use catchment_lbdd::{
     Allotment, CostMatrix, CostSource, Offer, Problem, Question, Share, lower_bound,
 };
-use catchment_model::{Demand, Kind, notice};
+use catchment_model::{Demand, Kind, Setting, notice};
 use catchment_units::{Amount, CenterId, Cost, DemandId, Total, Watch};
 use rustc_hash::FxHashMap;
 
@@ -200,11 +200,11 @@ fn refuse_rival_pins(instance: &Instance, areas: &DemandAreas) -> Result<(), Err
         if first.id != named.id {
             return Err(Error::Refused(notice!(
                 Kind::NoPlan,
-                "the area {id} has homes pinned to both {one} and {other}, but {whole} sends it to one center; redraw the pins along the areas, or leave out {whole}",
+                "the area {id} has homes pinned to both {one} and {other}, but {rule} sends it to one center; redraw the pins along the areas, or leave out {rule}",
                 id = &areas.demand.ids[areas.of(home).index()],
                 one = &first.id,
-                other = &named.id;
-                whole
+                other = &named.id,
+                rule = Setting::new(if areas.are_blocks { "blocks" } else { "whole" })
             )));
         }
     }

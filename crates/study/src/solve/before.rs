@@ -2,7 +2,7 @@
 
 use catchment_lbdd::{self as lbdd, Offer};
 use catchment_model::{
-    Center, Earlier, EarlierKind, Plan, Today, Unserved, center_index, match_by_id,
+    Center, Earlier, EarlierKind, Plan, Today, Unserved, Zone, Zones, center_index, match_by_id,
 };
 use catchment_units::{Amount, CenterId, Cost, DemandId};
 
@@ -25,7 +25,7 @@ pub(super) struct Before {
     pub zones: Option<CurrentZones>,
     /// How far it was from its optimum, if it was searched under the rules that hold now.
     excess: Excess,
-    /// Whether the what-if leaves everything as it was.
+    /// Whether the what-if leaves the problem as it was.
     is_unchanged: bool,
 }
 
@@ -55,6 +55,15 @@ impl Before {
                 .push(share);
         }
         earlier.plan.shares.sort_by_key(|share| share.demand);
+        if instance.blocks().is_some() {
+            let index = center_index(&earlier.centers);
+            let zone = |(id, area): (String, _)| Some(Zone::new(*index.get(id.as_str())?, area));
+            earlier.plan.zones = Zones::new(
+                stored.zones.into_iter().filter_map(zone).collect(),
+                Vec::new(),
+                Vec::new(),
+            );
+        }
         let closed = CenterId::new(instance.centers.len());
         let seats = earlier.plan.shares.iter().map(|share| {
             let center = share.center.ok().map(|was| centers_now[was.index()].unwrap_or(closed));
@@ -69,7 +78,9 @@ impl Before {
             colors,
             zones,
             excess: if is_same_search { stored.excess } else { Excess::default() },
-            is_unchanged: is_same_search && changes_nothing(instance, &then, &earlier.centers),
+            is_unchanged: is_same_search
+                && (instance.assigned().is_some()
+                    || changes_nothing(instance, &then, &earlier.centers)),
             earlier,
         }
     }

@@ -1,6 +1,7 @@
 //! The third step: the plan, its proof, and the plans that it is compared with.
 
 mod before;
+mod by_hand;
 mod optimum;
 mod search;
 mod shares;

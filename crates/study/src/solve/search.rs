@@ -19,6 +19,8 @@ pub struct Past<'a> {
     pub zones: Option<&'a CurrentZones>,
     /// The plan that a what-if changes.
     pub earlier: Option<EarlierPlan<'a>>,
+    /// If the what-if assigns by hand, the areas among what it assigns.
+    pub assigned: Option<&'a [(usize, CenterId)]>,
 }
 
 pub struct SearchedPlan {
@@ -29,6 +31,7 @@ pub struct SearchedPlan {
     pub detached: Vec<Piece>,
     /// The centers that serve someone and lie outside their zone.
     outside: Vec<CenterId>,
+    has_blocks: bool,
 }
 
 impl Instance {
@@ -51,9 +54,14 @@ impl Instance {
                 labels: None,
                 detached: Vec::new(),
                 outside: Vec::new(),
+                has_blocks: false,
             });
         };
-        let layout = adjacency.layout(self, optimum, past.zones);
+        let mut layout = adjacency.layout(self, optimum, past.zones);
+        for &(area, center) in past.assigned.unwrap_or_default() {
+            layout.labels[area] = Some(center);
+        }
+        let search = if past.assigned.is_some() { search.keeping_labels() } else { search };
         let zoning = search
             .contiguous(&layout, watch)
             .map_err(|error| self.explain_search(error, demand))?;
@@ -62,12 +70,14 @@ impl Instance {
             plan: zoning.allotment,
             labels: Some(zoning.labels),
             detached: zoning.detached,
+            has_blocks: self.blocks().is_some(),
         })
     }
 
     /// `labels` are those of the search's sites.
-    fn labels_of_homes(&self, labels: &[Option<CenterId>]) -> Labels {
-        self.areas.as_ref().map_or_else(|| labels.to_vec(), |areas| areas.spread(labels))
+    fn labels_to_draw(&self, labels: &[Option<CenterId>]) -> Labels {
+        let areas = self.areas.as_ref().filter(|areas| !areas.are_blocks);
+        areas.map_or_else(|| labels.to_vec(), |areas| areas.spread(labels))
     }
 
     /// Asks the zones as they are drawn, since a center may have no ground of its own.
@@ -77,7 +87,7 @@ impl Instance {
         labels: &[Option<CenterId>],
         plan: &Allotment,
     ) -> Vec<CenterId> {
-        let zones = adjacency.zones(&self.labels_of_homes(labels));
+        let zones = adjacency.zones(&self.labels_to_draw(labels));
         let owners: Vec<CenterId> = zones.iter().map(|zone| zone.center).collect();
         let regions = Regions::new(zones.iter().map(|zone| &zone.area));
         let loads = plan.loads();
@@ -107,8 +117,8 @@ impl Instance {
 }
 
 impl SearchedPlan {
-    pub fn labels_of_homes(&self, instance: &Instance) -> Option<Labels> {
-        self.labels.as_ref().map(|labels| instance.labels_of_homes(labels))
+    pub fn labels_to_draw(&self, instance: &Instance) -> Option<Labels> {
+        self.labels.as_ref().map(|labels| instance.labels_to_draw(labels))
     }
 
     /// Where the plan falls short of its rule, or of the optimum. `demand` has their points.
@@ -125,7 +135,7 @@ impl SearchedPlan {
                 center = instance.centers[center.index()].name_and_id()
             )
         }));
-        if self.plan.unserved() > optimum.unserved() {
+        if self.plan.unserved() > optimum.unserved() && instance.assigned().is_none() {
             warnings.push(self.more_unserved(optimum, instance));
         }
         let loads = self.plan.loads().into_iter().zip(optimum.loads()).zip(&instance.centers);
@@ -145,7 +155,11 @@ impl SearchedPlan {
     }
 
     fn rule(&self) -> Setting {
-        Setting::new(if self.labels.is_some() { "contiguous" } else { "whole" })
+        Setting::new(match &self.labels {
+            _ if self.has_blocks => "blocks",
+            Some(_) => "contiguous",
+            None => "whole",
+        })
     }
 
     /// Says how many more are unserved than in `optimum`, and which zones are the cause.

@@ -27,7 +27,7 @@ pub struct Solution {
     pub kept_colors: Vec<Option<String>>,
     pub might_serve_more: Amount,
     pub optimal: bool,
-    /// Only after a search.
+    /// Only for a plan that need not be the optimum.
     pub lower_bound: Option<Total>,
     pub earlier: Option<Earlier>,
     pub today: Option<Today>,
@@ -58,53 +58,70 @@ impl Instance {
         let begun = Instant::now();
         let rules = self.rules();
         let costs = rules.apply(&*self.travel.costs)?;
-        let areas = AreaProblem::new(self, self.under(&costs), watch.part(0.0, 0.0))?;
-        let ruled = areas.as_ref().map_or(self.under(&costs), AreaProblem::ruled);
+        let homes = self.under(&costs);
         let mut seats = before.as_ref().map_or_else(|| self.seats_today(), |it| it.seats.clone());
-        if let Some(areas) = &areas {
-            seats = areas.seats(&seats);
+        let assigned = self.find_assigned(&costs)?;
+        if let Some(assigned) = &assigned {
+            seats = self.plan_by_hand(&seats, assigned, &costs)?;
         }
-        let start =
-            Start { seats: &seats, prices: before.as_ref().and_then(|it| it.prices.as_deref()) };
+        let areas = AreaProblem::new(self, homes, watch.part(0.0, 0.0))?;
+        let ruled = areas.as_ref().map_or(homes, AreaProblem::ruled);
+        let seats_of_areas = areas.as_ref().map(|areas| areas.seats(&seats));
+        let prices = before.as_ref().and_then(|it| it.prices.as_deref());
+        let start = Start { seats: seats_of_areas.as_ref().unwrap_or(&seats), prices };
         let optimum = self.optimum(ruled, start, watch.part(0.0, solved))?;
+        // Blocks are the program's own, so what they cost is part of the gap.
+        let start_of_homes = Start { seats: &seats, prices: Some(optimum.prices()) };
+        let of_homes =
+            self.blocks().map(|_| self.optimum(homes, start_of_homes, watch.part(solved, solved)));
+        let of_homes = of_homes.transpose()?;
+        let (proof, proven) = of_homes.as_ref().map_or((&optimum, ruled), |exact| (exact, homes));
         let mut solution =
             Solution { solving: begun.elapsed(), optimal: true, ..Solution::default() };
-        solution.prices = optimum.prices().to_vec();
+        solution.prices = proof.prices().to_vec();
         solution.savings =
-            rayon::join(|| savings(ruled.problem, ruled.costs, &optimum), || self.travel.nearest())
+            rayon::join(|| savings(proven.problem, proven.costs, proof), || self.travel.nearest())
                 .0;
 
         let begun = Instant::now();
-        let mut plan = optimum;
+        let mut other_plan = assigned.as_ref().map(|_| proof.with_shares(seats.clone()));
+        let mut is_in_one_piece = true;
         if self.is_searched() {
             let past = Past {
-                seats: &seats,
+                seats: start.seats,
                 zones: before.as_ref().and_then(|it| it.zones.as_ref()).or(self.kept_zones()),
                 earlier: (before.as_ref().filter(|_| self.inputs.pool.is_none()))
-                    .map(|before| before.for_a_search(&seats)),
+                    .map(|before| before.for_a_search(start.seats)),
+                assigned: assigned.as_ref().map(|assigned| &assigned.areas[..]),
             };
-            let optimum = plan;
             let found =
                 self.search(ruled, &optimum, adjacency, past, watch.part(solved, searched))?;
             solution.notes = found.notes(&optimum, ruled.demand, self);
-            solution.labels = found.labels_of_homes(self);
-            let served = ruled.problem.total() - found.plan.unserved();
+            solution.labels = found.labels_to_draw(self);
+            is_in_one_piece = found.detached.is_empty();
+            other_plan.get_or_insert_with(|| {
+                areas
+                    .as_ref()
+                    .map_or_else(|| found.plan.clone(), |it| it.plan_of_homes(&found.plan))
+            });
+        }
+        if let Some(plan) = &other_plan {
+            let served = self.problem.total() - plan.unserved();
             let least;
-            if let Some(areas) = &areas {
-                plan = areas.plan_of_homes(&found.plan);
-                solution.might_serve_more = areas.most_served(&optimum)? - served;
-                solution.lower_bound = areas.lower_bound(optimum.prices(), served);
+            if let Some(areas) = areas.as_ref().filter(|_| of_homes.is_none()) {
+                solution.might_serve_more = areas.most_served(proof)? - served;
+                solution.lower_bound = areas.lower_bound(proof.prices(), served);
                 least = solution.lower_bound;
             } else {
-                plan = found.plan;
-                solution.might_serve_more = plan.unserved() - optimum.unserved();
-                solution.lower_bound = lower_bound(&self.problem, &costs, optimum.prices(), served);
-                least = optimum.objective(&self.problem);
+                solution.might_serve_more = plan.unserved() - proof.unserved();
+                solution.lower_bound = lower_bound(&self.problem, &costs, proof.prices(), served);
+                least = proof.objective(&self.problem);
             }
-            solution.optimal = found.detached.is_empty()
+            solution.optimal = is_in_one_piece
                 && solution.might_serve_more == Amount::ZERO
                 && plan.objective(&self.problem) == least;
         }
+        let plan = other_plan.unwrap_or(optimum);
         solution.trade_off = self.trade_off(watch.part(searched, 1.0))?;
         if self.is_searched() || !solution.trade_off.is_empty() {
             solution.searching = begun.elapsed();

@@ -139,7 +139,7 @@ impl<'a> Reopened<'a> {
         solution.optimal = self.summary["optimal"] == true;
         solution.might_serve_more = self.plan.excess.unserved;
         solution.lower_bound =
-            self.summary["lower_bound"].as_f64().filter(|_| instance.is_searched()).map(total);
+            self.summary["lower_bound"].as_f64().filter(|_| instance.has_gap()).map(total);
         solution.trade_off = self.trade_off()?;
         let before = self.plan_before(instance)?.map(|before| StoredPlan { first, ..before });
         instance.compare_with_stored_plan(&mut solution, before);

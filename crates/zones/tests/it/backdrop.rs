@@ -1,6 +1,6 @@
 use catchment_model::{Landmark, LandmarkKind, Water};
 use catchment_units::{LonLat, Meters};
-use catchment_zones::{Backdrop, Blocks, Footprint, Mesh, Seed, SiteKind, sea};
+use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic, Seed, SiteKind, sea};
 use geo::{Area as _, Contains, Point, Rect, Validation};
 
 use crate::coverage::{area, assert_valid, at, label, parts, polygon, rectangle, zone_at};
@@ -70,7 +70,7 @@ fn a_river_is_cut_out_and_parts_no_neighbours() {
     assert_eq!(parts(&zones), [3]);
     assert!((area(&zones) / 0.8e-4 - 1.0).abs() < 0.002);
 
-    let zones = Blocks::without(&[boundary], &river, &[sites[2].position]).zones(&[label(0)]);
+    let zones = Mosaic::without(&[boundary], &river, &[sites[2].position]).zones(&[label(0)]);
     assert_eq!((parts(&zones), zone_at(&zones, at(0.005, 0.005))), (vec![3], None));
 }
 

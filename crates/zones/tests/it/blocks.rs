@@ -1,4 +1,4 @@
-use catchment_zones::Blocks;
+use catchment_zones::Mosaic;
 use geo::MultiPolygon;
 
 use crate::coverage::{area, assert_valid, at, label, parts, polygon, rectangle, zone_at};
@@ -11,7 +11,7 @@ fn zones_are_the_unions_of_their_blocks() {
         let corner = |block: usize| (west + (block % 7) as f64 / 1e3, (block / 7) as f64 / 1e3);
         let blocks: Vec<_> =
             (0..49).map(corner).map(|(x, y)| rectangle(x, y, x + 1e-3, y + 1e-3)).collect();
-        let board = Blocks::new(&blocks);
+        let board = Mosaic::new(&blocks);
         let beside = (0..49)
             .flat_map(|a| [(a, a + 1), (a, a + 7)])
             .filter(|&(a, b)| b < 49 && (b - a == 7 || b % 7 > 0));
@@ -44,7 +44,7 @@ fn overlaps_go_to_the_first_block_and_slivers_are_closed() {
         MultiPolygon::empty(),
         rectangle(0.015, 0.0, 0.03, 0.01),
     ];
-    let blocks = Blocks::new(&blocks);
+    let blocks = Mosaic::new(&blocks);
     assert_eq!(blocks.neighbours(), [(0, 1), (1, 3)]);
     let zones = blocks.zones(&[0, 0, 2, 1].map(label));
     assert_valid(&zones);
@@ -60,6 +60,6 @@ fn scribbled_blocks_still_give_valid_zones() {
         let mut scribble =
             || polygon((0..5).map(|_| at(random.f64() * size, random.f64() * size))).into();
         let blocks = [scribble(), scribble(), scribble()];
-        assert_valid(&Blocks::new(&blocks).zones(&[0, 1, 0].map(label)));
+        assert_valid(&Mosaic::new(&blocks).zones(&[0, 1, 0].map(label)));
     }
 }

@@ -1,20 +1,23 @@
 //! Zones as unions of given polygons.
 
-use catchment_model::{Water, Zones};
-use catchment_units::{CenterId, LonLat};
-use geo::{CoordsIter, MultiPolygon, Polygon};
+use std::collections::BTreeMap;
 
-use crate::Backdrop;
-use crate::delaunay::Triangulation;
-use crate::grid::{FINE, Grid};
+use catchment_model::{Water, Zones};
+use catchment_units::{CenterId, LonLat, Meters};
+use geo::{CoordsIter, MultiPolygon, Polygon};
+use rayon::prelude::*;
+
+use crate::delaunay::{Triangulation, next};
+use crate::grid::{FINE, Grid, METERS_PER_STEP};
 use crate::index::{NONE, distinct_pairs, label_index};
 use crate::overlay::Overlay;
 use crate::rings::{Border, assemble};
+use crate::{Backdrop, BorderLines};
 
 /// Census blocks or other polygons, each of which goes to a zone whole.
 ///
 /// Where blocks overlap, the first has the ground. Enclosed gaps under a meter wide are closed.
-pub struct Blocks {
+pub struct Mosaic {
     net: Triangulation,
     /// The block of each triangle.
     blocks: Vec<u32>,
@@ -23,7 +26,18 @@ pub struct Blocks {
     count: usize,
 }
 
-impl Blocks {
+/// The border between two blocks.
+#[derive(Clone, Copy, Debug)]
+pub struct Contact {
+    /// By index, the smaller first.
+    pub blocks: (usize, usize),
+    /// In all.
+    pub length: Meters,
+    /// Its meters, each counted by what it runs along.
+    pub charge: f64,
+}
+
+impl Mosaic {
     /// A block may be empty.
     pub fn new(blocks: &[MultiPolygon]) -> Self {
         Self::without(blocks, &[], &[])
@@ -70,6 +84,29 @@ impl Blocks {
     /// The pairs of blocks that share more than a corner, by index, sorted, the smaller first.
     pub fn neighbours(&self) -> Vec<(u32, u32)> {
         distinct_pairs((0..self.net.edge_count()).map(|edge| self.either_side(edge)))
+    }
+
+    /// The border of each of those pairs.
+    pub fn contacts(&self, lines: &BorderLines) -> Vec<Contact> {
+        let net = &self.net;
+        let measure = |edge: usize| {
+            let (one, other) = self.either_side(edge);
+            let ends = || [edge, next(edge)].map(|half| net.grid.position(net.start(half)));
+            (one < other && other != NONE)
+                .then(|| ((one as usize, other as usize), net.length(edge), lines.charge(ends())))
+        };
+        let sides: Vec<_> = (0..net.edge_count()).into_par_iter().filter_map(measure).collect();
+        let mut contacts = BTreeMap::new();
+        for (blocks, steps, charge) in sides {
+            let contact = contacts.entry(blocks).or_insert(Contact {
+                blocks,
+                length: Meters(0.0),
+                charge: 0.0,
+            });
+            contact.length.0 += steps * METERS_PER_STEP;
+            contact.charge += charge;
+        }
+        contacts.into_values().collect()
     }
 
     fn either_side(&self, edge: usize) -> (u32, u32) {

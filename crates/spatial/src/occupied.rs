@@ -4,7 +4,7 @@ use catchment_units::{LonLat, Meters, floored};
 use rustc_hash::FxHashMap;
 
 /// The squares of a grid that hold a position.
-pub(super) struct Occupied {
+pub struct Occupied {
     /// By a row and a stretch of it: a bit for each square that holds a position or is beside one.
     squares: FxHashMap<(i32, i32), u64>,
     side: f64,
@@ -14,6 +14,7 @@ pub(super) struct Occupied {
 }
 
 impl Occupied {
+    /// The grid has squares of about this `side`.
     pub fn new(positions: impl Iterator<Item = LonLat> + Clone, side: Meters) -> Self {
         let side = side.0 / LonLat::DEGREE.0;
         let rows = positions.clone().map(|position| floored(position.lat / side));
