@@ -212,3 +212,46 @@ pub fn ten_times_the_points() -> Outcome {
     }
     Ok(())
 }
+
+/// Zones of street blocks on the island beside its plain run, and then with ten times the centers.
+pub fn of_blocks() -> Outcome {
+    let (island, centers) = (Island::read()?, in_work_folder("centers.csv"));
+    let paths = [in_repository(MAP), in_repository("data/boundary.geojson"), in_work_folder("run")];
+    let [map, boundary, out] = paths.each_ref().map(|path| text(path));
+    let job = ["zones", map, "--boundary", boundary, "--population", "10000", "--out", out];
+    header(&["Centers", "Plain", "With --blocks", "Ratio", "Growth", "Gap"]);
+    let mut before = None;
+    for count in [None, Some(40), Some(400)] {
+        let capacity = (12_000 / count.unwrap_or(62)).to_string();
+        let mut args = [&job[..], &["--capacity", &capacity]].concat();
+        if let Some(count) = count {
+            let mut table = "id,lon,lat\n".to_owned();
+            for (id, at) in island.town(count, 1, Siting::AmongHomes).positions.iter().enumerate() {
+                writeln!(table, "{id},{:.7},{:.7}", at.lon, at.lat)?;
+            }
+            std::fs::write(&centers, table)?;
+            args.extend(["--centers", text(&centers)]);
+        } else {
+            args.extend(["--centers-tag", "amenity=school"]);
+        }
+        let (mut plain, mut of_blocks) = (Vec::new(), Vec::new());
+        for _ in 0..5 {
+            let program = env!("CARGO_BIN_EXE_catchment");
+            plain.push(time_and_memory(1, program, &args)?.0);
+            of_blocks.push(time_and_memory(1, program, &[&args[..], &["--blocks"]].concat())?.0);
+        }
+        let time = percentile(&mut of_blocks, 50);
+        let growth = count.and_then(|_| before.replace(time)).map(|fewer| ratio(time, fewer));
+        let gap = result("summary.json")?["gap"].as_f64().ok_or("the run states no gap")?;
+        row(&[
+            count
+                .map_or("The map's schools".to_owned(), |count| format!("{count} among the homes")),
+            with_spread(&mut plain),
+            with_spread(&mut of_blocks),
+            ratio(time, percentile(&mut plain, 50)),
+            growth.unwrap_or_default(),
+            format!("{:.1}%", 100.0 * gap),
+        ]);
+    }
+    Ok(())
+}

@@ -39,6 +39,7 @@ const PARTS: &[Part] = &[
     ("district", jobs::district),
     ("country", jobs::country),
     ("contiguous", contiguous::beside_highs),
+    ("blocks", jobs::of_blocks),
     ("sites", sites::on_the_island),
     ("mip", sites::beside_highs),
     ("million", sites::among_a_million),

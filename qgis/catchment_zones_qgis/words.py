@@ -40,6 +40,8 @@ MAIN = {
     "boundary": "Study area",
     "mode": "Mode of travel",
     "max_cost": "Longest trip, such as 45min",
+    "blocks": "Make zones of street blocks",
+    "assign": "Blocks to move by hand, such as block/7=12",
     "what_if pin": "Areas to pin to a center",
 }
 ADVANCED = {
@@ -67,6 +69,7 @@ ADVANCED = {
     "bar": "Areas barred from a center",
     "bar.center_id": "Center id field of the bars",
     "contiguous": "Keep each zone in one piece",
+    "border_cost": "Weight of tidy borders",
     "whole": "Keep each demand feature whole",
     "demand.id": "Id field of the demand",
     "group": "Further fields to sum per zone",

@@ -1,5 +1,7 @@
 //! The command line as a planner uses it, on the bundled map and on small cost files.
 
+mod blocks;
+mod borders;
 mod coverage;
 #[path = "../../crates/network/tests/it/support/encode.rs"]
 #[allow(dead_code, reason = "the tests of network use the rest")]

@@ -25,11 +25,9 @@ fn follow(name: &str, desk: &Desk) {
         match kind.split_once(' ').unwrap_or((kind, "")) {
             ("sh", _) => {
                 for command in body.replace("\\\n", "").lines() {
-                    let status;
-                    let (new_status, new_printed) =
+                    let (status, text) =
                         desk.call_with(words(command.strip_prefix("catchment ").unwrap()));
-                    status = new_status;
-                    printed = new_printed;
+                    printed = text;
                     assert_eq!(status, Some(0), "{name}: {command}\n{printed}");
                 }
             }

@@ -13,10 +13,23 @@ use crate::support::{Desk, rectangles};
 pub const SIDE: f64 = 0.012;
 const STREETS: i64 = 13;
 
+/// The width of a block in degrees, about 110 m.
+pub const BLOCK: f64 = SIDE / (STREETS - 1) as f64;
+
 /// Writes a grid of streets as `town.osm.pbf`.
 pub fn write(desk: &Desk) -> PathBuf {
+    save(desk, &streets(false))
+}
+
+fn save(desk: &Desk, osm: &Osm) -> PathBuf {
+    std::fs::write(desk.path("town.osm.pbf"), osm.encode(Form::default())).unwrap();
+    desk.path("town.osm.pbf")
+}
+
+/// `Street 0` to `Street 12` run east, and `Avenue 0` to `Avenue 12` north.
+fn streets(are_named: bool) -> Osm {
     let node = |row: i64, column: i64| 1 + row * STREETS + column;
-    let step = (SIDE * 1e7).round() as i64 / (STREETS - 1);
+    let step = (BLOCK * 1e7).round() as i64;
     let mut osm = Osm::default();
     for line in 0..STREETS {
         osm.nodes.extend(
@@ -25,13 +38,47 @@ pub fn write(desk: &Desk) -> PathBuf {
         );
         let across = (0..STREETS).map(|column| node(line, column)).collect();
         let up = (0..STREETS).map(|row| node(row, line)).collect();
-        for nodes in [across, up] {
-            let tags = vec![("highway".into(), "residential".into())];
+        for (nodes, kind) in [(across, "Street"), (up, "Avenue")] {
+            let mut tags = vec![("highway".into(), "residential".into())];
+            tags.extend(are_named.then(|| ("name".into(), format!("{kind} {line}"))));
             osm.ways.push((osm.ways.len() as i64 + 1, nodes, tags));
         }
     }
-    std::fs::write(desk.path("town.osm.pbf"), osm.encode(Form::default())).unwrap();
-    desk.path("town.osm.pbf")
+    osm
+}
+
+/// A desk with named streets, six houses to a block, and four schools of 280 places. Where the houses
+/// have numbers, the odd ones are on the north side, and they rise to the east.
+pub fn with_houses(have_numbers: bool) -> Desk {
+    let (desk, mut osm) = (Desk::new(), streets(true));
+    let step = (BLOCK * 1e7).round() as i64;
+    for street in 0..STREETS {
+        for number in 1..=6 * (STREETS - 1) {
+            let (block, place) = ((number - 1) / 6, (number - 1) % 6 / 2);
+            let x = block * step + (place + 1) * step / 4 + (place - 1) * -500;
+            let y = street * step + if number % 2 == 1 { 1200 } else { -1200 };
+            if !(0..(STREETS - 1) * step).contains(&y) {
+                continue;
+            }
+            let first = osm.nodes.len() as i64 + 1;
+            let corners = [[-400, -400], [400, -400], [400, 400], [-400, 400]];
+            let corner = |(id, [east, north]): (i64, [i64; 2])| (id, [x + east, y + north], vec![]);
+            osm.nodes.extend((first..).zip(corners).map(corner));
+            let mut tags = vec![("building".into(), "house".into())];
+            if have_numbers {
+                tags.push(("addr:street".into(), format!("Street {street}")));
+                tags.push(("addr:housenumber".into(), number.to_string()));
+            }
+            let outline = [0, 1, 2, 3, 0].map(|corner| first + corner).to_vec();
+            osm.ways.push((osm.ways.len() as i64 + 1, outline, tags));
+        }
+    }
+    save(&desk, &osm);
+    desk.write(
+        "schools.csv",
+        "id,lon,lat,capacity\nA,0.0025,0.0035,280\nB,0.0085,0.0025,280\nC,0.0045,0.0095,280\nD,0.0075,0.0065,280\n",
+    );
+    desk
 }
 
 /// A desk with the town, and two schools of 500 places in `schools.csv`: `W` and `E`.

@@ -88,3 +88,18 @@ def test_frames_that_lost_or_renamed_their_geometry(town_map: Path) -> None:
     ):
         loads = cz.zones(town_map, population=900, **given).centers["load"].tolist()
         assert loads == pytest.approx(expected)
+
+
+def test_blocks_are_drawn_and_moved_by_hand(town_map: Path, tmp_path: Path) -> None:
+    bench = cz.Workbench(town_map, centers=SCHOOLS, population=900, blocks=True)
+    blocks = bench.run.blocks
+    assert blocks["people"].sum() == pytest.approx(900)
+    assert set(bench.run.borders["center_id"]) == set(SCHOOLS["id"])
+
+    ours = blocks[(blocks["center_id"] == "007") & (blocks["people"] > 0)]
+    block = ours.loc[ours.bounds["maxx"].idxmax()]
+    moved = bench.what_if(assign={block["block_id"]: "east"}, title="By hand")
+    assert moved.summary["moved"] == pytest.approx(block["people"])
+    changed = moved.blocks[moved.blocks["center_id"] != blocks["center_id"]]
+    assert list(changed["block_id"]) == [block["block_id"]]
+    assert cz.verify(moved.write(tmp_path / "moved"))

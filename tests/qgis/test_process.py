@@ -76,6 +76,16 @@ def test_zones_and_what_if_give_the_command_s_plans(
     assert command("verify", tmp_path / "next").returncode == 0
 
 
+def test_blocks_give_the_command_s_plan(
+    process: Process, town_map: Path, schools_csv: Path, tmp_path: Path
+) -> None:
+    flags = ["--centers", schools_csv, "--population", 900, "--blocks", "--border-cost", 2]
+    expected = by_command(tmp_path / "command", "zones", town_map, *flags)
+    given = {"MAP": town_map, "CENTERS": schools_csv, "POPULATION": 900, "BORDER_COST": 2}
+    process.run("zones", **given, BLOCKS="true", OUTPUT=tmp_path / "blocks")
+    assert summary_in(tmp_path / "blocks") == expected
+
+
 def test_sites_gives_the_command_s_choice(
     process: Process, town_map: Path, schools_csv: Path, tmp_path: Path
 ) -> None:

@@ -23,6 +23,8 @@ use crate::tidy::tidy;
 /// The heats of the two annealings of a round, for the first rounds and then in turn again.
 const HEATS: [[f64; 2]; 2] = [[0.3, 0.3], [0.7, 0.15]];
 const HEATS_AFTER_A_CHANGE: [[f64; 2]; 2] = [[0.02, 0.2], [0.01, 0.06]];
+const HEATS_TO_MEND: [[f64; 2]; 2] = [[0.1, 0.3], [0.05, 0.2]];
+const EFFORT_TO_MEND: f64 = 0.3;
 /// The sites that one line of annealings may visit: so many, and so many more per site.
 const WORK: usize = 4_500_000;
 const WORK_PER_SITE: usize = 200;
@@ -52,6 +54,8 @@ struct Target<'a> {
     rank: &'a (dyn Fn(&Zoned) -> Score + Sync),
     good_enough: Score,
     heats: [[f64; 2]; 2],
+    /// The share of the usual work that it may do.
+    effort: f64,
 }
 
 pub(crate) struct ContiguousSearch<'a> {
@@ -84,7 +88,12 @@ impl<'a> ContiguousSearch<'a> {
         let margin = if is_puzzle { 0.0 } else { CLOSE_ENOUGH * least.micro() as f64 };
         let cost = least + Total::from_micro(margin as i128);
         let good_enough = Score { breach: Amount::ZERO, unserved: optimum.unserved(), cost };
-        let aim = Target { rank: &|plan| self.score(plan), good_enough, heats: HEATS };
+        let aim = Target {
+            rank: &|plan| self.score(plan),
+            good_enough,
+            heats: HEATS.map(|h| h.map(|h| h * crate::env("H", 1.0))),
+            effort: crate::env("EF", 1.0),
+        };
         Ok(self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?))
     }
 
@@ -101,9 +110,33 @@ impl<'a> ContiguousSearch<'a> {
             return Ok(stay);
         }
         let start = self.fitted(start, 4 * ROUNDS_OF_CHAINS, random, watch.part(0.0, 0.1))?;
-        let aim = Target { rank: &rank, good_enough, heats: HEATS_AFTER_A_CHANGE };
+        let aim = Target {
+            rank: &rank,
+            good_enough,
+            heats: HEATS_AFTER_A_CHANGE.map(|h| h.map(|h| h * crate::env("HA", 1.0))),
+            effort: 1.0,
+        };
         let best = self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?);
         Ok(std::cmp::min_by_key(stay, best, rank))
+    }
+
+    /// The best plan found near that of the layout's labels, by the ranking of any `judge`.
+    pub fn mend(
+        &self,
+        judge: Option<&ChangeRanking>,
+        watch: Watch,
+    ) -> Result<Zoned<'a>, Cancelled> {
+        let random = &mut fastrand::Rng::with_seed(0);
+        let centers = &self.layout.labels[..self.choices.points()];
+        let start = self.fitted(self.joined(centers, true), ROUNDS_OF_CHAINS, random, watch)?;
+        let heats = if judge.is_some() { HEATS_AFTER_A_CHANGE } else { HEATS_TO_MEND };
+        let aim = Target {
+            rank: &|plan| self.score(plan),
+            good_enough: Score::default(),
+            heats,
+            effort: EFFORT_TO_MEND,
+        };
+        Ok(self.tidied(self.improved(start, aim, watch)?))
     }
 
     fn borders(&self, plan: &Zoned) -> Score {
@@ -143,7 +176,7 @@ impl<'a> ContiguousSearch<'a> {
         aim: Target,
         watch: Watch,
     ) -> Result<Zoned<'a>, Cancelled> {
-        let budget = WORK + WORK_PER_SITE * self.level.len();
+        let budget = ((WORK + WORK_PER_SITE * self.level.len()) as f64 * aim.effort) as usize;
         let mut rank = (aim.rank)(&start);
         let mut best = start;
         let mut annealer = Annealer::new(self.choices, 0);

@@ -9,8 +9,10 @@ use catchment_lbdd::{Amount, CenterId, Cost, Share, Total, lower_bound};
 use crate::choices::Choices;
 use crate::seating::{Score, Seating};
 
-/// A move must save the mean cost per person divided by this.
-const INERTIA: f64 = 20.0;
+/// What a move must save, as a share of the mean trip.
+const INERTIA: f64 = 0.05;
+/// The same for a move that the change does not invite.
+const RELUCTANCE: f64 = 1.0;
 
 /// The plan that a search found before the problem was changed.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +21,8 @@ pub struct EarlierPlan<'a> {
     pub(crate) is_unchanged: bool,
     excess_cost: Total,
     excess_unserved: Amount,
+    /// By center. Empty if all are.
+    is_inviting: &'a [bool],
 }
 
 impl<'a> EarlierPlan<'a> {
@@ -26,7 +30,14 @@ impl<'a> EarlierPlan<'a> {
     /// more than the [`lower_bound`] for serving as many, and left `excess_unserved` more people
     /// unserved than the optimum, both as they were before the change.
     pub fn new(shares: &'a [Share], excess_cost: Total, excess_unserved: Amount) -> Self {
-        Self { shares, is_unchanged: false, excess_cost, excess_unserved }
+        Self { shares, is_unchanged: false, excess_cost, excess_unserved, is_inviting: &[] }
+    }
+
+    /// Names the centers that the change has made more attractive. A move to any other must save far
+    /// more, since each block that moves for a small gain sets others moving to even out the loads.
+    #[must_use]
+    pub fn inviting(self, is_inviting: &'a [bool]) -> Self {
+        Self { is_inviting, ..self }
     }
 
     /// Says that the problem is just as it was. The plan then stays, if it is within the limits.
@@ -42,7 +53,8 @@ pub(crate) struct ChangeRanking<'a> {
     /// The true costs.
     choices: &'a Choices<'a>,
     pub homes: &'a [Option<CenterId>],
-    charge: Cost,
+    /// For each person who moves, by the center that they move to.
+    charges: Vec<Cost>,
 }
 
 impl<'a> ChangeRanking<'a> {
@@ -53,14 +65,25 @@ impl<'a> ChangeRanking<'a> {
     ) -> Self {
         let served = choices.problem.total() - choices.optimum.unserved();
         let mean = choices.optimum.travel().to_f64() / served.to_f64();
-        let charge = Cost::from_f64(mean / INERTIA).unwrap_or_default().max(Cost::from_milli(1));
-        Self { earlier, choices, homes, charge }
+        let charge = |center: usize| {
+            let is_inviting = earlier.is_inviting.get(center) != Some(&false);
+            let share = if is_inviting { INERTIA } else { crate::env("IN", RELUCTANCE) };
+            Cost::from_f64(mean * share).unwrap_or_default().max(Cost::from_milli(1))
+        };
+        let charges = (0..choices.problem.centers().len()).map(charge).collect();
+        Self { earlier, choices, homes, charges }
+    }
+
+    /// For each person who goes to `center`, or to none.
+    fn charge(&self, center: Option<CenterId>) -> Cost {
+        let least = || self.charges.iter().copied().min().unwrap_or_default();
+        center.map_or_else(least, |center| self.charges[center.index()])
     }
 
     /// The choices with a charge on every move.
     pub fn charged(&self) -> Choices<'a> {
         self.choices.charged(|point, center| match self.homes[point] {
-            Some(home) if home != center => self.charge,
+            Some(home) if home != center => self.charge(Some(center)),
             _ => Cost::ZERO,
         })
     }
@@ -84,7 +107,7 @@ impl<'a> ChangeRanking<'a> {
             (score.cost + borders - bound).max(self.earlier.excess_cost) + unserved * wall;
         for (point, home) in self.homes.iter().enumerate() {
             if home.is_some() && seating.center(point) != *home {
-                cost += problem.amounts()[point] * self.charge;
+                cost += problem.amounts()[point] * self.charge(seating.center(point));
             }
         }
         Score { breach: score.breach, unserved: Amount::ZERO, cost }
@@ -96,7 +119,7 @@ impl<'a> ChangeRanking<'a> {
             home.is_some_and(|home| self.choices.offer(point, home).is_none())
         });
         let forced: Amount = stranded.map(|(point, _)| self.choices.problem.amounts()[point]).sum();
-        let cost = self.earlier.excess_cost + forced * self.charge;
+        let cost = self.earlier.excess_cost + forced * self.charge(None);
         Score { cost, ..Score::default() }
     }
 }

@@ -25,6 +25,9 @@ pub struct Layout {
     pub center_sites: Vec<Option<usize>>,
 }
 
+/// The sites of a zone that has a neck, each with the number of the lobe that it is in.
+pub type Lobes = BTreeMap<usize, usize>;
+
 /// An inhabited part of a zone that does not touch the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,8 +42,10 @@ pub struct Piece {
 
 /// In meters. A zone that hung together by a shorter border would have a neck.
 const WIDE_ENOUGH: f64 = 45.0;
+/// The factor on the cost of a border that has made a neck.
+const PINCH: f64 = 3.0;
 /// At the usual weight, a plan's borders are charged roughly this share of its travel.
-const BORDERS_TO_TRAVEL: f64 = 0.25;
+const BORDERS_TO_TRAVEL: f64 = 0.2;
 
 impl Layout {
     /// Sets the neighbours and the border costs from `contacts`: two sites, the length of their border,
@@ -55,7 +60,8 @@ impl Layout {
         let all: f64 = contacts.iter().map(|contact| contact.2).sum();
         let between_zones =
             all * (self.center_sites.len() as f64 / self.labels.len() as f64).sqrt();
-        let rate = weight * BORDERS_TO_TRAVEL * optimum.travel().to_f64() / between_zones;
+        let rate = weight * crate::env("BT", BORDERS_TO_TRAVEL) * optimum.travel().to_f64()
+            / between_zones;
         let charged = contacts.iter().filter(|_| rate > 0.0);
         self.border_costs =
             charged.map(|&((one, other), _, charge)| (one, other, rate * charge)).collect();
@@ -67,6 +73,27 @@ impl Layout {
             joined.union(one, other) || length.0 >= WIDE_ENOUGH
         });
         self.neighbours = contacts.into_iter().map(|contact| contact.0).collect();
+    }
+
+    /// Keeps a later search from the same neck: its lobes no longer touch there, unless nothing else
+    /// joins them, and the borders that pinch it cost more. `labels` are those that have the neck.
+    pub fn rule_out(&mut self, lobes: &Lobes, labels: &[Option<CenterId>]) {
+        let is_neck = |(one, other): &(usize, usize)| {
+            lobes.get(one).zip(lobes.get(other)).is_some_and(|(a, b)| a != b)
+        };
+        let (across, mut kept): (Vec<_>, Vec<_>) =
+            self.neighbours.iter().copied().partition(is_neck);
+        let pinched: Vec<usize> = across.iter().flat_map(|&(one, other)| [one, other]).collect();
+        for (one, other, cost) in &mut self.border_costs {
+            if labels[*one] != labels[*other] && (pinched.contains(one) || pinched.contains(other))
+            {
+                *cost *= PINCH;
+            }
+        }
+        let mut joined = UnionFind::new(self.labels.len());
+        kept.iter().for_each(|&(one, other)| _ = joined.union(one, other));
+        kept.extend(across.into_iter().filter(|&(one, other)| joined.union(one, other)));
+        self.neighbours = kept;
     }
 
     pub(crate) fn fits(&self, problem: &Problem) -> Result<(), Error> {

@@ -30,7 +30,7 @@ use catchment_units::Watch;
 use choices::{Choices, main_centers};
 use earlier::ChangeRanking;
 pub use earlier::EarlierPlan;
-pub use layout::{Layout, Piece};
+pub use layout::{Layout, Lobes, Piece};
 use seating::Seating;
 
 /// Sends each point to one center.
@@ -92,6 +92,7 @@ pub struct Search<'a> {
     seats: &'a [Share],
     earlier: Option<EarlierPlan<'a>>,
     keeps_labels: bool,
+    is_mending: bool,
 }
 
 impl<'a> Search<'a> {
@@ -105,6 +106,7 @@ impl<'a> Search<'a> {
             seats: &[],
             earlier: None,
             keeps_labels: false,
+            is_mending: false,
         }
     }
 
@@ -126,6 +128,12 @@ impl<'a> Search<'a> {
     #[must_use]
     pub fn after(self, earlier: EarlierPlan<'a>) -> Self {
         Self { seats: earlier.shares, earlier: Some(earlier), ..self }
+    }
+
+    /// Searches briefly round the plan that the layout's labels are, whose layout has changed a little.
+    #[must_use]
+    pub fn mending(self) -> Self {
+        Self { is_mending: true, ..self }
     }
 
     /// Searches for nothing: everyone keeps their seat, and empty ground keeps its label in the layout.
@@ -181,6 +189,7 @@ impl<'a> Search<'a> {
         let (centers, mut labels) = match (self.kept(&choices, &homes), &judge) {
             _ if self.keeps_labels => (homes.clone(), search.labels(&homes)),
             (Some(_), _) => (homes.clone(), search.labels_that_keep(&homes)),
+            (None, judge) if self.is_mending => search.mend(judge.as_ref(), watch)?.into_labels(),
             (None, Some(judge)) => search.run_after(judge, watch)?.into_labels(),
             (None, None) => search.run(&homes, watch)?.into_labels(),
         };
@@ -214,4 +223,8 @@ impl<'a> Search<'a> {
         let holds = seating.score().breach == Amount::ZERO && seating.centers() == homes;
         holds.then_some(seating)
     }
+}
+
+fn env(k: &str, d: f64) -> f64 {
+    std::env::var(k).map_or(d, |v| v.parse().unwrap())
 }

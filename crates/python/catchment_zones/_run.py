@@ -90,6 +90,16 @@ class Run:
         return self.table("allotment")
 
     @cached_property
+    def blocks(self) -> GeoDataFrame:
+        """A row per street block, as in `blocks.geojson`, if zones are made of blocks."""
+        return self.layer("blocks")
+
+    @cached_property
+    def borders(self) -> GeoDataFrame:
+        """A walk round each zone, as in `borders.csv`, if zones have a border cost."""
+        return self.table("borders")
+
+    @cached_property
     def changes(self) -> DataFrame:
         """Each center before and after, as in `changes.csv`, if there is an earlier plan."""
         return self.table("changes")

@@ -13,6 +13,9 @@ use crate::household::Household;
 /// More would make a row that nobody reads.
 const MOST_CLAUSES: usize = 12;
 
+/// So many streets say more than a latitude and a longitude do.
+const FEW: usize = 4;
+
 /// The ends of every named piece of street, in meters east and north.
 pub(super) struct StreetEnds<'a> {
     ends: RTree<GeomWithData<[f32; 2], StreetId>>,
@@ -62,17 +65,46 @@ impl<'a> StreetEnds<'a> {
         own: &[Household],
     ) -> Option<String> {
         let meant = self.group(own);
-        let clause = |(&name, own): (&&str, &Vec<Household>)| {
+        let is_pure = |name: &&str| groups[name].iter().all(|it| it.center == center);
+        if meant.len() > FEW || !meant.keys().all(is_pure) {
+            let others: Vec<_> =
+                groups.values().flatten().filter(|it| it.center != center).collect();
+            if let Some(limits) = self.box_around(own, &others) {
+                return Some(limits);
+            }
+        }
+        let mut clauses = Vec::new();
+        for (name, mut own) in meant {
             let others: Vec<_> = groups[name].iter().filter(|it| it.center != center).collect();
-            let place = match others.is_empty() {
-                true => None,
-                false => Some(self.box_around(own, &others)?),
-            };
             let street = (!name.is_empty()).then(|| format!("nearest to {name}"));
-            Some([street, place].into_iter().flatten().collect::<Vec<_>>().join(", "))
+            let places = (!others.is_empty()).then(|| self.boxes(&mut own, &others, MOST_CLAUSES));
+            let places = places.map_or(Some(None), |boxes| Some(Some(boxes?.join(", or "))))?;
+            clauses.push([street, places].into_iter().flatten().collect::<Vec<_>>().join(", "));
+        }
+        (clauses.len() <= MOST_CLAUSES).then(|| clauses.join("; "))
+    }
+
+    /// At most so many boxes that hold `own` between them, and none of the `others`.
+    fn boxes(
+        &self,
+        own: &mut [Household],
+        others: &[&Household],
+        most: usize,
+    ) -> Option<Vec<String>> {
+        if let Some(limits) = self.box_around(own, others) {
+            return Some(vec![limits]);
+        }
+        (most > 1 && own.len() > 1).then_some(())?;
+        let span = |axis: usize| {
+            let places = own.iter().map(|it| it.at[axis]);
+            places.clone().fold(f32::MIN, f32::max) - places.fold(f32::MAX, f32::min)
         };
-        (meant.len() <= MOST_CLAUSES).then_some(())?;
-        Some(meant.iter().map(clause).collect::<Option<Vec<_>>>()?.join("; "))
+        let axis = usize::from(span(1) > span(0));
+        own.sort_by(|one, other| one.at[axis].total_cmp(&other.at[axis]));
+        let (lower, upper) = own.split_at_mut(own.len() / 2);
+        let lower = self.boxes(lower, others, most - 1)?;
+        let upper = self.boxes(upper, others, most - lower.len())?;
+        Some([lower, upper].concat())
     }
 
     /// The fewest limits of latitude and longitude that hold `own` and none of the `others`.

@@ -1,6 +1,6 @@
 //! What a search for contiguous zones needs to know of the ground, which drawing provides.
 
-use catchment_districts::Layout;
+use catchment_districts::{Layout, Lobes};
 use catchment_lbdd::Allotment;
 use catchment_model::Zones;
 use catchment_units::CenterId;
@@ -21,6 +21,14 @@ pub trait Adjacency {
         optimum: &Allotment,
         kept: Option<&CurrentZones>,
     ) -> Layout;
+
+    /// The necks of the zones of blocks or areas that are `suspect`.
+    fn necks(
+        &self,
+        instance: &Instance,
+        labels: &[Option<CenterId>],
+        suspect: &[bool],
+    ) -> Vec<Lobes>;
 
     /// Places beyond the end of `labels` have no zone of their own.
     fn zones(&self, labels: &[Option<CenterId>]) -> Zones;

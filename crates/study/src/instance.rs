@@ -6,6 +6,7 @@ use catchment_lbdd::{CostSource, Problem, Rules};
 use catchment_model::{Center, Demand};
 use catchment_streets::Frontages;
 use catchment_units::{Cost, Watch};
+use catchment_zones::BorderLines;
 
 use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
@@ -136,6 +137,11 @@ impl Instance {
     /// The planning blocks, if zones are made of them.
     pub fn blocks(&self) -> Option<&Arc<DemandAreas>> {
         self.areas.as_ref().filter(|areas| areas.are_blocks)
+    }
+
+    /// What borders are charged and described by, if they are.
+    pub fn border_lines(&self) -> Option<&BorderLines> {
+        Some(&self.inputs.study_area.as_ref()?.block_map.as_ref()?.borders)
     }
 
     /// The areas or blocks, if zones are made of them.

@@ -25,7 +25,11 @@ pub(crate) fn differences(
         (0..layer.len()).map(|row| (layer.text(row, id), row)).collect();
     let index = center_index(&plans.chosen.centers);
     let center_of = |row: usize| index.get(layer.text(row, center)).copied();
-    let ground = |row| MultiPolygon(layer.geometry(row).map_or_else(Vec::new, polygons).into_iter().cloned().collect());
+    let ground = |row| {
+        MultiPolygon(
+            layer.geometry(row).map_or_else(Vec::new, polygons).into_iter().cloned().collect(),
+        )
+    };
     let grounds: Vec<MultiPolygon> = (0..layer.len()).map(ground).collect();
     let regions = Regions::new(&grounds);
 

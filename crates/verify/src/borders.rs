@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use catchment_model::Center;
+use catchment_model::{Center, Landmark};
+use catchment_spatial::BoxTree;
 use catchment_study::Error;
 use catchment_study::steps::StoredTable;
 use catchment_units::LonLat;
@@ -15,12 +16,43 @@ fn millionths(at: Coord) -> [i64; 2] {
     [at.x, at.y].map(|degrees| (degrees * 1e6).round() as i64)
 }
 
+struct MapLines<'a> {
+    lines: &'a [Landmark],
+    boxes: BoxTree,
+}
+
+impl<'a> MapLines<'a> {
+    fn new(lines: &'a [Landmark]) -> Self {
+        let bounds = |it: &Landmark| {
+            let along = |axis: usize| it.line.iter().map(move |at| f64::from(at[axis]) / 1e6);
+            let low = [0, 1].map(|axis| along(axis).fold(f64::MAX, f64::min));
+            [low, [0, 1].map(|axis| along(axis).fold(f64::MIN, f64::max))]
+        };
+        Self { lines, boxes: BoxTree::new(lines.iter().map(bounds)) }
+    }
+
+    /// Whether a step of so many `meters` from `start` could run along a line of this kind and name.
+    fn bear_out(&self, kind: &str, name: &str, start: LonLat, meters: f64) -> bool {
+        if ["open ground", "water", "outer edge"].contains(&kind) {
+            return name.is_empty();
+        }
+        let north = (meters + 20.0) / LonLat::DEGREE.0;
+        let east = north / start.lat.to_radians().cos();
+        let near = [-1.0, 1.0].map(|sign| [start.lon + sign * east, start.lat + sign * north]);
+        self.boxes.any_overlapping(near, |line| {
+            let line = &self.lines[line];
+            line.kind.as_str() == kind && (name.is_empty() || line.name == name)
+        })
+    }
+}
+
 /// Each two zones must share as many meters as the table says, and each step must start on its
-/// zone's outline, where the last one ended.
+/// zone's outline, where the last one ended, and near the one of the map's `lines` that it names.
 pub(crate) fn differences(
     table: &StoredTable,
     zones: &StoredZones,
     centers: &[Center],
+    lines: &[Landmark],
 ) -> Result<Vec<String>, Error> {
     let sides = || {
         let parts = zones.parts.iter().zip(&zones.owners);
@@ -30,6 +62,7 @@ pub(crate) fn differences(
     };
     let owners: FxHashMap<_, _> =
         sides().map(|(side, id)| ([side.start, side.end].map(millionths), id)).collect();
+    let corners: FxHashSet<_> = sides().map(|(side, id)| (millionths(side.start), id)).collect();
     // The meters that are not accounted for, and the rows, each of which is rounded.
     let mut shared = BTreeMap::<(&str, &str), (f64, f64)>::new();
     for (side, id) in sides() {
@@ -55,6 +88,8 @@ pub(crate) fn differences(
     let mut rows = table.rows(read)?;
     rows.sort_by_key(|(row, numbers)| (table.text(*row, id), numbers[0] as u64));
 
+    let (along, kind) = (table.column("along")?, table.column("kind")?);
+    let lines = MapLines::new(lines);
     let mut found = Vec::new();
     let place = |row: usize| (table.text(row, id), table.text(row, ring));
     for walk in rows.chunk_by(|one, next| place(one.0) == place(next.0)) {
@@ -66,8 +101,15 @@ pub(crate) fn differences(
                 rest.1 += 1.0;
             }
             let start = LonLat { lon: numbers[2], lat: numbers[3] };
-            if zones.part_at(start, |center| centers[center.index()].id == own).is_none() {
+            let is_a_corner =
+                corners.contains(&(millionths(Coord { x: start.lon, y: start.lat }), own));
+            if !is_a_corner
+                && zones.part_at(start, |center| centers[center.index()].id == own).is_none()
+            {
                 found.push(format!("step {} of {own} does not start at its zone", numbers[0]));
+            }
+            if !lines.bear_out(table.text(*row, kind), table.text(*row, along), start, numbers[1]) {
+                found.push(format!("the map lacks what step {} of {own} runs along", numbers[0]));
             }
             if table.text(*row, to) != table.text(next.0, from) {
                 found.push(format!(

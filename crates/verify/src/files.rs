@@ -227,10 +227,11 @@ impl RunFiles<'_> {
                         .unwrap_or_else(|it| vec![it.to_string()])
                 });
             }
-            if plans.instance.study().charges_for_borders() && !zones.parts.is_empty() {
+            if let Some(map) = plans.instance.border_lines().filter(|_| !zones.parts.is_empty()) {
                 let table = StoredTable::open(self.folder.join("borders.csv"));
-                let found = table
-                    .and_then(|table| borders::differences(&table, &zones, &plans.chosen.centers));
+                let found = table.and_then(|table| {
+                    borders::differences(&table, &zones, &plans.chosen.centers, map.lines())
+                });
                 self.judge(
                     "borders.csv".to_owned(),
                     found.unwrap_or_else(|error| vec![error.to_string()]),

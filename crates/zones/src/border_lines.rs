@@ -53,6 +53,11 @@ impl BorderLines {
         Self { grid, lines, segments, index, waters, dwellings }
     }
 
+    /// All that a border may run along.
+    pub fn lines(&self) -> &[Landmark] {
+        &self.lines
+    }
+
     fn square(&self, middle: Point, meters: f64) -> [[f64; 2]; 2] {
         let [x, y] = self.grid.offset([0, 0], middle);
         [-meters, meters].map(|reach| [x + reach / METERS_PER_STEP, y + reach / METERS_PER_STEP])
@@ -105,7 +110,7 @@ impl BorderLines {
                 BorderKind::Line(LandmarkKind::Street) => 1.0,
                 BorderKind::Line(LandmarkKind::Path) => 1.5,
                 BorderKind::Line(_) | BorderKind::Water => 0.5,
-                BorderKind::OpenGround | BorderKind::OuterEdge => 8.0,
+                BorderKind::OpenGround | BorderKind::OuterEdge => 12.0,
             };
             let is_among_homes =
                 self.dwellings.any_overlapping(self.square(middle(step), AMONG_HOMES), |_| true);

@@ -21,6 +21,7 @@ ORDER = (
     "water",
     "unserved_area",
     "zones_before",
+    "blocks",
     "zones",
 )
 OUTLINES = {

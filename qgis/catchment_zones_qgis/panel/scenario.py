@@ -11,7 +11,7 @@ from qgis.core import QgsFeature, QgsGeometry
 
 from ..engine import cz
 
-LIVE_LAYERS = ("centers", "unserved", "moved", "unserved_area", "zones")
+LIVE_LAYERS = ("centers", "unserved", "moved", "unserved_area", "blocks", "zones")
 SCENERY = ("localities", "landmarks", "water")
 
 

@@ -69,10 +69,10 @@ pub(crate) fn draw(
             }
         };
         let blocks = ground.blocks(instance, run, labels, &zones);
-        let map = instance.inputs.study_area.as_ref().and_then(|area| area.block_map.as_ref());
-        let borders = map.map(|map| map.borders.walk(&zones)).unwrap_or_default();
+        let lines = instance.border_lines();
+        let borders = lines.map(|lines| lines.walk(&zones)).unwrap_or_default();
         watch.reached(0.7)?;
-        let streets = streets.in_zones(&zones, shared.as_ref(), run, map.is_some());
+        let streets = streets.in_zones(&zones, shared.as_ref(), run, lines.is_some());
         Ok::<_, Error>(((zones, shared), streets, blocks, borders))
     };
     let others = || {

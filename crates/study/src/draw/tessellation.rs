@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use catchment_districts::Layout;
+use catchment_districts::{Layout, Lobes};
 use catchment_lbdd::Allotment;
 use catchment_model::Zones;
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
-use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic};
+use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic, lobes};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -115,11 +115,9 @@ impl Adjacency for Tessellation {
             let regions = Regions::new(&areas.polygons);
             layout.center_sites =
                 instance.centers.iter().map(|it| regions.at(it.position?)).collect();
-            if let Some(map) =
-                instance.inputs.study_area.as_ref().and_then(|it| it.block_map.as_ref())
-            {
+            if let Some(lines) = instance.border_lines() {
                 let weight = instance.study().border_cost.unwrap_or(1.0);
-                let contacts = blocks.contacts(&map.borders).into_iter();
+                let contacts = blocks.contacts(lines).into_iter();
                 layout.charge_for_borders(
                     contacts.map(|it| (it.blocks, it.length, it.charge)).collect(),
                     optimum,
@@ -157,6 +155,39 @@ impl Adjacency for Tessellation {
             layout.neighbours.dedup();
         }
         layout
+    }
+
+    fn necks(
+        &self,
+        instance: &Instance,
+        labels: &[Option<CenterId>],
+        suspect: &[bool],
+    ) -> Vec<Lobes> {
+        let Some((areas, mosaic)) = &self.areas else { return Vec::new() };
+        let zones = mosaic.zones(labels);
+        let parts: Vec<_> = zones
+            .iter()
+            .filter(|zone| suspect[zone.center.index()])
+            .flat_map(|zone| &zone.area)
+            .collect();
+        let regions = Regions::of_parts(parts.iter().copied().enumerate());
+        let by_part = |positions: &[LonLat]| {
+            let found: Vec<_> = positions.par_iter().map(|&at| regions.at(at)).collect();
+            let mut lists = vec![(Vec::new(), Vec::new()); parts.len()];
+            for (place, part) in found.into_iter().enumerate().filter_map(|it| Some((it.0, it.1?)))
+            {
+                lists[part].0.push(place);
+                lists[part].1.push(positions[place]);
+            }
+            lists
+        };
+        let (homes, blocks) =
+            (by_part(&instance.demand().positions), by_part(&areas.demand.positions));
+        let of_part = |part: usize| {
+            let lobes = lobes(parts[part], &homes[part].1, &blocks[part].1)?;
+            Some(blocks[part].0.iter().copied().zip(lobes).collect())
+        };
+        (0..parts.len()).into_par_iter().filter_map(of_part).collect()
     }
 
     fn zones(&self, labels: &[Option<CenterId>]) -> Zones {

@@ -12,7 +12,7 @@ use super::{Extract, Population};
 use crate::Study;
 
 /// A face is divided if it has more than an average zone's homes over this.
-const BLOCKS_PER_ZONE: f64 = 16.0;
+const BLOCKS_PER_ZONE: f64 = 24.0;
 /// What a study with no centers yet is taken to get.
 const USUAL_CENTERS: usize = 20;
 /// How far blocks reach beyond homes and streets, without a boundary.

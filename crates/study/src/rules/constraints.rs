@@ -102,15 +102,19 @@ impl Constraints {
                 "The trade-off curve counts moves from today's plan, not from the run before the what-if.".to_owned()
             }),
             ((study.whole || study.contiguous) && !study.what_if.is_empty() && study.last_question().is_none()).then(|| {
-                "After a what-if, the search moves people only where that saves a twentieth of the mean trip each.".to_owned()
+                let sentence = "After a what-if, the search moves people only where that saves a twentieth of the mean trip each";
+                match study.charges_for_borders() {
+                    true => format!("{sentence}, or a whole mean trip if the change has not made their new center more attractive."),
+                    false => format!("{sentence}."),
+                }
             }),
             study.whole.then(|| match study.blocks {
-true => "Each street block goes to one center.".to_owned(),
-false => "Each demand feature goes to one center.".to_owned(),
-}),
-study.charges_for_borders().then(|| {
-"The search prefers short borders along streets, railways and water. The cost and the gap leave that out, so the gap includes what such borders cost.".to_owned()
-}),
+                true => "Each street block goes to one center.".to_owned(),
+                false => "Each demand feature goes to one center.".to_owned(),
+            }),
+            study.charges_for_borders().then(|| {
+                "The search prefers short borders along streets, railways and water. The cost and the gap leave that out, so the gap includes what such borders cost.".to_owned()
+            }),
             study.contiguous.then(|| {
                 "Each zone is one piece that holds its center, apart from islands.".to_owned()
             }),

@@ -85,15 +85,41 @@ impl Before {
         }
     }
 
+    /// Whether the change has made each center more attractive, now that it has these `prices`.
+    /// Empty if that may hold for all, or if zones are not made of blocks or areas with border costs.
+    pub fn inviting(&self, instance: &Instance, prices: &[Cost]) -> Vec<bool> {
+        let (now, then) = (instance.study(), rules_before(instance));
+        let is_stricter =
+            then.max_cost.is_none_or(|then| now.max_cost.is_some_and(|it| it <= then));
+        if !now.charges_for_borders() || !is_stricter || now.move_cost < then.move_cost {
+            return Vec::new();
+        }
+        let rows = match_by_id(&instance.centers, &self.earlier.centers);
+        let is_inviting = |(place, center): (usize, &Center)| {
+            let is_cheaper = self.prices.as_ref().is_some_and(|then| prices[place] < then[place]);
+            let was = rows[place].map(|row| &self.earlier.centers[row.index()]);
+            is_cheaper
+                || was.is_none_or(|was| was.capacity < center.capacity || has_moved(was, center))
+        };
+        instance.centers.iter().enumerate().map(is_inviting).collect()
+    }
+
     /// `seats` are its own, as the search has its points.
     pub fn for_a_search<'a>(
         &self,
         seats: &'a [lbdd::Share],
+        is_inviting: &'a [bool],
     ) -> catchment_districts::EarlierPlan<'a> {
         let plan =
-            catchment_districts::EarlierPlan::new(seats, self.excess.cost, self.excess.unserved);
+            catchment_districts::EarlierPlan::new(seats, self.excess.cost, self.excess.unserved)
+                .inviting(is_inviting);
         if self.is_unchanged { plan.unchanged() } else { plan }
     }
+}
+
+/// A stored position is rounded.
+fn has_moved(was: &Center, center: &Center) -> bool {
+    was.position.zip(center.position).is_some_and(|(then, now)| then.distance(now).0 > 1.0)
 }
 
 /// The study's rules before its last what-if.

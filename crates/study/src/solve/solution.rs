@@ -87,11 +87,13 @@ impl Instance {
         let mut other_plan = assigned.as_ref().map(|_| proof.with_shares(seats.clone()));
         let mut is_in_one_piece = true;
         if self.is_searched() {
+            let inviting = before.as_ref().map(|before| before.inviting(self, proof.prices()));
+            let inviting = inviting.unwrap_or_default();
             let past = Past {
                 seats: start.seats,
                 zones: before.as_ref().and_then(|it| it.zones.as_ref()).or(self.kept_zones()),
                 earlier: (before.as_ref().filter(|_| self.inputs.pool.is_none()))
-                    .map(|before| before.for_a_search(start.seats)),
+                    .map(|before| before.for_a_search(start.seats, &inviting)),
                 assigned: assigned.as_ref().map(|assigned| &assigned.areas[..]),
             };
             let found =
