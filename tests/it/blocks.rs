@@ -91,7 +91,7 @@ fn blocks_do_not_show_where_pupils_live() {
 #[test]
 fn two_centers_in_one_block_each_get_a_part_of_it() {
     let desk = town::with_houses(true);
-    desk.write("schools.csv", "id,lon,lat,capacity\nW,0.0062,0.0065,450\nE,0.0068,0.0065,450\n");
+    desk.write("schools.csv", "id,lon,lat,capacity\nW,0.0061,0.0065,450\nE,0.0067,0.0065,450\n");
     desk.run(&format!("{ZONES} --blocks --out plan"));
     assert_made_of_blocks(&desk, "plan");
 }

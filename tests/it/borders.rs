@@ -24,7 +24,8 @@ fn a_walk_round_each_zone_names_the_streets_that_it_follows() {
     for (center, zone) in town::zones(&desk, "plan") {
         let own: Vec<_> = steps.iter().filter(|step| step["center_id"] == center).collect();
         let walked: f64 = own.iter().map(|step| step["length"].parse::<f64>().unwrap()).sum();
-        let outline = Euclidean.length(zone.0[0].exterior()) * METERS_PER_DEGREE;
+        let rings = zone.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
+        let outline = rings.map(|ring| Euclidean.length(ring)).sum::<f64>() * METERS_PER_DEGREE;
         assert!((walked / outline - 1.0).abs() < 0.01, "{center}: {walked} of {outline} m");
 
         let named: Vec<_> = own.iter().filter(|step| !step["along"].is_empty()).collect();

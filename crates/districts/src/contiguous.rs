@@ -22,8 +22,9 @@ use crate::tidy::tidy;
 
 /// The heats of the two annealings of a round, for the first rounds and then in turn again.
 const HEATS: [[f64; 2]; 2] = [[0.3, 0.3], [0.7, 0.15]];
+const HEATS_WITH_BORDER_COSTS: [[f64; 2]; 2] = [[0.6, 0.6], [1.4, 0.3]];
 const HEATS_AFTER_A_CHANGE: [[f64; 2]; 2] = [[0.02, 0.2], [0.01, 0.06]];
-const HEATS_TO_MEND: [[f64; 2]; 2] = [[0.1, 0.3], [0.05, 0.2]];
+const HEATS_TO_MEND: [[f64; 2]; 2] = [[0.3, 0.9], [0.15, 0.6]];
 const EFFORT_TO_MEND: f64 = 0.3;
 /// The sites that one line of annealings may visit: so many, and so many more per site.
 const WORK: usize = 4_500_000;
@@ -56,6 +57,7 @@ struct Target<'a> {
     heats: [[f64; 2]; 2],
     /// The share of the usual work that it may do.
     effort: f64,
+    seed: u64,
 }
 
 pub(crate) struct ContiguousSearch<'a> {
@@ -91,8 +93,13 @@ impl<'a> ContiguousSearch<'a> {
         let aim = Target {
             rank: &|plan| self.score(plan),
             good_enough,
-            heats: HEATS.map(|h| h.map(|h| h * crate::env("H", 1.0))),
-            effort: crate::env("EF", 1.0),
+            heats: if self.level.graph.borders.are_free() {
+                HEATS
+            } else {
+                HEATS_WITH_BORDER_COSTS
+            },
+            effort: 1.0,
+            seed: 0,
         };
         Ok(self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?))
     }
@@ -110,31 +117,29 @@ impl<'a> ContiguousSearch<'a> {
             return Ok(stay);
         }
         let start = self.fitted(start, 4 * ROUNDS_OF_CHAINS, random, watch.part(0.0, 0.1))?;
-        let aim = Target {
-            rank: &rank,
-            good_enough,
-            heats: HEATS_AFTER_A_CHANGE.map(|h| h.map(|h| h * crate::env("HA", 1.0))),
-            effort: 1.0,
-        };
+        let aim =
+            Target { rank: &rank, good_enough, heats: HEATS_AFTER_A_CHANGE, effort: 1.0, seed: 0 };
         let best = self.tidied(self.improved(start, aim, watch.part(0.1, 1.0))?);
         Ok(std::cmp::min_by_key(stay, best, rank))
     }
 
-    /// The best plan found near that of the layout's labels, by the ranking of any `judge`.
+    /// The best plan found near that of the layout's labels.
     pub fn mend(
         &self,
-        judge: Option<&ChangeRanking>,
+        is_after_a_change: bool,
+        seed: u64,
         watch: Watch,
     ) -> Result<Zoned<'a>, Cancelled> {
-        let random = &mut fastrand::Rng::with_seed(0);
+        let random = &mut fastrand::Rng::with_seed(seed);
         let centers = &self.layout.labels[..self.choices.points()];
         let start = self.fitted(self.joined(centers, true), ROUNDS_OF_CHAINS, random, watch)?;
-        let heats = if judge.is_some() { HEATS_AFTER_A_CHANGE } else { HEATS_TO_MEND };
+        let heats = if is_after_a_change { HEATS_AFTER_A_CHANGE } else { HEATS_TO_MEND };
         let aim = Target {
             rank: &|plan| self.score(plan),
             good_enough: Score::default(),
             heats,
             effort: EFFORT_TO_MEND,
+            seed: (seed + 1) * 2 * MOST_ROUNDS as u64,
         };
         Ok(self.tidied(self.improved(start, aim, watch)?))
     }
@@ -193,7 +198,7 @@ impl<'a> ContiguousSearch<'a> {
             let watch = watch
                 .part(spent as f64 / budget as f64, (spent + last_round) as f64 / budget as f64);
             let attempt = |(lane, heat): (usize, f64)| {
-                let mut annealer = annealer.restarted((2 * round + lane) as u64);
+                let mut annealer = annealer.restarted(aim.seed + (2 * round + lane) as u64);
                 let plan = self.annealed(&best, &mut annealer, heat, watch)?;
                 Ok(((aim.rank)(&plan), plan, annealer))
             };

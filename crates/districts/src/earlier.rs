@@ -67,7 +67,7 @@ impl<'a> ChangeRanking<'a> {
         let mean = choices.optimum.travel().to_f64() / served.to_f64();
         let charge = |center: usize| {
             let is_inviting = earlier.is_inviting.get(center) != Some(&false);
-            let share = if is_inviting { INERTIA } else { crate::env("IN", RELUCTANCE) };
+            let share = if is_inviting { INERTIA } else { RELUCTANCE };
             Cost::from_f64(mean * share).unwrap_or_default().max(Cost::from_milli(1))
         };
         let charges = (0..choices.problem.centers().len()).map(charge).collect();

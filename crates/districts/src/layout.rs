@@ -25,8 +25,8 @@ pub struct Layout {
     pub center_sites: Vec<Option<usize>>,
 }
 
-/// The sites of a zone that has a neck, each with the number of the lobe that it is in.
-pub type Lobes = BTreeMap<usize, usize>;
+/// The sites of a zone that has a neck, each with the numbers of the lobes that it is in.
+pub type Lobes = BTreeMap<usize, Vec<usize>>;
 
 /// An inhabited part of a zone that does not touch the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,17 +42,20 @@ pub struct Piece {
 
 /// In meters. A zone that hung together by a shorter border would have a neck.
 const WIDE_ENOUGH: f64 = 45.0;
+/// In meters. A zone that passed through a narrower site would have one too.
+const NARROW: f64 = 25.0;
 /// The factor on the cost of a border that has made a neck.
 const PINCH: f64 = 3.0;
 /// At the usual weight, a plan's borders are charged roughly this share of its travel.
-const BORDERS_TO_TRAVEL: f64 = 0.2;
+const BORDERS_TO_TRAVEL: f64 = 0.1;
 
 impl Layout {
     /// Sets the neighbours and the border costs from `contacts`: two sites, the length of their border,
-    /// and what that counts for beside others. `weight` is 1 for the usual charge.
+    /// and what that counts for beside others. `widths` are by site, and `weight` is 1 for the usual charge.
     pub fn charge_for_borders(
         &mut self,
         mut contacts: Vec<((usize, usize), Meters, f64)>,
+        widths: &[Meters],
         optimum: &Allotment,
         weight: f64,
     ) {
@@ -60,13 +63,19 @@ impl Layout {
         let all: f64 = contacts.iter().map(|contact| contact.2).sum();
         let between_zones =
             all * (self.center_sites.len() as f64 / self.labels.len() as f64).sqrt();
-        let rate = weight * crate::env("BT", BORDERS_TO_TRAVEL) * optimum.travel().to_f64()
-            / between_zones;
+        let rate = weight * BORDERS_TO_TRAVEL * optimum.travel().to_f64() / between_zones;
         let charged = contacts.iter().filter(|_| rate > 0.0);
         self.border_costs =
             charged.map(|&((one, other), _, charge)| (one, other, rate * charge)).collect();
 
-        // A short border counts only where nothing else joins its two sides.
+        // A short border counts only where nothing else joins its two sides. All those of a narrow site
+        // count as short, so that it hangs on one neighbour and no zone passes through it.
+        for &mut ((one, other), ref mut length, _) in &mut contacts {
+            let width = widths[one].0.min(widths[other].0);
+            if width < NARROW {
+                length.0 *= width / (width + length.0);
+            }
+        }
         contacts.sort_by(|one, other| other.1.0.total_cmp(&one.1.0));
         let mut joined = UnionFind::new(self.labels.len());
         contacts.retain(|&((one, other), length, _)| {
@@ -76,16 +85,22 @@ impl Layout {
     }
 
     /// Keeps a later search from the same neck: its lobes no longer touch there, unless nothing else
-    /// joins them, and the borders that pinch it cost more. `labels` are those that have the neck.
-    pub fn rule_out(&mut self, lobes: &Lobes, labels: &[Option<CenterId>]) {
+    /// joins them, and the borders that pinch it cost more. Its labels must have the neck.
+    pub fn rule_out(&mut self, lobes: &Lobes) {
         let is_neck = |(one, other): &(usize, usize)| {
-            lobes.get(one).zip(lobes.get(other)).is_some_and(|(a, b)| a != b)
+            lobes
+                .get(one)
+                .zip(lobes.get(other))
+                .is_some_and(|(a, b)| a.iter().all(|lobe| !b.contains(lobe)))
         };
         let (across, mut kept): (Vec<_>, Vec<_>) =
             self.neighbours.iter().copied().partition(is_neck);
-        let pinched: Vec<usize> = across.iter().flat_map(|&(one, other)| [one, other]).collect();
+        let mut pinched: Vec<usize> =
+            across.iter().flat_map(|&(one, other)| [one, other]).collect();
+        pinched.extend(lobes.iter().filter(|site| site.1.len() > 1).map(|site| site.0));
         for (one, other, cost) in &mut self.border_costs {
-            if labels[*one] != labels[*other] && (pinched.contains(one) || pinched.contains(other))
+            if self.labels[*one] != self.labels[*other]
+                && (pinched.contains(one) || pinched.contains(other))
             {
                 *cost *= PINCH;
             }
@@ -122,8 +137,10 @@ impl Layout {
             let may_go = people == Amount::ZERO || choices.offer(site, center).is_some();
             if may_go && !std::mem::replace(&mut is_taken[site], true) {
                 let limit = choices.problem.centers()[center.index()].limit();
-                let is_dispensable =
-                    loads[center.index()] == Amount::ZERO || limit.is_some_and(|it| it < people);
+                // With border costs, a center without its own block would take people far from it.
+                let is_spare =
+                    loads[center.index()] == Amount::ZERO && self.border_costs.is_empty();
+                let is_dispensable = is_spare || limit.is_some_and(|it| it < people);
                 roots[center.index()] = Some(Root { site, is_dispensable });
             }
         }

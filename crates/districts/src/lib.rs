@@ -92,7 +92,8 @@ pub struct Search<'a> {
     seats: &'a [Share],
     earlier: Option<EarlierPlan<'a>>,
     keeps_labels: bool,
-    is_mending: bool,
+    /// The seed of a search that only mends.
+    mending: Option<u64>,
 }
 
 impl<'a> Search<'a> {
@@ -106,7 +107,7 @@ impl<'a> Search<'a> {
             seats: &[],
             earlier: None,
             keeps_labels: false,
-            is_mending: false,
+            mending: None,
         }
     }
 
@@ -132,8 +133,8 @@ impl<'a> Search<'a> {
 
     /// Searches briefly round the plan that the layout's labels are, whose layout has changed a little.
     #[must_use]
-    pub fn mending(self) -> Self {
-        Self { is_mending: true, ..self }
+    pub fn mending(self, seed: u64) -> Self {
+        Self { mending: Some(seed), ..self }
     }
 
     /// Searches for nothing: everyone keeps their seat, and empty ground keeps its label in the layout.
@@ -189,7 +190,9 @@ impl<'a> Search<'a> {
         let (centers, mut labels) = match (self.kept(&choices, &homes), &judge) {
             _ if self.keeps_labels => (homes.clone(), search.labels(&homes)),
             (Some(_), _) => (homes.clone(), search.labels_that_keep(&homes)),
-            (None, judge) if self.is_mending => search.mend(judge.as_ref(), watch)?.into_labels(),
+            (None, judge) if let Some(seed) = self.mending => {
+                search.mend(judge.is_some(), seed, watch)?.into_labels()
+            }
             (None, Some(judge)) => search.run_after(judge, watch)?.into_labels(),
             (None, None) => search.run(&homes, watch)?.into_labels(),
         };
@@ -223,8 +226,4 @@ impl<'a> Search<'a> {
         let holds = seating.score().breach == Amount::ZERO && seating.centers() == homes;
         holds.then_some(seating)
     }
-}
-
-fn env(k: &str, d: f64) -> f64 {
-    std::env::var(k).map_or(d, |v| v.parse().unwrap())
 }

@@ -53,6 +53,16 @@ impl Regions {
         Self { parts, index, past_180 }
     }
 
+    /// As [`Self::at`], but a position on the very border goes to a region that is a hair from it.
+    pub fn at_or_beside(&self, position: LonLat) -> Option<usize> {
+        /// In degrees.
+        const NUDGES: [[f64; 2]; 5] =
+            [[0.0, 0.0], [3e-7, 7e-7], [-3e-7, -7e-7], [7e-7, -3e-7], [-7e-7, 3e-7]];
+        NUDGES.iter().find_map(|[east, north]| {
+            self.at(LonLat { lon: position.lon + east, lat: position.lat + north })
+        })
+    }
+
     /// The areas that hold `position`, in no order, and once for each of their parts that does.
     pub fn all_at(&self, position: LonLat) -> impl Iterator<Item = usize> {
         let mut areas = Vec::new();

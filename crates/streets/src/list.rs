@@ -89,7 +89,7 @@ impl StreetStock {
         let locator = |zones: &Zones| {
             let regions = Regions::new(zones.iter().map(|zone| &zone.area));
             let centers: Vec<_> = zones.iter().map(|zone| zone.center).collect();
-            move |position| Some(centers[regions.at(position)?])
+            move |position| Some(centers[regions.at_or_beside(position)?])
         };
         let zone_at = locator(zones);
         let shared_zone_at = shared.map(locator);

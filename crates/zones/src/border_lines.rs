@@ -110,7 +110,7 @@ impl BorderLines {
                 BorderKind::Line(LandmarkKind::Street) => 1.0,
                 BorderKind::Line(LandmarkKind::Path) => 1.5,
                 BorderKind::Line(_) | BorderKind::Water => 0.5,
-                BorderKind::OpenGround | BorderKind::OuterEdge => 12.0,
+                BorderKind::OpenGround | BorderKind::OuterEdge => 20.0,
             };
             let is_among_homes =
                 self.dwellings.any_overlapping(self.square(middle(step), AMONG_HOMES), |_| true);

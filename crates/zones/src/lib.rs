@@ -47,6 +47,6 @@ pub use claims::{Claim, Pieces, with_claims};
 pub use division::{BlockPart, divide_along, divide_between};
 pub use mesh::{Footprint, Mesh};
 pub use mosaic::{Contact, Mosaic};
-pub use necks::lobes;
+pub use necks::{lobes, width};
 pub use sea::sea;
 pub use site::{Seed, SiteKind};

@@ -1,8 +1,11 @@
 //! Finds where a zone hangs together only by a narrow strip.
 
 use catchment_spatial::Regions;
-use catchment_units::LonLat;
-use geo::{Buffer, Coord, Distance, Euclidean, MapCoords, Point, Polygon, Simplify};
+use catchment_units::{LonLat, Meters};
+use geo::{
+    Area, Buffer, Coord, CoordsIter, Distance, Euclidean, Length, MapCoords, MultiPolygon, Polygon,
+    Simplify,
+};
 
 /// In meters: half the width of the narrowest strip that is no neck.
 const HALF_WIDTH: f64 = 22.0;
@@ -11,9 +14,13 @@ const METER: f64 = 1.0 / LonLat::DEGREE.0;
 /// A piece with fewer homes is only a corner of the zone.
 const FEWEST_HOMES: usize = 12;
 
-/// For each of `places` in `part`, the number of the lobe that it is nearest to. `None` unless the
-/// part falls into several lobes with `homes` when it is worn down. The homes are those inside it.
-pub fn lobes(part: &Polygon, homes: &[LonLat], places: &[LonLat]) -> Option<Vec<usize>> {
+/// For each of the `blocks` of a zone, the numbers of the lobes that it reaches into, or else of the
+/// nearest. `None` unless this `part` of the zone falls into several lobes with `homes` when it is worn down.
+pub fn lobes(
+    part: &Polygon,
+    homes: &[LonLat],
+    blocks: &[&MultiPolygon],
+) -> Option<Vec<Vec<usize>>> {
     let origin = *part.exterior().0.first().filter(|_| homes.len() >= 2 * FEWEST_HOMES)?;
     let narrowing = origin.y.to_radians().cos();
 
@@ -30,9 +37,25 @@ pub fn lobes(part: &Polygon, homes: &[LonLat], places: &[LonLat]) -> Option<Vec<
     }
     let lobes: Vec<_> =
         worn.iter().zip(counts).filter(|it| it.1 >= FEWEST_HOMES).map(|it| it.0).collect();
-    let nearest = |at: &LonLat| {
-        let apart = |&lobe: &usize| Euclidean.distance(&Point(point(at)), lobes[lobe]).to_bits();
-        (0..lobes.len()).min_by_key(apart).unwrap_or_default()
+    (lobes.len() > 1).then_some(())?;
+    let of_block = |block: &&MultiPolygon| {
+        let block = block.map_coords(flat);
+        let apart: Vec<f64> = lobes.iter().map(|&lobe| Euclidean.distance(&block, lobe)).collect();
+        let least = apart.iter().copied().fold(f64::MAX, f64::min);
+        (0..lobes.len()).filter(|&lobe| apart[lobe] <= least).collect()
     };
-    (lobes.len() > 1).then(|| places.iter().map(nearest).collect())
+    Some(blocks.iter().map(of_block).collect())
+}
+
+/// That of a rectangle with the same area and perimeter, or else of a square.
+pub fn width(block: &MultiPolygon) -> Meters {
+    let narrowing = block.coords_iter().next().map_or(1.0, |at| at.y.to_radians().cos());
+    let flat = block.map_coords(|at| Coord { x: at.x * narrowing / METER, y: at.y / METER });
+    let quarter = flat.iter().map(|part| Euclidean.length(part.exterior())).sum::<f64>() / 4.0;
+    let area = flat.unsigned_area();
+    Meters(if quarter * quarter > area {
+        quarter - (quarter * quarter - area).sqrt()
+    } else {
+        area.sqrt()
+    })
 }

@@ -7,7 +7,7 @@ use catchment_lbdd::Allotment;
 use catchment_model::Zones;
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
-use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic, lobes};
+use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic, lobes, width};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -117,9 +117,11 @@ impl Adjacency for Tessellation {
                 instance.centers.iter().map(|it| regions.at(it.position?)).collect();
             if let Some(lines) = instance.border_lines() {
                 let weight = instance.study().border_cost.unwrap_or(1.0);
+                let widths: Vec<Meters> = areas.polygons.par_iter().map(width).collect();
                 let contacts = blocks.contacts(lines).into_iter();
                 layout.charge_for_borders(
                     contacts.map(|it| (it.blocks, it.length, it.charge)).collect(),
+                    &widths,
                     optimum,
                     weight,
                 );
@@ -165,27 +167,21 @@ impl Adjacency for Tessellation {
     ) -> Vec<Lobes> {
         let Some((areas, mosaic)) = &self.areas else { return Vec::new() };
         let zones = mosaic.zones(labels);
-        let parts: Vec<_> = zones
-            .iter()
-            .filter(|zone| suspect[zone.center.index()])
-            .flat_map(|zone| &zone.area)
-            .collect();
-        let regions = Regions::of_parts(parts.iter().copied().enumerate());
-        let by_part = |positions: &[LonLat]| {
-            let found: Vec<_> = positions.par_iter().map(|&at| regions.at(at)).collect();
-            let mut lists = vec![(Vec::new(), Vec::new()); parts.len()];
-            for (place, part) in found.into_iter().enumerate().filter_map(|it| Some((it.0, it.1?)))
-            {
-                lists[part].0.push(place);
-                lists[part].1.push(positions[place]);
-            }
-            lists
-        };
-        let (homes, blocks) =
-            (by_part(&instance.demand().positions), by_part(&areas.demand.positions));
-        let of_part = |part: usize| {
-            let lobes = lobes(parts[part], &homes[part].1, &blocks[part].1)?;
-            Some(blocks[part].0.iter().copied().zip(lobes).collect())
+        let suspects = zones.iter().filter(|zone| suspect[zone.center.index()]);
+        let parts: Vec<_> =
+            suspects.flat_map(|zone| zone.area.iter().map(|part| (zone.center, part))).collect();
+        let regions = Regions::of_parts(parts.iter().map(|part| part.1).enumerate());
+        let positions = &instance.demand().positions;
+        let found: Vec<_> = positions.par_iter().map(|&at| regions.at(at)).collect();
+        let mut homes = vec![Vec::new(); parts.len()];
+        for (part, &at) in found.into_iter().zip(positions) {
+            part.into_iter().for_each(|part| homes[part].push(at));
+        }
+        let of_part = |place: usize| {
+            let (center, part) = parts[place];
+            let blocks = || (0..areas.len()).filter(move |&block| labels[block] == Some(center));
+            let grounds: Vec<_> = blocks().map(|block| &areas.polygons[block]).collect();
+            Some(blocks().zip(lobes(part, &homes[place], &grounds)?).collect())
         };
         (0..parts.len()).into_par_iter().filter_map(of_part).collect()
     }

@@ -71,16 +71,8 @@ fn dividing_shapes(inputs: &Inputs) -> Vec<MultiPolygon> {
 
 /// The block of each of the `homes`. It adds a square for those that lie in none.
 fn locate(homes: &[LonLat], blocks: &mut Vec<(String, Polygon)>) -> Vec<DemandId> {
-    /// In degrees. A home on the very border is in neither block, but is a hair from both.
-    const NUDGES: [[f64; 2]; 5] =
-        [[0.0, 0.0], [3e-7, 7e-7], [-3e-7, -7e-7], [7e-7, -3e-7], [-7e-7, 3e-7]];
     let regions = Regions::of_parts(blocks.iter().map(|block| &block.1).enumerate());
-    let block_at = |home: &LonLat| {
-        NUDGES.iter().find_map(|[east, north]| {
-            regions.at(LonLat { lon: home.lon + east, lat: home.lat + north })
-        })
-    };
-    let found: Vec<Option<usize>> = homes.par_iter().map(block_at).collect();
+    let found: Vec<Option<usize>> = homes.par_iter().map(|&at| regions.at_or_beside(at)).collect();
     let mut squares = BTreeMap::new();
     let mut square_at = |home: &LonLat| {
         let [x, y] = [home.lon, home.lat].map(|degrees| (degrees / SQUARE).floor() as i32);

@@ -2,6 +2,7 @@
 
 mod before;
 mod by_hand;
+mod mending;
 mod optimum;
 mod search;
 mod shares;

@@ -1,11 +1,12 @@
 //! The searches for whole demand and contiguous zones.
 
-use catchment_districts::{EarlierPlan, Layout, Piece, Search, Zoning};
+use catchment_districts::{EarlierPlan, Piece, Search};
 use catchment_lbdd::{self as lbdd, Allotment, Share};
 use catchment_model::{Demand, Kind, Notice, People, Setting, notice, some_of};
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, Watch};
 
+use super::mending::Mending;
 use crate::Error;
 use crate::adjacency::{Adjacency, Labels};
 use crate::instance::{Instance, RuledProblem};
@@ -69,8 +70,10 @@ impl Instance {
             .map_err(|error| self.explain_search(error, demand))?;
         if is_mended {
             let kept = past.zones.map(|_| layout.labels.clone());
-            zoning =
-                self.without_necks(zoning, search, layout, kept, adjacency, watch.part(0.6, 1.0))?;
+            let mending = Mending { instance: self, adjacency, search, problem, optimum, kept };
+            zoning = mending
+                .mended(zoning, layout, watch.part(0.6, 1.0))
+                .map_err(|error| self.explain_search(error, demand))?;
         }
         Ok(SearchedPlan {
             outside: self.centers_outside(adjacency, &zoning.labels, &zoning.allotment),
@@ -79,45 +82,6 @@ impl Instance {
             detached: zoning.detached,
             has_blocks: self.blocks().is_some(),
         })
-    }
-
-    /// The plan with the fewest necks that a few more searches find. A zone that is just as in the
-    /// `kept` labels stays, neck or not.
-    fn without_necks(
-        &self,
-        mut zoning: Zoning,
-        search: Search,
-        mut layout: Layout,
-        kept: Option<Labels>,
-        adjacency: &dyn Adjacency,
-        watch: Watch,
-    ) -> Result<Zoning, Error> {
-        const ROUNDS: usize = 6;
-        let mut best = (usize::MAX, zoning.clone());
-        let most_unserved = zoning.allotment.unserved();
-        for round in 0..=ROUNDS {
-            let mut suspect = vec![kept.is_none(); self.centers.len()];
-            for (then, now) in kept.iter().flatten().zip(&zoning.labels).filter(|it| it.0 != it.1) {
-                [then, now].into_iter().flatten().for_each(|center| suspect[center.index()] = true);
-            }
-            let necks = adjacency.necks(self, &zoning.labels, &suspect);
-            let is_sound = zoning.detached.len() <= best.1.detached.len()
-                && zoning.allotment.unserved() <= most_unserved;
-            if necks.len() < best.0 && is_sound {
-                best = (necks.len(), zoning.clone());
-            }
-            if necks.is_empty() || round == ROUNDS {
-                break;
-            }
-            necks.iter().for_each(|lobes| layout.rule_out(lobes, &zoning.labels));
-            layout.labels = zoning.labels;
-            let part = watch.part(round as f64 / ROUNDS as f64, (round + 1) as f64 / ROUNDS as f64);
-            zoning = match search.mending().contiguous(&layout, part) {
-                Err(lbdd::Error::Shortfall(_)) => break,
-                found => found.map_err(|error| self.explain_search(error, self.demand()))?,
-            };
-        }
-        Ok(best.1)
     }
 
     /// `labels` are those of the search's sites.
