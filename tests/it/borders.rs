@@ -35,6 +35,7 @@ fn a_walk_round_each_zone_names_the_streets_that_it_follows() {
             let across = if kind == "Street" { position(step).y() } else { position(step).x() };
             assert!((across - number.parse::<f64>().unwrap() * BLOCK).abs() < 1e-4, "{step:?}");
             assert!(report.contains(&step["along"]));
+            assert!(step["from"] != step["along"] && step["to"] != step["along"], "{step:?}");
         }
     }
     assert!(report.contains("the border runs"));

@@ -136,3 +136,10 @@ fn an_exported_map_lists_what_was_merged_or_left_out_and_its_ford_can_be_closed(
     desk.run(&format!("{call} --no-fords --out dry"));
     assert_eq!(["wet", "dry"].map(|run| cost_of_the_first(&desk, run)), [Some(12.0), Some(24.0)]);
 }
+
+#[test]
+fn a_center_in_a_pond_is_refused_for_that_reason() {
+    let desk = Desk::on_the_island();
+    desk.write("pond.csv", "id,lon,lat,capacity\nA,-1.16,50.72,100\n");
+    desk.refuses("zones map.pbf --centers pond.csv --demand homes.csv --out no", 1, &["in water"]);
+}

@@ -63,8 +63,10 @@ pub struct BorderStep {
     pub kind: BorderKind,
     /// The name of that. It may be empty.
     pub along: String,
-    /// What stands at its start, such as a cross street. It is empty if nothing does.
+    /// What stands at its start, such as a cross street, or else a latitude and a longitude.
     pub from: String,
+    /// The same for its end.
+    pub to: String,
     /// Where it starts.
     pub start: LonLat,
     /// Where it ends, which is the start of the next.
@@ -73,22 +75,4 @@ pub struct BorderStep {
     pub beyond: Option<CenterId>,
     /// With all its bends.
     pub length: Meters,
-}
-
-impl BorderStep {
-    /// Its start in words, or else as a latitude and a longitude.
-    pub fn start_in_words(&self) -> String {
-        match self.from.as_str() {
-            "" => format!("the point {:.5}, {:.5}", self.start.lat, self.start.lon),
-            name => name.to_owned(),
-        }
-    }
-
-    /// The step after the one at `place`, which for the last of a ring is the first.
-    pub fn after(steps: &[Self], place: usize) -> &Self {
-        let ring = |step: &Self| (step.center, step.ring);
-        let own = ring(&steps[place]);
-        let first = || &steps[steps.partition_point(|step| ring(step) < own)];
-        steps.get(place + 1).filter(|next| ring(next) == own).unwrap_or_else(first)
-    }
 }

@@ -20,7 +20,6 @@
 //! let network = Network::build(&map, &NetworkOptions::default())?;
 //! let schools: Vec<_> = map.places().iter().map(|place| place.site.clone()).collect();
 //! let connections = network.connect(&schools);
-//! let graph = connections.graph();
 //! let first_home = connections.departure(map.homes()[0].position)?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -43,7 +42,7 @@ pub use map::{
 };
 pub use mode::Mode;
 pub use network::{
-    ArcRef, Connections, Departure, Graph, Link, Metric, Network, NetworkOptions, Relief, Spot,
+    ArcRef, Connections, Departure, Link, Metric, Network, NetworkOptions, Relief, Spot,
     StreetNames, StreetSample, TooFar,
 };
 

@@ -36,18 +36,35 @@ impl<'a> MapLines<'a> {
         if ["open ground", "water", "outer edge"].contains(&kind) {
             return name.is_empty();
         }
-        let north = (meters + 20.0) / LonLat::DEGREE.0;
-        let east = north / start.lat.to_radians().cos();
-        let near = [-1.0, 1.0].map(|sign| [start.lon + sign * east, start.lat + sign * north]);
-        self.boxes.any_overlapping(near, |line| {
-            let line = &self.lines[line];
+        self.any_within(meters + 20.0, start, |line| {
             line.kind.as_str() == kind && (name.is_empty() || line.name == name)
         })
+    }
+
+    /// Whether `words` say where `at` is.
+    fn have_corner(&self, words: &str, at: LonLat) -> bool {
+        /// In meters. A corner may be named after a line that starts beyond a short step or two.
+        const NEAR: f64 = 120.0;
+        let kind = words.strip_prefix("the ");
+        let point = words.strip_prefix("the point ").and_then(|point| {
+            let (lat, lon) = point.split_once(", ")?;
+            Some(LonLat { lon: lon.parse().ok()?, lat: lat.parse().ok()? })
+        });
+        point.is_some_and(|point| point.distance(at).0 < 2.0)
+            || self
+                .any_within(NEAR, at, |line| line.name == words || kind == Some(line.kind.as_str()))
+    }
+
+    fn any_within(&self, meters: f64, at: LonLat, is_meant: impl Fn(&Landmark) -> bool) -> bool {
+        let north = meters / LonLat::DEGREE.0;
+        let east = north / at.lat.to_radians().cos();
+        let near = [-1.0, 1.0].map(|sign| [at.lon + sign * east, at.lat + sign * north]);
+        self.boxes.any_overlapping(near, |line| is_meant(&self.lines[line]))
     }
 }
 
 /// Each two zones must share as many meters as the table says, and each step must start on its
-/// zone's outline, where the last one ended, and near the one of the map's `lines` that it names.
+/// zone's outline, near those of the map's `lines` that it names.
 pub(crate) fn differences(
     table: &StoredTable,
     zones: &StoredZones,
@@ -111,11 +128,11 @@ pub(crate) fn differences(
             if !lines.bear_out(table.text(*row, kind), table.text(*row, along), start, numbers[1]) {
                 found.push(format!("the map lacks what step {} of {own} runs along", numbers[0]));
             }
-            if table.text(*row, to) != table.text(next.0, from) {
-                found.push(format!(
-                    "step {} of {own} does not end where the next one starts",
-                    numbers[0]
-                ));
+            let end = LonLat { lon: next.1[2], lat: next.1[3] };
+            for (words, at) in [(table.text(*row, from), start), (table.text(*row, to), end)] {
+                if !lines.have_corner(words, at) {
+                    found.push(format!("step {} of {own} does not reach {words}", numbers[0]));
+                }
             }
         }
     }

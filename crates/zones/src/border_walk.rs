@@ -82,13 +82,14 @@ impl BorderLines {
                     found => found,
                 };
                 let [start, end] = step.map(|point| self.grid.position(point));
-                let (along, from) = (along.to_owned(), String::new());
+
                 let piece = BorderStep {
                     center,
                     ring: 0,
                     kind,
-                    along,
-                    from,
+                    along: along.to_owned(),
+                    from: String::new(),
+                    to: String::new(),
                     start,
                     end,
                     beyond,
@@ -117,28 +118,31 @@ impl BorderLines {
             });
         }
         for place in 0..steps.len() {
-            let before = &steps[(place + steps.len() - 1) % steps.len()];
-            steps[place].from = self.corner(before, &steps[place]);
+            let [before, own, after] =
+                [steps.len() - 1, 0, 1].map(|ahead| &steps[(place + ahead) % steps.len()]);
+            let [from, to] =
+                [self.corner(own.start, own, before), self.corner(own.end, own, after)];
+            steps[place].from = from;
+            steps[place].to = to;
         }
         steps
     }
 
-    /// What someone who walks `before` comes to, where `after` starts.
-    fn corner(&self, before: &BorderStep, after: &BorderStep) -> String {
-        if !after.along.is_empty() && after.along != before.along {
-            return after.along.clone();
+    /// What stands `at` the end of the step `own`, where it meets the `other`.
+    fn corner(&self, at: LonLat, own: &BorderStep, other: &BorderStep) -> String {
+        if !other.along.is_empty() && other.along != own.along {
+            return other.along.clone();
         }
-        let is_another = |line: &Landmark, _| !line.name.is_empty() && line.name != before.along;
-        let named = self.nearest(self.grid.point(after.start), AT_THE_CORNER, is_another);
-        match (named, after.kind) {
+        let is_another = |line: &Landmark, _| !line.name.is_empty() && line.name != own.along;
+        match (self.nearest(self.grid.point(at), AT_THE_CORNER, is_another), other.kind) {
             (Some(line), _) => line.name.clone(),
             (
                 None,
                 BorderKind::Line(
                     kind @ (LandmarkKind::Railway | LandmarkKind::River | LandmarkKind::Shore),
                 ),
-            ) if before.kind != after.kind => format!("the {}", kind.as_str()),
-            _ => String::new(),
+            ) if own.kind != other.kind => format!("the {}", kind.as_str()),
+            _ => format!("the point {:.5}, {:.5}", at.lat, at.lon),
         }
     }
 }

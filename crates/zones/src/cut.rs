@@ -224,7 +224,8 @@ impl MaxFlow {
                 FlowNode { up: ROOT, .. } => break steps,
                 FlowNode { seen, depth, .. } if seen == self.round => break steps + depth,
                 FlowNode { up, .. } => {
-                    (node, steps) = (self.arcs[up as usize].to as usize, steps + 1)
+                    node = self.arcs[up as usize].to as usize;
+                    steps += 1;
                 }
             }
         };

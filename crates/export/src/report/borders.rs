@@ -42,13 +42,10 @@ fn ring(run: &Run, steps: &[BorderStep]) -> Markup {
             * step.start.lat.to_radians().cos();
         let meters = ((step.length.0 / 10.0).round() * 10.0).max(10.0);
         html! {
-            @if place == 0 { "From " (named(&step.start_in_words())) ", the border runs " } @else { "Then " }
+            @if place == 0 { "From " (named(&step.from)) ", the border runs " } @else { "Then " }
             @if step.start != step.end { (compass([east, step.end.lat - step.start.lat])) " " }
             (way(step)) " for " (number(meters, 0)) "\u{a0}m, "
-            @match steps.get(place + 1) {
-                Some(next) => { "to " (named(&next.start_in_words())) ". " }
-                None => "back to the start.",
-            }
+            @if place + 1 < steps.len() { "to " (named(&step.to)) ". " } @else { "back to the start." }
         }
     };
     let places: Vec<usize> = (0..steps.len()).collect();

@@ -1,8 +1,8 @@
 //! The columns of the CSV files.
 
 use catchment_model::{
-    Blocks, BorderStep, Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share,
-    Terms, Today, match_by_id,
+    Blocks, Center, CenterFigures, Earlier, EarlierKind, PlanFigures, Run, Share, Terms, Today,
+    match_by_id,
 };
 use catchment_units::{Amount, CenterId, Cost};
 
@@ -304,8 +304,8 @@ fn borders(run: &Run) -> Table<'_> {
         .text("step", "", move |row| Some((row - first(row) + 1).to_string()))
         .text("along", "", |row| Some(&steps[row].along))
         .text("kind", "", |row| Some(steps[row].kind.as_str()))
-        .text("from", "", |row| Some(steps[row].start_in_words()))
-        .text("to", "", |row| Some(BorderStep::after(steps, row).start_in_words()))
+        .text("from", "", |row| Some(&steps[row].from))
+        .text("to", "", |row| Some(&steps[row].to))
         .text("beyond_id", "", move |row| steps[row].beyond.map(id))
         .number("length", "", |row| Cost::from_f64(steps[row].length.0.round()).ok())
         .text("ring", "", |row| Some((steps[row].ring + 1).to_string()))

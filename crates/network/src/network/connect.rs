@@ -13,9 +13,6 @@ use super::shared::Shared;
 use super::snap::{Spot, TooFar};
 use crate::Site;
 
-/// A directed graph whose weights are thousandths of a minute or of a meter.
-pub type Graph = petgraph::csr::Csr<(), u32, petgraph::Directed, u32>;
-
 /// The part of a trip between a place and a node of the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Link {
@@ -163,27 +160,6 @@ impl Connections {
             (self.split_node(index), node, cost)
         });
         from_tails.chain(from_splits)
-    }
-
-    /// Builds the graph, with arcs in the direction of travel.
-    pub fn graph(&self) -> Graph {
-        self.pack(self.arcs().collect())
-    }
-
-    /// Builds the graph with every arc turned round, for searching from the centers.
-    pub fn reversed_graph(&self) -> Graph {
-        self.pack(self.arcs().map(|(tail, head, weight)| (head, tail, weight)).collect())
-    }
-
-    fn pack(&self, mut arcs: Vec<(u32, u32, u32)>) -> Graph {
-        arcs.retain(|arc| arc.0 != arc.1);
-        arcs.par_sort_unstable();
-        arcs.dedup_by_key(|arc| (arc.0, arc.1));
-        let mut graph = Graph::from_sorted_edges(&arcs).expect("the arcs are sorted and distinct");
-        while graph.node_count() < self.node_count() {
-            graph.add_node(());
-        }
-        graph
     }
 
     /// For each center, in the order given, the links by which trips arrive.

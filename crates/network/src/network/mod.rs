@@ -27,7 +27,7 @@ mod turns;
 
 mod visit;
 
-pub use connect::{Connections, Departure, Graph, Link};
+pub use connect::{Connections, Departure, Link};
 pub use hills::Relief;
 pub use metric::Metric;
 pub use snap::{Spot, TooFar};

@@ -39,7 +39,7 @@ impl Mending<'_> {
         let mut rank = (necks.len(), cost(&first.allotment));
         layout.labels.clone_from(&first.labels);
         let unmended = layout.clone();
-let mut best = first;
+        let mut best = first;
         for round in 0..rounds {
             if rank.0 == 0 && rank.1 <= near_enough {
                 break;

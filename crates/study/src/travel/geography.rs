@@ -23,14 +23,21 @@ impl Geography {
         let connections = study_area.network.connect(sites);
         let mut faults: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let arrivals = centers.iter().zip(connections.arrivals());
-        for (center, _) in arrivals.filter(|(_, links)| links.is_err()) {
-            let fault = notice!(
-                Kind::OffRoad,
-                "{center} is beyond the map, or over {meters} m from any usable road; correct its position, or raise {max_snap}",
-                center = center.name_and_id(),
-                meters = study_area.max_snap.0.to_string();
-                max_snap
-            );
+        for (center, far) in arrivals.filter_map(|it| Some((it.0, it.1.as_ref().err()?))) {
+            let fault = match far.is_cut_off {
+                true => notice!(
+                    Kind::OffRoad,
+                    "{center} stands in water, or is cut off from every road by water, a railway or the like; correct its position",
+                    center = center.name_and_id()
+                ),
+                false => notice!(
+                    Kind::OffRoad,
+                    "{center} is beyond the map, or over {meters} m from any usable road; correct its position, or raise {max_snap}",
+                    center = center.name_and_id(),
+                    meters = study_area.max_snap.0.to_string();
+                    max_snap
+                ),
+            };
             let fault = fault.with_fact("id", &center.id);
             let Some(Origin { path, place }) = &center.origin else { return Err(fault.into()) };
             faults.entry(path).or_default().push((*place, fault));

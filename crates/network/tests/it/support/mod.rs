@@ -156,17 +156,19 @@ pub fn costs_to(
     center: usize,
     departures: &[Departure],
 ) -> Vec<Option<u64>> {
-    let mut graph = connections.reversed_graph();
-    let root = graph.add_node(());
-    for link in connections.arrivals()[center].iter().flatten() {
-        graph.add_edge(root, link.node, link.cost);
-    }
-    let costs = petgraph::algo::dijkstra(&graph, root, None, |arc| u64::from(*arc.weight()));
+    let root = connections.node_count() as u32;
+    let backwards = connections.arcs().map(|(tail, head, weight)| (head, tail, weight));
+    let arrivals = connections.arrivals()[center].iter().flatten();
+    let mut graph = petgraph::graph::DiGraph::<(), u32>::from_edges(
+        backwards.chain(arrivals.map(|link| (root, link.node, link.cost))),
+    );
+    (graph.node_count()..=root as usize).for_each(|_| _ = graph.add_node(()));
+    let costs = petgraph::algo::dijkstra(&graph, root.into(), None, |arc| u64::from(*arc.weight()));
     let least = |departure: &Departure| {
         departure
             .links()
             .iter()
-            .filter_map(|link| Some(costs.get(&link.node)? + u64::from(link.cost)))
+            .filter_map(|link| Some(costs.get(&link.node.into())? + u64::from(link.cost)))
             .min()
     };
     departures.iter().map(least).collect()
