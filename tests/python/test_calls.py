@@ -42,7 +42,7 @@ def test_an_error_has_its_facts(town_map: Path) -> None:
         ({"population": float("nan")}, cz.OptionError, "population="),
         ({"mode": "fly"}, cz.OptionError, 'mode="fly" is none of walk, bike, drive'),
         ({"max_cost": "2km"}, cz.OptionError, 'use cost="distance"'),
-        ({"threads": 0}, cz.OptionError, "threads=0"),
+        ({"threads": 0}, cz.OptionError, "threads= takes 1 to"),
         ({"title": object()}, cz.OptionError, "title= takes no object"),
         ({"profile": {"a": [1]}}, cz.OptionError, "must be files"),
         ({"centers": None}, cz.OptionError, "needs centers= or centers_tag="),

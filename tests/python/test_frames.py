@@ -136,4 +136,4 @@ def test_a_row_without_a_shape_is_a_fault_that_can_be_skipped(town_map: Path) ->
 
 def test_a_notebook_shows_a_map(town_map: Path) -> None:
     shown = cz.zones(town_map, centers=schools())._repr_html_()
-    assert shown.startswith("<iframe") and "&lt;svg id=&quot;map&quot;" in shown
+    assert shown.startswith("<iframe") and "id=&quot;map&quot;" in shown

@@ -109,11 +109,7 @@ pub(crate) fn definition() -> Command {
             .after_help(examples)
             .args(catalog::of(name).into_iter().map(flag))
     };
-    let threads = Arg::new("threads")
-        .long("threads")
-        .value_name("N")
-        .help("How many threads to use (default: one per core)")
-        .help_heading("Solver")
+    let threads = flag(catalog::threads())
         .global(true)
         .value_parser(value_parser!(u16).range(1..=i64::from(MOST_THREADS)));
     let shell = Arg::new("shell")

@@ -85,10 +85,14 @@ def _count_durations(given: dict[str, Any]) -> None:
         return
     unit = given["cost_unit"] = given.get("cost_unit") or "min"
     if unit not in SECONDS:
-        raise wrong_call(Setting("costs"), " holds durations; give ", Setting("cost_unit"), " as min")
+        raise wrong_call(
+            Setting("costs"), " holds durations; give ", Setting("cost_unit"), " as min"
+        )
     each = sys.modules["numpy"].timedelta64(SECONDS[unit], "s")
     if is_frame(costs):
-        given["costs"] = costs.apply(lambda cells: cells / each if cells.dtype.kind == "m" else cells)
+        given["costs"] = costs.apply(
+            lambda cells: cells / each if cells.dtype.kind == "m" else cells
+        )
     else:
         given["costs"] = costs / each
 

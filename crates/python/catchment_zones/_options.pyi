@@ -24,6 +24,8 @@ class ZonesOptions(TypedDict, total=False):
     algorithm: Literal["priced", "paper"] | None
     avoid: Source | None
     bar: Source | None
+    blocks: bool | None
+    border_cost: Scalar | None
     boundary: Source | None
     capacity: Scalar | Sequence[Scalar] | _Array | None
     centers: Source | None
@@ -108,6 +110,8 @@ class SitesOptions(TypedDict, total=False):
     algorithm: Literal["priced", "paper"] | None
     avoid: Source | None
     bar: Source | None
+    blocks: bool | None
+    border_cost: Scalar | None
     boundary: Source | None
     budget: Scalar | None
     candidate_area: Source | None
@@ -171,6 +175,7 @@ class SitesOptions(TypedDict, total=False):
 
 class WhatIfOptions(TypedDict, total=False):
     add_demand: Source | None
+    assign: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     bar: Source | None
     bar_demand: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     capacity: Scalar | None
@@ -199,6 +204,7 @@ class WhatIfOptions(TypedDict, total=False):
     skip_faulty: bool | None
     suppressed: Scalar | None
     threads: Scalar | None
+    title: Scalar | None
     trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     write_costs: bool | None

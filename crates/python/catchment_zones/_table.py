@@ -128,7 +128,9 @@ def _of_frame(name: str, frame: Any) -> _native.Values:
     shapes = [header for header, kind in frame.dtypes.items() if kind.name == "geometry"]
     if shapes:
         active = getattr(frame, "active_geometry_name", None)
-        series = sys.modules["geopandas"].GeoSeries(frame[active if active in shapes else shapes[0]])
+        series = sys.modules["geopandas"].GeoSeries(
+            frame[active if active in shapes else shapes[0]]
+        )
         if series.crs is not None:
             crs = crs_text(series.crs)
             if not _native.knows_crs(crs):

@@ -55,5 +55,5 @@ pub fn keywords_of(command: &str) -> Vec<Keyword> {
         repeats: keyword.repeats,
         may_be_bare: keyword.may_be_bare,
     };
-    catalog::of(command).into_iter().map(described).collect()
+    catalog::of(command).into_iter().chain([catalog::threads()]).map(described).collect()
 }

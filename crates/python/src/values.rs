@@ -8,7 +8,7 @@ use pyo3::pybacked::PyBackedBytes;
 use crate::job::Job;
 
 /// Values that stand in for a file.
-#[pyclass(frozen)]
+#[pyclass(frozen, name = "Values")]
 pub struct TableArgument(pub catchment_study::Values);
 
 #[derive(FromPyObject)]

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use clap::{Arg, ArgAction, Args, Command};
 
 use crate::reading::Reading;
-use crate::tags::{CHANGEABLE, WITH_MAP};
+use crate::tags::{CHANGEABLE, SOLVER, WITH_MAP};
 use crate::{Change, InputFile, SiteQuestion, Study};
 
 /// One setting of a command. It is a flag, a Python keyword and a QGIS parameter.
@@ -100,6 +100,17 @@ fn declared() -> impl Iterator<Item = Keyword> {
     DECLARED.iter().flat_map(|(part, command)| {
         command.get_arguments().map(|arg| Keyword::new(*part, command, arg))
     })
+}
+
+/// Every command takes this too. It is no part of a study, since it changes no result.
+pub fn threads() -> Keyword {
+    static THREADS: LazyLock<Command> = LazyLock::new(|| {
+        let help = "How many threads to use (default: one per core)";
+        let arg = Arg::new("threads").long("threads").value_name("N").help(help);
+        Command::new("catchment").arg(arg.help_heading(SOLVER))
+    });
+    let arg = THREADS.get_arguments().next().expect("it has one");
+    Keyword::new(Part::Reading, &THREADS, arg)
 }
 
 /// The keys that a what-if's rules may have.

@@ -83,7 +83,7 @@ impl Gazetteer {
         Self { streets: network.street_names(), addresses, localities, flat }
     }
 
-    /// The nearest locality to a [`Flat`] position, where larger ones reach further.
+    /// The nearest locality to a position in meters, where larger ones reach further.
     pub fn locality(&self, at: [f64; 2]) -> &str {
         let (mut name, mut least) = ("", VILLAGE_REACH);
         for (found, squared) in self.localities.nearest_neighbor_iter_with_distance_2(at) {

@@ -13,9 +13,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    
-    
-    
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 

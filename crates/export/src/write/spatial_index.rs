@@ -76,7 +76,7 @@ impl Packed {
                 nodes.push(children);
             }
             level = level.end..cells.len();
-            depth = depth + 1;
+            depth += 1;
         }
         nodes.insert(0, level.clone());
         Self { extent: around(&cells[level]), cells, feature_count, nodes, depth }

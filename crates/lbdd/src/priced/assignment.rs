@@ -148,7 +148,7 @@ impl<'a> Assignment<'a> {
                 return Ok(widened);
             }
             let tempted = self.widen(&self.prices.clone(), if is_balanced { tolerated } else { 0 });
-            widened = widened + tempted.len();
+            widened += tempted.len();
             last_tempted = tempted.len();
             if is_balanced && tempted.len() <= tolerated {
                 return Ok(widened);

@@ -1,32 +1,18 @@
-//! Whether the demand and the boundary lie on the map.
+//! Whether the demand lies on the map.
 
-use catchment_inputs::{Check, DemandFile, Shapes, SpreadOn, SpreadShare};
+use catchment_inputs::{Check, DemandFile, SpreadOn, SpreadShare};
 use catchment_model::{Center, Kind, Notice, People, Setting, count, notice, some_of};
 use catchment_spatial::unwrapped;
 use catchment_units::LonLat;
-use geo::{Area, BooleanOps, BoundingRect, Contains, Coord, Intersects, Polygon, Rect, Translate};
+use geo::{Area, BooleanOps, BoundingRect, Contains, Coord, Intersects, Rect};
 
 use super::Extract;
-use crate::Error;
+use super::map_edge::{EDGE, beside, widened};
 
 /// Degrees beyond the map's last road, about 10 km, within which people count as on the map.
 const NEAR: f64 = 0.1;
-/// The same for the ground of an area, about 500 m.
-const EDGE: f64 = 0.005;
 /// The part of an area, or of the homes, that may be cut off without a word.
 const NOTABLE: f64 = 0.1;
-
-fn widened(extent: Rect, degrees: f64) -> Rect {
-    let margin = Coord { x: degrees, y: degrees };
-    Rect::new(extent.min() - margin, extent.max() + margin)
-}
-
-/// The polygon in one piece, on the same side of the 180th meridian as the map.
-fn beside(extent: Rect, polygon: &Polygon) -> Polygon {
-    let polygon = unwrapped(polygon);
-    let lon = polygon.bounding_rect().map_or(0.0, |bounds| bounds.center().x);
-    polygon.translate(LonLat { lon, lat: 0.0 }.lon_near(extent.center().x) - lon, 0.0)
-}
 
 /// What to say if none of a file's people, now at `positions`, are on the map.
 pub(super) fn nobody_on_map(positions: &[LonLat], extent: Rect) -> Option<Notice> {
@@ -117,21 +103,4 @@ fn is_far_beyond(demand: &DemandFile, LonLat { lon, lat }: LonLat) -> bool {
     steps.iter().all(|east| {
         steps.iter().all(|north| !demand.covers(LonLat { lon: lon + east, lat: lat + north }))
     })
-}
-
-/// Refuses a boundary that zones cannot fill.
-pub(super) fn check_boundary(boundary: &Shapes, extent: Rect) -> Result<(), Error> {
-    let parts = || boundary.list.iter().flat_map(|shape| &shape.polygons);
-    let bounds = || parts().filter_map(|part| beside(extent, part).bounding_rect());
-    let is_off = !bounds().any(|bounds| bounds.intersects(&widened(extent, EDGE)));
-    let has_long_side =
-        || parts().flat_map(|part| part.exterior().lines()).any(|side| side.dx().abs() > 180.0);
-    let cause = if bounds().any(|bounds| bounds.width() > 180.0) || (is_off && has_long_side()) {
-        "is wider than half the globe, or lies across the 180th meridian far from the map; draw it around the study area, or give no boundary"
-    } else if is_off {
-        "lies off the map; check that both are of the same place, and its coordinate system"
-    } else {
-        return Ok(());
-    };
-    Err(Error::about(boundary.path(), Notice::plain(Kind::BadInput, cause)))
 }

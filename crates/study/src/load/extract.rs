@@ -11,7 +11,7 @@ use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat, Watch};
 use geo::{BoundingRect, Coord, MultiPolygon, Rect};
 
-use super::coverage::check_boundary;
+use super::map_edge::check_boundary;
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 

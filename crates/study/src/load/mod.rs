@@ -11,6 +11,7 @@ mod edit;
 mod extract;
 mod files;
 mod inputs;
+mod map_edge;
 mod people;
 mod pins;
 mod pool;

@@ -168,7 +168,11 @@ pub fn costs_to(
         departure
             .links()
             .iter()
-            .filter_map(|link| Some(costs.get(&link.node.into())? + u64::from(link.cost)))
+            .filter_map(|link| {
+                Some(
+                    costs.get(&petgraph::graph::NodeIndex::from(link.node))? + u64::from(link.cost),
+                )
+            })
             .min()
     };
     departures.iter().map(least).collect()
