@@ -3,7 +3,7 @@
 //! [`Roads`] shrinks the graph to a small core by eliminating junctions with few neighbours.
 //! Dijkstra runs on the core, from the centers and against the direction of travel, and one sweep
 //! carries its result to every other node. [`OriginCosts`] then gives the costs in either of two forms,
-//! which agree exactly: a [matrix](Trips::matrix), or a [`CostSource`](catchment_lbdd::CostSource)
+//! which agree exactly: a [matrix](OriginCosts::matrix), or a [`CostSource`](catchment_lbdd::CostSource)
 //! that searches the roads for each question, in memory that does not grow with the centers.
 //!
 //! ```

@@ -86,7 +86,7 @@ impl Keyword {
     }
 
     /// A what-if can also turn a switch off.
-    fn as_a_change(mut self) -> Self {
+    fn into_a_change(mut self) -> Self {
         if self.form.is_none() {
             self.form = Some(self.name.to_uppercase());
             self.choices = vec!["true".to_owned(), "false".to_owned()];
@@ -128,7 +128,7 @@ pub fn of(command: &str) -> Vec<Keyword> {
             ("solve", Part::Study | Part::Reading) | ("what-if", Part::Reading) => !needs_map,
             ("what-if", Part::Change) => true,
             ("what-if", Part::Study) if keyword.tags.contains(&CHANGEABLE) => {
-                return Some(keyword.as_a_change());
+                return Some(keyword.into_a_change());
             }
             ("what-if", Part::Study) => keyword.name == "write_costs",
             _ => false,

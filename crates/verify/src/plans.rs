@@ -168,12 +168,14 @@ impl<'a> Plans<'a> {
     }
 }
 
+type SeatedPlan = (Vec<Center>, Vec<CountedSeat>);
+
 /// The centers and seats in `today.csv`.
 fn first_plan(
     folder: &Path,
     instance: &Instance,
     verdict: &mut Verdict,
-) -> Result<Option<(Vec<Center>, Vec<CountedSeat>)>, Error> {
+) -> Result<Option<SeatedPlan>, Error> {
     let first = FirstPlan::read(folder, instance.inputs.record.what_if.len())?;
     if first.is_none() || Folder::is_as_written(folder, "today.csv") == Some(false) {
         verdict.faults.push("today.csv is not as the run wrote it. It records the first plan of the chain of what-ifs.".to_owned());

@@ -158,7 +158,7 @@ impl Bitmap {
                 }
             }
             lower = upper;
-            upper = upper + 2 * count;
+            upper += 2 * count;
         }
         let mut seen = vec![false; ends.len()];
         let follow = |mut end: usize| {

@@ -199,7 +199,7 @@ impl<'a> Splitter<'a> {
             (false, _) => return Err(unclosed()),
         };
         self.rest = rest;
-        self.line = self.line + lines;
+        self.line += lines;
         Ok(cell)
     }
 }

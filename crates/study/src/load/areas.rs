@@ -103,6 +103,7 @@ impl DemandAreas {
     }
 
     /// How many there are.
+    #[expect(clippy::len_without_is_empty, reason = "nothing asks")]
     pub fn len(&self) -> usize {
         self.demand.amounts.len()
     }

@@ -27,6 +27,7 @@ impl StoredTable {
     }
 
     /// How many there are.
+    #[expect(clippy::len_without_is_empty, reason = "nothing asks")]
     pub fn len(&self) -> usize {
         self.table.len()
     }
