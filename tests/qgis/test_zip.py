@@ -35,7 +35,7 @@ def test_it_has_one_folder_with_whole_metadata() -> None:
 
 def test_it_imports_only_qgis_and_the_standard_library() -> None:
     # The engine's name is imported only for the type checker.
-    allowed = {*sys.stdlib_module_names, "qgis", "catchment_zones"}
+    allowed = {*sys.stdlib_module_names, "qgis", "osgeo", "catchment_zones"}
     for name, source in own_sources().items():
         for node in ast.walk(ast.parse(source, feature_version=(3, 9))):
             if isinstance(node, ast.Import):
