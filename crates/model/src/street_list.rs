@@ -69,7 +69,7 @@ pub enum Homes {
     Numbered(RangeInclusive<u32>, Side),
     /// Part of a house that is split, by its number as the map has it, such as `6a`.
     Lettered(u32, String),
-    /// Those that no range of numbers names, in words such as `north side, from Mill Road to Elm Lane`.
+    /// Those that no range of numbers names, in words such as `north side from Mill Road to Elm Lane`.
     Described(String),
     /// Those for which the map has no number, and where they lie on the street, such as `north`.
     Unnumbered(Option<&'static str>),

@@ -80,8 +80,8 @@ impl Stretches {
         let words = |it: &Stretch| {
             let ends = it.ends.as_ref()?;
             Some(it.side.map_or_else(
-                || format!("both sides, {ends}"),
-                |side| format!("{side} side, {ends}"),
+                || format!("both sides {ends}"),
+                |side| format!("{side} side {ends}"),
             ))
         };
         let mut clauses = self.0.iter().filter(is_meant).map(words).collect::<Option<Vec<_>>>()?;
