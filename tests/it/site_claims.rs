@@ -77,3 +77,20 @@ fn each_step_of_the_curve_is_a_share_of_the_cost_before_it() {
     }
     assert!(!report.contains(" h ("));
 }
+
+#[test]
+fn other_sites_are_tried_if_whole_points_cannot_meet_a_minimum_load() {
+    let desk = Desk::new();
+    // Only half of the one village fits into the nearer site.
+    desk.write(
+        "sites.csv",
+        "id,capacity,penalty,min_load\nnear,5,hard,2\nfar,4,hard,\nlarge,10,hard,\n",
+    );
+    desk.write("people.csv", "id,population\nvillage,10\n");
+    desk.write("costs.csv", "demand_id,near,far,large\nvillage,1,9,3\n");
+    desk.run("sites --costs costs.csv --candidates sites.csv --demand people.csv --open 2 --whole --out run");
+    assert_eq!([desk.figure("run", "served"), desk.figure("run", "objective")], [10.0, 30.0]);
+    let sites = &desk.json("run/summary.json")["sites"];
+    assert!(sites["optimal"] == false && sites["lower_bound"].as_f64() <= Some(30.0), "{sites}");
+    desk.run("verify run");
+}

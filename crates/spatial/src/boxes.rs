@@ -45,10 +45,26 @@ impl BoxTree {
         });
     }
 
-    /// Each two boxes that overlap, the earlier one first.
-    pub fn overlapping_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
-        let pairs = self.tree.intersection_candidates_with_other_tree(&self.tree);
-        pairs.map(|(one, other)| (one.data, other.data)).filter(|(one, other)| one < other)
+    /// Each two of the `boxes` that overlap, the earlier one first.
+    pub fn overlapping_pairs(boxes: &[Corners]) -> Vec<(usize, usize)> {
+        // Two trees, since rstar builds and searches one on a single thread.
+        let half = boxes.len() / 2;
+        let indexed = |first: usize, boxes: &[Corners]| {
+            let tree = Self::new(boxes.iter().copied());
+            let pairs = tree.pairs_with(&tree).filter(|pair| pair.0 < pair.1);
+            let pairs: Vec<_> = pairs.map(|pair| (first + pair.0, first + pair.1)).collect();
+            (tree, pairs)
+        };
+        let ((lower, mut pairs), (upper, more)) =
+            rayon::join(|| indexed(0, &boxes[..half]), || indexed(half, &boxes[half..]));
+        pairs.extend(more);
+        pairs.extend(lower.pairs_with(&upper).map(|pair| (pair.0, half + pair.1)));
+        pairs
+    }
+
+    fn pairs_with(&self, other: &Self) -> impl Iterator<Item = (usize, usize)> {
+        let pairs = self.tree.intersection_candidates_with_other_tree(&other.tree);
+        pairs.map(|(one, other)| (one.data, other.data))
     }
 
     /// Offers `visit` the boxes within the squared distance `reach` of `origin`, roughly nearest

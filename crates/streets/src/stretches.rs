@@ -77,13 +77,14 @@ impl Stretches {
         let is_meant = |it: &&Stretch| {
             it.center == center && own.iter().any(|home| it.homes.contains(&home.at))
         };
-        let words = |it: &Stretch| {
-            let ends = it.ends.as_ref()?;
-            Some(it.side.map_or_else(
-                || format!("both sides {ends}"),
-                |side| format!("{side} side {ends}"),
-            ))
-        };
+        let words =
+            |it: &Stretch| {
+                let ends = it.ends.as_ref()?;
+                Some(it.side.map_or_else(
+                    || format!("both sides {ends}"),
+                    |side| format!("{side} side {ends}"),
+                ))
+            };
         let mut clauses = self.0.iter().filter(is_meant).map(words).collect::<Option<Vec<_>>>()?;
         clauses.dedup();
         (!clauses.is_empty()).then(|| clauses.join("; "))

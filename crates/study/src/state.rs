@@ -1,5 +1,6 @@
 //! A study with one plan: what a workbench holds, and goes back to.
 
+use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -115,28 +116,52 @@ impl State {
 
     /// Chooses the sites of `site_problem`, and solves `inputs` with those.
     fn with_sites(
-        mut inputs: Inputs,
+        inputs: Inputs,
         site_problem: &SiteProblem,
         before: Option<StoredPlan>,
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
+        /// So many choices are tried, if whole points cannot meet the minimum loads of the best.
+        const ATTEMPTS: usize = 12;
         let progress = tracker.progress;
         let before = match before {
             None => Self::plan_without_choice(&inputs, site_problem, tracker)?,
             given => given,
         };
-        let found = tracker.stage(Stage::Sites, |watch| {
-            let mut found = site_problem.search(progress, watch.part(0.0, 0.95))?;
-            inputs.take(found.chosen.clone())?;
-            found.probe(&inputs, site_problem, watch.part(0.95, 1.0))?;
-            Ok(found)
-        })?;
-        let instance = tracker.stage(Stage::Costs, |watch| {
-            Instance::new(inputs, Some(&site_problem.instance), watch)
-        })?;
-        let mut state = Self::of(instance, None, before, Drawing::OnRequest, tracker)?;
-        state.outcome.add_sites(found, site_problem)?;
+        let mut to_avoid = VecDeque::from([Vec::new()]);
+        let mut shortfalls = Vec::new();
+        let mut state = loop {
+            let Some(avoided) = to_avoid.pop_front().filter(|_| shortfalls.len() < ATTEMPTS) else {
+                return Err(shortfalls.swap_remove(0));
+            };
+            let mut inputs = inputs.clone();
+            let found = tracker.stage(Stage::Sites, |watch| {
+                let mut found = site_problem.search(&avoided, progress, watch.part(0.0, 0.95))?;
+                inputs.take(found.chosen.clone())?;
+                found.probe(&inputs, site_problem, watch.part(0.95, 1.0))?;
+                Ok(found)
+            });
+            let found = match found {
+                // The question has no answer without those.
+                Err(error) if !avoided.is_empty() && error.notice().kind() != Kind::Cancelled => {
+                    continue;
+                }
+                found => found?,
+            };
+            let instance = tracker.stage(Stage::Costs, |watch| {
+                Instance::new(inputs, Some(&site_problem.instance), watch)
+            })?;
+            match Self::of(instance, None, before.clone(), Drawing::OnRequest, tracker) {
+                Err(error) if error.notice().kind() == Kind::Shortfall => shortfalls.push(error),
+                state => {
+                    let mut state = state?;
+                    state.outcome.add_sites(found, site_problem)?;
+                    break state;
+                }
+            }
+            to_avoid.extend(found.open().into_iter().map(|it| [&avoided[..], &[it]].concat()));
+        };
         if drawing == Drawing::Always {
             state.draw(tracker)?;
         }

@@ -130,7 +130,10 @@ impl BorderLines {
 
     /// What stands `at` the end of the step `own`, where it meets the `other`.
     fn corner(&self, at: LonLat, own: &BorderStep, other: &BorderStep) -> String {
-        if !other.along.is_empty() && other.along != own.along {
+        // The other step may have begun with short stretches of something else.
+        let is_other = |line: &Landmark, _| line.name == other.along;
+        let is_named = !other.along.is_empty() && other.along != own.along;
+        if is_named && self.nearest(self.grid.point(at), 2.0 * SHORTEST, is_other).is_some() {
             return other.along.clone();
         }
         let is_another = |line: &Landmark, _| !line.name.is_empty() && line.name != own.along;

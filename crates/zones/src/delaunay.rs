@@ -5,6 +5,8 @@
 
 use petgraph::unionfind::UnionFind;
 
+use rayon::prelude::*;
+use spade::handles::{DirectedEdgeHandle, FixedVertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use crate::grid::{Grid, Point, along, bounds, turn};
@@ -177,20 +179,23 @@ fn half_edges(made: &Spade, frame: u32) -> (Vec<u32>, Vec<u32>) {
         ours[outer.index()] = [0, 2, 5, 4][outer.from().index() - frame as usize];
     }
     // In order of their lowest vertex, near triangles are near in memory too.
-    for vertex in made.vertices() {
-        for edge in vertex.out_edges().filter(|edge| !edge.is_outer_edge()) {
-            if edge.to().index().min(edge.prev().from().index()) > vertex.index() {
-                for side in [edge, edge.next(), edge.prev()] {
-                    ours[side.index()] = origins.len() as u32;
-                    origins.push(side.from().index() as u32);
-                }
-            }
-        }
+    let sides_at = |vertex: usize| {
+        let edges = made.vertex(FixedVertexHandle::from_index(vertex)).out_edges();
+        let is_lowest = move |edge: &DirectedEdgeHandle<_, _, _, _>| {
+            !edge.is_outer_edge() && edge.to().index().min(edge.prev().from().index()) > vertex
+        };
+        let sides = edges.filter(is_lowest).flat_map(|edge| [edge, edge.next(), edge.prev()]);
+        sides.map(|side| (side.index() as u32, side.from().index() as u32))
+    };
+    let (sides, starts): (Vec<u32>, Vec<u32>) =
+        (0..made.num_vertices()).into_par_iter().flat_map_iter(sides_at).unzip();
+    for (&side, edge) in sides.iter().zip(origins.len() as u32..) {
+        ours[side as usize] = edge;
     }
+    origins.extend(starts);
     let mut twins = vec![0; origins.len()];
-    let halves = made.undirected_edges().map(|edge| edge.as_directed());
-    let pairs = halves.map(|half| [half, half.rev()].map(|it| ours[it.index()]));
-    for [one, other] in pairs.chain([[1, 3]]) {
+    // spade numbers the two halves of an edge one after the other.
+    for &[one, other] in ours.as_chunks().0.iter().chain([&[1, 3]]) {
         twins[one as usize] = other;
         twins[other as usize] = one;
     }

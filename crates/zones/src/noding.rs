@@ -16,18 +16,24 @@ pub struct Segment {
 
 /// Cuts and bends `sides` so that no two cross.
 pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
-    let tree = BoxTree::new(sides.iter().map(|side| box_around(side.ends)));
+    let boxes: Vec<_> = sides.iter().map(|side| box_around(side.ends)).collect();
+    let pairs = BoxTree::overlapping_pairs(&boxes);
     let mut stops = Vec::new();
-    for (one, other) in tree.overlapping_pairs() {
+    let mut crossings = vec![Vec::new(); sides.len()];
+    for &(one, other) in &pairs {
         for (passing, ending) in [(one, other), (other, one)] {
             let passed = sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
             passed.for_each(|end| stops.push((passing, end)));
         }
         if let Some(cell) = sides[one].crossing(sides[other].ends) {
-            tree.visit_overlapping(box_around([cell; 2]), |third| {
-                stops.extend(sides[third].passes(cell).then_some((third, cell)));
-            });
+            crossings[one].push(cell);
+            stops.extend(sides[one].passes(cell).then_some((one, cell)));
         }
+    }
+    // A side that passes a crossing has a box that overlaps those of the two that cross.
+    for (crossed, passing) in pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+        let passed = crossings[crossed].iter().filter(|&&cell| sides[passing].passes(cell));
+        stops.extend(passed.map(|&cell| (passing, cell)));
     }
     stops.sort_unstable_by_key(|&(index, cell)| {
         (index, along(sides[index].ends[0], sides[index].ends[1], cell), cell)

@@ -29,8 +29,13 @@ pub struct SiteAnswer {
 }
 
 impl SiteProblem {
-    /// Looks for the best choice.
-    pub fn search(&self, progress: &dyn Progress, watch: Watch) -> Result<SiteAnswer, Error> {
+    /// Looks for the best choice in which the `avoided` are not open. Its bounds hold for all choices.
+    pub fn search(
+        &self,
+        avoided: &[OptionId],
+        progress: &dyn Progress,
+        watch: Watch,
+    ) -> Result<SiteAnswer, Error> {
         let explain = |error| wording::refusal(error, self);
         let (sites, mut question) = (self.sites().map_err(explain)?, self.question());
         // What the first site gains is known only beside the choice of none.
@@ -60,7 +65,20 @@ impl SiteProblem {
         control.watch = Watch::new(&report);
         control.listener = &listener;
         control.stop = Some(&stop);
-        let answer = sites.choose(&question, control).map_err(explain)?;
+        let mut answer = sites.choose(&question, control).map_err(explain)?;
+        if !avoided.is_empty() {
+            let others = self.sites_without(avoided).map_err(explain)?;
+            let mut other = others.choose(&question, control).map_err(explain)?.choice;
+            let Choice { open, served, longest_trip, .. } = &other;
+            let checked = sites.check(&question, open, *served, *longest_trip, &answer.certificate);
+            answer.certified = checked.map_err(explain)?.bounds;
+            other.bounds = answer.certified;
+            other.optimal = false;
+            if let Some(last) = answer.curve.last_mut() {
+                last.clone_from(&other);
+            }
+            answer.choice = other;
+        }
 
         let best = answer.choice;
         let ids = |options: &[OptionId]| {
@@ -153,6 +171,13 @@ fn add_alternatives(
 }
 
 impl SiteAnswer {
+    /// The centers and sites that it has open, those with a minimum load first.
+    pub fn open(&self) -> Vec<OptionId> {
+        let mut open = self.best.open.clone();
+        open.sort_by_key(|it| self.choice.sites[it.index()].center.min_load == Amount::ZERO);
+        open
+    }
+
     /// Tries one more site at each of the pool's places on the streets. `inputs` have the choice.
     pub fn probe(
         &mut self,

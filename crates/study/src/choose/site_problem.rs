@@ -5,7 +5,7 @@ use std::sync::Arc;
 use catchment_lbdd::{self as lbdd, Rules};
 use catchment_model::{Center, Site, SiteBounds, SiteStatus};
 use catchment_sites::{Bounds, OptionId, Role, SiteOption, Sites, SitingQuestion};
-use catchment_units::{CenterId, Watch};
+use catchment_units::{Amount, CenterId, Penalty, Watch};
 use rustc_hash::FxHashMap;
 
 use crate::instance::Instance;
@@ -73,12 +73,21 @@ impl SiteProblem {
 
     /// The problem as the search takes it.
     pub fn sites(&self) -> Result<Sites<'_>, catchment_sites::Error> {
-        Sites::new(
-            self.instance.problem.amounts(),
-            &*self.instance.travel.costs,
-            &self.rules,
-            self.options.clone(),
-        )
+        self.sites_without(&[])
+    }
+
+    /// The same, where the `avoided` need more people than there are, and so cannot be open.
+    pub(super) fn sites_without(
+        &self,
+        avoided: &[OptionId],
+    ) -> Result<Sites<'_>, catchment_sites::Error> {
+        let (problem, mut options) = (&self.instance.problem, self.options.clone());
+        let too_many = problem.total() + Amount::whole(1);
+        for option in avoided {
+            options[option.index()].terms =
+                lbdd::Center::new(too_many, Penalty::hard()).with_min_load(too_many);
+        }
+        Sites::new(problem.amounts(), &*self.instance.travel.costs, &self.rules, options)
     }
 
     /// The question as the search takes it.

@@ -12,7 +12,9 @@ const SMALL_TOWN: usize = 1200;
 const MOST_ROUNDS: usize = 50;
 const FEWEST_ROUNDS: usize = 6;
 /// Above the optimum of the blocks. A plan this near, and without necks, ends the search.
-const NEAR_ENOUGH: f64 = 0.03;
+const NEAR_ENOUGH: f64 = 0.04;
+/// After the first rounds, a neck in one of so many zones is not worth the time.
+const ZONES_PER_NECK: usize = 20;
 
 pub(super) struct Mending<'a> {
     pub instance: &'a Instance,
@@ -41,7 +43,8 @@ impl Mending<'_> {
         let unmended = layout.clone();
         let mut best = first;
         for round in 0..rounds {
-            if rank.0 == 0 && rank.1 <= near_enough {
+            let bearable = if round < 2 { 0 } else { self.instance.centers.len() / ZONES_PER_NECK };
+            if rank.0 <= bearable && rank.1 <= near_enough {
                 break;
             }
             necks.iter().for_each(|lobes| layout.rule_out(lobes));

@@ -38,7 +38,7 @@ impl Excess {
 }
 
 /// A plan as a run folder states it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct StoredPlan {
     /// The centers as they are listed.
     pub centers: Vec<Center>,
