@@ -62,7 +62,7 @@ impl BoxTree {
         pairs
     }
 
-    fn pairs_with(&self, other: &Self) -> impl Iterator<Item = (usize, usize)> {
+    fn pairs_with<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (usize, usize)> {
         let pairs = self.tree.intersection_candidates_with_other_tree(&other.tree);
         pairs.map(|(one, other)| (one.data, other.data))
     }

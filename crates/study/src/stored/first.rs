@@ -12,7 +12,7 @@ use crate::load::{Inputs, Population};
 use crate::travel::match_points;
 
 /// Who went where in the first run of a chain of what-ifs. Its lists have a row for each seat.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct FirstPlan {
     demand_ids: Texts,
     center_ids: Texts,
