@@ -76,13 +76,11 @@ impl MapProjection {
 }
 
 fn simplified(line: &[[f64; 2]], tolerance: f64) -> Polyline {
-    line.iter()
-        .copied()
-        .collect::<LineString>()
-        .simplify(tolerance)
-        .into_iter()
-        .map(Into::into)
-        .collect()
+    // Most points are too near the last to be seen, and dropping those first is far quicker.
+    let mut spaced = line.to_vec();
+    spaced.dedup_by(|next, last| (0..2).all(|it| (next[it] - last[it]).abs() < 0.5 * tolerance));
+    spaced.extend(line.last().filter(|&end| spaced.last() != Some(end)));
+    LineString::from(spaced).simplify(tolerance).into_iter().map(Into::into).collect()
 }
 
 /// The transform that puts an element at `position`.
