@@ -161,11 +161,6 @@ impl Clock {
         self.spent[line as usize] += time;
     }
 
-    /// Counts `time` that was spent outside any stage.
-    pub fn add(&mut self, line: TimingLine, time: Duration) {
-        self.spent[line as usize] += time;
-    }
-
     pub fn json(&self) -> String {
         let lines = LINES.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero());
         let lines = lines.chain([("total", self.spent.iter().sum())]);

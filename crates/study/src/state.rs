@@ -7,12 +7,11 @@ use std::time::{Duration, Instant};
 
 use catchment_lbdd::Saving;
 use catchment_model::{Figures, Kind, Plan, Pricing, Run, Scenario, Seat, Today};
-use catchment_streets::StreetStock;
-use catchment_units::{Cost, Total, Watch};
+use catchment_units::{Cost, Total};
 
 use crate::adjacency::{Adjacency, Labels};
 use crate::choose::SiteProblem;
-use crate::draw::{Tessellation, draw, street_stock};
+use crate::draw::{Tessellation, draw};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
@@ -29,8 +28,6 @@ pub(crate) struct State {
     tessellation: Option<Arc<Tessellation>>,
     /// The zone of all the ground, if a search has decided that.
     labels: Option<Labels>,
-    /// Made ahead of the drawing that uses it up.
-    stock: Option<StreetStock>,
     drawn: Drawn,
 }
 
@@ -108,7 +105,6 @@ impl State {
             inputs_as_read,
             tessellation: None,
             labels: None,
-            stock: None,
             drawn: Drawn::Zones,
         })
     }
@@ -216,10 +212,9 @@ impl State {
         });
         let mut tessellation = same_places.and_then(|last| last.tessellation.clone());
         let totals_before = before.as_ref().map(|before| before.totals.clone());
-        let is_contiguous = instance.study().contiguous;
-        let is_drawn_ahead = drawing == Drawing::Always && !is_contiguous && tessellation.is_none();
-        let solve = |watch: Watch| {
+        let (mut outcome, labels, times) = tracker.stage(Stage::Solve, |watch| {
             let begun = Instant::now();
+            let is_contiguous = instance.study().contiguous;
             if is_contiguous && tessellation.is_none() {
                 tessellation = Tessellation::new(&instance).map(Arc::new);
             }
@@ -233,22 +228,7 @@ impl State {
                 (TimingLine::Search, laying_out + solution.searching),
             ];
             Ok((describe(&instance, solution, last)?, labels, times))
-        };
-        // The triangulation takes one thread a long time, and does not depend on the plan.
-        let (mut ahead, mut stock, mut solved_at) = (None, None, Instant::now());
-        let (mut outcome, labels, times) = rayon::in_place_scope(|scope| {
-            if is_drawn_ahead {
-                scope.spawn(|_| ahead = Tessellation::new(&instance).map(Arc::new));
-            }
-            let solved = tracker.stage(Stage::Solve, solve)?;
-            solved_at = Instant::now();
-            stock = is_drawn_ahead.then(|| street_stock(&instance, &solved.0.run)).flatten();
-            Ok::<_, Error>(solved)
         })?;
-        if ahead.is_some() {
-            tracker.clock.add(TimingLine::Zones, solved_at.elapsed());
-            tessellation = ahead;
-        }
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
         if let Some(mut before) = totals_before {
             before.moved_from_today = None;
@@ -263,7 +243,6 @@ impl State {
             inputs_as_read: None,
             tessellation,
             labels,
-            stock,
             drawn: Drawn::Nothing,
         };
         if drawing == Drawing::Always {
@@ -286,16 +265,7 @@ impl State {
             let Outcome { run, figures, .. } = &mut self.outcome;
             let labels = self.labels.as_deref();
             if wanted == Drawn::All {
-                let stock = self.stock.take();
-                return draw(
-                    &self.instance,
-                    &mut self.tessellation,
-                    stock,
-                    run,
-                    figures,
-                    labels,
-                    watch,
-                );
+                return draw(&self.instance, &mut self.tessellation, run, figures, labels, watch);
             }
             let new = || Tessellation::new(&self.instance).map(Arc::new);
             self.tessellation = self.tessellation.take().or_else(new);

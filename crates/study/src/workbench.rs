@@ -53,9 +53,8 @@ impl Workbench {
         let study = &study.unanswered();
         let (inputs, extract) = Inputs::load(study, &mut tracker)?;
         let extract = extract.filter(|_| !study.what_if.is_empty()).map(Arc::new);
-        // Each what-if takes its colors from the zones before it. A choice of sites frees its costs first.
-        let only_chooses = study.what_if.is_empty() && study.sites.is_some();
-        let drawing = if only_chooses { Drawing::OnRequest } else { Drawing::Always };
+        // Each what-if takes its colors from the zones before it.
+        let drawing = if study.what_if.is_empty() { Drawing::OnRequest } else { Drawing::Always };
         let bench = Self::start(inputs, extract, &study.what_if, None, drawing, &mut tracker)?;
         bench.state.into_drawn_outcome(&mut tracker)
     }

@@ -7,5 +7,5 @@ mod seeds;
 
 mod tessellation;
 
-pub(crate) use plans::{draw, street_stock};
+pub(crate) use plans::draw;
 pub(crate) use tessellation::Tessellation;

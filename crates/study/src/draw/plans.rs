@@ -22,27 +22,27 @@ const MANY_POINTS: usize = 500_000;
 /// A plan's zones, and those for sharing if they differ.
 type PlanZones = (Zones, Option<Zones>);
 
-/// `None` without a map.
-pub(crate) fn street_stock(instance: &Instance, run: &Run) -> Option<StreetStock> {
-    let roads = &instance.travel.geography.as_ref()?.connections;
-    let gazetteer = &instance.inputs.study_area.as_ref()?.gazetteer;
-    Some(StreetStock::new(gazetteer, &instance.frontages()?, roads, run))
-}
-
-/// Gives `run` its zones and streets, or leaves it as it was. It makes the `tessellation` and the
-/// `stock` if there are none yet, and keeps any zones that the chosen plan has. `labels` are those of
-/// that plan, if a search has decided them.
+/// Gives `run` its zones and streets, or leaves it as it was. It makes the `tessellation` if there
+/// is none yet, and keeps any zones that the chosen plan has. `labels` are those of that plan, if a
+/// search has decided them.
 pub(crate) fn draw(
     instance: &Instance,
     tessellation: &mut Option<Arc<Tessellation>>,
-    stock: Option<StreetStock>,
     run: &mut Run,
     figures: &Figures,
     labels: Option<&[Option<CenterId>]>,
     watch: Watch,
 ) -> Result<(), Error> {
     let new = || tessellation.clone().or_else(|| Tessellation::new(instance).map(Arc::new));
-    let stock = || stock.or_else(|| street_stock(instance, run));
+    let stock = || {
+        let roads = &instance.travel.geography.as_ref()?.connections;
+        Some(StreetStock::new(
+            &instance.inputs.study_area.as_ref()?.gazetteer,
+            &instance.frontages()?,
+            roads,
+            run,
+        ))
+    };
     let (Some(ground), Some(streets)) = rayon::join(new, stock) else {
         return Ok(());
     };
