@@ -4,15 +4,14 @@
 //! the back of the frame, so that every half-edge has a twin.
 
 use petgraph::unionfind::UnionFind;
-
 use rayon::prelude::*;
-use spade::handles::{DirectedEdgeHandle, FixedVertexHandle};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use crate::grid::{Grid, Point, along, bounds, turn};
 use crate::index::lowest_members;
+use crate::tiles::{Line, Tiling};
 
-type Spade = ConstrainedDelaunayTriangulation<Point2<f64>>;
+/// The points of a tile. Smaller ones leave more to do between them, on one core.
+const TILE_SIZE: usize = 1 << 14;
 
 #[inline]
 pub fn next(edge: usize) -> usize {
@@ -52,20 +51,24 @@ impl Neighbour {
 }
 
 impl Triangulation {
-    /// `points` are distinct, and neighbours in the list are close on the ground. The `forced` lines
+    /// `points` are distinct and in Z-order. The `forced` lines
     /// between them do not cross, and each becomes a row of edges.
-    pub fn new(grid: Grid, mut points: Vec<Point>, forced: Vec<[usize; 2]>) -> Self {
+    pub fn new(grid: Grid, mut points: Vec<Point>, forced: Vec<Line>) -> Self {
+        if points.is_empty() {
+            // The front of an empty frame would have the same diagonal as its back.
+            points.push([0, 0]);
+        }
         let [low, high] = bounds(points.iter().copied()).unwrap_or_default();
         let margin = (high[0] - low[0]).max(high[1] - low[1]).min(100_000_000) + 1000;
         let ([west, south], [east, north]) = (low.map(|c| c - margin), high.map(|c| c + margin));
         let frame = points.len() as u32;
         points.extend([[west, south], [east, south], [east, north], [west, north]]);
 
-        // These products are exact, so spade sees the same turns as the integers do.
-        let vertices = points.iter().map(|&point| grid.offset(low, point).into()).collect();
-        let made = Spade::bulk_load_cdt(vertices, forced).expect("grid points are finite");
-        let (origins, twins) = half_edges(&made, frame);
-        drop(made);
+        let mut triangles = vec![[0, 3, 1], [1, 3, 2]];
+        triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner += frame);
+        triangles.extend(Tiling { grid, points: &points, tile_size: TILE_SIZE }.triangles(forced));
+        let origins = triangles.into_flattened();
+        let twins = twins(&origins, points.len());
         let mut spokes = vec![0; points.len()];
         origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
         Self { grid, points, origins, twins, spokes }
@@ -170,36 +173,23 @@ impl Triangulation {
     }
 }
 
-/// The origin and the twin of each half-edge. The corners of the frame are numbered from `frame`.
-fn half_edges(made: &Spade, frame: u32) -> (Vec<u32>, Vec<u32>) {
-    let mut origins = [0, 3, 1, 1, 3, 2].map(|corner| frame + corner).to_vec();
-    let mut ours = vec![0; made.num_directed_edges()];
-    for edge in made.convex_hull() {
-        let outer = if edge.is_outer_edge() { edge } else { edge.rev() };
-        ours[outer.index()] = [0, 2, 5, 4][outer.from().index() - frame as usize];
+/// For each half-edge, the one that runs back. `origins` are among so many `vertices`.
+fn twins(origins: &[u32], vertices: usize) -> Vec<u32> {
+    // The half-edges that leave vertex `v` are `leaving[starts[v]..starts[v + 1]]`.
+    let mut starts = vec![0u32; vertices + 1];
+    origins.iter().for_each(|&origin| starts[origin as usize] += 1);
+    (0..vertices).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
+    let mut leaving = vec![0; origins.len()];
+    for (&origin, edge) in origins.iter().zip(0..) {
+        starts[origin as usize] -= 1;
+        leaving[starts[origin as usize] as usize] = edge;
     }
-    // In order of their lowest vertex, near triangles are near in memory too.
-    let sides_at = |vertex: usize| {
-        let edges = made.vertex(FixedVertexHandle::from_index(vertex)).out_edges();
-        let is_lowest = move |edge: &DirectedEdgeHandle<_, _, _, _>| {
-            !edge.is_outer_edge() && edge.to().index().min(edge.prev().from().index()) > vertex
-        };
-        let sides = edges.filter(is_lowest).flat_map(|edge| [edge, edge.next(), edge.prev()]);
-        sides.map(|side| (side.index() as u32, side.from().index() as u32))
+    let twin = |edge: usize| {
+        let target = origins[next(edge)] as usize;
+        let mut back = leaving[starts[target] as usize..starts[target + 1] as usize].iter();
+        *back.find(|&&back| origins[next(back as usize)] == origins[edge]).expect("it is closed")
     };
-    let (sides, starts): (Vec<u32>, Vec<u32>) =
-        (0..made.num_vertices()).into_par_iter().flat_map_iter(sides_at).unzip();
-    for (&side, edge) in sides.iter().zip(origins.len() as u32..) {
-        ours[side as usize] = edge;
-    }
-    origins.extend(starts);
-    let mut twins = vec![0; origins.len()];
-    // spade numbers the two halves of an edge one after the other.
-    for &[one, other] in ours.as_chunks().0.iter().chain([&[1, 3]]) {
-        twins[one as usize] = other;
-        twins[other as usize] = one;
-    }
-    (origins, twins)
+    (0..origins.len()).into_par_iter().with_min_len(4096).map(twin).collect()
 }
 
 #[cfg(test)]
@@ -215,11 +205,11 @@ mod tests {
         for size in (1..200).map(|round| round % 12 + 2) {
             let mut points: Vec<_> =
                 (0..60).map(|_| [random.i32(0..size), random.i32(0..9)]).collect();
-            points.sort_unstable();
+            points.sort_unstable_by_key(|&point| catchment_units::z_order(point));
             points.dedup();
             let last = points.len() - 1;
             let grid = Grid::around([LonLat { lon: 0.0, lat: 50.0 }].into_iter());
-            let net = Triangulation::new(grid, points, vec![[0, last]]);
+            let net = Triangulation::new(grid, points, vec![[0, last as u32]]);
             assert_eq!(net.edge_count() / 3, 2 * net.points.len() - 4);
             assert!(
                 (0..net.edge_count()).all(|edge| net.origin(net.twin(edge)) == net.target(edge))

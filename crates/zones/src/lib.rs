@@ -36,6 +36,7 @@ mod settle;
 mod shores;
 mod site;
 mod spread;
+mod tiles;
 mod tolls;
 mod trace;
 mod wedges;

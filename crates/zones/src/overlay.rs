@@ -49,20 +49,14 @@ impl Overlay {
         let sites = points.len();
         points.extend(sides.iter().flat_map(|side| side.ends));
         let (points, mut vertices) = merge(points);
-        let ends: Vec<[usize; 2]> = vertices
-            .split_off(sites)
-            .as_chunks()
-            .0
-            .iter()
-            .map(|ends| ends.map(|it| it as usize))
-            .collect();
+        let ends = vertices.split_off(sites).as_chunks().0.to_vec();
         vertices.shrink_to_fit();
         let net = Triangulation::new(grid, points, ends.clone());
 
         let mut fences = Vec::new();
         let mut line_edges = Vec::new();
         for (side, [from, to]) in sides.into_iter().zip(ends) {
-            let edges = net.edges_along(from, to);
+            let edges = net.edges_along(from as usize, to as usize);
             match side.shape {
                 line @ FIRST_LINE.. if line != NONE => {
                     line_edges.extend(edges.map(|edge| (edge, line - FIRST_LINE)))
