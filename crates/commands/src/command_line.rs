@@ -112,6 +112,11 @@ pub(crate) fn definition() -> Command {
     let threads = flag(catalog::threads())
         .global(true)
         .value_parser(value_parser!(u16).range(1..=i64::from(MOST_THREADS)));
+    let paper = |runs: &'static str| {
+        let title =
+            Arg::new("title").long("title").value_name("TEXT").help("The heading of the page");
+        [path("runs", "RUN_DIR", runs).num_args(1..), title, out()]
+    };
     let shell = Arg::new("shell")
         .value_name("SHELL")
         .help("The shell that you type in")
@@ -131,6 +136,8 @@ pub(crate) fn definition() -> Command {
             command("solve", "Allot demand to centers from a cost matrix, with no map", examples::SOLVE).arg(out()),
             command("sites", "Choose where to build and what to close, with a proven gap", examples::SITES).arg(out()),
             command("what-if", "Change a finished run, and see who moves", examples::WHAT_IF).args([run_dir(), out()]),
+            command("compare", "Set runs side by side and beside today, for a board", examples::COMPARE).args(paper("The folders of the options")),
+            command("publish", "Write a web page on which anyone can look up an address", examples::PUBLISH).args(paper("The folder of the plan, or one for each option or level")),
             command("verify", "Check a run, its proof and all its files against its inputs", examples::VERIFY).arg(run_dir()),
             command("case-study", "Compare nearest-center zoning, soft capacity and hard capacity", examples::CASE_STUDY)
                 .arg(path("study", "STUDY.toml", "The study.toml of any run (default: the built-in Isle of Wight)").required(false))

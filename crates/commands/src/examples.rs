@@ -55,6 +55,13 @@ Examples:
 Candidates have the columns of centers, and may have fixed_cost, build_cost and site. Centers may
 have fixed_cost and keep. Ctrl-C ends the search, and keeps the best choice so far.";
 
+pub const COMPARE: &str = "Example:\n  catchment compare keep close-north extend-south --out board";
+
+pub const PUBLISH: &str = "\
+Examples:
+  catchment publish adopted --out site
+  catchment publish primary secondary --title 'School zones from 2028' --out site";
+
 pub const VERIFY: &str = "Example:\n  catchment verify zones";
 
 pub const CASE_STUDY: &str = "\

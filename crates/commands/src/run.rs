@@ -80,6 +80,27 @@ impl Call {
                     progress,
                 )
             }
+            paper @ ("compare" | "publish") => {
+                let runs: Vec<&std::path::PathBuf> =
+                    self.given.get_many("runs").into_iter().flatten().collect();
+                let title = self.given.get_one::<String>("title").map(String::as_str);
+                let out = path("out");
+                let (warnings, text) = if paper == "compare" {
+                    let text = format!(
+                        "Open {} in a browser. The figures are in {}.\n",
+                        out.join("report.html").display(),
+                        out.join("options.csv").display()
+                    );
+                    (catchment_study::compare(&runs, out, title, progress)?, text)
+                } else {
+                    let text = format!(
+                        "Open {} in a browser, and then copy the folder to any web server.\n",
+                        out.join("index.html").display()
+                    );
+                    (catchment_study::publish(&runs, out, title, progress)?, text)
+                };
+                Ok(Reply::of(&text, warnings.iter().map(ToString::to_string)))
+            }
             "verify" => {
                 let verdict = Verdict::of(path("run_dir"), progress)?;
                 let status = u8::from(!verdict.faults.is_empty());

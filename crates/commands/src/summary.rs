@@ -69,6 +69,9 @@ fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
     if plans.iter().any(|plan| plan.1.unserved > Amount::ZERO) {
         rows.push(row("People unserved", &|plan| people(plan.unserved)));
     }
+    if plans.iter().any(|plan| plan.1.bused.is_some()) {
+        rows.push(row("People on a bus", &|plan| plan.bused.map_or("-".to_owned(), people)));
+    }
     if plans.iter().any(|plan| plan.1.moved.is_some()) {
         rows.push(row("People moved", &|plan| plan.moved.map_or("-".to_owned(), people)));
     }

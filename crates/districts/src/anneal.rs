@@ -9,7 +9,7 @@ use catchment_units::{Cancelled, Watch};
 
 use crate::choices::Choices;
 use crate::level::{Draft, Level};
-use crate::tariff::Tariff;
+use crate::tariff::Tariffs;
 use crate::territory::Territory;
 
 /// The share of the way to its marginal charge that a price goes in each sweep.
@@ -47,7 +47,11 @@ impl Schedule {
 /// What annealing keeps from level to level.
 #[derive(Clone)]
 pub(crate) struct Annealer {
-    tariffs: Vec<Tariff>,
+    tariffs: Tariffs,
+    /// By center.
+    has_limit: Vec<bool>,
+    /// The loads, which rise and fall together, so that each takes a part of the stiffness.
+    loads: usize,
     typical: f64,
     wall: f64,
     pub random: fastrand::Rng,
@@ -56,11 +60,10 @@ pub(crate) struct Annealer {
 
 impl Annealer {
     pub fn new(choices: &Choices, seed: u64) -> Self {
-        let centers = choices.problem.centers().iter().zip(choices.prices());
         Self {
-            tariffs: centers
-                .map(|(it, price)| Tariff::new(it, price, 2.0 * choices.wall))
-                .collect(),
+            tariffs: Tariffs::new(choices),
+            has_limit: choices.centers().map(|center| choices.has_limit(center)).collect(),
+            loads: choices.measures.load_count(),
             typical: choices.typical,
             wall: choices.wall,
             random: fastrand::Rng::with_seed(seed),
@@ -74,7 +77,7 @@ impl Annealer {
     }
 
     pub fn centers(&self) -> usize {
-        self.tariffs.len()
+        self.has_limit.len()
     }
 
     /// How many sites it has visited, as a measure of time.
@@ -91,6 +94,8 @@ impl Annealer {
     ) -> Result<Draft, Cancelled> {
         let grain = level.grain();
         let typical = self.typical * grain;
+        let mut squares: Vec<f64> = level.grains().iter().map(|grain| grain * grain).collect();
+        squares[1..=self.loads].iter_mut().for_each(|square| *square *= self.loads as f64);
         let mut run = Annealing::new(self, level, draft);
         let mut visits = 0;
         for sweep in 0..schedule.sweeps {
@@ -105,8 +110,8 @@ impl Annealer {
             } else {
                 0.0
             };
-            let stiffness = run.temperature / (grain * now(schedule.slack)).powi(2);
-            run.tariffs.iter_mut().for_each(|tariff| tariff.adjust(stiffness, PACE));
+            let stiffness = run.temperature / now(schedule.slack).powi(2);
+            run.tariffs.adjust(squares.iter().map(|square| stiffness / square), PACE);
             visits += run.sweep_borders() + level.len() / 16;
             run.sweep_jumpers();
             if sweep % 4 == 0 || level.len() < SMALL {
@@ -131,7 +136,8 @@ struct Annealing<'a> {
     jumpers: Vec<usize>,
     /// A sweep tries one in so many of them.
     jumper_stride: usize,
-    tariffs: &'a mut [Tariff],
+    tariffs: &'a mut Tariffs,
+    has_limit: &'a [bool],
     random: &'a mut fastrand::Rng,
     wall: f64,
     temperature: f64,
@@ -146,14 +152,12 @@ impl<'a> Annealing<'a> {
     fn new(annealer: &'a mut Annealer, level: &'a Level, draft: Draft) -> Self {
         let Draft { zones, mut served } = draft;
         let fares: Vec<f32> = (0..level.len()).map(|site| level.fare(site, zones[site])).collect();
-        let mut loads = vec![0.0; annealer.tariffs.len()];
         for site in 0..level.len() {
-            let must_serve = !annealer.tariffs[zones[site].index()].has_limit;
+            let must_serve = !annealer.has_limit[zones[site].index()];
             served[site] = (served[site] || must_serve) && fares[site].is_finite();
-            loads[zones[site].index()] +=
-                if served[site] { level.people[site].into() } else { 0.0 };
         }
-        annealer.tariffs.iter_mut().zip(loads).for_each(|(tariff, load)| tariff.set_load(load));
+        let seated = (0..level.len()).filter(|&site| served[site]);
+        annealer.tariffs.reset(seated.map(|site| (zones[site], level.counts(site))));
         let graph = &level.graph;
         let may_jump = |&site: &usize| {
             let is_spare = |center| graph.root(center).is_some_and(|root| root.is_dispensable);
@@ -169,6 +173,7 @@ impl<'a> Annealing<'a> {
             jumpers: (0..level.len()).filter(may_jump).collect(),
             jumper_stride: if graph.has_borders() { (level.len() / 64).clamp(2, 64) } else { 1 },
             tariffs: &mut annealer.tariffs,
+            has_limit: &annealer.has_limit,
             random: &mut annealer.random,
             wall: annealer.wall,
             temperature: 0.0,
@@ -242,20 +247,20 @@ impl<'a> Annealing<'a> {
 
     /// Lets the sites of zones with a hard limit give up their places, or take some.
     fn sweep_waiting_lists(&mut self) {
-        if !self.tariffs.iter().any(|tariff| tariff.has_limit) {
+        if !self.has_limit.contains(&true) {
             return;
         }
         for site in 0..self.level.len() {
-            let zone = self.territory.zone(site).index();
+            let zone = self.territory.zone(site);
             let people = f64::from(self.level.people[site]);
+            let counts = self.level.counts(site);
             let sign = if self.served[site] { -1.0 } else { 1.0 };
             let travel = sign * (f64::from(self.fares[site]) - self.wall * people);
-            let tariff = &self.tariffs[zone];
-            let is_close = travel + sign * people * tariff.slope() < HOPELESS * self.temperature;
-            if is_close && people > 0.0 && tariff.has_limit {
-                let rise = travel + tariff.quote(sign * people);
+            let least = travel + self.tariffs.least_quote(zone, counts, sign);
+            if least < HOPELESS * self.temperature && people > 0.0 && self.has_limit[zone.index()] {
+                let rise = travel + self.tariffs.quote(zone, counts, sign);
                 if self.accepts(rise) {
-                    self.tariffs[zone].book(sign * people);
+                    self.tariffs.book(zone, counts, sign);
                     self.served[site] ^= true;
                 }
             }
@@ -267,14 +272,13 @@ impl<'a> Annealing<'a> {
         rise <= self.temperature * self.tolerances[self.random.usize(..TOLERANCES)]
     }
 
-    /// What a site costs as it is, and the load that it makes.
+    /// What a site costs as it is, and the counts that it is booked with.
     #[inline]
-    fn standing(&self, site: usize) -> (f64, f64) {
-        let people = f64::from(self.level.people[site]);
+    fn standing(&self, site: usize) -> (f64, &'a [f32]) {
         if self.served[site] {
-            (self.fares[site].into(), people)
+            (self.fares[site].into(), self.level.counts(site))
         } else {
-            (self.wall * people, 0.0)
+            (self.wall * f64::from(self.level.people[site]), &[])
         }
     }
 
@@ -291,15 +295,15 @@ impl<'a> Annealing<'a> {
             return;
         }
         let people = f64::from(self.level.people[site]);
-        let target = &self.tariffs[zone.index()];
-        let if_served = f64::from(fare) + target.quote(people);
-        let is_served = fare.is_finite() && (!target.has_limit || if_served <= self.wall * people);
-        let (cost, load) = self.standing(site);
+        let if_served = f64::from(fare) + self.tariffs.quote(zone, self.level.counts(site), 1.0);
+        let is_served =
+            fare.is_finite() && (!self.has_limit[zone.index()] || if_served <= self.wall * people);
+        let (cost, counts) = self.standing(site);
         let own = self.territory.zone(site);
         let lengthening =
             self.territory.kin(site) as f64 - self.territory.contacts(site, zone) as f64;
         let rise = if is_served { if_served } else { self.wall * people } - cost
-            + self.tariffs[own.index()].quote(-load)
+            + self.tariffs.quote(own, counts, -1.0)
             + self.tension * lengthening
             + self.territory.border_rise(site, zone);
         if self.accepts(rise) {
@@ -314,9 +318,9 @@ impl<'a> Annealing<'a> {
             branch.push(site);
             let own = self.territory.zone(site);
             let mut rise = self.tension * self.territory.kin(site).min(2) as f64;
-            let mut people = 0.0;
+            let mut sums = vec![0.0; self.level.counts(site).len()];
             for &member in &branch {
-                let (cost, load) = self.standing(member);
+                let (cost, counts) = self.standing(member);
                 let fare = f64::from(self.level.fare(member, zone));
                 if self.served[member] || fare.is_infinite() && !self.level.is_optional[member] {
                     rise += fare - cost;
@@ -326,10 +330,9 @@ impl<'a> Annealing<'a> {
                 let inner =
                     self.level.graph.borders.around(member).filter(|it| branch.contains(&it.0));
                 rise -= inner.map(|it| it.1).sum::<f64>();
-                people += load;
+                sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
             }
-            rise +=
-                self.tariffs[own.index()].quote(-people) + self.tariffs[zone.index()].quote(people);
+            rise += self.tariffs.quote(own, &sums, -1.0) + self.tariffs.quote(zone, &sums, 1.0);
             if self.accepts(rise) {
                 for &member in &branch {
                     self.shift(member, zone, self.level.fare(member, zone), self.served[member]);
@@ -341,13 +344,11 @@ impl<'a> Annealing<'a> {
 
     #[inline]
     fn shift(&mut self, site: usize, zone: CenterId, fare: f32, is_served: bool) {
-        let (_, load) = self.standing(site);
-        self.tariffs[self.territory.zone(site).index()].book(-load);
+        self.tariffs.book(self.territory.zone(site), self.standing(site).1, -1.0);
         self.rivals[site] = (self.territory.zone(site), self.fares[site]);
         self.territory.relabel(site, zone);
         self.fares[site] = fare;
         self.served[site] = is_served;
-        let (_, load) = self.standing(site);
-        self.tariffs[zone.index()].book(load);
+        self.tariffs.book(zone, self.standing(site).1, 1.0);
     }
 }

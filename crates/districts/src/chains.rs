@@ -85,13 +85,15 @@ impl Chains<'_, '_, '_> {
         self.seating.loads().len()
     }
 
-    /// What `people` more at `place` do to the score.
+    /// What `place` would add to the score if the point of one move came, and that of another left.
     #[inline]
-    fn burden(&self, place: usize, people: Amount) -> Score {
-        match self.seating.choices.problem.centers().get(place) {
-            Some(center) => Score::of_load(center, self.seating.loads()[place] + people),
-            None => Score { unserved: people, ..Score::default() },
+    fn burden(&self, place: usize, comes: Option<&PointMove>, leaves: Option<&PointMove>) -> Score {
+        if place < self.waiting_list() {
+            let [comes, leaves] = [comes, leaves].map(|step| step.map(|step| step.point));
+            return self.seating.burden(CenterId::new(place), comes, leaves);
         }
+        let [comes, leaves] = [comes, leaves].map(|step| step.map_or(Amount::ZERO, |it| it.people));
+        Score { unserved: comes - leaves, ..Score::default() }
     }
 
     fn all_steps(&self, round: usize) -> Vec<PointMove> {
@@ -193,8 +195,9 @@ impl Chains<'_, '_, '_> {
     /// Chains from the places marked in `starts` that improve the score, the best first.
     fn find(&self, steps: &[PointMove], starts: &[bool]) -> Vec<Vec<PointMove>> {
         let places = 0..=self.waiting_list();
-        let standing: Vec<Score> = places.map(|place| self.burden(place, Amount::ZERO)).collect();
-        let change = |place: usize, people: Amount| self.burden(place, people) - standing[place];
+        let standing: Vec<Score> = places.map(|place| self.burden(place, None, None)).collect();
+        let change =
+            |place: usize, comes, leaves| self.burden(place, comes, leaves) - standing[place];
         let travel = |step: &PointMove| Score { cost: step.people * step.rise, ..Score::default() };
         let offsets: Vec<usize> =
             (0..=standing.len()).map(|place| steps.partition_point(|it| it.from < place)).collect();
@@ -202,7 +205,7 @@ impl Chains<'_, '_, '_> {
         let mut links: Vec<ChainLink> = Vec::new();
         let mut best: Vec<Option<usize>> = vec![None; steps.len()];
         for (index, step) in steps.iter().enumerate().filter(|(_, step)| starts[step.from]) {
-            let change = change(step.from, -step.people) + travel(step);
+            let change = change(step.from, None, Some(step)) + travel(step);
             best[index] = Some(links.len());
             links.push(ChainLink { step: index, before: None, first: index, change });
         }
@@ -213,17 +216,17 @@ impl Chains<'_, '_, '_> {
             for index in layer.clone() {
                 let link = links[index];
                 let (first, last) = (&steps[link.first], &steps[link.step]);
-                let mut ending = (link.change + change(last.to, last.people), link);
+                let mut ending = (link.change + change(last.to, Some(last), None), link);
                 visited.clear();
                 visited.extend(trace(&links, link).map(|step| steps[step].to));
-                let reopening = change(first.from, -first.people);
+                let reopening = change(first.from, None, Some(first));
                 for next in offsets[last.to]..offsets[last.to + 1] {
                     let step = &steps[next];
                     if visited.contains(&step.to) || step.point == last.point {
                         continue;
                     }
                     let change_so_far =
-                        link.change + change(last.to, last.people - step.people) + travel(step);
+                        link.change + change(last.to, Some(last), Some(step)) + travel(step);
                     let longer = ChainLink {
                         step: next,
                         before: Some(index),
@@ -232,7 +235,7 @@ impl Chains<'_, '_, '_> {
                     };
                     if step.to == first.from {
                         let closed =
-                            change_so_far - reopening + change(step.to, step.people - first.people);
+                            change_so_far - reopening + change(step.to, Some(step), Some(first));
                         ending = std::cmp::min_by_key(ending, (closed, longer), |it| it.0);
                         continue;
                     }

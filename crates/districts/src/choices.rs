@@ -2,13 +2,26 @@
 
 use catchment_lbdd::{
     Allotment, Amount, CenterId, Cost, CostSource, DemandId, Offer, Problem, Question, Share,
-    Shortlists,
+    Shortlists, Total,
 };
+
+use crate::measure_prices::MeasurePrices;
+use crate::measures::Measures;
 
 /// Each point has its cheapest priced centers: as many as make this many pairs, within the range.
 const PAIRS: usize = 6_000_000;
 const FEWEST: usize = 10;
 const MOST: usize = 64;
+
+static NO_MEASURES: std::sync::LazyLock<Measures> = std::sync::LazyLock::new(Measures::default);
+
+/// Measures with their prices, and the lower bound that those give.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured<'a> {
+    pub measures: &'a Measures,
+    pub prices: &'a MeasurePrices,
+    pub bound: Total,
+}
 
 pub(crate) struct Choices<'a> {
     pub problem: &'a Problem,
@@ -21,6 +34,10 @@ pub(crate) struct Choices<'a> {
     pub typical: f64,
     /// A cost per person that outweighs any trip and price. It stands for being unserved.
     pub wall: f64,
+    pub measures: &'a Measures,
+    measure_prices: Option<&'a MeasurePrices>,
+    /// No plan that serves as many as the optimum costs less.
+    pub least: Total,
 }
 
 impl<'a> Choices<'a> {
@@ -47,7 +64,64 @@ impl<'a> Choices<'a> {
         let paid = optimum.shares().iter().filter_map(Share::offer).map(|it| it.priced(prices));
         let dearest = paid.chain(prices.iter().map(|&price| -price)).max().unwrap_or_default();
         let wall = 3.0 * dearest.to_f64().max(0.0) + 30.0 * typical;
-        Self { problem, optimum, lists, favourites, typical, wall }
+        let least = optimum.objective(problem).unwrap_or_default();
+        let measures = &*NO_MEASURES;
+        Self {
+            problem,
+            optimum,
+            lists,
+            favourites,
+            typical,
+            wall,
+            measures,
+            measure_prices: None,
+            least,
+        }
+    }
+
+    /// The same with measures, whose prices then decide each point's favourite.
+    pub fn measured(self, Measured { measures, prices, bound }: Measured<'a>) -> Self {
+        let mut choices = Self { measures, measure_prices: Some(prices), least: bound, ..self };
+        let prices = choices.column_prices();
+        for point in 0..choices.points() {
+            let priced = |offer: &&Offer| choices.priced(point, **offer, &prices);
+            let offers = choices.lists.get(point).iter();
+            let best = offers.min_by(|one, other| priced(one).total_cmp(&priced(other)));
+            let best = best.map(|offer| offer.center());
+            choices.favourites[point] = choices.favourites[point].and(best);
+        }
+        choices
+    }
+
+    pub fn centers(&self) -> impl Iterator<Item = CenterId> + use<> {
+        CenterId::all(self.problem.centers().len())
+    }
+
+    pub fn has_limit(&self, center: CenterId) -> bool {
+        self.problem.centers()[center.index()].limit().is_some()
+    }
+
+    /// The people of a site, and then its count in each measure.
+    pub fn columns(&self, site: usize) -> impl Iterator<Item = f64> {
+        let people = self.people(site).to_f64();
+        let counts = self.measures.in_people(site).filter(move |_| people > 0.0);
+        let all = [people].into_iter().chain(counts).chain(std::iter::repeat(0.0));
+        all.take(1 + self.measures.len())
+    }
+
+    /// For each center, the price of each of those columns.
+    pub fn column_prices(&self) -> Vec<Vec<f64>> {
+        match self.measure_prices {
+            Some(prices) => self.centers().map(|it| prices.weighted(self.measures, it)).collect(),
+            None => self.prices().into_iter().map(|price| vec![price]).collect(),
+        }
+    }
+
+    /// What all the people of `point` pay for `offer` at the [`Self::column_prices`].
+    pub fn priced(&self, point: usize, offer: Offer, prices: &[Vec<f64>]) -> f64 {
+        let columns = self.columns(point).zip(&prices[offer.center().index()]);
+        let travel = (self.people(point) * offer.cost()).to_f64();
+        travel + columns.map(|(count, price)| count * price).sum::<f64>()
     }
 
     /// Adds to each point's choices its entry in `centers`, if that is allowed.

@@ -3,7 +3,7 @@
 //! It joins the zones of a first plan, and improves them in rounds. In each, annealing redraws the
 //! best plan so far, and chains fit the loads to the true penalties and limits.
 
-use catchment_lbdd::{Amount, CenterId, Total};
+use catchment_lbdd::{CenterId, Total};
 use catchment_units::{Cancelled, Watch};
 use rayon::prelude::*;
 
@@ -85,11 +85,11 @@ impl<'a> ContiguousSearch<'a> {
             let kept = self.fitted(self.joined(homes, true), 2, random, watch.part(0.05, 0.1))?;
             start = std::cmp::min_by_key(kept, start, |plan| self.score(plan));
         }
-        let least = optimum.objective(problem).unwrap_or_default();
+        let least = self.choices.least;
         let is_puzzle = has_large_points(&self.level, problem.centers().len());
         let margin = if is_puzzle { 0.0 } else { CLOSE_ENOUGH * least.micro() as f64 };
         let cost = least + Total::from_micro(margin as i128);
-        let good_enough = Score { breach: Amount::ZERO, unserved: optimum.unserved(), cost };
+        let good_enough = Score { unserved: optimum.unserved(), cost, ..Score::default() };
         let aim = Target {
             rank: &|plan| self.score(plan),
             good_enough,
@@ -126,16 +126,21 @@ impl<'a> ContiguousSearch<'a> {
     /// The best plan found near that of the layout's labels.
     pub fn mend(
         &self,
-        is_after_a_change: bool,
+        judge: Option<&ChangeRanking>,
         seed: u64,
         watch: Watch,
     ) -> Result<Zoned<'a>, Cancelled> {
         let random = &mut fastrand::Rng::with_seed(seed);
         let centers = &self.layout.labels[..self.choices.points()];
         let start = self.fitted(self.joined(centers, true), ROUNDS_OF_CHAINS, random, watch)?;
-        let heats = if is_after_a_change { HEATS_AFTER_A_CHANGE } else { HEATS_TO_MEND };
+        let heats = if judge.is_some() { HEATS_AFTER_A_CHANGE } else { HEATS_TO_MEND };
+        let at_first = self.borders(&start);
+        let rank = |plan: &Zoned| match judge {
+            Some(judge) => judge.rank_with(&plan.seating, self.borders(plan).cost - at_first.cost),
+            None => self.score(plan),
+        };
         let aim = Target {
-            rank: &|plan| self.score(plan),
+            rank: &rank,
             good_enough: Score::default(),
             heats,
             effort: EFFORT_TO_MEND,
@@ -189,9 +194,9 @@ impl<'a> ContiguousSearch<'a> {
         // The work of a round is known only once there has been one.
         let mut last_round = budget / 2;
         for round in 0..MOST_ROUNDS {
-            // Serving people comes first, so it is worth half as much work again.
-            let allowed =
-                budget + budget / 2 * usize::from(rank.unserved > aim.good_enough.unserved);
+            // Serving people and keeping the bands come first, so they are worth half as much work again.
+            let falls_short = rank.unserved > aim.good_enough.unserved || rank.imbalance > 0;
+            let allowed = budget + budget / 2 * usize::from(falls_short);
             if rank <= aim.good_enough || round > 0 && spent + last_round > allowed {
                 break;
             }
@@ -210,10 +215,9 @@ impl<'a> ContiguousSearch<'a> {
             if let Some(better) =
                 attempts.into_iter().filter(|it| it.0 < rank).min_by_key(|it| it.0)
             {
-                let (new_rank, new_best, new_annealer) = better;
-                rank = new_rank;
-                best = new_best;
-                annealer = new_annealer;
+                rank = better.0;
+                best = better.1;
+                annealer = better.2;
             }
         }
         Ok(best)

@@ -55,6 +55,7 @@ pub(crate) struct ChangeRanking<'a> {
     pub homes: &'a [Option<CenterId>],
     /// For each person who moves, by the center that they move to.
     charges: Vec<Cost>,
+    least_charge: Cost,
 }
 
 impl<'a> ChangeRanking<'a> {
@@ -70,14 +71,14 @@ impl<'a> ChangeRanking<'a> {
             let share = if is_inviting { INERTIA } else { RELUCTANCE };
             Cost::from_f64(mean * share).unwrap_or_default().max(Cost::from_milli(1))
         };
-        let charges = (0..choices.problem.centers().len()).map(charge).collect();
-        Self { earlier, choices, homes, charges }
+        let charges: Vec<Cost> = (0..choices.problem.centers().len()).map(charge).collect();
+        let least_charge = charges.iter().copied().min().unwrap_or_default();
+        Self { earlier, choices, homes, charges, least_charge }
     }
 
     /// For each person who goes to `center`, or to none.
     fn charge(&self, center: Option<CenterId>) -> Cost {
-        let least = || self.charges.iter().copied().min().unwrap_or_default();
-        center.map_or_else(least, |center| self.charges[center.index()])
+        center.map_or(self.least_charge, |center| self.charges[center.index()])
     }
 
     /// The choices with a charge on every move.
@@ -99,7 +100,11 @@ impl<'a> ChangeRanking<'a> {
         let Choices { problem, optimum, lists, wall, .. } = self.choices;
         let score = Seating::new(self.choices, |point| seating.center(point)).score();
         let served = problem.total() - score.unserved;
-        let bound = lower_bound(problem, lists, optimum.prices(), served).unwrap_or_default();
+        let is_measured = !self.choices.measures.is_empty();
+        let bound = match is_measured {
+            true => self.choices.least,
+            false => lower_bound(problem, lists, optimum.prices(), served).unwrap_or_default(),
+        };
         let unserved =
             (score.unserved - optimum.unserved() - self.earlier.excess_unserved).max(Amount::ZERO);
         let wall = Cost::from_f64(*wall).unwrap_or(Cost::MAX);
@@ -110,7 +115,8 @@ impl<'a> ChangeRanking<'a> {
                 cost += problem.amounts()[point] * self.charge(seating.center(point));
             }
         }
-        Score { breach: score.breach, unserved: Amount::ZERO, cost }
+        // Nobody may be turned away to keep a band.
+        Score { unserved: if is_measured { unserved } else { Amount::ZERO }, cost, ..score }
     }
 
     /// No plan ranks before this.

@@ -31,6 +31,9 @@ impl Draft {
 pub(crate) struct Level {
     pub graph: AdjacencyGraph,
     pub people: Vec<f32>,
+    /// The people and then each measure, by site.
+    counts: Vec<f32>,
+    columns: usize,
     /// Whether the optimum serves nobody at a site, which may then lie in any zone.
     pub is_optional: Vec<bool>,
     /// What all the people of site `i` cost at each of its centers is `fares[starts[i]..starts[i + 1]]`.
@@ -47,7 +50,7 @@ pub(crate) struct Coarsening {
 
 impl Level {
     pub fn new(choices: &Choices, graph: AdjacencyGraph) -> Self {
-        let mut level = Self::empty(graph);
+        let mut level = Self::empty(graph, 1 + choices.measures.len());
         for site in 0..level.graph.len() {
             let people = choices.people(site).to_f64();
             if people > 0.0 {
@@ -56,14 +59,17 @@ impl Level {
                     .fares
                     .extend(offers.map(|it| (it.center(), (people * it.cost().to_f64()) as f32)));
             }
+            level.counts.extend(choices.columns(site).map(|count| count as f32));
             level.finish_site(people as f32, people == 0.0 || choices.favourites[site].is_none());
         }
         level
     }
 
-    fn empty(graph: AdjacencyGraph) -> Self {
+    fn empty(graph: AdjacencyGraph, columns: usize) -> Self {
         Self {
             graph,
+            counts: Vec::new(),
+            columns,
             people: Vec::new(),
             is_optional: Vec::new(),
             starts: vec![0],
@@ -89,6 +95,21 @@ impl Level {
     pub fn grain(&self) -> f64 {
         let people: f64 = self.people.iter().copied().map(f64::from).sum();
         if people > 0.0 { people / self.inhabited() as f64 } else { 1.0 }
+    }
+
+    /// The size of an average inhabited site's count in each column.
+    pub fn grains(&self) -> Vec<f64> {
+        let grain = |column: usize| {
+            let counts = self.counts.iter().skip(column).step_by(self.columns);
+            let sum: f64 = counts.map(|count| f64::from(count.abs())).sum();
+            if sum > 0.0 { sum / self.inhabited() as f64 } else { 1.0 }
+        };
+        (0..self.columns).map(grain).collect()
+    }
+
+    #[inline]
+    pub fn counts(&self, site: usize) -> &[f32] {
+        &self.counts[site * self.columns..][..self.columns]
     }
 
     #[inline]
@@ -119,7 +140,7 @@ impl Level {
         for (group, sites) in (0..).zip(&members) {
             sites.iter().for_each(|&site| groups[site as usize] = group);
         }
-        let mut level = Self::empty(self.graph.merged(&groups, members.len()));
+        let mut level = Self::empty(self.graph.merged(&groups, members.len()), self.columns);
         let mut speakers = Vec::with_capacity(members.len());
         for sites in &members {
             let all = || sites.iter().map(|&site| site as usize);
@@ -130,6 +151,8 @@ impl Level {
                 level.fares.extend(sum.is_finite().then_some((center, sum)));
             }
             let people = all().map(|site| self.people[site]).sum();
+            let sum = |column: usize| all().map(|site| self.counts(site)[column]).sum::<f32>();
+            level.counts.extend((0..self.columns).map(sum));
             level.finish_site(people, all().all(|site| self.is_optional[site]));
             speakers.push(speaker as u32);
         }

@@ -1,4 +1,4 @@
-//! Rules that make the problem NP-hard: whole points, and zones in one piece.
+//! Rules that make the problem NP-hard: whole points, zones in one piece, and several [`Measures`].
 //!
 //! Both searches start from the exact optimum, whose objective is a lower bound for any plan that
 //! serves as many. They are seeded, and do a fixed amount of work whatever the number of threads.
@@ -14,10 +14,13 @@ mod choices;
 mod contiguous;
 mod cycle;
 mod earlier;
+mod exchange;
 mod graph;
 mod join;
 mod layout;
 mod level;
+mod measure_prices;
+mod measures;
 mod seating;
 mod subsets;
 mod tariff;
@@ -25,12 +28,16 @@ mod territory;
 mod tidy;
 mod whole;
 
-use catchment_lbdd::{Allotment, Amount, CenterId, CostSource, Error, Preference, Problem, Share};
+use catchment_lbdd::{
+    Allotment, Amount, CenterId, CostSource, Error, Preference, Problem, Share, Total,
+};
 use catchment_units::Watch;
-use choices::{Choices, main_centers};
+use choices::{Choices, Measured, main_centers};
 use earlier::ChangeRanking;
 pub use earlier::EarlierPlan;
 pub use layout::{Layout, Lobes, Piece};
+pub use measure_prices::MeasurePrices;
+pub use measures::{Band, Load, Measures};
 use seating::Seating;
 
 /// Sends each point to one center.
@@ -80,6 +87,10 @@ pub struct Zoning {
     pub labels: Vec<Option<CenterId>>,
     /// Inhabited pieces that could not be joined to their center, other than on islands without it.
     pub detached: Vec<Piece>,
+    /// Its travel and all its penalties.
+    pub cost: Total,
+    /// The people beyond the bands.
+    pub imbalance: f64,
 }
 
 /// [`whole`] and [`contiguous`], with more to go by, and a [`Watch`].
@@ -92,6 +103,7 @@ pub struct Search<'a> {
     seats: &'a [Share],
     earlier: Option<EarlierPlan<'a>>,
     keeps_labels: bool,
+    measured: Option<Measured<'a>>,
     /// The seed of a search that only mends.
     mending: Option<u64>,
 }
@@ -107,6 +119,7 @@ impl<'a> Search<'a> {
             seats: &[],
             earlier: None,
             keeps_labels: false,
+            measured: None,
             mending: None,
         }
     }
@@ -116,6 +129,22 @@ impl<'a> Search<'a> {
     #[must_use]
     pub fn preferring(self, preference: Preference<'a>) -> Self {
         Self { preference: Some(preference), ..self }
+    }
+
+    /// Also fits the `measures`. The optimum is then only a start, as it takes all loads as one, and
+    /// `bound` is what the `prices` prove.
+    #[must_use]
+    pub fn measured(self, measures: &'a Measures, prices: &'a MeasurePrices, bound: Total) -> Self {
+        Self {
+            measured: (!measures.is_empty()).then_some(Measured { measures, prices, bound }),
+            ..self
+        }
+    }
+
+    fn choices(&self, homes: &[Option<CenterId>]) -> Choices<'a> {
+        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
+        choices.widen(self.costs, homes);
+        self.measured.into_iter().fold(choices, Choices::measured)
     }
 
     /// Also starts from where people are now. The `seats` are in order of point.
@@ -150,8 +179,7 @@ impl<'a> Search<'a> {
     pub fn whole(&self, watch: Watch) -> Result<Allotment, Error> {
         self.problem.fits(self.costs)?;
         let homes = main_centers(self.seats, self.problem.amounts().len());
-        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
-        choices.widen(self.costs, &homes);
+        let choices = self.choices(&homes);
         if let Some(kept) = self.kept(&choices, &homes) {
             return kept.allotment();
         }
@@ -178,11 +206,17 @@ impl<'a> Search<'a> {
         layout.fits(self.problem)?;
         if self.problem.centers().is_empty() {
             let labels = layout.labels.clone();
-            return Ok(Zoning { allotment: self.optimum.clone(), labels, detached: Vec::new() });
+            let allotment = self.optimum.clone();
+            return Ok(Zoning {
+                allotment,
+                labels,
+                detached: Vec::new(),
+                cost: Total::ZERO,
+                imbalance: 0.0,
+            });
         }
         let homes = main_centers(self.seats, self.problem.amounts().len());
-        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
-        choices.widen(self.costs, &homes);
+        let mut choices = self.choices(&homes);
         let judge = self.earlier.map(|earlier| ChangeRanking::new(earlier, &choices, &homes));
         let charged = judge.as_ref().map(ChangeRanking::charged);
         let search =
@@ -191,7 +225,7 @@ impl<'a> Search<'a> {
             _ if self.keeps_labels => (homes.clone(), search.labels(&homes)),
             (Some(_), _) => (homes.clone(), search.labels_that_keep(&homes)),
             (None, judge) if let Some(seed) = self.mending => {
-                search.mend(judge.is_some(), seed, watch)?.into_labels()
+                search.mend(judge.as_ref(), seed, watch)?.into_labels()
             }
             (None, Some(judge)) => search.run_after(judge, watch)?.into_labels(),
             (None, None) => search.run(&homes, watch)?.into_labels(),
@@ -216,7 +250,15 @@ impl<'a> Search<'a> {
             tidy::absorb_empty_pieces(&graph, &seating, &mut labels);
         }
         let detached = layout.detached(&graph, &labels, &|site| seating.served_at(site));
-        Ok(Zoning { allotment: seating.allotment()?, labels, detached })
+        let score = seating.score();
+        let imbalance = score.imbalance as f64 / 1e9;
+        Ok(Zoning {
+            allotment: seating.allotment()?,
+            labels,
+            detached,
+            cost: score.cost,
+            imbalance,
+        })
     }
 
     /// The earlier plan, if nothing has changed and it still holds.
@@ -226,4 +268,13 @@ impl<'a> Search<'a> {
         let holds = seating.score().breach == Amount::ZERO && seating.centers() == homes;
         holds.then_some(seating)
     }
+}
+
+pub(crate) fn env(name: &str, usual: f64) -> f64 {
+    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
+}
+pub(crate) fn env2(i: usize, usual: f64) -> f64 {
+    static V: std::sync::LazyLock<[f64; 2]> =
+        std::sync::LazyLock::new(|| [env("TI", 0.0), env("EA", 0.0)]);
+    if V[i] > 0.0 { V[i] } else { usual }
 }

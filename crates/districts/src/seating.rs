@@ -14,6 +14,8 @@ pub(crate) struct Score {
     /// People beyond hard limits, or lacking from minimum loads.
     pub breach: Amount,
     pub unserved: Amount,
+    /// Billionths of a person beyond the bands.
+    pub imbalance: i64,
     pub cost: Total,
 }
 
@@ -31,7 +33,7 @@ impl Score {
         }
         let within = center.limit().map_or(load, |limit| load.min(limit));
         let cost = center.penalty_at(within).unwrap_or_default();
-        Self { breach: lack + load - within, unserved: Amount::ZERO, cost }
+        Self { breach: lack + load - within, cost, ..Self::default() }
     }
 }
 
@@ -42,6 +44,7 @@ impl Add for Score {
         Self {
             breach: self.breach + other.breach,
             unserved: self.unserved + other.unserved,
+            imbalance: self.imbalance + other.imbalance,
             cost: self.cost + other.cost,
         }
     }
@@ -54,6 +57,7 @@ impl Sub for Score {
         Self {
             breach: self.breach - other.breach,
             unserved: self.unserved - other.unserved,
+            imbalance: self.imbalance - other.imbalance,
             cost: self.cost - other.cost,
         }
     }
@@ -64,6 +68,8 @@ pub(crate) struct Seating<'a> {
     pub choices: &'a Choices<'a>,
     seats: Vec<Option<Offer>>,
     loads: Vec<Amount>,
+    /// By center, and then by measure.
+    sums: Vec<i64>,
     score: Score,
 }
 
@@ -74,19 +80,40 @@ impl<'a> Seating<'a> {
         let seats: Vec<_> =
             (0..choices.points()).map(|point| choices.offer(point, center(point)?)).collect();
         let mut loads = vec![Amount::ZERO; problem.centers().len()];
+        let measures = choices.measures;
+        let mut sums = vec![0; loads.len() * measures.len()];
         let mut score = Score::default();
-        for (seat, &amount) in seats.iter().zip(problem.amounts()) {
+        for (point, (seat, &amount)) in seats.iter().zip(problem.amounts()).enumerate() {
             match seat {
                 Some(offer) => {
                     loads[offer.center().index()] += amount;
+                    let sums = sums[offer.center().index() * measures.len()..].iter_mut();
+                    sums.zip(measures.counts(point)).for_each(|(sum, count)| *sum += count);
                     score.cost += amount * offer.cost();
                 }
                 None => score.unserved += amount,
             }
         }
-        let burdens = problem.centers().iter().zip(&loads);
-        let score = burdens.fold(score, |sum, (center, &load)| sum + Score::of_load(center, load));
-        Self { choices, seats, loads, score }
+        let seating = Self { choices, seats, loads, sums, score };
+        let burdens = choices.centers().map(|center| seating.burden(center, None, None));
+        Self { score: burdens.fold(score, Add::add), ..seating }
+    }
+
+    /// What `center` would add to the score, besides travel, if one point came and another left.
+    #[inline]
+    pub fn burden(&self, center: CenterId, comes: Option<usize>, leaves: Option<usize>) -> Score {
+        let Choices { problem, measures, .. } = self.choices;
+        let people = |point: Option<usize>| point.map_or(Amount::ZERO, |it| problem.amounts()[it]);
+        let load = self.loads[center.index()] + people(comes) - people(leaves);
+        let score = Score::of_load(&problem.centers()[center.index()], load);
+        if measures.is_empty() {
+            return score;
+        }
+        let [comes, leaves] =
+            [comes, leaves].map(|it| it.map_or(&[][..], |it| measures.counts(it)));
+        let sums = &self.sums[center.index() * measures.len()..];
+        let sum = |it: usize| sums[it] + comes.get(it).unwrap_or(&0) - leaves.get(it).unwrap_or(&0);
+        score + measures.burden(center, sum)
     }
 
     pub fn score(&self) -> Score {
@@ -123,35 +150,40 @@ impl<'a> Seating<'a> {
         (0..self.seats.len()).filter(waits).collect()
     }
 
-    pub fn has_room(&self, center: CenterId, amount: Amount) -> bool {
-        let limit = self.choices.problem.centers()[center.index()].limit();
-        limit.is_none_or(|limit| self.loads[center.index()] + amount <= limit)
+    /// Whether `center` would be within its hard limits if that point came too.
+    pub fn has_room(&self, center: CenterId, comes: Option<usize>) -> bool {
+        let terms = &self.choices.problem.centers()[center.index()];
+        let load =
+            self.loads[center.index()] + comes.map_or(Amount::ZERO, |it| self.choices.people(it));
+        self.burden(center, comes, None).breach == (terms.min_load - load).max(Amount::ZERO)
     }
 
     pub fn seat(&mut self, point: usize, seat: Option<Offer>) {
-        let amount = self.choices.problem.amounts()[point];
         let before = std::mem::replace(&mut self.seats[point], seat);
-        self.book(before, -amount);
-        self.book(seat, amount);
+        self.book(point, before, -1);
+        self.book(point, seat, 1);
     }
 
-    fn book(&mut self, seat: Option<Offer>, amount: Amount) {
+    fn book(&mut self, point: usize, seat: Option<Offer>, sign: i64) {
+        let Choices { problem, measures, .. } = self.choices;
+        let amount = Amount::from_milli(sign * problem.amounts()[point].milli());
         let Some(offer) = seat else {
             self.score.unserved += amount;
             return;
         };
-        let center = &self.choices.problem.centers()[offer.center().index()];
-        let load = &mut self.loads[offer.center().index()];
-        self.score =
-            self.score + Score::of_load(center, *load + amount) - Score::of_load(center, *load);
+        let center = offer.center();
+        let before = self.burden(center, None, None);
+        self.loads[center.index()] += amount;
+        let sums = self.sums[center.index() * measures.len()..].iter_mut();
+        sums.zip(measures.counts(point)).for_each(|(sum, count)| *sum += sign * count);
+        self.score = self.score + self.burden(center, None, None) - before;
         self.score.cost += amount * offer.cost();
-        *load += amount;
     }
 
     /// The last resort for a hard limit: the dearest points become unserved.
     pub fn evict_beyond_limits(&mut self) {
         let is_crowded = |seating: &Self, point: usize| {
-            seating.center(point).is_some_and(|center| !seating.has_room(center, Amount::ZERO))
+            seating.center(point).is_some_and(|center| !seating.has_room(center, None))
         };
         let mut crowded: Vec<usize> =
             (0..self.seats.len()).filter(|&point| is_crowded(self, point)).collect();
@@ -170,7 +202,7 @@ impl<'a> Seating<'a> {
         waiting.sort_by_key(|&point| choices.lists.get(point)[0].priced(choices.optimum.prices()));
         for point in waiting {
             let seat = choices.lists.get(point).iter().find(|offer| {
-                self.has_room(offer.center(), choices.people(point)) && admit(point, offer.center())
+                self.has_room(offer.center(), Some(point)) && admit(point, offer.center())
             });
             if let Some(&offer) = seat {
                 self.seat(point, Some(offer));

@@ -28,7 +28,10 @@ pub(crate) fn best_plan<'a>(
     let points: Vec<usize> =
         (0..choices.points()).filter(|&it| choices.people(it) > Amount::ZERO).collect();
     let centers = choices.problem.centers().len();
-    if points.len() > MOST_POINTS || centers << points.len() > MOST_CELLS {
+    if points.len() > MOST_POINTS
+        || centers << points.len() > MOST_CELLS
+        || !choices.measures.is_empty()
+    {
         return Ok(None);
     }
     let margin = margin(choices, known);

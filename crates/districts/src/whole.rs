@@ -14,6 +14,7 @@ use crate::anneal::{Annealer, Schedule};
 use crate::chains::{Chains, Freedom};
 use crate::choices::{Choices, main_centers};
 use crate::earlier::ChangeRanking;
+use crate::exchange;
 use crate::graph::AdjacencyGraph;
 use crate::level::{Draft, Level};
 use crate::seating::{Score, Seating};
@@ -39,7 +40,7 @@ pub(crate) fn search(
     preference: Option<Preference>,
     watch: Watch,
 ) -> Result<Vec<Option<CenterId>>, Cancelled> {
-    let least = choices.optimum.objective(choices.problem).unwrap_or_default();
+    let least = choices.least;
     let tolled = choices.charged(|point, center| {
         let toll = Cost::from_f64(TOLL * least.to_f64() / choices.people(point).to_f64());
         if choices.favourites[point] == Some(center) {
@@ -51,19 +52,27 @@ pub(crate) fn search(
     let search = WholeSearch { choices: &tolled, preference };
     let mut best = search.repair(&choices.favourites, 0, watch.part(0.0, 0.2))?;
     let excess = best.score()
-        - Score { breach: Amount::ZERO, unserved: choices.optimum.unserved(), cost: least };
+        - Score { unserved: choices.optimum.unserved(), cost: least, ..Score::default() };
     // Among many points, some sliver of room nearly always stays empty.
     let spared = if choices.points() > FEW_POINTS { choices.problem.total().to_f64() } else { 0.0 };
     let is_close = excess.breach == Amount::ZERO
+        && excess.imbalance == 0
         && excess.unserved.to_f64() <= CLOSE_ENOUGH * spared
         && excess.cost.to_f64() <= CLOSE_ENOUGH * least.to_f64();
-    if !is_close {
+    if !is_close && (choices.measures.is_empty() || choices.points() > FEW_POINTS) {
         let annealed = search.anneal(&best, watch.part(0.2, 1.0))?;
         best = annealed
             .into_iter()
             .fold(best, |one, other| std::cmp::min_by_key(one, other, Seating::score));
     }
     let mut plans = vec![best.centers()];
+    if !choices.measures.is_empty() && choices.points() <= FEW_POINTS {
+        // Among few points, the toll would hide the best plan.
+        let exact = WholeSearch { choices, preference };
+        let found =
+            exact.exchange(&Seating::new(choices, |it| plans[0][it]), watch.part(0.3, 1.0))?;
+        plans.extend(found.iter().map(Seating::centers));
+    }
     if homes.iter().any(Option::is_some) {
         plans.insert(0, staying(choices, homes).centers());
     }
@@ -86,17 +95,24 @@ pub(crate) fn search_after(
     }
     let charged = judge.charged();
     let Choices { problem, lists, .. } = &charged;
-    let target = solve_within(problem, lists);
-    let target = break_ties(problem, lists, target, preference.as_slice());
-    let rounded = main_centers(target.shares(), choices.points());
+    let is_measured = !choices.measures.is_empty();
+    let rounded = if is_measured {
+        choices.favourites.clone()
+    } else {
+        let target =
+            break_ties(problem, lists, solve_within(problem, lists), preference.as_slice());
+        main_centers(target.shares(), choices.points())
+    };
 
     let search = WholeSearch { choices: &charged, preference };
     let mut plans = vec![
         search.repair(&stay.centers(), 0, watch.part(0.0, 0.1))?,
         search.repair(&rounded, 0, watch.part(0.1, 0.2))?,
     ];
-    if choices.points() <= FEW_POINTS {
-        plans.extend(search.anneal(&plans[1], watch.part(0.2, 1.0))?);
+    if choices.points() <= FEW_POINTS && is_measured {
+        plans.extend(search.exchange(&plans[0], watch.part(0.2, 1.0))?);
+    } else if choices.points() <= FEW_POINTS || is_measured {
+        plans.extend(search.anneal(&plans[usize::from(!is_measured)], watch.part(0.2, 1.0))?);
     }
     let best = [&stay].into_iter().chain(&plans).min_by_key(|plan| judge.rank(plan));
     Ok(best.unwrap_or(&stay).centers())
@@ -128,6 +144,12 @@ impl<'a> WholeSearch<'a> {
         let random = &mut fastrand::Rng::with_seed(seed);
         Chains { seating: &mut seating, freedom, random }.improve(ROUNDS_OF_CHAINS, watch)?;
         Ok(seating)
+    }
+
+    /// The plans of several searches by exchanges from `start`.
+    fn exchange(&self, start: &Seating, watch: Watch) -> Result<Vec<Seating<'a>>, Cancelled> {
+        let found = exchange::search(start, watch)?.into_par_iter();
+        found.map(|centers| self.repair(&centers, 0, watch.part(1.0, 1.0))).collect()
     }
 
     /// The points that chains may move.

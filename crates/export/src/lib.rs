@@ -37,6 +37,6 @@ mod write;
 
 pub use catchment_model::OutputError as Error;
 pub use colors::colors_of;
-pub use report::Comparison;
+pub use report::{Comparison, Publication};
 pub use source::{Format, TO_FILL_IN};
 pub use write::{Cells, Contents, Folder, Look, SetAside, Sheet};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use catchment_model::{Center, Column, Kind, Origin, Setting, Terms, count, notice};
+use catchment_model::{Center, Column, Kind, MeasureKind, Origin, Setting, Terms, count, notice};
 use catchment_units::{Amount, Cost, LonLat, Penalty};
 use geo::Rect;
 
@@ -28,6 +28,10 @@ pub struct CenterNeeds {
     pub siting: bool,
     /// The ids of centers that a row may extend by its `site`. Such a row needs no position.
     pub extendable: Vec<String>,
+    /// The years or grades, whose places are in the columns `capacity_NAME`. A year may lack its own.
+    pub measures: Vec<String>,
+    /// Which of the two those are.
+    pub measure_kind: MeasureKind,
 }
 
 /// The centers of a file. There is at least one.
@@ -97,17 +101,29 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Attempt<Loaded<
     reader.excused.clear();
     let mut sites = sites.unwrap_or_default();
     let ids = reader.ids(CENTER_ID, id_column);
-    let capacities = reader.find_numbers(CAPACITY)?;
+    let of_measures = capacity_columns(&mut reader, needs)?;
+    let has_all_measures = !of_measures.is_empty() && of_measures.iter().all(Option::is_some);
+    let is_by_grade = has_all_measures && needs.measure_kind == MeasureKind::Grades;
+    let capacities = if is_by_grade { None } else { reader.find_numbers(CAPACITY)? };
     let penalties = reader.find_numbers(PENALTY)?;
     let steps = reader.find_numbers(PENALTY_STEP)?;
     let min_loads = reader.find_numbers(MIN_LOAD)?;
-    if capacities.is_none() {
+    if capacities.is_none() && !has_all_measures {
         warn_of_unused_capacity(&mut reader, needs.has_default_capacity);
     }
 
     let mut list = Vec::with_capacity(reader.len());
     for (row, id) in ids.iter().enumerate() {
-        if let Some(capacities) = capacities.filter(|_| !needs.has_default_capacity) {
+        let mut terms = Terms::default();
+        let places = |it: &Option<Numbers>| reader.quantity(row, (*it)?, Amount::from_f64);
+        terms.capacities = of_measures.iter().map(places).collect();
+        let blank = of_measures
+            .iter()
+            .zip(&terms.capacities)
+            .find_map(|it| it.0.filter(|_| it.1.is_none()));
+        let is_complete = has_all_measures && blank.is_none();
+        let needed = capacities.or(blank).filter(|_| !is_complete && !is_by_grade);
+        if let Some(capacities) = needed.filter(|_| !needs.has_default_capacity) {
             let remedy = || {
                 let setting =
                     Setting::new(if is_candidates { "candidate_capacity" } else { "capacity" })
@@ -120,8 +136,14 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Attempt<Loaded<
             };
             reader.require(row, capacities.column, remedy);
         }
-        let mut terms = Terms::default();
         terms.capacity = capacities.and_then(|it| reader.quantity(row, it, Amount::from_f64));
+        if is_by_grade {
+            refuse_missing_grades(&mut reader, row, &of_measures, &terms);
+        }
+        if is_by_grade || is_complete {
+            let places = terms.capacities.iter().map(|places| places.unwrap_or_default());
+            terms.capacity = Some(needs.measure_kind.combine(places));
+        }
         terms.penalty = penalties.and_then(|it| penalty(&mut reader, row, it));
         terms.penalty_step = steps.and_then(|it| reader.quantity(row, it, Cost::from_f64));
         terms.min_load = min_loads.and_then(|it| reader.quantity(row, it, Amount::from_f64));
@@ -154,6 +176,51 @@ fn read(mut reader: Reader, path: &Path, needs: &CenterNeeds) -> Attempt<Loaded<
         axes: sites.axes,
     };
     reader.finish(path, count, centers)
+}
+
+/// The column of each year or grade, if it has one.
+fn capacity_columns(reader: &mut Reader, needs: &CenterNeeds) -> Attempt<Vec<Option<Numbers>>> {
+    let mut columns = Vec::new();
+    for name in &needs.measures {
+        let header = format!("capacity_{name}");
+        let is_a_year = needs.measure_kind == MeasureKind::Years;
+        let setting = Setting::new(if is_a_year { "year" } else { "grade" });
+        // A Shapefile keeps ten bytes of a header, which are the same for all of them.
+        let is_there = reader.records.headers().any(|own| fields::key(own) == fields::key(&header));
+        let numbers = (is_there || !is_a_year).then(|| reader.counts_named(&header, setting));
+        let numbers = numbers.transpose()?;
+        if let Some(numbers) = numbers.filter(|it| reader.is_bound(it.column)) {
+            return Err(notice!(
+                Kind::Ambiguous,
+                "{header} could be the capacity of several grades; save the file as CSV or GeoPackage, which keep long headers",
+                header = quote(reader.header(numbers.column))
+            )
+            .into());
+        }
+        numbers.iter().for_each(|numbers| reader.bind(CAPACITY, numbers.column));
+        columns.push(numbers);
+    }
+    Ok(columns)
+}
+
+fn refuse_missing_grades(
+    reader: &mut Reader,
+    row: usize,
+    columns: &[Option<Numbers>],
+    terms: &Terms,
+) {
+    let has_places = |places: &Option<Amount>| places.is_some_and(|places| places > Amount::ZERO);
+    let lacking = terms.capacities.iter().position(|places| !has_places(places));
+    if let Some(numbers) = lacking.and_then(|grade| columns[grade])
+        && terms.capacities.iter().any(has_places)
+    {
+        let cause = notice!(
+            Kind::BadInput,
+            "gives it no places in this grade, though it has some in another. Plan each level in a run of its own, with {grade} for the grades of that level; centers that have none of them are then left out";
+            grade
+        );
+        reader.cell_fault(row, numbers.column, cause);
+    }
 }
 
 fn penalty(reader: &mut Reader, row: usize, numbers: Numbers) -> Option<Penalty> {

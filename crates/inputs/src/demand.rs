@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use catchment_model::{Column, Group, Kind, People, Place, Setting, Texts, count, notice};
+use catchment_model::{
+    Column, Group, Kind, MeasureKind, People, Place, Setting, Texts, count, notice,
+};
 use catchment_units::{Amount, LonLat};
 use geo::{MultiPolygon, Rect};
 
@@ -28,6 +30,10 @@ pub struct DemandNeeds {
     pub positions_optional: bool,
     /// The headers of further columns of people, such as age bands.
     pub groups: Vec<String>,
+    /// The headers of years or grades, which the people are then the mean or the sum of.
+    pub measures: Vec<String>,
+    /// Which of the two those are.
+    pub measure_kind: MeasureKind,
     /// Of a raster, read only the block of cells that covers this, and count no others. It may run
     /// past longitude 180. Other files are read whole.
     pub window: Option<Rect>,
@@ -43,6 +49,8 @@ pub struct DemandFile {
     pub population: Vec<Amount>,
     /// The columns of [`DemandNeeds::groups`], in that order.
     pub groups: Vec<Group>,
+    /// The columns of [`DemandNeeds::measures`], in that order.
+    pub measures: Vec<Group>,
     /// The columns that hold no field, groups among them, with one value per row.
     pub carried: Vec<Column>,
     /// Whether the file states populations. If not, each row counts as 1.
@@ -143,6 +151,7 @@ impl DemandFile {
         Self {
             population,
             groups: Vec::new(),
+            measures: Vec::new(),
             carried: Vec::new(),
             has_population: true,
             is_numbered: false,
@@ -177,7 +186,8 @@ fn read_raster(
     Dataset { path, options, .. }: Dataset,
     needs: &DemandNeeds,
 ) -> Attempt<Loaded<DemandFile>> {
-    if let Some(name) = options.columns.values().chain(&needs.groups).next() {
+    if let Some(name) = options.columns.values().chain(&needs.groups).chain(&needs.measures).next()
+    {
         let name = quote_all([name]);
         return Err(notice!(
             Kind::MissingColumn,
@@ -218,8 +228,15 @@ fn read_records(
         [texts(CURRENT_CENTER)?, texts(PINNED_CENTER)?, texts(BARRED_CENTERS)?];
     let sites = reader.sites(!needs.positions_optional)?.unwrap_or_default();
     let ids = reader.ids(DEMAND_ID, id_column);
-    let people = reader.find_numbers(POPULATION)?;
+    let mut measures = Vec::new();
+    for name in &needs.measures {
+        let setting = if needs.measure_kind == MeasureKind::Years { "year" } else { "grade" };
+        let numbers = reader.counts_named(name, Setting::new(setting))?;
+        measures.push(Group::new(name, reader.amounts(0..reader.len(), numbers)?));
+    }
+    let people = if measures.is_empty() { reader.find_numbers(POPULATION)? } else { None };
     let population = match people {
+        None if !measures.is_empty() => people_of(&mut measures, needs.measure_kind)?,
         Some(numbers) => reader.amounts(0..reader.len(), numbers)?,
         None => {
             doubt_unused_numbers(&mut reader, &needs.groups, !sites.areas.is_empty());
@@ -229,7 +246,8 @@ fn read_records(
     let mut groups = Vec::new();
     for name in &needs.groups {
         let numbers = reader.numbers(reader.column_named(name, Setting::new("group"))?);
-        groups.push(Group::new(name, reader.amounts(0..reader.len(), numbers)?));
+        let members = reader.amounts(0..reader.len(), numbers)?;
+        groups.push(Group::new(name, members));
     }
 
     let polygons = sites.areas.iter().flatten().count();
@@ -248,8 +266,9 @@ fn read_records(
     let rows = DemandRows::Records { ids, places: reader.records.places.clone() };
     let demand = DemandFile {
         groups,
+        measures,
         carried: reader.carried(),
-        has_population: people.is_some(),
+        has_population: people.is_some() || !needs.measures.is_empty(),
         is_numbered: id_column.is_none(),
         current_center,
         pinned_center,
@@ -257,6 +276,24 @@ fn read_records(
         ..DemandFile::new(path, rows, sites, population)
     };
     reader.finish(path, summary, demand)
+}
+
+/// The people of each row. A row whose mean rounds to nobody has nobody in any year.
+fn people_of(measures: &mut [Group], kind: MeasureKind) -> Attempt<Vec<Amount>> {
+    let rows = 0..measures[0].amounts.len();
+    let people: Vec<Amount> =
+        rows.map(|row| kind.combine(measures.iter().map(|it| it.amounts[row]))).collect();
+    if people.iter().copied().sum::<Amount>() > Amount::MAX {
+        let cause = format!("its grades add up to more than {:#}, the limit", Amount::MAX);
+        return Err(crate::error::Unplaced::too_large(cause));
+    }
+    for counts in measures {
+        let rows = counts.amounts.iter_mut().zip(&people);
+        rows.for_each(|(count, &people)| {
+            *count = if people > Amount::ZERO { *count } else { people }
+        });
+    }
+    Ok(people)
 }
 
 /// Each row counts as one person. That is right for a list of pupils, whatever other numbers it has,

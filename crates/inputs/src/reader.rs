@@ -227,18 +227,22 @@ impl<'a> Reader<'a> {
         if field.is_count() {
             self.warn_of_choice(field, column);
         }
-        let mut numbers = column.map(|column| self.numbers(column));
+        Ok(column.map(|it| if field.is_count() { self.counts(it) } else { self.numbers(it) }))
+    }
+
+    /// The column of people or places that `setting` names.
+    pub fn counts_named(&self, name: &str, setting: Setting) -> Attempt<Numbers> {
+        Ok(self.counts(self.column_named(name, setting)?))
+    }
+
+    /// In a count, a mark before three digits may be one of thousands.
+    pub fn counts(&self, column: usize) -> Numbers {
+        let mut numbers = self.numbers(column);
         let options = self.request.options;
-        if field.is_count()
-            && options.decimal.is_none()
-            && !options.as_format_3
-            && self.own_headers.is_empty()
-        {
-            for Numbers { column, mark } in numbers.iter_mut() {
-                mark.take_if(|mark| number::may_be_thousands(&self.records, *column, *mark));
-            }
+        if options.decimal.is_none() && !options.as_format_3 && self.own_headers.is_empty() {
+            numbers.mark.take_if(|mark| number::may_be_thousands(&self.records, column, *mark));
         }
-        Ok(numbers)
+        numbers
     }
 
     pub fn numbers(&self, column: usize) -> Numbers {

@@ -21,6 +21,8 @@ use crate::{demand, extent};
 pub struct Shape {
     /// The center's id. Only today's zones, pins and bars have one.
     pub label: Option<String>,
+    /// What its column `name` says, if it has one.
+    pub name: String,
     /// Rings are closed, outer ones anticlockwise. They may still cross or overlap.
     pub polygons: MultiPolygon,
     /// Empty except for [`Input::Avoid`].
@@ -91,6 +93,7 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>
         }
         _ => None,
     };
+    let names = reader.records.headers().position(|header| header.eq_ignore_ascii_case("name"));
     let (all, axes) = reader.parts()?.ok_or_else(|| reader.lacks("geometry", &[GEOMETRY]))?;
     let (mut list, mut points) = (Vec::new(), Vec::new());
     for (row, parts) in all.into_iter().enumerate() {
@@ -118,7 +121,8 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>
             }
             reader.records.cell(row, column).to_owned()
         });
-        list.push(Shape { label, polygons, lines, place: reader.records.places.get(row) });
+        let name = names.map_or("", |column| reader.records.cell(row, column)).to_owned();
+        list.push(Shape { label, name, polygons, lines, place: reader.records.places.get(row) });
     }
     // Exports of a boundary often bring its label or its capital along.
     if matches!(input, Input::Boundary | Input::CandidateArea)

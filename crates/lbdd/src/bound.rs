@@ -1,7 +1,7 @@
 //! What any prices prove about the least cost.
 
 use crate::curve::Curve;
-use crate::{Amount, Cost, CostSource, Problem, Question, Total};
+use crate::{Amount, Center, Cost, CostSource, Problem, Question, Total};
 
 /// A cost that no plan serving `served` people can undercut, whatever `prices` are, one per center.
 /// With the prices of an optimum that serves as many, it is that optimum's objective.
@@ -25,8 +25,16 @@ pub fn lower_bound(
         left -= amount.min(left);
     }
     for (center, &price) in problem.centers().iter().zip(prices) {
-        let (load, _) = Curve::new(center).loads_at(price, problem.total());
-        bound += center.penalty_at(load)? - load * price;
+        bound += center.least_net_cost(price, problem.total())?;
     }
     (left == Amount::ZERO).then_some(bound.max(Total::ZERO))
+}
+
+impl Center {
+    /// Its penalty less `price` for each person, at whichever load up to `most` makes that least.
+    /// `None` if no such load is allowed.
+    pub fn least_net_cost(&self, price: Cost, most: Amount) -> Option<Total> {
+        let (load, _) = Curve::new(self).loads_at(price, most);
+        Some(self.penalty_at(load)? - load * price)
+    }
 }

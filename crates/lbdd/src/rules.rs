@@ -1,13 +1,14 @@
 //! Planning rules that only change costs, so that the optimum and its proof stay exact.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use catchment_units::Cancelled;
 use rustc_hash::FxHashMap;
 
 use crate::{CenterId, Cost, CostSource, DemandId, Error, Offer, Question, Shortlists, Visit};
 
-/// Limits on who may go where, and a charge for changing center.
+/// Limits on who may go where, a charge for changing center, and one for riding a bus.
 ///
 /// ```
 /// use catchment_lbdd::*;
@@ -29,6 +30,9 @@ pub struct Rules {
     pinned: FxHashMap<DemandId, CenterId>,
     /// Sorted.
     barred: FxHashMap<DemandId, Vec<CenterId>>,
+    bus_cost: Cost,
+    /// The centers that each point can walk to, if buses are charged for.
+    walks: Option<Arc<Shortlists>>,
 }
 
 impl Rules {
@@ -58,6 +62,12 @@ impl Rules {
         self.also_current.entry(point).or_default().push(center);
     }
 
+    /// Charges `bus_cost` for each person sent to a center that is not among their `walks`.
+    pub fn charge_buses(&mut self, walks: Arc<Shortlists>, bus_cost: Cost) {
+        self.walks = (bus_cost > Cost::ZERO).then_some(walks);
+        self.bus_cost = bus_cost;
+    }
+
     /// Lets `point` go to `center` only.
     pub fn pin(&mut self, point: DemandId, center: CenterId) {
         self.pinned.insert(point, center);
@@ -79,6 +89,13 @@ impl Rules {
     }
 
     /// The part of a pair's ruled cost that is not travel.
+    pub fn charges(&self, point: DemandId, center: CenterId) -> Cost {
+        let walks = self.walks.as_ref().map(|walks| walks.get(point.index()));
+        let is_bused = walks.is_some_and(|walks| walks.iter().all(|walk| walk.center() != center));
+        self.move_charge(point, center) + if is_bused { self.bus_cost } else { Cost::ZERO }
+    }
+
+    /// The part of those that is for changing center.
     pub fn move_charge(&self, point: DemandId, center: CenterId) -> Cost {
         let is_a_move = self.current(point).is_some_and(|current| current != center)
             && self.also_current.get(&point).is_none_or(|others| !others.contains(&center));
@@ -88,9 +105,13 @@ impl Rules {
     /// The costs of `source` under these rules.
     ///
     /// # Errors
-    /// If a rule names a point or center that `source` lacks, or the move charge is out of range.
+    /// If a rule names a point or center that `source` lacks, or the charges are out of range.
     pub fn apply<'a>(&'a self, source: &'a dyn CostSource) -> Result<Ruled<'a>, Error> {
         Error::unless_trip(self.move_cost)?;
+        Error::unless_trip(self.move_cost + self.bus_cost)?;
+        if let Some(walks) = &self.walks {
+            Error::unless_equal("lists of walks", source.demand_count(), walks.iter().len())?;
+        }
         if !self.current.is_empty() {
             Error::unless_equal("current centers", source.demand_count(), self.current.len())?;
         }
@@ -110,27 +131,33 @@ impl Rules {
             return Err(Error::UnknownCenter(center));
         }
 
-        let own = |point| Some((point, self.pinned.get(&point).copied().or(self.current(point))?));
-        let pairs: Vec<_> = DemandId::all(source.demand_count())
-            .filter_map(own)
-            .filter(|pair| pair.1 != Self::CLOSED)
-            .collect();
-        let mut ruled =
-            Ruled { rules: self, source, own: Vec::new(), also_own: FxHashMap::default() };
-        if !pairs.is_empty() || self.current.contains(&Some(Self::CLOSED)) {
-            ruled.own = vec![None; source.demand_count()];
-            for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
-                ruled.own[point.index()] = travel.map(|travel| Offer::new(center, travel));
+        let is_plain = self.pinned.is_empty()
+            && self.walks.is_none()
+            && (self.move_cost == Cost::ZERO || self.current.iter().all(Option::is_none));
+        let favoured = (!is_plain).then(|| self.favoured_trips(source));
+        Ok(Ruled { rules: self, source, favoured })
+    }
+
+    /// Each point's trips to the centers that it is pinned to, or that spare it a charge.
+    fn favoured_trips(&self, source: &dyn CostSource) -> Shortlists {
+        let mut pairs = Vec::new();
+        let mut centers = Vec::new();
+        for point in DemandId::all(source.demand_count()) {
+            centers.extend(self.pinned.get(&point).copied().or(self.current(point)));
+            let walks = self.walks.iter().flat_map(|walks| walks.get(point.index()));
+            let others = self.also_current.get(&point).into_iter().flatten().copied();
+            for center in others.chain(walks.map(|walk| walk.center())) {
+                centers.extend((!centers.contains(&center)).then_some(center));
             }
+            pairs.extend(centers.drain(..).filter(|&it| it != Self::CLOSED).map(|it| (point, it)));
         }
-        let also = self.also_current.iter();
-        let pairs: Vec<_> =
-            also.flat_map(|(&point, others)| others.iter().map(move |&it| (point, it))).collect();
-        for (&(point, center), travel) in pairs.iter().zip(source.costs(&pairs)) {
-            let offer = travel.map(|travel| Offer::new(center, travel));
-            ruled.also_own.entry(point).or_default().extend(offer);
+        let mut trips = pairs.iter().zip(source.costs(&pairs)).peekable();
+        let mut lists = Shortlists::new(source.center_count());
+        for point in DemandId::all(source.demand_count()) {
+            let own = std::iter::from_fn(|| trips.next_if(|trip| trip.0.0 == point));
+            lists.push_offers(own.filter_map(|(pair, travel)| Some(Offer::new(pair.1, travel?))));
         }
-        Ok(ruled)
+        lists
     }
 
     fn current(&self, point: DemandId) -> Option<CenterId> {
@@ -142,7 +169,7 @@ impl Rules {
     }
 
     fn cost(&self, point: DemandId, center: CenterId, travel: Cost) -> Option<Cost> {
-        self.allows(point, center, travel).then(|| travel + self.move_charge(point, center))
+        self.allows(point, center, travel).then(|| travel + self.charges(point, center))
     }
 }
 
@@ -150,10 +177,8 @@ impl Rules {
 pub struct Ruled<'a> {
     rules: &'a Rules,
     source: &'a dyn CostSource,
-    /// Each point's trip to its pinned or current center, which no price may hide.
-    own: Vec<Option<Offer>>,
-    /// Likewise the trips to any further current centers.
-    also_own: FxHashMap<DemandId, Vec<Offer>>,
+    /// The trips that no price may hide. `None` if nobody is pinned or charged.
+    favoured: Option<Shortlists>,
 }
 
 impl CostSource for Ruled<'_> {
@@ -180,7 +205,7 @@ impl CostSource for Ruled<'_> {
     fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
         let too_far = self.rules.max_cost.map(|most| most + Cost::from_milli(1));
         let travel: Vec<Cost> = reach.iter().map(|&it| it.min(too_far.unwrap_or(it))).collect();
-        if self.own.is_empty() && self.rules.barred.is_empty() {
+        if self.favoured.is_none() && self.rules.barred.is_empty() {
             return self.source.within(centers, &travel, visit);
         }
         self.source.within(centers, &travel, &|place, points| {
@@ -199,7 +224,7 @@ impl CostSource for Ruled<'_> {
             .flatten()
             .chain(also_current.values().flatten())
             .filter(|&&center| *move_cost > Cost::ZERO && center != Rules::CLOSED);
-        let mut is_named = vec![false; self.center_count()];
+        let mut is_named = vec![self.rules.walks.is_some(); self.center_count()];
         let named = pinned.values().chain(barred.values().flatten()).chain(charged);
         named.for_each(|center| is_named[center.index()] = true);
         let mut firsts = vec![None; is_named.len()];
@@ -213,7 +238,7 @@ impl CostSource for Ruled<'_> {
     fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
         let max_cost = [question.max_cost, self.rules.max_cost].into_iter().flatten().min();
         let plain = Question { max_cost, ..question.clone() };
-        if self.own.is_empty() && self.rules.barred.is_empty() && self.rules.pinned.is_empty() {
+        if self.favoured.is_none() && self.rules.barred.is_empty() {
             return self.source.cheapest(&plain, points);
         }
         let mut answers = Vec::new();
@@ -221,8 +246,9 @@ impl CostSource for Ruled<'_> {
         for ((barred, charged), members) in self.groups(question, points) {
             let mut asked = plain.clone();
             barred.iter().for_each(|center| asked.prices[center.index()] = None);
-            if let Some(most) = question.max_cost.filter(|_| charged) {
-                asked.max_cost = asked.max_cost.min(Some(most - self.rules.move_cost));
+            if let Some(most) = question.max_cost {
+                let for_a_move = if charged { self.rules.move_cost } else { Cost::ZERO };
+                asked.max_cost = asked.max_cost.min(Some(most - for_a_move - self.rules.bus_cost));
             }
             for (list, &member) in members.iter().enumerate() {
                 places[member] = (answers.len(), list);
@@ -234,11 +260,9 @@ impl CostSource for Ruled<'_> {
         }
         Shortlists::pick(question, points.len(), |list, picker| {
             let (point, (answer, place)) = (points[list], places[list]);
-            let own = self.own.get(point.index()).copied().flatten();
-            let also_own = self.also_own.get(&point).map_or(&[][..], Vec::as_slice);
-            let others = answers[answer].get(place).iter().filter(|it| !also_own.contains(it));
-            let others = also_own.iter().chain(others).copied().filter(|&it| Some(it) != own);
-            for offer in own.into_iter().chain(others) {
+            let favoured = self.favoured.as_ref().map_or(&[][..], |lists| lists.get(point.index()));
+            let others = answers[answer].get(place).iter().filter(|it| !favoured.contains(it));
+            for offer in favoured.iter().chain(others) {
                 if let Some(cost) = self.rules.cost(point, offer.center(), offer.cost()) {
                     picker.offer(Offer::new(offer.center(), cost));
                 }

@@ -31,6 +31,8 @@ pub struct Center {
     pub stated: Terms,
     /// The number of places.
     pub capacity: Amount,
+    /// The places in each year or grade, of which `capacity` is the mean or the sum. It may be empty.
+    pub capacities: Vec<Amount>,
     /// The charge per person over capacity, as applied.
     pub penalty: Penalty,
     /// The least load allowed.
@@ -50,6 +52,7 @@ impl Center {
             origin: None,
             stated: Terms::default(),
             capacity,
+            capacities: Vec::new(),
             penalty,
             min_load: Amount::ZERO,
         }
@@ -58,6 +61,11 @@ impl Center {
     /// A center as a reader finds it, with no places until its terms are applied.
     pub fn with_terms(id: impl Into<String>, stated: Terms) -> Self {
         Self { stated, ..Self::new(id, Amount::ZERO, Penalty::hard()) }
+    }
+
+    /// Its places in one year or grade.
+    pub fn capacity_in(&self, measure: usize) -> Amount {
+        self.capacities.get(measure).copied().unwrap_or(self.capacity)
     }
 
     /// "Hill School (12)", or the id alone.
@@ -90,6 +98,8 @@ pub struct Pricing {
 pub struct Terms {
     /// How many people it takes without a penalty.
     pub capacity: Option<Amount>,
+    /// The same for each year or grade. It may be empty.
+    pub capacities: Vec<Option<Amount>>,
     /// The penalty, without its step.
     pub penalty: Option<Penalty>,
     /// The step, which applies only to a penalty that is a plain number.
@@ -106,6 +116,7 @@ impl Terms {
     pub fn extended_by(&self, extension: &Self) -> Self {
         Self {
             capacity: self.capacity,
+            capacities: self.capacities.clone(),
             penalty: extension.penalty.clone().or_else(|| self.penalty.clone()),
             penalty_step: extension.penalty_step.or(self.penalty_step),
             min_load: extension.min_load.or(self.min_load),

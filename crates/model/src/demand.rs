@@ -2,7 +2,7 @@
 
 use catchment_units::{Amount, LonLat};
 
-use crate::{Column, Texts};
+use crate::{Column, MeasureKind, Texts};
 
 /// The demand points, as columns of equal length.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,10 @@ pub struct Demand {
     pub columns: Vec<Column>,
     /// Groups of people to sum per zone.
     pub groups: Vec<Group>,
+    /// The years or grades that each have a capacity. It may be empty.
+    pub measures: Vec<Group>,
+    /// Which of the two those are.
+    pub measure_kind: MeasureKind,
 }
 
 /// A count of people, such as an age band, at each demand point.

@@ -1,11 +1,15 @@
 //! Loads and trips per plan, center and group.
 
+use std::collections::BTreeMap;
+
 use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 use rayon::prelude::*;
 
 use crate::moves::{self, Flow, Move};
 use crate::totals::excess;
-use crate::{Center, CostUnit, Group, OutputError, Run, Share, Totals, Unserved};
+use crate::{
+    Center, CostUnit, Feed, Group, MeasureKind, OutputError, Run, Share, Totals, Unserved,
+};
 
 /// Every figure that the outputs state about a [`Run`].
 #[derive(Clone, Debug)]
@@ -23,6 +27,8 @@ pub struct Figures {
     pub flows: Vec<Flow>,
     /// The demand points of those people, in order.
     pub moved_points: Vec<DemandId>,
+    /// Who goes from which feeder zone to which center, in that order.
+    pub feeds: Vec<Feed>,
     /// The least that a plan serving as many could cost.
     pub lower_bound: Option<Total>,
     /// How far the objective may be above the optimum, as a fraction of the lower bound. `None` if
@@ -42,6 +48,8 @@ pub struct PlanFigures {
     pub centers: Vec<CenterFigures>,
     /// The figures of each group.
     pub groups: Vec<GroupFigures>,
+    /// For each year or grade, the load of each center.
+    pub measures: Vec<Vec<Amount>>,
     /// The people whose trip is at most each of [`Figures::thresholds`].
     pub within: Vec<Amount>,
     /// The unserved people, for each reason that occurs.
@@ -54,8 +62,10 @@ pub struct PlanFigures {
 pub struct CenterFigures {
     /// The people who go there.
     pub load: Amount,
-    /// Those over capacity.
+    /// Those over capacity: with years the mean of each year's, and with grades the sum.
     pub overload: Amount,
+    /// Those who ride a bus.
+    pub bused: Amount,
     /// Load divided by capacity, to four decimals. `None` at zero capacity.
     pub utilization: Option<f64>,
     /// Their trips. `None` if nobody goes there.
@@ -72,6 +82,9 @@ pub struct GroupFigures {
     pub unserved: Amount,
     /// The trips of its members at each center.
     pub centers: Vec<Option<Trips>>,
+    /// The share of its members who would have to change center for all centers to have the same
+    /// share of them. `None` unless both they and others are served.
+    pub dissimilarity: Option<f64>,
 }
 
 /// The trips of some people, weighted by person.
@@ -145,7 +158,32 @@ fn trips_by_center(
 }
 
 impl GroupFigures {
-    fn of(group: &Group, shares: &[Share], centers: usize) -> Self {
+    /// Its members at `center`.
+    pub fn members(&self, center: usize) -> Amount {
+        self.centers[center].unwrap_or_default().people
+    }
+
+    /// The mean trip of those in `plan` who are not members.
+    pub fn mean_of_others(&self, plan: &Totals) -> Option<Cost> {
+        let members = self.trips.unwrap_or_default();
+        let others = Some(plan.served - members.people).filter(|&others| others > Amount::ZERO)?;
+        Cost::from_f64((plan.travel_cost - members.total).to_f64() / others.to_f64()).ok()
+    }
+
+    fn dissimilarity(&self, centers: &[CenterFigures]) -> Option<f64> {
+        let members = |center: usize| self.members(center).to_f64();
+        let others = |center: usize| centers[center].load.to_f64() - members(center);
+        let all = || 0..centers.len();
+        let (all_members, all_others): (f64, f64) =
+            (all().map(members).sum(), all().map(others).sum());
+        let apart = all().map(|it| (members(it) / all_members - others(it) / all_others).abs());
+        let is_a_part = all().all(|center| others(center) > -0.5);
+        (all_members > 0.0 && all_others > 0.0 && is_a_part).then(|| apart.sum::<f64>() / 2.0)
+    }
+
+    /// Those of `group` under the plan of `shares`, which has so many `centers`.
+    #[doc(hidden)]
+    pub fn of(group: &Group, shares: &[Share], centers: usize) -> Self {
         let mut members = Vec::with_capacity(shares.len());
         for point in shares.chunk_by(|a, b| a.demand == b.demand) {
             let whole = group.amounts[point[0].demand.index()];
@@ -162,7 +200,7 @@ impl GroupFigures {
         }
         let (trips, centers) = trips_by_center(members.iter().copied(), centers);
         let unserved = members.iter().filter(|s| s.center.is_err()).map(|s| s.amount).sum();
-        Self { trips, unserved, centers }
+        Self { trips, unserved, centers, dissimilarity: None }
     }
 }
 
@@ -179,7 +217,8 @@ impl CenterFigures {
         let load = trips.map_or(Amount::ZERO, |trips| trips.people);
         let utilization = (center.capacity > Amount::ZERO)
             .then(|| (load.to_f64() / center.capacity.to_f64() * 1e4).round() / 1e4);
-        Self { load, overload: (load - center.capacity).max(Amount::ZERO), utilization, trips }
+        let overload = (load - center.capacity).max(Amount::ZERO);
+        Self { load, overload, bused: Amount::ZERO, utilization, trips }
     }
 }
 
@@ -188,17 +227,20 @@ impl PlanFigures {
         run: &Run,
         centers: &[Center],
         shares: &[Share],
-        departed: &[Share],
+        (departed, departed_counts): (&[Share], &[Vec<Amount>]),
         marks: &[Cost],
     ) -> Self {
         let everyone = shares.iter().chain(departed).copied();
         let (trips, each) = trips_by_center(everyone.clone(), centers.len());
         let trips = trips.unwrap_or_default();
-        let figures: Vec<_> =
+        let mut figures: Vec<_> =
             centers.iter().zip(each).map(|(c, t)| CenterFigures::of(c, t)).collect();
         let mut within = vec![Amount::ZERO; marks.len()];
         let mut unserved = Unserved::ALL.map(|reason| (reason, Amount::ZERO));
         for share in everyone {
+            if let Some(center) = share.center.ok().filter(|_| share.is_bused) {
+                figures[center.index()].bused += share.amount;
+            }
             match share.center {
                 Ok(_) => (within.iter_mut().zip(marks))
                     .filter(|(_, mark)| share.cost <= **mark)
@@ -206,18 +248,34 @@ impl PlanFigures {
                 Err(reason) => unserved[reason as usize].1 += share.amount,
             }
         }
+        let loads_of = |(place, measure): (usize, &Group)| {
+            let mut loads = vec![Amount::ZERO; centers.len()];
+            let staying = shares.iter().map(|share| (share, measure.amounts[share.demand.index()]));
+            let gone =
+                departed.iter().zip(departed_counts.get(place).into_iter().flatten().copied());
+            for (share, count) in staying.chain(gone) {
+                share.center.into_iter().for_each(|center| loads[center.index()] += count);
+            }
+            loads
+        };
+        let measures: Vec<_> = run.demand.measures.iter().enumerate().map(loads_of).collect();
+        let penalty_cost =
+            charge_overloads(centers, &measures, run.demand.measure_kind, &mut figures);
+        let bused: Amount = figures.iter().map(|center| center.bused).sum();
+        let bus_cost = run.bus.map(|bus| bused * bus.cost);
         let both = || centers.iter().zip(&figures);
-        let penalty_cost: Option<Total> = both().map(|(c, f)| c.penalty.total(f.overload)).sum();
         let fullest = both()
             .rev()
             .filter_map(|(center, figures)| Some((center, figures.utilization?)))
             .max_by(|a, b| a.1.total_cmp(&b.1));
         let left_out = unserved.iter().map(|reason| reason.1).sum();
         let totals = Totals {
-            objective: penalty_cost.map(|penalties| trips.total + penalties),
+            objective: penalty_cost.map(|it| trips.total + it + bus_cost.unwrap_or_default()),
             travel_cost: trips.total,
             penalty_cost,
             move_cost: Total::ZERO,
+            bus_cost,
+            bused: run.bus.map(|_| bused),
             demand_total: trips.people + left_out,
             served: trips.people,
             unserved: left_out,
@@ -232,10 +290,17 @@ impl PlanFigures {
             fullest_center: fullest.map(|(center, _)| center.label().to_owned()),
             max_utilization: fullest.map(|(_, utilization)| utilization),
         };
-        let groups = run.demand.groups.par_iter();
+        let of_group = |group: &Group| {
+            let own = GroupFigures::of(group, shares, centers.len());
+            GroupFigures {
+                dissimilarity: own.dissimilarity(&figures).filter(|_| departed.is_empty()),
+                ..own
+            }
+        };
         Self {
             totals,
-            groups: groups.map(|group| GroupFigures::of(group, shares, centers.len())).collect(),
+            groups: run.demand.groups.par_iter().map(of_group).collect(),
+            measures,
             centers: figures,
             within,
             unserved: unserved.into_iter().filter(|reason| reason.1 > Amount::ZERO).collect(),
@@ -251,10 +316,53 @@ impl PlanFigures {
         self
     }
 
+    /// The centers that are outside the band of `balance`.
+    pub fn outside(&self, balance: &crate::Balance) -> impl Iterator<Item = CenterId> {
+        CenterId::all(self.centers.len()).filter(move |center| {
+            let members = self.groups[balance.group].members(center.index());
+            !balance.is_kept(members, self.center(*center).load)
+        })
+    }
+
     /// The figures of one center.
     pub fn center(&self, center: CenterId) -> &CenterFigures {
         &self.centers[center.index()]
     }
+}
+
+/// The penalties of all `centers`. With `measures`, it sets the overloads of their `figures` too.
+fn charge_overloads(
+    centers: &[Center],
+    measures: &[Vec<Amount>],
+    kind: MeasureKind,
+    figures: &mut [CenterFigures],
+) -> Option<Total> {
+    let mut penalties = Vec::new();
+    for (place, (center, figures)) in centers.iter().zip(figures).enumerate() {
+        if measures.is_empty() {
+            penalties.push(center.penalty.total(figures.overload));
+            continue;
+        }
+        let overloads = measures
+            .iter()
+            .enumerate()
+            .map(|(measure, loads)| (loads[place] - center.capacity_in(measure)).max(Amount::ZERO));
+        figures.overload = kind.combine(overloads.clone());
+        penalties.extend(overloads.map(|overload| center.penalty.total(overload)));
+    }
+    let sum = penalties.into_iter().sum::<Option<Total>>()?;
+    Some(Total::from_micro(sum.micro() / i128::from(kind.divisor(measures.len()))))
+}
+
+fn feeds(run: &Run) -> Vec<Feed> {
+    let Some(feeders) = &run.feeders else { return Vec::new() };
+    let mut sums = BTreeMap::<_, Amount>::new();
+    for share in run.chosen.shares.iter().filter(|share| share.amount > Amount::ZERO) {
+        if let Some(pair) = feeders.of_points[share.demand.index()].zip(share.center.ok()) {
+            *sums.entry(pair).or_default() += share.amount;
+        }
+    }
+    sums.into_iter().map(|((feeder, center), amount)| Feed { feeder, center, amount }).collect()
 }
 
 /// Round trip lengths that suit the unit, or else the size of the costs.
@@ -279,12 +387,15 @@ impl Figures {
     pub fn of(run: &Run) -> Result<Self, OutputError> {
         run.check()?;
         let thresholds = thresholds(run);
-        let figures = |centers: &[Center], shares: &[Share], departed: &[Share]| {
+        let figures = |centers: &[Center], shares: &[Share], departed| {
             PlanFigures::of(run, centers, shares, departed, &thresholds)
         };
         let (mut chosen, mut nearest) = rayon::join(
-            || figures(&run.centers, &run.chosen.shares, &[]),
-            || figures(&run.centers, &run.nearest.shares, &[]).held_to_least_loads(&run.centers),
+            || figures(&run.centers, &run.chosen.shares, Default::default()),
+            || {
+                figures(&run.centers, &run.nearest.shares, Default::default())
+                    .held_to_least_loads(&run.centers)
+            },
         );
         chosen.totals.move_cost = run.move_cost;
         chosen.totals.objective = chosen.totals.objective.map(|rest| rest + run.move_cost);
@@ -292,7 +403,8 @@ impl Figures {
         let mut earlier = None;
         let mut moves = Vec::new();
         if let Some(before) = &run.earlier {
-            let figures = figures(&before.centers, &before.plan.shares, &before.departed);
+            let departed = (&before.departed[..], &before.departed_counts[..]);
+            let figures = figures(&before.centers, &before.plan.shares, departed);
             earlier = Some(figures.held_to_least_loads(&before.centers));
             let seats = before.seats();
             let moves_to = |plan| moves::between(&seats, &before.centers, plan, &run.centers);
@@ -305,7 +417,7 @@ impl Figures {
         if let Some(today) = &run.today {
             let moves_to = |plan| moves::between(&today.seats, &today.centers, plan, &run.centers);
             let moves = moves_to(&run.chosen);
-            flows = moves::flows(&moves);
+            flows = moves::flows(&moves, &today.centers, &run.centers);
             moved_points.extend(moves.iter().map(|step| step.demand));
             chosen.totals.moved_from_today = people(&moves);
             nearest.totals.moved_from_today = people(&moves_to(&run.nearest));
@@ -324,6 +436,7 @@ impl Figures {
             moves,
             flows,
             moved_points,
+            feeds: feeds(run),
             lower_bound,
             gap,
             thresholds,

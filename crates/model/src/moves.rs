@@ -34,6 +34,8 @@ pub struct Flow {
     pub to: CenterId,
     /// How many they are.
     pub amount: Amount,
+    /// From the one center to the other, in millionths of a degree.
+    pub line: Option<[[i32; 2]; 2]>,
 }
 
 /// The fewest moves that lead from `seats` at the centers of `then` to `plan` at those of `now`.
@@ -74,10 +76,17 @@ pub(crate) fn between(seats: &[Seat], then: &[Center], plan: &Plan, now: &[Cente
 }
 
 /// The sum of `moves` for each pair of centers.
-pub(crate) fn flows(moves: &[Move]) -> Vec<Flow> {
+pub(crate) fn flows(moves: &[Move], then: &[Center], now: &[Center]) -> Vec<Flow> {
     let mut sums = BTreeMap::<_, Amount>::new();
     for step in moves {
         *sums.entry((step.from, step.to)).or_default() += step.amount;
     }
-    sums.into_iter().map(|((from, to), amount)| Flow { from, to, amount }).collect()
+    let place = |center: &Center| {
+        center.position.map(|at| [at.lon, at.lat].map(|it| (it * 1e6).round() as i32))
+    };
+    let flow = |((from, to), amount): ((CenterId, CenterId), Amount)| {
+        let line = place(&then[from.index()]).zip(place(&now[to.index()])).map(Into::into);
+        Flow { from, to, amount, line }
+    };
+    sums.into_iter().map(flow).collect()
 }

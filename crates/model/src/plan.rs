@@ -62,17 +62,19 @@ pub struct Share {
     pub amount: Amount,
     /// The trip of each, without any penalty or move cost. Zero if they are unserved.
     pub cost: Cost,
+    /// Whether their walk there is too long, in a run that has a limit on that.
+    pub is_bused: bool,
 }
 
 impl Share {
     /// People who go to `center`.
     pub fn served(demand: DemandId, center: CenterId, amount: Amount, cost: Cost) -> Self {
-        Self { demand, center: Ok(center), amount, cost }
+        Self { demand, center: Ok(center), amount, cost, is_bused: false }
     }
 
     /// People with no center.
     pub fn unserved(demand: DemandId, reason: Unserved, amount: Amount) -> Self {
-        Self { demand, center: Err(reason), amount, cost: Cost::ZERO }
+        Self { demand, center: Err(reason), amount, cost: Cost::ZERO, is_bused: false }
     }
 }
 
@@ -125,6 +127,8 @@ pub struct Earlier {
     pub plan: Plan,
     /// Shares of demand points that have since been removed. Their `demand` is not read.
     pub departed: Vec<Share>,
+    /// For each year or grade, the count of each of those.
+    pub departed_counts: Vec<Vec<Amount>>,
     /// The centers of people whom the plan has unserved, since their trip there is impossible or
     /// against the rules. By point.
     pub unserved_seats: Vec<Seat>,

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use catchment_units::{Amount, Total};
+use catchment_units::{Amount, Cost, Total};
 use geo::MultiPolygon;
 
 use crate::{
-    Blocks, BorderStep, Center, Column, Demand, Earlier, OutputError, Plan, Pricing, Scenario,
-    Scenery, SiteChoice, StreetList, Streets, Today, TradeOff, WholeArea,
+    Balance, Blocks, BorderStep, BusRule, Center, Column, Demand, Earlier, Feeders, OutputError,
+    Plan, Pricing, Scenario, Scenery, SiteChoice, StreetList, Streets, Today, TradeOff,
+    TripsWithoutBalance, WholeArea,
 };
 
 /// Everything that the files of a run folder say. Start from `Run::default()` and fill it in.
@@ -18,12 +19,29 @@ pub struct Run {
     pub title: String,
     /// A label such as "Capacities and pupil counts are illustrative", shown wherever they are.
     pub illustrative: Option<String>,
+    /// What pages call centers and people.
+    pub nouns: crate::Nouns,
+    /// The name of the study area. It may be empty.
+    pub place: String,
+    /// How people travel, such as "on foot". It is empty if the costs are given.
+    pub travel: String,
     /// The unit of every cost.
     pub unit: CostUnit,
     /// The centers, indexed by [`CenterId`](catchment_units::CenterId).
     pub centers: Vec<Center>,
     /// For each center, once the run is solved.
     pub pricing: Vec<Pricing>,
+    /// For each center, its price in each year or grade, and then at the upper and the lower end of
+    /// each band. Empty without any of those. With them, [`Pricing::saving`] is not known.
+    pub measure_prices: Vec<Vec<Cost>>,
+    /// The bands that the chosen plan is held to.
+    pub balances: Vec<Balance>,
+    /// For each group, if there are bands and a map.
+    pub without_balance: Vec<TripsWithoutBalance>,
+    /// Who rides a bus.
+    pub bus: Option<BusRule>,
+    /// The zones of a lower level.
+    pub feeders: Option<Feeders>,
     /// The color that each center has had so far, and keeps where it can. It may be empty.
     pub kept_colors: Vec<Option<String>>,
     /// Input columns carried through to the outputs, with a value per center.
@@ -132,10 +150,20 @@ impl CostUnit {
 }
 
 impl Run {
-    /// The title, which says so if the run is a sketch.
+    /// The title of a run that was given none.
+    pub const UNTITLED: &str = "Catchment zones";
+
+    /// The title, or else the kind of center and the place. It says so if the run is a sketch.
     pub fn heading(&self) -> String {
-        let title = if self.title.is_empty() { "Catchment zones" } else { &self.title };
-        if self.sketch.is_some() { format!("{title}: a sketch") } else { title.to_owned() }
+        let mut title = self.title.clone();
+        if title.is_empty() || title == Self::UNTITLED {
+            title = match self.nouns.center[0].as_str() {
+                "center" => Self::UNTITLED.to_owned(),
+                _ => format!("Zones of the {}", self.nouns.center[1]),
+            };
+            title.extend((!self.place.is_empty()).then(|| format!(" in {}", self.place)));
+        }
+        if self.sketch.is_some() { format!("{title}: a sketch") } else { title }
     }
 
     /// Whether a file for sharing may state a count of so many people at one place or in one group.
@@ -159,16 +187,31 @@ impl Run {
         let require = |holds: bool, fault: &str| {
             if holds { Ok(()) } else { Err(OutputError::Inconsistent(fault.to_owned())) }
         };
-        let Demand { ids, positions, amounts, columns, groups } = &self.demand;
+        let Demand { ids, positions, amounts, columns, groups, measures, .. } = &self.demand;
         let (points, centers) = (amounts.len(), self.centers.len());
         require(
             ids.len() == points
                 && (positions.is_empty() || positions.len() == points)
                 && columns.iter().all(|column| column.values.len() == points)
-                && groups.iter().all(|group| group.amounts.len() == points),
+                && groups.iter().chain(measures).all(|group| group.amounts.len() == points)
+                && self.feeders.iter().all(|it| {
+                    it.of_points.len() == points
+                        && it
+                            .of_points
+                            .iter()
+                            .flatten()
+                            .all(|&zone| zone < it.ids.len().min(it.names.len()))
+                })
+                && self.balances.iter().all(|balance| balance.group < groups.len()),
             "the demand columns differ in length",
         )?;
-        require(self.pricing.len() == centers, "not every center has a price")?;
+        let prices = measures.len() + 2 * self.balances.len();
+        require(
+            self.pricing.len() == centers
+                && self.measure_prices.len() == if prices > 0 { centers } else { 0 }
+                && self.measure_prices.iter().all(|row| row.len() == prices),
+            "not every center has a price",
+        )?;
         require(
             self.center_columns.iter().all(|column| column.values.len() == centers),
             "a center column has not one value per center",

@@ -151,6 +151,10 @@ impl Difference {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SiteStep {
+    /// The mean trip of those served, unless the run is older than that figure.
+    pub mean_cost: Option<Cost>,
+    /// The people over capacity, likewise.
+    pub overload: Option<Amount>,
     /// The rows that open.
     pub opened: Vec<usize>,
     /// The rows that close.

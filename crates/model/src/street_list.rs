@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use catchment_units::{Amount, CenterId};
+use catchment_units::{Amount, CenterId, LonLat};
 
 use crate::Texts;
 
@@ -24,6 +24,19 @@ pub struct StreetList {
     pub streets_of_points: Vec<StreetId>,
     /// The house number of each of those points, as the map has it.
     pub house_numbers: Texts,
+    /// The map's own, whoever lives there.
+    pub addresses: Addresses,
+}
+
+/// Numbered houses, as columns of equal length.
+#[derive(Clone, Debug, Default)]
+pub struct Addresses {
+    /// The street of each.
+    pub streets: Vec<StreetId>,
+    /// As the map has them.
+    pub numbers: Texts,
+    /// Where each is.
+    pub positions: Vec<LonLat>,
 }
 
 impl StreetList {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Travel, penalties and move cost. `None` if the plan breaks a hard limit or a least load.
+    /// Travel, penalties, and the charges for moves and buses. `None` if the plan breaks a hard limit or a least load.
     #[serde(with = "number")]
     pub objective: Option<Total>,
     /// The sum of all trips.
@@ -19,6 +19,12 @@ pub struct Totals {
     /// The charge for moving people.
     #[serde(with = "number")]
     pub move_cost: Total,
+    /// The charge for those who ride a bus, where the run says who does.
+    #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
+    pub bus_cost: Option<Total>,
+    /// The people who do.
+    #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
+    pub bused: Option<Amount>,
     /// Everyone, served or not.
     #[serde(with = "number")]
     pub demand_total: Amount,

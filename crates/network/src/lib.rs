@@ -37,8 +37,8 @@ mod trim;
 
 pub use error::{Error, FileFault};
 pub use map::{
-    Address, District, Home, Map, MapOptions, Margin, Omission, Omitted, Place, RoadExtent, Site,
-    StreetPoint, Surroundings, TagFilter,
+    Address, District, Home, LevelSign, Map, MapOptions, Margin, Omission, Omitted, Place,
+    RoadExtent, SchoolLevel, Site, StreetPoint, Surroundings, TagFilter,
 };
 pub use mode::Mode;
 pub use network::{

@@ -110,6 +110,24 @@ pub fn verify(folder: PathBuf, job: Job<'_>) -> PyResult<PlainVerdict> {
     })
 }
 
+/// Writes the folder of `compare` or `publish`, and returns the warnings.
+#[pyfunction]
+pub fn paper(
+    command: &str,
+    runs: Vec<PathBuf>,
+    out: PathBuf,
+    title: Option<String>,
+    job: Job<'_>,
+) -> PyResult<Vec<crate::notice::Plain>> {
+    job.run(|progress| {
+        let warnings = match command {
+            "compare" => catchment_study::compare(&runs, out, title.as_deref(), progress)?,
+            _ => catchment_study::publish(&runs, out, title.as_deref(), progress)?,
+        };
+        Ok(crate::notice::Plain::all(&warnings))
+    })
+}
+
 #[derive(IntoPyObject)]
 pub struct Compared {
     runs: Vec<(&'static str, Run)>,

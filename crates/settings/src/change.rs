@@ -75,7 +75,7 @@ impl Change {
     /// Whether it assigns people and also changes something that could move others.
     pub(crate) fn assigns_and_more(&self) -> bool {
         let mut rest = Self { assign: BTreeMap::new(), ..self.clone() };
-        rest.rules.unset("title");
+        ["title", "center_noun", "person_noun"].iter().for_each(|key| rest.rules.unset(key));
         !self.assign.is_empty() && rest != Self::default()
     }
 

@@ -51,6 +51,10 @@ pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
     study.current_zones = call.files("current_zones")?.pop();
     study.pin = call.files("pin")?.pop();
     study.bar = call.files("bar")?.pop();
+    study.feeders = call.files("feeders")?.pop();
+    study.splits = call.files("splits")?.pop();
+    study.bus_profile = call.files("bus_profile")?.pop();
+    study.find_zones_of_runs();
     study.avoid = call.files("avoid")?;
     study.elevation = call.files("elevation")?;
     let named = study.boundary.take_if(|file| !file.is_in_memory() && is_area_name(&file.path));

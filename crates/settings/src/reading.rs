@@ -88,10 +88,10 @@ impl Reading {
     pub fn options(&self, name: &str, people: Input) -> Result<ReadOptions, Notice> {
         let mut read = ReadOptions::default();
         let input = match name {
-            "map" | "profile" => return Ok(read),
+            "map" | "profile" | "bus_profile" => return Ok(read),
             "open" => Some(Input::Centers),
             "add_demand" => Some(Input::Demand),
-            "current_zones" => Some(Input::Current),
+            "current_zones" | "feeders" | "splits" => Some(Input::Current),
             "candidate_area" => Some(Input::CandidateArea),
             _ => name.parse().ok(),
         };

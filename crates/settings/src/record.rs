@@ -97,6 +97,7 @@ impl Study {
             .map_err(|cause| Error::unreadable(&path, &cause))?
             .with_file_name("");
         study.files_mut().for_each(|file| file.locate(&folder));
+        study.find_zones_of_runs();
         let is_a_run = path.file_name().is_some_and(|name| name == "study.toml")
             && folder.join("allotment.csv").exists()
             && catchment_export::Folder::is_as_written(&folder, "study.toml") != Some(false);

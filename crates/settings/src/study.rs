@@ -1,10 +1,11 @@
 //! The inputs and settings of a run.
 
+use std::collections::BTreeMap;
 use std::ops::Not;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use catchment_model::CostUnit;
+use catchment_model::{CostUnit, MeasureKind};
 use catchment_network::{Metric, Mode};
 use catchment_units::{Amount, Cost, Meters, Penalty};
 use clap::ArgAction;
@@ -109,6 +110,15 @@ pub struct Study {
     #[arg(id = "group", long = "group", value_name = "NAME", help_heading = DEMAND)]
     #[serde(alias = "group", skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<String>,
+    /// A column of people in one year of a forecast. Repeat it: one plan then fits all those years,
+    /// with the places in capacity_COLUMN or else capacity
+    #[arg(id = "year", long = "year", value_name = "COLUMN", help_heading = DEMAND)]
+    #[serde(alias = "year", skip_serializing_if = "Vec::is_empty")]
+    pub years: Vec<String>,
+    /// A column of people in one year group. Repeat it: each has the places in capacity_COLUMN
+    #[arg(id = "grade", long = "grade", value_name = "COLUMN", help_heading = DEMAND)]
+    #[serde(alias = "grade", skip_serializing_if = "Vec::is_empty")]
+    pub grades: Vec<String>,
     /// The capacity of centers that state none (default: equal shares, as a sketch)
     #[arg(long, value_name = "N|equal", help_heading = CAPACITY, group = CHANGEABLE)]
     #[serde(with = "text")]
@@ -158,6 +168,28 @@ pub struct Study {
     /// Polygons whose people must not go to the centers in their center_id column
     #[arg(long, value_name = "FILE", help_heading = RULES, group = WITH_MAP)]
     pub bar: Option<InputFile>,
+    /// Keep a group's share at each center within so many points of its share overall, such as
+    /// free_lunch=15%. Repeat it for more groups
+    #[arg(long, value_name = "GROUP=SHARE", value_parser = clap::value_parser!(String), action = ArgAction::Append, help_heading = RULES, group = CHANGEABLE)]
+    #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
+    pub balance: BTreeMap<String, f64>,
+    /// Send each zone of a lower level whole to one center: a run's folder, or polygons with a center id
+    #[arg(long, value_name = "RUN", help_heading = RULES, group = WITH_MAP)]
+    pub feeders: Option<InputFile>,
+    /// Only report how the zones of a lower level are split: a run's folder, or polygons with a center id
+    #[arg(long, value_name = "RUN", help_heading = RULES, group = WITH_MAP)]
+    pub splits: Option<InputFile>,
+    /// Count those whose walk to their center is longer than this as riding a bus
+    #[arg(long, value_name = "DISTANCE", value_parser = text::meters, help_heading = RULES, group = WITH_MAP)]
+    #[serde(with = "text")]
+    pub bus_beyond: Option<Meters>,
+    /// The charge for each person who rides a bus
+    #[arg(long, value_name = "C", help_heading = RULES, groups = [WITH_MAP, CHANGEABLE])]
+    #[serde(with = "text")]
+    pub bus_cost: Option<Cost>,
+    /// The profile of that walk, such as one that closes unsafe roads (default: --profile, on foot)
+    #[arg(long, value_name = "FILE.toml", help_heading = RULES, group = WITH_MAP)]
+    pub bus_profile: Option<InputFile>,
     /// Send each demand feature to one center (a search, with a proven gap)
     #[arg(long, help_heading = RULES, group = CHANGEABLE)]
     pub whole: bool,
@@ -176,6 +208,14 @@ pub struct Study {
     /// The heading of the report
     #[arg(long, value_name = "TEXT", help_heading = OUTPUT, group = CHANGEABLE)]
     pub title: Option<String>,
+    /// What pages call a center, such as school, with its plural after a comma if that is irregular
+    /// (default: from the centers' tag and names)
+    #[arg(long, value_name = "WORD", help_heading = OUTPUT, groups = [WITH_MAP, CHANGEABLE])]
+    pub center_noun: Option<String>,
+    /// What pages call a person, such as pupil or child,children (default: pupil at schools, unless
+    /// the people are the map's residents)
+    #[arg(long, value_name = "WORD", help_heading = OUTPUT, groups = [WITH_MAP, CHANGEABLE])]
+    pub person_noun: Option<String>,
     /// Label the capacities and people as made up, wherever they appear
     #[arg(long, help_heading = OUTPUT, action = ArgAction::SetTrue, value_parser = clap::value_parser!(bool))]
     #[serde(deserialize_with = "label")]
@@ -262,8 +302,35 @@ impl Study {
             study.max_cost = found(sites).or(study.max_cost);
         }
         study.contiguous |= study.blocks;
-        study.whole |= study.charges_for_borders();
+        study.whole |=
+            study.charges_for_borders() || study.has_measures() || study.feeders.is_some();
         study
+    }
+
+    /// The columns of its years or grades.
+    #[doc(hidden)]
+    pub fn measures(&self) -> (&[String], MeasureKind) {
+        match self.grades.is_empty() {
+            true => (&self.years, MeasureKind::Years),
+            false => (&self.grades, MeasureKind::Grades),
+        }
+    }
+
+    /// Whether a plan must fit years, grades or bands.
+    #[doc(hidden)]
+    pub fn has_measures(&self) -> bool {
+        !self.measures().0.is_empty() || !self.balance.is_empty()
+    }
+
+    /// Takes a run's folder for its zones, wherever zones are asked for.
+    pub(crate) fn find_zones_of_runs(&mut self) {
+        let files = [&mut self.feeders, &mut self.splits, &mut self.current_zones];
+        for file in files.into_iter().flatten().filter(|it| it.path.join("study.toml").is_file()) {
+            let is_packaged = file.path.join("catchment.gpkg").is_file();
+            file.path.push(if is_packaged { "catchment.gpkg" } else { "zones.geojson" });
+            file.read = Default::default();
+            file.read.layer = is_packaged.then(|| "zones".to_owned());
+        }
     }
 
     /// Whether zones are made of blocks or areas, whose borders count and are described.
@@ -308,19 +375,35 @@ impl Study {
             current_zones,
             pin,
             bar,
+            feeders,
+            splits,
+            bus_profile,
             avoid,
             elevation,
             sites,
             what_if,
             ..
         } = self;
-        [map, costs, centers, demand, boundary, profile, current_zones, pin, bar]
-            .into_iter()
-            .flatten()
-            .chain(avoid)
-            .chain(elevation)
-            .chain(sites.iter_mut().flat_map(SiteQuestion::files_mut))
-            .chain(what_if.iter_mut().flat_map(Change::files_mut))
+        [
+            map,
+            costs,
+            centers,
+            demand,
+            boundary,
+            profile,
+            current_zones,
+            pin,
+            bar,
+            feeders,
+            splits,
+            bus_profile,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(avoid)
+        .chain(elevation)
+        .chain(sites.iter_mut().flat_map(SiteQuestion::files_mut))
+        .chain(what_if.iter_mut().flat_map(Change::files_mut))
     }
 
     /// The question about sites, if that is the study's last step.

@@ -1,9 +1,13 @@
 //! The one check of a study's settings, whichever face gave them.
 
-use catchment_model::{Kind, Notice, notice};
+use catchment_model::{Kind, Notice, Setting, notice};
 use catchment_units::{Amount, Cost};
 
 use crate::{Change, InputFile, Study};
+
+const MOST_MEASURES: usize = 60;
+/// In meters.
+const LONGEST_WALK: f64 = 100_000.0;
 
 impl Study {
     fn sets_travel(&self) -> bool {
@@ -17,6 +21,9 @@ impl Study {
             || self.contiguous
             || self.charges_for_borders()
             || self.cut_water
+            || self.feeders.is_some()
+            || self.splits.is_some()
+            || self.bus_beyond.is_some()
             || !self.avoid.is_empty()
             || !self.elevation.is_empty()
             || files.iter().any(|file| file.is_some())
@@ -32,6 +39,7 @@ impl Study {
         for question in self.questions() {
             question.validate(self.costs.is_none(), self.map.is_some())?;
         }
+        self.validate_measures()?;
         let has_no_centers =
             self.centers.is_none() && self.centers_tag.is_none() && self.sites.is_none();
         let stepped = self.penalty.clone().zip(self.penalty_step);
@@ -42,7 +50,11 @@ impl Study {
             notice!(kind, "a study needs a map or a cost file")
         } else if has_no_centers || self.centers.is_some() && self.centers_tag.is_some() {
             notice!(kind, "a study needs either {centers} or {centers_tag}"; centers, centers_tag)
-        } else if [&self.map, &self.profile].into_iter().flatten().any(InputFile::is_in_memory) {
+        } else if [&self.map, &self.profile, &self.bus_profile]
+            .into_iter()
+            .flatten()
+            .any(InputFile::is_in_memory)
+        {
             notice!(kind, "the map and {profile} must be files, not values in memory"; profile)
         } else if self.elevation.iter().any(InputFile::is_in_memory) {
             notice!(kind, "{elevation} takes files, not values in memory"; elevation)
@@ -74,6 +86,12 @@ impl Study {
             notice!(kind, "{border_cost} needs {blocks}, or {contiguous} with areas as {demand}"; border_cost, blocks, contiguous, demand)
         } else if self.what_if.iter().any(Change::assigns_and_more) {
             notice!(kind, "{assign} moves nobody else, so it goes with no other change; make that a what-if of its own"; assign)
+        } else if [&self.center_noun, &self.person_noun]
+            .into_iter()
+            .flatten()
+            .any(|noun| !is_a_noun(noun))
+        {
+            notice!(kind, "{center_noun} and {person_noun} take a word of letters, or a singular and a plural such as child,children"; center_noun, person_noun)
         } else if self.population == Some(Amount::ZERO) {
             notice!(kind, "{population} must be more than 0"; population)
         } else if !self.groups.is_empty() && self.demand.is_none() {
@@ -86,6 +104,79 @@ impl Study {
             return Ok(());
         })
     }
+}
+
+impl Study {
+    /// The part about years, grades, bands, feeders and buses.
+    fn validate_measures(&self) -> Result<(), Notice> {
+        let (columns, _) = self.measures();
+        let measure = Setting::new(match (self.years.len(), self.grades.len()) {
+            (0, 0) => "balance",
+            (0, _) => "grade",
+            _ => "year",
+        });
+        let names_people = self.demand.iter().any(|it| it.read.columns.contains_key("population"));
+        let repeated = columns.iter().enumerate().find(|it| columns[..it.0].contains(it.1));
+        let has_bus_cost = self.bus_cost > Some(Cost::ZERO);
+        let charges = self.move_cost.unwrap_or_default() + self.bus_cost.unwrap_or_default();
+        let beyond_sites = [
+            self.has_measures().then(|| measure.clone()),
+            self.feeders.as_ref().map(|_| Setting::new("feeders")),
+            has_bus_cost.then(|| Setting::new("bus_cost")),
+        ];
+        let beyond_sites = beyond_sites.into_iter().flatten().next();
+        let splits_points =
+            |change: &Change| change.rules.values().get("whole") == Some(&false.into());
+        let kind = Kind::Options;
+        Err(if !self.years.is_empty() && !self.grades.is_empty() {
+            notice!(kind, "{year} does not go with {grade}; plan for years or for grades"; year, grade)
+        } else if let Some((_, column)) = repeated {
+            notice!(kind, "{measure} names {column} twice", measure, column)
+        } else if columns.len() + self.balance.len() > MOST_MEASURES {
+            notice!(
+                kind,
+                "a study can have at most {most} years, grades and bands together",
+                most = MOST_MEASURES
+            )
+        } else if self.has_measures() && self.demand.is_none() {
+            notice!(kind, "{measure} names a column of the {demand} file; give one", measure; demand)
+        } else if !columns.is_empty() && (names_people || self.population.is_some()) {
+            notice!(kind, "with {measure}, those columns are the people; leave out {demand_column} and {population}", measure; demand_column, population)
+        } else if !self.grades.is_empty() && (self.centers_tag.is_some() || self.capacity.is_some())
+        {
+            notice!(kind, "{grade} takes each grade's places from the {centers} file; leave out {centers_tag} and {capacity}"; grade, centers, centers_tag, capacity)
+        } else if self.balance.values().any(|width| !(0.0..=1.0).contains(width)) {
+            notice!(kind, "{balance} takes a band from 0% to 100%, such as free_lunch=15%"; balance)
+        } else if let Some(rule) = beyond_sites.filter(|_| self.last_question().is_some()) {
+            notice!(kind, "sites cannot be chosen with {rule}; choose them without it, and give the chosen ones to a new run as {centers}", rule; centers)
+        } else if self.has_measures() && self.trade_off.is_some() {
+            notice!(kind, "{trade_off} does not go with {measure}; make a what-if for each {move_cost}", measure; trade_off, move_cost)
+        } else if (self.has_measures() || self.feeders.is_some())
+            && self.what_if.last().is_some_and(splits_points)
+        {
+            notice!(kind, "a plan with {measure} or {feeders} stays {whole}; make a new run without them", measure; feeders, whole)
+        } else if self.feeders.is_some() && self.splits.is_some() {
+            notice!(kind, "{feeders} reports its splits itself; leave out {splits}"; feeders, splits)
+        } else if self.bus_beyond.is_none()
+            && (self.bus_cost.is_some() || self.bus_profile.is_some())
+        {
+            notice!(kind, "{bus_cost} and {bus_profile} need a run with {bus_beyond}"; bus_cost, bus_profile, bus_beyond)
+        } else if self.bus_beyond.is_some_and(|walk| walk.0 > LONGEST_WALK) {
+            notice!(kind, "{bus_beyond} can be at most 100km"; bus_beyond)
+        } else if has_bus_cost && charges > Cost::MAX_TRIP {
+            notice!(kind, "{bus_cost} and {move_cost} can be at most {limit} together", limit = Cost::MAX_TRIP; bus_cost, move_cost)
+        } else {
+            return Ok(());
+        })
+    }
+}
+
+fn is_a_noun(forms: &str) -> bool {
+    let is_a_word = |form: &str| {
+        !form.trim().is_empty()
+            && form.chars().all(|it| it.is_alphabetic() || [' ', '-'].contains(&it))
+    };
+    forms.splitn(2, ',').all(is_a_word)
 }
 
 fn lifts_a_search(change: &Change) -> bool {

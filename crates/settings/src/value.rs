@@ -81,7 +81,9 @@ impl Keyword {
             Value::Switch(is_on) if self.may_be_bare => {
                 return Ok(is_on.then(|| toml::Value::Array(Vec::new())));
             }
-            _ if form.starts_with("ID=") => self.by_id(value, &form["ID=".len()..], unit)?.into(),
+            _ if let Some(("ID" | "GROUP", each)) = form.split_once('=') => {
+                self.by_id(value, each, unit)?.into()
+            }
             _ if self.repeats => self.list(value, form, unit)?.into(),
             Value::List(ends) if ends.len() == 2 && form.contains("..") => {
                 format!("{}..{}", self.text(&ends[0])?, self.text(&ends[1])?).into()
@@ -120,7 +122,8 @@ impl Keyword {
                 continue;
             }
             let text = self.text(&value)?;
-            let cause = format!("needs an id and a value, as ID={form}");
+            let cause =
+                format!("needs an id and a value, as {}", self.form.as_deref().unwrap_or(form));
             let (id, value) =
                 text.rsplit_once('=').ok_or_else(|| wrong_value(self.name, &text, cause))?;
             pairs.push((id.to_owned(), Value::Text(value.into())));

@@ -38,6 +38,10 @@ pub struct Choice {
     pub served: Amount,
     /// Travel, move charges, penalties and fixed costs.
     pub objective: Total,
+    /// The part of that which is travel.
+    pub travel: Total,
+    /// The people over capacity.
+    pub overload: Amount,
     /// The fixed costs in the objective.
     pub fixed_costs: Total,
     /// The build costs of the opened candidates.

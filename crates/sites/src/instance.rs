@@ -31,6 +31,8 @@ pub(crate) struct PlanScore {
 /// A plan with the figures of its optimal allotment.
 #[derive(Clone, Debug)]
 pub(crate) struct ScoredPlan {
+    pub travel: catchment_units::Total,
+    pub overload: Amount,
     pub plan: SitePlan,
     pub score: PlanScore,
     pub longest_trip: Cost,
@@ -180,6 +182,8 @@ impl<'a> SiteInstance<'a> {
                 cost: self.site_variants.fixed_costs(plan),
             },
             longest_trip: Cost::ZERO,
+            travel: catchment_units::Total::ZERO,
+            overload: Amount::ZERO,
             prices: vec![None; self.travel.center_count()],
             short: Vec::new(),
         };
@@ -202,9 +206,15 @@ impl<'a> SiteInstance<'a> {
                 let trips = allotment.shares().iter().filter(|share| share.amount > Amount::ZERO);
                 let travel = trips.filter_map(|share| {
                     let column = columns[share.center?.index()];
-                    Some(share.cost - self.rules.move_charge(share.demand, column))
+                    Some((share.cost - self.rules.move_charge(share.demand, column), share.amount))
                 });
-                solved.longest_trip = travel.max().unwrap_or_default();
+                for (trip, people) in travel {
+                    solved.longest_trip = solved.longest_trip.max(trip);
+                    solved.travel += people * trip;
+                }
+                let loads = allotment.loads().into_iter().zip(problem.centers());
+                solved.overload =
+                    loads.map(|(load, it)| (load - it.capacity).max(Amount::ZERO)).sum();
                 for (column, &price) in columns.iter().zip(allotment.prices()) {
                     solved.prices[column.index()] = Some(price);
                 }

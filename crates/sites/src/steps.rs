@@ -295,6 +295,8 @@ impl Asker<'_> {
             closed,
             served,
             objective,
+            travel: solved.travel,
+            overload: solved.overload,
             fixed_costs: Total::from_micro(site_variants.fixed_costs(&solved.plan)),
             spent,
             longest_trip,

@@ -198,6 +198,17 @@ impl StreetStock {
         let parts = all.flat_map_iter(counted).collect();
         list.parts = parts;
         let points = homes.positions.len();
+        // Personal demand has no say in which addresses are listed.
+        let doors = homes.positions.iter().chain(&vacant).enumerate().skip(if run.is_personal {
+            points
+        } else {
+            0
+        });
+        for (door, &position) in doors.filter(|it| !list.house_numbers[it.0].is_empty()) {
+            list.addresses.streets.push(list.streets_of_points[door]);
+            list.addresses.numbers.push(&list.house_numbers[door]);
+            list.addresses.positions.push(position);
+        }
         list.streets_of_points.truncate(points);
         list.house_numbers.resize(points);
         (streets, list)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use catchment_lbdd::{CostSource, Problem, Rules};
-use catchment_model::{Center, Demand};
+use catchment_model::{Center, Demand, Share};
 use catchment_streets::Frontages;
 use catchment_units::{Cost, Watch};
 use catchment_zones::BorderLines;
@@ -11,7 +11,8 @@ use catchment_zones::BorderLines;
 use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
 use crate::rules::{
-    Constraints, CurrentZones, apply_terms, explain, planning_blocks, usual_capacity,
+    Constraints, CurrentZones, apply_terms, explain, feeder_areas, planning_blocks,
+    terms_for_people, usual_capacity,
 };
 use crate::travel::TripCosts;
 use crate::{Error, Study};
@@ -58,10 +59,13 @@ impl Instance {
                     .map(|it| it.position)
                     .eq(last.centers.iter().map(|it| it.position))
         };
-        let known = last.filter(same_blocks).and_then(Self::blocks);
+        let has_feeders = inputs.rules.feeders.is_some();
+        let known = last.filter(same_blocks).and_then(|last| last.areas.as_ref());
+        let known = known.filter(|areas| areas.are_blocks || has_feeders);
+        let new = || feeder_areas(&inputs).or_else(|| planning_blocks(&inputs));
         let (travel, blocks) = rayon::join(
             || TripCosts::of(&inputs, last.map(|last| &last.travel), watch),
-            || known.cloned().or_else(|| planning_blocks(&inputs).map(Arc::new)),
+            || known.cloned().or_else(|| new().map(Arc::new)),
         );
         let travel = travel?;
         let has_homes = inputs.cost_table.is_none();
@@ -94,10 +98,7 @@ impl Instance {
             &mut notes,
         );
         constraints.describe(&inputs.rules, &mut notes)?;
-        let limits = centers.iter().map(|center| {
-            catchment_lbdd::Center::new(center.capacity, center.penalty.clone())
-                .with_min_load(center.min_load)
-        });
+        let limits = centers.iter().map(terms_for_people);
         let points = &inputs.people.points;
         let problem = Problem::new(points.amounts.clone(), limits.collect())
             .map_err(|cause| explain(cause, &centers, points))?;
@@ -177,8 +178,26 @@ impl Instance {
         ))
     }
 
-    /// The limit on trips, pins, bars and charges for moves.
+    /// The limit on trips, pins, bars, and the charges for moves and buses.
     pub fn rules(&self) -> Rules {
-        self.constraints.rules(self.study().max_cost, self.study().move_cost)
+        self.rules_at(self.study().move_cost)
+    }
+
+    /// The same at another charge for moves.
+    pub fn rules_at(&self, move_cost: Option<Cost>) -> Rules {
+        let mut rules = self.constraints.rules(self.study().max_cost, move_cost);
+        if let Some((walks, charge)) = self.travel.walks.clone().zip(self.study().bus_cost) {
+            rules.charge_buses(walks, charge);
+        }
+        rules
+    }
+
+    /// Says of each of the `shares` whether its people ride a bus.
+    pub fn mark_bused(&self, shares: &mut [Share]) {
+        let Some(walks) = &self.travel.walks else { return };
+        for share in shares {
+            let mut walks = walks.get(share.demand.index()).iter().map(|walk| walk.center());
+            share.is_bused = share.center.is_ok_and(|center| walks.all(|it| it != center));
+        }
     }
 }

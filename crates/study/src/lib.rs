@@ -30,6 +30,7 @@ mod instance;
 mod load;
 mod notes;
 mod outcome;
+mod papers;
 mod progress;
 mod rules;
 mod skipped;
@@ -37,6 +38,7 @@ mod solve;
 mod state;
 mod stored;
 mod travel;
+mod wording;
 mod workbench;
 
 pub use case_study::CaseStudy;
@@ -54,6 +56,7 @@ pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
 pub use destination::check_destination;
 pub use error::Error;
 pub use outcome::Outcome;
+pub use papers::{compare, publish};
 pub use progress::{BestSoFar, Progress, Silent, Stage};
 pub use workbench::Workbench;
 
@@ -65,8 +68,10 @@ pub mod steps {
     pub use crate::load::{DemandAreas, Inputs, SITE_PROOF};
     pub use crate::notes::Notes;
     pub use crate::progress::Tracker;
-    pub use crate::rules::{AreaProblem, apply_terms, usual_capacity};
+    pub use crate::rules::{AreaProblem, apply_terms, feeders, usual_capacity};
     pub use crate::solve::Start;
-    pub use crate::stored::{FirstPlan, StoredPlan, StoredTable, read_shares, read_summary};
+    pub use crate::stored::{
+        FirstPlan, StoredPlan, StoredTable, read_measure_prices, read_shares, read_summary,
+    };
     pub use crate::travel::match_points;
 }

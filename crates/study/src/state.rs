@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use catchment_lbdd::Saving;
-use catchment_model::{Figures, Kind, Plan, Pricing, Run, Scenario, Seat, Today};
+use catchment_model::{BusRule, Figures, Kind, Plan, Pricing, Run, Scenario, Seat, Today};
 use catchment_units::{Cost, Total};
 
 use crate::adjacency::{Adjacency, Labels};
@@ -16,7 +16,8 @@ use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
 use crate::progress::{TimingLine, Tracker};
-use crate::solve::Solution;
+use crate::rules::{balances, feeders, people_outside};
+use crate::solve::{Solution, band_warnings};
 use crate::stored::{Excess, FirstPlan, Reopened, StoredPlan};
 use crate::{Error, Outcome, Stage, Study};
 
@@ -144,7 +145,13 @@ impl State {
             });
             let found = match found {
                 // The question has no answer without those.
-                Err(error) if !avoided.is_empty() && error.notice().kind() != Kind::Cancelled => {
+                Err(error)
+                    if !avoided.is_empty()
+                        && matches!(
+                            error.notice().kind(),
+                            Kind::NoPlan | Kind::Shortfall | Kind::Options
+                        ) =>
+                {
                     continue;
                 }
                 found => found?,
@@ -348,13 +355,13 @@ fn describe(
     run.is_personal = study.map.is_some() && people.is_personal();
     run.notes_on_homes = std::mem::take(&mut notes.naming_homes);
     let (assumptions, mut warnings) = notes.into_lists();
-    run.title = study.title.clone().unwrap_or_else(|| "Catchment zones".to_owned());
+    run.title = study.title.clone().unwrap_or_else(|| Run::UNTITLED.to_owned());
+    crate::wording::add_to(&mut run, instance);
     run.illustrative.clone_from(&study.illustrative);
     run.sketch = instance.notes.sketch.as_ref().map(ToString::to_string);
     run.unit = study.unit();
     run.command = "catchment run study.toml --out repeated".to_owned();
     run.assumptions = assumptions;
-    run.warnings = warnings.iter().map(ToString::to_string).collect();
     run.centers.clone_from(&instance.centers);
     let pricing = |(price, saving)| match saving {
         Saving::Of(saving) => Pricing { price, saving, serves_more: false },
@@ -380,7 +387,22 @@ fn describe(
     run.might_serve_more = solution.might_serve_more;
     run.trade_off = solution.trade_off;
 
+    run.measure_prices = solution.measure_prices;
+    run.balances = balances(study, &run.demand);
+    run.without_balance = solution.without_balance;
+    run.bus =
+        study.bus_beyond.map(|beyond| BusRule { beyond, cost: study.bus_cost.unwrap_or_default() });
+    run.feeders = feeders(&instance.inputs);
+
     let figures = Figures::of(&run)?;
+    if study.has_measures() {
+        run.optimal &= figures.chosen.totals.objective == run.lower_bound;
+    }
+    warnings.extend(band_warnings(&run, &figures));
+    if let Some(feeders) = &run.feeders {
+        warnings.extend(people_outside(feeders, &run.demand.amounts)?);
+    }
+    run.warnings = warnings.iter().map(ToString::to_string).collect();
     let costs =
         study.write_costs.then(|| AllowedCosts { travel: travel.clone(), rules: instance.rules() });
     let mut record = instance.inputs.record.clone();

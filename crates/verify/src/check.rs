@@ -69,9 +69,17 @@ impl Verdict {
             return Ok(false);
         };
         let summary: serde_json::Value = read_summary(folder)?;
-        let proven =
-            proof::check(&allotment, &costs, &summary, instance, self, watch.part(0.0, 0.4))?;
+        let proving = watch.part(0.0, 0.4);
+        let exact = (!instance.study().has_measures())
+            .then(|| proof::check(&allotment, &costs, &summary, instance, self, proving));
+        let exact = exact.transpose()?;
         let plans = Plans::new(folder, plan, instance, version, self)?;
+        let proven = match exact {
+            Some(proven) => proven,
+            None => {
+                crate::measures::prove(&plans, instance.under(&costs), &summary, self, proving)?
+            }
+        };
         files::check(folder, &plans, &proven, &summary, self, watch.part(0.4, 1.0))?;
         Ok(same_inputs)
     }

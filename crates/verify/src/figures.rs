@@ -1,6 +1,7 @@
 //! The figures of a plan, straight from their definitions in the manual.
 
-use catchment_model::{Center, Group, Share};
+use catchment_model::{Center, Demand, Group, Share};
+use catchment_study::steps::Instance;
 use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 
 /// The trips of some people.
@@ -49,6 +50,7 @@ impl TripTally {
 }
 
 /// A plan with its centers, and the trips to each.
+#[derive(Clone)]
 pub(crate) struct PlanTally {
     pub centers: Vec<Center>,
     /// By point.
@@ -56,12 +58,55 @@ pub(crate) struct PlanTally {
     /// Those of points that a what-if has removed.
     pub departed: Vec<Share>,
     pub trips: Vec<TripTally>,
+    /// For each year or grade, the load of each center.
+    pub loads: Vec<Vec<Amount>>,
+    /// What one of those counts for.
+    pub weight: f64,
+    /// The charge for each person on a bus, if the run says who is.
+    pub bus_cost: Option<Cost>,
 }
 
 impl PlanTally {
     pub fn new(centers: Vec<Center>, shares: Vec<Share>, departed: Vec<Share>) -> Self {
         let trips = TripTally::by_center(&[&shares[..], &departed].concat(), centers.len());
-        Self { centers, shares, departed, trips }
+        Self { centers, shares, departed, trips, loads: Vec::new(), weight: 1.0, bus_cost: None }
+    }
+
+    /// The same with the years or grades of `demand`, and with the buses of `instance`.
+    pub fn counted(mut self, demand: &Demand, instance: &Instance) -> Self {
+        let sums = |measure: &Group| {
+            crate::measures::sums(&self.shares, &measure.amounts, self.centers.len())
+        };
+        self.loads = demand.measures.iter().map(sums).collect();
+        self.weight = crate::measures::weight(demand);
+        let study = instance.study();
+        self.bus_cost = study.bus_beyond.map(|_| study.bus_cost.unwrap_or_default());
+        self
+    }
+
+    /// The people on a bus, to one center or to any.
+    pub fn bused(&self, center: Option<CenterId>) -> Amount {
+        let riders =
+            self.everyone().filter(|it| it.is_bused && center.is_none_or(|to| it.center == Ok(to)));
+        riders.map(|share| share.amount).sum()
+    }
+
+    /// Those of each year or grade, or else the only one.
+    fn overloads(&self, center: usize) -> Vec<Amount> {
+        let terms = &self.centers[center];
+        let excess =
+            self.loads.iter().enumerate().map(|(it, loads)| loads[center] - terms.capacity_in(it));
+        let single = self.loads.is_empty().then(|| self.trips[center].people - terms.capacity);
+        excess.chain(single).map(|excess| excess.max(Amount::ZERO)).collect()
+    }
+
+    /// `None` if it breaks a hard limit.
+    pub fn penalties(&self) -> Option<Total> {
+        let each = self.centers.iter().enumerate().flat_map(|(place, center)| {
+            self.overloads(place).into_iter().map(|overload| center.penalty.total(overload))
+        });
+        let sum = each.sum::<Option<Total>>()?;
+        Some(Total::from_micro(sum.micro() / self.weight.recip().round() as i128))
     }
 
     pub fn everyone(&self) -> impl Iterator<Item = &Share> + Clone {
@@ -69,7 +114,8 @@ impl PlanTally {
     }
 
     pub fn overload(&self, center: usize) -> Amount {
-        (self.trips[center].people - self.centers[center].capacity).max(Amount::ZERO)
+        let sum: Amount = self.overloads(center).into_iter().sum();
+        Amount::from_milli((sum.milli() as f64 / self.weight.recip().round()).round() as i64)
     }
 
     pub fn utilization(&self, center: usize) -> Option<f64> {

@@ -139,6 +139,12 @@ impl RunFiles<'_> {
         if !plans.demand.groups.is_empty() {
             self.table("groups.csv", &plans.groups());
         }
+        if !plans.demand.measures.is_empty() {
+            self.table("loads.csv", &plans.loads());
+        }
+        if let Some(feeders) = catchment_study::steps::feeders(&instance.inputs) {
+            self.table("feeders.csv", &plans.feeds(&feeders));
+        }
         let charges = instance.trade_off_charges();
         if plans.is_format_1 && !charges.is_empty() {
             let sentence = "Format 1 chose otherwise among equally good plans, so trade-off.csv was not checked.";

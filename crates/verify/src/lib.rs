@@ -9,6 +9,7 @@ mod check;
 mod expected;
 mod figures;
 mod files;
+mod measures;
 mod plan;
 mod plans;
 mod proof;

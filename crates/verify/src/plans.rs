@@ -23,6 +23,8 @@ pub(crate) struct Plans<'a> {
     pub chosen: PlanTally,
     /// As `centers.csv` states them.
     pub prices: Vec<Cost>,
+    /// As `loads.csv` and `groups.csv` state them.
+    pub measure_prices: Vec<Vec<Cost>>,
     pub colors: Vec<Option<String>>,
     pub move_cost: Total,
     pub nearest: PlanTally,
@@ -81,13 +83,17 @@ impl<'a> Plans<'a> {
             nearest = self::nearest(instance, &rules.apply(&*instance.travel.costs)?.nearest());
             give_reasons(&mut nearest, &unruled, instance)?;
         }
-        let nearest = PlanTally::new(centers.clone(), nearest, Vec::new());
+        let demand = instance.inputs.people.to_demand();
+        instance.mark_bused(&mut nearest);
+        let nearest =
+            PlanTally::new(centers.clone(), nearest, Vec::new()).counted(&demand, instance);
         let mut shares = plan.shares;
         give_reasons(&mut shares, &unruled, instance)?;
         if let Some(areas) = instance.areas.as_ref().filter(|_| instance.study().whole) {
             instance.whole_areas(areas, &mut shares);
         }
-        let chosen = PlanTally::new(centers, shares, Vec::new());
+        instance.mark_bused(&mut shares);
+        let chosen = PlanTally::new(centers, shares, Vec::new()).counted(&demand, instance);
 
         let has_moved = |share: &&Share| {
             share.center.is_ok_and(|now| instance.constraints.current.is_charged(share.demand, now))
@@ -111,11 +117,12 @@ impl<'a> Plans<'a> {
                     Inputs { original: instance.inputs.original.clone(), ..Inputs::clone(inputs) };
                 let usual = usual_capacity(&inputs, &instance.travel, Watch::NONE)?;
                 let centers = apply_terms(&inputs, usual, &mut Notes::default());
-                before(folder, as_named_then(centers), instance)
+                before(folder, as_named_then(centers), &demand, instance)
                     .inspect_err(|error| verdict.faults.push(error.to_string()))
                     .ok()
             }
-            None => today(&chosen, instance, is_format_1, is_before_0_4),
+            None => today(&chosen, instance, is_format_1, is_before_0_4)
+                .map(|(kind, plan, seats)| (kind, plan.counted(&demand, instance), seats)),
         };
         let what_ifs = instance.inputs.record.what_if.len();
         let seats_today = match today(&chosen, instance, is_format_1, is_before_0_4) {
@@ -153,7 +160,8 @@ impl<'a> Plans<'a> {
         });
         Ok(Self {
             instance,
-            demand: instance.inputs.people.to_demand(),
+            demand,
+            measure_prices: catchment_study::steps::read_measure_prices(folder, instance)?,
             chosen,
             prices: plan.prices,
             colors: plan.colors,
@@ -236,6 +244,7 @@ fn seats(shares: &[Share]) -> Vec<CountedSeat> {
 fn before(
     folder: &Path,
     centers: Vec<Center>,
+    demand: &Demand,
     instance: &Instance,
 ) -> Result<(EarlierKind, PlanTally, Vec<CountedSeat>), Error> {
     let (ids, stored) = read_shares(folder.join("before.csv"), &centers)?;
@@ -246,7 +255,18 @@ fn before(
     }
     shares.sort_by_key(|share| share.demand);
     let seats = seats(&shares);
-    Ok((EarlierKind::BeforeChange, PlanTally::new(centers, shares, departed), seats))
+    let mut plan = PlanTally::new(centers, shares, departed).counted(demand, instance);
+    if let Some(before) = instance.inputs.before.as_ref().filter(|_| !plan.departed.is_empty()) {
+        // The table has no ids for the points that are gone, which come in the order that they had.
+        let now: rustc_hash::FxHashSet<&str> = demand.ids.iter().collect();
+        let gone = before.people.points.ids.iter().filter(|id| !now.contains(id));
+        for (loads, counts) in plan.loads.iter_mut().zip(instance.inputs.counts_before(gone)) {
+            for (share, count) in plan.departed.iter().zip(counts) {
+                share.center.into_iter().for_each(|center| loads[center.index()] += count);
+            }
+        }
+    }
+    Ok((EarlierKind::BeforeChange, plan, seats))
 }
 
 /// People without a center today are counted where `chosen` has them.
@@ -286,6 +306,7 @@ fn today(
         seats.extend((cost.is_some() || !is_format_1).then_some((point, center, amount, cost)));
     }
     shares.sort_by_key(|share| share.demand);
+    instance.mark_bused(&mut shares);
     seats.sort_by_key(|seat| seat.0);
     let mut centers = chosen.centers.clone();
     let closed = current.closed.iter().filter(|_| !is_before_0_4);

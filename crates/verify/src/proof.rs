@@ -36,8 +36,7 @@ pub(crate) fn feasible(
     verdict: &mut Verdict,
 ) -> Option<Allotment> {
     let charged = |share: &Share| {
-        let offer =
-            |center| Offer::new(center, share.cost + rules.move_charge(share.demand, center));
+        let offer = |center| Offer::new(center, share.cost + rules.charges(share.demand, center));
         lbdd::Share::new(share.demand, share.amount, share.center.ok().map(offer))
     };
     let prices = plan.prices.iter().map(|&price| price.clamp(-WILD_PRICE, WILD_PRICE));

@@ -40,11 +40,18 @@ pub(crate) fn differences(stated: &Value, plans: &Plans, proven: &Proven) -> Vec
             }
             Some(earlier) if name == "Before" => {
                 let charged = (scenario["move_cost"].as_f64().unwrap_or_default() * 1e6).round();
-                totals(
-                    plans,
-                    &earlier.plan,
-                    Total::from_micro((charged as i128).clamp(0, 1 << 100)),
-                )
+                // That run had its own charge for buses.
+                let before = plans
+                    .instance
+                    .inputs
+                    .before
+                    .as_ref()
+                    .map(|it| it.rules.bus_cost.unwrap_or_default());
+                let plan = PlanTally {
+                    bus_cost: earlier.plan.bus_cost.and(before),
+                    ..earlier.plan.clone()
+                };
+                totals(plans, &plan, Total::from_micro((charged as i128).clamp(0, 1 << 100)))
             }
             _ => continue,
         };
@@ -134,19 +141,12 @@ fn excess(total: Option<Total>, least: Option<Total>) -> Option<f64> {
     }
 }
 
-fn penalties(plan: &PlanTally) -> Option<Total> {
-    plan.centers
-        .iter()
-        .enumerate()
-        .map(|(index, center)| center.penalty.total(plan.overload(index)))
-        .sum()
-}
-
 pub(crate) fn objective(plan: &PlanTally, move_cost: Total) -> Option<Total> {
     let meets_minimums =
         plan.centers.iter().zip(&plan.trips).all(|(center, trips)| trips.people >= center.min_load);
     let travel: Total = plan.trips.iter().map(|trips| trips.total).sum();
-    Some(travel + penalties(plan)? + move_cost).filter(|_| meets_minimums)
+    let buses = plan.bused(None) * plan.bus_cost.unwrap_or_default();
+    Some(travel + plan.penalties()? + move_cost + buses).filter(|_| meets_minimums)
 }
 
 fn people<'a>(shares: impl Iterator<Item = &'a Share>) -> f64 {
@@ -163,7 +163,9 @@ fn totals(plans: &Plans, plan: &PlanTally, move_cost: Total) -> Value {
     json!({
         "objective": objective(plan, move_cost).map(Total::to_f64),
         "travel_cost": trips.total.to_f64(),
-        "penalty_cost": penalties(plan).map(Total::to_f64),
+        "bused": plan.bus_cost.map(|_| plan.bused(None).to_f64()),
+        "bus_cost": plan.bus_cost.map(|each| (plan.bused(None) * each).to_f64()),
+        "penalty_cost": plan.penalties().map(Total::to_f64),
         "move_cost": move_cost.to_f64(),
         "demand_total": people(plan.everyone()),
         "served": trips.people.to_f64(),
@@ -200,18 +202,39 @@ fn figures(plans: &Plans, plan: &PlanTally, move_cost: Total, marks: &[Cost]) ->
     let group = |group: &catchment_model::Group| {
         let members = plan.members(group);
         let trips = TripTally::of(&members);
-        json!({
+        let mut figures = json!({
             "name": group.name,
             "served": trips.people.to_f64(),
             "unserved": people(members.iter().filter(|share| share.center.is_err())),
             "mean_cost": trips.mean.map(Cost::to_f64),
             "p90_cost": trips.p90.map(Cost::to_f64),
-        })
+        });
+        if !plans.is_before_0_4 {
+            figures["dissimilarity"] = json!(dissimilarity(plan, &members));
+        }
+        figures
     };
     if !plans.demand.groups.is_empty() {
         figures["groups"] = plans.demand.groups.iter().map(group).collect();
     }
     figures
+}
+
+/// Half the sum, over the centers, of how far their shares of the members and of the others are apart.
+fn dissimilarity(plan: &PlanTally, members: &[Share]) -> Option<f64> {
+    let members: Vec<f64> = TripTally::by_center(members, plan.centers.len())
+        .iter()
+        .map(|it| it.people.to_f64())
+        .collect();
+    let others: Vec<f64> =
+        plan.trips.iter().zip(&members).map(|(all, it)| all.people.to_f64() - it).collect();
+    let [all_members, all_others] = [&members, &others].map(|counts| counts.iter().sum::<f64>());
+    let apart = members
+        .iter()
+        .zip(&others)
+        .map(|(one, other)| (one / all_members - other / all_others).abs());
+    let is_defined = all_members > 0.0 && all_others > 0.0 && others.iter().all(|&it| it > -0.5);
+    (is_defined && plan.departed.is_empty()).then(|| apart.sum::<f64>() / 2.0)
 }
 
 /// The trip lengths of `within`.

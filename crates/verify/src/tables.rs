@@ -62,6 +62,9 @@ impl Plans<'_> {
                 })
             });
         }
+        if plan.bus_cost.is_some() {
+            table = table.column("bused", move |row| plan.bused(Some(rows[row])));
+        }
         for group in &self.demand.groups {
             let members = TripTally::by_center(&plan.members(group), plan.centers.len());
             table = table
@@ -95,6 +98,11 @@ impl Plans<'_> {
                     center(row).map(|center| &self.chosen.centers[center.index()].id)
                 })
                 .column("cost", move |row| center(row).map(|_| shares[row].cost));
+        }
+        if self.chosen.bus_cost.is_some() && !all_unserved {
+            table = table.column("bused", move |row| {
+                center(row).map(|_| if shares[row].is_bused { "yes" } else { "no" })
+            });
         }
         if form == RowShape::Points && !all_unserved {
             table =
@@ -224,14 +232,34 @@ impl Plans<'_> {
             let members = members.clone();
             move |row: usize| of(members[row])
         };
-        Expected::new(members.len(), 2)
+        let table = Expected::new(members.len(), 2)
             .column("center_id", |row| &centers[row % centers.len()].id)
             .column("group", |row| &groups[row / centers.len()].name)
             .column("name", |row| &centers[row % centers.len()].name)
             .column("amount", trip(|trips| trips.people.into()))
             .column("mean_cost", trip(|trips| trips.mean.into()))
             .column("p90_cost", trip(|trips| trips.p90.into()))
-            .column("max_cost", trip(|trips| trips.max.into()))
+            .column("max_cost", trip(|trips| trips.max.into()));
+        if self.is_before_0_4 {
+            return table;
+        }
+        let people = |row: usize| self.chosen.trips[row % centers.len()].people;
+        let counts: Vec<Amount> = members.iter().map(|trips| trips.people).collect();
+        let bands = crate::measures::bands(self.instance, &self.demand);
+        let has_bands = !bands.is_empty();
+        let table = table.column("share", move |row| match people(row) {
+            Amount::ZERO => ExpectedCell::Blank,
+            people => ExpectedCell::Number(counts[row].to_f64() / people.to_f64(), 5.01e-5),
+        });
+        let is_within = move |row: usize| {
+            let band = bands.iter().find(|band| band.0 == row / centers.len())?;
+            Some(if crate::measures::is_kept(*band, members[row].people, people(row)) {
+                "yes"
+            } else {
+                "no"
+            })
+        };
+        if has_bands { table.column("within_band", is_within) } else { table }
     }
 
     /// `optima` are the proven plans at each charge, with the charge in their costs.
@@ -249,9 +277,11 @@ impl Plans<'_> {
                 .sum()
         };
         let travel = move |row: usize| {
-            let charged: Total =
-                optima[row].1.shares().iter().map(|share| share.amount * share.cost).sum();
-            charged - moved(row) * optima[row].0
+            let rules = self.instance.rules_at(Some(optima[row].0));
+            let trips = optima[row].1.shares().iter().filter_map(|it| {
+                Some(it.amount * (it.cost - rules.charges(it.demand, it.center?)))
+            });
+            trips.sum::<Total>()
         };
         let overload = move |row: usize| -> Amount {
             let loads = optima[row].1.loads().into_iter().zip(&self.chosen.centers);

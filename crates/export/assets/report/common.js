@@ -2,13 +2,15 @@
 "use strict";
 
 /** @typedef {[id: string, name: string, figures: (string | null)[]]} Center */
-/** @typedef {{name: string, centers: Center[]}} View */
-/** @typedef {[homes: string, center: number | null]} StreetPart */
-/** @typedef {[name: string, locality: string, parts: StreetPart[]]} Street */
+/** @typedef {[homes: string, center: number | null, from?: number, to?: number, step?: number]} StreetPart */
+/** @typedef {{name: string, centers: Center[], streets: (number | StreetPart[] | null)[] | null}} View */
+/** @typedef {[name: string, locality: string, doors: [number: string, dx: number, dy: number][]]} Street */
 /** @typedef {[name: string, kind: string, x: number, y: number]} Locality */
 /**
  * @typedef {object} Data
  * @property {number} metersPerUnit
+ * @property {"run" | "comparison" | "public"} kind
+ * @property {string} title
  * @property {number} tolerance
  * @property {[string, string][]} figures
  * @property {View[]} views
@@ -34,13 +36,18 @@ function element(tag, text = "", kind = "") {
 /** @type {WeakMap<Element, Box>} */
 const boxes = new WeakMap();
 
+/** @type {WeakMap<Element, number[][][]>} */
+const lineLists = new WeakMap();
+
 /** The lines of a path, whose steps are all relative. @param {Element} path */
 function linesOf(path) {
   let [x, y] = [0, 0];
-  return (path.getAttribute("d") ?? "").split("m").slice(1).map((line) => {
+  const lines = lineLists.get(path) ?? (path.getAttribute("d") ?? "").split("m").slice(1).map((line) => {
     const steps = (line.replace("h0", "").match(/-?\d+/g) ?? []).map(Number);
     return Array.from({ length: steps.length / 2 }, (_, at) => [x += steps[2 * at], y += steps[2 * at + 1]]);
   });
+  lineLists.set(path, lines);
+  return lines;
 }
 
 /** The box around a path, shown or not. @param {Element} path */
@@ -84,6 +91,8 @@ function showScale(bar, meters) {
 function makeButton(cell, action) {
   const button = document.createElement("button");
   button.type = "button";
+  // A browser leaves buttons out of a heading that it repeats on each printed page.
+  cell.setAttribute("data-text", cell.textContent ?? "");
   button.append(...cell.childNodes);
   button.addEventListener("click", action);
   cell.append(button);

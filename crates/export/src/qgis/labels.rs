@@ -6,6 +6,8 @@ use crate::source::Source;
 use crate::write::table::Theme;
 
 pub const NAME_OR_ID: &str = r#"coalesce(nullif("name", ''), "center_id")"#;
+/// Without the words that most schools' names share.
+const SHORT_NAME: &str = r#"regexp_replace(coalesce(nullif("name", ''), "center_id"), '(?<=.)( (Church of England|CE|CofE|Controlled|Aided|Community|Voluntary|Primary|Elementary|School))+', '')"#;
 const INK: &str = "30,38,48,255";
 const NORMAL: u8 = 50;
 const BOLD: u8 = 75;
@@ -27,10 +29,13 @@ pub fn of(source: Source<'_>, theme: Theme) -> Option<Markup> {
         Theme::Centers => return Some(centers(source)),
         Theme::Localities => return Some(localities()),
         Theme::Zones => html! {
-            (text(NAME_OR_ID, 8.0, BOLD, INK))
-            text-format autoWrapLength="18" useMaxLineLengthForAutoWrap="1" multilineAlign="1" {}
-            placement placement="4" priority="6" centroidInside="1" polygonPlacementFlags="2" layerType="PolygonGeometry" {}
-            rendering drawLabels="1" labelPerPart="0" obstacle="0" {}
+            // A small zone's name may stand outside it, on a line to it.
+            (text(&format!("wordwrap({SHORT_NAME}, 16)"), 7.0, BOLD, INK))
+            text-format multilineAlign="1" {}
+            placement placement="4" priority="9" centroidInside="1" polygonPlacementFlags="3" dist="2" distUnits="MM"
+                overlapHandling="AllowOverlapIfRequired" layerType="PolygonGeometry" {}
+            rendering drawLabels="1" displayAll="1" labelPerPart="0" obstacle="0" {}
+            callout type="simple" { Option type="Map" { Option type="QString" name="enabled" value="1" {} } }
         },
         Theme::Sites => html! {
             @let closes = format!(r#"WHEN "status" = 'closed' THEN 'Closes: ' || {NAME_OR_ID}"#);

@@ -27,7 +27,11 @@ pub fn is_shown(layer: &Layer<'_>) -> bool {
 pub fn legend_name(source: Source<'_>, theme: Theme) -> String {
     let name = match theme {
         Theme::Centers => "Centers",
+        Theme::Sites if source.run.sites.is_none() => "What opens and closes",
         Theme::Sites => "Sites",
+        Theme::Flows => "From where to where",
+        Theme::ZonesBefore => "Borders before",
+        Theme::ChangedHands => "Changes hands",
         Theme::Prospects => "One more site",
         Theme::Unserved => "Unserved homes",
         Theme::UnservedArea => "Unserved area",

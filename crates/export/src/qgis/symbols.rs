@@ -134,7 +134,25 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> Markup {
         }
         Theme::Landmarks => landmarks(),
         Theme::Localities => html! { renderer-v2 type="nullSymbol" {} },
-        Theme::Sites => sites(),
+        Theme::Sites => sites(source.run.sites.is_some()),
+        Theme::ZonesBefore => {
+            let options = [
+                ("style", "no"),
+                ("outline_color", INK),
+                ("outline_width", "0.3"),
+                ("outline_style", "dash"),
+            ];
+            single("fill", &symbol_layer("SimpleFill", &options, &[]))
+        }
+        Theme::ChangedHands => {
+            let options = [
+                ("color", "106,44,145,90"),
+                ("outline_color", "106,44,145,255"),
+                ("outline_width", "0.2"),
+            ];
+            single("fill", &symbol_layer("SimpleFill", &options, &[]))
+        }
+        Theme::Flows => flows(source),
         Theme::Prospects => prospects(source),
         Theme::Moved if source.run.sites.is_some() => {
             let size = if source.run.demand.amounts.len() < 3000 { "1.6" } else { "0.8" };
@@ -241,8 +259,8 @@ fn centers(source: Source<'_>) -> Markup {
     }))
 }
 
-fn sites() -> Markup {
-    by_rules(&[
+fn sites(has_runners_up: bool) -> Markup {
+    let rules = [
         (r#""status" = 'opened'"#, "Opens", marker("star", "12", GREEN, [WHITE, "1.0"], &[])),
         (r#""status" = 'closed'"#, "Closes", marker("cross2", "3.5", PURPLE, [PURPLE, "0.9"], &[])),
         (
@@ -250,7 +268,36 @@ fn sites() -> Markup {
             "Runner-up",
             marker("diamond", "4", "0,0,0,0", [INK, "0.35"], &[]),
         ),
-    ])
+    ];
+    by_rules(&rules[..2 + usize::from(has_runners_up)])
+}
+
+/// Arrows as wide as their people. Those under a twentieth of the largest would only clutter the map.
+fn flows(source: Source<'_>) -> Markup {
+    let largest =
+        source.figures.flows.iter().map(|flow| flow.amount).fold(Amount::ONE, Amount::max);
+    let size = |most: f64| {
+        format!(r#"if("amount" < {largest} / 20, 0, {most} * sqrt("amount" / {largest}))"#)
+    };
+    let (shaft, head) = (size(1.2), size(2.2));
+    let options = [
+        ("arrow_width", "0.8"),
+        ("arrow_start_width", "0.8"),
+        ("head_length", "1.6"),
+        ("head_thickness", "1.6"),
+        ("is_curved", "0"),
+    ];
+    let computed = [
+        ("arrowWidth", &*shaft),
+        ("arrowStartWidth", &shaft),
+        ("arrowHeadLength", &head),
+        ("arrowHeadThickness", &head),
+    ];
+    let fill =
+        symbol_layer("SimpleFill", &[("color", "106,44,145,220"), ("outline_style", "no")], &[]);
+    let arrow = symbol_layer("ArrowLine", &options, &computed).0;
+    let inner = html! { symbol type="fill" name="@0@0" alpha="1" { (fill) } };
+    single("line", &maud::PreEscaped(arrow.replacen("</layer>", &(inner.0 + "</layer>"), 1)))
 }
 
 /// By the people that one more site would serve, or else by what it would save.

@@ -14,7 +14,7 @@ use super::words::{InUnit, count, joined, number};
 const MOST_BARS: usize = 60;
 
 /// The style sheet's class for a view: the first is grey, the last dark, and those between vary.
-fn series(place: usize, count: usize) -> &'static str {
+pub fn series(place: usize, count: usize) -> &'static str {
     match place {
         _ if place + 1 == count => "last",
         0 => "first",
@@ -67,7 +67,7 @@ pub fn loads(page: &Page<'_>) -> Markup {
         @if all > MOST_BARS {
             p.aside {
                 "The " (MOST_BARS) " of " (number(all as f64, 0))
-                " centers that are furthest over capacity in any plan."
+                " ⟨centers⟩ that are furthest over capacity in any plan."
             }
         }
         div.loads {
@@ -167,7 +167,7 @@ pub fn trip_curve(page: &Page<'_>) -> Markup {
         .iter()
         .enumerate()
         .map(|(place, view)| (series(place, page.views.len()), &view.curve[..]));
-    let y = Axis::new("People within that trip of their center", 0.0, 100.0, &percentage);
+    let y = Axis::new("⟨People⟩ within that trip of their ⟨center⟩", 0.0, 100.0, &percentage);
     line_chart(&Axis::new("Trip", 0.0, reach, &length), &y, &lines.collect::<Vec<_>>(), false)
 }
 
@@ -185,11 +185,11 @@ pub fn trade_off(run: &Run) -> Markup {
         let [right, top] =
             [0, 1].map(|axis| points.iter().fold(0.0, |most, point| point[axis].max(most)));
         let (x, y) =
-            (Axis::new("People moved", 0.0, right, &plain), Axis::new(title, low, top, &plain));
+            (Axis::new("⟨People⟩ moved", 0.0, right, &plain), Axis::new(title, low, top, &plain));
         line_chart(&x, &y, &[("last", points)], true)
     };
     html! {
-        (chart("People over capacity", &overload, 0.0))
+        (chart("⟨People⟩ over capacity", &overload, 0.0))
         (chart(&format!("All trips together ({unit})"), &travel, least_travel))
     }
 }
@@ -218,7 +218,7 @@ pub fn site_curve(run: &Run, choice: &SiteChoice, counted: &str, is_opening: boo
         };
         (y[0] < y[1]).then(draw).unwrap_or_default()
     };
-    let served = chart("People served", &|step| Some(step.served.to_f64().round()));
+    let served = chart("⟨People⟩ served", &|step| Some(step.served.to_f64().round()));
     let longest = chart(&format!("Longest trip ({})", run.unit.symbol()), &|step| {
         Some(step.longest_trip?.to_f64())
     });

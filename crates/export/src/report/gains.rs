@@ -55,13 +55,14 @@ pub fn section(run: &Run) -> Markup {
     };
     let localities =
         localities.into_iter().take(MOST_LOCALITIES).map(|(name, gains)| (name.render(), gains));
-    let headings = ["People in", "Shorter trip", "Longer trip", "Newly served", "No longer served"];
+    let headings =
+        ["⟨People⟩ in", "Shorter trip", "Longer trip", "Newly served", "No longer served"];
     let rows = [(html! { b { "The whole study" } }, all)].into_iter().chain(localities);
     html! {
         (table(&headings[..=columns], rows.map(line)))
         p.aside {
-            "These are the places where the most people are affected, against the plan “Before”. "
-            "Some trips grow so that a center is no longer over capacity."
+            "These are the places where the most ⟨people⟩ are affected, against the plan “Before”. "
+            "Some trips grow so that a ⟨center⟩ is no longer over capacity."
         }
     }
 }

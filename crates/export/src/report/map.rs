@@ -1,6 +1,6 @@
 //! The map of the report, as SVG with a bounded number of vertices.
 
-use catchment_model::{Highlights, SiteStatus, Zone};
+use catchment_model::{Highlights, Zone};
 use catchment_units::{Amount, LonLat};
 use geo::MultiPolygon;
 use maud::{Markup, PreEscaped, html};
@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::site_maps::Event;
 use super::svg::{MapProjection, Polyline, path, thin, translation};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
-use super::view::{Page, View};
+use super::view::{Page, PageKind, View};
 use super::words::is_empty;
 use super::{scenery, site_maps, streets};
 
@@ -49,15 +50,16 @@ fn dots(class: &str, positions: &[LonLat], projection: &MapProjection) -> Markup
     html! { @if !points.is_empty() { path class={ (class) (few) } d=(path(points.chunks(1), "h0")) {} } }
 }
 
-fn markers(view: &View<'_>, largest: Amount, projection: &MapProjection) -> Markup {
+/// Without a `largest` load, they all look alike.
+fn markers(view: &View<'_>, largest: Option<Amount>, projection: &MapProjection) -> Markup {
     let crowding = (60.0 / view.centers.len() as f64).sqrt().clamp(0.3, 1.0);
     let centers = view.centers.iter().zip(&view.figures.centers).enumerate();
     html! {
         @for (index, (center, figures)) in centers {
-            @let radius = crowding * (9.0 * (figures.load.to_f64() / largest.to_f64()).sqrt()).max(3.5);
+            @let radius = crowding * largest.map_or(5.0, |it| 9.0 * (figures.load.to_f64() / it.to_f64()).sqrt()).max(3.5);
             @if let Some(position) = center.position {
                 g data-center=(index) transform=(translation(projection, position)) {
-                    circle r=(format!("{radius:.1}")) class=[figures.is_overfull().then_some("over")] {}
+                    circle r=(format!("{radius:.1}")) class=[largest.filter(|_| figures.is_overfull()).map(|_| "over")] {}
                 }
             }
         }
@@ -80,7 +82,7 @@ pub fn draw(page: &Page<'_>) -> Option<ReportMap> {
         zones.par_iter().map(|zone| projection.outlines(&zone.area)).collect();
     let tolerance = thin(&mut shapes, 0.5, ZONE_VERTICES);
     let loads = views.iter().flat_map(|view| &view.figures.centers).map(|center| center.load);
-    let largest = loads.fold(Amount::ONE, Amount::max);
+    let largest = (page.kind != PageKind::Public).then(|| loads.fold(Amount::ONE, Amount::max));
 
     let (streets, water) = rayon::join(
         || streets::paths(page, &projection),
@@ -113,16 +115,14 @@ pub fn draw(page: &Page<'_>) -> Option<ReportMap> {
             }
             g #water .water { (water) }
             g #streets .streets { (streets) }
-            g.landmarks { (scenery::landmarks(page.scenery, &projection)) }
+            g #landmarks .landmarks { (scenery::landmarks(page.scenery, &projection)) }
             path #selected .selected {}
-            path #found {}
+            path #found .found {}
             g #markers .markers {
                 @for (place, view) in views.iter().enumerate() {
                     g data-view=(place) class=(class(place)) {
                         (dots("unserved", &view.unserved, &projection))
-                        @if let Some(choice) = page.sites.filter(|_| is_shown(place)) {
-                            (site_maps::marks(choice, &projection))
-                        }
+                        (site_maps::marks(&view.events, &projection))
                         (markers(view, largest, &projection))
                     }
                 }
@@ -140,7 +140,7 @@ pub fn draw(page: &Page<'_>) -> Option<ReportMap> {
         svg,
         key: key(page, views, !is_empty(&water)),
         one_more: one_more
-            .map(|(choice, view)| site_maps::one_more(choice, view, &projection))
+            .map(|(choice, view)| site_maps::one_more(choice, view, page.scenery, &projection))
             .unwrap_or_default(),
         data: data(page, views, &projection, tolerance),
     })
@@ -156,24 +156,29 @@ fn highlights(view: &View<'_>, projection: &MapProjection) -> Markup {
         @for (class, area) in highlighted(view) {
             @if !area.0.is_empty() { path class=(class) d=(outline(area)) {} }
         }
+        @if let Some(zones) = &view.zones_before {
+            path.before d=(outline(&zones.iter().flat_map(|zone| zone.area.clone()).collect())) {}
+        }
     }
 }
 
 fn key(page: &Page<'_>, views: &[View<'_>], has_water: bool) -> Markup {
-    let has = |status| page.sites.is_some_and(|choice| choice.with_status(status).next().is_some());
+    let has = |event| views.iter().flat_map(|view| &view.events).any(|it| it.0 == event);
     let shows = |class: &str| {
         views.iter().flat_map(highlighted).any(|(own, area)| own == class && !area.0.is_empty())
     };
     let areas = [
         ("winners", "Gains"),
         ("losers", "Loses"),
-        ("moved", "Moved from today"),
+        ("moved", "Changes ⟨center⟩ from today"),
         ("hatched", "Unserved area"),
     ];
     html! {
-        @if has(SiteStatus::Opened) { span { b.opened { "★" } " Opens" } }
-        @if has(SiteStatus::Closed) { span { b.closed { "✕" } " Closes" } }
-        @if page.sites.is_some_and(|choice| !choice.runners_up.is_empty()) { span { b { "◇" } " Runner-up" } }
+        @if has(Event::Opens) { span { b.opened { "★" } " Opens" } }
+        @if has(Event::Closes) { span { b.closed { "✕" } " Closes" } }
+        @if has(Event::WithFewer) { span { b.opened { "☆" } " Chosen if there are to be fewer" } }
+        @if has(Event::RunnerUp) { span { b { "◇" } " Runner-up" } }
+        @if views.iter().any(|view| view.zones_before.is_some()) { span { i.swatch.before {} "Border before" } }
         @for (class, label) in areas { @if shows(class) { span { i class={ "swatch " (class) } {} (label) } } }
         @if views.iter().any(|view| !view.unserved.is_empty()) { span { i.dot.unserved {} "Unserved home" } }
         @if has_water { span { i.swatch.water {} "Water" } }
@@ -184,6 +189,8 @@ fn key(page: &Page<'_>, views: &[View<'_>], has_water: bool) -> Markup {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct ScriptData<'a> {
+    kind: PageKind,
+    title: &'a str,
     figures: &'a [[&'a str; 2]],
     localities: Vec<Value>,
     meters_per_unit: f64,
@@ -193,20 +200,24 @@ struct ScriptData<'a> {
 }
 
 fn data(page: &Page<'_>, views: &[View<'_>], projection: &MapProjection, tolerance: f64) -> Markup {
+    let shown = if page.kind == PageKind::Public { &[] } else { &CENTER_FIGURES[..] };
+    let events = views.last().map(|view| site_maps::names(&view.events, projection));
     let views = views.iter().map(|view| {
         let centers = view.centers.iter().enumerate().map(|(index, center)| {
             let figures =
                 center_figures(page.unit, view, index).map(|figure| figure.map(|figure| figure.1));
-            json!([center.id, center.label(), figures])
+            json!([center.id, center.label(), figures[..shown.len()]])
         });
-        json!({ "name": view.name, "centers": centers.collect::<Vec<_>>() })
+        let streets = view.street_list.as_ref().map(|own| streets::parts(page, own));
+        json!({ "name": view.name, "centers": centers.collect::<Vec<_>>(), "streets": streets })
     });
-    let sites = page.sites.map(|choice| site_maps::names(choice, projection));
     let data = ScriptData {
-        figures: &CENTER_FIGURES,
-        localities: [sites.unwrap_or_default(), scenery::names(page.scenery, projection)].concat(),
+        kind: page.kind,
+        title: page.title,
+        figures: shown,
+        localities: [events.unwrap_or_default(), scenery::names(page.scenery, projection)].concat(),
         meters_per_unit: (LonLat::DEGREE.0 / -projection.scale[1] * 1e4).round() / 1e4,
-        streets: streets::list(page),
+        streets: streets::list(page, projection),
         tolerance,
         views: views.collect(),
     };

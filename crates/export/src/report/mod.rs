@@ -3,10 +3,13 @@
 mod borders;
 mod charts;
 mod comparison;
+mod decision;
 mod gains;
 mod map;
+mod measures;
 mod page;
 mod prose;
+mod public;
 mod scenery;
 mod site_maps;
 mod sites;
@@ -18,3 +21,6 @@ mod words;
 
 pub use comparison::Comparison;
 pub use page::of_run;
+pub use public::Publication;
+pub use view::View;
+pub use {decision::events, site_maps::Event};

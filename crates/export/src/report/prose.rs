@@ -21,7 +21,7 @@ fn outcome(unit: &CostUnit, plan: &Totals, baseline: &Totals) -> Markup {
     html! {
         (people_are(plan.overload)) " over capacity, "
         @if plan.served == Amount::ZERO {
-            "as nobody has a center"
+            "as nobody has a ⟨center⟩"
         } @else if (plan.served, plan.travel_cost) == (baseline.served, baseline.travel_cost) {
             "with the same travel (a mean trip of " (mean) ")"
         } @else if (plan.served - baseline.served).milli().abs() >= 500 {
@@ -43,50 +43,40 @@ fn left_out(plan: &Totals) -> Markup {
     html! { @if is_many { " " (people_are(plan.unserved)) " unserved." } }
 }
 
+/// The outcome, against the plan that people are moved from, or else against the nearest centers.
 pub fn finding(run: &Run, figures: &Figures) -> Markup {
     let (chosen, nearest) = (&figures.chosen.totals, &figures.nearest.totals);
     html! {
         @if chosen.served == Amount::ZERO {
-            "No center can take anyone." (left_out(chosen))
+            "No ⟨center⟩ can take anyone." (left_out(chosen))
+        } @else if let Some(PlanFigures { totals: was, .. }) = &figures.earlier {
+            "Then " (outcome(&run.unit, chosen, was))
         } @else {
-            "If everyone goes to the nearest center, " (people_are(nearest.overload)) " over capacity."
+            "If everyone goes to the nearest ⟨center⟩, " (people_are(nearest.overload)) " over capacity."
             (left_out(nearest)) " With these zones " (outcome(&run.unit, chosen, nearest))
         }
     }
 }
 
-/// What a board asks first, if there is a plan of today.
-pub fn moved_from_today(run: &Run, figures: &Figures) -> Markup {
-    let has_zones = run.earlier.as_ref().is_some_and(|it| it.kind == EarlierKind::Current);
-    html! {
-        @if let Some(moved) = figures.chosen.totals.moved_from_today {
-            "Compared with " @if has_zones { "the current zones" } @else { "today" } ", "
-            (people_are(moved)) " moved to another center. "
-        }
-    }
-}
-
-/// The size of the study, and the change from an earlier plan.
+/// The size of the study, and the earlier plan.
 pub fn context(run: &Run, figures: &Figures) -> Markup {
     let chosen = &figures.chosen.totals;
     html! {
-        "The study has " (people(chosen.demand_total)) " and " (count(chosen.capacity)) " places at "
-        (number(run.centers.len() as f64, 0)) @if run.centers.len() == 1 { " center." } @else { " centers." }
+        @if run.place.is_empty() { "There are " } @else { "In " (named(&run.place)) " there are " }
+        (people(chosen.demand_total)) " and " (count(chosen.capacity)) " places at "
+        (number(run.centers.len() as f64, 0)) @if run.centers.len() == 1 { " ⟨center⟩." } @else { " ⟨centers⟩." }
+        @if !run.travel.is_empty() { " Trips are measured " (run.travel) "." }
         @if let (Some(earlier), Some(PlanFigures { totals: was, .. })) = (&run.earlier, &figures.earlier) {
             @let is_current = earlier.kind == EarlierKind::Current;
-            @if is_current { " Under the current zones " } @else { " In the plan before the change " }
+            @if is_current { " Today " } @else { " Before the change " }
             (people_are(was.overload)) " over capacity, and "
             @if was.served == Amount::ZERO {
-                "nobody has a center."
+                "nobody has a ⟨center⟩."
             } @else {
                 "the mean trip is " (run.unit.trip(was.mean_cost)) "."
             }
-            @if let Some(moved) = chosen.moved.filter(|_| chosen.moved != chosen.moved_from_today) {
-                " From that plan, " (people_are(moved)) " moved."
-            }
             @if let Some(excess) = was.excess_over(chosen).filter(|&excess| is_current && excess > 0.0) {
-                " Counting travel, penalties and any charge for moves, the current zones cost "
-                (percent(excess)) " more."
+                " Counting travel, crowding and any charges, today’s zones cost " (percent(excess)) " more."
             }
         }
     }
@@ -105,6 +95,9 @@ pub fn comparison(page: &Page<'_>) -> Markup {
 
 /// Where more places would help most.
 pub fn places(run: &Run, figures: &Figures) -> Markup {
+    if !run.measure_prices.is_empty() {
+        return html! {};
+    }
     let centers = || run.centers.iter().zip(&figures.chosen.centers).zip(&run.pricing);
     let scarce =
         some_of(centers().filter(|it| it.1.serves_more).map(|((center, _), _)| center.label()));
@@ -126,7 +119,7 @@ pub fn places(run: &Run, figures: &Figures) -> Markup {
     html! {
         @if !scarce.is_empty() {
             p {
-                "First of all at these centers, where one more place would serve more people: "
+                "First of all at these ⟨centers⟩, where one more place would serve more ⟨people⟩: "
                 (joined(scarce.first.iter().map(|name| named(name)), ", "))
                 @if scarce.more > 0 { " and " (scarce.more) " more" } "."
             }
@@ -134,11 +127,11 @@ pub fn places(run: &Run, figures: &Figures) -> Markup {
         @if !tight.is_empty() {
             (list(advice))
             p.aside {
-                "Each saving is the fall in the plan’s cost, over everyone who could then change center. "
-                "It holds for one place at one center, and may shrink as more are added."
+                "Each saving is the fall in the plan’s cost, over everyone who could then change ⟨center⟩. "
+                "It holds for one place at one ⟨center⟩, and may shrink as more are added."
             }
         } @else if scarce.is_empty() {
-            p { "Nowhere: one more place at any center would save nothing." }
+            p { "Nowhere: one more place at any ⟨center⟩ would save nothing." }
         }
         @if run.lower_bound.is_some() {
             p.aside {
@@ -183,18 +176,19 @@ pub fn unserved(run: &Run, plan: &PlanFigures) -> Markup {
     let reasons = plan.unserved.iter().map(|&(reason, amount)| {
         let why = match reason {
             Unserved::OffRoad => "too far from any road on the map",
-            Unserved::NoRoute => "with no route to any center",
+            Unserved::NoRoute => "with no route to any ⟨center⟩",
             Unserved::TooFar => "beyond the travel limit",
-            Unserved::AllFull => "for whom this plan has no room at a center within reach",
-            Unserved::Barred => "barred from every center within reach",
+            Unserved::AllFull => "for whom this plan has no room at a ⟨center⟩ within reach",
+            Unserved::Barred => "barred from every ⟨center⟩ within reach",
             other => other.as_str(),
         };
-        let how_many = if run.may_show(amount) { people(amount) } else { format!("{FEW} people") };
+        let how_many =
+            if run.may_show(amount) { people(amount) } else { format!("{FEW} ⟨people⟩") };
         html! { b { (how_many) } " " (why) }
     });
     html! {
         @if plan.unserved.is_empty() {
-            p { "Everyone has a center." }
+            p { "Everyone has a ⟨center⟩." }
         } @else {
             (list(reasons))
             p.aside { code { "allotment.csv" } " lists each with its reason." }
@@ -210,7 +204,7 @@ pub fn verdict(run: &Run, figures: &Figures) -> String {
                 .to_owned()
         }
         _ if run.optimal => {
-            "No plan under the same rules serves more people, or as many at a lower cost."
+            "No plan under the same rules serves more ⟨people⟩, or as many at a lower cost."
                 .to_owned()
         }
         _ if run.might_serve_more > Amount::ZERO => format!(
@@ -231,11 +225,10 @@ pub fn proof(run: &Run, figures: &Figures) -> Markup {
     html! {
         p {
             b { (verdict(run, figures)) } " "
-            @if run.optimal {
-                "The proof is a price per center. Of the centers that the rules allow them, everyone goes "
-                "where the trip, the price and any charge for moving add up to least, and only a center "
-                "that is full or at its least load has a price. " code { "catchment verify" }
-                " checks this proof again from the inputs, without the solver."
+            @if run.optimal && run.measure_prices.is_empty() {
+                "The proof is a price per ⟨center⟩. Of the ⟨centers⟩ that the rules allow them, everyone goes "
+                "where the trip, the price and any charge for moving add up to least, and only a ⟨center⟩ "
+                "that is full or at its least load has a price. Anyone can check that from the inputs."
             } @else if let Some(bound) = run.lower_bound {
                 "No plan under these rules that serves as many can cost less than " (exact(bound)) "."
             }
@@ -244,7 +237,8 @@ pub fn proof(run: &Run, figures: &Figures) -> Markup {
             p {
                 "The plan’s cost is " (exact(objective)) ": " (exact(totals.travel_cost))
                 " of travel, plus " (exact(penalties)) " of penalties for overload"
-                @if totals.move_cost != Total::ZERO { ", plus " (exact(totals.move_cost)) " for moving people" }
+                @if totals.move_cost != Total::ZERO { ", plus " (exact(totals.move_cost)) " for moving ⟨people⟩" }
+                @if let Some(buses) = totals.bus_cost.filter(|&it| it != Total::ZERO) { ", plus " (exact(buses)) " for buses" }
                 "."
             }
         }

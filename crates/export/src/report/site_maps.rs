@@ -1,6 +1,6 @@
 //! What opens and closes on the report's map, and the map of what one more site would save.
 
-use catchment_model::{Difference, SiteChoice, SiteStatus};
+use catchment_model::{Center, Difference, Scenery, SiteChoice, SiteStatus};
 use catchment_units::Amount;
 use maud::{Markup, html};
 use serde_json::{Value, json};
@@ -14,49 +14,93 @@ const SHADES: [&str; 5] = ["#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177"
 const MOST_DOTS: usize = 5000;
 const OUTLINE_VERTICES: usize = 15_000;
 
-/// A mark for each site that opens, closes or is a runner-up.
-pub fn marks(choice: &SiteChoice, projection: &MapProjection) -> Markup {
-    let runners_up = choice
-        .runners_up
-        .iter()
-        .map(|it| ("runner-up", "M0-7 7 0 0 7-7 0z", &choice.sites[it.instead]));
-    let opened = choice
-        .with_status(SiteStatus::Opened)
-        .map(|it| ("opened", "M0-16 5-6 15-5 8 3 10 14 0 9-10 14-8 3-15-5-5-6z", it.1));
-    let closed =
-        choice.with_status(SiteStatus::Closed).map(|it| ("closed", "M-6-6 6 6M6-6-6 6", it.1));
+const MOST_PLACE_NAMES: usize = 25;
+
+/// What happens at a place on the map. Its words are the kinds of label in the script too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Event {
+    Opens,
+    Closes,
+    /// It is chosen only where fewer sites are.
+    WithFewer,
+    RunnerUp,
+}
+
+impl Event {
+    /// Its word, its CSS class and its shape.
+    fn look(self) -> [&'static str; 3] {
+        const STAR: &str = "M0-16 5-6 15-5 8 3 10 14 0 9-10 14-8 3-15-5-5-6z";
+        match self {
+            Self::Opens => ["opens", "opened", STAR],
+            Self::Closes => ["closes", "closed", "M-6-6 6 6M6-6-6 6"],
+            Self::WithFewer => {
+                ["with fewer sites", "step", "M0-10 3-4 9-3 5 2 6 9 0 6-6 9-5 2-9-3-3-4z"]
+            }
+            Self::RunnerUp => ["runner-up", "runner-up", "M0-7 7 0 0 7-7 0z"],
+        }
+    }
+}
+
+/// The sites of a `choice` that open, close, belong to a smaller count, or are runners-up.
+pub fn events(choice: &SiteChoice) -> Vec<(Event, Center)> {
+    let mut rows: Vec<(Event, usize)> = Vec::new();
+    rows.extend(choice.with_status(SiteStatus::Opened).map(|it| (Event::Opens, it.0)));
+    rows.extend(choice.with_status(SiteStatus::Closed).map(|it| (Event::Closes, it.0)));
+    let steps = choice.curve.iter().flat_map(|step| step.opened.iter().chain(&step.closed));
+    rows.extend(steps.map(|&row| (Event::WithFewer, row)));
+    rows.extend(choice.runners_up.iter().map(|it| (Event::RunnerUp, it.instead)));
+    let mut seen = rustc_hash::FxHashSet::default();
+    rows.retain(|row| seen.insert(row.1));
+    rows.into_iter().map(|(event, row)| (event, choice.sites[row].center.clone())).collect()
+}
+
+pub fn marks(events: &[(Event, Center)], projection: &MapProjection) -> Markup {
     html! {
-        @for (class, shape, site) in runners_up.chain(opened).chain(closed) {
-            @if let Some(position) = site.center.position {
+        @for (event, center) in events.iter().rev() {
+            @let [_, class, shape] = event.look();
+            @if let Some(position) = center.position {
                 g transform=(translation(projection, position)) { path class={ "site " (class) } d=(shape) {} }
             }
         }
     }
 }
 
-/// Those sites as names to write and to search for, like localities.
-pub fn names(choice: &SiteChoice, projection: &MapProjection) -> Vec<Value> {
-    let opened = choice.with_status(SiteStatus::Opened).map(|it| (it.1, "opens"));
-    let closed = choice.with_status(SiteStatus::Closed).map(|it| (it.1, "closes"));
-    let runners_up = choice
-        .runners_up
-        .iter()
-        .map(|it| &choice.sites[it.instead])
-        .filter(|it| it.status == SiteStatus::Unused);
-    let names = opened.chain(closed).chain(runners_up.map(|site| (site, "runner-up"))).filter_map(
-        |(site, kind)| {
-            let [x, y] = projection.place(site.center.position?);
-            Some(json!([site.center.label(), kind, x.round() as i64, y.round() as i64]))
-        },
-    );
-    let mut names: Vec<Value> = names.collect();
-    names.sort_by_cached_key(|name| (name[1] == "runner-up", name.to_string()));
-    names.dedup();
-    names
+/// Those places as names to write and to search for, like localities.
+pub fn names(events: &[(Event, Center)], projection: &MapProjection) -> Vec<Value> {
+    let name = |(event, center): &(Event, Center)| {
+        let [x, y] = projection.place(center.position?);
+        Some(json!([center.label(), event.look()[0], x.round() as i64, y.round() as i64]))
+    };
+    events.iter().filter_map(name).collect()
+}
+
+/// The largest localities that have room for their names, where a screen pixel is so many units.
+fn place_names(scenery: &Scenery, projection: &MapProjection, pixel: f64) -> Markup {
+    let mut placed: Vec<([f64; 2], &catchment_model::Locality)> = Vec::new();
+    for locality in &scenery.localities {
+        let at = projection.place(locality.position);
+        let is_on_the_map = (0..2).all(|axis| (0.0..=projection.size[axis]).contains(&at[axis]));
+        let is_clear = |other: &([f64; 2], _)| {
+            (at[0] - other.0[0]).abs() > 100.0 * pixel || (at[1] - other.0[1]).abs() > 30.0 * pixel
+        };
+        if is_on_the_map && placed.len() < MOST_PLACE_NAMES && placed.iter().all(is_clear) {
+            placed.push((at, locality));
+        }
+    }
+    html! {
+        @for (_, locality) in placed {
+            text.place-name y="-12" transform=(format!("{} scale({pixel:.1})", translation(projection, locality.position))) { (locality.name) }
+        }
+    }
 }
 
 /// The whole figure, or nothing if one more site would help nowhere.
-pub fn one_more(choice: &SiteChoice, view: &View<'_>, projection: &MapProjection) -> Markup {
+pub fn one_more(
+    choice: &SiteChoice,
+    view: &View<'_>,
+    scenery: &Scenery,
+    projection: &MapProjection,
+) -> Markup {
     let best = best_prospects(choice);
     let Some(top) = best.first().map(|it| it.difference) else { return html! {} };
     let gain = |it: Difference| {
@@ -89,12 +133,14 @@ pub fn one_more(choice: &SiteChoice, view: &View<'_>, projection: &MapProjection
             svg #one-more-map .map viewBox=(view_box) role="img" aria-label="Map of what one more site would save" {
                 path.land d=(land) {}
                 use href="#water" class="water" {}
+                use href="#landmarks" {}
                 @for ((points, shade), class) in classes.iter().zip(SHADES).zip(0..) {
                     @if !points.is_empty() {
                         path.prospects stroke=(shade) stroke-width=(4 + 2 * class) d=(path(points.chunks(1), "h0")) {}
                     }
                 }
                 path.prospects stroke="#1e2630" stroke-width="3" d=(path(centers.chunks(1), "h0")) {}
+                (place_names(scenery, projection, pixel))
                 @for (prospect, rank) in best.iter().zip(1..) {
                     g.rank transform=(format!("{} scale({pixel:.1})", translation(projection, prospect.position))) {
                         circle r="10" {}
@@ -103,6 +149,6 @@ pub fn one_more(choice: &SiteChoice, view: &View<'_>, projection: &MapProjection
                 }
             }
         }
-        p.key { span { i.swatch.ramp {} "From little to the most" } span { i.dot.unserved {} "Center" } }
+        p.key { span { i.swatch.ramp {} "From little to the most" } span { i.dot.unserved {} "⟨Center⟩" } }
     }
 }

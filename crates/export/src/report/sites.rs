@@ -53,11 +53,11 @@ pub fn finding(run: &Run, figures: &Figures, choice: &SiteChoice) -> Markup {
     let mut changes = Vec::new();
     // Serving people comes first, and explains why the other figures may rise.
     if before.into_iter().chain([after]).any(|plan| plan.unserved.milli() >= 500) {
-        changes.push(change("People unserved", &|plan| count(plan.unserved)));
+        changes.push(change("⟨People⟩ unserved", &|plan| count(plan.unserved)));
     }
     let mean = if changes.is_empty() { "Mean trip" } else { "mean trip" };
     changes.push(change(mean, &|plan| unit.trip(plan.mean_cost)));
-    changes.push(change("people over capacity", &|plan| count(plan.overload)));
+    changes.push(change("⟨people⟩ over capacity", &|plan| count(plan.overload)));
     changes.extend(
         choice.longest_trip.map(|_| change("longest trip", &|plan| unit.trip(plan.max_cost))),
     );
@@ -101,7 +101,7 @@ pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> Markup {
             cells.into_iter().map(|cell| cell.unwrap_or_else(|| NO_FIGURE.to_owned())).chain(money),
         )
     });
-    let headings = ["Site", "Decision", "Places", "People", "Their mean trip"];
+    let headings = ["Site", "Decision", "Places", "⟨People⟩", "Their mean trip"];
     html! {
         p {
             (choice.question) " Cost is everyone’s travel"
@@ -115,7 +115,7 @@ pub fn choice(run: &Run, figures: &Figures, choice: &SiteChoice) -> Markup {
         (table(headings.into_iter().chain(costs_money.then_some("Build cost")), rows))
         p.aside {
             @if choice.with_status(SiteStatus::Closed).next().is_some() {
-                "A center that closes has its figures from before. "
+                "A ⟨center⟩ that closes has its figures from before. "
             }
             @if costs_money { "Building costs " (number(choice.spent.to_f64(), 2)) " in all. " }
             @if choice.fixed_costs > Total::ZERO { "Fixed costs come to " (points(choice.fixed_costs)) "." }
@@ -163,14 +163,18 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> Markup {
             }
             _ => "not proven".to_owned(),
         };
-        let cells = [count(step.served), points(step.objective), gain, proven].into_iter();
+        let figures = [step.mean_cost.map(|it| run.unit.trip(it)), step.overload.map(count)];
+        let [mean, over] = figures.map(|figure| figure.unwrap_or_else(|| NO_FIGURE.to_owned()));
+        let cells =
+            [count(step.served), mean, over, points(step.objective), gain, proven].into_iter();
         row(
             html! { b { (rows.len()) } small { (names(choice, rows)) } },
             cells.chain(step.longest_trip.map(|trip| run.unit.trip(trip))),
         )
     };
-    let first = if is_opening { "Sites opened" } else { "Centers closed" };
-    let headings = [first, "People served", "Cost", "The last one", "Proof"];
+    let first = if is_opening { "Sites opened" } else { "⟨Centers⟩ closed" };
+    let headings =
+        [first, "⟨People⟩ served", "Mean trip", "Over capacity", "Cost", "The last one", "Proof"];
     let headings = headings.into_iter().chain(choice.longest_trip.map(|_| "Longest trip"));
     html! {
         @if !choice.curve.is_empty() {
@@ -178,7 +182,7 @@ pub fn curve(run: &Run, choice: &SiteChoice) -> Markup {
             (table(headings, choice.curve.iter().map(line)))
             p.aside { "Each percentage is of the cost before that step. Cost counts penalties as well as travel." }
             @if choice.curve.windows(2).any(|it| it[0].served != it[1].served) {
-                p.aside { "Only people who are served have a cost, so it can rise as more are reached." }
+                p.aside { "Only ⟨people⟩ who are served have a cost, so it can rise as more are reached." }
             }
         }
     }
@@ -216,7 +220,7 @@ pub fn runners_up(choice: &SiteChoice) -> Markup {
                 h2.figures { "The runners-up" }
                 p.aside {
                     "If a chosen site cannot be had, these come next. Each changes one site and keeps the others. "
-                    "What it adds to the cost is for all the people together."
+                    "What it adds to the cost is for all the ⟨people⟩ together."
                 }
                 (list(choice.runners_up.chunk_by(|one, next| one.of == next.of).take(MOST_LISTED).map(item)))
             }

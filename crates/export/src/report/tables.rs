@@ -19,7 +19,7 @@ pub fn table(
     rows: impl IntoIterator<Item = Markup>,
 ) -> Markup {
     let rows = html! { @for row in rows { (row) } };
-    html! { @if !is_empty(&rows) { div.scroll { table.even { (head(headings)) tbody { (rows) } } } } }
+    html! { @if !is_empty(&rows) { div.scroll tabindex="0" { table.even { (head(headings)) tbody { (rows) } } } } }
 }
 
 fn head(headings: impl IntoIterator<Item = impl Render>) -> Markup {
@@ -34,22 +34,25 @@ fn or_no_figure(text: Option<String>) -> String {
     text.unwrap_or_else(|| NO_FIGURE.to_owned())
 }
 
-fn side_by_side(unit: &CostUnit, columns: &[(Markup, &Totals)]) -> Markup {
+fn side_by_side(unit: &CostUnit, columns: &[(Markup, &Totals)], more: Vec<Markup>) -> Markup {
     type Measure = fn(&CostUnit, &Totals) -> Option<Markup>;
-    let measures: [(&str, Measure); 11] = [
-        ("People over capacity", |_, plan| Some(count(plan.overload).render())),
-        ("Centers over capacity", |_, plan| Some(number(plan.centers_over as f64, 0).render())),
-        ("Fullest center", |_, plan| {
+    let measures: [(&str, Measure); 12] = [
+        ("⟨People⟩ over capacity", |_, plan| Some(count(plan.overload).render())),
+        ("⟨Centers⟩ over capacity", |_, plan| {
+            Some(number(plan.centers_over as f64, 0).render())
+        }),
+        ("Fullest ⟨center⟩", |_, plan| {
             Some(
                 html! { (percent(plan.max_utilization?)) small { (plan.fullest_center.as_ref()?) } },
             )
         }),
-        ("People served", |_, plan| Some(count(plan.served).render())),
-        ("People unserved", |_, plan| Some(count(plan.unserved).render())),
-        ("People moved from today", |_, plan| Some(count(plan.moved_from_today?).render())),
-        ("People moved by the last change", |_, plan| {
+        ("⟨People⟩ served", |_, plan| Some(count(plan.served).render())),
+        ("⟨People⟩ unserved", |_, plan| Some(count(plan.unserved).render())),
+        ("⟨People⟩ moved from today", |_, plan| Some(count(plan.moved_from_today?).render())),
+        ("⟨People⟩ moved by the last change", |_, plan| {
             Some(count(plan.moved.filter(|_| plan.moved != plan.moved_from_today)?).render())
         }),
+        ("⟨People⟩ on a bus", |_, plan| Some(count(plan.bused?).render())),
         ("Mean trip", |unit, plan| trip(unit, plan, plan.mean_cost)),
         ("Nine in ten within", |unit, plan| trip(unit, plan, plan.p90_cost)),
         ("Longest trip", |unit, plan| trip(unit, plan, plan.max_cost)),
@@ -60,21 +63,25 @@ fn side_by_side(unit: &CostUnit, columns: &[(Markup, &Totals)]) -> Markup {
         let shown = cells().map(|cell| cell.unwrap_or_else(|| NO_FIGURE.render()));
         cells().any(|cell| cell.is_some()).then(|| row(name, shown))
     });
-    table([html! {}].into_iter().chain(columns.iter().map(|column| column.0.clone())), rows)
+    table(
+        ["Plan".render()].into_iter().chain(columns.iter().map(|column| column.0.clone())),
+        rows.chain(more),
+    )
 }
 
 fn trip(unit: &CostUnit, plan: &Totals, cost: Cost) -> Option<Markup> {
     (plan.served > Amount::ZERO).then(|| unit.trip(cost).render())
 }
 
-pub fn plans(page: &Page<'_>) -> Markup {
+/// `more` are further rows.
+pub fn plans(page: &Page<'_>, more: Vec<Markup>) -> Markup {
     let heading = |view: &View<'_>| match &view.folder {
         Some(folder) => html! { a href=(report_in(folder)) { (view.name) } },
         None => view.name.render(),
     };
     let columns: Vec<_> =
         page.views.iter().map(|view| (heading(view), &view.figures.totals)).collect();
-    side_by_side(page.unit, &columns)
+    side_by_side(page.unit, &columns, more)
 }
 
 /// The address of the report in a subfolder.
@@ -87,7 +94,7 @@ pub fn report_in(folder: &str) -> String {
 pub fn scenarios(unit: &CostUnit, scenarios: &[Scenario]) -> Markup {
     let columns: Vec<_> =
         scenarios.iter().map(|scenario| (scenario.name.render(), &scenario.totals)).collect();
-    side_by_side(unit, &columns)
+    side_by_side(unit, &columns, Vec::new())
 }
 
 fn view_headings<'a>(page: &'a Page<'_>, first: &'a str) -> impl Iterator<Item = &'a str> {
@@ -125,7 +132,7 @@ pub fn groups(page: &Page<'_>, run: &Run) -> Markup {
                 .map(|trips| or_no_figure(trips.map(|trips| page.unit.trip(measure(trips)))));
             row(format!("{name}: {what}"), cells)
         });
-        [row(html! { b { (name) } ": people served" }, served)].into_iter().chain(lengths)
+        [row(html! { b { (name) } ": ⟨people⟩ served" }, served)].into_iter().chain(lengths)
     });
     table(view_headings(page, "Group"), rows)
 }
@@ -143,7 +150,7 @@ pub fn flows(run: &Run, figures: &Figures) -> Markup {
         row(today.centers[flow.from.index()].label(), [to, &count(flow.amount)])
     });
     html! {
-        (table(["From", "To", "People"], rows))
+        (table(["From", "To", "⟨People⟩"], rows))
         @if !flows.is_empty() && flows.len() < figures.flows.len() {
             p.aside { "These are the largest flows. " code { "flows.csv" } " has all." }
         }
@@ -156,7 +163,7 @@ pub fn trade_off(run: &Run) -> Markup {
         row(run.unit.round(point.move_cost.to_f64()), cells)
     });
     let headings =
-        ["Charge per move", "People moved", "All trips together", "People over capacity"];
+        ["Charge per move", "⟨People⟩ moved", "All trips together", "⟨People⟩ over capacity"];
     table(headings, rows)
 }
 
@@ -165,10 +172,10 @@ pub type Figure = Option<(f64, String)>;
 
 /// The name in `centers.csv` and the heading of each of [`center_figures`].
 pub const CENTER_FIGURES: [[&str; 2]; 8] = [
-    ["capacity", "Capacity"],
-    ["load", "Load"],
+    ["capacity", "Places"],
+    ["load", "⟨People⟩"],
     ["overload", "Over capacity"],
-    ["utilization", "Utilization"],
+    ["utilization", "How full"],
     ["mean_cost", "Mean trip"],
     ["p90_cost", "Nine in ten within"],
     ["max_cost", "Longest trip"],
@@ -213,7 +220,7 @@ pub fn centers(page: &Page<'_>) -> Markup {
         center_figures(page.unit, view, index).into_iter().chain(loads)
     };
     let own = CENTER_FIGURES.iter().map(|figure| figure[1].to_owned());
-    let loads = others.iter().map(|other| format!("Load: {}", other.name));
+    let loads = others.iter().map(|other| format!("⟨People⟩: {}", other.name));
     html! {
         p.aside {
             "Figures of the plan “" (view.name) "”."
@@ -222,9 +229,9 @@ pub fn centers(page: &Page<'_>) -> Markup {
                 code { "centers.csv" } " has all."
             }
         }
-        div.scroll {
+        div.scroll tabindex="0" {
             table #center-table {
-                (head(["Center".to_owned()].into_iter().chain(own).chain(loads)))
+                (head(["⟨Center⟩".to_owned()].into_iter().chain(own).chain(loads)))
                 tbody {
                     @for index in order {
                         tr data-center=(index) class=[view.figures.centers[index].is_overfull().then_some("over")] {

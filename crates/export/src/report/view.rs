@@ -8,6 +8,7 @@ use catchment_model::{
 };
 use catchment_units::{Amount, Cost, LonLat};
 
+use super::site_maps::Event;
 use crate::source::Source;
 
 pub const CURVE_STEPS: usize = 80;
@@ -29,6 +30,12 @@ pub struct View<'a> {
     pub highlights: Highlights,
     /// For each center, if this is the plan that was solved for.
     pub pricing: Vec<Pricing>,
+    /// What opens and closes in it.
+    pub events: Vec<(Event, Center)>,
+    /// The zones that it changes, if it changes any.
+    pub zones_before: Option<Cow<'a, Zones>>,
+    /// Its streets, if a run has listed them.
+    pub street_list: Option<Cow<'a, StreetList>>,
 }
 
 impl<'a> View<'a> {
@@ -58,6 +65,9 @@ impl<'a> View<'a> {
                 .collect(),
             highlights: Highlights::default(),
             pricing: Vec::new(),
+            events: Vec::new(),
+            zones_before: None,
+            street_list: None,
         }
     }
 
@@ -66,8 +76,36 @@ impl<'a> View<'a> {
         Self {
             colors: colors.to_vec(),
             highlights: run.highlights.clone(),
-            pricing: run.pricing.clone(),
+            pricing: if run.measure_prices.is_empty() { run.pricing.clone() } else { Vec::new() },
+            events: run
+                .sites
+                .as_ref()
+                .map_or_else(|| super::decision::events(run), super::site_maps::events),
+            zones_before: run
+                .earlier
+                .as_ref()
+                .map(|earlier| Cow::Borrowed(earlier.plan.shared_zones())),
+            street_list: Some(Cow::Borrowed(&run.street_list)),
             ..view
+        }
+    }
+
+    /// The same view, which no longer needs its run.
+    pub fn into_owned(self) -> View<'static> {
+        View {
+            zones: Cow::Owned(self.zones.into_owned()),
+            zones_before: self.zones_before.map(|zones| Cow::Owned(zones.into_owned())),
+            street_list: self.street_list.map(|list| Cow::Owned(list.into_owned())),
+            name: self.name,
+            folder: self.folder,
+            centers: self.centers,
+            colors: self.colors,
+            figures: self.figures,
+            curve: self.curve,
+            unserved: self.unserved,
+            highlights: self.highlights,
+            pricing: self.pricing,
+            events: self.events,
         }
     }
 }
@@ -75,7 +113,10 @@ impl<'a> View<'a> {
 /// Those of a run's `notes` that a page for sharing may hold.
 pub fn shared_notes(run: &Run, notes: &[String]) -> Vec<String> {
     let is_shared = |note: &&String| !run.is_personal || !run.notes_on_homes.contains(note);
-    let mut shared: Vec<String> = notes.iter().filter(is_shared).cloned().collect();
+    let notes: Vec<&String> =
+        notes.iter().filter(|&note| Some(note) != run.sketch.as_ref()).collect();
+    let mut shared: Vec<String> =
+        notes.iter().copied().filter(is_shared).map(|note| without_flags(note)).collect();
     let withheld = notes.len() - shared.len();
     if withheld > 0 {
         shared.push(format!("Left out of this page, since they may name single homes: {withheld} more. They are in summary.json."));
@@ -83,8 +124,33 @@ pub fn shared_notes(run: &Run, notes: &[String]) -> Vec<String> {
     shared
 }
 
+/// A `note` for readers who type no commands. Its remedies go, and any other flag becomes words.
+fn without_flags(note: &str) -> String {
+    let has_flag = |text: &str| text.starts_with("--") || text.contains(" --");
+    let mut sentences = note.split_inclusive(". ");
+    let first =
+        sentences.next().unwrap_or_default().split(' ').map(|word| match word.strip_prefix("--") {
+            Some(flag) => flag.replace('-', " "),
+            None => word.to_owned(),
+        });
+    let first = first.collect::<Vec<_>>().join(" ");
+    (first + &sentences.filter(|it| !has_flag(it)).collect::<String>()).trim_end().to_owned()
+}
+
+/// Who a page is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PageKind {
+    Run,
+    Comparison,
+    /// It has no figures at all.
+    Public,
+}
+
 /// What the report of one run and the comparison of several have in common.
 pub struct Page<'a> {
+    pub kind: PageKind,
+    pub nouns: &'a catchment_model::Nouns,
     pub title: &'a str,
     pub illustrative: Option<&'a str>,
     pub unit: &'a CostUnit,
@@ -92,10 +158,10 @@ pub struct Page<'a> {
     /// At least one. The last is shown first.
     pub views: &'a [View<'a>],
     pub streets: &'a Streets,
-    /// That of the last view.
+    /// The one that `streets` are named by.
     pub street_list: &'a StreetList,
     pub scenery: &'a Scenery,
-    pub sketch: Option<&'a str>,
+    pub is_sketch: bool,
     /// That of the last view.
     pub sites: Option<&'a SiteChoice>,
     pub warnings: &'a [String],

@@ -1,6 +1,8 @@
 //! Numbers and names as a reader wants them.
+//!
+//! A page's own sentences have ⟨center⟩, ⟨people⟩ and the like where [`with_nouns`] puts the run's.
 
-use catchment_model::CostUnit;
+use catchment_model::{CostUnit, Nouns};
 use catchment_units::{Amount, Cost, Total};
 use maud::{Markup, Render, html};
 use thousands::Separable;
@@ -10,6 +12,43 @@ pub const NO_FIGURE: &str = "–";
 
 /// In place of a count that is too small to share.
 pub const FEW: &str = "fewer than 5";
+
+/// `page` with the `nouns` in place. Those are only letters, spaces and hyphens, so they need no escaping.
+pub fn with_nouns(page: &str, nouns: &Nouns) -> String {
+    let mut pieces = page.split('⟨');
+    let mut text = String::with_capacity(page.len());
+    text += pieces.next().unwrap_or_default();
+    for piece in pieces {
+        let (word, rest) = piece.split_once('⟩').unwrap_or_default();
+        let noun = match word.to_lowercase().as_str() {
+            "center" => &nouns.center[0],
+            "centers" => &nouns.center[1],
+            "person" => &nouns.person[0],
+            "people" => &nouns.person[1],
+            _ => {
+                text.extend(["⟨", piece]);
+                continue;
+            }
+        };
+        let is_safe = |letter: &char| letter.is_alphabetic() || [' ', '-'].contains(letter);
+        let mut letters = noun.chars().filter(is_safe);
+        if noun.starts_with(['a', 'e', 'i', 'o']) && (text.ends_with(" a ") || text.ends_with("A "))
+        {
+            text.insert(text.len() - 1, 'n');
+        }
+        if word.starts_with(char::is_uppercase) {
+            text.extend(letters.next().into_iter().flat_map(char::to_uppercase));
+        }
+        text.extend(letters.chain(rest.chars()));
+    }
+    text
+}
+
+/// "A", "A and B", "A, B and C".
+pub fn and(items: Vec<Markup>) -> Markup {
+    let last = items.len().saturating_sub(1);
+    html! { @for (place, item) in items.iter().enumerate() { @if place == last && place > 0 { " and " } @else if place > 0 { ", " } (item) } }
+}
 
 /// A name inside a sentence. One in Arabic or Hebrew would otherwise pull in the figures after it.
 pub fn named(name: &str) -> Markup {
@@ -57,8 +96,8 @@ pub fn count(amount: Amount) -> String {
 
 pub fn people(amount: Amount) -> String {
     match count(amount).as_str() {
-        one @ ("1" | "under\u{a0}1") => format!("{one}\u{a0}person"),
-        count => format!("{count}\u{a0}people"),
+        one @ ("1" | "under\u{a0}1") => format!("{one}\u{a0}⟨person⟩"),
+        count => format!("{count}\u{a0}⟨people⟩"),
     }
 }
 

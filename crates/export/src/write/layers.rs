@@ -23,6 +23,9 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
         geometries: Geometries::Points(Box::new(|row| run.centers[row].position)),
     }];
     layers.extend(run.sites.iter().flat_map(|choice| sites::layers(source, choice)));
+    let is_a_change = run.sites.is_none();
+    layers.extend(Some(opened_and_closed(run)).filter(|layer| is_a_change && has_rows(layer)));
+    layers.extend(flows(source).filter(has_rows));
     if !unserved.is_empty() {
         let mut layer =
             homes(source, Theme::Unserved, "unserved", unserved.len(), |row| unserved[row]);
@@ -35,6 +38,7 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
     layers.extend(run.earlier.as_ref().map(|earlier| moved(source, &earlier.centers)));
     layers.push(homes(source, Theme::Demand, "demand", shares.len(), |row| &shares[row]));
     layers.extend([localities(&run.scenery), landmarks(&run.scenery)].into_iter().filter(has_rows));
+    layers.extend(zones_before(run).filter(has_rows));
     layers.push(Layer {
         theme: Theme::Streets,
         table: Table::new("streets", streets.len())
@@ -48,6 +52,12 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
         theme: Theme::UnservedArea,
         table: Table::new("unserved_area", 1).text("name", "Name", |_| Some("Unserved")),
         geometries: Geometries::Areas(Box::new(|_| Some(&area.0[..]))),
+    }));
+    let changed = &run.highlights.moved.0;
+    layers.extend((!changed.is_empty()).then(|| Layer {
+        theme: Theme::ChangedHands,
+        table: Table::new("changed_hands", 1).text("name", "Name", |_| Some("Changes center")),
+        geometries: Geometries::Areas(Box::new(|_| Some(&changed[..]))),
     }));
     layers.extend(Some(blocks(source)).filter(has_rows));
     layers.push(Layer {
@@ -87,6 +97,46 @@ fn moved<'a>(source: Source<'a>, earlier: &'a [Center]) -> Layer<'a> {
         .note(source.short_note());
     let position = |row: usize| run.demand.positions.get(moves[row].demand.index()).copied();
     Layer { theme: Theme::Moved, table, geometries: Geometries::Points(Box::new(position)) }
+}
+
+fn opened_and_closed(run: &Run) -> Layer<'_> {
+    let events: std::sync::Arc<[_]> = crate::report::events(run).into();
+    let [ids, names, states, places] = [(); 4].map(|()| events.clone());
+    let table = Table::new("opened_closed", events.len())
+        .text("center_id", "Center id", move |row| Some(ids[row].1.id.clone()))
+        .text("name", "Name", move |row| Some(names[row].1.name.clone()))
+        .text("status", "Status", move |row| {
+            Some(if states[row].0 == crate::report::Event::Opens { "opened" } else { "closed" })
+        });
+    Layer {
+        theme: Theme::Sites,
+        table,
+        geometries: Geometries::Points(Box::new(move |row| places[row].1.position)),
+    }
+}
+
+fn flows(source: Source<'_>) -> Option<Layer<'_>> {
+    let (today, flows) = (source.run.today.as_ref()?, &source.figures.flows);
+    let table = Table::new("flow_lines", flows.len())
+        .text("from_name", "From", |row| Some(today.centers[flows[row].from.index()].label()))
+        .text("name", "To", move |row| Some(source.run.centers[flows[row].to.index()].label()))
+        .number("amount", "People", |row| Some(flows[row].amount))
+        .note(source.short_note());
+    let line = |row: usize| {
+        flows[row].line.as_ref().map(|line| &line[..]).filter(|line| line[0] != line[1])
+    };
+    Some(Layer { theme: Theme::Flows, table, geometries: Geometries::Lines(Box::new(line)) })
+}
+
+fn zones_before(run: &Run) -> Option<Layer<'_>> {
+    let earlier = run.earlier.as_ref()?;
+    let zones = earlier.plan.zones.iter().as_slice();
+    let center = move |row: usize| &earlier.centers[zones[row].center.index()];
+    let table = Table::new("zones_before", zones.len())
+        .text("center_id", "Center id", move |row| Some(&center(row).id))
+        .text("name", "Name", move |row| Some(&center(row).name));
+    let geometries = Geometries::Areas(Box::new(|row| Some(&zones[row].area.0[..])));
+    Some(Layer { theme: Theme::ZonesBefore, table, geometries })
 }
 
 fn blocks(source: Source<'_>) -> Layer<'_> {

@@ -119,5 +119,7 @@ fn curve<'a>(source: Source<'a>, choice: &'a SiteChoice) -> Table<'a> {
         .number("saving", "", |row| Some(Number::Total(steps[row].gain?.saving)))
         .text("opened_ids", "", move |row| Some(ids(&steps[row].opened)))
         .text("closed_ids", "", move |row| Some(ids(&steps[row].closed)))
+        .number("mean_cost", "", |row| steps[row].mean_cost)
+        .number("overload", "", |row| steps[row].overload)
         .note(source.short_note())
 }

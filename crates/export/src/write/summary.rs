@@ -30,6 +30,8 @@ struct Summary<'a> {
     scenarios: &'a [Scenario],
     #[serde(skip_serializing_if = "Option::is_none")]
     sites: Option<SitesSummary<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    without_balance: &'a [catchment_model::TripsWithoutBalance],
     warnings: &'a [String],
     assumptions: &'a [String],
 }
@@ -59,6 +61,7 @@ struct GroupSummary<'a> {
     unserved: f64,
     mean_cost: Option<f64>,
     p90_cost: Option<f64>,
+    dissimilarity: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -119,6 +122,7 @@ impl<'a> PlanSummary<'a> {
                 unserved: figures.unserved.to_f64(),
                 mean_cost: trip(|trips| trips.mean),
                 p90_cost: trip(|trips| trips.p90),
+                dissimilarity: figures.dissimilarity,
             }
         });
         Self {
@@ -165,6 +169,7 @@ pub fn json(run: &Run, figures: &Figures) -> String {
         earlier: earlier.collect(),
         scenarios: &run.scenarios,
         sites: run.sites.as_ref().map(SitesSummary::of),
+        without_balance: &run.without_balance,
         warnings: &run.warnings,
         assumptions: &run.assumptions,
     };

@@ -30,7 +30,9 @@ pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
     tables.extend((!run.whole_areas.is_empty()).then(|| source.areas()));
     tables.extend((!run.street_list.names.is_empty()).then(|| source.streets()));
     tables.extend((!run.borders.is_empty()).then(|| borders(run)));
-    tables.extend((!run.demand.groups.is_empty()).then(|| source.groups()));
+    tables.extend((!run.demand.groups.is_empty()).then(|| super::measures::groups(source)));
+    tables.extend((!run.demand.measures.is_empty()).then(|| super::measures::loads(source)));
+    tables.extend(run.feeders.as_ref().map(|feeders| super::measures::feeders(source, feeders)));
     tables.extend(run.sites.iter().flat_map(|choice| sites::tables(source, choice)));
     tables.extend((!run.trade_off.is_empty()).then(|| trade_off(run)));
     tables
@@ -76,7 +78,7 @@ impl<'a> Source<'a> {
             .number("overload", "Over capacity (people)", move |row| Some(chosen(row).overload))
             .number("price", &self.with_unit("Price"), move |row| Some(pricing(row).price))
             .number("saving", &self.with_unit("Saving from one more place"), move |row| {
-                Some(pricing(row).saving)
+                run.measure_prices.is_empty().then(|| pricing(row).saving)
             })
             .number("min_load", "Least load (people)", move |row| Some(center(row).min_load))
             .number("utilization", "Utilization (1 = full)", move |row| {
@@ -96,8 +98,11 @@ impl<'a> Source<'a> {
             })
             .text("color", "Color", move |row| Some(&colors[id(row).index()]))
             .text("serves_more", "One more place would serve more people", move |row| {
-                Some(if pricing(row).serves_more { "yes" } else { "no" })
+                run.measure_prices.is_empty().then(|| yes_or_no(pricing(row).serves_more))
             });
+        if run.bus.is_some() {
+            table = table.number("bused", "On a bus (people)", move |row| Some(chosen(row).bused));
+        }
         for (group, sums) in run.demand.groups.iter().zip(&figures.chosen.groups) {
             let people = move |row| Some(sums.centers[id(row).index()].unwrap_or_default().people);
             table = table.number(
@@ -137,6 +142,7 @@ impl<'a> Source<'a> {
         let table = table
             .text("reason", "Why unserved", move |row| Some(share(row).center.err()?.as_str()))
             .note(self.short_note());
+        let table = with_buses(table, run, share);
         let Blocks { list, of_points } = &run.blocks;
         let table = match of_points.is_empty() {
             true => table,
@@ -250,49 +256,65 @@ impl<'a> Source<'a> {
     fn streets(self) -> Table<'a> {
         let (run, list) = (self.run, &self.run.street_list);
         let center = |row: usize| Some(&run.centers[list.parts[row].center?.index()]);
-        let numbers = |row: usize| list.parts[row].homes.numbers();
-        Table::new("streets", list.parts.len())
-            .text("street", "", |row| Some(list.name(list.parts[row].street)))
-            .text("locality", "", |row| Some(list.locality(list.parts[row].street)))
-            .text("part", "", |row| Some(list.parts[row].homes.to_string()))
-            .text("from_number", "", move |row| Some(numbers(row)?.0.start().to_string()))
-            .text("to_number", "", move |row| Some(numbers(row)?.0.end().to_string()))
-            .text("side", "", move |row| Some(numbers(row)?.1.as_str()))
-            .text("center_id", "", move |row| Some(&center(row)?.id))
-            .text("name", "", move |row| Some(&center(row)?.name))
+        street_parts(list.parts.len(), move |row| (list, &list.parts[row]), center)
             .number("people", "", move |row| {
                 Some(list.parts[row].people).filter(|&people| run.may_show(people))
             })
             .note(self.short_note())
     }
+}
 
-    fn groups(self) -> Table<'a> {
-        let Self { run, figures, .. } = self;
-        let count = run.demand.groups.len();
-        let trips = move |row: usize| figures.chosen.groups[row % count].centers[row / count];
-        Table::new("groups", run.centers.len() * count)
-            .text("center_id", "", move |row| Some(&run.centers[row / count].id))
-            .text("name", "", move |row| Some(&run.centers[row / count].name))
-            .text("group", "", move |row| Some(&run.demand.groups[row % count].name))
-            .number("amount", "", move |row| Some(trips(row).unwrap_or_default().people))
-            .number("mean_cost", "", move |row| Some(trips(row)?.mean))
-            .number("p90_cost", "", move |row| Some(trips(row)?.p90))
-            .number("max_cost", "", move |row| Some(trips(row)?.max))
-            .note(run.illustrative.as_deref())
-    }
+/// The columns of `streets.csv` that say nothing about people.
+pub(super) fn street_parts<'a>(
+    rows: usize,
+    part: impl Fn(usize) -> (&'a catchment_model::StreetList, &'a catchment_model::StreetPart)
+    + Copy
+    + Send
+    + Sync
+    + 'a,
+    center: impl Fn(usize) -> Option<&'a Center> + Copy + Send + Sync + 'a,
+) -> Table<'a> {
+    let numbers = move |row: usize| part(row).1.homes.numbers();
+    Table::new("streets", rows)
+        .text("street", "", move |row| Some(part(row).0.name(part(row).1.street)))
+        .text("locality", "", move |row| Some(part(row).0.locality(part(row).1.street)))
+        .text("part", "", move |row| Some(part(row).1.homes.to_string()))
+        .text("from_number", "", move |row| Some(numbers(row)?.0.start().to_string()))
+        .text("to_number", "", move |row| Some(numbers(row)?.0.end().to_string()))
+        .text("side", "", move |row| Some(numbers(row)?.1.as_str()))
+        .text("center_id", "", move |row| Some(&center(row)?.id))
+        .text("name", "", move |row| Some(&center(row)?.name))
 }
 
 /// The plan that a what-if changed, which lets the folder account for every move on its own.
 fn before<'a>(run: &'a Run, Earlier { centers, plan, departed, .. }: &'a Earlier) -> Table<'a> {
     let share =
         |row: usize| plan.shares.get(row).unwrap_or_else(|| &departed[row - plan.shares.len()]);
-    Table::new("before", plan.shares.len() + departed.len())
+    let table = Table::new("before", plan.shares.len() + departed.len())
         .text("demand_id", "", |row| Some(&run.demand.ids[plan.shares.get(row)?.demand.index()]))
         .text("center_id", "", move |row| Some(&centers[share(row).center.ok()?.index()].id))
         .number("amount", "", move |row| Some(share(row).amount))
         .number("cost", "", move |row| share(row).center.ok().map(|_| share(row).cost))
         .text("reason", "", move |row| Some(share(row).center.err()?.as_str()))
-        .note(run.illustrative.as_ref().map(|_| "illustrative"))
+        .note(run.illustrative.as_ref().map(|_| "illustrative"));
+    with_buses(table, run, share)
+}
+
+pub(super) fn yes_or_no(holds: bool) -> &'static str {
+    if holds { "yes" } else { "no" }
+}
+
+fn with_buses<'a>(
+    table: Table<'a>,
+    run: &Run,
+    share: impl Fn(usize) -> &'a Share + Send + Sync + 'a,
+) -> Table<'a> {
+    match run.bus {
+        Some(_) => table.text("bused", "Rides a bus", move |row| {
+            share(row).center.ok().map(|_| yes_or_no(share(row).is_bused))
+        }),
+        None => table,
+    }
 }
 
 fn borders(run: &Run) -> Table<'_> {

@@ -2,6 +2,7 @@
 
 use catchment_units::Amount;
 
+use super::LevelSign;
 use super::tag_filter::Matches;
 use crate::rules::Tags;
 
@@ -10,6 +11,7 @@ pub struct PlaceLabel {
     pub name: Option<String>,
     pub kind: Option<String>,
     pub capacity: Option<Amount>,
+    pub level: Option<LevelSign>,
     /// Its numbers in official registers, by key.
     pub references: Vec<(String, String)>,
     pub is_building: bool,
@@ -68,6 +70,7 @@ impl PlaceLabel {
             references: (tags.0.iter().filter(|tag| tag.0 == "ref" || tag.0.starts_with("ref:")))
                 .map(|&(key, value)| (key.into(), value.into()))
                 .collect(),
+            level: LevelSign::of(tags),
             is_building: tags.has("building"),
             matches,
             is_closed: tags.0.iter().any(|&tag| says_closed(tag, tags)),

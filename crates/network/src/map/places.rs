@@ -7,7 +7,7 @@ use super::label::{Day, OpeningState, PlaceLabel, words};
 use super::scan::MappedObjects;
 use super::shapes::MapGeometry;
 use super::sites::{Campus, Campuses};
-use super::{Site, TagFilter};
+use super::{LevelSign, Site, TagFilter};
 use crate::OsmId;
 use crate::geometry::{BoxIndex, Point, Rect};
 
@@ -23,6 +23,8 @@ pub struct Place {
     pub kind: Option<String>,
     /// Its `capacity` tag, if that is a whole number above zero.
     pub capacity: Option<Amount>,
+    /// For a school, its level, if the map shows it.
+    pub level: Option<LevelSign>,
     /// Where it is.
     pub site: Site,
 }
@@ -153,6 +155,7 @@ pub fn find(
                     id: it.id,
                     name: it.label.name.clone(),
                     kind: it.label.kind.clone(),
+                    level: it.label.level.clone(),
                     capacity,
                     site,
                 });

@@ -8,7 +8,7 @@ use std::str::FromStr;
 use catchment_model::{Kind, Notice, notice};
 
 use crate::Error;
-use crate::rules::Tags;
+use crate::rules::{Tags, speed_limit};
 
 /// Conditions on tags, joined by `and` and `or`, where `and` binds first.
 ///
@@ -16,6 +16,7 @@ use crate::rules::Tags;
 /// |---|---|
 /// | `amenity=clinic,hospital` | has one of these values; `*` stands for any |
 /// | `name~primary,infant` | contains one of these, in any case |
+/// | `maxspeed>30 mph`, `lanes>2` | is a greater number |
 /// | `isced:level!=3`, `name!~college` | does not, or is absent |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TagFilter {
@@ -28,8 +29,18 @@ struct Condition {
     key: String,
     values: Vec<String>,
     is_negated: bool,
-    is_partial: bool,
+    test: ValueTest,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ValueTest {
+    Equals,
+    Contains,
+    Exceeds,
+}
+
+const SIGNS: [(char, ValueTest); 3] =
+    [('=', ValueTest::Equals), ('~', ValueTest::Contains), ('>', ValueTest::Exceeds)];
 
 /// Conditions that must all hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,21 +58,31 @@ pub type Counts = BTreeMap<(usize, String), usize>;
 
 impl Condition {
     fn parse(text: &str) -> Option<Self> {
-        let (key, values) = text.split_once(['=', '~'])?;
-        let is_partial = text[key.len()..].starts_with('~');
+        let (key, values) = text.split_once(SIGNS.map(|sign| sign.0))?;
+        let &(_, test) = SIGNS.iter().find(|sign| text[key.len()..].starts_with(sign.0))?;
         let is_negated = key.ends_with('!');
         let key = key.strip_suffix('!').unwrap_or(key).trim();
         let value = |value: &str| {
-            if is_partial { value.trim().to_lowercase() } else { value.trim().into() }
+            if test == ValueTest::Contains {
+                value.trim().to_lowercase()
+            } else {
+                value.trim().into()
+            }
         };
         let values: Vec<_> = values.split(',').map(value).collect();
         let is_sound =
             !key.is_empty() && values.iter().all(|value| !value.is_empty() && !value.contains('='));
-        is_sound.then(|| Self { key: key.into(), values, is_negated, is_partial })
+        let has_bound =
+            test != ValueTest::Exceeds || matches!(&values[..], [it] if speed_limit(it).is_some());
+        (is_sound && has_bound).then(|| Self { key: key.into(), values, is_negated, test })
     }
 
     fn accepts(&self, value: &str) -> bool {
-        if self.is_partial {
+        if self.test == ValueTest::Exceeds {
+            // A plain number reads as a speed does.
+            return speed_limit(value) > speed_limit(&self.values[0]);
+        }
+        if self.test == ValueTest::Contains {
             let value = value.to_lowercase();
             return self.values.iter().any(|part| value.contains(part));
         }
@@ -75,7 +96,7 @@ impl Condition {
 }
 
 /// For lists such as `0,1` and `1-3`.
-fn is_among_levels(wanted: &str, levels: &str) -> bool {
+pub(super) fn is_among_levels(wanted: &str, levels: &str) -> bool {
     let number = |text: &str| text.trim().parse::<u32>().ok();
     let holds = |range: &str| {
         let (low, high) = range.split_once('-').unwrap_or((range, range));
@@ -106,6 +127,14 @@ impl TagFilter {
     pub(super) fn accepts(&self, matches: Matches) -> bool {
         let holds = |bit: usize| (matches >> bit & 1 == 1) != self.conditions[bit].is_negated;
         self.alternatives.iter().any(|it| it.conditions.clone().all(holds))
+    }
+
+    pub(crate) fn holds_for(&self, tags: Tags) -> bool {
+        self.accepts(self.matches(tags))
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.conditions.iter().map(|condition| condition.key.as_str())
     }
 
     /// Whether anything that was counted is of a sort that is asked for.
@@ -141,8 +170,8 @@ impl TagFilter {
     pub(super) fn unmatched(&self, counts: &Counts) -> Vec<Notice> {
         let mut notices = Vec::new();
         for &Alternative { sort, .. } in &self.alternatives {
-            let Condition { key, values, is_partial, .. } = &self.conditions[sort];
-            for value in values.iter().filter(|value| !is_partial && *value != "*") {
+            let Condition { key, values, test, .. } = &self.conditions[sort];
+            for value in values.iter().filter(|value| *test == ValueTest::Equals && *value != "*") {
                 if !counts.contains_key(&(sort, value.clone())) {
                     notices.push(notice!(
                         Kind::NoEffect,
@@ -162,7 +191,7 @@ fn split_at<'a>(text: &'a str, word: &str) -> Vec<&'a str> {
     let (mut parts, mut start) = (Vec::new(), 0);
     for (at, _) in text.to_ascii_lowercase().match_indices(word) {
         let key = text[at + word.len()..]
-            .split_once(['=', '~'])
+            .split_once(SIGNS.map(|sign| sign.0))
             .map(|(key, _)| key.trim_end_matches('!').trim());
         if key.is_some_and(|key| !key.contains(' ')) {
             parts.push(&text[start..at]);
@@ -184,10 +213,10 @@ impl FromStr for TagFilter {
                 conditions.push(Condition::parse(condition).ok_or_else(bad)?);
             }
             let rank = |&index: &usize| {
-                let Condition { key, is_partial, .. } = &conditions[index];
+                let Condition { key, test, .. } = &conditions[index];
                 (
                     !matches!(key.as_str(), "amenity" | "healthcare" | "building" | "landuse"),
-                    *is_partial,
+                    *test != ValueTest::Equals,
                 )
             };
             let positive = (start..conditions.len()).filter(|&index| !conditions[index].is_negated);
@@ -204,8 +233,8 @@ impl FromStr for TagFilter {
 impl fmt::Display for TagFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let condition = |it: &Condition| {
-            let (not, sign) =
-                (if it.is_negated { "!" } else { "" }, if it.is_partial { '~' } else { '=' });
+            let not = if it.is_negated { "!" } else { "" };
+            let sign = SIGNS.iter().find(|sign| sign.1 == it.test).map_or('=', |sign| sign.0);
             format!("{}{not}{sign}{}", it.key, it.values.join(","))
         };
         let alternative = |it: &Alternative| {

@@ -25,6 +25,7 @@ impl Profile {
                 _ => Access::Open,
             }
         };
+
         tags.0.iter().map(of_tag).min().unwrap_or(Access::Open)
     }
 

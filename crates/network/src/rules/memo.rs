@@ -32,7 +32,7 @@ impl WayRules {
 
 /// Whether a key only names a way, or says where its data came from.
 #[inline]
-fn is_only_a_label(key: &str) -> bool {
+pub(super) fn is_only_a_label(key: &str) -> bool {
     matches!(key, "name" | "ref" | "note" | "source" | "created_by" | "prow_ref")
         || ["name:", "source:", "tiger:"].iter().any(|prefix| key.starts_with(prefix))
 }

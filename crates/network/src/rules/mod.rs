@@ -15,4 +15,5 @@ pub use node::{NodeRule, TurnRule};
 pub use profile::Profile;
 pub use tags::Tags;
 pub use values::leading_number;
+pub(crate) use values::speed_limit;
 pub use way::{FootRole, WayKind, WayLevel, WayRule};

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use crate::{Error, Mode};
+use super::memo::is_only_a_label;
+use crate::{Error, Mode, TagFilter};
 
 /// The speeds, delays and access defaults of one mode.
 ///
@@ -20,6 +21,8 @@ pub struct Profile {
     mode: Mode,
     table: Table,
     pub(crate) settings: Settings,
+    /// The roads that it closes by their tags.
+    pub(crate) closed: Vec<TagFilter>,
 }
 
 /// The profile files explain each field. Speeds are in km/h and delays in seconds.
@@ -109,8 +112,19 @@ impl Profile {
     fn from_table(mode: Mode, table: Table) -> Result<Self, Error> {
         let settings =
             table.clone().try_into().map_err(|error| Error::Profile(format!("{error}")))?;
-        Ok(Self { mode, table, settings })
+        let closed = table.get("closed").and_then(closures).unwrap_or_default();
+        Ok(Self { mode, table, settings, closed })
     }
+}
+
+/// `None` unless `value` is a list of sound conditions.
+fn closures(value: &Value) -> Option<Vec<TagFilter>> {
+    let filter = |text: &Value| {
+        let filter: TagFilter = text.as_str()?.parse().ok()?;
+        let names_roads = filter.keys().any(is_only_a_label);
+        (!names_roads).then_some(filter)
+    };
+    value.as_array()?.iter().map(filter).collect()
 }
 
 fn merge(table: &mut Table, changes: Table, section: &str, faults: &mut Vec<String>) {
@@ -169,6 +183,10 @@ fn check(section: &str, key: &str, value: &Value) -> Result<(), &'static str> {
         ("barriers" | "last_resort", _) | ("", "turn_restrictions" | "fords" | "ice_roads") => {
             (value.is_bool(), "true or false")
         }
+        ("", "closed") => (
+            closures(value).is_some(),
+            "a list of conditions on tags other than names, such as [\"sidewalk=no and maxspeed>50\"]",
+        ),
         ("delays", _) | ("ferry", "wait") => (within(0.0, 86_400.0), "seconds, from 0 to 86400"),
         ("", "limit_share") => {
             (within(0.0, 0.0) || within(0.1, 1.5), "a share from 0.1 to 1.5, or 0")

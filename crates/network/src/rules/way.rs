@@ -88,7 +88,8 @@ impl Profile {
             let walkable = self.mode() == Mode::Bike && !is_ferry && !tags.is("foot", "no");
             lane.1 = if walkable { lane.1.min(self.settings.push_speed) } else { 0.0 };
         }
-        let fitness = self.fitness(tags);
+        let is_closed = self.closed.iter().any(|filter| filter.holds_for(tags));
+        let fitness = if is_closed { Access::Closed } else { self.fitness(tags) };
         Some(WayRule {
             kind: kind(class),
             setting: setting(tags, class),

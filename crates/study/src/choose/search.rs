@@ -133,6 +133,9 @@ fn curve(steps: &[Choice]) -> Vec<SiteStep> {
         step.closed = rows(&choice.closed);
         step.served = choice.served;
         step.objective = choice.objective;
+        step.mean_cost =
+            catchment_units::Cost::from_f64(choice.travel.to_f64() / choice.served.to_f64()).ok();
+        step.overload = Some(choice.overload);
         step.lower_bound = choice.bounds.objective;
         step.optimal = choice.optimal;
         step.longest_trip = choice.longest_trip;

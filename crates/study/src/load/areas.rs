@@ -83,11 +83,11 @@ impl DemandAreas {
 
     /// `blocks` are ids with their ground, and `of_homes` has a place among them for each of the `homes`.
     pub(crate) fn of_blocks(
-        blocks: Vec<(String, Polygon)>,
+        blocks: Vec<(String, MultiPolygon)>,
         of_homes: Vec<DemandId>,
         homes: &Demand,
     ) -> Self {
-        let inner = |block: &(String, Polygon)| {
+        let inner = |block: &(String, MultiPolygon)| {
             let at = block.1.interior_point().unwrap_or_default();
             LonLat { lon: at.x(), lat: at.y() }
         };
@@ -98,7 +98,7 @@ impl DemandAreas {
         for (block, &amount) in of_homes.iter().zip(&homes.amounts) {
             demand.amounts[block.index()] += amount;
         }
-        let polygons = blocks.into_iter().map(|block| block.1.into()).collect();
+        let polygons = blocks.into_iter().map(|block| block.1).collect();
         Self { demand, polygons, are_blocks: true, of_homes }
     }
 

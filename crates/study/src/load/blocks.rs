@@ -75,7 +75,11 @@ pub(super) fn refuse_unfit_demand(study: &Study, people: &Population) -> Result<
             "{blocks} would divide the areas that {costs} has costs for; use {contiguous} with {border_cost}, which keeps them whole";
             blocks, costs, contiguous, border_cost
         ))
-    } else if !study.blocks && study.border_cost.is_some() && !people.is_drawn_as_areas() {
+    } else if !study.blocks
+        && study.border_cost.is_some()
+        && study.feeders.is_none()
+        && !people.is_drawn_as_areas()
+    {
         Err(
             notice!(Kind::Options, "{border_cost} needs {blocks}, or polygons as {demand}"; border_cost, blocks, demand),
         )

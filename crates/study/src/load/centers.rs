@@ -70,6 +70,7 @@ impl Centers {
         let within = if extract.boundary.is_some() { " inside the boundary" } else { "" };
         let sites = count(centers.list.len(), "site");
         notes.assume(format!("The map has {sites} tagged {tag}{within} for centers."));
+        super::tagged::warn_of_mixed_levels(tag, extract, notes);
         centers.carried.extend("", &[], 0..centers.list.len());
         Ok(centers)
     }
@@ -85,6 +86,8 @@ impl Centers {
         let mut needs = CenterNeeds::default();
         needs.positions_optional = extract.is_none();
         needs.has_default_capacity = study.capacity.is_some();
+        needs.measures = study.measures().0.to_vec();
+        needs.measure_kind = study.measures().1;
         let mut table = notes.take(file.dataset().centers(&needs)?);
         if let Some(extract) = extract {
             table.check_extent(extract.extent)?;
@@ -92,7 +95,23 @@ impl Centers {
         }
 
         self.admit(file, &mut table, notes)?;
-        self.add_rows(&table, &(0..table.list.len()).collect::<Vec<_>>());
+        let teaches = |&row: &usize| {
+            study.grades.is_empty() || table.list[row].stated.capacity > Some(Amount::ZERO)
+        };
+        let (kept, others): (Vec<usize>, Vec<usize>) = (0..table.list.len()).partition(teaches);
+        if kept.is_empty() {
+            let cause = notice!(Kind::NoPlan, "has no center with places in the grades that {grade} names"; grade);
+            return Err(Error::about(&file.path, cause));
+        }
+        if !others.is_empty() {
+            let names = some_of(others.iter().map(|&row| table.list[row].name_and_id()));
+            notes.assume(format!(
+                "Left out {} with no places in these grades: {names}.",
+                count(others.len(), "center")
+            ));
+            self.closed.extend(others.iter().map(|&row| table.list[row].id.clone()));
+        }
+        self.add_rows(&table, &kept);
         Ok(())
     }
 

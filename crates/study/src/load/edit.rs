@@ -59,6 +59,7 @@ impl Inputs {
         inputs.rules = inputs.record.with_rules_changed();
         inputs.rules.validate()?;
         inputs.change_centers(change, extract)?;
+        inputs.people.check_balance(&inputs.rules)?;
         inputs.change_demand(change, extract)?;
         inputs.change_pins(change, extract)?;
         inputs.gather_sites(extract)?;
@@ -99,10 +100,21 @@ impl Inputs {
 
         for (id, &places) in &change.set_capacity {
             let row = centers.find(id, "set_capacity")?;
+            let grades =
+                centers.list[row].stated.capacities.iter().filter(|_| !rules.grades.is_empty());
+            let weights: Vec<f64> =
+                grades.map(|places| places.unwrap_or_default().to_f64().max(1e-6)).collect();
+            let by_grade = places.apportion(&weights).unwrap_or_default();
+            centers.list[row].stated.capacities = by_grade.into_iter().map(Some).collect();
             centers.list[row].stated.capacity = Some(places);
             centers.list[row].stated.added_places = Amount::ZERO;
             let center = centers.list[row].name_and_id();
-            notes.assume(format!("What-if: {center} has {places:#} places."));
+            let how = match (rules.years.len(), rules.grades.len()) {
+                (0, 0) => "",
+                (0, _) => ", shared among the grades as its places were",
+                _ => " in every year",
+            };
+            notes.assume(format!("What-if: {center} has {places:#} places{how}."));
         }
         for (id, penalty) in &change.set_penalty {
             let row = centers.find(id, "set_penalty")?;
@@ -144,6 +156,7 @@ impl Inputs {
         for file in &change.add_demand {
             let first = people.len();
             Arc::make_mut(people).read(file, rules, extract, notes)?;
+            people.check_balance(rules)?;
             let added = People(people.points.amounts[first..].iter().copied().sum());
             notes.assume(format!(
                 "What-if: {added} added at {}.",

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use catchment_inputs::{DemandFile, Input, Shapes, SpreadOn, SpreadShare, spread};
 use catchment_model::{Center, Kind, Notice};
 use catchment_network::{
-    District, Map, MapOptions, Margin, Profile, RoadExtent, StreetPoint, Surroundings,
+    District, Map, MapOptions, Margin, Mode, Profile, RoadExtent, StreetPoint, Surroundings,
 };
 use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat, Watch};
@@ -26,6 +26,8 @@ pub struct Extract {
     /// Its eastern side may lie past 180°.
     pub extent: Rect,
     pub boundary: Option<MultiPolygon>,
+    /// If its file has one named shape.
+    pub boundary_name: Option<String>,
     pub surroundings: Surroundings,
     /// Whether people who are spread along a street live on its two sides, which may be two blocks.
     has_two_sides: bool,
@@ -48,6 +50,8 @@ impl Extract {
         let polygons =
             |shapes: &Shapes| shapes.list.iter().flat_map(|it| it.polygons.clone()).collect();
         let boundary = shapes.as_ref().map(polygons);
+        let only = shapes.as_ref().filter(|it| it.list.len() == 1);
+        let boundary_name = only.map(|it| it.list[0].name.clone()).filter(|name| !name.is_empty());
         let district = wider.cloned().or_else(|| first_district(study, boundary.clone()));
         let index = |area: &MultiPolygon| Regions::new([area]);
         let (map, inside) =
@@ -66,6 +70,7 @@ impl Extract {
             map,
             extent,
             boundary,
+            boundary_name,
             surroundings,
             has_two_sides: study.blocks,
             inside,
@@ -164,22 +169,28 @@ fn first_district(study: &Study, boundary: Option<MultiPolygon>) -> Option<Distr
     (has_one && !study.judge_homes_by_whole_map).then_some(district)
 }
 
+/// That of `mode`, with its `overrides` and the closures of `study`.
+pub(super) fn profile(
+    study: &Study,
+    mode: Mode,
+    overrides: Option<&InputFile>,
+) -> Result<Profile, Error> {
+    let mut profile = Profile::built_in(mode);
+    if let Some(file) = overrides {
+        profile = profile
+            .with_overrides(&file.text()?)
+            .map_err(|cause| Error::in_file(&file.path, cause.to_string()))?;
+    }
+    Ok(if study.no_fords { profile.with_overrides("fords = false")? } else { profile })
+}
+
 fn read_map(
     study: &Study,
     file: &InputFile,
     district: Option<District>,
     watch: Watch,
 ) -> Result<Map, Error> {
-    let mut profile = Profile::built_in(study.mode);
-    if let Some(file) = &study.profile {
-        profile = profile
-            .with_overrides(&file.text()?)
-            .map_err(|cause| Error::in_file(&file.path, cause.to_string()))?;
-    }
-    if study.no_fords {
-        profile = profile.with_overrides("fords = false")?;
-    }
-    let mut wanted = MapOptions::new(profile);
+    let mut wanted = MapOptions::new(profile(study, study.mode, study.profile.as_ref())?);
     wanted.district = district;
     wanted.homes = true;
     wanted.surroundings = true;

@@ -219,6 +219,7 @@ impl Inputs {
             })?;
         }
         people.scale(study.population, &mut notes)?;
+        people.check_balance(study)?;
         refuse_unfit_demand(study, &people)?;
         let (rules, people) = (record.clone(), Arc::new(people));
         Ok((
@@ -244,6 +245,20 @@ impl Inputs {
     pub fn has_current_plan(&self) -> bool {
         self.pins.current.is_some()
             || self.people.files.iter().any(|file| file.demand.current_center.is_some())
+    }
+
+    /// For each year or grade, what the points with these `ids` counted before the last what-if.
+    pub fn counts_before<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Vec<Vec<Amount>> {
+        let before = self.before.as_ref().filter(|_| !self.rules.measures().0.is_empty());
+        let Some(Self { people, .. }) = before.map(Arc::as_ref) else { return Vec::new() };
+        let points = crate::travel::match_points(&ids.collect(), &people.points.ids);
+        let of_measure = |measure: catchment_model::Group| {
+            points
+                .iter()
+                .map(|it| it.map_or(Amount::ZERO, |it| measure.amounts[it.index()]))
+                .collect()
+        };
+        people.counts().measures.into_iter().map(of_measure).collect()
     }
 
     /// A center that the study has or once had, with no terms but its name and position.

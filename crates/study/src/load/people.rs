@@ -87,8 +87,15 @@ impl Population {
         extract: Option<&Extract>,
         notes: &mut Notes,
     ) -> Result<(), Error> {
+        let mut study = std::borrow::Cow::Borrowed(study);
+        if let Some(first) = self.files.first() {
+            // A what-if may have changed the bands, and with them the groups that they imply.
+            study.to_mut().groups = first.demand.groups.iter().map(|it| it.name.clone()).collect();
+        }
+        let study = &*study;
         let demand = read_rows(file, study, extract, notes)?;
         let first = self.len();
+        self.points.measure_kind = study.measures().1;
         let mut prefix = String::new();
         if first > 0 {
             let taken: FxHashSet<&str> = self.points.ids.iter().collect();
@@ -251,6 +258,26 @@ impl Population {
         Ok(())
     }
 
+    /// Refuses a band for a group that was not read, or that is no part of the people.
+    pub fn check_balance(&self, study: &Study) -> Result<(), Error> {
+        for (name, file) in
+            study.balance.keys().flat_map(|it| self.files.iter().map(move |file| (it, file)))
+        {
+            let demand = &file.demand;
+            let Some(group) = demand.groups.iter().find(|group| group.name == *name) else {
+                let refusal = notice!(Kind::MissingColumn, "{balance} names {name}, which the run did not read; make it again with {group}", name, group = Setting::new("group").to(name); balance);
+                return Err(refusal.into());
+            };
+            let faults = (0..demand.len()).filter(|&row| group.amounts[row] > demand.population[row]).map(|row| {
+                let people = People(demand.population[row]);
+                let fault = notice!(Kind::BadInput, "{name} is more than the {people} of its row; a group for {balance} is a count of some of those people", name, people; balance);
+                (demand.place(row), fault)
+            });
+            catchment_inputs::Error::from_notices(&file.path, faults)?;
+        }
+        Ok(())
+    }
+
     pub fn has_polygons(&self) -> bool {
         self.files.iter().any(|file| file.has_polygons())
     }
@@ -305,15 +332,14 @@ impl Population {
 
     /// A group's members at each point: its feature's, in the proportion that the point has of the
     /// feature's people. So they are cut by a boundary and scaled just as the people are.
-    fn members(&self, group: usize) -> Vec<Amount> {
+    fn members(&self, column: impl Fn(&catchment_inputs::DemandFile) -> &Group) -> Vec<Amount> {
         let mut members = Vec::with_capacity(self.len());
         for points in self.by_feature() {
             let Some((file, row)) = self.row(points.start) else {
                 members.push(Amount::ZERO);
                 continue;
             };
-            let (stated, of) =
-                (file.demand.groups[group].amounts[row], file.demand.population[row]);
+            let (stated, of) = (column(&file.demand).amounts[row], file.demand.population[row]);
             let weights: Vec<f64> =
                 self.points.amounts[points.clone()].iter().map(|amount| amount.to_f64()).collect();
             let kept: Amount = self.points.amounts[points].iter().copied().sum();
@@ -355,13 +381,29 @@ impl Population {
             demand.columns.push(Column::new("area_id", areas.collect()));
         }
         demand.columns.extend(carried.into_columns());
-        let groups = self.files.first().map_or(&[][..], |file| &file.demand.groups);
-        demand.groups = groups
-            .iter()
-            .enumerate()
-            .map(|(index, group)| Group::new(&group.name, self.members(index)))
-            .collect();
+        self.add_counts(&mut demand);
         demand
+    }
+
+    /// The amounts of the points, with their groups, years and grades.
+    pub fn counts(&self) -> Demand {
+        let mut demand = Demand::default();
+        demand.amounts.clone_from(&self.points.amounts);
+        self.add_counts(&mut demand);
+        demand
+    }
+
+    fn add_counts(&self, demand: &mut Demand) {
+        let Some(first) = self.files.first() else { return };
+        let group = |(place, it): (usize, &Group)| {
+            Group::new(&it.name, self.members(|file| &file.groups[place]))
+        };
+        let measure = |(place, it): (usize, &Group)| {
+            Group::new(&it.name, self.members(|file| &file.measures[place]))
+        };
+        demand.groups = first.demand.groups.iter().enumerate().map(group).collect();
+        demand.measures = first.demand.measures.iter().enumerate().map(measure).collect();
+        demand.measure_kind = self.points.measure_kind;
     }
 }
 
@@ -375,6 +417,12 @@ fn read_rows(
     needs.positions_optional = extract.is_none();
     needs.window = extract.map(Extract::window);
     needs.groups.clone_from(&study.groups);
+    needs.groups.extend(study.balance.keys().filter(|name| !study.groups.contains(name)).cloned());
+    needs.measures = study.measures().0.to_vec();
+    needs.measure_kind = study.measures().1;
+    if !needs.measures.is_empty() && file.read.columns.contains_key("population") {
+        return Err(notice!(Kind::Options, "added people are in the columns of {year} or {grade}; leave out {demand_column}"; year, grade, demand_column).into());
+    }
     // An added file is likely to name its people as the study's own does.
     let usual = study.demand.as_ref().and_then(|own| own.read.columns.get("population"));
     let as_usual =

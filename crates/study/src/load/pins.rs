@@ -34,6 +34,8 @@ pub enum Who {
 #[derive(Clone, Default)]
 pub struct PinsAndBars {
     pub current: Option<Arc<Areas>>,
+    /// The zones of a lower level, as a rule or only to report on.
+    pub feeders: Option<Arc<Areas>>,
     /// The study's own, and then those of each what-if that has any.
     pub rounds: Vec<Vec<(Bond, Who)>>,
     /// What the latest what-ifs have assigned by hand. A change of another kind pins those people.
@@ -59,12 +61,14 @@ impl PinsAndBars {
         extract: Option<&Extract>,
         notes: &mut Notes,
     ) -> Result<Self, Error> {
-        let current = study.current_zones.as_ref().zip(extract);
-        let current =
-            current.map(|(file, extract)| Areas::read(file, Input::Current, extract, notes));
-        let current = current.transpose()?;
+        let mut zones = |file: Option<&InputFile>| {
+            let read = |(file, extract)| Areas::read(file, Input::Current, extract, notes);
+            file.zip(extract).map(read).transpose()
+        };
+        let current = zones(study.current_zones.as_ref())?;
+        let feeders = zones(study.feeders.as_ref().or(study.splits.as_ref()))?;
         let own = Self::read_round(study.pin.as_slice(), study.bar.as_slice(), extract, notes)?;
-        Ok(Self { current, rounds: vec![own], assigned: Vec::new() })
+        Ok(Self { current, feeders, rounds: vec![own], assigned: Vec::new() })
     }
 
     /// Polygons need a map, which a valid study then has.

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use catchment_inputs::{Heights, Input};
 use catchment_model::{Center, Kind, Scenery, notice};
-use catchment_network::{District, Metric, Mode, Network, NetworkOptions, Relief, Site};
+use catchment_network::{
+    District, Map, MapOptions, Margin, Metric, Mode, Network, NetworkOptions, Relief, Site,
+};
 use catchment_streets::Gazetteer;
 use catchment_units::{LonLat, Meters};
 use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
@@ -20,9 +22,12 @@ const MAX_OVERLAND: Meters = Meters(10_000.0);
 
 pub struct StudyArea {
     pub network: Network,
+    /// In meters on foot, if the study says who rides a bus.
+    pub footways: Option<Network>,
     pub max_snap: Meters,
     pub max_overland: Option<Meters>,
     pub boundary: Option<MultiPolygon>,
+    pub boundary_name: Option<String>,
     pub scenery: Arc<Scenery>,
     pub gazetteer: Gazetteer,
     /// If the study charges for borders.
@@ -66,10 +71,15 @@ impl StudyArea {
             block_map: study.charges_for_borders().then(|| BlockMap::new(extract, &scenery)),
             gazetteer: Gazetteer::new(&network, &extract.surroundings, LonLat { lon, lat }),
             scenery: Arc::new(scenery),
+            footways: study
+                .bus_beyond
+                .map(|it| footways(study, extract, &network, options.clone(), it))
+                .transpose()?,
             network,
             max_snap: options.max_snap,
             max_overland: options.max_overland,
             boundary: extract.boundary.clone(),
+            boundary_name: extract.boundary_name.clone(),
         })
     }
 
@@ -86,6 +96,32 @@ impl StudyArea {
         let sites: Vec<_> = centers.iter().map(site_of).collect();
         self.network.wider_district(&sites, &people.points.positions, &areas)
     }
+}
+
+/// The ways on which a walk of up to `longest` is measured. `roads` are the study's own.
+fn footways(
+    study: &Study,
+    extract: &Extract,
+    roads: &Network,
+    mut options: NetworkOptions,
+    longest: Meters,
+) -> Result<Network, Error> {
+    options.metric = Metric::Distance;
+    options.ferries = false;
+    let is_on_foot = study.mode == Mode::Walk;
+    if is_on_foot && study.bus_profile.is_none() && !roads.is_cropped() {
+        return Ok(Network::build(&extract.map, &options)?);
+    }
+    let overrides = study.bus_profile.as_ref().or(study.profile.as_ref().filter(|_| is_on_foot));
+    let mut wanted = MapOptions::new(super::extract::profile(study, Mode::Walk, overrides)?);
+    wanted.district = extract.boundary.as_ref().filter(|_| roads.is_cropped()).map(|boundary| {
+        let mut district = District::default();
+        district.boundary = Some(boundary.clone());
+        district.margin = Margin::Of(Meters(longest.0 + 2.0 * options.max_snap.0));
+        district
+    });
+    let path = &study.map.as_ref().expect("an extract is of a map").path;
+    Ok(Network::build(&Map::read(path, &wanted)?, &options)?)
 }
 
 fn read_relief(

@@ -1,7 +1,9 @@
-//! Says which of the map's tagged objects are no centers, and why.
+//! Says which of the map's tagged objects are no centers and why, and where schools are of several levels.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use catchment_model::{Kind, Setting, count, notice, some_of};
-use catchment_network::{Omission, Omitted};
+use catchment_network::{LevelSign, Omission, Omitted, SchoolLevel};
 
 use super::Extract;
 use crate::notes::Notes;
@@ -49,6 +51,31 @@ pub(super) fn describe_omitted(extract: &Extract, notes: &mut Notes) -> Vec<Stri
         notes.assume(format!("The map's tags say: {}.", list(&shut)));
     }
     [shut, filtered].concat()
+}
+
+/// One plan would send a child to any of them. The advice takes the level that has most schools.
+pub(super) fn warn_of_mixed_levels(tag: &str, extract: &Extract, notes: &mut Notes) {
+    let ours = extract.map.places().iter().filter(|it| extract.holds(it.site.position));
+    let mut levels = BTreeMap::<SchoolLevel, Vec<&LevelSign>>::new();
+    for sign in ours.filter_map(|place| place.level.as_ref()) {
+        levels.entry(sign.level).or_default().push(sign);
+    }
+    let commonest = levels.iter().max_by_key(|it| it.1.len()).filter(|_| levels.len() > 1);
+    let Some((level, signs)) = commonest else { return };
+    let mut conditions = BTreeMap::<&str, BTreeSet<&str>>::new();
+    signs.iter().for_each(|sign| _ = conditions.entry(sign.test).or_default().insert(&sign.value));
+    let sort = if tag.contains(" or ") { "amenity=school" } else { tag };
+    let alternatives = conditions
+        .into_iter()
+        .map(|(test, values)| format!("{sort} and {test}{}", Vec::from_iter(values).join(",")));
+    notes.warn(notice!(
+        Kind::Guess,
+        "The tagged schools are of several levels ({levels}), and this plan sends anyone to any of them. To take those that the map shows to be {level}, use {narrower}, or list the schools with {centers}.",
+        levels = Vec::from_iter(levels.iter().map(|(level, signs)| format!("{} {level}", signs.len()))).join(", "),
+        level = level.to_string(),
+        narrower = Setting::new("centers_tag").to(format!("\"{}\"", Vec::from_iter(alternatives).join(" or ")));
+        centers
+    ));
 }
 
 fn name_and_id(object: &Omitted) -> String {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use catchment_spatial::{Occupied, Regions};
 use catchment_units::{DemandId, LonLat, Meters};
 use catchment_zones::{BlockPart, divide_along, divide_between};
-use geo::{CoordsIter, MultiPolygon, Polygon, Rect};
+use geo::{CoordsIter, MultiPolygon, Rect};
 use rayon::prelude::*;
 
 use crate::load::{DemandAreas, Inputs, Who};
@@ -40,7 +40,10 @@ pub fn planning_blocks(inputs: &Inputs) -> Option<DemandAreas> {
     for same in parts.chunk_by(|one, next| one.block == next.block) {
         for (place, part) in same.iter().enumerate() {
             let suffix = if same.len() > 1 { format!(".{}", place + 1) } else { String::new() };
-            blocks.push((format!("block/{}{suffix}", part.block + 1), part.area.clone()));
+            blocks.push((
+                format!("block/{}{suffix}", part.block + 1),
+                MultiPolygon::from(part.area.clone()),
+            ));
         }
     }
     let homes = &inputs.people.points;
@@ -70,8 +73,8 @@ fn dividing_shapes(inputs: &Inputs) -> Vec<MultiPolygon> {
 }
 
 /// The block of each of the `homes`. It adds a square for those that lie in none.
-fn locate(homes: &[LonLat], blocks: &mut Vec<(String, Polygon)>) -> Vec<DemandId> {
-    let regions = Regions::of_parts(blocks.iter().map(|block| &block.1).enumerate());
+pub(super) fn locate(homes: &[LonLat], blocks: &mut Vec<(String, MultiPolygon)>) -> Vec<DemandId> {
+    let regions = Regions::new(blocks.iter().map(|block| &block.1));
     let found: Vec<Option<usize>> = homes.par_iter().map(|&at| regions.at_or_beside(at)).collect();
     let mut squares = BTreeMap::new();
     let mut square_at = |home: &LonLat| {
@@ -79,7 +82,7 @@ fn locate(homes: &[LonLat], blocks: &mut Vec<(String, Polygon)>) -> Vec<DemandId
         *squares.entry([x, y]).or_insert_with(|| {
             let [low, high] =
                 [0, 1].map(|step| [x + step, y + step].map(|it| f64::from(it) * SQUARE));
-            blocks.push((format!("square/{x}/{y}"), Rect::new(low, high).to_polygon()));
+            blocks.push((format!("square/{x}/{y}"), Rect::new(low, high).to_polygon().into()));
             blocks.len() - 1
         })
     };

@@ -108,7 +108,18 @@ impl Constraints {
                     false => format!("{sentence}."),
                 }
             }),
+            (!study.years.is_empty()).then(|| {
+                format!("One plan serves all of {}. People, places, overload and penalties are their means over those years.", study.years.join(", "))
+            }),
+            (!study.grades.is_empty()).then(|| {
+                format!("Each of {} has its own places. People, places, overload and penalties are their sums over those grades.", study.grades.join(", "))
+            }),
+            study.bus_beyond.map(|walk| {
+                let charge = study.bus_cost.map(|it| format!(", and counts as {it:#} {unit} more of travel"));
+                format!("Anyone whose shortest walk is longer than {} m rides a bus{}.", walk.0, charge.unwrap_or_default())
+            }),
             study.whole.then(|| match study.blocks {
+                _ if study.feeders.is_some() => "Each zone of the lower level goes to one center.".to_owned(),
                 true => "Each street block goes to one center.".to_owned(),
                 false => "Each demand feature goes to one center.".to_owned(),
             }),
@@ -120,6 +131,10 @@ impl Constraints {
             }),
         ];
         sentences.into_iter().flatten().for_each(|sentence| notes.assume(sentence));
+        for (group, width) in &study.balance {
+            let points = (width * 1e9).round() / 1e7;
+            notes.assume(format!("The share of {group} at each center is to be within {points} points of its share overall."));
+        }
         Ok(())
     }
 }

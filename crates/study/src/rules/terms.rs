@@ -20,6 +20,13 @@ pub fn apply_terms(inputs: &Inputs, usual_capacity: Amount, notes: &mut Notes) -
 
 pub fn apply_to(center: &mut Center, usual_capacity: Amount, study: &Study) {
     center.capacity = center.stated.capacity.unwrap_or(usual_capacity) + center.stated.added_places;
+    let (measures, kind) = study.measures();
+    let places = |measure: usize| center.stated.capacities.get(measure).copied().flatten();
+    center.capacities =
+        (0..measures.len()).map(|it| places(it).unwrap_or(center.capacity)).collect();
+    if !measures.is_empty() {
+        center.capacity = kind.combine(center.capacities.iter().copied());
+    }
     center.penalty = penalty(&center.stated, study);
     let binds = study.capacity_rule != CapacityRule::Ignored;
     center.min_load = center.stated.min_load.filter(|_| binds).unwrap_or_default();

@@ -108,6 +108,20 @@ impl<'a> AreaProblem<'a> {
         RuledProblem { problem: &self.problem, costs: &self.costs, demand: &self.demand }
     }
 
+    /// Sums `counts` by area, over the homes that are among the `reached`.
+    pub(crate) fn gather(&self, counts: &[Amount], reached: &[bool]) -> Vec<Amount> {
+        let mut sums = vec![Amount::ZERO; self.areas.len()];
+        for home in DemandId::all(counts.len()).filter(|home| reached[home.index()]) {
+            sums[self.areas.of(home).index()] += counts[home.index()];
+        }
+        sums
+    }
+
+    /// Whether each home that can go anywhere can go wherever its area can.
+    pub fn keeps_everyone(&self) -> bool {
+        !self.has_partial_pairs && self.problem.total() == super::within_reach(self.homes)
+    }
+
     /// One seat for each area, at the center that had most of the people in `of_homes`.
     pub fn seats(&self, of_homes: &[Share]) -> Vec<Share> {
         let mut seated = vec![FxHashMap::<_, Amount>::default(); self.areas.len()];

@@ -49,6 +49,9 @@ impl Before {
         let points = stored.points_in(instance.demand());
         let centers_now = match_by_id(&stored.centers, &instance.centers);
         let mut earlier = Earlier::new(EarlierKind::BeforeChange, stored.centers, Plan::default());
+        let gone = stored.shares.iter().zip(&points).filter(|it| it.1.is_none());
+        earlier.departed_counts =
+            instance.inputs.counts_before(gone.map(|it| &stored.demand_ids[it.0.demand.index()]));
         for (mut share, point) in stored.shares.into_iter().zip(points) {
             share.demand = point.unwrap_or_default();
             if point.is_some() { &mut earlier.plan.shares } else { &mut earlier.departed }
@@ -70,11 +73,12 @@ impl Before {
             seat(share.demand, share.amount, center)
         });
         let (now, then) = (instance.study(), rules_before(instance));
-        let is_same_search = (now.whole, now.contiguous) == (then.whole, then.contiguous);
+        let is_same_search = (now.whole, now.contiguous, &now.balance)
+            == (then.whole, then.contiguous, &then.balance);
         Self {
             seats: seats.collect(),
             first: first.unwrap_or_else(|| Today::from(&earlier)),
-            prices: (!turns_away).then_some(prices),
+            prices: (!turns_away && !then.has_measures()).then_some(prices),
             colors,
             zones,
             excess: if is_same_search { stored.excess } else { Excess::default() },
@@ -91,12 +95,18 @@ impl Before {
         let (now, then) = (instance.study(), rules_before(instance));
         let is_stricter =
             then.max_cost.is_none_or(|then| now.max_cost.is_some_and(|it| it <= then));
-        if !now.charges_for_borders() || !is_stricter || now.move_cost < then.move_cost {
+        let has_same_aims = (now.bus_cost, &now.balance) == (then.bus_cost, &then.balance);
+        if !now.charges_for_borders()
+            || !is_stricter
+            || now.move_cost < then.move_cost
+            || !has_same_aims
+        {
             return Vec::new();
         }
         let rows = match_by_id(&instance.centers, &self.earlier.centers);
         let is_inviting = |(place, center): (usize, &Center)| {
-            let is_cheaper = self.prices.as_ref().is_some_and(|then| prices[place] < then[place]);
+            let comparable = self.prices.as_ref().filter(|_| !now.has_measures());
+            let is_cheaper = comparable.is_some_and(|then| prices[place] < then[place]);
             let was = rows[place].map(|row| &self.earlier.centers[row.index()]);
             is_cheaper
                 || was.is_none_or(|was| was.capacity < center.capacity || has_moved(was, center))
@@ -138,10 +148,11 @@ fn changes_nothing(instance: &Instance, then: &Study, centers_then: &[Center]) -
         rest.rules = RuleChange::default();
         rest == Change::default()
     });
-    let terms = |center: &Center| (center.capacity, center.penalty.clone(), center.min_load);
+    let terms = |it: &Center| (it.capacity, it.capacities.clone(), it.penalty.clone(), it.min_load);
     let now = instance.study();
     sets_only_terms
-        && (now.max_cost, now.move_cost) == (then.max_cost, then.move_cost)
+        && (now.max_cost, now.move_cost, now.bus_cost)
+            == (then.max_cost, then.move_cost, then.bus_cost)
         && instance.centers.iter().map(terms).eq(centers_then.iter().map(terms))
 }
 

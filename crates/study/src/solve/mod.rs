@@ -2,6 +2,7 @@
 
 mod before;
 mod by_hand;
+mod measured;
 mod mending;
 mod optimum;
 mod search;
@@ -10,5 +11,6 @@ mod solution;
 mod today;
 mod trade_off;
 
+pub use measured::band_warnings;
 pub use optimum::Start;
 pub use solution::Solution;

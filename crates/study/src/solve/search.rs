@@ -6,6 +6,7 @@ use catchment_model::{Demand, Kind, Notice, People, Setting, notice, some_of};
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, Watch};
 
+use super::measured::Measured;
 use super::mending::Mending;
 use crate::Error;
 use crate::adjacency::{Adjacency, Labels};
@@ -22,6 +23,8 @@ pub struct Past<'a> {
     pub earlier: Option<EarlierPlan<'a>>,
     /// If the what-if assigns by hand, the areas among what it assigns.
     pub assigned: Option<&'a [(usize, CenterId)]>,
+    /// Whether the plan is only for comparison, so that its necks may stay.
+    pub is_rough: bool,
 }
 
 pub struct SearchedPlan {
@@ -37,16 +40,18 @@ pub struct SearchedPlan {
 
 impl Instance {
     /// The best plan found. It is contiguous on `adjacency`, if that is given.
-    pub fn search(
+    pub(super) fn search(
         &self,
         RuledProblem { problem, costs, demand }: RuledProblem,
-        optimum: &Allotment,
+        (optimum, measured): (&Allotment, Option<&Measured>),
         adjacency: Option<&dyn Adjacency>,
         past: Past,
         watch: Watch,
     ) -> Result<SearchedPlan, Error> {
         let straight_line = self.straight_line(demand);
         let search = Search::new(problem, costs, optimum).preferring(&straight_line);
+        let search =
+            measured.map_or(search, |it| search.measured(&it.measures, &it.prices, it.bound));
         let search = past.earlier.map_or(search.also_from(past.seats), |plan| search.after(plan));
         let Some(adjacency) = adjacency else {
             let plan = search.whole(watch).map_err(|error| self.explain_search(error, demand))?;
@@ -63,14 +68,17 @@ impl Instance {
             layout.labels[area] = Some(center);
         }
         let search = if past.assigned.is_some() { search.keeping_labels() } else { search };
-        let is_mended = self.study().charges_for_borders() && past.assigned.is_none();
+        let is_mended =
+            self.study().charges_for_borders() && past.assigned.is_none() && !past.is_rough;
         let searching = watch.part(0.0, if is_mended { 0.6 } else { 1.0 });
         let mut zoning = search
             .contiguous(&layout, searching)
             .map_err(|error| self.explain_search(error, demand))?;
         if is_mended {
             let kept = past.zones.map(|_| layout.labels.clone());
-            let mending = Mending { instance: self, adjacency, search, problem, optimum, kept };
+            let least =
+                measured.map_or(optimum.objective(problem).unwrap_or_default(), |it| it.bound);
+            let mending = Mending { instance: self, adjacency, search, least, kept };
             zoning = mending
                 .mended(zoning, layout, watch.part(0.6, 1.0))
                 .map_err(|error| self.explain_search(error, demand))?;
@@ -145,14 +153,15 @@ impl SearchedPlan {
                 center = instance.centers[center.index()].name_and_id()
             )
         }));
-        if self.plan.unserved() > optimum.unserved() && instance.assigned().is_none() {
+        let is_exact = !instance.study().has_measures();
+        if self.plan.unserved() > optimum.unserved() && instance.assigned().is_none() && is_exact {
             warnings.push(self.more_unserved(optimum, instance));
         }
         let loads = self.plan.loads().into_iter().zip(optimum.loads()).zip(&instance.centers);
         let emptied =
             loads.filter(|((found, best), _)| *found == Amount::ZERO && *best > Amount::ZERO);
         let centers = some_of(emptied.map(|(_, center)| center.name_and_id()));
-        if !centers.is_empty() {
+        if !centers.is_empty() && instance.study().balance.is_empty() {
             warnings.push(notice!(
                 Kind::SearchFellShort,
                 "With {rule}, nobody goes to {centers}.",

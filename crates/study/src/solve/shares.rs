@@ -58,11 +58,12 @@ impl Instance {
                     amount,
                 );
             };
-            let charge = rules.move_charge(demand, center);
-            move_cost += amount * charge;
-            Share::served(demand, center, amount, cost - charge)
+            move_cost += amount * rules.move_charge(demand, center);
+            Share::served(demand, center, amount, cost - rules.charges(demand, center))
         };
-        Ok((plan.iter().map(share).collect(), move_cost))
+        let mut shares: Vec<Share> = plan.iter().map(share).collect();
+        self.mark_bused(&mut shares);
+        Ok((shares, move_cost))
     }
 
     /// Sums `shares` by area. A home that is left out of a served area gets the reason why it

@@ -2,16 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use catchment_lbdd::{Saving, lower_bound, savings};
-use catchment_model::{Earlier, Share, Today, TradeOff, WholeArea};
+use catchment_lbdd::{self as lbdd, Saving, lower_bound, savings};
+use catchment_model::{Earlier, Share, Today, TradeOff, TripsWithoutBalance, WholeArea};
 use catchment_units::{Amount, Cost, Total, Watch};
 
 use super::before::Before;
+use super::measured::Measured;
 use super::optimum::Start;
 use super::search::Past;
 use crate::Error;
 use crate::adjacency::{Adjacency, Labels};
-use crate::instance::Instance;
+use crate::instance::{Instance, RuledProblem};
 use crate::notes::Notes;
 use crate::rules::AreaProblem;
 use crate::stored::StoredPlan;
@@ -24,6 +25,8 @@ pub struct Solution {
     /// Those of the exact optimum, one per center.
     pub prices: Vec<Cost>,
     pub savings: Vec<Saving>,
+    pub measure_prices: Vec<Vec<Cost>>,
+    pub without_balance: Vec<TripsWithoutBalance>,
     pub kept_colors: Vec<Option<String>>,
     pub might_serve_more: Amount,
     pub optimal: bool,
@@ -69,19 +72,36 @@ impl Instance {
         let seats_of_areas = areas.as_ref().map(|areas| areas.seats(&seats));
         let prices = before.as_ref().and_then(|it| it.prices.as_deref());
         let start = Start { seats: seats_of_areas.as_ref().unwrap_or(&seats), prices };
-        let optimum = self.optimum(ruled, start, watch.part(0.0, solved))?;
+        let has_measures = self.study().has_measures();
+        let with_one_load = has_measures.then(|| self.with_one_load(ruled.problem)).transpose()?;
+        let relaxed =
+            RuledProblem { problem: with_one_load.as_ref().unwrap_or(ruled.problem), ..ruled };
+        let optimum = self.optimum(relaxed, start, watch.part(0.0, solved))?;
+        let waiting = watch.part(solved, solved);
+        let measured = has_measures
+            .then(|| Measured::new(self, (homes, areas.as_ref()), &optimum, true, waiting));
+        let measured = measured.transpose()?;
         // Blocks are the program's own, so what they cost is part of the gap.
         let start_of_homes = Start { seats: &seats, prices: Some(optimum.prices()) };
-        let of_homes =
-            self.blocks().map(|_| self.optimum(homes, start_of_homes, watch.part(solved, solved)));
+        let of_homes = self
+            .blocks()
+            .filter(|_| !has_measures)
+            .map(|_| self.optimum(homes, start_of_homes, waiting));
         let of_homes = of_homes.transpose()?;
         let (proof, proven) = of_homes.as_ref().map_or((&optimum, ruled), |exact| (exact, homes));
         let mut solution =
             Solution { solving: begun.elapsed(), optimal: true, ..Solution::default() };
         solution.prices = proof.prices().to_vec();
-        solution.savings =
-            rayon::join(|| savings(proven.problem, proven.costs, proof), || self.travel.nearest())
-                .0;
+        solution.savings = match has_measures {
+            true => vec![Saving::Of(Cost::ZERO); self.centers.len()],
+            false => {
+                rayon::join(
+                    || savings(proven.problem, proven.costs, proof),
+                    || self.travel.nearest(),
+                )
+                .0
+            }
+        };
 
         let begun = Instant::now();
         let mut other_plan = assigned.as_ref().map(|_| proof.with_shares(seats.clone()));
@@ -95,19 +115,49 @@ impl Instance {
                 earlier: (before.as_ref().filter(|_| self.inputs.pool.is_none()))
                     .map(|before| before.for_a_search(start.seats, &inviting)),
                 assigned: assigned.as_ref().map(|assigned| &assigned.areas[..]),
+                is_rough: false,
             };
-            let found =
-                self.search(ruled, &optimum, adjacency, past, watch.part(solved, searched))?;
+            let of_homes = |plan: &lbdd::Allotment| {
+                areas.as_ref().map_or_else(|| plan.clone(), |it| it.plan_of_homes(plan))
+            };
+            let found = self.search(
+                ruled,
+                (&optimum, measured.as_ref()),
+                adjacency,
+                past,
+                watch.part(solved, searched),
+            )?;
+            let waiting = watch.part(searched, searched);
+            // Only the report tells of it, and it doubles the work.
+            let is_reported = self.study().map.is_some() && assigned.is_none();
+            let banded = measured.as_ref().filter(|it| it.has_bands() && is_reported);
+            if let Some(free) = banded.map(|it| it.without_bands(waiting)).transpose()? {
+                let found = self.search(
+                    ruled,
+                    (&optimum, Some(&free)),
+                    adjacency,
+                    Past { earlier: None, is_rough: true, ..past },
+                    waiting,
+                )?;
+                solution.without_balance =
+                    free.trips_of_groups(&self.shares(of_homes(&found.plan).shares(), &rules)?.0);
+            }
             solution.notes = found.notes(&optimum, ruled.demand, self);
             solution.labels = found.labels_to_draw(self);
             is_in_one_piece = found.detached.is_empty();
-            other_plan.get_or_insert_with(|| {
-                areas
-                    .as_ref()
-                    .map_or_else(|| found.plan.clone(), |it| it.plan_of_homes(&found.plan))
-            });
+            other_plan.get_or_insert_with(|| of_homes(&found.plan));
         }
-        if let Some(plan) = &other_plan {
+        if let Some((plan, measured)) = other_plan.as_ref().zip(measured) {
+            measured.refuse_overload(plan)?;
+            let (prices, bound, more) = measured.proof(plan, watch.part(searched, searched))?;
+            solution.prices = prices.rows.iter().map(|row| row[0]).collect();
+            solution.measure_prices = prices.rows.iter().map(|row| row[1..].to_vec()).collect();
+            solution.lower_bound = Some(bound);
+            solution.might_serve_more = more;
+            // The figures settle whether its cost meets the bound.
+            solution.optimal =
+                is_in_one_piece && more == Amount::ZERO && measured.keeps_bands(plan);
+        } else if let Some(plan) = &other_plan {
             let served = self.problem.total() - plan.unserved();
             let least;
             if let Some(areas) = areas.as_ref().filter(|_| of_homes.is_none()) {

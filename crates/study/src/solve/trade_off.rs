@@ -33,7 +33,7 @@ impl Instance {
 
     /// The exact optimum if each move from today's plan costs `charge`, which its costs include.
     pub fn optimum_at(&self, charge: Cost, watch: Watch) -> Result<Allotment, Error> {
-        let rules = self.constraints.rules(self.study().max_cost, Some(charge));
+        let rules = self.rules_at(Some(charge));
         let start = Start { seats: &self.seats_today(), prices: None };
         self.optimum(self.under(&rules.apply(&*self.travel.costs)?), start, watch)
     }
@@ -51,7 +51,12 @@ impl Instance {
             let moved: Amount = movers.map(|share| share.amount).sum();
             let loads = plan.loads().into_iter().zip(&self.centers);
             let over = loads.map(|(load, center)| (load - center.capacity).max(Amount::ZERO));
-            Ok(TradeOff::new(charge, moved, plan.travel() - moved * charge, over.sum()))
+            let rules = self.rules_at(Some(charge));
+            let charged = plan
+                .shares()
+                .iter()
+                .filter_map(|it| Some(it.amount * rules.charges(it.demand, it.center?)));
+            Ok(TradeOff::new(charge, moved, plan.travel() - charged.sum(), over.sum()))
         };
         charges.iter().enumerate().map(point).collect()
     }

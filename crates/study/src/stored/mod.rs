@@ -7,6 +7,6 @@ mod sheet;
 mod sites;
 
 pub use first::FirstPlan;
-pub use plan::{Excess, StoredPlan, read_shares, read_summary};
+pub use plan::{Excess, StoredPlan, read_measure_prices, read_shares, read_summary};
 pub use run::Reopened;
 pub use sheet::StoredTable;

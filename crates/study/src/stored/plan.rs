@@ -64,7 +64,19 @@ impl StoredPlan {
     /// Reads all but the zones.
     pub fn read(folder: &Path) -> Result<Self, Error> {
         let sheet = StoredTable::open(folder.join("centers.csv"))?;
-        let centers = read_centers(&sheet)?;
+        let mut centers = read_centers(&sheet)?;
+        let loads = folder.join("loads.csv");
+        for sheet in loads.exists().then(|| StoredTable::open(loads)).transpose()?.iter() {
+            let places: Vec<_> = {
+                let index = center_index(&centers);
+                sheet.records().map(|row| index.get(row.text("center_id")).copied()).collect()
+            };
+            for (row, center) in sheet.records().zip(places) {
+                center
+                    .into_iter()
+                    .for_each(|it| centers[it.index()].capacities.push(row.amount("capacity")));
+            }
+        }
         let price = sheet.column("price")?;
         let color = sheet.table.column("color");
         let (demand_ids, shares) = read_shares(folder.join("allotment.csv"), &centers)?;
@@ -144,7 +156,7 @@ pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Shar
     let (demand, center, amount, cost, reason) =
         (demand?, center?, amount?, cost?, sheet.table.column("reason"));
     let mut demand_ids = Texts::default();
-    let shares = sheet.rows(|row| {
+    let mut shares = sheet.rows(|row| {
         let point = DemandId::new(row);
         demand_ids.push(sheet.text(row, demand));
         let people = sheet.people(row, amount)?;
@@ -168,7 +180,43 @@ pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Shar
             )),
         }
     })?;
+    for (share, row) in shares.iter_mut().zip(sheet.records()) {
+        share.is_bused = row.is_yes("bused");
+    }
     Ok((demand_ids, shares))
+}
+
+/// For each center of `instance`, its prices in `loads.csv` and then in `groups.csv`. Empty if it has no measures.
+pub fn read_measure_prices(
+    folder: &Path,
+    instance: &crate::instance::Instance,
+) -> Result<Vec<Vec<Cost>>, Error> {
+    let study = instance.study();
+    let groups = instance.inputs.people.files.first().map_or(&[][..], |file| &file.demand.groups);
+    let banded =
+        groups.iter().map(|group| &group.name).filter(|&name| study.balance.contains_key(name));
+    let banded: Vec<&String> = banded.collect();
+    let tables = [
+        ("loads.csv", "measure", study.measures().0.iter().collect(), &["price"][..]),
+        ("groups.csv", "group", banded, &["price_above", "price_below"]),
+    ];
+    let mut prices =
+        vec![Vec::new(); if study.has_measures() { instance.centers.len() } else { 0 }];
+    for (file, key, names, headers) in tables.into_iter().filter(|table| !table.2.is_empty()) {
+        let sheet = StoredTable::open(folder.join(file))?;
+        let rows: rustc_hash::FxHashMap<_, _> =
+            sheet.records().map(|row| ((row.text("center_id"), row.text(key)), row)).collect();
+        for (center, prices) in instance.centers.iter().zip(&mut prices) {
+            for row in names.iter().map(|name| rows.get(&(center.id.as_str(), name.trim()))) {
+                prices.extend(
+                    headers
+                        .iter()
+                        .map(|header| row.and_then(|row| row.cost(header)).unwrap_or_default()),
+                );
+            }
+        }
+    }
+    Ok(prices)
 }
 
 /// Reads the `summary.json` of a run.

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::sheet::total;
-use super::{FirstPlan, StoredPlan, StoredTable, read_shares, read_summary, sites};
+use super::{
+    FirstPlan, StoredPlan, StoredTable, read_measure_prices, read_shares, read_summary, sites,
+};
 use crate::choose::SiteProblem;
 use crate::instance::Instance;
 use crate::load::{Inputs, Population, SITE_PROOF};
@@ -135,6 +137,9 @@ impl<'a> Reopened<'a> {
         if let Some(areas) = instance.areas.as_ref().filter(|_| instance.study().whole) {
             solution.whole_areas = instance.whole_areas(areas, &mut solution.shares);
         }
+        solution.measure_prices = read_measure_prices(self.folder, instance)?;
+        solution.without_balance =
+            serde_json::from_value(self.summary["without_balance"].clone()).unwrap_or_default();
         solution.move_cost = self.plan.totals.move_cost;
         solution.optimal = self.summary["optimal"] == true;
         solution.might_serve_more = self.plan.excess.unserved;

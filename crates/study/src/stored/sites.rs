@@ -34,6 +34,8 @@ pub(super) fn read(
         step.opened = rows_of(row.text("opened_ids"));
         step.closed = rows_of(row.text("closed_ids"));
         step.served = row.amount("served");
+        step.mean_cost = row.cost("mean_cost");
+        step.overload = row.number("overload").map(|_| row.amount("overload"));
         step.objective = row.total("objective");
         step.lower_bound = row.total("lower_bound");
         step.optimal = row.is_yes("optimal");

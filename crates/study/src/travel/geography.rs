@@ -45,7 +45,12 @@ impl Geography {
         for (path, faults) in faults {
             catchment_inputs::Error::from_notices(path, faults)?;
         }
-        Ok(Self { connections, roads: OnceLock::new() })
+        Ok(Self::of(connections))
+    }
+
+    /// No trip leads to a center that is not joined to the roads.
+    pub(super) fn of(connections: Connections) -> Self {
+        Self { connections, roads: OnceLock::new() }
     }
 
     pub fn roads(&self) -> &Arc<Roads> {
@@ -53,8 +58,8 @@ impl Geography {
             return roads;
         }
         // Not inside `get_or_init`, where a worker that steals a task could wait for itself.
-        let links = |links: &Vec<_>| links.iter().copied().map(link).collect();
-        let arrivals: Vec<_> = self.connections.arrivals().iter().flatten().map(links).collect();
+        let links = |links: &Result<Vec<_>, _>| links.iter().flatten().copied().map(link).collect();
+        let arrivals: Vec<_> = self.connections.arrivals().iter().map(links).collect();
         let roads = Roads::from_graph(&self.connections, &arrivals);
         self.roads.get_or_init(|| roads)
     }

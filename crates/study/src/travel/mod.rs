@@ -4,6 +4,7 @@ mod geography;
 mod given;
 mod roads;
 mod trip_costs;
+mod walks;
 
 pub use geography::Geography;
 use trip_costs::Travel;

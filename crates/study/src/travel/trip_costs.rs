@@ -32,6 +32,8 @@ pub struct TripCosts {
     pub matrix: Option<Arc<CostMatrix>>,
     /// `None` without a map.
     pub geography: Option<Arc<Geography>>,
+    /// The centers that each home can walk to, if the study says who rides a bus.
+    pub walks: Option<Arc<Shortlists>>,
     pub notes: Notes,
     pub(super) basis: Basis,
     nearest: OnceLock<Shortlists>,
@@ -75,15 +77,20 @@ impl TripCosts {
             (None, Some(study_area)) => &**study_area,
             (None, None) => unreachable!("a valid study has a map or costs"),
         };
-        Ok(Arc::new(travel.costs(inputs, last.map(Arc::as_ref), watch)?))
+        let mut costs = travel.costs(inputs, last.map(Arc::as_ref), watch)?;
+        let footways = inputs.study_area.as_ref().and_then(|area| area.footways.as_ref());
+        if let Some((footways, longest)) = footways.zip(inputs.rules.bus_beyond) {
+            costs.walks = Some(Arc::new(super::walks::walks(inputs, footways, longest, watch)?));
+        }
+        Ok(Arc::new(costs))
     }
 
     pub(super) fn with_costs(inputs: &Inputs, costs: Arc<dyn CostSource + Send>) -> Self {
         Self {
             costs,
             matrix: None,
-
             geography: None,
+            walks: None,
             notes: Notes::default(),
             basis: Basis::of(inputs),
             nearest: OnceLock::new(),
