@@ -4,18 +4,16 @@ import base64
 import json
 import os
 import select
-import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-Message = dict[str, Any]
+from page import PATIENCE_SECONDS, Message, Page, find_program
 
-PATIENCE_SECONDS = 120
+KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowLeft": 37, "ArrowRight": 39, "ArrowDown": 40}
 FLAGS = [
     "--headless",
     "--remote-debugging-pipe",
@@ -29,7 +27,7 @@ FLAGS = [
 ]
 
 
-class Page:
+class ChromiumPage(Page):
     """One tab. `events` holds all that the browser has reported since `open`."""
 
     def __init__(self, commands: int, replies: int) -> None:
@@ -79,40 +77,43 @@ class Page:
             self._receive()
 
     def evaluate(self, expression: str) -> Any:
-        reply = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        options = {"returnByValue": True, "awaitPromise": True}
+        reply = self.call("Runtime.evaluate", expression=expression, **options)
         if "exceptionDetails" in reply:
             raise RuntimeError(f"{expression}: {reply['result'].get('description')}")
         return reply["result"].get("value")
 
     def drag(self, start: list[float], end: list[float]) -> None:
-        """Presses the mouse at `start` and lets go at `end`, which is a click if they are equal."""
         for kind, (x, y) in [("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end)]:
             self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
 
-    def click(self, selector: str) -> None:
-        middle = self.evaluate(f"""(() => {{
-            const element = document.querySelector({json.dumps(selector)});
-            element.scrollIntoView({{ block: "nearest", inline: "nearest" }});
-            const box = element.getBoundingClientRect();
-            return [box.x + box.width / 2, box.y + box.height / 2];
-        }})()""")
-        self.drag(middle, middle)
+    def type(self, text: str) -> None:
+        self.call("Input.insertText", text=text)
 
-    def save(self, file: Path) -> None:
-        """Saves the whole page as a picture, or as it prints if `file` is a PDF."""
-        if file.suffix == ".pdf":
-            reply = self.call("Page.printToPDF")
-        else:
-            reply = self.call("Page.captureScreenshot", captureBeyondViewport=True)
-        file.write_bytes(base64.b64decode(reply["data"]))
+    def press(self, key: str) -> None:
+        which = {"key": key, "code": key, "windowsVirtualKeyCode": KEY_CODES[key]}
+        self.call("Input.dispatchKeyEvent", type="keyDown", text="\r" * (key == "Enter"), **which)
+        self.call("Input.dispatchKeyEvent", type="keyUp", **which)
+
+    def picture(self) -> bytes:
+        reply = self.call("Page.captureScreenshot", captureBeyondViewport=True)
+        return base64.b64decode(reply["data"])
+
+    def printed(self) -> bytes:
+        reply = self.call("Page.printToPDF", paperWidth=8.27, paperHeight=11.69)
+        return base64.b64decode(reply["data"])
+
+    def messages(self) -> list[Message]:
+        kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"]
+        return [message for kind in kinds for message in self.reported(kind)]
+
+    def requests(self) -> set[str]:
+        return {sent["request"]["url"] for sent in self.reported("Network.requestWillBeSent")}
 
 
 @contextmanager
 def launch() -> Iterator[Page]:
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        sys.exit("no Chromium found; install it, or set CHROMIUM to its path")
+    program = find_program("CHROMIUM", "chromium", "chromium-browser", "google-chrome")
     # Chromium will not start as root, which CI containers are, with its sandbox on.
     flags = FLAGS + ["--no-sandbox"] * (os.geteuid() == 0)
     (their_commands, commands), (replies, their_replies) = os.pipe(), os.pipe()
@@ -128,7 +129,7 @@ def launch() -> Iterator[Page]:
         os.close(their_commands)
         os.close(their_replies)
         try:
-            yield Page(commands, replies)
+            yield ChromiumPage(commands, replies)
         finally:
             browser.terminate()
             browser.wait()

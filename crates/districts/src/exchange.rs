@@ -13,19 +13,19 @@ use crate::seating::Seating;
 use crate::tariff::RateCurve;
 
 /// The moves tried in all: so many for each point, within the range.
-const MOVES_PER_POINT: usize = 12_000;
+const MOVES_PER_POINT: usize = 6000;
 const MOVES: [usize; 2] = [2_000_000, 12_000_000];
 /// One annealing has at least so many for each point.
-const MOVES_TO_COOL: usize = 3000;
+const MOVES_TO_COOL: usize = 1500;
 /// The first and the last temperature, as shares of what a typical move of an average point costs.
-const HEAT: [f64; 2] = [0.4, 0.02];
+const HEAT: [f64; 2] = [0.2, 0.04];
 const LONGEST_CHAIN: usize = 4;
 /// A choice that costs so many first temperatures more than a point's best, at the prices, is dropped.
-const HOPELESS: f64 = 6.0;
+const HOPELESS: f64 = 5.0;
 /// With no more points than this, no choice is dropped.
 const TINY: usize = 100;
 /// The factors on the weight of a rule after a sweep in which it was broken, and kept.
-const TIGHTENING: f64 = 1.08;
+const TIGHTENING: f64 = 1.04;
 const EASING: f64 = 0.99;
 /// In people. Less is the noise of floating point.
 const NOISE: f64 = 1e-7;
@@ -88,8 +88,8 @@ pub(crate) fn search(
         return Ok(Vec::new());
     }
     let moves =
-        (crate::env("MP", MOVES_PER_POINT as f64) as usize * points).clamp(MOVES[0], MOVES[1]);
-    let count = (moves / (crate::env("MC", MOVES_TO_COOL as f64) as usize * points))
+        (MOVES_PER_POINT * points).clamp(MOVES[0], MOVES[1]);
+    let count = (moves / (MOVES_TO_COOL * points))
         .clamp(2, 32)
         .next_multiple_of(2);
     let anneal = |seed: usize| {
@@ -158,8 +158,8 @@ impl Exchange {
         let reach = match points {
             ..=TINY => f64::INFINITY,
             _ => {
-                crate::env("HO", HOPELESS)
-                    * crate::env("H0", HEAT[0])
+                HOPELESS
+                    * HEAT[0]
                     * typical_move
                     * if falls_short { 2.0 } else { 1.0 }
             }
@@ -314,9 +314,9 @@ impl Exchange {
                 let hinge = self.hinges[place][index];
                 if matches!(hinge.rank, BREACH | IMBALANCE) {
                     let factor = if self.beyond(place, &hinge) > 0.0 {
-                        crate::env2(0, TIGHTENING)
+                        TIGHTENING
                     } else {
-                        crate::env2(1, EASING)
+                        EASING
                     };
                     let most = self.hinges[self.hinges.len() - 1][0].rate * 100.0;
                     self.hinges[place][index].rate =
@@ -337,13 +337,12 @@ impl Exchange {
         }
         let mut best: (Rank, Vec<usize>) = (rank, places(&self));
         let mut chain = Vec::new();
-        let heat = [crate::env("H0", HEAT[0]), crate::env("H1", HEAT[1])];
         for sweep in 0..sweeps {
             let progress = sweep as f64 / sweeps as f64;
             if sweep % 64 == 0 {
                 watch.reached(progress)?;
             }
-            let temperature = self.typical_move * heat[0] * (heat[1] / heat[0]).powf(progress);
+            let temperature = self.typical_move * HEAT[0] * (HEAT[1] / HEAT[0]).powf(progress);
             for _ in 0..self.movers.len() {
                 if self.propose(-temperature * f64::from(random.f32().ln()), &mut chain, random) {
                     chain.iter().for_each(|&(point, choice)| self.shift(point, choice, &mut rank));

@@ -269,12 +269,3 @@ impl<'a> Search<'a> {
         holds.then_some(seating)
     }
 }
-
-pub(crate) fn env(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
-}
-pub(crate) fn env2(i: usize, usual: f64) -> f64 {
-    static V: std::sync::LazyLock<[f64; 2]> =
-        std::sync::LazyLock::new(|| [env("TI", 0.0), env("EA", 0.0)]);
-    if V[i] > 0.0 { V[i] } else { usual }
-}

@@ -3,7 +3,7 @@
     import catchment_zones as cz
 
     run = cz.zones("town.osm.pbf", centers=schools, population=9000)
-    run.zones.plot()
+    run.plot()
 
 Keywords are the flags of the `catchment` command, with underscores.
 """
@@ -23,6 +23,7 @@ from ._notices import (
     OutputError,
     Setting,
 )
+from ._papers import compare, publish
 from ._run import MapLayer, Run
 from ._table import Table
 from ._workbench import Workbench
@@ -46,7 +47,9 @@ __all__ = [
     "Verdict",
     "Workbench",
     "case_study",
+    "compare",
     "keywords",
+    "publish",
     "sites",
     "solve",
     "unpack_case_study",

@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _pictures
 from ._job import Job, Progress
 from ._notices import Notice, warn, wrong_call
 from ._table import Table
@@ -184,6 +184,18 @@ class Run:
                 for name, cells in rows.columns.items()
             }
         )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the zones and the centers with matplotlib, on `ax` if given. Returns the axes."""
+        _needed("matplotlib")
+        return _pictures.plot(self.zones, self.layer("centers"), self.summary["title"], ax)
+
+    def explore(self, tiles: str | None = "OpenStreetMap") -> Any:
+        """The zones and the centers on a folium map, which a notebook shows.
+
+        The browser fetches folium's scripts, and the `tiles` unless they are `None`.
+        """
+        return _pictures.explore(_needed("folium"), self.zones, self.layer("centers"), tiles)
 
     def write(self, out: str | os.PathLike[str], *, progress: Progress = None) -> Path:
         """Writes the run folder, and returns its path. Inputs in memory go into its `inputs`."""

@@ -62,6 +62,10 @@ pub struct Change {
     #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub assign: BTreeMap<String, String>,
+    /// Search for the best plan again, and not only for what the changes make worth moving. Pins and what was assigned stay
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub solve_again: bool,
     /// Rules to change
     #[arg(skip)]
     #[serde(skip_serializing_if = "RuleChange::is_empty")]

@@ -29,6 +29,7 @@ pub struct Addresses {
     pub positions: Vec<LonLat>,
     pub streets: Texts,
     pub house_numbers: Texts,
+    may_be_of_homes: Vec<bool>,
 }
 
 /// A flat map of a study.
@@ -77,6 +78,7 @@ impl Gazetteer {
         let addresses = Addresses {
             positions: all.clone().map(|it| it.position).collect(),
             streets: all.clone().map(|it| &it.street).collect(),
+            may_be_of_homes: all.clone().map(|it| it.may_be_of_a_home).collect(),
             house_numbers: all.map(|it| &it.house_number).collect(),
         };
         let localities = RTree::bulk_load(places.collect());
@@ -116,6 +118,7 @@ impl Gazetteer {
             let near = squares.into_iter().flat_map(|square| {
                 std::iter::successors(heads.get(&square).copied(), |&door| chains[door as usize])
             });
+            let near = near.filter(|&door| self.addresses.may_be_of_homes[door as usize]);
             let measured = near.map(|door| {
                 let [east, north] = doors[door as usize];
                 (((east - x).powi(2) + (north - y).powi(2)).sqrt(), door)

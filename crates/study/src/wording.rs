@@ -1,6 +1,7 @@
 //! What a run's pages call its place, its centers, its people and their trips.
 
 use catchment_model::{Nouns, Run};
+use catchment_units::{LonLat, Meters};
 use geo::{BoundingRect, Contains, MultiPoint, Point};
 
 use crate::Mode;
@@ -11,6 +12,9 @@ const KINDS: [(&str, &str); 2] = [
     ("school", "school|academy|college|schule|gymnasium|école|escuela|escola|scuola|szkoła|школа"),
     ("clinic", "clinic|hospital|doctors|health|surgery|dispensa|klinik|hôpital|santé|salud|saúde"),
 ];
+
+/// Of several towns, the largest is taken to be that with the most centers this near.
+const NEAR: Meters = Meters(2500.0);
 
 /// Gives `run` those words.
 pub(crate) fn add_to(run: &mut Run, instance: &Instance) {
@@ -49,12 +53,22 @@ fn place(instance: &Instance) -> Option<String> {
         .clone()
         .filter(|name| !name.ends_with(|it: char| it.is_ascii_digit()));
     given.or(area.boundary_name.clone()).or_else(|| {
-        let point = |at: catchment_units::LonLat| Point::new(at.lon, at.lat);
+        let point = |at: LonLat| Point::new(at.lon, at.lat);
         let centers: MultiPoint =
             instance.centers.iter().filter_map(|it| it.position.map(point)).collect();
         let bounds = centers.bounding_rect()?;
-        let mut among =
-            area.scenery.localities.iter().filter(|it| bounds.contains(&point(it.position)));
-        among.next().map(|largest| format!("the {} area", largest.name))
+        let among: Vec<_> = area
+            .scenery
+            .localities
+            .iter()
+            .filter(|it| bounds.contains(&point(it.position)))
+            .collect();
+        let centers_near = |place: LonLat| {
+            let positions = instance.centers.iter().filter_map(|center| center.position);
+            positions.filter(|at| at.distance(place) < NEAR).count()
+        };
+        let of_first_rank = among.iter().take_while(|it| it.kind == among[0].kind).take(100);
+        let largest = of_first_rank.max_by_key(|it| centers_near(it.position))?;
+        Some(format!("the {} area", largest.name))
     })
 }

@@ -117,7 +117,7 @@ impl Workbench {
         let is_same_land = study_area(now) == study_area(&inputs);
         if inputs.rules.contiguous {
             // The search starts from the zones as they are.
-            self.state.draw(tracker)?;
+            self.state.draw_up_to(Drawn::Zones, tracker)?;
         }
         State::new(
             inputs,

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import statistics
+import uuid
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from qgis.core import QgsDistanceArea, QgsGeometry, QgsPointXY
+from qgis.core import QgsDistanceArea, QgsFeature, QgsGeometry, QgsPointXY
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
+    QDoubleSpinBox,
     QFormLayout,
     QLabel,
     QLineEdit,
@@ -21,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine import cz
-from .figures import whole
+from .figures import people, whole
 from .scenario import Center, Edit
 
 Button = QDialogButtonBox.StandardButton
@@ -100,14 +102,70 @@ def add_center(
     dialog.open()
 
 
+def add_estate(
+    parent: QWidget, position: QgsPointXY, measures: list[str], make: MakeEdit
+) -> None:
+    """`measures` are the years or grades of the study, if it has any."""
+    counts = {column: _places(100) for column in measures or ["population"]}
+    rows = {f"People in {it}" if measures else "People": box for it, box in counts.items()}
+    dialog = Question(parent, "Add an estate", "Add", rows)
+
+    def add() -> None:
+        row = {"id": f"estate-{uuid.uuid4().hex[:6]}", "lon": position.x(), "lat": position.y()}
+        row.update({column: box.value() for column, box in counts.items()})
+        sizes = ", ".join(whole(box.value()) for box in counts.values())
+        make(Edit(f"Add an estate of {sizes} people", {"add_demand": [row]}))
+
+    dialog.accepted.connect(add)
+    dialog.open()
+
+
+def set_move_cost(parent: QWidget, unit: str, make: MakeEdit) -> None:
+    cost = QDoubleSpinBox()
+    cost.setRange(0, 1_000_000)
+    cost.setSuffix(f" {unit}")
+    cost.selectAll()
+    hint = _plain("People leave today's center only if that saves more than this for each of them.")
+    dialog = Question(parent, "Set the move cost", "Apply", {"Move cost": cost, "": hint})
+    dialog.accepted.connect(
+        lambda: make(Edit(f"Set the move cost to {cost.text()}", {"move_cost": cost.value()}))
+    )
+    dialog.open()
+
+
+def _nearest_first(centers: Collection[Center], area: QgsGeometry) -> list[Center]:
+    middle = area.centroid().asPoint()
+    earth = QgsDistanceArea()
+    earth.setEllipsoid("WGS84")
+    return sorted(centers, key=lambda it: earth.measureLine(middle, QgsPointXY(*it.position or ())))
+
+
+def send_blocks(
+    parent: QWidget, blocks: list[QgsFeature], centers: Collection[Center], make: MakeEdit
+) -> QDialog:
+    owners = {block["center_id"] for block in blocks}
+    others = [center for center in centers if {center.id} != owners]
+    nearest_first = _nearest_first(others or centers, blocks[0].geometry())
+    choice = QComboBox()
+    choice.addItems([center.name for center in nearest_first])
+    count = f"{len(blocks)} blocks" if len(blocks) > 1 else "1 block"
+    chosen = _plain(f"{count}. People: {people(sum(block['people'] for block in blocks))}")
+    dialog = Question(parent, "Send blocks", "Send", {"Selected": chosen, "Center": choice})
+
+    def send() -> None:
+        center = nearest_first[choice.currentIndex()]
+        pairs = {block["block_id"]: center.id for block in blocks}
+        make(Edit(f"Send {count} to {center.name}", {"assign": pairs}))
+
+    dialog.accepted.connect(send)
+    dialog.open()
+    return dialog
+
+
 def pin_area(
     parent: QWidget, area: QgsGeometry, centers: Collection[Center], make: MakeEdit
 ) -> QDialog:
-    middle, earth = area.centroid().asPoint(), QgsDistanceArea()
-    earth.setEllipsoid("WGS84")
-    nearest_first = sorted(
-        centers, key=lambda it: earth.measureLine(middle, QgsPointXY(*it.position or ()))
-    )
+    nearest_first = _nearest_first(centers, area)
     rule, choice = QComboBox(), QComboBox()
     rule.addItem("must go to", "pin")
     rule.addItem("must not go to", "bar")
@@ -158,7 +216,7 @@ def choose_folder(
 
 
 def confirm_discarding(parent: QWidget, discard: Callable[[], None]) -> None:
-    text = _plain("The open study has plans that are not saved. Opening another one discards them.")
+    text = _plain("This plan is neither kept nor saved. Opening another study discards it.")
     dialog = Question(parent, "Discard the edits?", "Discard", {"": text})
     dialog.buttons.button(Button.Cancel).setDefault(True)
     dialog.accepted.connect(discard)

@@ -6,26 +6,29 @@ import itertools
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
-    QgsGeometry,
-    QgsPointXY,
     QgsProject,
 )
 from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from .. import words
 from ..engine import cz
-from . import dialogs
+from . import dialogs, shelf
+from .editing import Editing
 from .figures import people
 from .form import Form
 from .map_layers import MapLayers, remove_groups
-from .map_tools import AreaTool, CenterTool, PointTool, from_lon_lat
-from .scenario import Center, Edit, Scenario
+from .map_tools import Tool, from_lon_lat
+from .scenario import Scenario
 from .session import Session
+from .shelf import Kept
 
 
 class Panel(QgsDockWidget):
@@ -37,24 +40,16 @@ class Panel(QgsDockWidget):
         self.layers = MapLayers()
         self.form = Form()
         self._last_folder = Path(QgsProject.instance().homePath() or Path.home())
-        self._new_numbers = itertools.count(1)
+        self.editing = Editing(self.canvas, self.form, self.session, self.layers)
+        self._tools = self.editing.tools
         self.setWidget(self.form)
         self._connect_tools()
         self._connect_buttons()
         self._connect_session()
         self._show()
+        self._show_kept()
 
     def _connect_tools(self) -> None:
-        change, add, pin = (
-            CenterTool(self.canvas, self._centers),
-            PointTool(self.canvas),
-            AreaTool(self.canvas),
-        )
-        change.clicked.connect(self._change_center)
-        change.dragged.connect(self._move_center)
-        add.placed.connect(self._add_center)
-        pin.drawn.connect(self._pin_area)
-        self._tools = {self.form.change: change, self.form.add: add, self.form.pin: pin}
         for button, tool in self._tools.items():
             button.clicked.connect(lambda _, tool=tool: self._take_tool(tool))
         self.canvas.mapToolSet.connect(self._show_tool)
@@ -68,29 +63,33 @@ class Panel(QgsDockWidget):
         form.undo.clicked.connect(session.undo)
         form.redo.clicked.connect(session.redo)
         form.keep.clicked.connect(self._keep)
-        form.save.clicked.connect(lambda: self._save(self._name_of_now(), session.now))
+        form.save.clicked.connect(self._save_now)
         form.show_before.toggled.connect(self._show_map)
-        form.loads.cellDoubleClicked.connect(self._change_listed_center)
         form.comparison.itemSelectionChanged.connect(self._enable)
-        form.go_to.clicked.connect(lambda: session.go_to(self._selected()[1]))
-        form.save_kept.clicked.connect(lambda: self._save(*self._selected()))
-        form.forget.clicked.connect(lambda: session.forget(form.comparison.currentColumn()))
+        form.go_to.clicked.connect(self._go_to_selected)
+        form.save_kept.clicked.connect(lambda: self._save(self._selected()))
+        form.forget.clicked.connect(lambda: session.forget(self._selected()))
+        form.compare.clicked.connect(lambda: session.compare(shelf.new_folder("Comparison")))
 
     def _connect_session(self) -> None:
         form, session = self.form, self.session
         session.opened.connect(self._begin)
         session.changed.connect(self._show)
-        session.kept_changed.connect(lambda: form.comparison.show_scenarios(session.kept))
+        session.kept_changed.connect(self._show_kept)
+        session.solved.connect(self._show_solved)
+        session.compared.connect(self._show_comparison)
         session.saved.connect(lambda folder: form.say(f"Saved as a run in {folder}"))
         session.worker.busy_changed.connect(self._enable)
         session.worker.progressed.connect(self._show_progress)
         session.worker.failed.connect(lambda text: form.say(text, is_fault=True))
         QgsProject.instance().cleared.connect(session.close)
         QgsProject.instance().readProject.connect(remove_groups)
+        QgsProject.instance().readProject.connect(session.read_project)
 
     def shut_down(self) -> None:
         QgsProject.instance().cleared.disconnect(self.session.close)
         QgsProject.instance().readProject.disconnect(remove_groups)
+        QgsProject.instance().readProject.disconnect(self.session.read_project)
         self.session.close()
         self.canvas.mapToolSet.disconnect(self._show_tool)
         self.session.worker.wait()
@@ -134,40 +133,15 @@ class Panel(QgsDockWidget):
         self._algorithm.algorithmFinished.connect(finished)
         self._algorithm.show()
 
-    def _centers(self) -> list[Center]:
-        return list(self.session.now.centers.values()) if self.session.now else []
-
-    def _edit(self, edit: Edit) -> None:
-        self.form.say("")
-        self.session.edit(edit)
-
-    def _change_center(self, center: Center) -> None:
-        dialogs.change_center(self, center, self._edit)
-
-    def _change_listed_center(self, row: int) -> None:
-        for center in self._centers():
-            if center.id == self.form.loads.ids[row]:
-                self._change_center(center)
-
-    def _move_center(self, center: Center, to: QgsPointXY) -> None:
-        self._edit(Edit(f"Move {center.name}", {"set_position": {center.id: (to.x(), to.y())}}))
-
-    def _add_center(self, position: QgsPointXY) -> None:
-        taken = {center.id for center in self._centers()}
-        number = next(it for it in self._new_numbers if f"new-{it}" not in taken)
-        dialogs.add_center(self, number, position, self._centers(), self._edit)
-
-    def _pin_area(self, area: QgsGeometry) -> None:
-        dialog = dialogs.pin_area(self, area, self._centers(), self._edit)
-        dialog.finished.connect(lambda: self._tools[self.form.pin].sketch([]))
-
-    def _name_of_now(self) -> str:
-        now = self.session.now
-        names = [name for name, scenario in self.session.kept if scenario is now]
-        return names[-1] if names or now is None else "; ".join(it.description for it in now.edits)
-
-    def _selected(self) -> tuple[str, Scenario]:
+    def _selected(self) -> Kept:
         return self.session.kept[int(self.form.comparison.currentColumn())]
+
+    def _go_to_selected(self) -> None:
+        kept = self._selected()
+        if kept.scenario is not None:
+            self.session.go_to(kept.scenario)
+        else:
+            self.open_run(str(kept.folder))
 
     def _keep(self) -> None:
         def keep(name: str) -> None:
@@ -176,13 +150,19 @@ class Panel(QgsDockWidget):
 
         dialogs.name_scenario(self, f"Plan {len(self.session.kept)}", keep)
 
-    def _save(self, name: str, scenario: Scenario | None) -> None:
+    def _save_now(self) -> None:
+        if (now := self.session.now) is not None:
+            known = [kept for kept in self.session.kept if kept.scenario is now]
+            name = "; ".join(edit.description for edit in now.edits)
+            self._save(known[-1] if known else Kept.of(name, now))
+
+    def _save(self, kept: Kept) -> None:
         def save(folder: Path) -> None:
             self._last_folder = folder.parent
             self.form.say("")
-            if scenario is not None:
-                self.session.save(scenario, folder)
+            self.session.save(kept, folder)
 
+        name = kept.name
         stem = re.sub(r"\W+", "-", name.lower())[:40].strip("-") or "scenario"
         folders = (
             self._last_folder / f"{stem}-{it}".removesuffix("-1") for it in itertools.count(1)
@@ -191,7 +171,6 @@ class Panel(QgsDockWidget):
 
     def _begin(self) -> None:
         self.layers.clear()
-        self._new_numbers = itertools.count(1)
         project = QgsProject.instance()
         is_blank = not project.mapLayers()
         self._show_map()
@@ -207,7 +186,7 @@ class Panel(QgsDockWidget):
         self.canvas.refresh()
         self._take_tool(self._tools[self.form.change])
 
-    def _take_tool(self, tool: CenterTool | PointTool | AreaTool) -> None:
+    def _take_tool(self, tool: Tool) -> None:
         self.canvas.setMapTool(tool)
         self._show_tool()
 
@@ -228,34 +207,61 @@ class Panel(QgsDockWidget):
         form.working.setVisible(not is_idle)
         if is_idle:
             self._show_progress("", 0)
+            self._show_totals()
         form.undo.setEnabled(is_idle and bool(session.past))
         form.redo.setEnabled(is_idle and bool(session.undone))
-        form.keep.setEnabled(is_idle)
-        form.save.setEnabled(is_idle)
+        for button in (form.keep, form.save, form.solve_again, form.move_cost):
+            button.setEnabled(is_idle)
         selected = form.comparison.currentColumn()
         form.go_to.setEnabled(is_idle and selected >= 0)
         form.save_kept.setEnabled(is_idle and selected >= 0)
-        form.forget.setEnabled(selected > 0)
+        form.forget.setEnabled(selected >= (1 if session.opening else 0))
+        form.compare.setEnabled(is_idle and len(session.kept) > 1)
         form.show_before.setEnabled(now is not None and now.before is not None)
         for button, tool in self._tools.items():
-            button.setEnabled(now is not None and bool(now.drawings))
+            needed = "blocks" if button is form.send else "zones"
+            button.setEnabled(now is not None and needed in now.drawings)
             if not button.isEnabled():
                 self.canvas.unsetMapTool(tool)
 
     def _show_map(self) -> None:
         now = self.session.now
-        if now is None:
+        opening = self.session.opening
+        if now is None or opening is None or opening.scenario is None:
             self.layers.clear()
         else:
             shown = now.before if now.before and self.form.show_before.isChecked() else now
-            self.layers.show(shown, self.session.start)
+            self.layers.show(shown, opening.scenario)
+
+    def _show_totals(self) -> None:
+        if (now := self.session.now) is not None:
+            self._fill_totals(now.before, now.summary)
+
+    def _show_solved(self, summary: dict[str, Any]) -> None:
+        self._fill_totals(self.session.now, summary)
+
+    def _fill_totals(self, before: Scenario | None, now: dict[str, Any]) -> None:
+        if (opening := self.session.opening) is not None:
+            summaries = [opening.summary, before.summary if before else None, now]
+            self.form.totals.show_summaries(summaries)
+
+    def _show_kept(self) -> None:
+        self.form.comparison.show_scenarios(self.session.kept)
+        self.form.study.setVisible(bool(self.session.kept))
+        if self.session.now is None:
+            self.form.tabs.setCurrentWidget(self.form.comparison.parent())
+        self._enable()
+
+    def _show_comparison(self, page: Path) -> None:
+        self.form.say(f"The comparison is in {page}")
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(page)))
 
     def _show(self) -> None:
         form, now = self.form, self.session.now
         form.show_now.setChecked(True)
         self._show_map()
         form.welcome.setVisible(now is None)
-        form.study.setVisible(now is not None)
+        form.plan.setVisible(now is not None)
         form.say("")
         if now is not None:
             self._show_figures(now)
@@ -275,7 +281,8 @@ class Panel(QgsDockWidget):
             else ""
         )
         form.last_edit.setText(edit + proof)
-        form.totals.show_scenario(now, self.session.start)
+        self._show_totals()
+        form.solve_again.setVisible(not summary["optimal"])
         form.loads.show_scenario(now)
         form.flows.show_scenario(now)
         warnings = [words.worded(warning, "zones") for warning in now.run.warnings]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +11,18 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from .scenario import Scenario
+from .shelf import Kept
 
-FIGURES = ("Mean trip", "90th-percentile trip", "Over capacity", "Unserved", "Centers", "Places")
+FIGURES = (
+    "Mean trip",
+    "90th-percentile trip",
+    "Over capacity",
+    "Unserved",
+    "Centers",
+    "Places",
+    "Moved from today",
+    "Above the best, at most",
+)
 OVER_CAPACITY = QColor("#d9480f")
 Resize = QHeaderView.ResizeMode
 
@@ -24,9 +35,9 @@ def people(number: float) -> str:
     return "<1" if 0 < number < 0.5 else whole(number)
 
 
-def figures_of(scenario: Scenario) -> list[str]:
-    summary = scenario.run.summary
+def figures_of(summary: dict[str, Any]) -> list[str]:
     unit = summary["cost_unit"]
+    gap = 0 if summary["optimal"] else summary.get("gap")
 
     def trip(key: str) -> str:
         number = QLocale().toString(float(summary[key]), "f", 0 if unit == "m" else 1)
@@ -37,8 +48,10 @@ def figures_of(scenario: Scenario) -> list[str]:
         trip("p90_cost"),
         people(summary["overload"]),
         people(summary["unserved"]),
-        whole(len(scenario.centers)),
+        whole(summary["centers"]),
         whole(summary["capacity"]),
+        people(summary.get("moved_from_today") or 0),
+        "–" if gap is None else f"{QLocale().toString(math.ceil(1000 * gap) / 10, 'f', 1)}%",
     ]
 
 
@@ -85,9 +98,9 @@ class Totals(Grid):
             rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
         )
 
-    def show_scenario(self, now: Scenario, start: Scenario) -> None:
-        before = figures_of(now.before) if now.before else [""] * len(FIGURES)
-        self.fill(list(zip(FIGURES, figures_of(start), before, figures_of(now))))
+    def show_summaries(self, summaries: Sequence[dict[str, Any] | None]) -> None:
+        columns = [figures_of(it) if it else [""] * len(FIGURES) for it in summaries]
+        self.fill(list(zip(FIGURES, *columns)))
 
 
 class Loads(Grid):
@@ -135,15 +148,15 @@ class Comparison(Grid):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().show()
 
-    def show_scenarios(self, kept: Sequence[tuple[str, Scenario]]) -> None:
+    def show_scenarios(self, kept: Sequence[Kept]) -> None:
         self.setColumnCount(len(kept))
-        for column, (name, scenario) in enumerate(kept):
+        for column, it in enumerate(kept):
             width = 5 * self.fontMetrics().height()
             heading = QTableWidgetItem(
-                self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, width)
+                self.fontMetrics().elidedText(it.name, Qt.TextElideMode.ElideRight, width)
             )
-            heading.setToolTip("\n".join([name, *(edit.description for edit in scenario.edits)]))
+            heading.setToolTip("\n".join([it.name, it.summary["title"], *it.edits]))
             self.setHorizontalHeaderItem(column, heading)
-        self.fill(list(zip(*(figures_of(scenario) for _, scenario in kept))))
+        self.fill(list(zip(*(figures_of(it.summary) for it in kept))))
         self.setVerticalHeaderLabels(FIGURES)
         self.selectColumn(len(kept) - 1)

@@ -108,7 +108,19 @@ class Form(QWidget):
             "Click each corner of the area, and right-click to end it.",
             "/mActionCapturePolygon.svg",
         )
-        for tool in (self.change, self.add, self.pin):
+        self.send = _button(
+            "Send blocks",
+            "Click a block, or drag a line round several, to send them to a center.",
+            "/mActionSelectFreehand.svg",
+        )
+        self.estate = _button(
+            "Add an estate", "Click where the new homes go.", "/mActionCapturePoint.svg"
+        )
+        self.move_cost = _button("Move cost…", "Set what it costs to leave today's center")
+        self.solve_again = _button(
+            "Solve again", "Look for the best plan that keeps what you set by hand"
+        )
+        for tool in (self.change, self.add, self.pin, self.send, self.estate):
             tool.setCheckable(True)
         self.hint = _text()
         self.undo = _button("Undo", "Take back the last edit", "/mActionUndo.svg")
@@ -120,17 +132,19 @@ class Form(QWidget):
         self.show_now.setChecked(True)
         self.show_before = QRadioButton("before the last edit")
         self.totals = Totals()
-        return _column(
+        self.plan = _column(
             self.title,
             self.caveat,
             _row(self.change, self.add, self.pin),
+            _row(self.send, self.estate, self.move_cost),
             self.hint,
             _row(self.undo, self.redo, self.keep, self.save),
             self.last_edit,
+            self.solve_again,
             self.totals,
             _row(QLabel("The map shows the plan"), self.show_now, self.show_before),
-            self._tabs(),
         )
+        return _column(self.plan, self._tabs())
 
     def _tabs(self) -> QTabWidget:
         self.loads = Loads()
@@ -139,15 +153,15 @@ class Form(QWidget):
         self.go_to = _button("Show", "Go on from the selected scenario")
         self.save_kept = _button("Save…", "Save the selected scenario as a run folder")
         self.forget = _button("Remove", "Take the selected scenario off this list")
+        self.compare = _button("Compare", "Open a page that sets these scenarios side by side")
         self.notes = QPlainTextEdit()
         self.notes.setReadOnly(True)
         self.tabs = QTabWidget()
         self.tabs.setMinimumHeight(12 * self.fontMetrics().height())
         self.tabs.addTab(self.loads, "Loads")
         self.tabs.addTab(self.flows, "Who moves")
-        self.tabs.addTab(
-            _column(self.comparison, _row(self.go_to, self.save_kept, self.forget)), "Scenarios"
-        )
+        buttons = _row(self.go_to, self.save_kept, self.forget, self.compare)
+        self.tabs.addTab(_column(self.comparison, buttons), "Scenarios")
         self.tabs.addTab(self.notes, "Notes")
         return self.tabs
 

@@ -4,9 +4,16 @@ from __future__ import annotations
 
 from urllib.parse import quote
 
-from qgis.core import QgsFeature, QgsFillSymbol, QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsLayerTreeGroup,
+    QgsProject,
+    QgsVectorLayer,
+)
 
-from ..styles import apply_style
+from ..styles import apply_style, show_as_streets
 from .scenario import SCENERY, Drawing, Scenario
 
 MARK = "catchment_zones/panel"
@@ -18,6 +25,7 @@ ORDER = (
     "moved",
     "localities",
     "landmarks",
+    "streets",
     "water",
     "unserved_area",
     "zones_before",
@@ -58,6 +66,25 @@ class MapLayers:
     def layer(self, name: str) -> QgsVectorLayer | None:
         """`None` if it has not been needed yet, or the user has removed it."""
         return QgsProject.instance().mapLayer(self._ids.get(name, ""))
+
+    def select_blocks(self, shape: QgsGeometry) -> list[QgsFeature]:
+        """The block under a point, or the blocks whose middle is in an area."""
+        layer = self.layer("blocks")
+        if layer is None:
+            return []
+
+        def is_meant(block: QgsGeometry) -> bool:
+            meant = block.pointOnSurface() if shape.area() > 0 else block
+            return bool(shape.intersects(meant))
+
+        near = layer.getFeatures(shape.boundingBox().buffered(1e-9))
+        blocks = [block for block in near if is_meant(block.geometry())]
+        layer.selectByIds([block.id() for block in blocks])
+        return blocks
+
+    def deselect_blocks(self) -> None:
+        if (layer := self.layer("blocks")) is not None:
+            layer.removeSelection()
 
     def clear(self) -> None:
         remove_groups()
@@ -103,7 +130,8 @@ class MapLayers:
             _refill(layer, features)
 
     def _show_drawing(self, group: QgsLayerTreeGroup, name: str, drawing: Drawing) -> None:
-        layer, last = self.layer(name), self._shown.get(name)
+        layer = self.layer(name)
+        last = self._shown.get(name)
         if layer is not None and drawing is last:
             return
         # New centers may bring columns of their own.
@@ -116,7 +144,10 @@ class MapLayers:
             )
             last = None
         if last is None or last.look.style != drawing.look.style:
-            apply_style(layer, drawing.look.style)
+            if name == "streets":
+                show_as_streets(layer)
+            else:
+                apply_style(layer, drawing.look.style)
             layer.setCustomProperty("skipMemoryLayersCheck", 1)
         _refill(layer, drawing.features)
         self._shown[name] = drawing

@@ -187,3 +187,39 @@ class AreaTool(Tool):
     def _drop(self) -> None:
         self._corners = []
         self.sketch([])
+
+
+class LassoTool(Tool):
+    """A click gives a point, and a drag the area that it goes round."""
+
+    drawn = pyqtSignal(object)
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas, Geometry.PolygonGeometry)
+        self._press = QPoint()
+        self._path: list[QgsPointXY] = []
+
+    def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._press = event.pixelPoint()
+            self._path = [event.mapPoint()]
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        way = (event.pixelPoint() - self._press).manhattanLength()
+        if self._path and (len(self._path) > 1 or way >= QApplication.startDragDistance()):
+            self._path.append(event.mapPoint())
+            self.sketch(self._path)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        ring = [it for it in map(self.lon_lat, self._path) if it is not None]
+        self._path = []
+        self.sketch([])
+        if len(ring) >= 3:
+            self.drawn.emit(QgsGeometry.fromPolygonXY([[*ring, ring[0]]]).makeValid())
+        elif ring:
+            self.drawn.emit(QgsGeometry.fromPointXY(ring[0]))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._path = []
+            self.sketch([])

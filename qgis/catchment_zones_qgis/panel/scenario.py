@@ -12,7 +12,7 @@ from qgis.core import QgsFeature, QgsGeometry
 from ..engine import cz
 
 LIVE_LAYERS = ("centers", "unserved", "moved", "unserved_area", "blocks", "zones")
-SCENERY = ("localities", "landmarks", "water")
+SCENERY = ("localities", "landmarks", "water", "streets")
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,13 @@ class Scenario:
     before: Scenario | None = None
     """The plan that the last edit changed. It has no `before`, or every plan would stay."""
     is_saved: bool = False
+    measures: list[str] = field(default_factory=list)
+    """Its years or grades."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """That of the run, with the number of its `centers`."""
+        return {**self.run.summary, "centers": len(self.centers)}
 
 
 def _records(table: cz.Table) -> Iterator[dict[str, Any]]:
@@ -99,6 +106,11 @@ def _flows(moved: cz.Table) -> list[tuple[str, str, float]]:
     ]
 
 
+def _measures(run: cz.Run) -> list[str]:
+    has_loads = "loads" in run.table_names
+    return list(dict.fromkeys(map(str, run.rows("loads").columns["measure"]))) if has_loads else []
+
+
 def scenario_of(
     run: cz.Run, edits: tuple[Edit, ...], progress: Callable[[str, float], None]
 ) -> Scenario:
@@ -106,9 +118,14 @@ def scenario_of(
     quick = bool(edits)
     centers = map(_center, _records(run.rows("centers", quick=quick, progress=progress)))
     scenario = Scenario(run, edits, {center.id: center for center in centers}, {})
+    if not quick:
+        scenario.measures = _measures(run)
     for look in run.map_layers(quick=quick, progress=progress):
         if look.name in LIVE_LAYERS or (look.name in SCENERY and not quick):
             table = run.features(look.name, quick=quick, progress=progress)
+            if look.name == "streets":
+                # Their other columns tell of zones, which edits change.
+                table = cz.Table({"street": table.columns["street"]}, table.geometries)
             scenario.drawings[look.name] = _drawing(look, table)
             if look.name == "moved":
                 scenario.flows = _flows(table)

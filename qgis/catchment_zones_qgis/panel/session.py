@@ -11,7 +11,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine import cz
 from ..lasting import keep_temporary_inputs
+from . import shelf
 from .scenario import Edit, Scenario, scenario_of
+from .shelf import Kept
 from .worker import Report, Worker
 
 # Each step keeps a whole plan in memory.
@@ -23,24 +25,27 @@ class Session(QObject):
     changed = pyqtSignal()
     kept_changed = pyqtSignal()
     saved = pyqtSignal(object)
+    compared = pyqtSignal(object)
+    # The summary of a plan with blocks sent by hand, before it is drawn.
+    solved = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
         self.worker = Worker()
         self.now: Scenario | None = None
-        self.kept: list[tuple[str, Scenario]] = []
+        self.opening: Kept | None = None
+        self.stored = shelf.read_from_project()
         self.past: deque[Scenario] = deque(maxlen=UNDO_STEPS)
         self.undone: list[Scenario] = []
         self._bench: cz.Workbench | None = None
 
     @property
-    def start(self) -> Scenario:
-        return self.kept[0][1]
+    def kept(self) -> list[Kept]:
+        return [self.opening, *self.stored] if self.opening else self.stored
 
     @property
     def has_unsaved_edits(self) -> bool:
-        scenarios = [self.now, *(scenario for _, scenario in self.kept)]
-        return any(it is not None and it.edits and not it.is_saved for it in scenarios)
+        return self.now is not None and bool(self.now.edits) and not self.now.is_saved
 
     def open(self, opener: Callable[..., cz.Workbench], path: Path) -> None:
         """`opener` is a way to make a workbench from a path."""
@@ -59,13 +64,20 @@ class Session(QObject):
 
     def close(self) -> None:
         self.worker.cancel()
+        self.stored = []
         self._reset(None, None)
+        self._announce()
+
+    def read_project(self) -> None:
+        self.stored = shelf.read_from_project()
         self._announce()
 
     def _reset(self, bench: cz.Workbench | None, start: Scenario | None) -> None:
         self._bench = bench
         self.now = start
-        self.kept = [] if start is None else [("As opened", start)]
+        self.opening = Kept.of("As opened", start) if start else None
+        for kept in self.stored:
+            kept.scenario = None
         self.past.clear()
         self.undone.clear()
 
@@ -82,7 +94,10 @@ class Session(QObject):
                 raise cz.Cancelled
             bench.history = [before.run]
             run = bench.what_if(progress=report, **edit.keywords)
+            if "assign" in edit.keywords:
+                self.solved.emit({**before.summary, **run.summary})
             scenario = scenario_of(run, (*before.edits, edit), report)
+            scenario.measures = before.measures
             scenario.before = replace(before, before=None)
             return scenario
 
@@ -108,22 +123,56 @@ class Session(QObject):
             self.changed.emit()
 
     def keep(self, name: str) -> None:
-        if self.now is not None:
-            self.kept.append((name, self.now))
-            self.kept_changed.emit()
-
-    def forget(self, place: int) -> None:
-        del self.kept[place]
-        self.kept_changed.emit()
-
-    def save(self, scenario: Scenario, folder: Path) -> None:
-        def work(report: Report) -> Path:
-            written = scenario.run.write(folder, progress=report)
-            keep_temporary_inputs(scenario.run, written)
-            return written
+        if self.now is None:
+            return
+        scenario, kept = self.now, Kept.of(name, self.now)
+        folder = shelf.new_folder(name)
 
         def note(written: Path) -> None:
             scenario.is_saved = True
+            kept.folder = written
+            self._store([*self.stored, kept])
+
+        self.worker.submit(lambda report: _write(scenario.run, folder, report), note)
+
+    def forget(self, kept: Kept) -> None:
+        """Its folder stays, since the project as it was last saved may list it."""
+        self._store([it for it in self.stored if it is not kept])
+
+    def _store(self, stored: list[Kept]) -> None:
+        self.stored = stored
+        shelf.write_to_project(stored)
+        self.kept_changed.emit()
+
+    def save(self, kept: Kept, folder: Path) -> None:
+        def work(report: Report) -> Path:
+            return _write(_run_of(kept, report), folder, report)
+
+        def note(written: Path) -> None:
+            if kept.scenario is not None:
+                kept.scenario.is_saved = True
             self.saved.emit(written)
 
         self.worker.submit(work, note)
+
+    def compare(self, out: Path) -> None:
+        folders = [(it, it.folder or shelf.new_folder(it.name)) for it in self.kept]
+
+        def work(report: Report) -> Path:
+            for kept, folder in folders:
+                kept.folder = kept.folder or _write(_run_of(kept, report), folder, report)
+            return cz.compare([folder for _, folder in folders], out=out, progress=report)
+
+        self.worker.submit(work, self.compared.emit)
+
+
+def _run_of(kept: Kept, report: Report) -> cz.Run:
+    if kept.scenario is not None:
+        return kept.scenario.run
+    return cz.Workbench.open(str(kept.folder), progress=report).run
+
+
+def _write(run: cz.Run, folder: Path, report: Report) -> Path:
+    written = run.write(folder, progress=report)
+    keep_temporary_inputs(run, written)
+    return written

@@ -61,18 +61,14 @@ class Reporter:
         self.feedback.setProgress(max(100 * share, self.feedback.progress()))
 
 
-class Command(QgsProcessingAlgorithm):
-    """What the three algorithms share."""
+class Algorithm(QgsProcessingAlgorithm):
+    """How the toolbox lists a command."""
 
     command: str
     title: str
     paragraphs: tuple[str, ...]
-    layers = {"zones": "Zones", "centers": "Centers", "demand": "Demand", "moved": "Who moved"}
 
-    def call(self, arguments: Arguments, **options: Any) -> cz.Run:
-        raise NotImplementedError
-
-    def createInstance(self) -> Command:
+    def createInstance(self) -> Algorithm:
         return type(self)()
 
     def name(self) -> str:
@@ -89,6 +85,18 @@ class Command(QgsProcessingAlgorithm):
 
     def shortDescription(self) -> str:
         return self.paragraphs[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(self.paragraphs)
+
+
+class Command(Algorithm):
+    """An algorithm that writes a run."""
+
+    layers = {"zones": "Zones", "centers": "Centers", "demand": "Demand", "moved": "Who moved"}
+
+    def call(self, arguments: Arguments, **options: Any) -> cz.Run:
+        raise NotImplementedError
 
     def shortHelpString(self) -> str:
         return "\n".join([*self.paragraphs, ABOUT_THE_FOLDER])

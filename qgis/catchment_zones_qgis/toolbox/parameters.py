@@ -23,10 +23,20 @@ from .. import words
 from ..engine import cz
 
 SourceType = QgsProcessing.SourceType
-FILE_FILTERS = {"map": "OpenStreetMap (*.pbf *.osm)", "profile": "Travel profile (*.toml)"}
-AREAS = ("boundary", "current_zones", "pin", "bar", "candidate_area")
+FILE_FILTERS = {
+    "map": "OpenStreetMap (*.pbf *.osm)",
+    "profile": "Travel profile (*.toml)",
+    "bus_profile": "Travel profile (*.toml)",
+}
+AREAS = ("boundary", "current_zones", "pin", "bar", "candidate_area", "feeders", "splits")
 # The layer whose field each of these flags names.
-LAYERS_OF_FIELDS = {"demand_column": "demand", "group": "demand", "current_column": "current_zones"}
+LAYERS_OF_FIELDS = {
+    "demand_column": "demand",
+    "group": "demand",
+    "year": "demand",
+    "grade": "demand",
+    "current_column": "current_zones",
+}
 ADDED = {"centers": "open", "demand": "add_demand"}
 # These are short for the flag `column`.
 PICKERS = (

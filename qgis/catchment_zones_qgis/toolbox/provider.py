@@ -5,6 +5,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..words import NAME, icon
 from .algorithms import Sites, WhatIf, Zones
+from .papers import Compare, Publish
 
 
 class Provider(QgsProcessingProvider):
@@ -18,5 +19,5 @@ class Provider(QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Zones, Sites, WhatIf):
+        for algorithm in (Zones, Sites, WhatIf, Compare, Publish):
             self.addAlgorithm(algorithm())

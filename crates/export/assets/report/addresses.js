@@ -1,4 +1,3 @@
-
 // Reads an address as people write it, and finds the streets, centers and places that it may mean.
 
 /** Between two bars: a short form, and the words that it stands for. */
@@ -20,7 +19,7 @@ const MOST_CANDIDATES = 150;
 function wordsOf(text) {
   const plain = text.toLowerCase().normalize("NFD").replace(/[\p{M}'’]/gu, "").replace(/[ßøæœłđı]/g, (it) => PLAIN_LETTERS[it]);
   // German writes ü as ue too, and some scripts have no spaces.
-  const spaced = plain.replace(/([aou])e/g, (both, vowel, at) => (/\p{L}/u.test(plain[at + 2] ?? "") ? vowel : both)).replace(/\p{Script=Han}/gu, " $& ");
+  const spaced = plain.replace(/([ao]|(?<!q)u)e/g, (both, vowel, at) => (/\p{L}/u.test(plain[at + 2] ?? "") ? vowel : both)).replace(/\p{Script=Han}/gu, " $& ");
   return spaced.split(/[^\p{L}\p{N}]+/u).flatMap((word) => word.split(ENDING)).filter(Boolean);
 }
 
@@ -72,15 +71,16 @@ class AddressBook {
     const names = new Set(centers.values());
     /** @type {Entry[]} */
     this.entries = [
-      ...data.localities.filter(([name]) => !names.has(name)).map(([name, note, x, y]) => ({ name, note, at: [x, y] })),
+      ...[...data.views[data.views.length - 1].events, ...data.localities].filter(([name]) => !names.has(name)).map(([name, note, x, y]) => ({ name, note, at: [x, y] })),
       ...[...centers].map(([center, name]) => ({ name, note: "⟨center⟩", center })),
       ...data.streets.map(([name, note], street) => ({ name, note, street })),
     ].filter(({ name }) => name);
     this.index = new MiniSearch({
       fields: ["name"],
-      tokenize: wordsOf,
+      // A slip may hide where a name such as Neckarstraße is divided.
+      tokenize: (/** @type {string} */ name) => [...wordsOf(name), wordsOf(name).join("")],
       processTerm: (/** @type {string} */ word) => [...new Set([word, shortened(word)])],
-      searchOptions: { prefix: (/** @type {string} */ word) => word.length > 2, fuzzy: (/** @type {string} */ word) => (word.length > 3 && !/\d/.test(word) ? 2 : 0) },
+      searchOptions: { tokenize: wordsOf, prefix: (/** @type {string} */ word) => word.length > 2, fuzzy: (/** @type {string} */ word) => (/\d/.test(word) ? 0 : Math.min(Math.max(word.length - 2, 0), 2)) },
     });
     this.index.addAll(this.entries.map(({ name }, id) => ({ id, name })));
     this.places = data.localities.map(([name, , x, y]) => ({ words: wordsOf(name), at: [x, y] }));

@@ -3,7 +3,7 @@
 
 /** @typedef {[id: string, name: string, figures: (string | null)[]]} Center */
 /** @typedef {[homes: string, center: number | null, from?: number, to?: number, step?: number]} StreetPart */
-/** @typedef {{name: string, centers: Center[], streets: (number | StreetPart[] | null)[] | null}} View */
+/** @typedef {{name: string, centers: Center[], events: Locality[], streets: (number | StreetPart[] | null)[] | null}} View */
 /** @typedef {[name: string, locality: string, doors: [number: string, dx: number, dy: number][]]} Street */
 /** @typedef {[name: string, kind: string, x: number, y: number]} Locality */
 /**

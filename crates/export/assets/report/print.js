@@ -1,4 +1,3 @@
-
 // Pages that are made only for printing: one for each center, or in a comparison for each plan.
 
 const MOST_PAGES = 300;
@@ -10,7 +9,7 @@ function pageMap(data, view, zone) {
   const center = Number(zone?.dataset.center ?? -1);
   const boxes = (zone ? [zone] : all(`#zones [data-view="${view}"] [data-center]`)).map(boxOf);
   const [left, top, right, bottom] = [Math.min, Math.min, Math.max, Math.max].map((pick, side) => pick(...boxes.map((box) => box[side])));
-const pixel = Math.max(1.08 * (right - left) / PAGE_MAP[0], 1.08 * (bottom - top) / PAGE_MAP[1], 0.6 / data.metersPerUnit);
+  const pixel = Math.max(1.08 * (right - left) / PAGE_MAP[0], 1.08 * (bottom - top) / PAGE_MAP[1], 0.6 / data.metersPerUnit);
   const corner = [(left + right - pixel * PAGE_MAP[0]) / 2, (top + bottom - pixel * PAGE_MAP[1]) / 2];
   const sight = { corner, pixel, size: PAGE_MAP, markerScale: 1 };
   const svg = document.createElementNS(SVG, "svg");
@@ -66,7 +65,7 @@ function sheetOf(data, view, zone, localities = new Map()) {
   // The heading of a table is repeated on each sheet of paper that it runs onto.
   const table = document.createElement("table");
   table.createTHead().insertRow().appendChild(element("th")).append(
-    element("h2", name, "figures"),
+    element(document.body.classList.contains("sheet") ? "h1" : "h2", name, "figures"),
     element("p", [data.title, data.views[view].name, ...facts].join(" · "), "aside"),
   );
   const body = table.createTBody();

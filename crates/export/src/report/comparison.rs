@@ -221,7 +221,7 @@ impl Comparison {
             let rows = own.iter().map(|(center, figures)| {
                 let trip =
                     figures.trips.map_or(NO_FIGURE.to_owned(), |trips| self.unit.trip(trips.mean));
-                let name: String = center.label().chars().take(36).collect();
+                let name = center.label();
                 tables::row(
                     name,
                     [

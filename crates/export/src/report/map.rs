@@ -201,7 +201,6 @@ struct ScriptData<'a> {
 
 fn data(page: &Page<'_>, views: &[View<'_>], projection: &MapProjection, tolerance: f64) -> Markup {
     let shown = if page.kind == PageKind::Public { &[] } else { &CENTER_FIGURES[..] };
-    let events = views.last().map(|view| site_maps::names(&view.events, projection));
     let views = views.iter().map(|view| {
         let centers = view.centers.iter().enumerate().map(|(index, center)| {
             let figures =
@@ -209,13 +208,14 @@ fn data(page: &Page<'_>, views: &[View<'_>], projection: &MapProjection, toleran
             json!([center.id, center.label(), figures[..shown.len()]])
         });
         let streets = view.street_list.as_ref().map(|own| streets::parts(page, own));
-        json!({ "name": view.name, "centers": centers.collect::<Vec<_>>(), "streets": streets })
+        let events = site_maps::names(&view.events, projection);
+        json!({ "name": view.name, "centers": centers.collect::<Vec<_>>(), "events": events, "streets": streets })
     });
     let data = ScriptData {
         kind: page.kind,
         title: page.title,
         figures: shown,
-        localities: [events.unwrap_or_default(), scenery::names(page.scenery, projection)].concat(),
+        localities: scenery::names(page.scenery, projection),
         meters_per_unit: (LonLat::DEGREE.0 / -projection.scale[1] * 1e4).round() / 1e4,
         streets: streets::list(page, projection),
         tolerance,

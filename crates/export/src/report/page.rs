@@ -18,6 +18,7 @@ pub const DRAWING_SCRIPT: &str = concat!(
     include_str!("../../assets/report/print.js"),
 );
 const SCREEN_SCRIPT: &str = concat!(
+    include_str!("../../assets/report/panel.js"),
     include_str!("../../assets/report/map.js"),
     include_str!("../../assets/report/addresses.js"),
     include_str!("../../assets/report/search.js"),

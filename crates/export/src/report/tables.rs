@@ -150,7 +150,7 @@ pub fn flows(run: &Run, figures: &Figures) -> Markup {
         row(today.centers[flow.from.index()].label(), [to, &count(flow.amount)])
     });
     html! {
-        (table(["From", "To", "⟨People⟩"], rows))
+        @if !flows.is_empty() { div.flows { (table(["From", "To", "⟨People⟩"], rows)) } }
         @if !flows.is_empty() && flows.len() < figures.flows.len() {
             p.aside { "These are the largest flows. " code { "flows.csv" } " has all." }
         }

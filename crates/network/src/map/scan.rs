@@ -209,11 +209,11 @@ impl<'a> Scanner<'a> {
         if !self.options.homes {
             return;
         }
+        if self.options.surroundings {
+            self.found.sights.note_address(outline.id, tags);
+        }
         if tags.has("building") {
             let building = Building::new(tags);
-            if self.options.surroundings && building.is_some() {
-                self.found.sights.note_address(outline.id, tags);
-            }
             match (outline.id, building) {
                 (_, None) => {}
                 (OsmId::Way(id), Some(building)) => self.found.buildings.push((id, building)),

@@ -3,6 +3,7 @@
 use catchment_model::{Landmark, Locality, Scenery, Water};
 use catchment_units::LonLat;
 use geo::Simplify;
+use geo::{BoundingRect, LineString};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -32,7 +33,7 @@ pub struct Surroundings {
     pub coast: Vec<Vec<LonLat>>,
     /// A point on each street, if there is a coast. They tell land where the coast has gaps.
     pub dry_points: Vec<LonLat>,
-    /// Those of homes, and those mapped as points.
+    /// Those of points, of closed ways and of homes.
     pub addresses: Vec<Address>,
 }
 
@@ -46,6 +47,8 @@ pub struct Address {
     pub street: String,
     /// As the map has it, such as `12a`.
     pub house_number: String,
+    /// False on an outline that is no home, such as that of a shop.
+    pub may_be_of_a_home: bool,
 }
 
 impl Surroundings {
@@ -77,11 +80,20 @@ impl Surroundings {
         };
         let address = |(id, street, house_number): (OsmId, String, String)| {
             let street = if street.is_empty() { street_of(id).unwrap_or_default() } else { street };
-            let position = match id {
-                OsmId::Node(id) => node(id)?,
-                _ => homes[homes.binary_search_by_key(&id, |home| home.id).ok()?].position,
+            let home = homes.binary_search_by_key(&id, |home| home.id).map(|it| homes[it].position);
+            let (position, may_be_of_a_home) = match (id, home) {
+                (OsmId::Node(id), _) => (node(id)?, true),
+                (_, Ok(position)) => (position, true),
+                (OsmId::Way(way), _) => {
+                    let corners = shapes.stretches(way).into_iter().flatten();
+                    let outline: LineString =
+                        corners.map(|it| frame.position(it)).map(|it| (it.lon, it.lat)).collect();
+                    let middle = outline.bounding_rect()?.center();
+                    (LonLat { lon: middle.x, lat: middle.y }, false)
+                }
+                _ => return None,
             };
-            Some(Address { position, street, house_number })
+            Some(Address { position, street, house_number, may_be_of_a_home })
         };
         let addresses = sights.addresses.into_iter().filter_map(address).collect();
 

@@ -109,10 +109,12 @@ impl Instance {
         if self.is_searched() {
             let inviting = before.as_ref().map(|before| before.inviting(self, proof.prices()));
             let inviting = inviting.unwrap_or_default();
+            let solves_again = self.inputs.record.what_if.last().is_some_and(|it| it.solve_again);
+            let is_adapted = self.inputs.pool.is_none() && !solves_again;
             let past = Past {
                 seats: start.seats,
                 zones: before.as_ref().and_then(|it| it.zones.as_ref()).or(self.kept_zones()),
-                earlier: (before.as_ref().filter(|_| self.inputs.pool.is_none()))
+                earlier: (before.as_ref().filter(|_| is_adapted))
                     .map(|before| before.for_a_search(start.seats, &inviting)),
                 assigned: assigned.as_ref().map(|assigned| &assigned.areas[..]),
                 is_rough: false,

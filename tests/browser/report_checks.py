@@ -1,35 +1,18 @@
-#!/usr/bin/env python3
-"""Tests report.html in headless Chromium.
+"""Checks of report.html."""
 
-Given the catchment program, it makes a run on the bundled map with awkwardly named centers.
-Given a run folder, it tests the report there.
-"""
-
-import argparse
 import csv
 import itertools
-import json
 import re
-import subprocess
-import sys
-import tempfile
 from collections import Counter
 from pathlib import Path
 
-from chromium import Page, launch
+from common_checks import check_access, check_fit, check_quiet, is_on_screen, printed_pages, search
+from page import DESKTOP, PHONE, Page, expect
 
 Center = dict[str, str]
 
-DESKTOP, PHONE = (1280, 1000), (375, 740)
 MOST_CLICKS = 12
 FIELDS = ["capacity", "load", "overload", "utilization", "mean_cost", "p90_cost", "max_cost"]
-CENTERS = [
-    ("id", "name", "lon", "lat", "capacity"),
-    ("001", "</script><b>x", -1.2930, 50.7005, 900),
-    ("002", "Школа №5", -1.1620, 50.7280, 1500),
-    ("003", '=SUM(A1) & "<!--"', -1.1760, 50.6350, 1100),
-    ("004", "<img src=x>", -1.5200, 50.6830, 700),
-]
 
 # A point of the window at which a click lands on the zone, if there is one.
 POINT_IN_ZONE = """(zone => {
@@ -44,24 +27,6 @@ POINT_IN_ZONE = """(zone => {
 })(document.querySelector('#zones .shown [data-center="INDEX"]'))"""
 PANEL = """Object.fromEntries([...document.querySelectorAll("#panel:not([hidden]) dd")]
     .map(figure => [figure.dataset.field, figure.innerText]))"""
-
-faults: list[str] = []
-
-
-def expect(holds: bool, what: str) -> None:
-    print("ok  " if holds else "FAIL", what)
-    if not holds:
-        faults.append(what)
-
-
-def make_run(program: Path, scratch: Path) -> Path:
-    with (scratch / "centers.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(CENTERS)
-    osm = Path(__file__).resolve().parents[2] / "data" / "isle-of-wight.osm.pbf"
-    options = ["--centers", "centers.csv", "--population", "4000", "--out", "run"]
-    command = [str(program.resolve()), "zones", str(osm), *options]
-    subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
-    return scratch / "run"
 
 
 def read_table(file: Path) -> list[dict[str, str]]:
@@ -144,35 +109,33 @@ def check_table(page: Page, centers: list[Center]) -> None:
 
 
 def check_search(page: Page, run: Path, centers: list[Center]) -> None:
-    def search(text: str) -> str:
-        page.evaluate("document.getElementById('search').select()")
-        page.call("Input.insertText", text=text)
-        page.click("#matches button")
-        name: str = page.evaluate("document.getElementById('panel-name').textContent")
-        return name
-
     rows = [row for row in read_table(run / "streets.csv") if row["street"] and row["center_id"]]
     uses = Counter(row["street"] for row in rows)
     own = [row for row in rows if uses[row["street"]] == 1]
     street = max(own, key=lambda row: float(row["people"]))
-    found = search(street["street"].upper())
+    found = search(page, street["street"].upper())
     expect(found.startswith(street["street"]), f"the search finds {street['street']}")
     center = next(center for center in centers if center["center_id"] == street["center_id"])
     named = page.evaluate("document.querySelector('#panel dd').textContent")
     expect(named == label(center), "the street is shown with its center")
+    expect(is_on_screen(page, "#panel dd"), "the answer is on the screen")
+    page.click("#switch button")
+    expect(page.text("#panel-name") == found, "the street stays when the plan is switched")
+    page.click("#switch button:last-child")
     is_marked = """(([mark, map]) => mark.width + mark.height > 20 && mark.left > map.left
         && mark.right < map.right && mark.top > map.top && mark.bottom < map.bottom
     )(["found", "map"].map(id => document.getElementById(id).getBoundingClientRect()))"""
     expect(page.evaluate(is_marked), "the map goes to the street")
-    expect(search(label(center)) == label(center), "the search finds a center")
+    expect(search(page, label(center)) == label(center), "the search finds a center")
     page.click("#close")
     page.click("#zoom-all")
 
 
 def check_labels(page: Page) -> None:
     boxes = page.evaluate("""[...document.querySelectorAll("#labels > g:not(.street)")]
-        .map(name => name.getBoundingClientRect())
-        .map(it => [it.left, it.top, it.right, it.bottom])""")
+        .map(name => [name.getBBox(), name.getScreenCTM()])
+        .map(([box, it]) => [it.e + box.x, it.f + box.y, box.width, box.height])
+        .map(([left, top, width, height]) => [left, top, left + width, top + height])""")
     touching = [
         (one, other)
         for one, other in itertools.combinations(boxes, 2)
@@ -183,62 +146,38 @@ def check_labels(page: Page) -> None:
     expect(bool(boxes) and not touching, f"none of {len(boxes)} names covers another")
 
 
-def check_pages(page: Page, centers: list[Center]) -> None:
+def check_printing(page: Page, centers: list[Center]) -> None:
+    sheets = printed_pages(page)
+    for center in centers:
+        own = [it for it in sheets if f"{float(center['capacity']):,.0f} ·" in it]
+        name = label(center).replace(" ", "")
+        is_named = len(own) > 1 and all(name in it.replace(" ", "") for it in own)
+        expect(is_named, f"each of {len(own)} sheets of {label(center)} has its name")
+        expect(bool(own and re.search(r"\b\d+ k?m\b", own[0])), "its map has a scale")
+    expect(any("Longest" in it and "How" in it for it in sheets), "the table's heading prints")
+    page.click("#switch button")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    pages = page.evaluate("""[...document.querySelectorAll("#pages article")].map(page => [
-        page.querySelector("h2").textContent,
-        page.querySelectorAll(".zones .own").length,
-        page.querySelectorAll(".street-list div").length > 0])""")
-    wanted = [[label(center), 1, True] for center in centers if float(center["load"]) > 0]
-    expect(sorted(pages) == sorted(wanted), "each center has a page with its zone and its streets")
+    plan = page.evaluate("document.querySelector('#switch button').textContent")
+    expect(plan in page.texts("#pages .aside")[0], "the plan that is shown is printed")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
+    page.click("#switch button:last-child")
 
 
-def check_quiet(page: Page, report: Path) -> None:
-    kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"]
-    messages = [message for kind in kinds for message in page.reported(kind)]
-    expect(not messages, f"the console is silent {json.dumps(messages) if messages else ''}")
-    urls = {sent["request"]["url"] for sent in page.reported("Network.requestWillBeSent")}
-    expect(urls - {"data:,"} == {report.resolve().as_uri()}, "the page requests nothing")
-
-
-def check(run: Path, pictures: Path | None) -> None:
+def check(page: Page, run: Path) -> None:
     centers = read_table(run / "centers.csv")
     report = run / "report.html"
-    with launch() as page:
-        page.open(report, *DESKTOP)
-        check_zones(page, centers)
-        if pictures:
-            pictures.mkdir(parents=True, exist_ok=True)
-            page.save(pictures / "desktop.png")
-            page.save(pictures / "print.pdf")
-        check_pan_and_zoom(page)
-        check_labels(page)
-        check_search(page, run, centers)
-        check_pages(page, centers)
-        check_table(page, centers)
-        check_quiet(page, report)
+    page.open(report, *DESKTOP)
+    check_zones(page, centers)
+    check_pan_and_zoom(page)
+    check_labels(page)
+    check_search(page, run, centers)
+    check_printing(page, centers)
+    check_table(page, centers)
+    check_quiet(page, run)
 
-        page.open(report, *PHONE)
-        width = page.evaluate("document.documentElement.scrollWidth")
-        expect(width <= PHONE[0], "the page fits a phone")
-        check_labels(page)
-        check_search(page, run, centers)
-        check_quiet(page, report)
-        if pictures:
-            page.save(pictures / "phone.png")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("subject", type=Path, help="the catchment program, or a run folder")
-    parser.add_argument("--pictures", type=Path, help="a folder for screenshots and a PDF")
-    args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        run = args.subject if args.subject.is_dir() else make_run(args.subject, Path(scratch))
-        check(run, args.pictures)
-    sys.exit(f"failed: {'; '.join(faults)}" if faults else 0)
-
-
-if __name__ == "__main__":
-    main()
+    page.open(report, *PHONE)
+    check_fit(page)
+    check_labels(page)
+    check_search(page, run, centers)
+    check_access(page)
+    check_quiet(page, run)
