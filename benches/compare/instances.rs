@@ -62,6 +62,10 @@ impl Island {
         Ok(Self { map, network })
     }
 
+    pub fn positions_of_homes(&self) -> Vec<LonLat> {
+        self.connected(self.map.homes().iter().map(|home| home.position).collect())
+    }
+
     /// Those of `positions` that are on the island's main network.
     fn connected(&self, positions: Vec<LonLat>) -> Vec<LonLat> {
         const NEWPORT: LonLat = LonLat { lon: -1.2937, lat: 50.7003 };

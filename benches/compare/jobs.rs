@@ -18,7 +18,7 @@ const RUNS: usize = 31;
 /// In square meters.
 const FLOOR_AREA_PER_PERSON: f64 = 50.0;
 
-fn text(path: &Path) -> &str {
+pub fn text(path: &Path) -> &str {
     path.to_str().expect("the checkout's path is UTF-8")
 }
 

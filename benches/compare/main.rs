@@ -9,6 +9,7 @@ mod changes;
 mod city;
 mod contiguous;
 mod flow;
+mod forecast;
 mod instances;
 mod jobs;
 mod measure;
@@ -40,6 +41,7 @@ const PARTS: &[Part] = &[
     ("country", jobs::country),
     ("contiguous", contiguous::beside_highs),
     ("blocks", jobs::of_blocks),
+    ("forecast", forecast::beside_highs),
     ("sites", sites::on_the_island),
     ("mip", sites::beside_highs),
     ("million", sites::among_a_million),

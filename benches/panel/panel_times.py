@@ -43,6 +43,43 @@ def wait_for_signal(signal: Any) -> None:
     signal.disconnect(loop.quit)
 
 
+def block_times(panel: Any, lot: random.Random) -> str:
+    scenario = importlib.import_module("catchment_zones_qgis.panel.scenario")
+    session = panel.session
+    study = Path("island/study.toml")
+    Path("island/blocks.toml").write_text(f"blocks = true\n{study.read_text()}")
+    job = [os.environ["CATCHMENT"], "run", "island/blocks.toml", "--out", "blocks"]
+    jobs = []
+    for _ in range(3):
+        start = time.perf_counter()
+        subprocess.run(job, check=True, capture_output=True)
+        jobs.append(time.perf_counter() - start)
+    panel.open_run("blocks")
+    desk.wait_for(lambda: "blocks" in session.now.drawings)
+    blocks = [it for it in panel.layers.layer("blocks").getFeatures() if it["people"] > 0]
+    times = []
+    for block in lot.sample(blocks, ROUNDS):
+        middle = block.geometry().centroid().asPoint()
+        others = (it for it in session.now.centers.values() if it.id != block["center_id"])
+        center = min(others, key=lambda it: middle.distance(QgsPointXY(*it.position)))
+        desk.pause(0.1)
+        desk.wait_for(lambda: not iface.mapCanvas().isDrawing())
+        start = time.perf_counter()
+        session.edit(scenario.Edit("Send", {"assign": {block["block_id"]: center.id}}))
+        wait_for_signal(session.solved)
+        figured = time.perf_counter() - start
+        wait_for_signal(session.changed)
+        times.append((figured, time.perf_counter() - start))
+    whole = statistics.median(jobs)
+    figures, zones = (
+        f"{1000 * it:.0f} ms ({it / whole:.0%})" for it in map(statistics.median, zip(*times, strict=True))
+    )
+    return (
+        f"With blocks, the whole job takes {1000 * whole:.0f} ms. "
+        f"Sending a block gives new figures in {figures}, and new zones in {zones}."
+    )
+
+
 class PanelTimes(desk.Checks):
     def test_times(self) -> None:
         scenario = importlib.import_module("catchment_zones_qgis.panel.scenario")
@@ -77,4 +114,4 @@ class PanelTimes(desk.Checks):
             medians = map(statistics.median, zip(*pairs, strict=True))
             cells = [f"{1000 * median:.0f} ms | {median / whole:.0%}" for median in medians]
             lines.append(f"| {name} | {' | '.join(cells)} |")
-        Path("times.md").write_text("\n".join(lines))
+        Path("times.md").write_text("\n".join([*lines, "", block_times(panel, lot)]))

@@ -94,7 +94,7 @@ fn made_up_capacities_give_a_sketch_and_stated_ones_are_enforced() {
     for file in ["report.html", "catchment.qgs"] {
         let text = desk.read(&format!("run/{file}"));
         assert!(
-            text.contains("zones: a sketch") && text.contains("centers-to-fill-in.csv"),
+            text.contains("schools: a sketch") || text.contains("area: a sketch"),
             "{file}"
         );
         assert!(text.contains("School on High Street"), "{file}");

@@ -15,6 +15,8 @@ mod keywords;
 mod large;
 mod made_up;
 mod manual;
+mod measures;
+mod papers;
 mod privacy;
 mod reopening;
 mod rules;

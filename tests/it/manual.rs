@@ -69,7 +69,8 @@ fn the_walk_through_does_what_it_says() {
 #[test]
 fn the_tasks_about_schools_follow_from_each_other() {
     let desk = with_a_map();
-    for task in ["your-town", "real-data", "few-moves", "where-to-build", "public-transport"] {
+    let first = ["your-town", "real-data", "few-moves", "review", "forecast"];
+    for task in first.into_iter().chain(["where-to-build", "public-transport"]) {
         follow(&format!("tasks/{task}.md"), &desk);
     }
 }

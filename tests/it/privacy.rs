@@ -32,7 +32,7 @@ fn the_report_and_the_street_list_show_no_single_home() {
         let report = desk.read(&format!("{run}/report.html"));
         assert!(!report.contains("PUPIL") && !report.contains("Secret"));
         assert!(!report.contains("class=\"unserved") && !report.contains("<path class=\"moved"));
-        assert!(report.contains("people served</th><td>fewer than 5"));
+        assert!(report.contains("pupils served</th><td>fewer than 5"));
         let streets = desk.table(&format!("{run}/streets.csv"));
         let counts: Vec<_> = streets
             .iter()

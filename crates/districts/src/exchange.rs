@@ -87,11 +87,8 @@ pub(crate) fn search(
     if points == 0 {
         return Ok(Vec::new());
     }
-    let moves =
-        (MOVES_PER_POINT * points).clamp(MOVES[0], MOVES[1]);
-    let count = (moves / (MOVES_TO_COOL * points))
-        .clamp(2, 32)
-        .next_multiple_of(2);
+    let moves = (MOVES_PER_POINT * points).clamp(MOVES[0], MOVES[1]);
+    let count = (moves / (MOVES_TO_COOL * points)).clamp(2, 32).next_multiple_of(2);
     let anneal = |seed: usize| {
         let watch = watch.part(seed as f64 / count as f64, (seed + 1) as f64 / count as f64);
         let places = exchange.clone().anneal(moves / count / points, seed as u64, watch)?;
@@ -157,12 +154,7 @@ impl Exchange {
         let falls_short = start.score().imbalance > 0 || !start.waiting().is_empty();
         let reach = match points {
             ..=TINY => f64::INFINITY,
-            _ => {
-                HOPELESS
-                    * HEAT[0]
-                    * typical_move
-                    * if falls_short { 2.0 } else { 1.0 }
-            }
+            _ => HOPELESS * HEAT[0] * typical_move * if falls_short { 2.0 } else { 1.0 },
         };
         let may_wait = !start.waiting().is_empty();
         let fares_of = |point: usize| {
@@ -313,11 +305,7 @@ impl Exchange {
             for index in 0..self.hinges[place].len() {
                 let hinge = self.hinges[place][index];
                 if matches!(hinge.rank, BREACH | IMBALANCE) {
-                    let factor = if self.beyond(place, &hinge) > 0.0 {
-                        TIGHTENING
-                    } else {
-                        EASING
-                    };
+                    let factor = if self.beyond(place, &hinge) > 0.0 { TIGHTENING } else { EASING };
                     let most = self.hinges[self.hinges.len() - 1][0].rate * 100.0;
                     self.hinges[place][index].rate =
                         (hinge.rate * factor).clamp(self.least_weight, most);

@@ -55,9 +55,9 @@ def click_at(pixel: QPoint, button: int = 1) -> None:
     xdotool("click", button)
 
 
-def drag(start: QPoint, end: QPoint) -> None:
+def drag(start: QPoint, *way: QPoint) -> None:
     xdotool("mousemove", start.x(), start.y(), "mousedown", 1)
-    for pixel in ((start + end) / 2, end):
+    for pixel in ((start + way[0]) / 2, *way):
         xdotool("mousemove", pixel.x(), pixel.y())
     xdotool("mouseup", 1)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import desk
 from desk import click, click_at, on_screen, press, screenshot, wait_for, window, write
@@ -93,6 +95,7 @@ class PanelChecks(desk.Checks):
         write(dialog.findChild(QLineEdit), "Closure")
         screenshot("keep")
         press("Keep", dialog)
+        self.settle()
 
         moving = self.school_near(NITON)
         desk.drag(on_screen(*moving.position), on_screen(*CHALE))
@@ -147,6 +150,7 @@ class PanelChecks(desk.Checks):
         click(self.form.redo)
         click(self.form.keep)
         press("Keep", window("Keep this scenario"))
+        self.settle()
         comparison = self.form.comparison
         counts = [int(comparison.item(4, column).text()) for column in range(3)]
         self.assertEqual(counts, [counts[0], counts[0] - 1, counts[0]])
@@ -161,6 +165,11 @@ class PanelChecks(desk.Checks):
         click(self.form.go_to)
         self.assertEqual(set(self.features("zones")), at_first - {closing.id})
 
+        self.assertEqual(comparison.item(6, 1).text(), f"{moved:.0f}")
+
+        click(self.form.move_cost)
+        press("Apply", window("Set the move cost"))
+        self.settle()
         click(self.form.case_study)
         dialog = window("Discard the edits?")
         screenshot("discard")
@@ -196,3 +205,77 @@ class PanelChecks(desk.Checks):
         desk.pause(0.5)
         self.assertEqual(QgsProject.instance().mapLayers(), {})
         self.assertTrue(loadPlugin(PLUGIN) and startPlugin(PLUGIN))
+
+    def test_4_blocks_are_sent_by_hand_and_scenarios_stay_with_the_project(self) -> None:
+        cz = importlib.import_module(f"{PLUGIN}.engine").cz
+        schools = [
+            {"id": "west", "lon": -1.1754, "lat": 50.7255, "capacity": 600},
+            {"id": "east", "lon": -1.1464, "lat": 50.7241, "capacity": 600},
+        ]
+        osm = cz.unpack_case_study("unpacked") / "isle-of-wight.osm.pbf"
+        cz.zones(osm, boundary="Ryde", centers=schools, population=900, blocks=True, out="ryde")
+        self.panel.open_run("ryde")
+        wait_for(lambda: self.session.now)
+        self.settle()
+        self.assertGreater(self.panel.layers.layer("streets").featureCount(), 100)
+
+        def owners() -> dict[str, str]:
+            blocks = self.panel.layers.layer("blocks").getFeatures()
+            return {block["block_id"]: block["center_id"] for block in blocks}
+
+        def send() -> dict[str, str]:
+            before = owners()
+            dialog = window("Send blocks")
+            screenshot("send-blocks")
+            press("Send", dialog)
+            self.settle()
+            sent = self.session.now.edits[-1].keywords["assign"]
+            self.assertEqual(owners(), {**before, **sent})
+            return sent
+
+        click(self.form.send)
+        click_at(on_screen(-1.1665, 50.7265))
+        sent = send()
+        self.assertEqual(list(sent.values()), ["east"])
+        ring = [(-1.172, 50.715), (-1.165, 50.715), (-1.165, 50.720), (-1.172, 50.720)]
+        desk.drag(*(on_screen(*corner) for corner in ring))
+        sent = {**sent, **send()}
+        self.assertGreater(len(sent), 3)
+        by_hand = self.session.now.run.summary
+        self.assertEqual(self.form.totals.item(6, 3).text(), f"{by_hand['moved_from_today']:.0f}")
+        screenshot("panel-sent")
+        click(self.form.solve_again)
+        self.settle()
+        self.assertEqual(self.session.now.edits[-1].description, "Solve again")
+        peopled = self.panel.layers.layer("blocks").getFeatures("people > 0")
+        self.assertEqual({it["center_id"] for it in peopled if it["block_id"] in sent}, {"east"})
+
+        click(self.form.estate)
+        click_at(on_screen(-1.155, 50.715))
+        press("Add", window("Add an estate"))
+        self.settle()
+        self.assertEqual(self.session.now.run.summary["demand_total"], 1000)
+        click(self.form.keep)
+        press("Keep", window("Keep this scenario"))
+        self.settle()
+
+        self.panel.open_run("ryde")
+        self.settle()
+        project = str(Path("review.qgz").absolute())
+        self.assertTrue(QgsProject.instance().write(project))
+        iface.newProject()
+        self.assertEqual(self.session.kept, [])
+        self.assertTrue(QgsProject.instance().read(project))
+        self.assertEqual([kept.name for kept in self.session.kept], ["Plan 1"])
+        screenshot("panel-reopened")
+        click(self.form.go_to)
+        self.assertEqual(wait_for(lambda: self.session.now).run.summary["demand_total"], 1000)
+        self.settle()
+        self.panel.open_run("ryde")
+        self.settle()
+        opened = []
+        with mock.patch(f"{PLUGIN}.panel.dock.QDesktopServices") as desktop:
+            desktop.openUrl.side_effect = opened.append
+            click(self.form.compare)
+            page = Path(wait_for(lambda: opened)[0].toLocalFile())
+        self.assertIn("Plan 1", page.read_text(encoding="utf-8"))

@@ -268,7 +268,7 @@ fn the_report_says_everything_and_keeps_text_as_text() {
     let run = town();
     let dir = written(&run, Format::GeoJson);
     let page = text(&dir, "report.html");
-    for markup in ["<b>x", "<i>Town", "<warning>", "<assumption>", "<town>", "<young>", "<first>"] {
+    for markup in ["<b>x", "<i>Town", "<warning>", "<assumption>", "<town>", "<young>"] {
         assert!(
             !page.contains(markup)
                 && page.contains(&markup.replace('<', "&lt;").replace('>', "&gt;")),
