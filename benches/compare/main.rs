@@ -1,6 +1,7 @@
 //! Times catchment beside its peers, on the same instances and in one run. `benches/run` installs
 //! the peers and starts it; `docs/performance.md` explains the results.
 
+mod access;
 #[path = "../../crates/cli/allocator.rs"]
 #[expect(dead_code, reason = "only the command hands memory back")]
 mod allocator;
@@ -42,6 +43,8 @@ const PARTS: &[Part] = &[
     ("contiguous", contiguous::beside_highs),
     ("blocks", jobs::of_blocks),
     ("forecast", forecast::beside_highs),
+    ("access", access::beside_a_raster_search),
+    ("land", access::of_a_country),
     ("sites", sites::on_the_island),
     ("mip", sites::beside_highs),
     ("million", sites::among_a_million),

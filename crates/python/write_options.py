@@ -41,7 +41,7 @@ def annotation(command: str, keyword: cz.Keyword) -> str:
     if keyword.choices:
         return "Literal[" + ", ".join(f'"{choice}"' for choice in keyword.choices) + "]"
     if keyword.is_path:
-        return "Source"
+        return "Source | int" if "LEVEL" in keyword.form else "Source"
     kinds = ["Scalar"]
     if keyword.name in WIDER and command != "what_if":
         kinds += ["Sequence[Scalar]", "_Array"]
@@ -56,7 +56,7 @@ def annotation(command: str, keyword: cz.Keyword) -> str:
 
 def stub() -> str:
     text = OPENING
-    for command in ("zones", "solve", "sites", "what_if"):
+    for command in ("zones", "solve", "sites", "access", "what_if"):
         text += f"\nclass {command.title().replace('_', '')}Options(TypedDict, total=False):\n"
         for _, keyword in sorted(cz.keywords(command).items()):
             # These are the functions' first parameters.

@@ -93,10 +93,7 @@ fn made_up_capacities_give_a_sketch_and_stated_ones_are_enforced() {
     assert_eq!(penalties(&desk, "run"), ["10.000"; 2]);
     for file in ["report.html", "catchment.qgs"] {
         let text = desk.read(&format!("run/{file}"));
-        assert!(
-            text.contains("schools: a sketch") || text.contains("area: a sketch"),
-            "{file}"
-        );
+        assert!(text.contains("schools: a sketch") || text.contains("area: a sketch"), "{file}");
         assert!(text.contains("School on High Street"), "{file}");
     }
     desk.run("run run/study.toml --out again");

@@ -104,6 +104,7 @@ fn sample(keyword: &Keyword) -> Value {
         _ if keyword.is_path => "other.geojson",
         _ if choice.is_some() => choice.unwrap(),
         "SHARE" => "5%",
+        "GROUP=SHARE" => "a=5%",
         "CHECK" => "counts",
         "km2|ha" => "ha",
         "ID=LON,LAT" => "a=1,2",
@@ -121,6 +122,8 @@ fn study_with(command: &str, keyword: Option<&Keyword>) -> Study {
         ("what-if", _) => &["open", "add_demand"],
         ("solve", _) => &["costs", "centers", "demand"],
         (_, "centers_tag") => &["map", "demand"],
+        (_, "elevation_unit") => &["map", "centers", "elevation"],
+        ("access", _) => &["map", "centers", "demand"],
         (_, "cost_unit" | "no_route") => &["map", "centers", "costs"],
         _ => &["map", "centers", "demand", "boundary", "current_zones"],
     };
@@ -141,7 +144,7 @@ fn every_setting_reaches_every_face_and_survives_study_toml() {
     let manual = read("docs/flags.md");
     // The plugin's tests hold its dialogs to the keywords of the Python package.
     let stubs = read("crates/python/catchment_zones/_options.pyi");
-    for command in ["zones", "solve", "sites", "what-if"] {
+    for command in ["zones", "solve", "sites", "access", "what-if"] {
         let help = Desk::new().run(&format!("{command} --help"));
         for keyword in catalog::of(command) {
             let name = keyword.name;

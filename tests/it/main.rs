@@ -1,5 +1,6 @@
 //! The command line as a planner uses it, on the bundled map and on small cost files.
 
+mod access;
 mod blocks;
 mod borders;
 mod coverage;
@@ -7,6 +8,7 @@ mod coverage;
 #[allow(dead_code, reason = "the tests of network use the rest")]
 mod encode;
 mod failures;
+mod fair_sites;
 mod figures;
 mod first_map;
 mod homes;
@@ -16,6 +18,7 @@ mod large;
 mod made_up;
 mod manual;
 mod measures;
+mod open_ground;
 mod papers;
 mod privacy;
 mod reopening;
@@ -23,6 +26,7 @@ mod rules;
 mod searches;
 mod site_claims;
 mod sites;
+mod sketch;
 mod solve;
 mod spoiled;
 mod stored;

@@ -242,7 +242,8 @@ fn the_bused_are_those_with_a_long_walk_whatever_the_mode() {
         desk.run(&format!("verify {run}"));
         people
     };
-    let tight = "zones town.osm.pbf --centers schools.csv --population 1100 --penalty 10 --bus-beyond 450m";
+    let tight =
+        "zones town.osm.pbf --centers schools.csv --population 1100 --penalty 10 --bus-beyond 450m";
     desk.run(&format!("{tight} --mode drive --out counted"));
     desk.run("what-if counted --bus-cost 30 --out charged");
     assert!(bused("charged") < bused("counted"));

@@ -135,6 +135,7 @@ pub(crate) fn definition() -> Command {
             command("zones", "Draw optimal zones on a map", examples::ZONES).arg(out()),
             command("solve", "Allot demand to centers from a cost matrix, with no map", examples::SOLVE).arg(out()),
             command("sites", "Choose where to build and what to close, with a proven gap", examples::SITES).arg(out()),
+            command("access", "Count the people within reach of a center, and map the travel times", examples::ACCESS).arg(out()),
             command("what-if", "Change a finished run, and see who moves", examples::WHAT_IF).args([run_dir(), out()]),
             command("compare", "Set runs side by side and beside today, for a board", examples::COMPARE).args(paper("The folders of the options")),
             command("publish", "Write a web page on which anyone can look up an address", examples::PUBLISH).args(paper("The folder of the plan, or one for each option or level")),

@@ -34,6 +34,12 @@ Examples:
 The cost file is long (demand_id, center_id, cost) or wide (a row per demand id, a column per
 center id). A missing pair is forbidden.";
 
+pub const ACCESS: &str = "\
+Example:
+  The share of each district's people within an hour's walk of a clinic, over roads and open ground:
+    catchment access region.osm.pbf --centers clinics.gpkg --demand population.tif --within 1h \\
+      --areas districts.gpkg --land-cover worldcover.tif --elevation heights.tif --out access";
+
 pub const WHAT_IF: &str = "\
 Examples:
   catchment what-if zones --close 12 --out closed

@@ -57,6 +57,15 @@ impl Call {
     fn try_to_run(&self, progress: &dyn Progress) -> Result<Reply, Error> {
         let path = |name: &str| self.path(name).expect("the command requires it");
         let solve = |study: Study| {
+            if study.access.is_some() {
+                let (access, warnings) = catchment_study::access(&study, path("out"), progress)?;
+                let reply = Reply::of(
+                    &summary::of_access(&access, path("out")),
+                    warnings.iter().map(ToString::to_string),
+                );
+                std::mem::forget(access);
+                return Ok(reply);
+            }
             check_destination(&study, path("out"))?;
             write(Workbench::run_once(&study, progress)?, path("out"), progress)
         };

@@ -280,3 +280,23 @@ pub fn of_verdict(verdict: &Verdict) -> String {
     };
     confirmed.chain(unchecked).chain(faults).collect::<String>() + last
 }
+
+/// What `access` prints.
+pub fn of_access(access: &catchment_model::Access, out: &Path) -> String {
+    let all = &access.areas[access.areas.len() - 1];
+    let mut lines = access.run.assumptions.clone();
+    lines.push(String::new());
+    lines.push(format!(
+        "People: {}. Centers: {}.",
+        catchment_model::People(all.people).figure(),
+        access.run.centers.len()
+    ));
+    for (limit, &people) in access.limits.iter().zip(&all.within) {
+        let share = 100.0 * people.to_f64() / all.people.to_f64();
+        lines.push(format!("  Within {limit:#} min: {share:.1}%"));
+    }
+    let [report, table] =
+        ["report.html", "access.csv"].map(|name| out.join(name).display().to_string());
+    lines.push(format!("\nOpen {report} in a browser. The figures are in {table}.\n"));
+    lines.join("\n")
+}

@@ -106,6 +106,35 @@ impl DemandFile {
         self.is_grid() || !self.sites.areas.is_empty()
     }
 
+    /// Adds the people of another raster with the same cells. Any other file is handed back.
+    pub fn add_band(&mut self, other: Self) -> Option<Self> {
+        let (DemandRows::Cells(own), DemandRows::Cells(theirs)) = (&mut self.rows, &other.rows)
+        else {
+            return Some(other);
+        };
+        let layout = |grid: &RasterGrid| {
+            let frame = &grid.frame;
+            (frame.crs.name().to_owned(), frame.origin, frame.across, frame.down)
+        };
+        if layout(own) != layout(theirs) {
+            return Some(other);
+        }
+        let cells = own.cells.iter().chain(&theirs.cells).copied();
+        let positions = self.sites.positions.iter().chain(&other.sites.positions).copied();
+        let people = self.population.iter().chain(&other.population).copied();
+        let mut rows: Vec<_> = cells.zip(positions.zip(people)).collect();
+        rows.sort_by_key(|row| row.0);
+        rows.dedup_by(|next, last| {
+            let is_same = next.0 == last.0;
+            last.1.1 += if is_same { next.1.1 } else { Amount::ZERO };
+            is_same
+        });
+        own.frame.width = own.frame.width.max(theirs.frame.width);
+        own.frame.height = own.frame.height.max(theirs.frame.height);
+        (own.cells, (self.sites.positions, self.population)) = rows.into_iter().unzip();
+        None
+    }
+
     /// Whether the rows are the cells of a raster.
     pub fn is_grid(&self) -> bool {
         matches!(self.rows, DemandRows::Cells(_))

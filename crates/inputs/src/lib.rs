@@ -67,7 +67,7 @@ pub use error::{Error, Fault};
 pub use formats::input_files;
 pub use loaded::Loaded;
 pub use options::{AreaUnit, Check, DecimalMark, Input, ReadOptions};
-pub use raster::Heights;
+pub use raster::{Cover, Heights};
 pub use shapes::{Shape, Shapes};
 pub use siting::Siting;
 pub use spread::{SpreadOn, SpreadShare, spread};

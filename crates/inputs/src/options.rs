@@ -242,6 +242,8 @@ pub enum Input {
     Candidates,
     /// Polygons in which to look for sites.
     CandidateArea,
+    /// Districts to give figures for: polygons, each with an id and a name if the file has those.
+    Areas,
 }
 
 impl Input {
@@ -267,6 +269,7 @@ impl Input {
         Self::Bar,
         Self::Candidates,
         Self::CandidateArea,
+        Self::Areas,
     ];
 
     /// The names that [`ReadOptions::columns`] takes for this input.
@@ -286,6 +289,7 @@ impl Input {
             Self::Demand => fields::OF_DEMAND,
             Self::Costs => fields::OF_COSTS,
             Self::Boundary | Self::Avoid | Self::CandidateArea => &[fields::GEOMETRY],
+            Self::Areas => &[fields::DEMAND_ID, fields::NAME, fields::GEOMETRY],
             Self::Current | Self::Pin | Self::Bar => &[fields::LABEL, fields::GEOMETRY],
         }
     }
@@ -304,6 +308,7 @@ impl fmt::Display for Input {
             Self::Bar => "bar",
             Self::Candidates => "candidates",
             Self::CandidateArea => "area",
+            Self::Areas => "areas",
         })
     }
 }

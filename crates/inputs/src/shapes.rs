@@ -8,7 +8,7 @@ use geo::{CoordsIter, MultiLineString, MultiPolygon, Rect};
 use crate::dataset::Dataset;
 use crate::error::{Attempt, Error};
 use crate::extent::Axes;
-use crate::fields::{GEOMETRY, LABEL};
+use crate::fields::{DEMAND_ID, GEOMETRY, LABEL, NAME};
 use crate::geometry::{GeometryParts, lon_lat};
 use crate::loaded::Loaded;
 use crate::options::Input;
@@ -19,7 +19,7 @@ use crate::{demand, extent};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shape {
-    /// The center's id. Only today's zones, pins and bars have one.
+    /// The center's id. Today's zones, pins and bars have one. An area may have its own.
     pub label: Option<String>,
     /// What its column `name` says, if it has one.
     pub name: String,
@@ -91,9 +91,13 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>
             let column = reader.find_text(LABEL)?;
             Some(column.ok_or_else(|| reader.lacks("column of center ids", &[LABEL]))?)
         }
+        Input::Areas => reader.find_text(DEMAND_ID)?,
         _ => None,
     };
-    let names = reader.records.headers().position(|header| header.eq_ignore_ascii_case("name"));
+    let names = match input {
+        Input::Areas => reader.find_text(NAME)?,
+        _ => reader.records.headers().position(|header| header.eq_ignore_ascii_case("name")),
+    };
     let (all, axes) = reader.parts()?.ok_or_else(|| reader.lacks("geometry", &[GEOMETRY]))?;
     let (mut list, mut points) = (Vec::new(), Vec::new());
     for (row, parts) in all.into_iter().enumerate() {
@@ -117,7 +121,12 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>
         }
         let label = labels.map(|column| {
             if reader.records.cell(row, column).is_empty() {
-                reader.cell_fault(row, column, "is blank; fill in the center's id");
+                let fault = if input == Input::Areas {
+                    "is blank; fill in an id"
+                } else {
+                    "is blank; fill in the center's id"
+                };
+                reader.cell_fault(row, column, fault);
             }
             reader.records.cell(row, column).to_owned()
         });
@@ -125,7 +134,7 @@ fn read(mut reader: Reader, path: &Path, input: Input) -> Attempt<Loaded<Shapes>
         list.push(Shape { label, name, polygons, lines, place: reader.records.places.get(row) });
     }
     // Exports of a boundary often bring its label or its capital along.
-    if matches!(input, Input::Boundary | Input::CandidateArea)
+    if matches!(input, Input::Boundary | Input::CandidateArea | Input::Areas)
         && !list.is_empty()
         && !points.is_empty()
     {

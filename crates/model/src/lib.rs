@@ -4,6 +4,7 @@
 //! and a [`Run`] holds all of it for the writers. [`Figures`] are worked out from a run. Errors and
 //! warnings are [`Notice`]s.
 
+mod access;
 mod blocks;
 mod center;
 mod demand;
@@ -28,6 +29,7 @@ mod totals;
 mod words;
 mod zones;
 
+pub use access::{Access, AreaAccess, TravelTimes};
 pub use blocks::{Block, Blocks, BorderKind, BorderStep};
 pub use center::{Center, Pricing, Terms, center_index, match_by_id};
 pub use demand::{Demand, Group};

@@ -46,6 +46,15 @@ pub enum Error {
         /// The cause and the remedy.
         problem: String,
     },
+    /// The map has no whole administrative area of a level.
+    NoSuchLevel {
+        /// The map file.
+        path: PathBuf,
+        /// The level asked for.
+        level: u8,
+        /// Those that it does have.
+        levels: Vec<u8>,
+    },
     /// A profile has a fault. The caller adds the file's name.
     Profile(String),
     /// The maximum snap distance is out of range.
@@ -58,6 +67,13 @@ pub enum Error {
         number: usize,
         /// The cause and the remedy.
         problem: &'static str,
+    },
+    /// Open ground would have too many cells.
+    TooMuchLand {
+        /// How many.
+        cells: usize,
+        /// The limit.
+        most: usize,
     },
     /// The work was stopped on request.
     Cancelled,
@@ -106,6 +122,14 @@ impl Error {
                     problem
                 )
             }
+            Self::NoSuchLevel { path, level, levels } => notice!(
+                Kind::IncompleteMap,
+                "{path}: the map has no whole administrative area of level {level}; give {areas} a file of polygons, or one of its levels ({levels})",
+                path,
+                level = level.to_string(),
+                levels = if levels.is_empty() { "it has none".to_owned() } else { catchment_model::some_of(levels.iter().map(u8::to_string)).to_string() };
+                areas
+            ),
             Self::Profile(cause) => Notice::plain(Kind::BadInput, cause),
             Self::MaxSnap(meters) => notice!(
                 Kind::Options,
@@ -125,6 +149,11 @@ impl Error {
             &Self::Avoid { number, problem } => {
                 notice!(Kind::BadInput, "shape {number} to avoid {problem}", number, problem)
             }
+            &Self::TooMuchLand { cells, most } => notice!(
+                Kind::TooLarge,
+                "the open ground would have {cells} cells, and the limit is {most}; study a part of it with {boundary}",
+                cells, most; boundary
+            ),
             Self::Cancelled => Notice::plain(Kind::Cancelled, Cancelled.to_string()),
         }
     }

@@ -37,13 +37,14 @@ mod trim;
 
 pub use error::{Error, FileFault};
 pub use map::{
-    Address, District, Home, LevelSign, Map, MapOptions, Margin, Omission, Omitted, Place,
-    RoadExtent, SchoolLevel, Site, StreetPoint, Surroundings, TagFilter,
+    Address, District, Division, Home, LevelSign, Map, MapOptions, Margin, Omission, Omitted,
+    Place, RoadExtent, SchoolLevel, Site, StreetPoint, Surroundings, TagFilter,
 };
 pub use mode::Mode;
 pub use network::{
-    ArcRef, Connections, Departure, Link, Metric, Network, NetworkOptions, Relief, Spot,
-    StreetNames, StreetSample, TooFar,
+    Approaches, ArcRef, CellCosts, Connections, Departure, Ground, Land, Link, Metric, Network,
+    NetworkOptions, OpenGround, Paces, Relief, Spot, StreetNames, StreetSample, TooFar, Trips,
+    Walker,
 };
 
 pub use osm_id::OsmId;

@@ -9,6 +9,7 @@ Keywords are the flags of the `catchment` command, with underscores.
 """
 
 from . import _native
+from ._access import Access, access
 from ._catalog import Keyword, keywords
 from ._commands import Verdict, case_study, sites, solve, unpack_case_study, verify, what_if, zones
 from ._notices import (
@@ -30,6 +31,7 @@ from ._workbench import Workbench
 
 __version__ = _native.VERSION
 __all__ = [
+    "Access",
     "Cancelled",
     "CatchmentWarning",
     "Error",
@@ -46,6 +48,7 @@ __all__ = [
     "Table",
     "Verdict",
     "Workbench",
+    "access",
     "case_study",
     "compare",
     "keywords",

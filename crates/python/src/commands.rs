@@ -110,6 +110,21 @@ pub fn verify(folder: PathBuf, job: Job<'_>) -> PyResult<PlainVerdict> {
     })
 }
 
+/// Writes the folder of `access`, and returns the warnings.
+#[pyfunction]
+pub fn access(
+    keywords: &Bound<'_, PyDict>,
+    out: PathBuf,
+    job: Job<'_>,
+) -> PyResult<Vec<crate::notice::Plain>> {
+    let keywords = arguments::read(keywords)?;
+    job.run(|progress| {
+        let (_, warnings) =
+            catchment_study::access(&keywords::study("access", keywords)?, out, progress)?;
+        Ok(crate::notice::Plain::all(&warnings))
+    })
+}
+
 /// Writes the folder of `compare` or `publish`, and returns the warnings.
 #[pyfunction]
 pub fn paper(

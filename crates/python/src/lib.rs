@@ -17,8 +17,8 @@ mod _native {
     use crate::{
         arguments::keywords_of,
         commands::{
-            case_study, change_once, load, main, open, open_case_study, paper, row_ids, run_once,
-            unpack_case_study, verify,
+            access, case_study, change_once, load, main, open, open_case_study, paper, row_ids,
+            run_once, unpack_case_study, verify,
         },
         notice::Failure,
         run::Run,

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use clap::{Arg, ArgAction, Args, Command};
 
 use crate::reading::Reading;
-use crate::tags::{CHANGEABLE, SOLVER, WITH_MAP};
-use crate::{Change, InputFile, SiteQuestion, Study};
+use crate::tags::{CHANGEABLE, SOLVER, TRAVEL, WITH_MAP};
+use crate::{AccessQuestion, Change, InputFile, SiteQuestion, Study};
 
 /// One setting of a command. It is a flag, a Python keyword and a QGIS parameter.
 #[derive(Clone, Debug)]
@@ -43,11 +43,12 @@ pub struct Keyword {
 pub(crate) enum Part {
     Study,
     Question,
+    Access,
     Change,
     Reading,
 }
 
-static DECLARED: LazyLock<[(Part, Command); 4]> = LazyLock::new(|| {
+static DECLARED: LazyLock<[(Part, Command); 5]> = LazyLock::new(|| {
     fn built<T: Args>() -> Command {
         let mut command = T::augment_args(Command::new("catchment").disable_help_flag(true));
         command.build();
@@ -55,6 +56,7 @@ static DECLARED: LazyLock<[(Part, Command); 4]> = LazyLock::new(|| {
     }
     [
         (Part::Question, built::<SiteQuestion>()),
+        (Part::Access, built::<AccessQuestion>()),
         (Part::Change, built::<Change>()),
         (Part::Study, built::<Study>()),
         (Part::Reading, built::<Reading>()),
@@ -119,22 +121,44 @@ pub(crate) fn changeable() -> Vec<&'static str> {
     flags.map(|keyword| keyword.name).chain(["capacity_rule"]).collect()
 }
 
-/// The settings of `zones`, `solve`, `sites` or `what-if`, in the order of its `--help`.
+/// What `access` takes of a study, besides how people travel.
+const OF_ACCESS: [&str; 10] = [
+    "map",
+    "centers",
+    "centers_tag",
+    "demand",
+    "population",
+    "boundary",
+    "title",
+    "center_noun",
+    "person_noun",
+    "illustrative",
+];
+
+/// The settings of `zones`, `solve`, `sites`, `access` or `what-if`, in the order of its `--help`.
 pub fn of(command: &str) -> Vec<Keyword> {
     let taken = |keyword: Keyword| {
         let needs_map = keyword.tags.contains(&WITH_MAP);
         let is_taken = match (command, keyword.part) {
             ("zones" | "sites", Part::Study | Part::Reading) | ("sites", Part::Question) => true,
             ("solve", Part::Study | Part::Reading) | ("what-if", Part::Reading) => !needs_map,
-            ("what-if", Part::Change) => true,
+            ("what-if", Part::Change) | ("access", Part::Access) => true,
+            ("access", Part::Study) => {
+                let is_about_travel =
+                    keyword.heading == Some(TRAVEL) && !keyword.name.starts_with("cost");
+                is_about_travel || OF_ACCESS.contains(&keyword.name)
+            }
+            ("access", Part::Reading) => !["current_column", "no_route"].contains(&keyword.name),
             ("what-if", Part::Study) if keyword.tags.contains(&CHANGEABLE) => {
                 return Some(keyword.into_a_change());
             }
             ("what-if", Part::Study) => keyword.name == "write_costs",
             _ => false,
         };
-        let is_required =
-            matches!((command, keyword.name), ("zones", "map") | ("solve", "costs" | "centers"));
+        let is_required = matches!(
+            (command, keyword.name),
+            ("zones" | "access", "map") | ("solve", "costs" | "centers")
+        );
         is_taken.then_some(Keyword { is_required, ..keyword })
     };
     declared().filter_map(taken).collect()

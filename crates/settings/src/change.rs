@@ -58,6 +58,17 @@ pub struct Change {
     #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
     #[serde(with = "text", skip_serializing_if = "BTreeMap::is_empty")]
     pub bar_demand: BTreeMap<String, Vec<String>>,
+    /// Multiply the people everywhere by this, such as 1.2
+    #[arg(long, value_name = "F")]
+    #[serde(with = "text", skip_serializing_if = "Option::is_none")]
+    pub scale_demand: Option<f64>,
+    /// Also close the roads that cross these lines or polygons
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub avoid: Vec<InputFile>,
+    /// Other overrides for the mode's speeds and access rules, such as those of a wet season
+    #[arg(long, value_name = "FILE.toml")]
+    pub profile: Option<InputFile>,
     /// Send a block, area or point to a center, and move nobody else. Later what-ifs keep it there
     #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -83,9 +94,23 @@ impl Change {
         !self.assign.is_empty() && rest != Self::default()
     }
 
+    /// Whether it changes the roads, or how they are travelled.
+    #[doc(hidden)]
+    pub fn changes_travel(&self) -> bool {
+        !self.avoid.is_empty()
+            || self.profile.is_some()
+            || self.rules.sets("no_fords")
+            || self.rules.sets("no_ferries")
+    }
+
     /// Every input that it names.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut InputFile> {
-        let files = [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar];
-        files.into_iter().flatten().chain(self.sites.iter_mut().flat_map(SiteQuestion::files_mut))
+        let files =
+            [&mut self.open, &mut self.add_demand, &mut self.pin, &mut self.bar, &mut self.avoid];
+        files
+            .into_iter()
+            .flatten()
+            .chain(&mut self.profile)
+            .chain(self.sites.iter_mut().flat_map(SiteQuestion::files_mut))
     }
 }

@@ -8,11 +8,12 @@ use serde::de::DeserializeOwned;
 
 use crate::catalog::{self, Keyword, Part};
 use crate::reading::Reading;
-use crate::{Change, InputFile, Keywords, SiteQuestion, Study, Value};
+use crate::{AccessQuestion, Change, InputFile, Keywords, SiteQuestion, Study, Value};
 
 const KIND: Kind = Kind::Options;
 /// Each of these settings needs one of some others, where the command has any of them.
-const NEEDS: [(&str, &[&str]); 3] = [
+const NEEDS: [(&str, &[&str]); 4] = [
+    ("elevation_unit", &["elevation"]),
     ("cost_unit", &["costs"]),
     ("current_column", &["current_zones"]),
     ("demand_column", &["add_demand"]),
@@ -20,7 +21,7 @@ const NEEDS: [(&str, &[&str]); 3] = [
 const CLASHES: [[&str; 2]; 3] =
     [["centers", "centers_tag"], ["costs", "cost"], ["costs", "max_snap"]];
 
-/// The study of the command `zones`, `solve` or `sites`.
+/// The study of the command `zones`, `solve`, `sites` or `access`.
 ///
 /// # Errors
 /// If a setting is unknown, missing or wrong, or does not go with another.
@@ -44,7 +45,11 @@ pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
     let mut study: Study = call.read(|keyword| keyword.part == Part::Study, &of_unit.unit())?;
     study.map = call.files("map")?.pop();
     study.centers = call.files("centers")?.pop();
-    study.demand = call.files("demand")?.pop();
+    let mut demand = call.files("demand")?.into_iter();
+    study.demand = demand.next();
+    study.more_demand = demand.collect();
+    study.land_cover = call.files("land_cover")?.pop();
+    study.friction = call.files("friction")?.pop();
     study.costs = call.files("costs")?.pop();
     study.boundary = call.files("boundary")?.pop();
     study.profile = call.files("profile")?.pop();
@@ -60,6 +65,7 @@ pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
     let named = study.boundary.take_if(|file| !file.is_in_memory() && is_area_name(&file.path));
     study.boundary_name = named.map(|name| name.path.to_string_lossy().into_owned());
     study.sites = (command == "sites").then(|| call.question()).transpose()?;
+    study.access = (command == "access").then(|| call.access()).transpose()?;
     Ok(study)
 }
 
@@ -74,6 +80,8 @@ pub fn change(keywords: Keywords, unit: &CostUnit) -> Result<Change, Notice> {
     change.add_demand = call.files("add_demand")?;
     change.pin = call.files("pin")?;
     change.bar = call.files("bar")?;
+    change.avoid = call.files("avoid")?;
+    change.profile = call.files("profile")?.pop();
     change.rules = call
         .table::<Study>(is_rule, unit)?
         .try_into()
@@ -237,6 +245,15 @@ impl GivenSettings {
             Ok(file)
         };
         keyword.each(value.clone()).into_iter().map(file).collect()
+    }
+
+    fn access(&self) -> Result<AccessQuestion, Notice> {
+        let mut question: AccessQuestion =
+            self.read(|keyword| keyword.part == Part::Access, &CostUnit::Minutes)?;
+        let areas = self.files("areas")?.pop();
+        question.admin_level = areas.as_ref().and_then(|file| file.path.to_str()?.parse().ok());
+        question.areas = areas.filter(|_| question.admin_level.is_none());
+        Ok(question)
     }
 
     fn question(&self) -> Result<SiteQuestion, Notice> {

@@ -5,6 +5,7 @@
 //! form of its value, and the commands that take it. The [`catalog`] hands that on to the command
 //! line, Python and QGIS, and [`keywords`] turns what any of them is given into a study.
 
+mod access;
 pub mod catalog;
 mod change;
 mod error;
@@ -23,6 +24,7 @@ mod text;
 mod validate;
 mod value;
 
+pub use access::AccessQuestion;
 pub use change::Change;
 pub use error::Error;
 pub use input_file::{InputFile, checksum_of};

@@ -3,7 +3,7 @@
 use std::ops::{Not, RangeInclusive};
 
 use catchment_model::{Kind, Notice, notice};
-use catchment_units::{Amount, Cost};
+use catchment_units::{Amount, Cost, Meters};
 use serde::{Deserialize, Serialize};
 
 use super::InputFile;
@@ -45,6 +45,18 @@ pub struct SiteQuestion {
     #[arg(long)]
     #[serde(skip_serializing_if = "Not::not")]
     pub minimax: bool,
+    /// Count long trips for more, by minimizing the Kolm-Pollak equivalent of the trips
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub fair: bool,
+    /// Keep each new site this far from every other center, in a straight line
+    #[arg(long, value_name = "DISTANCE", value_parser = text::meters)]
+    #[serde(with = "text")]
+    pub spacing: Option<Meters>,
+    /// Have each count of a range keep the choice of the count before
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub phased: bool,
     /// Sites that could be built: a table or GIS file like that of the centers, or the word streets
     /// (default: streets)
     #[arg(long, value_name = "FILE|streets")]
@@ -151,6 +163,13 @@ impl SiteQuestion {
             notice!(kind, "{serve} finds the number of sites itself, so it takes no range"; serve)
         } else if self.minimax && self.serve.is_some() {
             notice!(kind, "{minimax} and {serve} are different questions; ask one at a time"; minimax, serve)
+        } else if self.minimax && self.fair {
+            notice!(kind, "{minimax} and {fair} are different questions; ask one at a time"; minimax, fair)
+        } else if (self.spacing.is_some() || self.phased) && (self.minimax || self.serve.is_some())
+        {
+            notice!(kind, "{spacing} and {phased} do not go with {minimax} or {serve}; ask for a range with {open}"; spacing, phased, minimax, serve, open)
+        } else if self.phased && !is_range(self.open) && !is_range(self.close) {
+            notice!(kind, "{phased} needs a range, such as 1..5, for {open} or {close}"; phased, open, close)
         } else if self.minimax && self.is_free() {
             notice!(kind, "{minimax} needs a count; add {open}, {close} or {budget}"; minimax, open, close, budget)
         } else if is_outside(self.serve, f64::MIN_POSITIVE..=1.0) {

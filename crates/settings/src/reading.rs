@@ -11,7 +11,7 @@ use crate::text;
 
 #[derive(Default, Deserialize, clap::Args)]
 #[command(
-    next_help_heading = "Reading files (INPUT is centers, demand, costs, boundary, current, pin, bar, avoid, candidates or area)"
+    next_help_heading = "Reading files (INPUT is centers, demand, costs, boundary, current, pin, bar, avoid, candidates, area or areas)"
 )]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Reading {

@@ -81,6 +81,8 @@ impl Study {
         })?;
         study.enforces_equal_shares = ["1", "2"].contains(&format.as_str());
         if ["1", "2", "3"].contains(&format.as_str()) {
+            study.walks_straight_to_roads =
+                study.map.as_ref().is_some_and(|map| map.sha256.is_some());
             // A file without a checksum was named by hand, and has no run whose reading must be kept.
             study.files_mut().for_each(|file| file.read.as_format_3 |= file.sha256.is_some());
             let questions = study.what_if.iter_mut().flat_map(|change| &mut change.sites);

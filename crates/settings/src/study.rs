@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use catchment_model::{CostUnit, MeasureKind};
-use catchment_network::{Metric, Mode};
+use catchment_network::{Metric, Mode, OpenGround};
 use catchment_units::{Amount, Cost, Meters, Penalty};
 use clap::ArgAction;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::tags::{AREA, CAPACITY, CHANGEABLE, DEMAND, OUTPUT, RULES, SOLVER, TRAVEL, WITH_MAP};
 use crate::{
-    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, SiteQuestion, text,
+    AccessQuestion, Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat,
+    SiteQuestion, text,
 };
 
 /// The inputs and settings of a run. Start from `Study::default()` or [`Study::load`].
@@ -36,9 +37,14 @@ pub struct Study {
     /// != excludes, and ~ means contains: "amenity=school and name~primary"
     #[arg(long, value_name = "KEY=VALUE[,VALUE...]", group = WITH_MAP)]
     pub centers_tag: Option<String>,
-    /// Where people live: points, polygons or a GeoTIFF (default: the map's homes, or the cost file's ids)
-    #[arg(long, value_name = "FILE")]
+    /// Where people live: points, polygons or a GeoTIFF. Repeat it for rasters that are tiles, or age
+    /// bands to add up (default: the map's homes, or the cost file's ids)
+    #[arg(long, value_name = "FILE", action = ArgAction::Append)]
     pub demand: Option<InputFile>,
+    /// The rasters after the first
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub more_demand: Vec<InputFile>,
     /// Scale the demand to this many people
     #[arg(long, value_name = "N")]
     #[serde(with = "text")]
@@ -75,10 +81,10 @@ pub struct Study {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub avoid: Vec<InputFile>,
     /// Leave ferries out
-    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    #[arg(long, help_heading = TRAVEL, groups = [WITH_MAP, CHANGEABLE])]
     pub no_ferries: bool,
     /// Close the roads at fords
-    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    #[arg(long, help_heading = TRAVEL, groups = [WITH_MAP, CHANGEABLE])]
     #[serde(skip_serializing_if = "Not::not")]
     pub no_fords: bool,
     /// Heights that slow walkers and cyclists: GeoTIFF or SRTM .hgt tiles, zipped or not. Repeat it
@@ -86,6 +92,19 @@ pub struct Study {
     #[arg(long, value_name = "FILE", help_heading = TRAVEL, group = WITH_MAP)]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub elevation: Vec<InputFile>,
+    /// The unit of the heights in GeoTIFFs (default: what each states, or else m)
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP, value_parser = ["m", "ft", "dm", "cm"])]
+    pub elevation_unit: Option<String>,
+    /// Let anyone leave a road anywhere, and walk over open ground
+    #[arg(long, help_heading = TRAVEL, group = WITH_MAP)]
+    #[serde(skip_serializing_if = "Not::not")]
+    pub cross_country: bool,
+    /// The same, at the profile's speed for each class in this GeoTIFF, such as ESA WorldCover
+    #[arg(long, value_name = "FILE", help_heading = TRAVEL, group = WITH_MAP)]
+    pub land_cover: Option<InputFile>,
+    /// The same, at the minutes per meter in this GeoTIFF
+    #[arg(long, value_name = "FILE", help_heading = TRAVEL, group = WITH_MAP)]
+    pub friction: Option<InputFile>,
     /// How far a home or center may be from a road (default: 1km, and people beyond walk overland)
     #[arg(long, value_name = "DISTANCE", value_parser = text::meters, help_heading = TRAVEL, group = WITH_MAP)]
     #[serde(with = "text")]
@@ -233,6 +252,9 @@ pub struct Study {
     /// Which centers to open and close. With it, a study need not have any yet
     #[arg(skip)]
     pub sites: Option<SiteQuestion>,
+    /// Asks how many are within reach, in place of zones
+    #[arg(skip)]
+    pub access: Option<AccessQuestion>,
     /// Changes to the inputs, in order
     #[arg(skip)]
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -247,6 +269,11 @@ pub struct Study {
     #[serde(skip_serializing_if = "Not::not")]
     #[doc(hidden)]
     pub equal_shares_count_unserved: bool,
+    /// Has everyone walk straight to the nearest road, as runs up to format 3 did
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Not::not")]
+    #[doc(hidden)]
+    pub walks_straight_to_roads: bool,
     /// Judges homes by what is usual in the whole map, and not within the boundary, as format 1 did
     #[arg(skip)]
     #[serde(skip_serializing_if = "Not::not")]
@@ -293,7 +320,9 @@ impl Study {
         let mut study = self.clone();
         let found = |sites: &Option<SiteQuestion>| sites.as_ref()?.longest_trip();
         study.max_cost = found(&self.sites).or(study.max_cost);
-        for Change { rules, sites, .. } in &self.what_if {
+        for Change { rules, sites, avoid, profile, .. } in &self.what_if {
+            study.avoid.extend_from_slice(avoid);
+            study.profile = profile.clone().or(study.profile);
             // The step of one penalty need not suit the next.
             study.penalty_step = study.penalty_step.filter(|_| !rules.sets("penalty"));
             if !rules.is_empty() {
@@ -305,6 +334,18 @@ impl Study {
         study.whole |=
             study.charges_for_borders() || study.has_measures() || study.feeders.is_some();
         study
+    }
+
+    /// Who walks over open ground.
+    #[doc(hidden)]
+    pub fn open_ground(&self) -> OpenGround {
+        if self.cross_country || self.land_cover.is_some() || self.friction.is_some() {
+            OpenGround::Anywhere
+        } else if self.walks_straight_to_roads {
+            OpenGround::Never
+        } else {
+            OpenGround::AtTheEnds
+        }
     }
 
     /// The columns of its years or grades.
@@ -378,6 +419,10 @@ impl Study {
             feeders,
             splits,
             bus_profile,
+            land_cover,
+            friction,
+            more_demand,
+            access,
             avoid,
             elevation,
             sites,
@@ -397,9 +442,13 @@ impl Study {
             feeders,
             splits,
             bus_profile,
+            land_cover,
+            friction,
         ]
         .into_iter()
         .flatten()
+        .chain(more_demand)
+        .chain(access.iter_mut().flat_map(|question| &mut question.areas))
         .chain(avoid)
         .chain(elevation)
         .chain(sites.iter_mut().flat_map(SiteQuestion::files_mut))

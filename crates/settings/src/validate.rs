@@ -1,6 +1,7 @@
 //! The one check of a study's settings, whichever face gave them.
 
 use catchment_model::{Kind, Notice, Setting, notice};
+use catchment_network::{Metric, OpenGround};
 use catchment_units::{Amount, Cost};
 
 use crate::{Change, InputFile, Study};
@@ -11,7 +12,10 @@ const LONGEST_WALK: f64 = 100_000.0;
 
 impl Study {
     fn sets_travel(&self) -> bool {
-        self.profile.is_some() || self.no_ferries || !self.avoid.is_empty()
+        self.profile.is_some()
+            || self.no_ferries
+            || !self.avoid.is_empty()
+            || self.open_ground() == OpenGround::Anywhere
     }
 
     fn needs_map(&self) -> bool {
@@ -21,6 +25,8 @@ impl Study {
             || self.contiguous
             || self.charges_for_borders()
             || self.cut_water
+            || self.open_ground() == OpenGround::Anywhere
+            || self.access.is_some()
             || self.feeders.is_some()
             || self.splits.is_some()
             || self.bus_beyond.is_some()
@@ -40,6 +46,7 @@ impl Study {
             question.validate(self.costs.is_none(), self.map.is_some())?;
         }
         self.validate_measures()?;
+        self.validate_ground()?;
         let has_no_centers =
             self.centers.is_none() && self.centers_tag.is_none() && self.sites.is_none();
         let stepped = self.penalty.clone().zip(self.penalty_step);
@@ -107,6 +114,40 @@ impl Study {
 }
 
 impl Study {
+    /// The part about open ground, access, and changes of travel and of scale.
+    fn validate_ground(&self) -> Result<(), Notice> {
+        let rasters = || self.land_cover.iter().chain(&self.friction);
+        let mut scales = self.what_if.iter().filter_map(|change| change.scale_demand);
+        let limits = self.access.as_ref().map(|question| question.limits());
+        let is_sound = |limits: &Vec<Cost>| {
+            (1..=20).contains(&limits.len())
+                && limits[0] > Cost::ZERO
+                && limits[limits.len() - 1] <= Cost::MAX_TRIP
+        };
+        let kind = Kind::Options;
+        Err(if rasters().count() > 1 {
+            notice!(kind, "{land_cover} does not go with {friction}; give one of them"; land_cover, friction)
+        } else if rasters().any(InputFile::is_in_memory) {
+            notice!(kind, "{land_cover} and {friction} take a file, not values in memory"; land_cover, friction)
+        } else if rasters().next().is_some() && self.cost == Metric::Distance {
+            notice!(kind, "{land_cover} and {friction} change times, and not distances; leave out {cost}"; land_cover, friction, cost)
+        } else if self.costs.is_some() && self.what_if.iter().any(Change::changes_travel) {
+            notice!(kind, "with {costs}, no trip is measured on a map, so {avoid}, {profile}, {no_fords} and {no_ferries} can change none"; costs, avoid, profile, no_fords, no_ferries)
+        } else if scales.clone().next().is_some() && !self.measures().0.is_empty() {
+            notice!(kind, "{scale_demand} does not go with {year} or {grade}; change those columns, and make a new run"; scale_demand, year, grade)
+        } else if scales.any(|factor| !(0.001..=1000.0).contains(&factor)) {
+            notice!(kind, "{scale_demand} takes a number from 0.001 to 1000"; scale_demand)
+        } else if limits.as_ref().is_some_and(|limits| !is_sound(limits)) {
+            notice!(kind, "{within} takes from 1 to 20 limits above 0, such as 30,60,120"; within)
+        } else if limits.is_some()
+            && (self.costs.is_some() || self.cost == Metric::Distance || self.sites.is_some())
+        {
+            notice!(kind, "access is measured in minutes on the map, so it takes no {costs}, {cost} or question about sites"; costs, cost)
+        } else {
+            return Ok(());
+        })
+    }
+
     /// The part about years, grades, bands, feeders and buses.
     fn validate_measures(&self) -> Result<(), Notice> {
         let (columns, _) = self.measures();

@@ -10,6 +10,9 @@ use crate::OptionId;
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the messages explain the fields")]
 pub enum Error {
+    /// The options' own decisions leave no choice that the question allows.
+    #[error("no choice keeps to what was decided beforehand")]
+    RuledOut,
     /// The demand, costs or rules are refused, or the work was cancelled.
     #[error(transparent)]
     Allotment(#[from] catchment_lbdd::Error),

@@ -50,6 +50,8 @@ pub struct SiteOption {
     pub fixed_cost: Total,
     /// The money that opening it takes from a budget. It is ignored for an existing center.
     pub build_cost: Cost,
+    /// Whether it must be open, or must not be. By default the search decides.
+    pub decision: Option<bool>,
 }
 
 impl SiteOption {
@@ -62,6 +64,7 @@ impl SiteOption {
             site: column.index(),
             fixed_cost: Total::ZERO,
             build_cost: Cost::ZERO,
+            decision: None,
         }
     }
 }

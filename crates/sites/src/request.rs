@@ -138,8 +138,11 @@ fn check_form(question: &SitingQuestion) -> Result<(), Error> {
 /// Refuses limits that allow no plan.
 fn check_counts(site_variants: &SiteVariants, limits: &Limits) -> Result<(), Error> {
     let sites = || 0..site_variants.sites.len();
-    let may_open =
-        |site: &usize| site_variants.sites[*site].iter().any(|&it| site_variants.is_opening(it));
+    let may_open = |site: &usize| {
+        site_variants.sites[*site]
+            .iter()
+            .any(|&it| site_variants.is_opening(it) && !site_variants.is_ruled_out(it))
+    };
     let closable = sites().filter(|&site| site_variants.may_close(site)).count();
     let closed = limits.closed.unwrap_or(0);
     if closed > closable {
@@ -151,6 +154,11 @@ fn check_counts(site_variants: &SiteVariants, limits: &Limits) -> Result<(), Err
     let asked = *limits.opened.start();
     if asked > most {
         return Err(Error::TooFewCandidates { asked, most });
+    }
+    let scope = Scope::new(site_variants, limits);
+    let is_decided = site_variants.options.iter().any(|option| option.decision.is_some());
+    if is_decided && plan_by(&scope, &scope.allowed, &vec![0.0; scope.allowed.len()]).is_none() {
+        return Err(Error::RuledOut);
     }
     let Some(budget) = limits.budget else { return Ok(()) };
     let money: Vec<f64> =

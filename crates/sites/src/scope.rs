@@ -56,7 +56,9 @@ impl<'a> Scope<'a> {
             _ => Class::Neither,
         };
         let is_allowed = |variant| {
-            if site_variants.is_closing(variant) {
+            if site_variants.is_ruled_out(variant) {
+                false
+            } else if site_variants.is_closing(variant) {
                 let saves = site_variants.variants[site_variants.today_at(variant)].fixed > 0;
                 site_variants.may_close(site_variants.variants[variant].site)
                     && limits.closed.map_or(saves, |count| count > 0)

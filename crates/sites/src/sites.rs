@@ -215,7 +215,9 @@ impl<'a> Sites<'a> {
     ) -> Result<CountStep, Error> {
         let rounds = (POINTS_TO_POLISH / self.instance.amounts.len().max(1)).clamp(2, 20);
         for _ in 0..rounds {
-            if step.choice.optimal || pace.is_over() {
+            let is_decided =
+                self.instance.site_variants.options.iter().any(|it| it.decision.is_some());
+            if step.choice.optimal || pace.is_over() || is_decided {
                 break;
             }
             let lists = self.runners_up(question, &step.choice, RUNNERS_UP, pace.watch())?;

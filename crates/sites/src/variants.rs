@@ -105,6 +105,14 @@ impl SiteVariants {
         !self.is_option(variant) && variant != self.today_at(variant)
     }
 
+    /// Whether the options' own decisions rule `variant` out.
+    pub fn is_ruled_out(&self, variant: usize) -> bool {
+        let decision = |variant: usize| self.options.get(variant)?.decision;
+        let mut others =
+            self.sites[self.variants[variant].site].iter().filter(|&&it| it != variant);
+        decision(variant) == Some(false) || others.any(|&other| decision(other) == Some(true))
+    }
+
     pub fn may_close(&self, site: usize) -> bool {
         let today = self.options.get(self.today[site]);
         today.is_some_and(|center| center.role == Role::Existing { keep: false })

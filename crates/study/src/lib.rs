@@ -19,6 +19,7 @@
 //!
 //! [`CaseStudy::write`] compares ways of treating capacity. The crate `catchment-verify` checks a written run.
 
+mod access;
 mod adjacency;
 mod case_study;
 mod choose;
@@ -41,15 +42,16 @@ mod travel;
 mod wording;
 mod workbench;
 
+pub use access::access;
 pub use case_study::CaseStudy;
 pub use catchment_inputs::{AreaUnit, Check, Input, ReadOptions, Values};
 pub use catchment_model::{
-    CostUnit, Fact, Figures, Kind, Notice, Run, Scenario, Setting, Totals, Zones,
+    Access, CostUnit, Fact, Figures, Kind, Notice, Run, Scenario, Setting, Totals, Zones,
 };
 pub use catchment_network::{Metric, Mode};
 pub use catchment_settings::{
-    Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat, RuleChange,
-    SiteCount, SiteQuestion, Study,
+    AccessQuestion, Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat,
+    RuleChange, SiteCount, SiteQuestion, Study,
 };
 pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
 

@@ -59,6 +59,13 @@ impl Notes {
         self.naming_homes.extend_from_slice(&more.naming_homes);
     }
 
+    /// Adds the warnings of `more` that it does not have yet.
+    pub fn add_new_warnings(&mut self, mut more: Self) {
+        let known: Vec<String> = self.warnings.iter().map(ToString::to_string).collect();
+        more.warnings.retain(|warning| !known.contains(&warning.to_string()));
+        self.warnings.append(&mut more.warnings);
+    }
+
     /// The assumptions, and the warnings.
     pub fn into_lists(self) -> (Vec<String>, Vec<Notice>) {
         (self.assumptions, self.warnings)

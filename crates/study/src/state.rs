@@ -55,10 +55,14 @@ impl State {
     pub fn new(
         inputs: Inputs,
         last: Option<&Self>,
-        before: Option<StoredPlan>,
+        mut before: Option<StoredPlan>,
         drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
+        if let Some((before, factor)) = before.as_mut().zip(inputs.last_scaling()) {
+            before.spread_areas_over(&inputs.people);
+            before.multiply(factor);
+        }
         let last_instance = last.map(|last| &last.instance);
         if inputs.awaits_choice()
             && let Some(site_problem) = tracker
@@ -238,6 +242,14 @@ impl State {
         })?;
         times.into_iter().for_each(|(line, time)| tracker.clock.set_apart(line, time));
         if let Some(mut before) = totals_before {
+            if let Some(scaled) = outcome
+                .figures
+                .earlier
+                .as_ref()
+                .filter(|_| instance.inputs.last_scaling().is_some())
+            {
+                before.clone_from(&scaled.totals);
+            }
             before.moved_from_today = None;
             let after = outcome.figures.chosen.totals.clone();
             outcome.run.scenarios =
@@ -356,7 +368,7 @@ fn describe(
     run.notes_on_homes = std::mem::take(&mut notes.naming_homes);
     let (assumptions, mut warnings) = notes.into_lists();
     run.title = study.title.clone().unwrap_or_else(|| Run::UNTITLED.to_owned());
-    crate::wording::add_to(&mut run, instance);
+    crate::wording::add_to(&mut run, &instance.inputs);
     run.illustrative.clone_from(&study.illustrative);
     run.sketch = instance.notes.sketch.as_ref().map(ToString::to_string);
     run.unit = study.unit();
@@ -406,7 +418,7 @@ fn describe(
     let costs =
         study.write_costs.then(|| AllowedCosts { travel: travel.clone(), rules: instance.rules() });
     let mut record = instance.inputs.record.clone();
-    let junctions = travel.geography.as_ref().map(|it| it.connections.node_count());
+    let junctions = travel.geography.as_ref().map(|it| it.connections.junction_count());
     warnings.extend(record.settle_layers(junctions.map_or(0, |it| it + run.chosen.shares.len())));
     Ok(Outcome::new(record, run, figures, warnings, costs))
 }

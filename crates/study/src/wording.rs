@@ -5,7 +5,7 @@ use catchment_units::{LonLat, Meters};
 use geo::{BoundingRect, Contains, MultiPoint, Point};
 
 use crate::Mode;
-use crate::instance::Instance;
+use crate::load::Inputs;
 
 /// A noun, and the words in a tag or a name that call for it.
 const KINDS: [(&str, &str); 2] = [
@@ -17,14 +17,14 @@ const KINDS: [(&str, &str); 2] = [
 const NEAR: Meters = Meters(2500.0);
 
 /// Gives `run` those words.
-pub(crate) fn add_to(run: &mut Run, instance: &Instance) {
-    let study = instance.study();
+pub(crate) fn add_to(run: &mut Run, inputs: &Inputs) {
+    let study = &inputs.rules;
     let file = study.centers.as_ref().map(|file| file.name());
     let fits = |words: &str| {
         let has = |text: &str| words.split('|').any(|word| text.to_lowercase().contains(word));
-        let named = instance.centers.iter().filter(|center| has(&center.name)).count();
+        let named = inputs.centers.list.iter().filter(|center| has(&center.name)).count();
         study.centers_tag.iter().chain(&file).any(|text| has(text))
-            || 2 * named > instance.centers.len()
+            || 2 * named > inputs.centers.list.len()
     };
     let kind = KINDS.iter().find(|kind| fits(kind.1)).map_or("center", |kind| kind.0);
     let center = Nouns::forms(study.center_noun.as_deref().unwrap_or(kind));
@@ -34,7 +34,7 @@ pub(crate) fn add_to(run: &mut Run, instance: &Instance) {
     let person =
         study.person_noun.as_deref().unwrap_or(if has_pupils { "pupil" } else { "person" });
     run.nouns = Nouns { center, person: Nouns::forms(person) };
-    run.place = place(instance).unwrap_or_default();
+    run.place = place(inputs).unwrap_or_default();
     run.travel = match study.mode {
         _ if study.costs.is_some() => "",
         Mode::Walk => "on foot",
@@ -45,17 +45,17 @@ pub(crate) fn add_to(run: &mut Run, instance: &Instance) {
 }
 
 /// The boundary's name, or else that of the largest locality among the centers.
-fn place(instance: &Instance) -> Option<String> {
-    let area = instance.inputs.study_area.as_ref()?;
-    let given = instance
-        .study()
+fn place(inputs: &Inputs) -> Option<String> {
+    let area = inputs.study_area.as_ref()?;
+    let given = inputs
+        .rules
         .boundary_name
         .clone()
         .filter(|name| !name.ends_with(|it: char| it.is_ascii_digit()));
     given.or(area.boundary_name.clone()).or_else(|| {
         let point = |at: LonLat| Point::new(at.lon, at.lat);
         let centers: MultiPoint =
-            instance.centers.iter().filter_map(|it| it.position.map(point)).collect();
+            inputs.centers.list.iter().filter_map(|it| it.position.map(point)).collect();
         let bounds = centers.bounding_rect()?;
         let among: Vec<_> = area
             .scenery
@@ -64,7 +64,7 @@ fn place(instance: &Instance) -> Option<String> {
             .filter(|it| bounds.contains(&point(it.position)))
             .collect();
         let centers_near = |place: LonLat| {
-            let positions = instance.centers.iter().filter_map(|center| center.position);
+            let positions = inputs.centers.list.iter().filter_map(|center| center.position);
             positions.filter(|at| at.distance(place) < NEAR).count()
         };
         let of_first_rank = among.iter().take_while(|it| it.kind == among[0].kind).take(100);

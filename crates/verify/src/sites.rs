@@ -79,7 +79,15 @@ pub(crate) fn check(
     }
 
     let objective = summary::objective(&plans.chosen, plans.move_cost).unwrap_or_default()
-        + checked.fixed_costs;
+        + checked.fixed_costs
+        + site_problem.weight_of_long_trips(&plans.chosen.shares);
+    let open = site_problem.open_options(&changes);
+    let is_crowded = |new: &&_| open.iter().any(|&other| site_problem.are_too_near(**new, other));
+    let crowded = open.iter().filter(is_crowded).map(|it| table[it.index()].center.name_and_id());
+    verdict.expect_none(
+        "These new sites are nearer to another center than the spacing allows",
+        crowded,
+    );
     let ids = |status| {
         table
             .iter()

@@ -32,6 +32,8 @@ def sorted_out(
     if values.get("CANDIDATES") == "streets":
         # That is the default.
         del values["CANDIDATES"]
+    if str(values.get("AREAS")).isdecimal():
+        values["AREAS_LEVEL"] = str(values.pop("AREAS"))
     area = values.get("BOUNDARY")
     is_name = isinstance(area, str) and area and not re.search(r"\.[a-z]{2,7}($|\|)", area)
     if is_name and QgsProcessingUtils.mapLayerFromString(area, context) is None:
@@ -104,10 +106,12 @@ class Arguments:
         if name in parameters.FILE_FILTERS:
             return self._read(algorithm.parameterAsFile, name) or None
         if name == "elevation":
-            return [self._raster(it) for it in self._read(algorithm.parameterAsLayerList, name)]
+            return self._rasters(name)
+        if name in parameters.RASTERS:
+            return self._raster(self._read(algorithm.parameterAsRasterLayer, name))
         if keyword.is_path:
             return self._table(name)
-        if name == "group":
+        if name in ("group", "year", "grade"):
             return self._read(
                 getattr(algorithm, "parameterAsStrings", algorithm.parameterAsFields), name
             )
@@ -144,10 +148,15 @@ class Arguments:
     def _raster(self, layer: Any) -> str:
         return raster_file(layer, self.folder / "rasters", self.context)
 
+    def _rasters(self, name: str) -> list[str]:
+        return [self._raster(it) for it in self._read(self.algorithm.parameterAsLayerList, name)]
+
     def _of_alternative(self, alternative: parameters.Alternative) -> Any:
         name = alternative.name
         if not self._is_given(name):
             return None
+        if name == "demand_rasters":
+            return self._rasters(name)
         if alternative.flag == "demand":
             return self._raster(self._read(self.algorithm.parameterAsRasterLayer, name))
         if alternative.flag == "close":

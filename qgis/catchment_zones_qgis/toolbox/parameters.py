@@ -28,7 +28,8 @@ FILE_FILTERS = {
     "profile": "Travel profile (*.toml)",
     "bus_profile": "Travel profile (*.toml)",
 }
-AREAS = ("boundary", "current_zones", "pin", "bar", "candidate_area", "feeders", "splits")
+AREAS = ("boundary", "current_zones", "pin", "bar", "candidate_area", "feeders", "splits", "areas")
+RASTERS = ("land_cover", "friction")
 # The layer whose field each of these flags names.
 LAYERS_OF_FIELDS = {
     "demand_column": "demand",
@@ -61,6 +62,8 @@ class Alternative:
 
 ALTERNATIVES = (
     Alternative("demand_raster", "demand", "People per cell, as WorldPop and GHSL have them"),
+    Alternative("demand_rasters", "demand", "Rasters with the same cells are added up"),
+    Alternative("areas_level", "areas", "The admin_level of the districts in OpenStreetMap"),
     Alternative("boundary_name", "boundary", "The name or id of an administrative area in the map"),
     Alternative(
         "close_features",
@@ -140,6 +143,8 @@ def _typed(
         return QgsProcessingParameterMultipleLayers(
             name, label, SourceType.TypeRaster, optional=True
         )
+    if keyword.name in RASTERS:
+        return QgsProcessingParameterRasterLayer(name, label, optional=True)
     if keyword.is_path:
         kind = SourceType.TypeVectorPolygon if keyword.name in AREAS else SourceType.TypeVector
         return QgsProcessingParameterFeatureSource(name, label, [kind], optional=True)
@@ -173,7 +178,11 @@ def _picker(command: str, name: str) -> QgsProcessingParameterDefinition:
 
 def _alternative(command: str, alternative: Alternative) -> QgsProcessingParameterDefinition:
     name, label = parameter_name(alternative.name), words.label(command, alternative.name)
-    if alternative.flag == "demand":
+    if alternative.name == "demand_rasters":
+        definition = QgsProcessingParameterMultipleLayers(
+            name, label, SourceType.TypeRaster, optional=True
+        )
+    elif alternative.flag == "demand":
         definition = QgsProcessingParameterRasterLayer(name, label, optional=True)
     elif alternative.flag == "close":
         definition = QgsProcessingParameterFeatureSource(

@@ -4,6 +4,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..words import NAME, icon
+from .access import Access
 from .algorithms import Sites, WhatIf, Zones
 from .papers import Compare, Publish
 
@@ -19,5 +20,5 @@ class Provider(QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Zones, Sites, WhatIf, Compare, Publish):
+        for algorithm in (Zones, Sites, Access, WhatIf, Compare, Publish):
             self.addAlgorithm(algorithm())

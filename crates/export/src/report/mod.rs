@@ -1,5 +1,6 @@
 //! `report.html`: one offline page, which reads in full without its script.
 
+mod access;
 mod borders;
 mod charts;
 mod comparison;
@@ -19,6 +20,7 @@ mod tables;
 mod view;
 mod words;
 
+pub(crate) use access::{heading_of_access, of_access};
 pub use comparison::Comparison;
 pub use page::of_run;
 pub use public::Publication;

@@ -30,7 +30,7 @@ const SEARCH_LIBRARY: &str = concat!(
     "*/\n",
     include_str!("../../assets/vendor/minisearch.js"),
 );
-const POLICY: &str =
+pub const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const SKETCH: &str = "This is a sketch. The number of places at some or all ⟨centers⟩ is made up.";
 const NEAREST: &str = "Nearest ⟨center⟩";

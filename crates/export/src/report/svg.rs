@@ -22,12 +22,16 @@ pub struct MapProjection {
 
 impl MapProjection {
     pub fn around(views: &[View<'_>]) -> Option<Self> {
-        let mut positions = views.iter().flat_map(|view| {
+        Self::of(views.iter().flat_map(|view| {
             let zones =
                 view.zones.iter().flat_map(|zone| zone.area.iter().flat_map(rings).flatten());
             let unserved = view.highlights.unserved.iter().flat_map(rings).flatten();
             zones.chain(unserved).chain(view.centers.iter().filter_map(|center| center.position))
-        });
+        }))
+    }
+
+    /// The smallest that holds all `positions`, if there are any.
+    pub fn of(mut positions: impl Iterator<Item = LonLat>) -> Option<Self> {
         let LonLat { lon: meridian, lat } = positions.next()?;
         let [west, east, south, north] =
             positions.fold([meridian, meridian, lat, lat], |[w, e, s, n], p| {

@@ -1,5 +1,6 @@
 //! The files of a run folder.
 
+mod access;
 mod csv;
 mod folder;
 mod geojson;

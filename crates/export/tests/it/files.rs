@@ -214,7 +214,10 @@ fn the_project_and_styles_are_sound_xml_that_names_only_files_beside_it() {
         let files: Vec<_> = tagged("datasource")
             .filter_map(|node| node.text()?.strip_prefix("./")?.split('|').next())
             .collect();
-        assert!(files.len() == 6 && files.iter().all(|file| dir.path().join(file).exists()));
+        assert!(
+            files.len() >= 6 && files.iter().all(|file| dir.path().join(file).exists()),
+            "{files:?}"
+        );
         let labels: Vec<_> =
             tagged("category").filter_map(|node| node.attribute("label")).collect();
         assert_eq!((&labels[..4], labels[5]), (&NAMES[..4], "005"));

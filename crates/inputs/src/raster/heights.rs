@@ -50,7 +50,21 @@ impl Heights {
         options: &ReadOptions,
         area: Rect,
     ) -> Result<Loaded<Self>, Error> {
-        let mut reading = HeightReader { options, area, tiles: Vec::new(), warnings: Vec::new() };
+        Self::read_in(None, paths, options, area)
+    }
+
+    /// As [`read`](Self::read). A `unit`, such as `ft`, holds for each GeoTIFF whatever that states.
+    ///
+    /// # Errors
+    /// As that does.
+    pub fn read_in(
+        unit: Option<&str>,
+        paths: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        area: Rect,
+    ) -> Result<Loaded<Self>, Error> {
+        let mut reading =
+            HeightReader { unit, options, area, tiles: Vec::new(), warnings: Vec::new() };
         let mut notices = Vec::new();
         let mut names = Vec::new();
         for path in paths.iter().map(AsRef::as_ref) {
@@ -119,6 +133,7 @@ impl Tile {
 }
 
 struct HeightReader<'a> {
+    unit: Option<&'a str>,
     options: &'a ReadOptions,
     area: Rect,
     tiles: Vec<Tile>,
@@ -186,7 +201,7 @@ impl HeightReader<'_> {
         let band = Band::open(files, None, request, &mut self.warnings)?;
         let Some(window) = self.window(&band.frame)? else { return Ok(()) };
         self.options.settle(&self.warnings)?;
-        let to_meters = meters_per(&band.unit)?;
+        let to_meters = meters_per(self.unit.unwrap_or(&band.unit))?;
         let meters = Mutex::new(vec![0.0; window.len() as usize]);
         band.fold(&window, |(): &mut (), piece, values| {
             let mut meters = meters.lock().unwrap_or_else(PoisonError::into_inner);

@@ -2,6 +2,7 @@
 
 mod band;
 mod codec;
+mod cover;
 mod geokeys;
 mod grid;
 mod heights;
@@ -11,6 +12,7 @@ pub(crate) mod people;
 mod sidecar;
 mod source;
 
+pub use self::cover::Cover;
 pub(crate) use self::grid::RasterGrid;
 pub use self::heights::Heights;
 pub(crate) use self::sidecar::sidecars_in_use;

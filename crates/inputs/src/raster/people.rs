@@ -79,7 +79,11 @@ pub(crate) fn read(path: &Path, request: Request, window: Option<Rect>) -> Attem
 }
 
 /// The band, and the name of the GeoTIFF that has it.
-fn open(path: &Path, request: Request, warnings: &mut Vec<Notice>) -> Attempt<(Band, String)> {
+pub(super) fn open(
+    path: &Path,
+    request: Request,
+    warnings: &mut Vec<Notice>,
+) -> Attempt<(Band, String)> {
     let layer = request.options.layer.as_deref();
     let Some(mut zip) = open_zip(path)? else {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();

@@ -45,6 +45,42 @@ impl AdminArea {
     }
 }
 
+/// An administrative area of one level.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Division {
+    /// Its object in the map.
+    pub id: OsmId,
+    /// It may be empty.
+    pub name: String,
+    /// In degrees.
+    pub area: MultiPolygon,
+}
+
+/// Those of `level` that the map has whole, or else the levels that it does have.
+pub fn divisions(
+    level: u8,
+    all: &[AdminArea],
+    shapes: &MapGeometry,
+) -> Result<Vec<Division>, Vec<u8>> {
+    let level_of = |it: &AdminArea| it.level.as_ref()?.parse::<u8>().ok();
+    let division = |it: &AdminArea| {
+        let area = shapes.area(&it.outline)?.to_polygons(shapes.nodes.frame);
+        Some(Division {
+            id: it.outline.id,
+            name: it.names.first().cloned().unwrap_or_default(),
+            area,
+        })
+    };
+    let found: Vec<_> =
+        all.iter().filter(|it| level_of(it) == Some(level)).filter_map(division).collect();
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    let whole = all.iter().filter(|it| shapes.area(&it.outline).is_some());
+    Err(whole.filter_map(level_of).collect::<std::collections::BTreeSet<_>>().into_iter().collect())
+}
+
 /// The error continues a sentence that starts with the area.
 pub fn find(
     wanted: &str,

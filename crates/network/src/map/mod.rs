@@ -40,6 +40,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use admin::Division;
 use catchment_model::Notice;
 use catchment_units::{LonLat, Watch};
 use geo::MultiPolygon;
@@ -91,6 +92,7 @@ pub struct Map {
     places: Vec<Place>,
     omitted: Vec<Omitted>,
     area: Option<MultiPolygon>,
+    divisions: Vec<Division>,
     surroundings: Surroundings,
     notices: Vec<Notice>,
 }
@@ -138,6 +140,12 @@ impl Map {
         let boundary =
             options.district.as_ref().and_then(|it| it.boundary.as_ref().or(area.as_ref()));
         let focus = boundary.map(|boundary| Arc::new(Focus::new(boundary, frame)));
+
+        let of_level = |level: u8| {
+            let lacking = |levels| Error::NoSuchLevel { path: path.to_owned(), level, levels };
+            admin::divisions(level, &found.admin_areas, &shapes).map_err(lacking)
+        };
+        let divisions = options.admin_level.map(of_level).transpose()?.unwrap_or_default();
 
         let road_ways = std::mem::take(&mut found.roads);
         let (roads, homes) = rayon::join(
@@ -210,6 +218,7 @@ impl Map {
             places,
             omitted,
             area,
+            divisions,
             notices,
         })
     }
@@ -286,6 +295,11 @@ impl Map {
     /// The administrative area asked for. Across the 180th meridian its longitudes run past 180.
     pub fn area(&self) -> Option<&MultiPolygon> {
         self.area.as_ref()
+    }
+
+    /// The administrative areas of the level asked for.
+    pub fn divisions(&self) -> &[Division] {
+        &self.divisions
     }
 
     /// Refuses a file that is no map or too large, by its size and its first bytes.

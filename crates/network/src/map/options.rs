@@ -17,6 +17,8 @@ pub struct MapOptions {
     pub places: Option<TagFilter>,
     /// The name or id (`relation/123`, `r123`, `123`) of [`Map::area`](crate::Map::area).
     pub area: Option<String>,
+    /// The `admin_level` of [`Map::divisions`](crate::Map::divisions). It needs the whole map.
+    pub admin_level: Option<u8>,
     /// The part of the map that the study is about. By default, all.
     pub district: Option<District>,
 }
@@ -30,6 +32,7 @@ impl MapOptions {
             surroundings: false,
             places: None,
             area: None,
+            admin_level: None,
             district: None,
         }
     }

@@ -203,7 +203,9 @@ impl<'a> Scanner<'a> {
         if self.place(&outline, tags) || is_campus(tags) {
             self.found.grounds.push(outline.clone());
         }
-        if self.options.area.is_some() && tags.is("boundary", "administrative") {
+        if (self.options.area.is_some() || self.options.admin_level.is_some())
+            && tags.is("boundary", "administrative")
+        {
             self.found.admin_areas.extend(AdminArea::new(&outline, tags));
         }
         if !self.options.homes {

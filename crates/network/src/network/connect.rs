@@ -9,6 +9,8 @@ use std::sync::Arc;
 use catchment_units::{LonLat, rounded};
 use rayon::prelude::*;
 
+use super::ground::Overland;
+use super::open_ground::OpenGround;
 use super::shared::Shared;
 use super::snap::{Spot, TooFar};
 use crate::Site;
@@ -31,6 +33,10 @@ impl Departure {
     /// A departure without links, for a position from which no trip can start.
     pub const NONE: Self = Self([Self::NO_LINK; 2]);
 
+    pub(super) fn at(node: u32) -> Self {
+        Self([Link { node, cost: 0 }, Self::NO_LINK])
+    }
+
     /// Up to two links, one for each direction of the road.
     #[inline]
     pub fn links(&self) -> &[Link] {
@@ -41,6 +47,8 @@ impl Departure {
 /// A lane, and the cost from its tail to where it is split.
 type Split = (u32, u32);
 
+/// In meters.
+const SHORT_LEG: f64 = 50.0;
 const LANES_PER_FLAG: usize = 8;
 
 /// A [`Network`](crate::Network) with centers joined to it.
@@ -53,11 +61,12 @@ pub struct Connections {
     splits: Vec<Split>,
     /// For each few lanes, whether any is split.
     has_splits: Vec<bool>,
-    arrivals: Vec<Result<Vec<Link>, TooFar>>,
+    pub(super) arrivals: Vec<Result<Vec<Link>, TooFar>>,
+    pub(super) overland: Option<Overland>,
 }
 
 impl Shared {
-    fn offset(&self, spot: Spot, direction: usize, lane: u32) -> u32 {
+    pub(super) fn offset(&self, spot: Spot, direction: usize, lane: u32) -> u32 {
         let length = f64::from(self.edges.list[spot.edge as usize].length);
         let share = (f64::from(spot.along) / length.max(1e-9)).clamp(0.0, 1.0);
         let share =
@@ -78,21 +87,27 @@ impl Shared {
 }
 
 impl Connections {
-    pub(super) fn new(network: Arc<Shared>, centers: &[Site]) -> Self {
-        let joins: Vec<_> = centers.par_iter().map(|site| network.joins(site)).collect();
-        let spots = joins.iter().flatten().flatten();
+    /// Trips can also leave the roads at the `exits`.
+    pub(super) fn new(network: Arc<Shared>, centers: &[Site], exits: &[(u32, Spot)]) -> Self {
+        let mut joins: Vec<_> = centers.par_iter().map(|site| network.joins(site)).collect();
+        if network.open_ground == OpenGround::Anywhere {
+            // The cells know better how slow a longer walk is.
+            joins.iter_mut().flatten().for_each(|spots| spots.retain(|spot| spot.leg <= SHORT_LEG));
+        }
+        let spots = joins.iter().flatten().flatten().chain(exits.iter().map(|exit| &exit.1));
         let mut splits: Vec<_> = spots.flat_map(|&spot| network.splits_at(spot)).collect();
-        splits.sort_unstable();
+        splits.par_sort_unstable();
         splits.dedup();
         let mut has_splits = vec![false; network.lanes.graph.edge_count().div_ceil(LANES_PER_FLAG)];
         splits.iter().for_each(|split| has_splits[split.0 as usize / LANES_PER_FLAG] = true);
-        let mut connections = Self { network, splits, has_splits, arrivals: Vec::new() };
+        let mut connections =
+            Self { network, splits, has_splits, arrivals: Vec::new(), overland: None };
         connections.arrivals =
             joins.into_iter().map(|spots| Ok(connections.links_to(&spots?))).collect();
         connections
     }
 
-    fn links_to(&self, spots: &[Spot]) -> Vec<Link> {
+    pub(super) fn links_to(&self, spots: &[Spot]) -> Vec<Link> {
         let mut links = Vec::new();
         for &spot in spots {
             let cost = self.network.leg_cost(spot, -1.0);
@@ -138,12 +153,23 @@ impl Connections {
 
     /// How many nodes the graph has. Near nodes have near numbers, but for a few at the end.
     pub fn node_count(&self) -> usize {
+        let overland = self.overland.as_ref();
+        overland.map_or(self.junction_count(), |it| it.first_walker() as usize + it.walker_count)
+    }
+
+    /// How many of those are on the roads.
+    pub fn junction_count(&self) -> usize {
         self.split_node(self.splits.len()) as usize
     }
 
     /// Every arc as `(tail, head, weight)`, in the direction of travel and in no useful order.
     /// There may be parallel arcs, loops and weights of zero.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
+        let overland = self.overland.iter().flat_map(|it| it.steps().chain(it.moves()));
+        self.road_arcs().chain(overland)
+    }
+
+    pub(super) fn road_arcs(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
         let lanes = &self.network.lanes;
         let from_tails = (0..lanes.graph.edge_count() as u32).scan(0, |next, index| {
             let lane = lanes.get(index);

@@ -35,6 +35,10 @@ pub struct Edge {
     pub length: f32,
     /// Only a part of the map was kept, and the rest could change this edge or who may use it.
     pub is_doubtful: bool,
+    /// It is closed only because no other road leads to it.
+    pub is_stranded: bool,
+    /// It is part of a small network, from which one may have to walk on overland.
+    pub is_isolated: bool,
     batch: u32,
     /// Places in the lists of its batch. An edge with no name has none there.
     span: Range<u32>,
@@ -105,6 +109,8 @@ impl Edges {
                         is_roundabout,
                         length,
                         is_doubtful: false,
+                        is_stranded: false,
+                        is_isolated: false,
                         batch,
                         span,
                     });

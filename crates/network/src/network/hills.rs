@@ -90,9 +90,13 @@ impl Hills {
     ) -> Self {
         let mut hills =
             Self { relief: relief.clone(), frame, sums: Vec::new(), is_unknown: Vec::new() };
-        let at_vertices = hills.vertex_heights(edges, vertex_count);
+        // A car keeps its speed, and only the walks to it feel the slope.
+        let is_driven = profile.mode() == Mode::Drive;
+        let at_vertices =
+            if is_driven { Vec::new() } else { hills.vertex_heights(edges, vertex_count) };
         let of_edge = |edge: &Edge| {
-            let slopes = hills.slopes(edges, edge, edge.ends.map(|end| at_vertices[end as usize]));
+            let ends = || edge.ends.map(|end| at_vertices[end as usize]);
+            let slopes = if is_driven { Vec::new() } else { hills.slopes(edges, edge, ends()) };
             let slopes = if slopes.iter().all(|&slope| slope == 0.0) { &[][..] } else { &slopes };
             let mut sum = [0.0; 2];
             let add = |&slope: &f64| {
@@ -137,7 +141,7 @@ impl Hills {
 
     /// The median of the heights at a point and to its four sides. That removes spikes and damps
     /// noise, and leaves an even slope as it is.
-    fn height(&self, point: Point) -> Option<f64> {
+    pub fn height(&self, point: Point) -> Option<f64> {
         let (mut heights, mut count) = ([self.raw_height(point)?; 5], 1);
         let plane = Plane::at(point);
         for [east, north] in [[SPREAD, 0.0], [0.0, SPREAD]] {

@@ -10,12 +10,16 @@ mod avoid;
 mod connect;
 mod crossings;
 mod edges;
+mod ground;
 mod hills;
 mod junctions;
 mod lanes;
 mod manoeuvres;
 mod metric;
+mod nearest;
 mod obstacles;
+mod open_ground;
+mod overland;
 mod parts;
 mod pockets;
 mod rim;
@@ -24,12 +28,17 @@ mod snap;
 mod street_names;
 mod streets;
 mod turns;
+mod verges;
 
 mod visit;
 
 pub use connect::{Connections, Departure, Link};
+pub use ground::{Ground, Land};
 pub use hills::Relief;
 pub use metric::Metric;
+pub use nearest::{Approaches, CellCosts, Trips};
+pub use open_ground::{OpenGround, Paces};
+pub use overland::Walker;
 pub use snap::{Spot, TooFar};
 pub use street_names::StreetNames;
 pub use streets::StreetSample;
@@ -67,10 +76,14 @@ pub struct NetworkOptions {
     pub max_snap: Meters,
     /// How far people who live beyond `max_snap` walk overland to a road. They do not by default.
     pub max_overland: Option<Meters>,
-    /// The heights that slow walkers and cyclists. They change no distance, and no drive.
+    /// The heights that slow walkers and cyclists. They change no distance, and no time in a car.
     pub relief: Option<Relief>,
     /// Lines and polygons, in degrees, that no road and no off-road leg may cross.
     pub avoid: Vec<geo::Geometry>,
+    /// Who walks over open ground.
+    pub open_ground: OpenGround,
+    /// How slowly they do, if not at the profile's overland speed.
+    pub paces: Option<Paces>,
 }
 
 impl Default for NetworkOptions {
@@ -82,6 +95,8 @@ impl Default for NetworkOptions {
             max_overland: None,
             relief: None,
             avoid: Vec::new(),
+            open_ground: OpenGround::default(),
+            paces: None,
         }
     }
 }
@@ -134,6 +149,7 @@ impl Network {
             || Edges::new(map, options.ferries, &avoid),
             || Obstacles::new(&map.divides, &avoid),
         );
+        verges::settle(&mut edges, options.open_ground);
         let has_sidewalks = map.profile.mode() != Mode::Drive
             && crossings::add(&mut edges, &obstacles, map.roads.node_count as u32);
         let mut notices = Vec::new();
@@ -175,7 +191,8 @@ impl Network {
             return Err(Error::NoRoads { path: map.path.clone(), mode: map.profile.mode() });
         }
         let turns = pockets::restrict(&mut edges, &junctions, &parts, map);
-        let minds_hills = options.metric == Metric::Time && map.profile.mode() != Mode::Drive;
+        let minds_hills = options.metric == Metric::Time
+            && (map.profile.mode() != Mode::Drive || options.open_ground != OpenGround::Never);
         let hills = (options.relief.as_ref().filter(|_| minds_hills)).map(|relief| {
             Hills::new(relief, map.frame, &edges, junctions.vertex_count, &map.profile)
         });
@@ -191,7 +208,10 @@ impl Network {
             }
         }
         let lanes = Lanes::new(&edges, &junctions, &turns, options.metric, hills.as_ref());
-        let off_road_speed = settings.off_road_speed.min(settings.top_speed);
+        let mut off_road_speed = settings.off_road_speed.min(settings.top_speed);
+        if options.open_ground == OpenGround::Anywhere {
+            off_road_speed = off_road_speed.min(settings.overland_speed);
+        }
         let shared = Shared {
             focus: map.focus.clone(),
             frame: map.frame,
@@ -200,6 +220,8 @@ impl Network {
             overland_speed: settings.overland_speed.min(off_road_speed),
             max_snap,
             max_overland: options.max_overland.map(|it| it.0).filter(|&meters| meters > max_snap),
+            open_ground: options.open_ground,
+            paces: options.paces.clone(),
             has_sidewalks,
             obstacles,
             hills,
@@ -230,7 +252,59 @@ impl Network {
 
     /// Joins centers to the network. This is quick, so call it again when the centers change.
     pub fn connect(&self, centers: &[Site]) -> Connections {
-        Connections::new(Arc::clone(&self.shared), centers)
+        Connections::new(Arc::clone(&self.shared), centers, &[])
+    }
+
+    /// Who walks over open ground.
+    pub fn open_ground(&self) -> OpenGround {
+        self.shared.open_ground
+    }
+
+    /// Someone at `position`, if they start on open ground. `spot` is where they join the roads.
+    pub fn walker(&self, position: LonLat, spot: Option<Spot>) -> Option<Walker> {
+        let leads_nowhere = |spot: &Spot| self.shared.edges.list[spot.edge as usize].is_isolated;
+        match self.shared.open_ground {
+            OpenGround::Never => None,
+            _ if !shared::is_on_earth(position) => None,
+            OpenGround::AtTheEnds if !ground::is_away(spot) => {
+                spot.filter(leads_nowhere).map(|_| Walker { position, spot })
+            }
+            _ => Some(Walker { position, spot: None }),
+        }
+    }
+
+    /// Whether a road is near enough to `position` for someone to live there, whatever lies between.
+    pub fn has_road_near(&self, position: LonLat) -> bool {
+        let Shared { snapper, edges, frame, .. } = &*self.shared;
+        let reach = self.shared.farthest_home();
+        snapper.search(edges, frame.point(position), reach, Edge::is_open, |_| true).is_some()
+    }
+
+    /// Lays cells on what is dry of `land`. `footways` are the network on foot, which may be this one.
+    ///
+    /// # Errors
+    /// If there would be too many.
+    pub fn ground(
+        &self,
+        footways: &Self,
+        land: Land,
+        waters: &[&geo::Polygon],
+    ) -> Result<Ground, Error> {
+        Ground::new(&self.shared, &footways.shared, land, waters)
+    }
+
+    /// As [`connect`](Self::connect), with the `ground` and the `walkers` on it in the graph.
+    pub fn connect_over(
+        &self,
+        centers: &[Site],
+        ground: &Arc<Ground>,
+        walkers: &[Walker],
+    ) -> Connections {
+        let is_anywhere = self.shared.open_ground == OpenGround::Anywhere;
+        let exits = if is_anywhere { &ground.entries[..] } else { &[] };
+        let mut connections = Connections::new(Arc::clone(&self.shared), centers, exits);
+        connections.add_ground(ground, centers, walkers);
+        connections
     }
 
     /// Whether a part of the map was left out, as a [`District`] allows.

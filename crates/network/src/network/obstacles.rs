@@ -79,6 +79,14 @@ impl Obstacles {
         })
     }
 
+    /// Each side of the lines that no walk overland crosses, and whether that is a shore.
+    pub fn barriers(&self) -> impl Iterator<Item = ([Point; 2], bool)> {
+        let lines = self.lines.iter().filter(|line| firmness(line.0) >= Firmness::Land);
+        lines.flat_map(|(divide, points)| {
+            points.windows(2).map(|side| ([side[0], side[1]], *divide == Divide::Shore))
+        })
+    }
+
     pub fn rivers(&self) -> Vec<&[Point]> {
         self.lines.iter().filter(|line| line.0 == Divide::River).map(|line| &line.1[..]).collect()
     }

@@ -24,6 +24,8 @@ const LARGE_REACH: f64 = 100.0;
 const CUT_OFF: u64 = 200;
 /// A network this long is real, whatever lies beside it or beyond the window.
 pub const VAST: u64 = 100_000;
+/// A shorter network may lead nowhere.
+const ISOLATED: u64 = 20_000;
 const PROBES: usize = 15;
 
 /// The strongly connected parts of a directed graph.
@@ -134,6 +136,7 @@ impl Components {
         }
         let mut largest_first: Vec<_> = (0..self.count).filter(|&part| lengths[part] > 0).collect();
         largest_first.sort_by_key(|&part| (Reverse(lengths[part]), streets[part][0]));
+        let largest = largest_first.first().copied();
         for part in largest_first {
             if kept[part]
                 || lengths[part] >= VAST
@@ -176,7 +179,9 @@ impl Components {
         for edge in &mut edges.list {
             let part = self.holding(edge.ends);
             edge.is_doubtful |= part.is_some_and(|part| is_doubtful[part]);
+            edge.is_isolated = part != largest && part.is_some_and(|part| lengths[part] < ISOLATED);
             if !edge.is_doubtful && !part.is_some_and(|part| kept[part]) {
+                edge.is_stranded = edge.is_open();
                 edge.access = [Access::Closed; 2];
             }
         }

@@ -19,6 +19,8 @@ use petgraph::visit::{EdgeRef, Reversed};
 use rayon::prelude::*;
 
 use super::edges::Edge;
+use super::ground::{discs, is_away};
+use super::open_ground::OpenGround;
 use super::shared::{Shared, is_on_earth};
 use super::snap::Spot;
 use crate::Site;
@@ -112,7 +114,7 @@ impl Rim {
         let off_road = |position, reach| has_room(position, reach).then_some(f64::NEG_INFINITY);
         let of_home = |&position: &LonLat| match network.spot(position) {
             Some(spot) => at_spot(position, spot, 0),
-            None => off_road(position, network.max_overland.unwrap_or(network.max_snap)),
+            None => off_road(position, network.farthest_home()),
         };
         let of_center = |site: &Site| match network.joins(site) {
             Ok(spots) => {
@@ -121,6 +123,27 @@ impl Rim {
             Err(_) => off_road(site.position, network.max_snap),
         };
         let of_homes = people.par_iter().map(of_home).reduce(|| self.of_streets, worse);
+        let is_a_walker = |&&position: &&LonLat| {
+            let spot = network.spot(position);
+            let is_isolated =
+                spot.is_some_and(|it| network.edges.list[it.edge as usize].is_isolated);
+            network.open_ground != OpenGround::Never
+                && is_on_earth(position)
+                && (is_away(spot) || is_isolated)
+        };
+        let walkers: Vec<_> =
+            people.par_iter().filter(is_a_walker).map(|&it| network.frame.point(it)).collect();
+        let of_disc = |(middle, radius): (Point, f64)| {
+            let bounds = Rect::around([&middle]).grown(radius + LOOKS_BEYOND);
+            let roads = network.snapper.all_within(&network.edges, bounds, middle, |_| true);
+            let position = network.frame.position(middle);
+            roads
+                .into_iter()
+                .map(|hit| at_spot(position, hit.spot, 0))
+                .fold(off_road(position, radius), worse)
+        };
+        let of_walkers = discs(network, walkers.into_iter()).into_par_iter().map(of_disc);
+        let of_homes = of_walkers.reduce(|| of_homes, worse);
         let of_centers =
             centers.par_iter().map(of_center).reduce(|| Some(f64::NEG_INFINITY), worse);
         let costs_hold = of_homes.zip(of_centers).is_some_and(|(homes, centers)| {

@@ -11,6 +11,7 @@ use super::edges::{Edge, Edges};
 use super::hills::{Hills, walking_effort};
 use super::lanes::Lanes;
 use super::obstacles::{Firmness, Obstacles};
+use super::open_ground::{OpenGround, Paces};
 use super::snap::{Hit, Snapper, Spot, TooFar};
 
 use crate::Site;
@@ -40,6 +41,8 @@ pub struct Shared {
     pub overland_speed: f32,
     pub max_snap: f64,
     pub max_overland: Option<f64>,
+    pub open_ground: OpenGround,
+    pub paces: Option<Paces>,
     pub has_sidewalks: bool,
     pub edges: Edges,
     pub lanes: Lanes,
@@ -50,6 +53,11 @@ pub struct Shared {
 }
 
 impl Shared {
+    /// How many meters from a road people may live.
+    pub fn farthest_home(&self) -> f64 {
+        self.max_overland.unwrap_or(self.max_snap)
+    }
+
     pub fn nearest(&self, point: Point, reach: f64) -> Option<Hit> {
         let hit = self.snapper.nearest(&self.edges, &self.obstacles, point, reach)?;
         Some(self.off_the_sidewalk(point, hit))

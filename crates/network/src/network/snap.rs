@@ -205,6 +205,25 @@ impl Snapper {
         best.map(|foot| foot.hit(edges))
     }
 
+    /// The meters to the `count` nearest open stretches of road within `reach`, in no order.
+    pub fn distances(&self, edges: &Edges, point: Point, reach: f64, count: usize) -> Vec<f64> {
+        let plane = Plane::at(point);
+        // The bits of positive numbers sort as the numbers do.
+        let mut nearest = std::collections::BinaryHeap::new();
+        self.index.search(&plane, reach * reach, |run, reach| {
+            let run = self.runs[run];
+            let foot = Foot::nearest(edges, run, &plane, *reach, |_| true);
+            nearest.extend(
+                foot.filter(|_| edges.list[run.0 as usize].is_open())
+                    .map(|it| it.squared.to_bits()),
+            );
+            if nearest.len() > count {
+                *reach = nearest.pop().map_or(*reach, f64::from_bits);
+            }
+        });
+        nearest.into_iter().map(|squared| f64::from_bits(squared).sqrt()).collect()
+    }
+
     /// The open roads around some homes that are near each other, which then share one query.
     pub fn vicinity(&self, edges: &Edges, homes: Rect) -> Vicinity {
         let bounds = homes.grown(Vicinity::MARGIN);

@@ -43,6 +43,7 @@ pub struct Settings {
     pub services: BTreeMap<String, f32>,
     pub smoothness: BTreeMap<String, f32>,
     pub sac_scales: BTreeMap<String, f32>,
+    pub land_cover: BTreeMap<String, f32>,
     pub last_resort: BTreeMap<String, bool>,
     pub delays: Delays,
     pub ferry: Ferry,
@@ -109,6 +110,22 @@ impl Profile {
         self.mode
     }
 
+    /// This profile with the speeds that `other` has away from the roads.
+    #[must_use]
+    pub fn with_ground_of(mut self, other: &Self) -> Self {
+        self.settings.off_road_speed = other.settings.off_road_speed;
+        self.settings.overland_speed = other.settings.overland_speed;
+        self
+    }
+
+    /// The speed over open ground in km/h, by the class of land cover.
+    pub fn speeds_by_land_cover(&self) -> impl Iterator<Item = (u32, f32)> {
+        self.settings
+            .land_cover
+            .iter()
+            .filter_map(|(class, &speed)| Some((class.parse().ok()?, speed)))
+    }
+
     fn from_table(mode: Mode, table: Table) -> Result<Self, Error> {
         let settings =
             table.clone().try_into().map_err(|error| Error::Profile(format!("{error}")))?;
@@ -173,6 +190,7 @@ fn takes_new_key(section: &str, key: &str, known: &Table) -> bool {
                     | "very_horrible"
                     | "impassable"
             )
+        || section == "land_cover" && key.parse::<u32>().is_ok()
         || section == "sac_scales" && matches!(key, "strolling" | "hiking")
 }
 
@@ -188,6 +206,7 @@ fn check(section: &str, key: &str, value: &Value) -> Result<(), &'static str> {
             "a list of conditions on tags other than names, such as [\"sidewalk=no and maxspeed>50\"]",
         ),
         ("delays", _) | ("ferry", "wait") => (within(0.0, 86_400.0), "seconds, from 0 to 86400"),
+        ("land_cover", _) => (within(0.1, 200.0), "km/h, from 0.1 to 200"),
         ("", "limit_share") => {
             (within(0.0, 0.0) || within(0.1, 1.5), "a share from 0.1 to 1.5, or 0")
         }

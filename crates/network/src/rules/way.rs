@@ -39,6 +39,8 @@ pub enum FootRole {
     QuietBetweenPaths,
     /// From a sidewalk to its street. It is not in the map.
     Crossing,
+    /// The side of a road for motor traffic only.
+    Verge,
 }
 
 /// Arrays hold the direction of the way's nodes, then the opposite one.
@@ -89,11 +91,15 @@ impl Profile {
             lane.1 = if walkable { lane.1.min(self.settings.push_speed) } else { 0.0 };
         }
         let is_closed = self.closed.iter().any(|filter| filter.holds_for(tags));
-        let fitness = if is_closed { Access::Closed } else { self.fitness(tags) };
+        let mut fitness = if is_closed { Access::Closed } else { self.fitness(tags) };
+        let is_a_verge = self.has_verge(tags, class);
+        if is_a_verge {
+            fitness = fitness.min(Access::EndsOnly);
+        }
         Some(WayRule {
             kind: kind(class),
-            setting: setting(tags, class),
-            role: role(tags, class),
+            setting: setting(tags, class, is_a_verge),
+            role: if is_a_verge { FootRole::Verge } else { role(tags, class) },
             is_roundabout,
             states_access: is_ferry
                 && (self.mode().permit(tags, "").is_some() || lanes[0].0 == Access::Closed),
@@ -117,6 +123,14 @@ impl Profile {
             rule.access = [Access::Closed; 2];
         }
         (rule.setting != WayLevel::Ferry && rule.kind <= WayKind::Residential).then_some(rule)
+    }
+
+    /// Whether only the tag `motorroad` keeps a walker off it.
+    fn has_verge(&self, tags: Tags, class: &str) -> bool {
+        self.mode() == Mode::Walk
+            && tags.is("motorroad", "yes")
+            && !class.starts_with("motorway")
+            && tags.get("foot").is_none()
     }
 
     fn ferry_lane(&self, tags: Tags, direction: &str) -> (Access, f32) {
@@ -144,7 +158,7 @@ impl Profile {
                 && (tags.is("area", "yes") || matches!(class, "steps" | "elevator"));
         let not_for_us = match mode {
             Mode::Drive => tags.is("service", "emergency_access"),
-            Mode::Walk | Mode::Bike => tags.is("motorroad", "yes"),
+            Mode::Walk | Mode::Bike => tags.is("motorroad", "yes") && !self.has_verge(tags, class),
         };
         let mut speed = settings.roads.get(class).copied().unwrap_or(0.0);
         if impassable || !signed && (not_for_us || speed == 0.0) {
@@ -261,12 +275,12 @@ fn role(tags: Tags, class: &str) -> FootRole {
     }
 }
 
-fn setting(tags: Tags, class: &str) -> WayLevel {
+fn setting(tags: Tags, class: &str, is_a_verge: bool) -> WayLevel {
     match class {
         "ferry" => WayLevel::Ferry,
         "motorway" | "motorway_link" | "corridor" | "elevator" => WayLevel::Enclosed,
         _ if tags.has("tunnel") && !tags.is("tunnel", "building_passage") => WayLevel::Enclosed,
-        _ if tags.is("motorroad", "yes")
+        _ if tags.is("motorroad", "yes") && !is_a_verge
             || tags.has("indoor")
             || tags.is("location", "underground") =>
         {

@@ -1,5 +1,7 @@
 //! Choosing sites, which comes between connecting and solving if that is the question.
 
+mod fairness;
+mod restricted;
 mod search;
 mod site_problem;
 mod wording;

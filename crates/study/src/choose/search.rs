@@ -65,7 +65,12 @@ impl SiteProblem {
         control.watch = Watch::new(&report);
         control.listener = &listener;
         control.stop = Some(&stop);
-        let mut answer = sites.choose(&question, control).map_err(explain)?;
+        let mut answer = match self.is_restricted() {
+            true if !avoided.is_empty() => Err(catchment_sites::Error::RuledOut),
+            true => self.choose_restricted(&question, control),
+            false => sites.choose(&question, control),
+        }
+        .map_err(explain)?;
         if !avoided.is_empty() {
             let others = self.sites_without(avoided).map_err(explain)?;
             let mut other = others.choose(&question, control).map_err(explain)?.choice;
@@ -113,6 +118,16 @@ impl SiteProblem {
         choice.curve.retain(is_asked);
         add_alternatives(&mut choice, &sites, &self.question(), &best, watch.part(0.9, 1.0))
             .map_err(explain)?;
+        if self.is_restricted() {
+            choice.runners_up.clear();
+        }
+        for (row, site) in choice.sites.iter_mut().enumerate() {
+            site.one_more
+                .take_if(|_| best.open.iter().any(|&it| self.are_too_near(OptionId::new(row), it)));
+        }
+        if self.asked.fair {
+            choice.curve.iter_mut().for_each(|step| step.mean_cost = None);
+        }
         if self.asked.is_on_streets() {
             choice.prospects = choice
                 .sites
@@ -188,7 +203,8 @@ impl SiteAnswer {
         site_problem: &SiteProblem,
         watch: Watch,
     ) -> Result<(), Error> {
-        if site_problem.pool.probes.is_empty() {
+        let asked = &site_problem.asked;
+        if site_problem.pool.probes.is_empty() || asked.fair || asked.spacing.is_some() {
             return Ok(());
         }
         let (mut probed, open) = (inputs.clone(), inputs.centers.list.len());
@@ -237,9 +253,11 @@ impl SiteAnswer {
     ) -> Result<(SiteChoice, Option<Notice>), Error> {
         let Self { mut choice, best, certificate, .. } = self;
         let totals = &figures.chosen.totals;
-        choice.objective = totals.objective.unwrap_or(Total::ZERO) + choice.fixed_costs;
+        choice.objective = totals.objective.unwrap_or(Total::ZERO)
+            + choice.fixed_costs
+            + site_problem.weight_of_long_trips(&run.chosen.shares);
         let is_as_found = (totals.served, choice.objective) == (best.served, best.objective);
-        if run.lower_bound.is_none() && !is_as_found {
+        if run.lower_bound.is_none() && !is_as_found && !site_problem.asked.fair {
             return Err(notice!(
                 Kind::Internal,
                 "the plan for the chosen sites costs {planned}, but the search found {found}, so nothing was written; please report this fault",
@@ -277,6 +295,7 @@ impl SiteAnswer {
             true => wording::proof(&choice, &best, run, site_problem),
             false => wording::proof_under_rule(&choice, totals.served, site_problem),
         };
+        choice.proof.extend(wording::rules(run, site_problem));
         choice.proof.extend(shortfall.iter().map(ToString::to_string));
         Ok((choice, shortfall))
     }

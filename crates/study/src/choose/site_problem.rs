@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use catchment_lbdd::{self as lbdd, Rules};
-use catchment_model::{Center, Site, SiteBounds, SiteStatus};
+use catchment_model::{Center, Kind, Share, Site, SiteBounds, SiteStatus, notice};
 use catchment_sites::{Bounds, OptionId, Role, SiteOption, Sites, SitingQuestion};
-use catchment_units::{Amount, CenterId, Penalty, Watch};
+use catchment_units::{Amount, CenterId, Cost, DemandId, Penalty, Total, Watch};
 use rustc_hash::FxHashMap;
 
+use super::fairness::{Aversion, FairCosts};
 use crate::instance::Instance;
 use crate::load::{Inputs, Pool};
 use crate::rules::{apply_to, usual_capacity};
@@ -24,7 +25,12 @@ pub struct SiteProblem {
     /// The question as the planner put it.
     pub asked: SiteQuestion,
     options: Vec<SiteOption>,
+    /// If the question is for a fair choice: the costs, and the rules in terms of those.
+    fair: Option<(FairCosts, Rules)>,
 }
+
+/// An option, and whether it must be open or must not be.
+pub(super) type Decision = (OptionId, bool);
 
 pub(super) fn terms_of(center: &Center) -> lbdd::Center {
     lbdd::Center::new(center.capacity, center.penalty.clone()).with_min_load(center.min_load)
@@ -68,7 +74,117 @@ impl SiteProblem {
             option.fixed_cost = siting.fixed_cost.unwrap_or_default();
             option.build_cost = siting.build_cost.unwrap_or_default();
         }
-        Ok(Some(Self { rules: instance.rules(), pool, instance, asked, options }))
+        let mut problem =
+            Self { rules: instance.rules(), pool, instance, asked, options, fair: None };
+        problem.fair = problem.asked.fair.then(|| problem.fair_costs());
+        if problem.asked.spacing.is_some() {
+            problem.keep_away_from_centers()?;
+        }
+        Ok(Some(problem))
+    }
+
+    /// The scale is that of today's trips, or without centers that of some candidates from all over the list.
+    fn fair_costs(&self) -> (FairCosts, Rules) {
+        let trips = &self.instance.travel.costs;
+        let count = self.instance.centers.len();
+        let step = count.div_ceil(self.asked.open.map_or(1, |open| open.most.max(1))).max(1);
+        let is_taken = |center: usize| {
+            if self.pool.existing > 0 {
+                center < self.pool.existing
+            } else {
+                center.is_multiple_of(step)
+            }
+        };
+        let mut question = lbdd::Question::new(&[], 1);
+        question.prices = (0..count).map(|center| is_taken(center).then_some(Cost::ZERO)).collect();
+        let people = &self.instance.demand().amounts;
+        let nearest = trips.cheapest(&question, &DemandId::all(people.len()).collect::<Vec<_>>());
+        let today = people
+            .iter()
+            .zip(nearest.iter())
+            .filter_map(|(&people, offers)| Some((people, offers.first()?.cost())));
+        let aversion = Aversion::for_trips(today);
+        let mut rules = self.rules.clone();
+        if let Some(limit) = self.rules.max_cost() {
+            rules.limit_cost(aversion.weighted(limit));
+        }
+        (FairCosts { trips: Arc::clone(trips), aversion }, rules)
+    }
+
+    pub(super) fn aversion(&self) -> Option<Aversion> {
+        self.fair.as_ref().map(|fair| fair.0.aversion)
+    }
+
+    /// How much more than their trips the `shares` of a plan count as in this choice.
+    pub fn weight_of_long_trips(&self, shares: &[Share]) -> Total {
+        let extra = |aversion: Aversion| {
+            let served = shares.iter().filter(|share| share.center.is_ok());
+            served.map(|share| share.amount * (aversion.weighted(share.cost) - share.cost)).sum()
+        };
+        self.aversion().map_or(Total::ZERO, extra)
+    }
+
+    /// Rules out the new sites that are too near a center which cannot close.
+    fn keep_away_from_centers(&mut self) -> Result<(), Error> {
+        if self.pool.centers.list.iter().any(|center| center.position.is_none()) {
+            return Err(notice!(Kind::MissingColumn, "{spacing} needs the position of every center and candidate"; spacing).into());
+        }
+        let may_close = |option: &SiteOption| {
+            option.role == Role::Existing { keep: false }
+                && self
+                    .asked
+                    .close
+                    .map_or(self.asked.is_free() && option.fixed_cost > Total::ZERO, |it| {
+                        it.most > 0
+                    })
+        };
+        let staying: Vec<_> = (0..self.pool.existing)
+            .filter(|&it| !may_close(&self.options[it]))
+            .map(OptionId::new)
+            .collect();
+        for new in self.pool.existing..self.options.len() {
+            if staying.iter().any(|&center| self.are_too_near(OptionId::new(new), center)) {
+                self.options[new].decision = Some(false);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the spacing keeps a `new` site and the option of another site from both being open.
+    pub fn are_too_near(&self, new: OptionId, other: OptionId) -> bool {
+        let [new, other] = [new, other].map(|option| &self.options[option.index()]);
+        let position = |option: &SiteOption| self.instance.centers[option.column.index()].position;
+        let apart = || Some(position(new)?.distance(position(other)?));
+        new.role == Role::New
+            && new.site != other.site
+            && self
+                .asked
+                .spacing
+                .is_some_and(|least| apart().is_some_and(|apart| apart.0 < least.0))
+    }
+
+    /// Whether the choice has a rule that the search does not know.
+    pub(super) fn is_restricted(&self) -> bool {
+        self.asked.spacing.is_some() || self.asked.phased
+    }
+
+    pub(super) fn sites_with(
+        &self,
+        decisions: &[Decision],
+    ) -> Result<Sites<'_>, catchment_sites::Error> {
+        let mut options = self.options.clone();
+        decisions
+            .iter()
+            .for_each(|&(option, is_open)| options[option.index()].decision = Some(is_open));
+        self.sites_of(options)
+    }
+
+    fn sites_of(&self, options: Vec<SiteOption>) -> Result<Sites<'_>, catchment_sites::Error> {
+        let people = self.instance.problem.amounts();
+        match &self.fair {
+            Some((costs, rules)) => Sites::new(people, costs, rules, options),
+            None => Sites::new(people, &*self.instance.travel.costs, &self.rules, options),
+        }
     }
 
     /// The problem as the search takes it.
@@ -87,7 +203,7 @@ impl SiteProblem {
             options[option.index()].terms =
                 lbdd::Center::new(too_many, Penalty::hard()).with_min_load(too_many);
         }
-        Sites::new(problem.amounts(), &*self.instance.travel.costs, &self.rules, options)
+        self.sites_of(options)
     }
 
     /// The question as the search takes it.

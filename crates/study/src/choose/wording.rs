@@ -37,13 +37,35 @@ pub(super) fn question(site_problem: &SiteProblem) -> String {
         asked.budget.map(|budget| format!(" within a budget of {budget:#}")).unwrap_or_default();
     let aim = match asked.minimax {
         true => "to serve the most people with the shortest longest trip",
+        false if asked.fair && asked.serve.is_none() => {
+            "to serve the most people with the fairest trips"
+        }
         false if asked.serve.is_some() => {
             "and among such choices to serve the most people at the least cost"
         }
         false => "to serve the most people at the least cost",
     };
     let task = opening.into_iter().chain(closing).collect::<Vec<_>>().join(" and ");
-    format!("The task is to {task}{budget}, {aim}.")
+    let spacing = asked
+        .spacing
+        .map(|least| format!(" Each new site is at least {} m from every other center.", least.0));
+    let phased = if asked.phased { " Each count keeps the choice of the one before." } else { "" };
+    format!("The task is to {task}{budget}, {aim}.{}{phased}", spacing.unwrap_or_default())
+}
+
+/// What the bounds of a fair or a phased choice mean.
+pub(super) fn rules(run: &Run, site_problem: &SiteProblem) -> Vec<String> {
+    let unit = run.unit.symbol();
+    let fair = site_problem.aversion().map(|aversion| {
+        let served = run.chosen.shares.iter().filter(|it| it.center.is_ok() && it.amount > Amount::ZERO);
+        format!(
+            "These trips are as good as one of {:.1} {unit} for everyone, by Kolm and Pollak's measure. In the costs and savings of this choice, a trip t counts as s × (exp(t ÷ s) − 1), with s = {:#} {unit}.",
+            aversion.equivalent(served.map(|share| (share.amount, share.cost))),
+            aversion.scale
+        )
+    });
+    let phased = "Each bound also covers the choices that drop an earlier site, so the gap includes what building in phases costs.";
+    fair.into_iter().chain(site_problem.asked.phased.then(|| phased.to_owned())).collect()
 }
 
 fn counts_money(site_problem: &SiteProblem) -> bool {
@@ -122,7 +144,10 @@ pub(super) fn proof_under_rule(
     site_problem: &SiteProblem,
 ) -> Vec<String> {
     let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
-    sentences.push("The sites were chosen without the rule of whole or contiguous zones, and so were any other counts and runners-up. With that rule, they are not proven to be the best.".to_owned());
+    sentences.push(match site_problem.instance.is_searched() || !site_problem.asked.fair {
+        true => "The sites were chosen without the rule of whole or contiguous zones, and so were any other counts and runners-up. With that rule, they are not proven to be the best.",
+        false => "The sites were chosen for fair trips. The zones share out their places for the least travel, which is a little less fair.",
+    }.to_owned());
     sentences.extend((choice.bounds.served > served).then(|| {
         let more = People((choice.bounds.served - served).rounded_up());
         format!("Another choice or plan might serve up to {more} more.")
@@ -165,6 +190,14 @@ pub(super) fn refusal(error: sites::Error, site_problem: &SiteProblem) -> Error 
             notice!(Kind::BadInput, "{site} {fault}", site = name(option), fault)
         }
         sites::Error::BadQuestion(cause) => Notice::plain(Kind::Options, cause),
+        sites::Error::TooFewCandidates { most, .. } if site_problem.asked.spacing.is_some() => {
+            notice!(
+                kind,
+                "only {sites} can keep the {spacing} from today's centers; ask for less distance, fewer sites, or more {candidates}",
+                sites = count(most, "site");
+                spacing, candidates
+            )
+        }
         sites::Error::TooFewCandidates { asked, most } => notice!(
             kind,
             "{asked} cannot open, as the candidates allow only {most}; use {nearest}, or give more {candidates}",
@@ -230,6 +263,11 @@ pub(super) fn refusal(error: sites::Error, site_problem: &SiteProblem) -> Error 
                 remedy
             )
         }
+        sites::Error::RuledOut => notice!(
+            kind,
+            "no choice was found that keeps to {spacing} or {phased}; ask for less distance, fewer sites, or more {candidates}";
+            spacing, phased, candidates
+        ),
         other => Notice::plain(kind, other.to_string()),
     })
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use catchment_model::{Center, Kind, Notice, People, count, notice, some_of};
-use catchment_units::{Amount, LonLat};
+use catchment_units::{Amount, LonLat, Watch};
 
-use super::{Bond, Extract, Inputs, PinsAndBars, Who};
+use super::{Bond, Extract, Inputs, PinsAndBars, StudyArea, Who};
+use crate::notes::Notes;
 use crate::progress::Tracker;
 use crate::{Change, Error, Stage, Study};
 
@@ -37,6 +38,7 @@ impl Inputs {
             && change.set_position.is_empty()
             && change.add_demand.is_empty()
             && change.sites.is_none()
+            && !change.changes_travel()
         {
             return Ok(inputs);
         }
@@ -58,6 +60,9 @@ impl Inputs {
         inputs.record.add_sealed(change.clone())?;
         inputs.rules = inputs.record.with_rules_changed();
         inputs.rules.validate()?;
+        if change.changes_travel() {
+            inputs.change_travel(change, extract)?;
+        }
         inputs.change_centers(change, extract)?;
         inputs.people.check_balance(&inputs.rules)?;
         inputs.change_demand(change, extract)?;
@@ -73,6 +78,41 @@ impl Inputs {
             "study.toml asks which sites to choose, but records no answer; run it first"
         );
         if self.awaits_choice() { Err(refusal) } else { Ok(()) }
+    }
+
+    fn change_travel(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
+        let (Some(extract), Some(map)) = (extract, &self.rules.map) else { return Ok(()) };
+        // A profile decides what is read of the map.
+        let has_own_profile = (&self.rules.profile, self.rules.no_fords)
+            != (&self.record.profile, self.record.no_fords);
+        let mut whole = self.rules.clone();
+        whole.whole_map = true;
+        let read = || Extract::read(&whole, map, None, &mut Notes::default(), Watch::NONE);
+        let anew = has_own_profile.then(read).transpose()?;
+        let mut said = Notes::default();
+        let study_area =
+            StudyArea::build(&self.rules, anew.as_ref().unwrap_or(extract), &mut said)?;
+        self.study_area = Some(Arc::new(study_area));
+        self.notes.add_new_warnings(said);
+        for file in &change.avoid {
+            self.notes.assume(format!("What-if: the roads that cross {} are closed.", file.name()));
+        }
+        if let Some(file) = &change.profile {
+            self.notes
+                .assume(format!("What-if: speeds and access follow {} instead.", file.name()));
+        }
+        for (key, what, is_closed) in [
+            ("no_fords", "fords", self.rules.no_fords),
+            ("no_ferries", "ferries", self.rules.no_ferries),
+        ] {
+            if change.rules.sets(key) {
+                self.notes.assume(format!(
+                    "What-if: {what} are {}.",
+                    if is_closed { "closed" } else { "open" }
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn change_centers(&mut self, change: &Change, extract: Option<&Extract>) -> Result<(), Error> {
@@ -152,6 +192,10 @@ impl Inputs {
             let kept = (0..people.len()).filter(|point| removed.binary_search(point).is_err());
             let kept: Vec<usize> = kept.collect();
             Arc::make_mut(people).keep(&kept);
+        }
+        if let Some(factor) = change.scale_demand {
+            Arc::make_mut(people).multiply(factor)?;
+            notes.assume(format!("What-if: there are {factor} times as many people. The plan before is shown with those too."));
         }
         for file in &change.add_demand {
             let first = people.len();

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use catchment_inputs::{DemandFile, Input, Shapes, SpreadOn, SpreadShare, spread};
 use catchment_model::{Center, Kind, Notice};
 use catchment_network::{
-    District, Map, MapOptions, Margin, Mode, Profile, RoadExtent, StreetPoint, Surroundings,
+    District, Map, MapOptions, Margin, Mode, OpenGround, Profile, RoadExtent, StreetPoint,
+    Surroundings,
 };
 use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat, Watch};
@@ -157,12 +158,17 @@ pub(super) fn to_rect(RoadExtent { south_west, north_east }: RoadExtent) -> Rect
     Rect::new((south_west.lon, south_west.lat), (east, north_east.lat))
 }
 
+fn admin_level(study: &Study) -> Option<u8> {
+    study.access.as_ref()?.admin_level
+}
+
 fn first_district(study: &Study, boundary: Option<MultiPolygon>) -> Option<District> {
     let has_one = boundary.is_some() || study.boundary_name.is_some();
+    let needs_all = study.open_ground() == OpenGround::Anywhere || admin_level(study).is_some();
     let mut district = District::default();
     district.boundary = boundary;
     district.margin = match study.map_margin {
-        _ if study.whole_map => Margin::WholeMap,
+        _ if study.whole_map || needs_all => Margin::WholeMap,
         Some(margin) => Margin::Of(margin),
         None => Margin::Automatic,
     };
@@ -197,5 +203,6 @@ fn read_map(
     let tag = study.centers_tag.as_deref().map(str::parse).transpose();
     wanted.places = tag.map_err(|cause| Notice::plain(Kind::Options, format!("{cause}")))?;
     wanted.area.clone_from(&study.boundary_name);
+    wanted.admin_level = admin_level(study);
     Ok(Map::read_watched(&file.path, &wanted, watch)?)
 }

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use catchment_model::{Center, CostUnit, Terms};
-use catchment_network::{District, Metric, Mode};
+use catchment_model::{Center, CostUnit, Kind, Terms, notice};
+use catchment_network::{District, Metric, Mode, OpenGround};
 use catchment_units::{Amount, Cost, Watch};
 use rustc_hash::FxHashSet;
 
@@ -51,11 +51,18 @@ pub struct Inputs {
 impl Inputs {
     /// Reads `study` without its what-ifs. Making those needs the extract too.
     pub fn load(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Extract>), Error> {
+        if study.access.is_some() {
+            let refusal = notice!(
+                Kind::Options,
+                "this is a study of access, which has no zones to check, change or compare; repeat it from its study.toml, or draw zones from the same inputs"
+            );
+            return Err(refusal.into());
+        }
         Self::load_around(study, None, tracker)
     }
 
     /// Reads the map from the `wider` district on, until its margin is proven to be enough.
-    pub(super) fn load_around(
+    pub(crate) fn load_around(
         study: &Study,
         mut wider: Option<District>,
         tracker: &mut Tracker,
@@ -81,7 +88,10 @@ impl Inputs {
             }
         };
         if let Some(study_area) = &inputs.study_area {
-            if study.centers_tag.is_some() && study.costs.is_none() {
+            if study.centers_tag.is_some()
+                && study.costs.is_none()
+                && study.open_ground() != OpenGround::Anywhere
+            {
                 inputs.centers.leave_out_roadless(study_area, &mut inputs.notes)?;
             }
             inputs.centers.name_the_unnamed(study_area);
@@ -197,11 +207,14 @@ impl Inputs {
         let mut people = Population::default();
         match (&study.demand, &extract, &cost_table) {
             (Some(file), ..) => {
-                people.read(file, study, extract.as_ref(), &mut notes)?;
+                people.read_own(study, extract.as_ref(), &mut notes)?;
                 let demand = &people.files[0].demand;
                 heed(
                     file,
-                    extract.as_ref().and_then(|it| raster_ends_early(demand, &centers.list, it)),
+                    extract
+                        .as_ref()
+                        .filter(|_| people.files.len() == 1)
+                        .and_then(|it| raster_ends_early(demand, &centers.list, it)),
                     &mut notes,
                 )?;
             }
@@ -239,6 +252,11 @@ impl Inputs {
             },
             extract,
         ))
+    }
+
+    /// What the last what-if multiplies the people by, if it does.
+    pub fn last_scaling(&self) -> Option<f64> {
+        self.record.what_if.last()?.scale_demand
     }
 
     /// Whether today's zones, or a column of the demand, say where people go today.

@@ -12,6 +12,7 @@ mod extract;
 mod files;
 mod inputs;
 mod map_edge;
+mod open_ground;
 mod people;
 mod pins;
 mod pool;
@@ -28,7 +29,7 @@ pub use cost_table::CostTable;
 
 pub use extract::Extract;
 pub use inputs::Inputs;
-pub use people::Population;
+pub use people::{Population, multiplied};
 pub use pins::{Areas, Bond, PinsAndBars, Who};
 pub use pool::{Pool, SITE_PROOF};
 pub use study_area::{StudyArea, site_of};

@@ -80,6 +80,40 @@ impl Population {
         notes.on_homes(|notes| self.add_file(file, study, extract, notes))
     }
 
+    /// Reads the study's own demand. Rasters with the same cells are added up.
+    pub fn read_own(
+        &mut self,
+        study: &Study,
+        extract: Option<&Extract>,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
+        let mut read: Vec<(&InputFile, catchment_inputs::DemandFile)> = Vec::new();
+        for file in study.demand.iter().chain(&study.more_demand) {
+            let demand = notes.on_homes(|notes| read_rows(file, study, extract, notes))?;
+            if !study.more_demand.is_empty() && !demand.is_grid() {
+                let cause = notice!(Kind::Options, "is no raster, and {demand} takes several files only if all are; merge them into one"; demand);
+                return Err(Error::about(&file.path, cause));
+            }
+            let rest =
+                read.iter_mut().try_fold(demand, |demand, earlier| earlier.1.add_band(demand));
+            read.extend(rest.map(|demand| (file, demand)));
+        }
+        let mut all = read.into_iter();
+        notes.on_homes(|notes| {
+            all.try_for_each(|(file, rows)| self.add_rows(file, rows, study, extract, notes))
+        })
+    }
+
+    /// Multiplies the people at each point.
+    pub fn multiply(&mut self, factor: f64) -> Result<(), Error> {
+        let too_many =
+            || notice!(Kind::TooLarge, "{scale_demand} would give too many people"; scale_demand);
+        let total: Amount = self.points.amounts.iter().copied().sum();
+        Amount::from_f64(total.to_f64() * factor * 1.001).map_err(|_| too_many())?;
+        self.points.amounts.iter_mut().for_each(|people| *people = multiplied(*people, factor));
+        Ok(())
+    }
+
     fn add_file(
         &mut self,
         file: &InputFile,
@@ -94,6 +128,17 @@ impl Population {
         }
         let study = &*study;
         let demand = read_rows(file, study, extract, notes)?;
+        self.add_rows(file, demand, study, extract, notes)
+    }
+
+    fn add_rows(
+        &mut self,
+        file: &InputFile,
+        demand: catchment_inputs::DemandFile,
+        study: &Study,
+        extract: Option<&Extract>,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         let first = self.len();
         self.points.measure_kind = study.measures().1;
         let mut prefix = String::new();
@@ -405,6 +450,10 @@ impl Population {
         demand.measures = first.demand.measures.iter().enumerate().map(measure).collect();
         demand.measure_kind = self.points.measure_kind;
     }
+}
+
+pub fn multiplied(people: Amount, factor: f64) -> Amount {
+    Amount::from_milli((people.milli() as f64 * factor).round() as i64)
 }
 
 fn read_rows(

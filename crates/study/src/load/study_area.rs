@@ -5,7 +5,8 @@ use std::sync::Arc;
 use catchment_inputs::{Heights, Input};
 use catchment_model::{Center, Kind, Scenery, notice};
 use catchment_network::{
-    District, Map, MapOptions, Margin, Metric, Mode, Network, NetworkOptions, Relief, Site,
+    District, Ground, Land, Map, MapOptions, Margin, Metric, Mode, Network, NetworkOptions,
+    OpenGround, Relief, Site,
 };
 use catchment_streets::Gazetteer;
 use catchment_units::{LonLat, Meters};
@@ -13,6 +14,7 @@ use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
 
 use super::extract::{Extract, to_rect};
 use super::files::heed;
+use super::open_ground::{Footways, read_paces};
 use super::{BlockMap, Population, scenery};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
@@ -24,6 +26,10 @@ pub struct StudyArea {
     pub network: Network,
     /// In meters on foot, if the study says who rides a bus.
     pub footways: Option<Network>,
+    /// `None` if the network itself is on foot.
+    ways_on_foot: Option<Footways>,
+    /// The land on which people may live and walk.
+    pub land: Rect,
     pub max_snap: Meters,
     pub max_overland: Option<Meters>,
     pub boundary: Option<MultiPolygon>,
@@ -43,6 +49,8 @@ impl StudyArea {
         options.max_overland =
             study.max_overland.or(study.max_snap.is_none().then_some(MAX_OVERLAND));
         options.relief = read_relief(study, extract, notes)?;
+        options.open_ground = study.open_ground();
+        options.paces = read_paces(study, extract, notes)?;
         for file in &study.avoid {
             for shape in extract.shapes(file, Input::Avoid, notes)?.list {
                 options.avoid.extend(shape.polygons.into_iter().map(Geometry::from));
@@ -75,12 +83,26 @@ impl StudyArea {
                 .bus_beyond
                 .map(|it| footways(study, extract, &network, options.clone(), it))
                 .transpose()?,
+            ways_on_foot: Footways::of(study, extract, &options)?,
+            land: extract.window(),
             network,
             max_snap: options.max_snap,
             max_overland: options.max_overland,
             boundary: extract.boundary.clone(),
             boundary_name: extract.boundary_name.clone(),
         })
+    }
+
+    /// The ways that people walk on.
+    pub fn on_foot(&self) -> Result<&Network, Error> {
+        let own = self.ways_on_foot.as_ref().map(Footways::network).transpose()?;
+        Ok(own.flatten().unwrap_or(&self.network))
+    }
+
+    /// Cells on what is dry of `land`.
+    pub fn ground(&self, land: Land) -> Result<Arc<Ground>, Error> {
+        let waters: Vec<_> = self.scenery.waters.iter().map(|water| &water.area).collect();
+        Ok(Arc::new(self.network.ground(self.on_foot()?, land, &waters)?))
     }
 
     /// The district to read the map with instead, unless every cost from `people` to `centers` is
@@ -108,6 +130,7 @@ fn footways(
 ) -> Result<Network, Error> {
     options.metric = Metric::Distance;
     options.ferries = false;
+    options.open_ground = OpenGround::Never;
     let is_on_foot = study.mode == Mode::Walk;
     if is_on_foot && study.bus_profile.is_none() && !roads.is_cropped() {
         return Ok(Network::build(&extract.map, &options)?);
@@ -136,7 +159,8 @@ fn read_relief(
     }
     let paths: Vec<_> = study.elevation.iter().map(|file| &file.path).collect();
     let roads = to_rect(extract.map.kept_extent());
-    let heights = notes.take(Heights::read(
+    let heights = notes.take(Heights::read_in(
+        study.elevation_unit.as_deref(),
         &paths,
         &study.elevation[0].read,
         Rect::new(roads.min() - AROUND, roads.max() + AROUND),
@@ -144,6 +168,7 @@ fn read_relief(
     match (study.mode, study.cost) {
         (Mode::Walk, Metric::Time) => notes.assume("Slopes change the speed of walking, by Tobler's function."),
         (Mode::Bike, Metric::Time) => notes.assume("Slopes change the speed of cycling, as Parkin and Rotheram measured."),
+        (_, Metric::Time) if study.open_ground() != OpenGround::Never => notes.assume("Slopes change the speed of the walk to the car, by Tobler's function."),
         _ => notes.warn(notice!(
             Kind::NoEffect,
             "{elevation} changes nothing here: slopes count only in the time of a walk or a bicycle ride.";
@@ -173,6 +198,9 @@ fn describe_travel(study: &Study, notes: &mut Notes) {
     notes.assume(format!(
         "Trips are the {trip} with the least {measure} on the roads of {map}, {ferries} ferries."
     ));
+    if study.open_ground() == OpenGround::Anywhere {
+        notes.assume("Anyone may leave a road anywhere, and walk over open ground, on cells of at most 100 m.");
+    }
     if study.no_fords {
         notes.assume("No trip crosses a ford.");
     }

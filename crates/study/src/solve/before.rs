@@ -96,7 +96,9 @@ impl Before {
         let is_stricter =
             then.max_cost.is_none_or(|then| now.max_cost.is_some_and(|it| it <= then));
         let has_same_aims = (now.bus_cost, &now.balance) == (then.bus_cost, &then.balance);
+        let is_everywhere = |it: &Change| it.changes_travel() || it.scale_demand.is_some();
         if !now.charges_for_borders()
+            || now.what_if.last().is_some_and(is_everywhere)
             || !is_stricter
             || now.move_cost < then.move_cost
             || !has_same_aims

@@ -53,6 +53,12 @@ impl FirstPlan {
         Ok(Some(first))
     }
 
+    pub(super) fn multiply(&mut self, factor: f64) {
+        self.amounts
+            .iter_mut()
+            .for_each(|people| *people = crate::load::multiplied(*people, factor));
+    }
+
     /// The seats of the people that `inputs` still have.
     pub fn as_today(&self, inputs: &Inputs) -> Today {
         let mut today = Today { is_further_back: true, ..Today::default() };

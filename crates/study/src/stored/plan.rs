@@ -9,7 +9,7 @@ use geo::MultiPolygon;
 
 use super::first::homes_of;
 use super::{FirstPlan, StoredTable};
-use crate::load::Population;
+use crate::load::{Population, multiplied};
 use crate::travel::match_points;
 use crate::{Error, InputFile, LayerFormat, Study};
 
@@ -95,6 +95,17 @@ impl StoredPlan {
             zones: Vec::new(),
             first: None,
         })
+    }
+
+    /// The same plan for `factor` times the people, as a what-if has made those.
+    pub fn multiply(&mut self, factor: f64) {
+        for own in self.shares.chunk_by_mut(|one, next| one.demand == next.demand) {
+            let people = multiplied(own.iter().map(|share| share.amount).sum(), factor);
+            let weights: Vec<f64> = own.iter().map(|share| share.amount.to_f64()).collect();
+            let parts = people.apportion(&weights).unwrap_or_default();
+            own.iter_mut().zip(parts).for_each(|(share, part)| share.amount = part);
+        }
+        self.first.iter_mut().for_each(|first| first.multiply(factor));
     }
 
     /// Reads the zones too, if the run has any.

@@ -7,20 +7,31 @@ use catchment_costs::{Link, OriginCosts, Roads};
 use catchment_model::{Center, Kind, Origin, notice};
 use catchment_network::{Connections, Departure, Site, Spot};
 
+use super::walkers::Walkers;
 use crate::Error;
 use crate::load::StudyArea;
 
 /// The roads with one list of centers joined to them.
 pub struct Geography {
     pub connections: Connections,
+    /// Those who are in the graph, if any start on open ground.
+    pub walkers: Option<Arc<Walkers>>,
     /// Made when first asked for, since a change that only takes something away needs no search.
     roads: OnceLock<Arc<Roads>>,
 }
 
 impl Geography {
     /// `sites` are those of `centers`.
-    pub fn new(study_area: &StudyArea, sites: &[Site], centers: &[Center]) -> Result<Self, Error> {
-        let connections = study_area.network.connect(sites);
+    pub fn new(
+        study_area: &StudyArea,
+        sites: &[Site],
+        centers: &[Center],
+        walkers: Option<Arc<Walkers>>,
+    ) -> Result<Self, Error> {
+        let connections = match &walkers {
+            Some(walkers) => study_area.network.connect_over(sites, &walkers.ground, &walkers.list),
+            None => study_area.network.connect(sites),
+        };
         let mut faults: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let arrivals = centers.iter().zip(connections.arrivals());
         for (center, far) in arrivals.filter_map(|it| Some((it.0, it.1.as_ref().err()?))) {
@@ -45,12 +56,12 @@ impl Geography {
         for (path, faults) in faults {
             catchment_inputs::Error::from_notices(path, faults)?;
         }
-        Ok(Self::of(connections))
+        Ok(Self { walkers, ..Self::of(connections) })
     }
 
     /// No trip leads to a center that is not joined to the roads.
     pub(super) fn of(connections: Connections) -> Self {
-        Self { connections, roads: OnceLock::new() }
+        Self { connections, walkers: None, roads: OnceLock::new() }
     }
 
     pub fn roads(&self) -> &Arc<Roads> {
@@ -75,11 +86,16 @@ impl Geography {
         })
     }
 
-    /// The trips from points that join the roads at `spots`, or nowhere.
+    /// The trips from the homes, which join the roads at `spots`, or nowhere.
     pub fn trips_from(&self, spots: &[Option<Spot>]) -> OriginCosts {
-        self.trips(spots.len(), |point| {
-            spots[point].map_or(Departure::NONE, |spot| self.connections.departure_from(spot))
-        })
+        self.trips(spots.len(), |home| self.departure(home, spots[home]))
+    }
+
+    pub fn departure(&self, home: usize, spot: Option<Spot>) -> Departure {
+        match self.walkers.as_ref().and_then(|walkers| walkers.at(home)) {
+            Some(walker) => self.connections.departure_of_walker(walker),
+            None => spot.map_or(Departure::NONE, |spot| self.connections.departure_from(spot)),
+        }
     }
 }
 

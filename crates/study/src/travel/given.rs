@@ -68,7 +68,7 @@ impl TripCosts {
         };
 
         if let Some(study_area) = &inputs.study_area {
-            travel.geography = Some(Arc::new(Geography::new(study_area, &[], &[])?));
+            travel.geography = Some(Arc::new(Geography::new(study_area, &[], &[], None)?));
         }
 
         let adds =

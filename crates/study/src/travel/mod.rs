@@ -4,8 +4,11 @@ mod geography;
 mod given;
 mod roads;
 mod trip_costs;
+mod walkers;
 mod walks;
 
 pub use geography::Geography;
+pub use roads::overland_warning;
 use trip_costs::Travel;
 pub use trip_costs::{TripCosts, match_points};
+pub use walkers::Walkers;

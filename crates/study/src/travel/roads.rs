@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use catchment_lbdd::CostMatrix;
 use catchment_model::{Kind, Notice, People, Setting, notice};
-use catchment_network::{Site, Spot};
+use catchment_network::{OpenGround, Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
-use super::{Geography, Travel, TripCosts, match_points};
+use super::{Geography, Travel, TripCosts, Walkers, match_points};
 use crate::load::{Inputs, StudyArea, site_of};
 use crate::{Algorithm, CostForm, Error};
 
@@ -30,28 +30,27 @@ impl TripCosts {
         watch: Watch,
     ) -> Result<Self, Error> {
         let sites: Vec<Site> = inputs.centers.list.iter().map(site_of).collect();
-        let same_sites = last.filter(|last| last.basis.sites == sites);
-        let geography = match same_sites.and_then(|last| last.geography.clone()) {
-            Some(geography) => geography,
-            None => Arc::new(Geography::new(study_area, &sites, &inputs.centers.list)?),
-        };
         let known = last.map(|last| Known::new(inputs, &sites, last));
         let spots = match &known {
             Some(known) if Arc::ptr_eq(&known.last.basis.homes, &inputs.people) => {
                 known.last.basis.spots.clone()
             }
-            Some(_) => snap(inputs, study_area, known.as_ref(), watch.part(0.0, 0.6))?,
-            None => {
-                rayon::join(
-                    || geography.roads(),
-                    || snap(inputs, study_area, None, watch.part(0.0, 0.6)),
-                )
-                .1?
-            }
+            known => snap(inputs, study_area, known.as_ref(), watch.part(0.0, 0.5))?,
+        };
+        let earlier = last.and_then(|last| last.geography.as_ref());
+        let walked = earlier.and_then(|it| it.walkers.as_ref());
+        let walkers = Walkers::of(study_area, &inputs.people.points.positions, &spots, walked)?;
+        let has_same_walkers = walkers.as_ref().map(Arc::as_ptr) == walked.map(Arc::as_ptr);
+        let geography = match earlier
+            .filter(|_| has_same_walkers && last.is_some_and(|it| it.basis.sites == sites))
+        {
+            Some(geography) => Arc::clone(geography),
+            None => Arc::new(Geography::new(study_area, &sites, &inputs.centers.list, walkers)?),
         };
         watch.reached(0.6)?;
 
-        let known = known.filter(|_| inputs.rules.cost_source != CostForm::Network);
+        let known =
+            known.filter(|_| has_same_walkers && inputs.rules.cost_source != CostForm::Network);
         let mut travel = match known.and_then(|known| known.patched_matrix(&geography, &spots)) {
             Some(matrix) => Self::with_matrix(inputs, matrix?),
             None => Self::of_homes(inputs, &geography, &spots)?,
@@ -98,7 +97,7 @@ impl TripCosts {
 }
 
 /// How many people walk overland to a road, and how far.
-fn overland_warning(
+pub fn overland_warning(
     inputs: &Inputs,
     study_area: &StudyArea,
     spots: &[Option<Spot>],
@@ -110,11 +109,10 @@ fn overland_warning(
     let walks: Vec<_> = legs
         .filter(|&(leg, amount)| leg > study_area.max_snap.0 && amount > Amount::ZERO)
         .collect();
-    let longest = walks
-        .iter()
-        .map(|walk| walk.0)
-        .reduce(f64::max)
-        .filter(|_| study_area.max_overland.is_some())?;
+    let longest = walks.iter().map(|walk| walk.0).reduce(f64::max).filter(|_| {
+        study_area.max_overland.is_some()
+            && study_area.network.open_ground() != OpenGround::Anywhere
+    })?;
     let walkers: Amount = walks.iter().map(|walk| walk.1).sum();
     let mean =
         walks.iter().map(|(leg, amount)| leg * amount.to_f64()).sum::<f64>() / walkers.to_f64();
@@ -163,9 +161,10 @@ impl<'a> Known<'a> {
         let centers = self.centers?;
         let new: Vec<usize> = (0..spots.len()).filter(|&home| self.homes[home].is_none()).collect();
         let patch = || {
-            let new_spots: Vec<_> = new.iter().map(|&home| spots[home]).collect();
-            let added =
-                (!new.is_empty()).then(|| geography.trips_from(&new_spots).matrix()).transpose()?;
+            let departure = |place: usize| geography.departure(new[place], spots[new[place]]);
+            let added = (!new.is_empty())
+                .then(|| geography.trips(new.len(), departure).matrix())
+                .transpose()?;
             let mut matrix = CostMatrix::zeros(spots.len(), centers.len())?;
             matrix.edit_rows(|home, row| match (self.homes[home.index()], &added) {
                 (Some(was), _) => copy_row(old, was, centers.iter().copied(), row),

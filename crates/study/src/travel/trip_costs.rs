@@ -108,7 +108,9 @@ impl TripCosts {
     }
 
     pub fn is_off_road(&self, point: DemandId) -> bool {
+        let is_walking = self.geography.as_ref().is_some_and(|it| it.walkers.is_some());
         self.spots().get(point.index()).is_some_and(Option::is_none)
+            && (!is_walking || self.nearest().get(point.index()).is_empty())
     }
 
     /// Each point's nearest center.

@@ -1,0 +1,62 @@
+"""Travel times by scikit-image's least-cost search, on the cells of a run of `access`.
+
+    raster_access.py MAP RUN
+
+It takes the sea, the centers and the homes from the run, and knows no slopes or barriers. It prints
+the seconds from the map to a raster, isochrones and each home's time, and those of the search alone.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio import features
+from skimage.graph import MCP_Geometric
+
+MINUTES_PER_CELL = {"road": 1.2, "ground": 2.0}
+
+
+def roads_of(extract: str) -> list[dict[str, Any]]:
+    only = ["osmium", "tags-filter", extract, "w/highway", "-f", "pbf", "-o", "-"]
+    roads = subprocess.run(only, capture_output=True, check=True).stdout
+    export = ["osmium", "export", "-F", "pbf", "-", "--geometry-types=linestring", "-f", "geojson"]
+    lines = subprocess.run(export, input=roads, capture_output=True, check=True).stdout
+    return [feature["geometry"] for feature in json.loads(lines)["features"]]
+
+
+def cells_of(table: Path, grid: Any) -> Any:
+    with table.open(encoding="utf-8-sig") as file:
+        header = file.readline().strip().split(",")
+        columns = [header.index("lon"), header.index("lat")]
+        lon, lat = np.loadtxt(file, delimiter=",", quotechar='"', usecols=columns, comments=None).T
+    across, down = ~grid.transform * (lon, lat)
+    return down.astype(int).clip(0, grid.height - 1), across.astype(int).clip(0, grid.width - 1)
+
+
+def main(extract: str, run: Path) -> None:
+    grid = rasterio.open(run / "travel_time.tif")
+    is_land = grid.read(1) >= 0
+    centers, homes = (cells_of(run / name, grid) for name in ("centers.csv", "allotment.csv"))
+
+    start = time.perf_counter()
+    is_road = features.rasterize(roads_of(extract), grid.shape, transform=grid.transform) > 0
+    ground = np.where(is_land, MINUTES_PER_CELL["ground"], np.inf)
+    friction = np.where(is_road, MINUTES_PER_CELL["road"], ground)
+    searching = time.perf_counter()
+    minutes, _ = MCP_Geometric(friction).find_costs(np.column_stack(centers))
+    search = time.perf_counter() - searching
+    with rasterio.open(run / "peer.tif", "w", **grid.profile) as out:
+        out.write(minutes.astype("float32"), 1)
+    bands = np.digitize(minutes, [30, 60, 120]).astype("uint8")
+    shapes = features.shapes(bands, mask=bands < 3, transform=grid.transform)
+    (run / "peer.json").write_text(json.dumps(list(shapes)))
+    np.savetxt(run / "peer.csv", minutes[homes], fmt="%.3f")
+    print(time.perf_counter() - start, search)
+
+
+main(sys.argv[1], Path(sys.argv[2]))

@@ -1,0 +1,13 @@
+//! Open ground as a graph: a grid of cells, and the ways on foot that run through it.
+
+mod cells;
+mod grid;
+mod joined;
+mod region;
+mod surface;
+
+pub(super) use cells::MOVES;
+pub(super) use joined::Overland;
+pub use region::Land;
+pub(super) use region::{discs, is_away};
+pub use surface::Ground;

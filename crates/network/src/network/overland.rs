@@ -1,0 +1,111 @@
+//! Open ground as a part of the graph that has the centers in it.
+
+use std::sync::Arc;
+
+use catchment_units::LonLat;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::connect::{Connections, Departure, Link};
+use super::ground::{Ground, Overland};
+use super::open_ground::OpenGround;
+use super::snap::Spot;
+use crate::Site;
+
+/// Someone who starts on open ground.
+#[derive(Clone, Copy, Debug)]
+pub struct Walker {
+    /// Where they live.
+    pub position: LonLat,
+    /// Where they may also join the roads as anyone does.
+    pub spot: Option<Spot>,
+}
+
+impl Connections {
+    /// `self` has the `centers`, and is split wherever its roads can be left for the `ground`.
+    pub(super) fn add_ground(
+        &mut self,
+        ground: &Arc<Ground>,
+        centers: &[Site],
+        walkers: &[Walker],
+    ) {
+        let is_anywhere = self.network.open_ground == OpenGround::Anywhere;
+        let first_node = self.junction_count() as u32;
+        let first_walker = first_node + ground.node_count() as u32;
+        let mut steps = Vec::new();
+        for &(node, spot) in &ground.entries {
+            let departure = self.departure_from(spot);
+            steps.extend(departure.links().iter().map(|it| (first_node + node, it.node, it.cost)));
+            if is_anywhere {
+                steps.extend(
+                    self.links_to(&[spot]).iter().map(|it| (it.node, first_node + node, it.cost)),
+                );
+            }
+        }
+        let doors: Vec<_> = walkers.par_iter().map(|it| ground.door_at(it.position)).collect();
+        let from_home = |(place, walker): (usize, &Walker)| {
+            let near = ground.nodes_near(doors[place]).into_iter();
+            let near = near.map(|(node, [cost, _])| Link { node: first_node + node, cost });
+            let usual = walker.spot.map_or(Departure::NONE, |spot| self.departure_from(spot));
+            let links = near.chain(usual.links().to_vec());
+            links.map(move |link| (first_walker + place as u32, link.node, link.cost))
+        };
+        steps.par_extend(walkers.par_iter().enumerate().flat_map_iter(from_home));
+
+        // A short walk would be much longer by way of the cells' middles.
+        let square = 2.0 * ground.cell_side().0;
+        let key = |point| ground.grid.lattice.cell(point).map(|it| it >> 1);
+        let mut neighbours: FxHashMap<[i32; 2], Vec<u32>> = FxHashMap::default();
+        let center_doors: Vec<_> =
+            centers.iter().map(|site| ground.door_at(site.position)).collect();
+        let around = |[x, y]: [i32; 2]| {
+            (-1..=1).flat_map(move |up| (-1..=1).map(move |it| [x + it, y + up]))
+        };
+        neighbours.extend(
+            center_doors.iter().flat_map(|it| around(key(it.point))).map(|it| (it, Vec::new())),
+        );
+        for (door, walker) in doors.iter().zip(0..) {
+            neighbours.get_mut(&key(door.point)).into_iter().for_each(|own| own.push(walker));
+        }
+        let links_to = |(site, &door): (&Site, _)| {
+            let near = ground.nodes_near(door).into_iter().map(|(node, [_, cost])| (node, cost));
+            let by_ways =
+                (!is_anywhere).then(|| ground.stations_before(site)).into_iter().flatten();
+            let mut links: Vec<Link> = near
+                .chain(by_ways)
+                .map(|(node, cost)| Link { node: first_node + node, cost })
+                .collect();
+            for &walker in around(key(door.point)).flat_map(|it| &neighbours[&it]) {
+                let home = doors[walker as usize];
+                let walk = ground
+                    .walks_between(home, door)
+                    .filter(|_| home.point.distance(door.point) <= square);
+                links.extend(walk.map(|[cost, _]| Link { node: first_walker + walker, cost }));
+            }
+            links
+        };
+        let more: Vec<Vec<Link>> = centers.par_iter().zip(&center_doors).map(links_to).collect();
+        for (arrivals, more) in self.arrivals.iter_mut().zip(more) {
+            match arrivals {
+                Ok(links) => links.extend(more),
+                Err(_) if is_anywhere && !more.is_empty() => *arrivals = Ok(more),
+                Err(_) => {}
+            }
+        }
+        self.overland = Some(Overland {
+            ground: Arc::clone(ground),
+            first_node,
+            walker_count: walkers.len(),
+            steps,
+        });
+    }
+
+    /// The departure of one of the walkers that it was made with.
+    ///
+    /// # Panics
+    /// If it has no open ground.
+    pub fn departure_of_walker(&self, walker: usize) -> Departure {
+        let overland = self.overland.as_ref().expect("walkers come with ground");
+        Departure::at(overland.first_walker() + walker as u32)
+    }
+}
