@@ -72,7 +72,8 @@ def block_times(panel: Any, lot: random.Random) -> str:
         times.append((figured, time.perf_counter() - start))
     whole = statistics.median(jobs)
     figures, zones = (
-        f"{1000 * it:.0f} ms ({it / whole:.0%})" for it in map(statistics.median, zip(*times, strict=True))
+        f"{1000 * it:.0f} ms ({it / whole:.0%})"
+        for it in map(statistics.median, zip(*times, strict=True))
     )
     return (
         f"With blocks, the whole job takes {1000 * whole:.0f} ms. "

@@ -47,7 +47,9 @@ def build(folder: Path, penalty: float, band: float) -> Any:
             model.addConstr(load - overload <= float(row["capacity"]))
         for sign in (1, -1) if band < 1 else ():
             above = {id: sign * (float(areas[id]["poor"]) - share * people[id]) for id, _ in come}
-            model.addConstr(model.qsum((above[id] - band * people[id]) * it for id, it in come) <= 0)
+            model.addConstr(
+                model.qsum((above[id] - band * people[id]) * it for id, it in come) <= 0
+            )
     return model
 
 

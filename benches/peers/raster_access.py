@@ -3,7 +3,7 @@
     raster_access.py MAP RUN
 
 It takes the sea, the centers and the homes from the run, and knows no slopes or barriers. It prints
-the seconds from the map to a raster, isochrones and each home's time, and those of the search alone.
+the seconds from the map to a raster, isochrones and each home's time, and of the search alone.
 """
 
 import json
@@ -21,11 +21,11 @@ from skimage.graph import MCP_Geometric
 MINUTES_PER_CELL = {"road": 1.2, "ground": 2.0}
 
 
-def roads_of(extract: str) -> list[dict[str, Any]]:
-    only = ["osmium", "tags-filter", extract, "w/highway", "-f", "pbf", "-o", "-"]
-    roads = subprocess.run(only, capture_output=True, check=True).stdout
-    export = ["osmium", "export", "-F", "pbf", "-", "--geometry-types=linestring", "-f", "geojson"]
-    lines = subprocess.run(export, input=roads, capture_output=True, check=True).stdout
+def roads_of(extract: str, run: Path) -> list[dict[str, Any]]:
+    roads = str(run / "peer.osm.pbf")
+    subprocess.run(["osmium", "tags-filter", extract, "w/highway", "-O", "-o", roads], check=True)
+    export = ["osmium", "export", roads, "--geometry-types=linestring", "-f", "geojson"]
+    lines = subprocess.run(export, capture_output=True, check=True).stdout
     return [feature["geometry"] for feature in json.loads(lines)["features"]]
 
 
@@ -44,7 +44,7 @@ def main(extract: str, run: Path) -> None:
     centers, homes = (cells_of(run / name, grid) for name in ("centers.csv", "allotment.csv"))
 
     start = time.perf_counter()
-    is_road = features.rasterize(roads_of(extract), grid.shape, transform=grid.transform) > 0
+    is_road = features.rasterize(roads_of(extract, run), grid.shape, transform=grid.transform) > 0
     ground = np.where(is_land, MINUTES_PER_CELL["ground"], np.inf)
     friction = np.where(is_road, MINUTES_PER_CELL["road"], ground)
     searching = time.perf_counter()

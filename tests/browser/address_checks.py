@@ -61,10 +61,12 @@ class Address:
         if slips and lot.random() < 0.3:
             at = lot.choice(slips)
             pair = street[at : at + 2]
-            street = street[:at] + lot.choice([pair[::-1], pair[0], pair[0] + pair]) + street[at + 2 :]
+            street = (
+                street[:at] + lot.choice([pair[::-1], pair[0], pair[0] + pair]) + street[at + 2 :]
+            )
         house = lot.sample([self.number, street], 2)
         text = lot.choice([", ", " "]).join([" ".join(house), self.town, self.postcode])
-        return lot.choice([str.lower, str.upper, str])(text).strip(", ")
+        return lot.choice([text.lower(), text.upper(), text]).strip(", ")
 
 
 def addresses_in_zones(osm: Path, zones: Path) -> list[Address]:
@@ -107,4 +109,6 @@ def check(page: Page, folder: Path, addresses: list[Address], most: int) -> None
             if len(found) != 1 or found[0] not in centers[address.written()]
         ]
         share = 1 - len(missed) / len(sample)
-        expect(share >= 0.99, f"{share:.2%} of {len(sample)} addresses are found {kind}: {missed[:12]}")
+        expect(
+            share >= 0.99, f"{share:.2%} of {len(sample)} addresses are found {kind}: {missed[:12]}"
+        )

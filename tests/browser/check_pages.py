@@ -35,7 +35,15 @@ def make_pages(program: Path, osm: Path, scratch: Path) -> None:
 
     with (scratch / "centers.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(AWKWARD_CENTERS)
-    run("zones", ISLAND, "--centers=centers.csv", "--population=4000", "--title", PLANS[0], "--out=run")
+    run(
+        "zones",
+        ISLAND,
+        "--centers=centers.csv",
+        "--population=4000",
+        "--title",
+        PLANS[0],
+        "--out=run",
+    )
     run("what-if", "run", "--close=004", "--title", PLANS[1], "--out=closed")
     run("compare", "run", "closed", "--out=compared")
     run("publish", "run", "closed", "--out=published")

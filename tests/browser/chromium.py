@@ -13,7 +13,14 @@ from typing import Any
 
 from page import PATIENCE_SECONDS, Message, Page, find_program
 
-KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowLeft": 37, "ArrowRight": 39, "ArrowDown": 40}
+KEY_CODES = {
+    "Tab": 9,
+    "Enter": 13,
+    "Escape": 27,
+    "ArrowLeft": 37,
+    "ArrowRight": 39,
+    "ArrowDown": 40,
+}
 FLAGS = [
     "--headless",
     "--remote-debugging-pipe",

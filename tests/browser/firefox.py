@@ -79,7 +79,9 @@ class FirefoxPage(Page):
         self._act("pointer", actions)
 
     def type(self, text: str) -> None:
-        self._act("key", [{"type": it, "value": key} for key in text for it in ("keyDown", "keyUp")])
+        self._act(
+            "key", [{"type": it, "value": key} for key in text for it in ("keyDown", "keyUp")]
+        )
 
     def press(self, key: str) -> None:
         self.type(KEYS[key])

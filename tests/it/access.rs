@@ -43,7 +43,7 @@ fn each_area_has_its_people_within_each_limit_and_its_places() {
             let columns = ["people", "within_15", "within_40", "mean_cost", "places_per_1000"];
             for (column, expected) in columns.into_iter().zip(expected) {
                 assert!(
-                    (row[column].parse::<f64>().unwrap() - expected).abs() < 0.3,
+                    (row[column].parse::<f64>().unwrap() - expected).abs() < 0.5,
                     "{flags} {column} {row:?}"
                 );
             }

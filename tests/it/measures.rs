@@ -117,7 +117,7 @@ fn a_fault_is_named_with_its_place() {
     refuses("--year a --population 90", 2, &["--year", "--population"]);
     refuses("--grade a --grade poor", 1, &["centers.csv", "capacity_poor"]);
     desk.write("centers.csv", "id,capacity_a,capacity_b\nc0,90,90\nc1,90,\nc2,90,90\n");
-    refuses("--grade a --grade b", 1, &["c1", "level by level"]);
+    refuses("--grade a --grade b", 1, &["centers.csv, line 3", "Plan each level"]);
     desk.write("centers.csv", "id,capacity_a,capacity_b\nc0,90,90\nc1,,\nc2,90,90\n");
     desk.run(&format!("{SOLVE} --grade a --grade b --out level"));
     assert_eq!(desk.table("level/centers.csv").len(), 2);
@@ -236,14 +236,14 @@ fn the_bused_are_those_with_a_long_walk_whatever_the_mode() {
     let bused = |run: &str| {
         let shares = desk.table(&format!("{run}/allotment.csv")).into_iter();
         let far = shares
-            .filter(|it| walks[&[&it["demand_id"], &it["center_id"]].map(String::clone)] > 450_000);
+            .filter(|it| walks[&[&it["demand_id"], &it["center_id"]].map(String::clone)] > 650_000);
         let people = far.map(|share| milli(&share["amount"])).sum::<i64>() as f64 / 1000.0;
         assert_eq!(desk.figure(run, "bused"), people, "{run}");
         desk.run(&format!("verify {run}"));
         people
     };
     let tight =
-        "zones town.osm.pbf --centers schools.csv --population 1100 --penalty 10 --bus-beyond 450m";
+        "zones town.osm.pbf --centers schools.csv --population 1100 --penalty 10 --bus-beyond 650m";
     desk.run(&format!("{tight} --mode drive --out counted"));
     desk.run("what-if counted --bus-cost 30 --out charged");
     assert!(bused("charged") < bused("counted"));

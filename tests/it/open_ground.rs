@@ -4,6 +4,8 @@ use crate::sketch::{At, ROAD, Sketch, degrees, write_points, write_raster};
 use crate::support::{Desk, rectangles};
 
 const ZONES: &str = "zones map.pbf --centers centers.csv --demand homes.csv --penalty 0 --out run";
+/// In minutes: the cells and the points on the ways are not everywhere.
+const GRAIN: f64 = 0.25;
 const LAND: [At; 2] = [[-5000, -5000], [12_000, 12_000]];
 
 fn desk(map: &Sketch, centers: &[At], homes: &[At]) -> Desk {
@@ -65,14 +67,14 @@ fn another_road_lengthens_no_trip_from_afar_and_a_car_never_does() {
             for (kind, (before, after)) in before.iter().zip(&after).enumerate() {
                 assert!(before[home].is_finite(), "{seed} {kind} {home}");
                 assert!(
-                    after[home] <= before[home] + 0.02,
+                    after[home] <= before[home] + GRAIN,
                     "{seed} {kind} {:?}: {} {}",
                     homes[home],
                     before[home],
                     after[home]
                 );
             }
-            assert!(after[2][home] <= after[0][home] + 0.02, "{seed} {:?}", homes[home]);
+            assert!(after[2][home] <= after[0][home] + GRAIN, "{seed} {:?}", homes[home]);
         }
     }
 }
@@ -195,4 +197,29 @@ fn rasters_of_people_are_tiles_or_are_added_up() {
     assert_eq!(whole[0], 105.0);
     assert_eq!(figures("west.tif --demand east.tif"), whole);
     assert_eq!(figures("young.tif --demand old.tif"), whole);
+}
+
+#[test]
+fn a_margin_gives_those_far_from_roads_the_trips_of_the_whole_map() {
+    let lines = (0..12).flat_map(|line| [[0, 1], [1, 0]].map(|[x, y]| (line, x, y)));
+    let map = lines.fold(Sketch::default(), |map, (line, x, y)| {
+        let at = |along: i64| [x * along + y * line, y * along + x * line].map(|it| 3000 * it);
+        map.way(ROAD, &(0..12).map(at).collect::<Vec<_>>())
+    });
+    let random = &mut fastrand::Rng::with_seed(1);
+    let homes: Vec<At> = (0..30).map(|_| [(); 2].map(|()| random.i64(14_000..17_000))).collect();
+    let desk = desk(&map, &[[15_000, 14_000]], &homes);
+    let ([west, south], [east, north]) = (degrees([13_900; 2]), degrees([17_100; 2]));
+    desk.write("area.geojson", &rectangles([(serde_json::json!({}), [west, south, east, north])]));
+    for mode in ["walk", "drive"] {
+        let with = |flag| minutes(&desk, &format!("--mode {mode} --boundary area.geojson {flag}"));
+        assert_eq!(with("--map-margin 200m"), with("--whole-map"));
+    }
+}
+
+#[test]
+fn a_strip_that_is_narrower_than_a_cell_can_be_left() {
+    let track = |map: Sketch, x| map.way("railway=rail", &[[x, 50], [x, 2000]]);
+    let desk = desk(&[3010, 3030].into_iter().fold(corner(), track), &[[3020, 0]], &[[3020, 600]]);
+    assert!((12.0..15.0).contains(&minutes(&desk, "")[0]));
 }

@@ -89,7 +89,8 @@ fn people_walk_overland_unless_a_distance_is_stated() {
     desk.run(&format!("{call} --max-snap 1km --out strict"));
     desk.run(&format!("{call} --max-snap 5km --out loose"));
     let costs = ["usual", "again", "strict", "loose"].map(|run| cost_of_the_first(&desk, run));
-    assert_eq!(costs, [Some(12.0 + 40.0), Some(52.0), None, Some(36.0)]);
+    // Three kilometers at 3 km/h, and a little more by way of the cells.
+    assert_eq!(costs, [Some(61.0), Some(61.0), None, Some(61.0)]);
 }
 
 #[test]
@@ -107,7 +108,8 @@ fn heights_from_a_tile_slow_the_walk_uphill() {
     assert_eq!(cost_of_the_first(&desk, "hill"), Some(17.0));
     desk.run("verify hill");
     assert!(
-        desk.run(&format!("{call} --mode drive --out car")).contains("--elevation changes nothing")
+        desk.run(&format!("{call} --cost distance --out meters"))
+            .contains("--elevation changes nothing")
     );
 }
 

@@ -11,7 +11,7 @@ NAME = "<b>`${alert(1)}` {{7*7}} $\\frac$"
 
 
 @pytest.fixture(scope="module")
-def runs():
+def runs() -> list[cz.Run]:
     centers = [
         {"id": "a", "name": NAME, "lon": -1.1678, "lat": 50.7176, "capacity": 400},
         {"id": "b", "name": "East", "lon": -1.1464, "lat": 50.7241, "capacity": 400},
@@ -20,7 +20,9 @@ def runs():
     return [bench.run, bench.what_if(set_capacity={"b": 200}, title="Smaller")]
 
 
-def test_runs_in_memory_and_in_folders_are_compared_and_published(runs, tmp_path):
+def test_runs_in_memory_and_in_folders_are_compared_and_published(
+    runs: list[cz.Run], tmp_path: Path
+) -> None:
     folder = runs[0].write(tmp_path / "first")
     page = cz.compare([folder, runs[1]], out=tmp_path / "both", title="Ryde's review")
     with (page.parent / "options.csv").open(encoding="utf-8-sig") as file:
@@ -32,7 +34,7 @@ def test_runs_in_memory_and_in_folders_are_compared_and_published(runs, tmp_path
         cz.publish(tmp_path / "both", out=tmp_path / "again")
 
 
-def test_pictures_show_each_zone_and_keep_names_as_text(runs, tmp_path):
+def test_pictures_show_each_zone_and_keep_names_as_text(runs: list[cz.Run], tmp_path: Path) -> None:
     axes = runs[0].plot()
     axes.figure.savefig(tmp_path / "plan.png")
     assert [text.get_text() for text in axes.texts] == [NAME, "East"]

@@ -45,7 +45,7 @@ def process(tmp_path_factory: pytest.TempPathFactory) -> Process:
     return Process(tmp_path_factory.mktemp("профиль QGIS"))
 
 
-@pytest.mark.parametrize("name", ["zones", "sites", "what_if"])
+@pytest.mark.parametrize("name", ["zones", "sites", "access", "what_if"])
 def test_each_flag_is_a_parameter(process: Process, name: str) -> None:
     parameters = process.answer("help", f"catchment_zones:{name.replace('_', '')}")["parameters"]
     assert {"OUTPUT", *map(str.upper, cz.keywords(name))} <= parameters.keys()
@@ -84,6 +84,17 @@ def test_blocks_give_the_command_s_plan(
     given = {"MAP": town_map, "CENTERS": schools_csv, "POPULATION": 900, "BORDER_COST": 2}
     process.run("zones", **given, BLOCKS="true", OUTPUT=tmp_path / "blocks")
     assert summary_in(tmp_path / "blocks") == expected
+
+
+def test_access_gives_the_command_s_figures(
+    process: Process, town_map: Path, schools_csv: Path, tmp_path: Path
+) -> None:
+    flags = ["--centers", schools_csv, "--population", 900, "--within", "3,6", "--cross-country"]
+    expected = by_command(tmp_path / "command", "access", town_map, *flags)
+    given = {"MAP": town_map, "CENTERS": schools_csv, "POPULATION": 900, "WITHIN": "3,6"}
+    results = process.run("access", **given, CROSS_COUNTRY="true", OUTPUT=tmp_path / "access")
+    assert summary_in(tmp_path / "access") == expected
+    assert len(geopandas.read_file(results["OUTPUT_ISOCHRONES"])) == 2
 
 
 def test_sites_gives_the_command_s_choice(

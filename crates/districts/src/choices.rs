@@ -5,7 +5,6 @@ use catchment_lbdd::{
     Shortlists, Total,
 };
 
-use crate::measure_prices::MeasurePrices;
 use crate::measures::Measures;
 
 /// Each point has its cheapest priced centers: as many as make this many pairs, within the range.
@@ -19,7 +18,8 @@ static NO_MEASURES: std::sync::LazyLock<Measures> = std::sync::LazyLock::new(Mea
 #[derive(Clone, Copy)]
 pub(crate) struct Measured<'a> {
     pub measures: &'a Measures,
-    pub prices: &'a MeasurePrices,
+    /// By center.
+    pub prices: &'a [Vec<Cost>],
     pub bound: Total,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct Choices<'a> {
     /// A cost per person that outweighs any trip and price. It stands for being unserved.
     pub wall: f64,
     pub measures: &'a Measures,
-    measure_prices: Option<&'a MeasurePrices>,
+    measure_prices: Option<&'a [Vec<Cost>]>,
     /// No plan that serves as many as the optimum costs less.
     pub least: Total,
 }
@@ -112,7 +112,9 @@ impl<'a> Choices<'a> {
     /// For each center, the price of each of those columns.
     pub fn column_prices(&self) -> Vec<Vec<f64>> {
         match self.measure_prices {
-            Some(prices) => self.centers().map(|it| prices.weighted(self.measures, it)).collect(),
+            Some(prices) => {
+                self.centers().map(|it| self.measures.weighted(&prices[it.index()], it)).collect()
+            }
             None => self.prices().into_iter().map(|price| vec![price]).collect(),
         }
     }

@@ -136,7 +136,11 @@ impl<'a> Search<'a> {
     #[must_use]
     pub fn measured(self, measures: &'a Measures, prices: &'a MeasurePrices, bound: Total) -> Self {
         Self {
-            measured: (!measures.is_empty()).then_some(Measured { measures, prices, bound }),
+            measured: (!measures.is_empty()).then_some(Measured {
+                measures,
+                prices: &prices.rows,
+                bound,
+            }),
             ..self
         }
     }

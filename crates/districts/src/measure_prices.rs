@@ -62,14 +62,6 @@ impl MeasurePrices {
         Ok(Self { rows: centers.zip(best.chunks(ascent.columns)).map(row).collect() })
     }
 
-    /// What a person of each column adds to a priced cost at `center`.
-    pub(crate) fn weighted(&self, measures: &Measures, center: CenterId) -> Vec<f64> {
-        let mut prices: Vec<f64> = self.rows[center.index()].iter().map(|it| it.to_f64()).collect();
-        let loads = &mut prices[1..=measures.terms(center).len()];
-        loads.iter_mut().for_each(|price| *price /= measures.divisor() as f64);
-        prices
-    }
-
     /// A cost that no plan which serves `served` people and keeps every priced band can undercut.
     ///
     /// # Errors

@@ -59,6 +59,14 @@ impl Band {
 }
 
 impl Measures {
+    /// What a person of each column adds to a priced cost at `center`, which has the `prices`.
+    pub(crate) fn weighted(&self, prices: &[catchment_lbdd::Cost], center: CenterId) -> Vec<f64> {
+        let mut prices: Vec<f64> = prices.iter().map(|it| it.to_f64()).collect();
+        let loads = &mut prices[1..=self.terms(center).len()];
+        loads.iter_mut().for_each(|price| *price /= self.divisor() as f64);
+        prices
+    }
+
     /// Each of the `loads` pays its center's penalty. With `is_mean`, as for years, the mean of those
     /// counts and not their sum. The capacities in `problem` still hold for its people.
     pub fn new(problem: &Problem, loads: &[Load], is_mean: bool, bands: &[Band]) -> Self {

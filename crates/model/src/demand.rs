@@ -2,7 +2,7 @@
 
 use catchment_units::{Amount, LonLat};
 
-use crate::{Column, MeasureKind, Texts};
+use crate::{Column, Texts};
 
 /// The demand points, as columns of equal length.
 #[derive(Clone, Debug, Default)]
@@ -38,5 +38,28 @@ impl Group {
     /// A group with these members.
     pub fn new(name: impl Into<String>, amounts: Vec<Amount>) -> Self {
         Self { name: name.into(), amounts }
+    }
+}
+
+/// What the [measures](Demand::measures) of the demand are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MeasureKind {
+    /// A point's people are their mean, and so are a center's overload and penalty.
+    #[default]
+    Years,
+    /// Those are their sum.
+    Grades,
+}
+
+impl MeasureKind {
+    /// What the sum over so many `measures` is divided by.
+    pub fn divisor(self, measures: usize) -> i64 {
+        if self == Self::Years { measures.max(1) as i64 } else { 1 }
+    }
+
+    /// The mean or the sum of `amounts`, to the nearest thousandth.
+    pub fn combine(self, amounts: impl ExactSizeIterator<Item = Amount>) -> Amount {
+        let divisor = self.divisor(amounts.len());
+        Amount::from_milli((amounts.sum::<Amount>().milli() + divisor / 2) / divisor)
     }
 }

@@ -5,29 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::Demand;
 
-/// What the [measures](Demand::measures) of the demand are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum MeasureKind {
-    /// A point's people are their mean, and so are a center's overload and penalty.
-    #[default]
-    Years,
-    /// Those are their sum.
-    Grades,
-}
-
-impl MeasureKind {
-    /// What the sum over so many `measures` is divided by.
-    pub fn divisor(self, measures: usize) -> i64 {
-        if self == Self::Years { measures.max(1) as i64 } else { 1 }
-    }
-
-    /// The mean or the sum of `amounts`, to the nearest thousandth.
-    pub fn combine(self, amounts: impl ExactSizeIterator<Item = Amount>) -> Amount {
-        let divisor = self.divisor(amounts.len());
-        Amount::from_milli((amounts.sum::<Amount>().milli() + divisor / 2) / divisor)
-    }
-}
-
 /// A limit on how far a group's share at a center may be from its share of all demand.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -114,6 +114,18 @@ impl Study {
 }
 
 impl Study {
+    /// For the commands that need a plan.
+    #[doc(hidden)]
+    pub fn refuse_if_of_access(&self) -> Result<(), Notice> {
+        if self.access.is_none() {
+            return Ok(());
+        }
+        Err(notice!(
+            Kind::Options,
+            "this is a study of access, which has no zones to check, change or compare; repeat it from its study.toml, or draw zones from the same inputs"
+        ))
+    }
+
     /// The part about open ground, access, and changes of travel and of scale.
     fn validate_ground(&self) -> Result<(), Notice> {
         let rasters = || self.land_cover.iter().chain(&self.friction);

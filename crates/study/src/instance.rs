@@ -11,8 +11,7 @@ use catchment_zones::BorderLines;
 use crate::load::{DemandAreas, Inputs};
 use crate::notes::Notes;
 use crate::rules::{
-    Constraints, CurrentZones, apply_terms, explain, feeder_areas, planning_blocks,
-    terms_for_people, usual_capacity,
+    Constraints, CurrentZones, apply_terms, explain, feeder_areas, planning_blocks, usual_capacity,
 };
 use crate::travel::TripCosts;
 use crate::{Error, Study};
@@ -200,4 +199,11 @@ impl Instance {
             share.is_bused = share.center.is_ok_and(|center| walks.all(|it| it != center));
         }
     }
+}
+
+/// The terms for a center's people. With years or grades, only those have a capacity.
+fn terms_for_people(center: &Center) -> catchment_lbdd::Center {
+    let capacity =
+        if center.capacities.is_empty() { center.capacity } else { catchment_units::Amount::MAX };
+    catchment_lbdd::Center::new(capacity, center.penalty.clone()).with_min_load(center.min_load)
 }

@@ -29,6 +29,7 @@ mod draw;
 mod error;
 mod instance;
 mod load;
+mod matching;
 mod notes;
 mod outcome;
 mod papers;
@@ -68,6 +69,7 @@ pub mod steps {
     pub use crate::choose::SiteProblem;
     pub use crate::instance::{Instance, RuledProblem};
     pub use crate::load::{DemandAreas, Inputs, SITE_PROOF};
+    pub use crate::matching::match_points;
     pub use crate::notes::Notes;
     pub use crate::progress::Tracker;
     pub use crate::rules::{AreaProblem, apply_terms, feeders, usual_capacity};
@@ -75,5 +77,4 @@ pub mod steps {
     pub use crate::stored::{
         FirstPlan, StoredPlan, StoredTable, read_measure_prices, read_shares, read_summary,
     };
-    pub use crate::travel::match_points;
 }

@@ -73,6 +73,7 @@ impl Workbench {
         let (folder, mut tracker) = (folder.as_ref(), Tracker::new(progress));
         let mut study = Study::load(folder.join(""))?;
         study.write_costs = write_costs;
+        study.refuse_if_of_access()?;
         let mut before = StoredPlan::read(folder)?;
         before.first = FirstPlan::read(folder, study.what_if.len())?;
         let is_chain = !study.what_if.is_empty();

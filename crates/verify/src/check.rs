@@ -21,6 +21,7 @@ impl Verdict {
     pub fn of(folder: impl AsRef<Path>, progress: &dyn Progress) -> Result<Self, Error> {
         let folder = folder.as_ref();
         let study = Study::load(folder.join(""))?;
+        study.refuse_if_of_access()?;
         let stored = StoredPlan::read(folder)?;
         let mut tracker = Tracker::new(progress);
         let instance = Inputs::load_changed(&study, &mut tracker).and_then(|(inputs, _)| {

@@ -1,6 +1,6 @@
 //! The figures of a plan, straight from their definitions in the manual.
 
-use catchment_model::{Center, Demand, Group, Share};
+use catchment_model::{Center, Demand, Group, MeasureKind, Share};
 use catchment_study::steps::Instance;
 use catchment_units::{Amount, CenterId, Cost, DemandId, Total};
 
@@ -74,11 +74,9 @@ impl PlanTally {
 
     /// The same with the years or grades of `demand`, and with the buses of `instance`.
     pub fn counted(mut self, demand: &Demand, instance: &Instance) -> Self {
-        let sums = |measure: &Group| {
-            crate::measures::sums(&self.shares, &measure.amounts, self.centers.len())
-        };
+        let sums = |measure: &Group| sums(&self.shares, &measure.amounts, self.centers.len());
         self.loads = demand.measures.iter().map(sums).collect();
-        self.weight = crate::measures::weight(demand);
+        self.weight = weight(demand);
         let study = instance.study();
         self.bus_cost = study.bus_beyond.map(|_| study.bus_cost.unwrap_or_default());
         self
@@ -193,4 +191,22 @@ pub(crate) fn moves(
         }
     }
     moves
+}
+
+/// What each of so many `centers` has of `counts`, where no point is split.
+pub(crate) fn sums(shares: &[Share], counts: &[Amount], centers: usize) -> Vec<Amount> {
+    let mut sums = vec![Amount::ZERO; centers];
+    for share in shares {
+        share.center.into_iter().for_each(|it| sums[it.index()] += counts[share.demand.index()]);
+    }
+    sums
+}
+
+/// What one year or grade counts for.
+pub(crate) fn weight(demand: &Demand) -> f64 {
+    if demand.measure_kind == MeasureKind::Years {
+        1.0 / demand.measures.len().max(1) as f64
+    } else {
+        1.0
+    }
 }

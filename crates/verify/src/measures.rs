@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use catchment_model::{Center, Demand, Feeders, Group, MeasureKind, Share};
+use catchment_model::{Center, Demand, Feeders, Group};
 use catchment_study::Error;
 use catchment_study::steps::{AreaProblem, Instance, RuledProblem};
 use catchment_units::{Amount, CenterId, Cost, DemandId, Penalty, Total, Watch};
@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::Verdict;
 use crate::expected::{Expected, ExpectedCell};
-use crate::figures::PlanTally;
+use crate::figures::{PlanTally, sums, weight};
 use crate::plans::Plans;
 use crate::proof::Proven;
 use crate::summary::objective;
@@ -38,15 +38,6 @@ pub(crate) fn beyond((_, share, width): Band, members: Amount, people: Amount) -
 
 pub(crate) fn is_kept(band: Band, members: Amount, people: Amount) -> bool {
     beyond(band, members, people).iter().all(|&side| side <= NOISE)
-}
-
-/// What each of so many `centers` has of `counts`, where no point is split.
-pub(crate) fn sums(shares: &[Share], counts: &[Amount], centers: usize) -> Vec<Amount> {
-    let mut sums = vec![Amount::ZERO; centers];
-    for share in shares {
-        share.center.into_iter().for_each(|it| sums[it.index()] += counts[share.demand.index()]);
-    }
-    sums
 }
 
 /// The least of a center's penalty less `price` for each person, over the loads from `least` to `most`.
@@ -143,15 +134,6 @@ fn bound(
         }
     }
     Ok(bound.max(0.0))
-}
-
-/// What one year or grade counts for.
-pub(crate) fn weight(demand: &Demand) -> f64 {
-    if demand.measure_kind == MeasureKind::Years {
-        1.0 / demand.measures.len().max(1) as f64
-    } else {
-        1.0
-    }
 }
 
 /// The centers that are outside a band.

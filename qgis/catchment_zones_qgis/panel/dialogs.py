@@ -102,9 +102,7 @@ def add_center(
     dialog.open()
 
 
-def add_estate(
-    parent: QWidget, position: QgsPointXY, measures: list[str], make: MakeEdit
-) -> None:
+def add_estate(parent: QWidget, position: QgsPointXY, measures: list[str], make: MakeEdit) -> None:
     """`measures` are the years or grades of the study, if it has any."""
     counts = {column: _places(100) for column in measures or ["population"]}
     rows = {f"People in {it}" if measures else "People": box for it, box in counts.items()}

@@ -229,7 +229,7 @@ class PanelChecks(desk.Checks):
             screenshot("send-blocks")
             press("Send", dialog)
             self.settle()
-            sent = self.session.now.edits[-1].keywords["assign"]
+            sent: dict[str, str] = self.session.now.edits[-1].keywords["assign"]
             self.assertEqual(owners(), {**before, **sent})
             return sent
 
@@ -273,7 +273,7 @@ class PanelChecks(desk.Checks):
         self.settle()
         self.panel.open_run("ryde")
         self.settle()
-        opened = []
+        opened: list[object] = []
         with mock.patch(f"{PLUGIN}.panel.dock.QDesktopServices") as desktop:
             desktop.openUrl.side_effect = opened.append
             click(self.form.compare)

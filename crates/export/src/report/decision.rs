@@ -6,22 +6,10 @@ use catchment_model::{Center, EarlierKind, Figures, Move, Run, match_by_id};
 use catchment_units::{Amount, CenterId};
 use maud::{Markup, html};
 
-use super::site_maps::Event;
 use super::words::{FEW, and, count, named, people};
 
 /// The most centers that have a sentence of their own, and that one sentence names.
 const MOST_TOLD: usize = 4;
-
-/// The centers that the run has and its earlier plan lacks, and the other way round.
-pub fn events(run: &Run) -> Vec<(Event, Center)> {
-    let Some(earlier) = &run.earlier else { return Vec::new() };
-    let only_in = |own: &[Center], others: &[Center], event: Event| -> Vec<_> {
-        let centers = own.iter().zip(match_by_id(own, others));
-        centers.filter(|it| it.1.is_none()).map(|it| (event, it.0.clone())).collect()
-    };
-    let closed = only_in(&earlier.centers, &run.centers, Event::Closes);
-    [closed, only_in(&run.centers, &earlier.centers, Event::Opens)].concat()
-}
 
 /// "12 pupils", or "fewer than 5 pupils" where a page may not say.
 fn so_many(run: &Run, amount: Amount) -> String {

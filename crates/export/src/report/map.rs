@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::site_maps::Event;
+use super::events::Event;
 use super::svg::{MapProjection, Polyline, path, thin, translation};
 use super::tables::{CENTER_FIGURES, MOST_CENTERS, center_figures};
 use super::view::{Page, PageKind, View};

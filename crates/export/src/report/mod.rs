@@ -5,6 +5,7 @@ mod borders;
 mod charts;
 mod comparison;
 mod decision;
+mod events;
 mod gains;
 mod map;
 mod measures;
@@ -22,7 +23,7 @@ mod words;
 
 pub(crate) use access::{heading_of_access, of_access};
 pub use comparison::Comparison;
+pub use events::{Event, events};
 pub use page::of_run;
 pub use public::Publication;
 pub use view::View;
-pub use {decision::events, site_maps::Event};

@@ -1,10 +1,11 @@
 //! What opens and closes on the report's map, and the map of what one more site would save.
 
-use catchment_model::{Center, Difference, Scenery, SiteChoice, SiteStatus};
+use catchment_model::{Center, Difference, Scenery, SiteChoice};
 use catchment_units::Amount;
 use maud::{Markup, html};
 use serde_json::{Value, json};
 
+use super::events::Event;
 use super::sites::best_prospects;
 use super::svg::{MapProjection, Polyline, path, thin, translation};
 use super::view::View;
@@ -15,16 +16,6 @@ const MOST_DOTS: usize = 5000;
 const OUTLINE_VERTICES: usize = 15_000;
 
 const MOST_PLACE_NAMES: usize = 25;
-
-/// What happens at a place on the map. Its words are the kinds of label in the script too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Event {
-    Opens,
-    Closes,
-    /// It is chosen only where fewer sites are.
-    WithFewer,
-    RunnerUp,
-}
 
 impl Event {
     /// Its word, its CSS class and its shape.
@@ -39,19 +30,6 @@ impl Event {
             Self::RunnerUp => ["runner-up", "runner-up", "M0-7 7 0 0 7-7 0z"],
         }
     }
-}
-
-/// The sites of a `choice` that open, close, belong to a smaller count, or are runners-up.
-pub fn events(choice: &SiteChoice) -> Vec<(Event, Center)> {
-    let mut rows: Vec<(Event, usize)> = Vec::new();
-    rows.extend(choice.with_status(SiteStatus::Opened).map(|it| (Event::Opens, it.0)));
-    rows.extend(choice.with_status(SiteStatus::Closed).map(|it| (Event::Closes, it.0)));
-    let steps = choice.curve.iter().flat_map(|step| step.opened.iter().chain(&step.closed));
-    rows.extend(steps.map(|&row| (Event::WithFewer, row)));
-    rows.extend(choice.runners_up.iter().map(|it| (Event::RunnerUp, it.instead)));
-    let mut seen = rustc_hash::FxHashSet::default();
-    rows.retain(|row| seen.insert(row.1));
-    rows.into_iter().map(|(event, row)| (event, choice.sites[row].center.clone())).collect()
 }
 
 pub fn marks(events: &[(Event, Center)], projection: &MapProjection) -> Markup {

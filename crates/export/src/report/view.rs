@@ -8,7 +8,7 @@ use catchment_model::{
 };
 use catchment_units::{Amount, Cost, LonLat};
 
-use super::site_maps::Event;
+use super::events::{self, Event};
 use crate::source::Source;
 
 pub const CURVE_STEPS: usize = 80;
@@ -77,10 +77,7 @@ impl<'a> View<'a> {
             colors: colors.to_vec(),
             highlights: run.highlights.clone(),
             pricing: if run.measure_prices.is_empty() { run.pricing.clone() } else { Vec::new() },
-            events: run
-                .sites
-                .as_ref()
-                .map_or_else(|| super::decision::events(run), super::site_maps::events),
+            events: run.sites.as_ref().map_or_else(|| events::events(run), events::of_choice),
             zones_before: run
                 .earlier
                 .as_ref()

@@ -3,8 +3,7 @@
 use catchment_model::Feeders;
 use catchment_units::Amount;
 
-use super::table::{Number, Table};
-use super::tables::yes_or_no;
+use super::table::{Number, Table, yes_or_no};
 use crate::source::Source;
 
 pub fn loads(Source { run, figures, .. }: Source<'_>) -> Table<'_> {

@@ -3,7 +3,7 @@
 use catchment_model::{Difference, SiteChoice, center_index};
 use catchment_units::Amount;
 
-use super::table::{Geometries, Layer, Number, Table, Theme};
+use super::table::{Geometries, Layer, Number, Table, Theme, yes_or_no};
 use crate::source::Source;
 
 pub fn tables<'a>(source: Source<'a>, choice: &'a SiteChoice) -> Vec<Table<'a>> {
@@ -29,10 +29,6 @@ pub fn layers<'a>(source: Source<'a>, choice: &'a SiteChoice) -> Vec<Layer<'a>> 
         geometries: Geometries::Points(Box::new(|row| Some(prospects[row].position))),
     }));
     layers
-}
-
-fn yes_or_no(truth: bool) -> &'static str {
-    if truth { "yes" } else { "no" }
 }
 
 fn with_gain<'a>(

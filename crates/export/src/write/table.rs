@@ -214,3 +214,7 @@ impl Geometries<'_> {
         }
     }
 }
+
+pub(super) fn yes_or_no(holds: bool) -> &'static str {
+    if holds { "yes" } else { "no" }
+}

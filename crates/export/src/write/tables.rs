@@ -7,7 +7,7 @@ use catchment_model::{
 use catchment_units::{Amount, CenterId, Cost};
 
 use super::sites;
-use super::table::{Number, Table};
+use super::table::{Number, Table, yes_or_no};
 use crate::source::{Source, TO_FILL_IN};
 
 pub fn all(source: Source<'_>) -> Vec<Table<'_>> {
@@ -298,10 +298,6 @@ fn before<'a>(run: &'a Run, Earlier { centers, plan, departed, .. }: &'a Earlier
         .text("reason", "", move |row| Some(share(row).center.err()?.as_str()))
         .note(run.illustrative.as_ref().map(|_| "illustrative"));
     with_buses(table, run, share)
-}
-
-pub(super) fn yes_or_no(holds: bool) -> &'static str {
-    if holds { "yes" } else { "no" }
 }
 
 fn with_buses<'a>(

@@ -280,11 +280,10 @@ fn the_report_says_everything_and_keeps_text_as_text() {
     }
     assert!(page.contains("St &quot;Mary&quot;, {{title}};"));
     let overload = Figures::of(&run).unwrap().nearest.totals.overload.to_f64();
-    assert!(
-        page.contains(&format!(
-            "nearest center, <b>{overload:.0}\u{a0}people</b> are over capacity"
-        ))
-    );
+    let mut first = run.clone();
+    first.earlier = None;
+    let opening = format!("nearest center, <b>{overload:.0}\u{a0}people</b> are over capacity");
+    assert!(text(&written(&first, Format::GeoJson), "report.html").contains(&opening));
     assert!(page.contains("One more place there would save 400\u{a0}m."));
     for name in [
         "report.html",

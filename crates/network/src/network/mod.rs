@@ -269,7 +269,8 @@ impl Network {
             OpenGround::AtTheEnds if !ground::is_away(spot) => {
                 spot.filter(leads_nowhere).map(|_| Walker { position, spot })
             }
-            _ => Some(Walker { position, spot: None }),
+            OpenGround::AtTheEnds => Some(Walker { position, spot }),
+            OpenGround::Anywhere => Some(Walker { position, spot: None }),
         }
     }
 

@@ -6,18 +6,22 @@ use catchment_units::LonLat;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::Metric;
 use super::connect::{Connections, Departure, Link};
-use super::ground::{Ground, Overland};
+use super::ground::{Ground, Overland, is_away};
 use super::open_ground::OpenGround;
 use super::snap::Spot;
 use crate::Site;
+
+/// A straight walk counts this much more, so that the cells decide wherever they have a way.
+const DETOUR: f64 = 1.2;
 
 /// Someone who starts on open ground.
 #[derive(Clone, Copy, Debug)]
 pub struct Walker {
     /// Where they live.
     pub position: LonLat,
-    /// Where they may also join the roads as anyone does.
+    /// Where a straight walk would join the roads.
     pub spot: Option<Spot>,
 }
 
@@ -46,8 +50,22 @@ impl Connections {
         let from_home = |(place, walker): (usize, &Walker)| {
             let near = ground.nodes_near(doors[place]).into_iter();
             let near = near.map(|(node, [cost, _])| Link { node: first_node + node, cost });
-            let usual = walker.spot.map_or(Departure::NONE, |spot| self.departure_from(spot));
-            let links = near.chain(usual.links().to_vec());
+            let (usual, more) = match walker.spot {
+                Some(spot) if !is_away(Some(spot)) => (self.departure_from(spot), 0),
+                // The cells miss a narrow way out, such as one between two railway tracks.
+                Some(spot) if ground.is_near_a_barrier(doors[place].point) => {
+                    let (walked, speeds) = (self.network.leg_cost(spot, 1.0), &self.network);
+                    let slower = f64::from(speeds.off_road_speed / speeds.overland_speed).max(1.0);
+                    let slower = if speeds.metric == Metric::Time { slower } else { 1.0 };
+                    (
+                        self.departure_from(spot),
+                        (f64::from(walked) * (slower * DETOUR - 1.0)) as u32,
+                    )
+                }
+                _ => (Departure::NONE, 0),
+            };
+            let usual = usual.links().iter().map(|it| Link { node: it.node, cost: it.cost + more });
+            let links = near.chain(usual.collect::<Vec<_>>());
             links.map(move |link| (first_walker + place as u32, link.node, link.cost))
         };
         steps.par_extend(walkers.par_iter().enumerate().flat_map_iter(from_home));

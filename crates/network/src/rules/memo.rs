@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::tags::is_only_a_label;
 use super::{Profile, Tags, WayRule};
 
 /// Most roads have the same tags as many others, but for their names.
@@ -28,11 +29,4 @@ impl WayRules {
         self.known.insert(self.key.clone(), rule);
         rule
     }
-}
-
-/// Whether a key only names a way, or says where its data came from.
-#[inline]
-pub(super) fn is_only_a_label(key: &str) -> bool {
-    matches!(key, "name" | "ref" | "note" | "source" | "created_by" | "prow_ref")
-        || ["name:", "source:", "tiger:"].iter().any(|prefix| key.starts_with(prefix))
 }

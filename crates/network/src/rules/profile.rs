@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::memo::is_only_a_label;
+use super::tags::is_only_a_label;
 use crate::{Error, Mode, TagFilter};
 
 /// The speeds, delays and access defaults of one mode.

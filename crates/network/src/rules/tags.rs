@@ -32,3 +32,10 @@ impl<'a> Tags<'a> {
         self.get(key).is_some_and(|value| value != "no")
     }
 }
+
+/// Whether a key only names a way, or says where its data came from.
+#[inline]
+pub(super) fn is_only_a_label(key: &str) -> bool {
+    matches!(key, "name" | "ref" | "note" | "source" | "created_by" | "prow_ref")
+        || ["name:", "source:", "tiger:"].iter().any(|prefix| key.starts_with(prefix))
+}

@@ -40,10 +40,11 @@ fn settle(
     homes: &[LonLat],
 ) -> (Answer, usize, bool) {
     let sites: Vec<_> = centers.iter().map(|&at| Site::new(at)).collect();
+    // These costs are those of the roads alone.
+    let mut on_roads = NetworkOptions::default();
+    on_roads.open_ground = catchment_network::OpenGround::Never;
     for reads in 1.. {
-        let network =
-            Network::build(&read_bytes(bytes, &options).unwrap(), &NetworkOptions::default())
-                .unwrap();
+        let network = Network::build(&read_bytes(bytes, &options).unwrap(), &on_roads).unwrap();
         if let Some(wider) = network.wider_district(&sites, homes, &[]) {
             options.district = Some(wider);
             continue;

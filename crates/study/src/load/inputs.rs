@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use catchment_model::{Center, CostUnit, Kind, Terms, notice};
+use catchment_model::{Center, CostUnit, Terms};
 use catchment_network::{District, Metric, Mode, OpenGround};
 use catchment_units::{Amount, Cost, Watch};
 use rustc_hash::FxHashSet;
@@ -51,13 +51,7 @@ pub struct Inputs {
 impl Inputs {
     /// Reads `study` without its what-ifs. Making those needs the extract too.
     pub fn load(study: &Study, tracker: &mut Tracker) -> Result<(Self, Option<Extract>), Error> {
-        if study.access.is_some() {
-            let refusal = notice!(
-                Kind::Options,
-                "this is a study of access, which has no zones to check, change or compare; repeat it from its study.toml, or draw zones from the same inputs"
-            );
-            return Err(refusal.into());
-        }
+        study.refuse_if_of_access()?;
         Self::load_around(study, None, tracker)
     }
 
@@ -269,7 +263,7 @@ impl Inputs {
     pub fn counts_before<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Vec<Vec<Amount>> {
         let before = self.before.as_ref().filter(|_| !self.rules.measures().0.is_empty());
         let Some(Self { people, .. }) = before.map(Arc::as_ref) else { return Vec::new() };
-        let points = crate::travel::match_points(&ids.collect(), &people.points.ids);
+        let points = crate::matching::match_points(&ids.collect(), &people.points.ids);
         let of_measure = |measure: catchment_model::Group| {
             points
                 .iter()

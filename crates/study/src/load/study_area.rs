@@ -171,7 +171,7 @@ fn read_relief(
         (_, Metric::Time) if study.open_ground() != OpenGround::Never => notes.assume("Slopes change the speed of the walk to the car, by Tobler's function."),
         _ => notes.warn(notice!(
             Kind::NoEffect,
-            "{elevation} changes nothing here: slopes count only in the time of a walk or a bicycle ride.";
+            "{elevation} changes nothing here: slopes count only in the time on foot or by bicycle.";
             elevation
         )),
     }

@@ -2,7 +2,7 @@
 
 use catchment_districts::{Band, Load, Measures};
 use catchment_lbdd::{self as lbdd, Problem};
-use catchment_model::{Balance, Center, Demand, MeasureKind};
+use catchment_model::{Balance, Demand, MeasureKind};
 use catchment_units::Amount;
 
 use crate::instance::Instance;
@@ -14,12 +14,6 @@ pub fn balances(study: &Study, demand: &Demand) -> Vec<Balance> {
         Some(Balance::new(demand, place, *study.balance.get(&group.name)?))
     };
     demand.groups.iter().enumerate().filter_map(balance).collect()
-}
-
-/// The terms for a center's people. With years or grades, only those have a capacity.
-pub fn terms_for_people(center: &Center) -> lbdd::Center {
-    let capacity = if center.capacities.is_empty() { center.capacity } else { Amount::MAX };
-    lbdd::Center::new(capacity, center.penalty.clone()).with_min_load(center.min_load)
 }
 
 impl Instance {

@@ -17,6 +17,6 @@ pub use current::{CurrentCenters, CurrentZones};
 pub use equal_share::usual_capacity;
 pub use explain::explain;
 pub use feeders::{feeder_areas, feeders, people_outside};
-pub use measures::{balances, terms_for_people, within_reach};
+pub use measures::{balances, within_reach};
 pub use terms::{apply_terms, apply_to};
 pub use whole_areas::AreaProblem;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::StoredTable;
 use crate::Error;
 use crate::load::{Inputs, Population};
-use crate::travel::match_points;
+use crate::matching::match_points;
 
 /// Who went where in the first run of a chain of what-ifs. Its lists have a row for each seat.
 #[derive(Clone, Default)]

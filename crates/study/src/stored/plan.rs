@@ -10,7 +10,7 @@ use geo::MultiPolygon;
 use super::first::homes_of;
 use super::{FirstPlan, StoredTable};
 use crate::load::{Population, multiplied};
-use crate::travel::match_points;
+use crate::matching::match_points;
 use crate::{Error, InputFile, LayerFormat, Study};
 
 /// How far a search's plan is from the exact optimum.

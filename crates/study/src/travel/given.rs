@@ -8,9 +8,10 @@ use catchment_units::{CenterId, DemandId, Watch};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Geography, Travel, TripCosts, match_points};
+use super::{Geography, Travel, TripCosts};
 use crate::Error;
 use crate::load::{CostTable, Inputs};
+use crate::matching::match_points;
 
 impl Travel for CostTable {
     fn costs(&self, inputs: &Inputs, _: Option<&TripCosts>, _: Watch) -> Result<TripCosts, Error> {

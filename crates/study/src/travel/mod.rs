@@ -10,5 +10,5 @@ mod walks;
 pub use geography::Geography;
 pub use roads::overland_warning;
 use trip_costs::Travel;
-pub use trip_costs::{TripCosts, match_points};
+pub use trip_costs::TripCosts;
 pub use walkers::Walkers;

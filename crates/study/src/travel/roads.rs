@@ -7,8 +7,9 @@ use catchment_model::{Kind, Notice, People, Setting, notice};
 use catchment_network::{OpenGround, Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
-use super::{Geography, Travel, TripCosts, Walkers, match_points};
+use super::{Geography, Travel, TripCosts, Walkers};
 use crate::load::{Inputs, StudyArea, site_of};
+use crate::matching::match_points;
 use crate::{Algorithm, CostForm, Error};
 
 impl Travel for StudyArea {

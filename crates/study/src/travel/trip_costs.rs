@@ -3,11 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use catchment_lbdd::{CostMatrix, CostSource, Shortlists};
-use catchment_model::Texts;
 use catchment_network::{Site, Spot};
 use catchment_units::{DemandId, Watch};
-
-use rustc_hash::FxHashMap;
 
 use super::Geography;
 use crate::Error;
@@ -120,14 +117,4 @@ impl TripCosts {
             self.nearest.get_or_init(|| nearest)
         })
     }
-}
-
-/// For each of `ids`, the point of `others` with the same id.
-pub fn match_points(ids: &Texts, others: &Texts) -> Vec<Option<DemandId>> {
-    let points = DemandId::all(others.len());
-    if ids == others {
-        return points.map(Some).collect();
-    }
-    let index: FxHashMap<&str, DemandId> = others.iter().zip(points).collect();
-    ids.iter().map(|id| index.get(id).copied()).collect()
 }

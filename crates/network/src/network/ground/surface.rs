@@ -349,11 +349,16 @@ impl Ground {
         cells.into_iter().filter_map(|cell| self.grid.tiles.number(cell))
     }
 
+    /// Where there is no cell, it may be.
+    pub(in crate::network) fn is_near_a_barrier(&self, point: Point) -> bool {
+        self.cell_at(point).is_none_or(|cell| self.grid.is_near_a_barrier[cell as usize])
+    }
+
     /// The costs of the straight walk there and back, unless a barrier is in the way.
     pub(in crate::network) fn walks_between(&self, from: Door, to: Door) -> Option<[u32; 2]> {
         let meters = from.point.distance(to.point);
-        let is_in_the_open = meters < 1.5 * self.grid.lattice.side
-            && self.cell_at(from.point).is_some_and(|it| !self.grid.is_near_a_barrier[it as usize]);
+        let is_in_the_open =
+            meters < 1.5 * self.grid.lattice.side && !self.is_near_a_barrier(from.point);
         let is_clear =
             || self.foot.obstacles.view_from(from.point, Firmness::Land).is_clear(to.point);
         let [here, there] = [from.footing, to.footing];
