@@ -170,6 +170,10 @@ class PanelChecks(desk.Checks):
         click(self.form.move_cost)
         press("Apply", window("Set the move cost"))
         self.settle()
+        self.assertIn("today's plan", self.form.message.text())
+        scenario = importlib.import_module(f"{PLUGIN}.panel.scenario")
+        self.session.edit(scenario.Edit("Lower the penalty", {"penalty": 20}))
+        self.settle()
         click(self.form.case_study)
         dialog = window("Discard the edits?")
         screenshot("discard")
@@ -213,7 +217,9 @@ class PanelChecks(desk.Checks):
             {"id": "east", "lon": -1.1464, "lat": 50.7241, "capacity": 600},
         ]
         osm = cz.unpack_case_study("unpacked") / "isle-of-wight.osm.pbf"
-        cz.zones(osm, boundary="Ryde", centers=schools, population=900, blocks=True, out="ryde")
+        study = {"boundary": "Ryde", "centers": schools, "population": 900}
+        cz.zones(osm, **study, out="today")
+        cz.zones(osm, **study, current_zones="today/zones.geojson", blocks=True, out="ryde")
         self.panel.open_run("ryde")
         wait_for(lambda: self.session.now)
         self.settle()
@@ -249,6 +255,11 @@ class PanelChecks(desk.Checks):
         self.assertEqual(self.session.now.edits[-1].description, "Solve again")
         peopled = self.panel.layers.layer("blocks").getFeatures("people > 0")
         self.assertEqual({it["center_id"] for it in peopled if it["block_id"] in sent}, {"east"})
+
+        click(self.form.move_cost)
+        press("Apply", window("Set the move cost"))
+        self.settle()
+        self.assertEqual(self.session.now.edits[-1].keywords, {"move_cost": 0})
 
         click(self.form.estate)
         click_at(on_screen(-1.155, 50.715))

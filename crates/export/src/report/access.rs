@@ -166,7 +166,7 @@ pub fn of_access(access: &Access, loads: &[Amount]) -> String {
                 header {
                     h1 { (title) }
                     div #finding {
-                        "Of " (people(all.people)) ", " (and(within.collect())) " can reach a ⟨center⟩ " (run.travel) ". "
+                        "Of " (people(all.people)) ", the share who can reach a ⟨center⟩ " (run.travel) " is " (and(within.collect())) ". "
                         @if beyond > Amount::ZERO && run.may_show(beyond) { "That leaves " b { (people(beyond)) } " further away." }
                     }
                     @if let Some(label) = &run.illustrative { p.notice { (label) } }
