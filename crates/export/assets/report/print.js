@@ -63,16 +63,17 @@ function sheetOf(data, view, zone, localities = new Map()) {
   const facts = data.figures.flatMap(([field, heading], place) => (
     ["capacity", "load", "mean_cost", "max_cost"].includes(field) && figures[place] ? [`${heading}: ${figures[place]}`] : []));
   // The heading of a table is repeated on each sheet of paper that it runs onto.
+  const [title, part] = document.body.classList.contains("sheet") ? ["h1", "h2"] : ["h2", "h3"];
   const table = document.createElement("table");
   table.createTHead().insertRow().appendChild(element("th")).append(
-    element(document.body.classList.contains("sheet") ? "h1" : "h2", name, "figures"),
+    element(title, name, "figures"),
     element("p", [data.title, data.views[view].name, ...facts].join(" · "), "aside"),
   );
   const body = table.createTBody();
   body.insertRow().insertCell().append(pageMap(data, view, zone));
   const columns = body.insertRow().insertCell().appendChild(element("div", "", "street-list"));
   for (const [locality, lines] of [...localities].sort((a, b) => a[0].localeCompare(b[0]))) {
-    columns.append(...(locality ? [element("h3", locality)] : []), ...lines.map((line) => element("div", line)));
+    columns.append(...(locality ? [element(part, locality)] : []), ...lines.map((line) => element("div", line)));
   }
   const page = element("article");
   page.append(table);
