@@ -122,7 +122,11 @@ fn a_fault_is_named_with_its_place() {
     desk.run(&format!("{SOLVE} --grade a --grade b --out level"));
     assert_eq!(desk.table("level/centers.csv").len(), 2);
     desk.write("demand.csv", "id,a,b,poor\np0,4,4,1\np1,4,4,9\n");
-    refuses("--grade a --grade b --group poor --balance poor=5%", 1, &["demand.csv", "poor", "p1"]);
+    refuses(
+        "--grade a --grade b --group poor --balance poor=5%",
+        1,
+        &["demand.csv, line 3", "poor"],
+    );
 }
 
 #[test]
