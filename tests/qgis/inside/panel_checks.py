@@ -284,7 +284,7 @@ class PanelChecks(desk.Checks):
         self.settle()
         self.panel.open_run("ryde")
         self.settle()
-        opened: list[object] = []
+        opened: list[Any] = []
         with mock.patch(f"{PLUGIN}.panel.dock.QDesktopServices") as desktop:
             desktop.openUrl.side_effect = opened.append
             click(self.form.compare)
