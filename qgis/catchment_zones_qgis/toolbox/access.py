@@ -11,15 +11,12 @@ from qgis.core import (
     QgsProcessingOutputHtml,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterFolderDestination,
 )
 
 from .. import words
 from ..engine import cz
-from . import parameters
-from .algorithms import Algorithm, Reporter
-from .arguments import Arguments, sorted_out
+from .algorithms import Reporter, StudyAlgorithm
+from .arguments import Arguments
 
 # From the bottom of the map to its top.
 LAYERS = {
@@ -29,7 +26,7 @@ LAYERS = {
 }
 
 
-class Access(Algorithm):
+class Access(StudyAlgorithm):
     command = "access"
     title = "Measure access"
     paragraphs = (
@@ -39,20 +36,12 @@ class Access(Algorithm):
     )
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for definition in parameters.definitions(self.command):
-            self.addParameter(definition)
-        self.addParameter(
-            QgsProcessingParameterBoolean("LOAD", "Add the layers to the project", True)
-        )
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", words.LABELS["out"]))
+        super().initAlgorithm(configuration)
         for name, (file, label) in LAYERS.items():
             is_raster = file.endswith(".tif")
             kind = QgsProcessingOutputRasterLayer if is_raster else QgsProcessingOutputVectorLayer
             self.addOutput(kind(name, label))
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
-
-    def checkParameterValues(self, values: dict[str, Any], context: QgsProcessingContext) -> Any:
-        return super().checkParameterValues(sorted_out(self.command, values, context), context)
 
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

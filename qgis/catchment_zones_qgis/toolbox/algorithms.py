@@ -90,7 +90,22 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join(self.paragraphs)
 
 
-class Command(Algorithm):
+class StudyAlgorithm(Algorithm):
+    """An algorithm whose parameters are the keywords of its command."""
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for definition in parameters.definitions(self.command):
+            self.addParameter(definition)
+        self.addParameter(
+            QgsProcessingParameterBoolean("LOAD", "Add the layers to the project", True)
+        )
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", words.LABELS["out"]))
+
+    def checkParameterValues(self, values: dict[str, Any], context: QgsProcessingContext) -> Any:
+        return super().checkParameterValues(sorted_out(self.command, values, context), context)
+
+
+class Command(StudyAlgorithm):
     """An algorithm that writes a run."""
 
     layers = {"zones": "Zones", "centers": "Centers", "demand": "Demand", "moved": "Who moved"}
@@ -102,21 +117,13 @@ class Command(Algorithm):
         return "\n".join([*self.paragraphs, ABOUT_THE_FOLDER])
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for definition in parameters.definitions(self.command):
-            self.addParameter(definition)
-        self.addParameter(
-            QgsProcessingParameterBoolean("LOAD", "Add the layers to the project", True)
-        )
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", words.LABELS["out"]))
+        super().initAlgorithm(configuration)
         for name, label in self.layers.items():
             self.addOutput(QgsProcessingOutputVectorLayer(f"OUTPUT_{name.upper()}", label))
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
         for name, label in FIGURES.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
         self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", "Proven optimal"))
-
-    def checkParameterValues(self, values: dict[str, Any], context: QgsProcessingContext) -> Any:
-        return super().checkParameterValues(sorted_out(self.command, values, context), context)
 
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -3,9 +3,9 @@
 use catchment_model::{Access, AreaAccess, Run};
 use catchment_units::{Amount, LonLat};
 use geo::MultiPolygon;
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Markup, html};
 
-use super::page::{POLICY, STYLE, section};
+use super::page::{POLICY, head, section};
 use super::scenery;
 use super::svg::{MapProjection, Polyline, path, thin};
 use super::tables::{MOST_CENTERS, row, table};
@@ -154,14 +154,7 @@ pub fn of_access(access: &Access, loads: &[Amount]) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                link rel="icon" href="data:,";
-                title { (title) }
-                style { (PreEscaped(STYLE)) }
-            }
+            (head(&title, POLICY))
             body.access.illustrative[run.illustrative.is_some()] {
                 header {
                     h1 { (title) }

@@ -9,7 +9,7 @@ use super::words::{is_empty, list, with_nouns};
 use super::{borders, charts, decision, gains, measures, prose, sites, tables};
 use crate::source::{OSM_COPYRIGHT, OSM_CREDIT, Source};
 
-pub const STYLE: &str = include_str!("../../assets/report/style.css");
+const STYLE: &str = include_str!("../../assets/report/style.css");
 /// What a printed map needs.
 pub const DRAWING_SCRIPT: &str = concat!(
     include_str!("../../assets/report/common.js"),
@@ -35,6 +35,20 @@ pub const POLICY: &str =
 const SKETCH: &str = "This is a sketch. The number of places at some or all ⟨centers⟩ is made up.";
 const NEAREST: &str = "Nearest ⟨center⟩";
 const CLOSED_COLOR: &str = "#b8b8b8";
+
+/// The `policy` says what the page may load.
+pub fn head(title: impl maud::Render, policy: &str) -> Markup {
+    html! {
+        head {
+            meta charset="utf-8";
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            meta http-equiv="Content-Security-Policy" content=(policy);
+            link rel="icon" href="data:,";
+            title { (title) }
+            style { (PreEscaped(STYLE)) }
+        }
+    }
+}
 
 /// What differs between the report of one run and the comparison of several.
 #[derive(Default)]
@@ -86,14 +100,7 @@ impl Page<'_> {
         let page = html! {
             (DOCTYPE)
             html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    meta http-equiv="Content-Security-Policy" content=(POLICY);
-                    link rel="icon" href="data:,";
-                    title { (title) }
-                    style { (PreEscaped(STYLE)) }
-                }
+                (head(title, POLICY))
                 body.(kind).illustrative[self.illustrative.is_some()] {
                     header {
                         h1 { (title) }

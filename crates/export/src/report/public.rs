@@ -1,9 +1,9 @@
 //! The pages on which anyone can look up an address. They hold zones and streets, and no people.
 
 use catchment_model::{Figures, Highlights, Run};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Markup, html};
 
-use super::page::{DRAWING_SCRIPT, STYLE, map_section};
+use super::page::{DRAWING_SCRIPT, head, map_section};
 use super::view::{Page, PageKind, View};
 use super::words::with_nouns;
 use super::{Comparison, map};
@@ -94,14 +94,7 @@ fn sheet(view: &View<'_>, place: usize, center: usize) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(SHEET_POLICY);
-                link rel="icon" href="data:,";
-                title { (view.centers[center].label()) }
-                style { (PreEscaped(STYLE)) }
-            }
+            (head(view.centers[center].label(), SHEET_POLICY))
             body.sheet {
                 nav.screen-only { a href="../index.html" { "Look up an address" } " · " button type="button" #print { "Print" } }
                 main #pages data-view=(place) data-center=(center) { h1 { (view.centers[center].label()) } p { "This map needs JavaScript." } }
