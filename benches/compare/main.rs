@@ -18,6 +18,7 @@ mod python;
 mod sites;
 mod solver;
 mod tiles;
+mod transit;
 mod updates;
 
 use std::error::Error;
@@ -45,6 +46,8 @@ const PARTS: &[Part] = &[
     ("forecast", forecast::beside_highs),
     ("access", access::beside_a_raster_search),
     ("land", access::of_a_country),
+    ("transit", transit::beside_cafein),
+    ("feed", transit::of_a_huge_feed),
     ("sites", sites::on_the_island),
     ("mip", sites::beside_highs),
     ("million", sites::among_a_million),

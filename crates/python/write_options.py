@@ -12,6 +12,7 @@ OPENING = """\
 # The keywords of each command, for type checkers. write_options.py writes this file.
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from os import PathLike
 from typing import Any, Literal, Protocol, TypedDict
 
@@ -42,6 +43,8 @@ def annotation(command: str, keyword: cz.Keyword) -> str:
         return "Literal[" + ", ".join(f'"{choice}"' for choice in keyword.choices) + "]"
     if keyword.is_path:
         return "Source | int" if "LEVEL" in keyword.form else "Source"
+    if keyword.form == "MOMENT":
+        return "str | datetime"
     kinds = ["Scalar"]
     if keyword.name in WIDER and command != "what_if":
         kinds += ["Sequence[Scalar]", "_Array"]

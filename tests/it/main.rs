@@ -33,6 +33,7 @@ mod stored;
 mod support;
 mod today;
 mod town;
+mod transit;
 mod travel;
 mod verify;
 mod what_if;

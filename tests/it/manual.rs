@@ -32,7 +32,6 @@ fn follow(name: &str, desk: &Desk) {
                 }
             }
             ("csv", file) => desk.write(file, body),
-            ("r", _) => {}
             _ => body
                 .lines()
                 .for_each(|line| assert!(printed.contains(line), "{name}: {line}\n{printed}")),
@@ -69,6 +68,9 @@ fn the_walk_through_does_what_it_says() {
 #[test]
 fn the_tasks_about_schools_follow_from_each_other() {
     let desk = with_a_map();
+    let stops = [[-1.184, 50.723], [-1.162, 50.722], [-1.148, 50.723]];
+    crate::transit::write_feed(&desk, "timetable", &stops, 10);
+    crate::transit::write_feed(&desk, "new-timetable", &stops, 30);
     let first = ["your-town", "real-data", "few-moves", "review", "forecast"];
     for task in first.into_iter().chain(["where-to-build", "public-transport"]) {
         follow(&format!("tasks/{task}.md"), &desk);

@@ -53,6 +53,8 @@ fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
     let row = |name: &str, cell: &dyn Fn(&Totals) -> String| {
         [name.to_owned()].into_iter().chain(plans.iter().map(|plan| cell(plan.1))).collect()
     };
+    let percent =
+        |share: Option<f64>| share.map_or("-".to_owned(), |it| format!("{}%", rounded(100.0 * it)));
     let if_served = |plan: &Totals, cost| {
         if plan.served > Amount::ZERO { trip(cost, unit) } else { "-".to_owned() }
     };
@@ -61,16 +63,16 @@ fn side_by_side(plans: &[(&str, &Totals)], unit: &CostUnit) -> String {
         row("Mean trip", &|plan| if_served(plan, plan.mean_cost)),
         row("90th-percentile trip", &|plan| if_served(plan, plan.p90_cost)),
         row("People over capacity", &|plan| people(plan.overload)),
-        row("Fullest center", &|plan| {
-            plan.max_utilization
-                .map_or("-".to_owned(), |share| format!("{}%", rounded(100.0 * share)))
-        }),
+        row("Fullest center", &|plan| percent(plan.max_utilization)),
     ];
     if plans.iter().any(|plan| plan.1.unserved > Amount::ZERO) {
         rows.push(row("People unserved", &|plan| people(plan.unserved)));
     }
     if plans.iter().any(|plan| plan.1.bused.is_some()) {
         rows.push(row("People on a bus", &|plan| plan.bused.map_or("-".to_owned(), people)));
+    }
+    if plans.iter().any(|plan| plan.1.riders.is_some()) {
+        rows.push(row("People who ride", &|plan| percent(plan.share_riding())));
     }
     if plans.iter().any(|plan| plan.1.moved.is_some()) {
         rows.push(row("People moved", &|plan| plan.moved.map_or("-".to_owned(), people)));
@@ -295,6 +297,9 @@ pub fn of_access(access: &catchment_model::Access, out: &Path) -> String {
         let share = 100.0 * people.to_f64() / all.people.to_f64();
         lines.push(format!("  Within {limit:#} min: {share:.1}%"));
     }
+    lines.extend(
+        access.riders().map(|(_, share)| format!("  People who ride: {:.0}%", 100.0 * share)),
+    );
     let [report, table] =
         ["report.html", "access.csv"].map(|name| out.join(name).display().to_string());
     lines.push(format!("\nOpen {report} in a browser. The figures are in {table}.\n"));

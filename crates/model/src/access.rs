@@ -72,3 +72,15 @@ pub struct Access {
     /// For all the land.
     pub times: TravelTimes,
 }
+
+impl Access {
+    /// The people who ride public transport, and their fraction of those who reach a center. `None`
+    /// with another mode, or if nobody does.
+    pub fn riders(&self) -> Option<(Amount, f64)> {
+        let served = || self.run.chosen.shares.iter().filter(|share| share.center.is_ok());
+        let riders: Amount = served().filter(|share| share.rides).map(|share| share.amount).sum();
+        let all: Amount = served().map(|share| share.amount).sum();
+        (self.run.is_by_transit && all > Amount::ZERO)
+            .then(|| (riders, riders.to_f64() / all.to_f64()))
+    }
+}

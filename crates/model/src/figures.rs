@@ -262,6 +262,7 @@ impl PlanFigures {
         let penalty_cost =
             charge_overloads(centers, &measures, run.demand.measure_kind, &mut figures);
         let bused: Amount = figures.iter().map(|center| center.bused).sum();
+        let riders = shares.iter().chain(departed).filter(|share| share.rides);
         let bus_cost = run.bus.map(|bus| bused * bus.cost);
         let both = || centers.iter().zip(&figures);
         let fullest = both()
@@ -276,6 +277,7 @@ impl PlanFigures {
             move_cost: Total::ZERO,
             bus_cost,
             bused: run.bus.map(|_| bused),
+            riders: run.is_by_transit.then(|| riders.map(|share| share.amount).sum()),
             demand_total: trips.people + left_out,
             served: trips.people,
             unserved: left_out,

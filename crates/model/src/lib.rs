@@ -26,6 +26,7 @@ mod street_list;
 mod streets;
 mod texts;
 mod totals;
+mod transit;
 mod words;
 mod zones;
 
@@ -53,5 +54,6 @@ pub use street_list::{Addresses, Homes, Side, StreetId, StreetList, StreetPart, 
 pub use streets::Streets;
 pub use texts::{Column, Texts};
 pub use totals::{Scenario, Totals, TradeOff, excess};
+pub use transit::{TransitLine, TransitMap, TransitStop, VehicleKind};
 pub use words::{Count, Listing, People, count, some_of};
 pub use zones::{Zone, Zones};

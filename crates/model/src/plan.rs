@@ -64,17 +64,26 @@ pub struct Share {
     pub cost: Cost,
     /// Whether their walk there is too long, in a run that has a limit on that.
     pub is_bused: bool,
+    /// Whether public transport makes their trip shorter than the walk.
+    pub rides: bool,
 }
 
 impl Share {
     /// People who go to `center`.
     pub fn served(demand: DemandId, center: CenterId, amount: Amount, cost: Cost) -> Self {
-        Self { demand, center: Ok(center), amount, cost, is_bused: false }
+        Self { demand, center: Ok(center), amount, cost, is_bused: false, rides: false }
     }
 
     /// People with no center.
     pub fn unserved(demand: DemandId, reason: Unserved, amount: Amount) -> Self {
-        Self { demand, center: Err(reason), amount, cost: Cost::ZERO, is_bused: false }
+        Self {
+            demand,
+            center: Err(reason),
+            amount,
+            cost: Cost::ZERO,
+            is_bused: false,
+            rides: false,
+        }
     }
 }
 

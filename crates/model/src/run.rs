@@ -40,6 +40,8 @@ pub struct Run {
     pub without_balance: Vec<TripsWithoutBalance>,
     /// Who rides a bus.
     pub bus: Option<BusRule>,
+    /// Whether people travel by public transport.
+    pub is_by_transit: bool,
     /// The zones of a lower level.
     pub feeders: Option<Feeders>,
     /// The color that each center has had so far, and keeps where it can. It may be empty.

@@ -15,6 +15,8 @@ pub struct Scenery {
     pub landmarks: Vec<Landmark>,
     /// Towns, villages and suburbs, the largest kinds first.
     pub localities: Vec<Locality>,
+    /// It is empty unless people travel by public transport.
+    pub transit: crate::TransitMap,
 }
 
 /// A body of water.

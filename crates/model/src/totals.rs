@@ -25,6 +25,9 @@ pub struct Totals {
     /// The people who do.
     #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
     pub bused: Option<Amount>,
+    /// The people who ride, where people travel by public transport. The others who are served walk.
+    #[serde(with = "number", default, skip_serializing_if = "Option::is_none")]
+    pub riders: Option<Amount>,
     /// Everyone, served or not.
     #[serde(with = "number")]
     pub demand_total: Amount,
@@ -64,6 +67,11 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// The fraction of those served who ride, where people travel by public transport.
+    pub fn share_riding(&self) -> Option<f64> {
+        Some(self.riders?.to_f64() / self.served.to_f64()).filter(|share| share.is_finite())
+    }
+
     /// How far this objective is above that of `best`, as a fraction of it. `None` unless both
     /// plans have an objective and serve as many people.
     pub fn excess_over(&self, best: &Self) -> Option<f64> {

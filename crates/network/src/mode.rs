@@ -13,6 +13,16 @@ pub enum Mode {
     Bike,
     /// By car.
     Drive,
+    /// By public transport, and on foot to and from its stops.
+    Transit,
+}
+
+impl Mode {
+    /// How the roads are used.
+    #[must_use]
+    pub fn on_roads(self) -> Self {
+        if self == Self::Transit { Self::Walk } else { self }
+    }
 }
 
 impl fmt::Display for Mode {
@@ -21,6 +31,7 @@ impl fmt::Display for Mode {
             Self::Walk => "walk",
             Self::Bike => "bike",
             Self::Drive => "drive",
+            Self::Transit => "transit",
         })
     }
 }

@@ -6,7 +6,7 @@ import numbers
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -31,6 +31,8 @@ def _plain(name: str, value: Any, is_path: bool) -> Any:
         return table
     if is_a(value, "numpy", "timedelta64"):
         return f"{value / sys.modules['numpy'].timedelta64(1, 's')}s"
+    if isinstance(value, datetime):
+        return str(value)
     if isinstance(value, timedelta):
         return f"{value.total_seconds()}s"
     if is_a(value, "pyproj", "CRS"):

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use clap::{Arg, ArgAction, Args, Command};
 
 use crate::reading::Reading;
-use crate::tags::{CHANGEABLE, SOLVER, TRAVEL, WITH_MAP};
+use crate::tags::{CHANGEABLE, SOLVER, TRANSIT, TRAVEL, WITH_MAP};
 use crate::{AccessQuestion, Change, InputFile, SiteQuestion, Study};
 
 /// One setting of a command. It is a flag, a Python keyword and a QGIS parameter.
@@ -144,8 +144,8 @@ pub fn of(command: &str) -> Vec<Keyword> {
             ("solve", Part::Study | Part::Reading) | ("what-if", Part::Reading) => !needs_map,
             ("what-if", Part::Change) | ("access", Part::Access) => true,
             ("access", Part::Study) => {
-                let is_about_travel =
-                    keyword.heading == Some(TRAVEL) && !keyword.name.starts_with("cost");
+                let is_about_travel = matches!(keyword.heading, Some(TRAVEL | TRANSIT))
+                    && !keyword.name.starts_with("cost");
                 is_about_travel || OF_ACCESS.contains(&keyword.name)
             }
             ("access", Part::Reading) => !["current_column", "no_route"].contains(&keyword.name),

@@ -69,6 +69,10 @@ pub struct Change {
     /// Other overrides for the mode's speeds and access rules, such as those of a wet season
     #[arg(long, value_name = "FILE.toml")]
     pub profile: Option<InputFile>,
+    /// Another timetable, in place of all the run's feeds
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gtfs: Vec<InputFile>,
     /// Send a block, area or point to a center, and move nobody else. Later what-ifs keep it there
     #[arg(long, value_name = "ID=CENTER", value_parser = clap::value_parser!(String), action = ArgAction::Append)]
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -101,6 +105,13 @@ impl Change {
             || self.profile.is_some()
             || self.rules.sets("no_fords")
             || self.rules.sets("no_ferries")
+            || self.changes_transit()
+    }
+
+    /// Whether it changes the timetable, or when and how it is used.
+    #[doc(hidden)]
+    pub fn changes_transit(&self) -> bool {
+        !self.gtfs.is_empty() || crate::transit::KEYS.iter().any(|key| self.rules.sets(key))
     }
 
     /// Every input that it names.
@@ -111,6 +122,7 @@ impl Change {
             .into_iter()
             .flatten()
             .chain(&mut self.profile)
+            .chain(&mut self.gtfs)
             .chain(self.sites.iter_mut().flat_map(SiteQuestion::files_mut))
     }
 }

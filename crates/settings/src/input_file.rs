@@ -97,6 +97,12 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+/// The files that are read for `path`. Only a GTFS feed can be a folder.
+fn parts_of(path: &Path) -> Vec<PathBuf> {
+    let tables = catchment_transit::tables_in(path);
+    if tables.is_empty() { input_files(path) } else { tables }
+}
+
 /// As a study records it for a file with these `bytes`.
 pub fn checksum_of(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
@@ -175,7 +181,7 @@ impl InputFile {
             // A geodatabase is a folder, and the reader knows what to say of it.
             catchment_inputs::read_table(&self.path, &self.read)?;
         }
-        let checksum = Self::checksum(&input_files(&self.path))?;
+        let checksum = Self::checksum(&parts_of(&self.path))?;
         let has_changed =
             self.sha256.as_ref().is_some_and(|was| !was.eq_ignore_ascii_case(&checksum))
                 && !self.fits_without_sidecars(&self.path);
@@ -243,7 +249,7 @@ impl InputFile {
             places.insert(0, self.path.clone());
         }
         let is_it = |place: &PathBuf| {
-            Self::checksum(&input_files(place)).is_ok_and(|its| its.eq_ignore_ascii_case(checksum))
+            Self::checksum(&parts_of(place)).is_ok_and(|its| its.eq_ignore_ascii_case(checksum))
                 || self.fits_without_sidecars(place)
         };
         if let Some(found) = places.into_iter().find(is_it) {

@@ -61,6 +61,7 @@ pub fn study(command: &str, keywords: Keywords) -> Result<Study, Notice> {
     study.bus_profile = call.files("bus_profile")?.pop();
     study.find_zones_of_runs();
     study.avoid = call.files("avoid")?;
+    study.gtfs = call.files("gtfs")?;
     study.elevation = call.files("elevation")?;
     let named = study.boundary.take_if(|file| !file.is_in_memory() && is_area_name(&file.path));
     study.boundary_name = named.map(|name| name.path.to_string_lossy().into_owned());
@@ -81,6 +82,7 @@ pub fn change(keywords: Keywords, unit: &CostUnit) -> Result<Change, Notice> {
     change.pin = call.files("pin")?;
     change.bar = call.files("bar")?;
     change.avoid = call.files("avoid")?;
+    change.gtfs = call.files("gtfs")?;
     change.profile = call.files("profile")?.pop();
     change.rules = call
         .table::<Study>(is_rule, unit)?

@@ -8,6 +8,7 @@
 mod access;
 pub mod catalog;
 mod change;
+mod derived;
 mod error;
 mod input_file;
 pub mod keywords;
@@ -21,6 +22,7 @@ mod rules;
 mod study;
 mod tags;
 mod text;
+mod transit;
 mod validate;
 mod value;
 

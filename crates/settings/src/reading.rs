@@ -88,7 +88,7 @@ impl Reading {
     pub fn options(&self, name: &str, people: Input) -> Result<ReadOptions, Notice> {
         let mut read = ReadOptions::default();
         let input = match name {
-            "map" | "profile" | "bus_profile" => return Ok(read),
+            "map" | "gtfs" | "profile" | "bus_profile" => return Ok(read),
             "open" => Some(Input::Centers),
             "add_demand" => Some(Input::Demand),
             "current_zones" | "feeders" | "splits" => Some(Input::Current),

@@ -155,6 +155,7 @@ impl Study {
     #[doc(hidden)]
     pub fn refuse_oversize_files(&mut self) -> Result<(), Error> {
         const HUGE: u64 = 1 << 30;
+        check_feeds(&self.gtfs)?;
         let map = self.map.as_ref().map(|file| file.path.clone());
         for InputFile { path, .. } in self.files_mut() {
             if !path.metadata().is_ok_and(|about| about.len() > HUGE) {
@@ -189,10 +190,18 @@ impl Study {
     /// Adds a what-if to a study that is sealed.
     #[doc(hidden)]
     pub fn add_sealed(&mut self, mut change: Change) -> Result<(), Error> {
+        check_feeds(&change.gtfs)?;
         seal(change.files_mut().collect())?;
         self.what_if.push(change);
         Ok(())
     }
+}
+
+fn check_feeds(feeds: &[InputFile]) -> Result<(), Error> {
+    for feed in feeds.iter().filter(|feed| feed.path.exists()) {
+        catchment_transit::check_feed(&feed.path).map_err(|it| Error::about(&it.path, it.cause))?;
+    }
+    Ok(())
 }
 
 fn seal(files: Vec<&mut InputFile>) -> Result<(), Error> {

@@ -11,6 +11,7 @@ pub const CHANGEABLE: &str = "changeable";
 
 pub const AREA: &str = "Study area";
 pub const TRAVEL: &str = "Travel";
+pub const TRANSIT: &str = "Public transport";
 pub const DEMAND: &str = "Demand";
 pub const CAPACITY: &str = "Capacity";
 pub const RULES: &str = "Planning rules";

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use catchment_inputs::{AreaUnit, Check};
 use catchment_network::{Metric, Mode};
+use catchment_transit::Moment;
 use catchment_units::{Amount, Cost, LonLat, Meters, Penalty};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::Value;
@@ -31,7 +32,11 @@ fn number_or_word(text: String) -> Value {
 }
 
 fn parse<T: FromStr<Err: Display>>(value: &Value) -> Result<T, String> {
-    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let text = match value {
+        Value::String(text) => text.clone(),
+        Value::Datetime(moment) => moment.to_string(),
+        other => other.to_string(),
+    };
     text.parse().map_err(|cause| format!("{value} {cause}"))
 }
 
@@ -47,7 +52,7 @@ macro_rules! stored_as_text {
         }
     )*};
 }
-stored_as_text!(Amount, Cost, Penalty, Capacity, SiteCount, AreaUnit, Check, f64, usize);
+stored_as_text!(Amount, Cost, Penalty, Capacity, SiteCount, AreaUnit, Check, Moment, f64, usize);
 
 macro_rules! stored_as_word {
     ($name:ty: $($word:literal => $choice:ident),*) => {
@@ -64,7 +69,7 @@ macro_rules! stored_as_word {
         }
     };
 }
-stored_as_word!(Mode: "walk" => Walk, "bike" => Bike, "drive" => Drive);
+stored_as_word!(Mode: "walk" => Walk, "bike" => Bike, "drive" => Drive, "transit" => Transit);
 stored_as_word!(Metric: "time" => Time, "distance" => Distance);
 
 impl Stored for Meters {

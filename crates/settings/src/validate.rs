@@ -46,6 +46,7 @@ impl Study {
             question.validate(self.costs.is_none(), self.map.is_some())?;
         }
         self.validate_measures()?;
+        self.validate_transit()?;
         self.validate_ground()?;
         let has_no_centers =
             self.centers.is_none() && self.centers_tag.is_none() && self.sites.is_none();

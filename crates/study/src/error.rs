@@ -77,6 +77,12 @@ impl From<catchment_settings::Error> for Error {
     }
 }
 
+impl From<catchment_transit::Error> for Error {
+    fn from(error: catchment_transit::Error) -> Self {
+        Self::about(&error.path, error.cause)
+    }
+}
+
 impl From<catchment_network::Error> for Error {
     fn from(error: catchment_network::Error) -> Self {
         match error {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use catchment_lbdd::{CostSource, Problem, Rules};
-use catchment_model::{Center, Demand, Share};
+use catchment_model::{Center, Demand};
 use catchment_streets::Frontages;
 use catchment_units::{Cost, Watch};
 use catchment_zones::BorderLines;
@@ -189,15 +189,6 @@ impl Instance {
             rules.charge_buses(walks, charge);
         }
         rules
-    }
-
-    /// Says of each of the `shares` whether its people ride a bus.
-    pub fn mark_bused(&self, shares: &mut [Share]) {
-        let Some(walks) = &self.travel.walks else { return };
-        for share in shares {
-            let mut walks = walks.get(share.demand.index()).iter().map(|walk| walk.center());
-            share.is_bused = share.center.is_ok_and(|center| walks.all(|it| it != center));
-        }
     }
 }
 

@@ -54,6 +54,7 @@ pub use catchment_settings::{
     AccessQuestion, Algorithm, Capacity, CapacityRule, Change, CostForm, InputFile, LayerFormat,
     RuleChange, SiteCount, SiteQuestion, Study,
 };
+pub use catchment_transit::Moment;
 pub use catchment_units::{Amount, Cost, LonLat, Meters, Penalty, Total};
 
 pub use destination::check_destination;

@@ -19,6 +19,7 @@ use crate::progress::{TimingLine, Tracker};
 use crate::rules::{balances, feeders, people_outside};
 use crate::solve::{Solution, band_warnings};
 use crate::stored::{Excess, FirstPlan, Reopened, StoredPlan};
+use crate::travel::nobody_rides;
 use crate::{Error, Outcome, Stage, Study};
 
 pub(crate) struct State {
@@ -414,6 +415,7 @@ fn describe(
     if let Some(feeders) = &run.feeders {
         warnings.extend(people_outside(feeders, &run.demand.amounts)?);
     }
+    warnings.extend(nobody_rides(&run));
     run.warnings = warnings.iter().map(ToString::to_string).collect();
     let costs =
         study.write_costs.then(|| AllowedCosts { travel: travel.clone(), rules: instance.rules() });

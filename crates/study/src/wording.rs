@@ -35,10 +35,12 @@ pub(crate) fn add_to(run: &mut Run, inputs: &Inputs) {
         study.person_noun.as_deref().unwrap_or(if has_pupils { "pupil" } else { "person" });
     run.nouns = Nouns { center, person: Nouns::forms(person) };
     run.place = place(inputs).unwrap_or_default();
+    run.is_by_transit = study.mode == Mode::Transit;
     run.travel = match study.mode {
         _ if study.costs.is_some() => "",
         Mode::Walk => "on foot",
         Mode::Bike => "by bicycle",
+        Mode::Transit => "by public transport or on foot",
         _ => "by car",
     }
     .to_owned();

@@ -64,12 +64,22 @@ pub(crate) struct PlanTally {
     pub weight: f64,
     /// The charge for each person on a bus, if the run says who is.
     pub bus_cost: Option<Cost>,
+    pub is_by_transit: bool,
 }
 
 impl PlanTally {
     pub fn new(centers: Vec<Center>, shares: Vec<Share>, departed: Vec<Share>) -> Self {
         let trips = TripTally::by_center(&[&shares[..], &departed].concat(), centers.len());
-        Self { centers, shares, departed, trips, loads: Vec::new(), weight: 1.0, bus_cost: None }
+        Self {
+            centers,
+            shares,
+            departed,
+            trips,
+            loads: Vec::new(),
+            weight: 1.0,
+            bus_cost: None,
+            is_by_transit: false,
+        }
     }
 
     /// The same with the years or grades of `demand`, and with the buses of `instance`.
@@ -78,6 +88,7 @@ impl PlanTally {
         self.loads = demand.measures.iter().map(sums).collect();
         self.weight = weight(demand);
         let study = instance.study();
+        self.is_by_transit = study.transit_query().is_some();
         self.bus_cost = study.bus_beyond.map(|_| study.bus_cost.unwrap_or_default());
         self
     }

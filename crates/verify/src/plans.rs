@@ -84,7 +84,7 @@ impl<'a> Plans<'a> {
             give_reasons(&mut nearest, &unruled, instance)?;
         }
         let demand = instance.inputs.people.to_demand();
-        instance.mark_bused(&mut nearest);
+        instance.travel.mark_riders(&mut nearest);
         let nearest =
             PlanTally::new(centers.clone(), nearest, Vec::new()).counted(&demand, instance);
         let mut shares = plan.shares;
@@ -92,7 +92,7 @@ impl<'a> Plans<'a> {
         if let Some(areas) = instance.areas.as_ref().filter(|_| instance.study().whole) {
             instance.whole_areas(areas, &mut shares);
         }
-        instance.mark_bused(&mut shares);
+        instance.travel.mark_riders(&mut shares);
         let chosen = PlanTally::new(centers, shares, Vec::new()).counted(&demand, instance);
 
         let has_moved = |share: &&Share| {
@@ -306,7 +306,7 @@ fn today(
         seats.extend((cost.is_some() || !is_format_1).then_some((point, center, amount, cost)));
     }
     shares.sort_by_key(|share| share.demand);
-    instance.mark_bused(&mut shares);
+    instance.travel.mark_riders(&mut shares);
     seats.sort_by_key(|seat| seat.0);
     let mut centers = chosen.centers.clone();
     let closed = current.closed.iter().filter(|_| !is_before_0_4);

@@ -165,6 +165,7 @@ fn totals(plans: &Plans, plan: &PlanTally, move_cost: Total) -> Value {
         "travel_cost": trips.total.to_f64(),
         "bused": plan.bus_cost.map(|_| plan.bused(None).to_f64()),
         "bus_cost": plan.bus_cost.map(|each| (plan.bused(None) * each).to_f64()),
+        "riders": plan.is_by_transit.then(|| people(plan.everyone().filter(|share| share.rides))),
         "penalty_cost": plan.penalties().map(Total::to_f64),
         "move_cost": move_cost.to_f64(),
         "demand_total": people(plan.everyone()),

@@ -104,6 +104,11 @@ impl Plans<'_> {
                 center(row).map(|_| if shares[row].is_bused { "yes" } else { "no" })
             });
         }
+        if self.chosen.is_by_transit && !all_unserved {
+            table = table.column("rides", move |row| {
+                center(row).map(|_| if shares[row].rides { "yes" } else { "no" })
+            });
+        }
         if form == RowShape::Points && !all_unserved {
             table =
                 table.column("color", move |row| center(row).and_then(|center| self.color(center)));

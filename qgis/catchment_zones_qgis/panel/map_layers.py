@@ -24,6 +24,8 @@ ORDER = (
     "unserved",
     "moved",
     "localities",
+    "transit_stops",
+    "transit_lines",
     "landmarks",
     "streets",
     "water",

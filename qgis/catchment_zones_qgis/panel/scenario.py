@@ -12,7 +12,7 @@ from qgis.core import QgsFeature, QgsGeometry
 from ..engine import cz
 
 LIVE_LAYERS = ("centers", "unserved", "moved", "unserved_area", "blocks", "zones")
-SCENERY = ("localities", "landmarks", "water", "streets")
+SCENERY = ("localities", "transit_stops", "transit_lines", "landmarks", "water", "streets")
 
 
 @dataclass(frozen=True)

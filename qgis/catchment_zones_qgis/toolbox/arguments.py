@@ -105,6 +105,8 @@ class Arguments:
             return None
         if name in parameters.FILE_FILTERS:
             return self._read(algorithm.parameterAsFile, name) or None
+        if name == "gtfs":
+            return self._read(algorithm.parameterAsFileList, name)
         if name == "elevation":
             return self._rasters(name)
         if name in parameters.RASTERS:

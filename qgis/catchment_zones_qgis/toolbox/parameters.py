@@ -139,6 +139,8 @@ def _typed(
         return QgsProcessingParameterFile(
             name, label, optional=not keyword.is_required, fileFilter=files
         )
+    if keyword.name == "gtfs":
+        return QgsProcessingParameterMultipleLayers(name, label, SourceType.TypeFile, optional=True)
     if keyword.name == "elevation":
         return QgsProcessingParameterMultipleLayers(
             name, label, SourceType.TypeRaster, optional=True

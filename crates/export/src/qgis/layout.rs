@@ -42,6 +42,8 @@ pub fn legend_name(source: Source<'_>, theme: Theme) -> String {
         Theme::Streets => return "Streets".to_owned(),
         Theme::Localities => return "Place names".to_owned(),
         Theme::Landmarks => return "Roads, rails and rivers".to_owned(),
+        Theme::TransitStops => return "Stops".to_owned(),
+        Theme::TransitLines => return "Public transport".to_owned(),
         Theme::Water => return "Water".to_owned(),
     };
     let note = source.short_note().or(source.run.sketch.as_ref().map(|_| "sketch"));

@@ -1,6 +1,6 @@
 //! How QGIS draws each layer.
 
-use catchment_model::LandmarkKind;
+use catchment_model::{LandmarkKind, VehicleKind};
 use catchment_units::Amount;
 use maud::{Markup, html};
 
@@ -13,6 +13,7 @@ const GREY: &str = "125,133,145,255";
 const GREEN: &str = "0,122,77,255";
 const PURPLE: &str = "136,34,136,255";
 /// Paler and greyer than any zone.
+const BUS: &str = "36,84,150,255";
 const WATER: &str = "219,231,238,255";
 
 /// Filter, legend text and color. Blue against orange stays distinct for color-blind readers.
@@ -133,6 +134,14 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> Markup {
             single("fill", &symbol_layer("SimpleFill", &options, &[("outlineStyle", close_up)]))
         }
         Theme::Landmarks => landmarks(),
+        Theme::TransitLines => transit_lines(),
+        Theme::TransitStops => {
+            let size = "scale_linear(coalesce(@map_scale, 1e5), 1e4, 1e5, 1.4, 0.5)";
+            single(
+                "marker",
+                &marker("circle", "1", "255,255,255,255", [BUS, "0.15"], &[("size", size)]),
+            )
+        }
         Theme::Localities => html! { renderer-v2 type="nullSymbol" {} },
         Theme::Sites => sites(source.run.sites.is_some()),
         Theme::ZonesBefore => {
@@ -194,17 +203,27 @@ pub fn renderer(source: Source<'_>, theme: Theme) -> Markup {
     }
 }
 
+fn line(color: &str, width: &str, style: &str) -> Markup {
+    let options = [
+        ("line_color", color),
+        ("line_width", width),
+        ("line_style", style),
+        ("capstyle", "flat"),
+        ("joinstyle", "round"),
+    ];
+    symbol_layer("SimpleLine", &options, &[])
+}
+
+fn transit_lines() -> Markup {
+    let kinds = [
+        (VehicleKind::Bus, "Bus", line(BUS, "0.2", "solid")),
+        (VehicleKind::Rail, "Train, metro or tram", line("160,30,50,255", "0.5", "solid")),
+        (VehicleKind::Other, "Ferry or other", line(BUS, "0.3", "dot")),
+    ];
+    categorized("kind", "line", &kinds.map(|(kind, label, line)| (kind.as_str(), label, line)))
+}
+
 fn landmarks() -> Markup {
-    let line = |color: &str, width: &str, style: &str| {
-        let options = [
-            ("line_color", color),
-            ("line_width", width),
-            ("line_style", style),
-            ("capstyle", "flat"),
-            ("joinstyle", "round"),
-        ];
-        symbol_layer("SimpleLine", &options, &[])
-    };
     let kinds = [
         (LandmarkKind::MainRoad, "Main road", line("255,255,255,255", "0.55", "solid")),
         (LandmarkKind::Railway, "Railway", line("95,103,115,255", "0.3", "dash")),

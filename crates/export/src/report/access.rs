@@ -73,7 +73,7 @@ fn map(access: &Access) -> Markup {
                         path fill=(shade(place, limits.len())) d=(outline(&mut [land].into_iter())) {}
                     }
                     g.water { (scenery::water(&run.scenery, &projection)) }
-                    g.landmarks { (scenery::landmarks(&run.scenery, &projection)) }
+                    g.landmarks { (scenery::landmarks(&run.scenery, &projection)) (scenery::transit(&run.scenery.transit, &projection)) }
                     path.selected style="stroke-width:1px" d=(outline(&mut districts.into_iter())) {}
                     @for [x, y] in centers().take(MOST_CENTERS).map(dot) {
                         circle cx=(x) cy=(y) r=(format!("{:.0}", 3.0 * pixel)) fill="#fff" stroke="#1e2630" stroke-width=(format!("{pixel:.0}")) {}
@@ -90,6 +90,7 @@ fn map(access: &Access) -> Markup {
                     span { i.swatch style=(format!("background:{}", shade(place, limits.len()))) {} "Within " (run.unit.round(limit.to_f64())) }
                 }
                 span { i.swatch style=(format!("background:{BEYOND}")) {} "Further" }
+                (scenery::transit_key(&run.scenery.transit))
                 span { "The map is " (number(width * LonLat::DEGREE.0 / -projection.scale[1] / 1000.0, 0)) " km from west to east." }
             }
         }
@@ -161,6 +162,7 @@ pub fn of_access(access: &Access, loads: &[Amount]) -> String {
                     div #finding {
                         "Of " (people(all.people)) ", the share who can reach a ⟨center⟩ " (run.travel) " is " (and(within.collect())) ". "
                         @if beyond > Amount::ZERO && run.may_show(beyond) { "That leaves " b { (people(beyond)) } " further away." }
+                        @if let Some((_, share)) = access.riders() { " Of those who can reach one at all, " (super::words::percent(share)) " ride." }
                     }
                     @if let Some(label) = &run.illustrative { p.notice { (label) } }
                 }

@@ -115,7 +115,7 @@ pub fn draw(page: &Page<'_>) -> Option<ReportMap> {
             }
             g #water .water { (water) }
             g #streets .streets { (streets) }
-            g #landmarks .landmarks { (scenery::landmarks(page.scenery, &projection)) }
+            g #landmarks .landmarks { (scenery::landmarks(page.scenery, &projection)) (scenery::transit(&page.scenery.transit, &projection)) }
             path #selected .selected {}
             path #found .found {}
             g #markers .markers {
@@ -181,6 +181,7 @@ fn key(page: &Page<'_>, views: &[View<'_>], has_water: bool) -> Markup {
         @if views.iter().any(|view| view.zones_before.is_some()) { span { i.swatch.before {} "Border before" } }
         @for (class, label) in areas { @if shows(class) { span { i class={ "swatch " (class) } {} (label) } } }
         @if views.iter().any(|view| !view.unserved.is_empty()) { span { i.dot.unserved {} "Unserved home" } }
+        (scenery::transit_key(&page.scenery.transit))
         @if has_water { span { i.swatch.water {} "Water" } }
         @if streets::are_thinned(page) { span { "Streets are thinned or left out to keep this file small." } }
     }

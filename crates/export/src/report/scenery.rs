@@ -1,6 +1,8 @@
 //! The water, landmarks and place names on the report's map.
 
-use catchment_model::{LandmarkKind, Scenery, Water};
+use std::collections::BTreeSet;
+
+use catchment_model::{LandmarkKind, Scenery, TransitLine, TransitMap, VehicleKind, Water};
 use catchment_units::LonLat;
 use geo::{Area, InteriorPoint};
 use maud::{Markup, html};
@@ -84,6 +86,50 @@ pub fn landmarks(scenery: &Scenery, projection: &MapProjection) -> Markup {
             html! { path class=(class) d=(path(lines.iter().map(Vec::as_slice), "")) {} }
         });
     html! { @for element in elements { (element) } }
+}
+
+/// The lines and stops of public transport.
+pub fn transit(TransitMap { lines, stops }: &TransitMap, projection: &MapProjection) -> Markup {
+    let kinds = || lines.chunk_by(|one, next| one.kind == next.kind);
+    let of_kind = |same: &[TransitLine]| {
+        // Many lines share a street, which is drawn once.
+        let mut drawn = BTreeSet::new();
+        let mut is_new =
+            |one: &[i32; 2], next: &[i32; 2]| drawn.insert([*one.min(next), *one.max(next)]);
+        let mut stretches = Vec::new();
+        for TransitLine { line, .. } in same {
+            stretches.extend(
+                line.chunk_by(&mut is_new).filter(|it| it.len() > 1).map(|it| projection.line(it)),
+            );
+        }
+        stretches.retain(|line| projection.is_near(line));
+        path(stretches.iter().map(Vec::as_slice), "")
+    };
+    let dots = stops
+        .iter()
+        .map(|stop| projection.place(stop.position))
+        .filter(|&at| projection.is_near(&[at]));
+    let dots: String = dots.map(|[x, y]| format!("M{x:.0} {y:.0}h0")).collect();
+    html! {
+        @for same in kinds() { path class={ "line " (same[0].kind.as_str()) } d=(of_kind(same)) {} }
+        @if !dots.is_empty() { path.stops d=(dots) {} }
+    }
+}
+
+/// The entries of a map's key for those.
+pub fn transit_key(TransitMap { lines, .. }: &TransitMap) -> Markup {
+    html! {
+        @for same in lines.chunk_by(|one, next| one.kind == next.kind) {
+            span {
+                i class={ "swatch line " (same[0].kind.as_str()) } {}
+                @match same[0].kind {
+                    VehicleKind::Bus => "Bus, with stops",
+                    VehicleKind::Rail => "Train, metro or tram",
+                    VehicleKind::Other => "Ferry or other",
+                }
+            }
+        }
+    }
 }
 
 /// Each locality and large lake as its name, its kind and its position, the most important first.

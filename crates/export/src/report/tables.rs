@@ -36,7 +36,7 @@ fn or_no_figure(text: Option<String>) -> String {
 
 fn side_by_side(unit: &CostUnit, columns: &[(Markup, &Totals)], more: Vec<Markup>) -> Markup {
     type Measure = fn(&CostUnit, &Totals) -> Option<Markup>;
-    let measures: [(&str, Measure); 12] = [
+    let measures: [(&str, Measure); 13] = [
         ("⟨People⟩ over capacity", |_, plan| Some(count(plan.overload).render())),
         ("⟨Centers⟩ over capacity", |_, plan| {
             Some(number(plan.centers_over as f64, 0).render())
@@ -53,6 +53,7 @@ fn side_by_side(unit: &CostUnit, columns: &[(Markup, &Totals)], more: Vec<Markup
             Some(count(plan.moved.filter(|_| plan.moved != plan.moved_from_today)?).render())
         }),
         ("⟨People⟩ on a bus", |_, plan| Some(count(plan.bused?).render())),
+        ("Share who ride public transport", |_, plan| Some(percent(plan.share_riding()?).render())),
         ("Mean trip", |unit, plan| trip(unit, plan, plan.mean_cost)),
         ("Nine in ten within", |unit, plan| trip(unit, plan, plan.p90_cost)),
         ("Longest trip", |unit, plan| trip(unit, plan, plan.max_cost)),

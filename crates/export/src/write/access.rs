@@ -47,6 +47,8 @@ impl Folder {
             .number("cost", "", move |row| share(row).center.is_ok().then(|| share(row).cost))
             .text("reason", "", move |row| Some(share(row).center.err()?.as_str()))
             .carry(&run.demand.columns, |row| row);
+        let allotment = super::tables::with_riders(allotment, run, share);
+        let transit: Vec<Layer> = super::layers::transit(&run.scenery.transit).collect();
         // The widest comes first, so that a map draws the others on top of it.
         let widest_first = |row: usize| limits.len() - 1 - row;
         let isochrones = Layer {
@@ -79,6 +81,11 @@ impl Folder {
             (areas.len() > 1)
                 .then(|| Output::stream("areas.geojson", |to| geojson::write(&districts, to))),
         );
+        for layer in &transit {
+            outputs.push(Output::stream(format!("{}.geojson", layer.table.name), |to| {
+                geojson::write(layer, to)
+            }));
+        }
         self.stage(outputs)
     }
 }
@@ -101,7 +108,7 @@ fn table_of(Access { run, limits, areas, .. }: &Access, rows: usize) -> Table<'_
     table.note(run.illustrative.as_deref())
 }
 
-fn summary(Access { run, limits, areas, .. }: &Access) -> Value {
+fn summary(access @ Access { run, limits, areas, .. }: &Access) -> Value {
     let all = &areas[areas.len() - 1];
     let within = limits
         .iter()
@@ -109,7 +116,7 @@ fn summary(Access { run, limits, areas, .. }: &Access) -> Value {
         .map(|(limit, people)| json!({ "cost": limit.to_f64(), "amount": people.to_f64() }));
     let served: Amount =
         run.chosen.shares.iter().filter(|it| it.center.is_ok()).map(|it| it.amount).sum();
-    json!({
+    let mut summary = json!({
         "format": 1,
         "title": report::heading_of_access(run),
         "cost_unit": "min",
@@ -121,7 +128,11 @@ fn summary(Access { run, limits, areas, .. }: &Access) -> Value {
         "places_per_1000": all.places_per_1000.map(|it| Number::Ratio(it).rounded()),
         "warnings": run.warnings,
         "assumptions": run.assumptions,
-    })
+    });
+    if let Some((riders, _)) = access.riders() {
+        summary["riders"] = riders.to_f64().into();
+    }
+    summary
 }
 
 fn write_raster(times: &TravelTimes, path: &Path) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The map layers of a run.
 
-use catchment_model::{Center, Run, Scenery, Share};
+use catchment_model::{Center, Run, Scenery, Share, TransitMap};
 use catchment_units::CenterId;
 
 use super::sites;
@@ -37,7 +37,9 @@ pub fn all<'a>(source: Source<'a>, unserved: &'a [&'a Share]) -> Vec<Layer<'a>> 
     }
     layers.extend(run.earlier.as_ref().map(|earlier| moved(source, &earlier.centers)));
     layers.push(homes(source, Theme::Demand, "demand", shares.len(), |row| &shares[row]));
-    layers.extend([localities(&run.scenery), landmarks(&run.scenery)].into_iter().filter(has_rows));
+    layers.extend(Some(localities(&run.scenery)).filter(has_rows));
+    layers.extend(transit(&run.scenery.transit));
+    layers.extend(Some(landmarks(&run.scenery)).filter(has_rows));
     layers.extend(zones_before(run).filter(has_rows));
     layers.push(Layer {
         theme: Theme::Streets,
@@ -174,6 +176,25 @@ fn landmarks(Scenery { landmarks, .. }: &Scenery) -> Layer<'_> {
         table,
         geometries: Geometries::Lines(Box::new(|row| Some(&landmarks[row].line[..]))),
     }
+}
+
+/// The stops and the lines, if there are any.
+pub fn transit(TransitMap { lines, stops }: &TransitMap) -> impl Iterator<Item = Layer<'_>> {
+    let of_stops = Layer {
+        theme: Theme::TransitStops,
+        table: Table::new("transit_stops", stops.len())
+            .text("name", "Name", |row| Some(&stops[row].name))
+            .text("lines", "Lines", |row| Some(&stops[row].lines)),
+        geometries: Geometries::Points(Box::new(|row| Some(stops[row].position))),
+    };
+    let of_lines = Layer {
+        theme: Theme::TransitLines,
+        table: Table::new("transit_lines", lines.len())
+            .text("name", "Line", |row| Some(&lines[row].name))
+            .text("kind", "Kind", |row| Some(lines[row].kind.as_str())),
+        geometries: Geometries::Lines(Box::new(|row| Some(&lines[row].line[..]))),
+    };
+    [of_stops, of_lines].into_iter().filter(has_rows)
 }
 
 fn water(Scenery { waters, .. }: &Scenery) -> Layer<'_> {

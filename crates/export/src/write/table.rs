@@ -161,6 +161,8 @@ pub enum Theme {
     ChangedHands,
     Demand,
     Localities,
+    TransitStops,
+    TransitLines,
     Landmarks,
     Streets,
     Water,

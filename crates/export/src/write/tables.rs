@@ -142,7 +142,7 @@ impl<'a> Source<'a> {
         let table = table
             .text("reason", "Why unserved", move |row| Some(share(row).center.err()?.as_str()))
             .note(self.short_note());
-        let table = with_buses(table, run, share);
+        let table = with_riders(table, run, share);
         let Blocks { list, of_points } = &run.blocks;
         let table = match of_points.is_empty() {
             true => table,
@@ -297,20 +297,25 @@ fn before<'a>(run: &'a Run, Earlier { centers, plan, departed, .. }: &'a Earlier
         .number("cost", "", move |row| share(row).center.ok().map(|_| share(row).cost))
         .text("reason", "", move |row| Some(share(row).center.err()?.as_str()))
         .note(run.illustrative.as_ref().map(|_| "illustrative"));
-    with_buses(table, run, share)
+    with_riders(table, run, share)
 }
 
-fn with_buses<'a>(
-    table: Table<'a>,
+pub(super) fn with_riders<'a>(
+    mut table: Table<'a>,
     run: &Run,
-    share: impl Fn(usize) -> &'a Share + Send + Sync + 'a,
+    share: impl Fn(usize) -> &'a Share + Copy + Send + Sync + 'a,
 ) -> Table<'a> {
-    match run.bus {
-        Some(_) => table.text("bused", "Rides a bus", move |row| {
+    if run.bus.is_some() {
+        table = table.text("bused", "Rides a bus", move |row| {
             share(row).center.ok().map(|_| yes_or_no(share(row).is_bused))
-        }),
-        None => table,
+        });
     }
+    if run.is_by_transit {
+        table = table.text("rides", "Rides public transport", move |row| {
+            share(row).center.ok().map(|_| yes_or_no(share(row).rides))
+        });
+    }
+    table
 }
 
 fn borders(run: &Run) -> Table<'_> {

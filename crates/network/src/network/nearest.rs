@@ -26,6 +26,10 @@ pub struct Trips {
     first_home: usize,
 }
 
+/// A cell of open ground.
+#[derive(Clone, Copy, Debug)]
+pub struct CellId(u32);
+
 /// The cost from each cell of dry land, in a block of cells.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -129,6 +133,26 @@ impl<'a> Approaches<'a> {
                     offer(best, &mut queue, overland.first_node + from, trip);
                 }
             }
+        }
+    }
+
+    /// Each cell of open ground that has one of the `trips`, with its middle.
+    pub fn cells(&self, trips: &Trips) -> Vec<(CellId, LonLat)> {
+        let Some(overland) = &self.connections.overland else { return Vec::new() };
+        let (grid, frame) = (&overland.ground.grid, self.connections.network.frame);
+        let cells = trips.reached.iter().filter_map(|node| node.checked_sub(overland.first_node));
+        let cells = cells.filter(|&cell| (cell as usize) < grid.tiles.len());
+        let middle = |cell| frame.position(grid.lattice.middle(grid.tiles.cell(cell)));
+        cells.map(|cell| (CellId(cell), middle(cell))).collect()
+    }
+
+    /// Gives a `cell` of the same ground this `cost`, if its own trip is longer.
+    pub fn shorten(&self, trips: &mut Trips, cell: CellId, cost: u32) {
+        if let Some(overland) = &self.connections.overland {
+            let node = overland.first_node + cell.0;
+            let [known, _] = &mut trips.best[node as usize];
+            trips.reached.extend((*known == NO_WAY).then_some(node));
+            *known = cost.min(*known);
         }
     }
 

@@ -32,7 +32,7 @@ impl Mode {
     /// Most specific first.
     pub(super) fn access_keys(self) -> &'static [&'static str] {
         match self {
-            Self::Walk => &["foot", "access"],
+            Self::Walk | Self::Transit => &["foot", "access"],
             Self::Bike => &["bicycle", "vehicle", "access"],
             Self::Drive => &["motorcar", "motor_vehicle", "vehicle", "access"],
         }

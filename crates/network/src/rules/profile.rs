@@ -74,13 +74,13 @@ impl Profile {
     /// The standard profile of a mode.
     pub fn built_in(mode: Mode) -> Self {
         let table = Self::built_in_text(mode).parse().expect("the built-in profiles are TOML");
-        Self::from_table(mode, table).expect("the built-in profiles are complete")
+        Self::from_table(mode.on_roads(), table).expect("the built-in profiles are complete")
     }
 
     /// The commented TOML text of [`Self::built_in`], as a starting point for overrides.
     pub fn built_in_text(mode: Mode) -> &'static str {
         match mode {
-            Mode::Walk => include_str!("../../profiles/walk.toml"),
+            Mode::Walk | Mode::Transit => include_str!("../../profiles/walk.toml"),
             Mode::Bike => include_str!("../../profiles/bike.toml"),
             Mode::Drive => include_str!("../../profiles/drive.toml"),
         }

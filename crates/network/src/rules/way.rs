@@ -158,7 +158,7 @@ impl Profile {
                 && (tags.is("area", "yes") || matches!(class, "steps" | "elevator"));
         let not_for_us = match mode {
             Mode::Drive => tags.is("service", "emergency_access"),
-            Mode::Walk | Mode::Bike => tags.is("motorroad", "yes") && !self.has_verge(tags, class),
+            _ => tags.is("motorroad", "yes") && !self.has_verge(tags, class),
         };
         let mut speed = settings.roads.get(class).copied().unwrap_or(0.0);
         if impassable || !signed && (not_for_us || speed == 0.0) {
@@ -225,7 +225,7 @@ impl Profile {
             _ => false,
         };
         match self.mode() {
-            Mode::Walk => BOTH,
+            Mode::Walk | Mode::Transit => BOTH,
             Mode::Bike if tags.0.iter().any(contraflow) => BOTH,
             _ => tags.get("oneway").and_then(read).unwrap_or([true, !implied]),
         }

@@ -1,5 +1,6 @@
 //! A study of access: everyone goes to the nearest center, and the answer is who gets there in time.
 
+mod by_transit;
 mod districts;
 mod reach;
 
@@ -40,7 +41,11 @@ pub fn access(
     let limits = question.limits();
     let mut notes = inputs.notes.clone();
     let reach = tracker.stage(Stage::Costs, |watch| {
-        reach::find(&inputs, limits[limits.len() - 1], &mut notes, watch)
+        let longest = limits[limits.len() - 1];
+        match inputs.study_area.as_deref().and_then(|it| Some((it, it.transit.as_ref()?))) {
+            Some(transit) => by_transit::find(&inputs, transit, longest, &mut notes, watch),
+            None => reach::find(&inputs, longest, &mut notes, watch),
+        }
     })?;
     let (access, mut warnings) = tracker.stage(Stage::Export, |_| {
         let (areas, isochrones) = rayon::join(
@@ -54,9 +59,8 @@ pub fn access(
         }
         let mut run = Run::default();
         run.notes_on_homes = std::mem::take(&mut notes.naming_homes);
-        let (assumptions, warnings) = notes.into_lists();
+        let (assumptions, mut warnings) = notes.into_lists();
         run.assumptions = assumptions;
-        run.warnings = warnings.iter().map(ToString::to_string).collect();
         run.title = study.title.clone().unwrap_or_default();
         run.illustrative.clone_from(&study.illustrative);
         run.is_personal = inputs.people.is_personal();
@@ -64,6 +68,8 @@ pub fn access(
         crate::wording::add_to(&mut run, &inputs);
         run.demand = inputs.people.to_demand();
         run.chosen = Plan::new(reach.shares);
+        warnings.extend(crate::travel::nobody_rides(&run));
+        run.warnings = warnings.iter().map(ToString::to_string).collect();
         run.scenery = inputs.study_area.as_ref().map(|it| it.scenery.clone()).unwrap_or_default();
         Ok((Access { run, limits, areas, isochrones, times: reach.times }, warnings))
     })?;

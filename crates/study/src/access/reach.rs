@@ -1,7 +1,7 @@
 //! The trips to the nearest center, from each home and from all the land.
 
 use catchment_model::{Kind, Share, TravelTimes, Unserved, notice, some_of};
-use catchment_network::{Approaches, CellCosts, Departure, Land, OpenGround, Site};
+use catchment_network::{Approaches, CellCosts, Departure, Land, OpenGround, Site, Trips};
 use catchment_units::{Amount, CenterId, Cost, DemandId, Watch};
 use rayon::prelude::*;
 
@@ -45,12 +45,7 @@ pub fn find(
     let approaches = Approaches::new(&geography.connections, &departures);
     watch.reached(0.5)?;
 
-    let nearest = |approaches: &Approaches| {
-        let mut trips = approaches.trips();
-        approaches.search(0..centers.len(), Cost::MAX_TRIP.milli() as u32, &mut trips);
-        trips
-    };
-    let trips = nearest(&approaches);
+    let trips = nearest(&approaches, centers.len());
     let share = |(point, &people): (DemandId, &Amount)| match trips.of_home(point.index()) {
         Some((center, cost)) => {
             Share::served(point, CenterId::new(center), people, Cost::from_milli(cost.into()))
@@ -71,14 +66,28 @@ pub fn find(
             &[],
         );
         let approaches = Approaches::new(&all, &[]);
-        approaches.on_cells(&nearest(&approaches))
+        approaches.on_cells(&nearest(&approaches, centers.len()))
     };
     drop(trips);
-    let places = places_within(inputs, &approaches, longest, notes, watch.part(0.7, 1.0))?;
+    let searcher = || {
+        let (approaches, mut trips) = (&approaches, approaches.trips());
+        move |center: usize| {
+            approaches.search([center].into_iter(), longest.milli() as u32, &mut trips);
+            trips.homes().map(|home| home as u32).collect()
+        }
+    };
+    let places = places_within(inputs, searcher, notes, watch.part(0.7, 1.0))?;
     Ok(Reach { shares, places, times: cells.map(times_of).transpose()?.unwrap_or_default() })
 }
 
-fn times_of(cells: CellCosts) -> Result<TravelTimes, Error> {
+/// The trips to the nearest of so many `centers`.
+pub(super) fn nearest(approaches: &Approaches, centers: usize) -> Trips {
+    let mut trips = approaches.trips();
+    approaches.search(0..centers, Cost::MAX_TRIP.milli() as u32, &mut trips);
+    trips
+}
+
+pub(super) fn times_of(cells: CellCosts) -> Result<TravelTimes, Error> {
     let CellCosts { corner, cell, size, rows, .. } = cells;
     if size[0] * size[1] > MOST_PIXELS {
         let refusal = notice!(Kind::TooLarge, "the raster of times would have over {most} cells; study a part of the map with {boundary}", most = MOST_PIXELS; boundary);
@@ -94,11 +103,11 @@ fn times_of(cells: CellCosts) -> Result<TravelTimes, Error> {
     Ok(TravelTimes { corner, cell, size, minutes })
 }
 
-/// Shares each center's places among all who are within the `longest` trip of it.
-fn places_within(
+/// Shares each center's places among all who are within reach of it. `searcher` makes a function
+/// that lists the homes within reach of a center.
+pub(super) fn places_within<Search: FnMut(usize) -> Vec<u32>>(
     inputs: &Inputs,
-    approaches: &Approaches,
-    longest: Cost,
+    searcher: impl Fn() -> Search + Sync,
     notes: &mut Notes,
     watch: Watch,
 ) -> Result<Option<Vec<f64>>, Error> {
@@ -125,11 +134,10 @@ fn places_within(
     }
     let people = &inputs.people.points.amounts;
     let of_centers = |centers: &[(usize, Amount)]| {
-        let mut trips = approaches.trips();
+        let mut homes_near = searcher();
         let mut ratios = Vec::new();
         for &(center, places) in centers {
-            approaches.search([center].into_iter(), longest.milli() as u32, &mut trips);
-            let homes: Vec<u32> = trips.homes().map(|home| home as u32).collect();
+            let homes = homes_near(center);
             let within: Amount = homes.iter().map(|&home| people[home as usize]).sum();
             ratios.extend(
                 (within > Amount::ZERO).then(|| (places.to_f64() / within.to_f64(), homes)),

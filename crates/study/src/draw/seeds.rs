@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use crate::adjacency::Labels;
 use crate::instance::Instance;
 use crate::rules::CurrentZones;
-use crate::travel::Geography;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
 /// Where junctions are close, each short street would have a sample. One in such a square is enough.
@@ -73,11 +72,10 @@ impl Seeds {
 
     /// Each sample's cheapest center at `prices`, among those that `has_zone`. Where several tie,
     /// the sample has none, and the homes around it decide.
-    fn cheapest(&self, geography: &Geography, prices: &[Cost], has_zone: &[bool]) -> Labels {
-        if geography.connections.arrivals().is_empty() {
-            // Given costs say nothing about a street.
+    fn cheapest(&self, instance: &Instance, prices: &[Cost], has_zone: &[bool]) -> Labels {
+        let Some(geography) = instance.travel.own_roads() else {
             return vec![None; self.samples.len()];
-        }
+        };
         let mut question = Question::ties(prices);
         question.width = 2;
         question
@@ -100,7 +98,6 @@ impl Seeds {
         prices: &[Cost],
         kept: Option<&CurrentZones>,
     ) -> Labels {
-        let Some(geography) = &instance.travel.geography else { return labels };
         let mut has_zone = vec![false; prices.len()];
         let inhabited = labels
             .iter()
@@ -115,7 +112,7 @@ impl Seeds {
             CenterId::all(prices.len()).map(|center| has_zone[center.index()].then_some(center)),
         );
         let samples =
-            self.cheapest(geography, prices, &has_zone).into_par_iter().zip(&self.samples).map(
+            self.cheapest(instance, prices, &has_zone).into_par_iter().zip(&self.samples).map(
                 |(cheapest, sample)| {
                     kept.and_then(|kept| kept.at(sample.position))
                         .filter(|center| has_zone[center.index()])

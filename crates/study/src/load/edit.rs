@@ -94,6 +94,11 @@ impl Inputs {
             StudyArea::build(&self.rules, anew.as_ref().unwrap_or(extract), &mut said)?;
         self.study_area = Some(Arc::new(study_area));
         self.notes.add_new_warnings(said);
+        if let Some(timetable) =
+            super::transit::describe(&self.rules).filter(|_| change.changes_transit())
+        {
+            self.notes.assume(format!("What-if, in place of the earlier times: {timetable}"));
+        }
         for file in &change.avoid {
             self.notes.assume(format!("What-if: the roads that cross {} are closed.", file.name()));
         }

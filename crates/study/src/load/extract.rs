@@ -164,7 +164,9 @@ fn admin_level(study: &Study) -> Option<u8> {
 
 fn first_district(study: &Study, boundary: Option<MultiPolygon>) -> Option<District> {
     let has_one = boundary.is_some() || study.boundary_name.is_some();
-    let needs_all = study.open_ground() == OpenGround::Anywhere || admin_level(study).is_some();
+    let needs_all = study.open_ground() == OpenGround::Anywhere
+        || admin_level(study).is_some()
+        || study.mode == Mode::Transit;
     let mut district = District::default();
     district.boundary = boundary;
     district.margin = match study.map_margin {

@@ -21,6 +21,7 @@ mod scenery;
 mod street_sites;
 mod study_area;
 mod tagged;
+mod transit;
 
 pub use areas::DemandAreas;
 pub use blocks::BlockMap;
@@ -33,3 +34,4 @@ pub use people::{Population, multiplied};
 pub use pins::{Areas, Bond, PinsAndBars, Who};
 pub use pool::{Pool, SITE_PROOF};
 pub use study_area::{StudyArea, site_of};
+pub use transit::Transit;

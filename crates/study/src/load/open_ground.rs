@@ -34,7 +34,7 @@ impl Footways {
         extract: &Extract,
         options: &NetworkOptions,
     ) -> Result<Option<Self>, Error> {
-        let Some(map) = study.map.as_ref().filter(|_| study.mode != Mode::Walk) else {
+        let Some(map) = study.map.as_ref().filter(|_| study.mode.on_roads() != Mode::Walk) else {
             return Ok(None);
         };
         let own = profile(study, study.mode, study.profile.as_ref())?;

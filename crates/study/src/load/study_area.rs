@@ -15,7 +15,7 @@ use geo::{BoundingRect, Coord, Geometry, Intersects, MultiPolygon, Rect};
 use super::extract::{Extract, to_rect};
 use super::files::heed;
 use super::open_ground::{Footways, read_paces};
-use super::{BlockMap, Population, scenery};
+use super::{BlockMap, Population, Transit, scenery, transit};
 use crate::notes::Notes;
 use crate::{Error, InputFile, Study};
 
@@ -38,6 +38,8 @@ pub struct StudyArea {
     pub gazetteer: Gazetteer,
     /// If the study charges for borders.
     pub block_map: Option<BlockMap>,
+    /// If people travel by public transport.
+    pub transit: Option<Transit>,
 }
 
 impl StudyArea {
@@ -58,13 +60,19 @@ impl StudyArea {
             }
         }
         let scenery = || scenery::around(extract);
-        let (network, scenery) = if scenery::takes_longer_than_the_roads(extract) {
-            let (network, scenery) =
-                rayon::join(|| Network::build(&extract.map, &options), scenery);
-            (network?, scenery)
-        } else {
-            Network::build_beside(&extract.map, &options, scenery)?
+        let roads = || match scenery::takes_longer_than_the_roads(extract) {
+            true => {
+                let (network, scenery) =
+                    rayon::join(|| Network::build(&extract.map, &options), scenery);
+                Ok((network?, scenery))
+            }
+            false => Network::build_beside(&extract.map, &options, scenery),
         };
+        let (roads, timetable) = rayon::join(roads, || transit::read_timetable(study));
+        let (network, mut scenery) = roads?;
+        let transit =
+            timetable?.map(|it| Transit::new(it, &network, options.max_snap, &mut scenery, notes));
+        let transit = transit.transpose()?;
         let Coord { x: lon, y: lat } = scenery.frame.unwrap_or(extract.extent).center();
         for warning in network.notices().iter().cloned() {
             match study.elevation.first().filter(|_| warning.fact("check").is_some()) {
@@ -86,6 +94,7 @@ impl StudyArea {
             ways_on_foot: Footways::of(study, extract, &options)?,
             land: extract.window(),
             network,
+            transit,
             max_snap: options.max_snap,
             max_overland: options.max_overland,
             boundary: extract.boundary.clone(),
@@ -131,7 +140,7 @@ fn footways(
     options.metric = Metric::Distance;
     options.ferries = false;
     options.open_ground = OpenGround::Never;
-    let is_on_foot = study.mode == Mode::Walk;
+    let is_on_foot = study.mode.on_roads() == Mode::Walk;
     if is_on_foot && study.bus_profile.is_none() && !roads.is_cropped() {
         return Ok(Network::build(&extract.map, &options)?);
     }
@@ -165,7 +174,7 @@ fn read_relief(
         &study.elevation[0].read,
         Rect::new(roads.min() - AROUND, roads.max() + AROUND),
     )?);
-    match (study.mode, study.cost) {
+    match (study.mode.on_roads(), study.cost) {
         (Mode::Walk, Metric::Time) => notes.assume("Slopes change the speed of walking, by Tobler's function."),
         (Mode::Bike, Metric::Time) => notes.assume("Slopes change the speed of cycling, as Parkin and Rotheram measured."),
         (_, Metric::Time) if study.open_ground() != OpenGround::Never => notes.assume("Slopes change the speed of the walk to the car, by Tobler's function."),
@@ -187,7 +196,7 @@ pub fn site_of(center: &Center) -> Site {
 }
 
 fn describe_travel(study: &Study, notes: &mut Notes) {
-    let trip = match study.mode {
+    let trip = match study.mode.on_roads() {
         Mode::Walk => "walk",
         Mode::Bike => "bicycle ride",
         _ => "drive",
@@ -195,9 +204,12 @@ fn describe_travel(study: &Study, notes: &mut Notes) {
     let measure = if study.cost == Metric::Time { "time" } else { "distance" };
     let ferries = if study.no_ferries { "without" } else { "with" };
     let map = study.map.as_ref().map(InputFile::name).unwrap_or_default();
-    notes.assume(format!(
-        "Trips are the {trip} with the least {measure} on the roads of {map}, {ferries} ferries."
-    ));
+    match transit::describe(study) {
+        Some(timetable) => notes.assume(format!("{timetable} Walks follow the roads of {map}, {ferries} ferries.")),
+        None => notes.assume(format!(
+            "Trips are the {trip} with the least {measure} on the roads of {map}, {ferries} ferries."
+        )),
+    }
     if study.open_ground() == OpenGround::Anywhere {
         notes.assume("Anyone may leave a road anywhere, and walk over open ground, on cells of at most 100 m.");
     }

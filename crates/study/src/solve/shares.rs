@@ -62,7 +62,7 @@ impl Instance {
             Share::served(demand, center, amount, cost - rules.charges(demand, center))
         };
         let mut shares: Vec<Share> = plan.iter().map(share).collect();
-        self.mark_bused(&mut shares);
+        self.travel.mark_riders(&mut shares);
         Ok((shares, move_cost))
     }
 

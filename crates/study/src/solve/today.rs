@@ -59,7 +59,7 @@ impl Instance {
             let is_same = (next.demand, next.center) == (kept.demand, kept.center);
             is_same.then(|| kept.amount += next.amount).is_some()
         });
-        self.mark_bused(&mut today.plan.shares);
+        self.travel.mark_riders(&mut today.plan.shares);
         Some(today)
     }
 

@@ -193,6 +193,7 @@ pub fn read_shares(path: PathBuf, centers: &[Center]) -> Result<(Texts, Vec<Shar
     })?;
     for (share, row) in shares.iter_mut().zip(sheet.records()) {
         share.is_bused = row.is_yes("bused");
+        share.rides = row.is_yes("rides");
     }
     Ok((demand_ids, shares))
 }

@@ -28,12 +28,9 @@ impl Geography {
         centers: &[Center],
         walkers: Option<Arc<Walkers>>,
     ) -> Result<Self, Error> {
-        let connections = match &walkers {
-            Some(walkers) => study_area.network.connect_over(sites, &walkers.ground, &walkers.list),
-            None => study_area.network.connect(sites),
-        };
+        let geography = Self::of_any(study_area, sites, walkers);
         let mut faults: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        let arrivals = centers.iter().zip(connections.arrivals());
+        let arrivals = centers.iter().zip(geography.connections.arrivals());
         for (center, far) in arrivals.filter_map(|it| Some((it.0, it.1.as_ref().err()?))) {
             let fault = match far.is_cut_off {
                 true => notice!(
@@ -56,7 +53,20 @@ impl Geography {
         for (path, faults) in faults {
             catchment_inputs::Error::from_notices(path, faults)?;
         }
-        Ok(Self { walkers, ..Self::of(connections) })
+        Ok(geography)
+    }
+
+    /// The same, whether or not each of the `sites` is joined to the roads.
+    pub(super) fn of_any(
+        study_area: &StudyArea,
+        sites: &[Site],
+        walkers: Option<Arc<Walkers>>,
+    ) -> Self {
+        let connections = match &walkers {
+            Some(walkers) => study_area.network.connect_over(sites, &walkers.ground, &walkers.list),
+            None => study_area.network.connect(sites),
+        };
+        Self { walkers, ..Self::of(connections) }
     }
 
     /// No trip leads to a center that is not joined to the roads.

@@ -3,12 +3,14 @@
 mod geography;
 mod given;
 mod roads;
+mod transit;
 mod trip_costs;
 mod walkers;
 mod walks;
 
 pub use geography::Geography;
 pub use roads::overland_warning;
+pub use transit::nobody_rides;
 use trip_costs::Travel;
 pub use trip_costs::TripCosts;
 pub use walkers::Walkers;

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use catchment_costs::OriginCosts;
 use catchment_lbdd::{CostMatrix, CostSource, Shortlists};
+use catchment_model::Share;
 use catchment_network::{Site, Spot};
 use catchment_units::{DemandId, Watch};
 
@@ -31,6 +33,8 @@ pub struct TripCosts {
     pub geography: Option<Arc<Geography>>,
     /// The centers that each home can walk to, if the study says who rides a bus.
     pub walks: Option<Arc<Shortlists>>,
+    /// The trips on foot alone, if people travel by public transport.
+    pub(super) walking: Option<OriginCosts>,
     pub notes: Notes,
     pub(super) basis: Basis,
     nearest: OnceLock<Shortlists>,
@@ -71,6 +75,7 @@ impl TripCosts {
         }
         let travel: &dyn Travel = match (&inputs.cost_table, &inputs.study_area) {
             (Some(table), _) => &**table,
+            (None, Some(study_area)) if let Some(transit) = &study_area.transit => transit,
             (None, Some(study_area)) => &**study_area,
             (None, None) => unreachable!("a valid study has a map or costs"),
         };
@@ -88,6 +93,7 @@ impl TripCosts {
             matrix: None,
             geography: None,
             walks: None,
+            walking: None,
             notes: Notes::default(),
             basis: Basis::of(inputs),
             nearest: OnceLock::new(),
@@ -108,6 +114,35 @@ impl TripCosts {
         let is_walking = self.geography.as_ref().is_some_and(|it| it.walkers.is_some());
         self.spots().get(point.index()).is_some_and(Option::is_none)
             && (!is_walking || self.nearest().get(point.index()).is_empty())
+    }
+
+    /// The roads, if the costs are theirs. Only then do they say where a street without homes belongs.
+    pub fn own_roads(&self) -> Option<&Geography> {
+        let has_centers = |it: &&Geography| !it.connections.arrivals().is_empty();
+        self.geography.as_deref().filter(has_centers).filter(|_| self.walking.is_none())
+    }
+
+    /// Says of each of the `shares` whether its people are bused, and whether they ride public transport.
+    pub fn mark_riders(&self, shares: &mut [Share]) {
+        if let Some(walks) = &self.walks {
+            for share in &mut *shares {
+                let mut walks = walks.get(share.demand.index()).iter().map(|walk| walk.center());
+                share.is_bused = share.center.is_ok_and(|center| walks.all(|it| it != center));
+            }
+        }
+        let Some(walking) = &self.walking else { return };
+        let pair = |share: &Share| {
+            Some((
+                share.demand,
+                share.center.ok().filter(|it| it.index() < walking.center_count())?,
+            ))
+        };
+        let pairs: Vec<_> = shares.iter().filter_map(pair).collect();
+        let mut both = walking.costs(&pairs).into_iter().zip(self.costs.costs(&pairs));
+        for share in shares {
+            share.rides =
+                pair(share).and_then(|_| both.next()).is_some_and(|(walk, trip)| walk != trip);
+        }
     }
 
     /// Each point's nearest center.

@@ -2,9 +2,10 @@
 
 use std::sync::Mutex;
 
+use catchment_costs::OriginCosts;
 use catchment_lbdd::{CostSource, Offer, Shortlists};
 use catchment_network::{Network, Site};
-use catchment_units::{CenterId, Cost, Meters, Watch};
+use catchment_units::{CenterId, Cost, DemandId, Meters, Watch};
 
 use super::Geography;
 use crate::Error;
@@ -20,21 +21,30 @@ pub fn walks(
     let sites: Vec<Site> = inputs.centers.list.iter().map(site_of).collect();
     let homes = &inputs.people.points.positions;
     let trips = Geography::of(footways.connect(&sites)).trips_from(&footways.spots(homes));
-    let reach = vec![Cost::from_milli((longest.0 * 1000.0).round() as i64 + 1); homes.len()];
-    let centers: Vec<CenterId> = CenterId::all(sites.len()).collect();
-    let found = Mutex::new(Vec::new());
-    trips.within(&centers, &reach, &|place, near| {
-        let walks = near.iter().map(|&(home, length)| (home, centers[place], length));
-        found.lock().expect("no holder panics").extend(walks);
+    let longest = Cost::from_milli((longest.0 * 1000.0).round() as i64);
+    let mut walks = vec![Vec::new(); homes.len()];
+    for (center, near) in CenterId::all(sites.len()).zip(walks_by_end(&trips, longest, watch)?) {
+        near.into_iter()
+            .for_each(|(home, length)| walks[home.index()].push(Offer::new(center, length)));
+    }
+    let mut lists = Shortlists::new(sites.len());
+    walks.into_iter().for_each(|own| lists.push_offers(own));
+    Ok(lists)
+}
+
+/// For each end of `trips`, the origins that are at most `longest` from it.
+pub(super) fn walks_by_end(
+    trips: &OriginCosts,
+    longest: Cost,
+    watch: Watch,
+) -> Result<Vec<Vec<(DemandId, Cost)>>, Error> {
+    let ends: Vec<CenterId> = CenterId::all(trips.center_count()).collect();
+    let reach = vec![longest + Cost::from_milli(1); trips.demand_count()];
+    let found = Mutex::new(vec![Vec::new(); ends.len()]);
+    trips.within(&ends, &reach, &|end, origins| {
+        let origins = origins.to_vec();
+        found.lock().expect("no holder panics")[end] = origins;
         watch.reached(1.0)
     })?;
-    let mut found = found.into_inner().expect("no holder panics");
-    found.sort_unstable();
-    let mut found = found.into_iter().peekable();
-    let mut lists = Shortlists::new(sites.len());
-    for home in 0..homes.len() {
-        let own = std::iter::from_fn(|| found.next_if(|walk| walk.0.index() == home));
-        lists.push_offers(own.map(|(_, center, length)| Offer::new(center, length)));
-    }
-    Ok(lists)
+    Ok(found.into_inner().expect("no holder panics"))
 }

@@ -1,0 +1,5 @@
+//! Made-up feeds, read and routed.
+
+mod plain_search;
+mod reading;
+mod support;
