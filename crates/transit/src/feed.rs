@@ -9,13 +9,14 @@ use gtfs_structures::{PickupDropOffType, RawFrequency, RawStopTime, RawTrip, Rou
 use jiff::civil::Date;
 use rustc_hash::FxHashMap;
 
-use crate::calendar::{ServiceDays, Services};
+use crate::calendar::Services;
 use crate::clock::Seconds;
 use crate::files::FeedFiles;
 use crate::rows::{Columns, Row};
 use crate::stops::StopId;
-use crate::timetable::{Line, Timetable, Vehicle};
+use crate::timetable::{FeedDay, Line, Timetable, Vehicle};
 use crate::trips::{Call, StopTime, calls_of};
+use crate::{Error, Query};
 
 const ROUTES: Columns = Columns {
     table: "routes.txt",
@@ -37,17 +38,6 @@ const STOP_TIMES: Columns = Columns {
 /// Of all feeds on the day of travel, with each run of a trip that has a frequency.
 const MOST_CALLS: usize = 20_000_000;
 
-/// What one feed has added to a timetable.
-pub(crate) struct FeedDay {
-    pub stops: Range<usize>,
-    pub calls: Range<usize>,
-    pub days: Option<ServiceDays>,
-    /// The ids of the trips that are left out for naming something that the feed lacks.
-    pub dangling: BTreeSet<String>,
-    /// Likewise for times that run backwards.
-    pub backwards: BTreeSet<String>,
-}
-
 struct Trip {
     id: String,
     line: usize,
@@ -66,6 +56,20 @@ struct Trips {
 }
 
 impl Timetable {
+    /// Reads what the feeds at `paths` run on the day of `query`.
+    ///
+    /// # Errors
+    /// If a feed cannot be read, or is too large.
+    pub fn read(paths: &[&Path], query: Query) -> Result<Self, Error> {
+        let mut timetable = Self::empty(query);
+        for &path in paths {
+            let about = |cause: Notice| Error { path: path.to_owned(), cause };
+            let feed = timetable.add_feed(path, query.date()).map_err(about)?;
+            timetable.feeds.push((path.into(), feed));
+        }
+        Ok(timetable)
+    }
+
     pub(crate) fn add_feed(&mut self, path: &Path, date: Date) -> Result<FeedDay, Notice> {
         let files = &mut FeedFiles::open(path)?;
         let (first_stop, first_call) = (self.stops.list.len(), self.calls.len());

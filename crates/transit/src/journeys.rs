@@ -1,6 +1,6 @@
 //! From the times at the stops to the cost of a home's trip.
 
-use catchment_units::Cost;
+use catchment_units::{Cancelled, Cost, Watch};
 use rayon::prelude::*;
 
 use crate::events::{LANES, Lanes, Millis, NEVER, allow_waiting, lower};
@@ -69,19 +69,30 @@ impl DeadlineTrips {
     }
 }
 
-impl<'a> Journeys<'a> {
-    pub(crate) fn new(router: &'a Router, boarded: Vec<Lanes>, centers: usize) -> Self {
-        let form = match router.timetable.query.timing {
+impl Router<'_> {
+    /// Searches from some centers, one or more. `last_walks` has the walks to each of them.
+    ///
+    /// # Errors
+    /// If `watch` cancels.
+    pub fn search(
+        &self,
+        last_walks: &[Vec<Walk>],
+        watch: Watch,
+    ) -> Result<Journeys<'_>, Cancelled> {
+        let (boarded, centers) = (self.earliest_arrivals(last_walks, watch)?, last_walks.len());
+        let form = match self.timetable.query.timing {
             Timing::Depart(_) => Form::ByDeparture(boarded),
             Timing::Arrive(_) => {
-                let stops = (0..router.timetable.stops.list.len() as u32).into_par_iter();
-                let trips = |stop| DeadlineTrips::new(router, StopId(stop), &boarded, centers);
+                let stops = (0..self.timetable.stops.list.len() as u32).into_par_iter();
+                let trips = |stop| DeadlineTrips::new(self, StopId(stop), &boarded, centers);
                 Form::ByDeadline(stops.map(trips).collect())
             }
         };
-        Self { router, centers, form }
+        Ok(Journeys { router: self, centers, form })
     }
+}
 
+impl Journeys<'_> {
     /// For each center, the cost in minutes of riding from a home that has these walks to stops.
     pub fn costs(&self, first_walks: &[Walk]) -> impl Iterator<Item = Option<Cost>> + use<> {
         let costs = match &self.form {

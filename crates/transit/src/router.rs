@@ -10,7 +10,7 @@ use crate::clock::Seconds;
 use crate::events::{Events, LANES, Lanes, Millis, NEVER, allow_waiting, lower};
 use crate::stops::StopId;
 use crate::trips::Call;
-use crate::{Journeys, Timetable, Timing};
+use crate::{Timetable, Timing};
 
 /// One must be at a stop this long before the vehicle leaves.
 const BOARDING: Seconds = Seconds(60);
@@ -96,15 +96,12 @@ impl<'a> Router<'a> {
         (LANES * (MOST_BYTES / size_of::<Lanes>() / rows.max(1))).clamp(LANES, WIDEST_BAND)
     }
 
-    /// Searches from some centers, one or more. `last_walks` has the walks to each of them.
-    ///
-    /// # Errors
-    /// If `watch` cancels.
-    pub fn search(
+    /// For each departure, a row with the earliest arrival at each center of `last_walks`.
+    pub(crate) fn earliest_arrivals(
         &self,
         last_walks: &[Vec<Walk>],
         watch: Watch,
-    ) -> Result<Journeys<'_>, Cancelled> {
+    ) -> Result<Vec<Lanes>, Cancelled> {
         let width = last_walks.len().div_ceil(LANES);
         let mut on_foot = vec![NEVER; self.changes.len() * width];
         for (center, walks) in last_walks.iter().enumerate() {
@@ -125,8 +122,7 @@ impl<'a> Router<'a> {
             );
             self.ride(&alighted, &mut boarded, width);
         }
-        drop(alighted);
-        Ok(Journeys::new(self, boarded, last_walks.len()))
+        Ok(boarded)
     }
 
     /// Fills the `rows` of the arrivals at `stop` for those who walk to the center from there.

@@ -7,8 +7,8 @@ use catchment_model::{Kind, Notice, count, notice, some_of};
 use catchment_units::LonLat;
 
 use crate::clock::{Seconds, day_name};
-use crate::feed::FeedDay;
 use crate::stops::StopId;
+use crate::timetable::FeedDay;
 use crate::trips::Call;
 use crate::{Error, Query, Timetable};
 

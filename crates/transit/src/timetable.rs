@@ -1,16 +1,17 @@
 //! The vehicles of one day.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use catchment_model::{Notice, VehicleKind};
+use catchment_model::VehicleKind;
 use catchment_units::LonLat;
 use gtfs_structures::{Route, RouteType};
 
-use crate::feed::FeedDay;
+use crate::Query;
+use crate::calendar::ServiceDays;
 use crate::stops::{StopId, Stops};
 use crate::trips::Call;
-use crate::{Error, Query};
 
 /// The vehicles of one day, from any number of feeds.
 pub struct Timetable {
@@ -44,6 +45,17 @@ impl Line {
     }
 }
 
+/// What one feed has added to a timetable.
+pub(crate) struct FeedDay {
+    pub stops: Range<usize>,
+    pub calls: Range<usize>,
+    pub days: Option<ServiceDays>,
+    /// The ids of the trips that are left out for naming something that the feed lacks.
+    pub dangling: BTreeSet<String>,
+    /// Likewise for times that run backwards.
+    pub backwards: BTreeSet<String>,
+}
+
 /// One run along a line.
 pub(crate) struct Vehicle {
     pub line: usize,
@@ -51,20 +63,6 @@ pub(crate) struct Vehicle {
 }
 
 impl Timetable {
-    /// Reads what the feeds at `paths` run on the day of `query`.
-    ///
-    /// # Errors
-    /// If a feed cannot be read, or is too large.
-    pub fn read(paths: &[&Path], query: Query) -> Result<Self, Error> {
-        let mut timetable = Self::empty(query);
-        for &path in paths {
-            let about = |cause: Notice| Error { path: path.to_owned(), cause };
-            let feed = timetable.add_feed(path, query.date()).map_err(about)?;
-            timetable.feeds.push((path.into(), feed));
-        }
-        Ok(timetable)
-    }
-
     pub(crate) fn empty(query: Query) -> Self {
         Self {
             query,
