@@ -43,7 +43,9 @@ def main() -> None:
     )
     seconds = time.perf_counter() - start
     own = pandas.read_csv(costs, dtype={"demand_id": str, "center_id": str})
-    both = own.merge(matrix, "left", left_on=["demand_id", "center_id"], right_on=["from_id", "to_id"])
+    both = own.merge(
+        matrix, "left", left_on=["demand_id", "center_id"], right_on=["from_id", "to_id"]
+    )
     excess = 60 * both.cost - both.travel_time_p50
     shares = [f"{(excess.abs() <= limit).mean():.1%}" for limit in (60, 180)]
     print(seconds, *shares, round(excess.median()))

@@ -45,6 +45,15 @@ fn neighbours_far_from_the_road_walk_straight_to_each_other() {
 }
 
 #[test]
+fn a_firm_limit_is_not_kept_by_a_road_beyond_a_river() {
+    let map = corner().way("waterway=river", &[[2000, 300], [4000, 300]]);
+    let desk = desk(&map, &[[3000, 20]], &[[3000, 400], [3000, 200]]);
+    assert!(minutes(&desk, "")[0].is_finite());
+    assert!(minutes(&desk, "--max-snap 600m")[0].is_infinite());
+    assert_eq!(desk.table("run/allotment.csv")[0]["reason"], "too far from any road");
+}
+
+#[test]
 fn another_road_lengthens_no_trip_from_afar_and_a_car_never_does() {
     for seed in 0..6 {
         let random = &mut fastrand::Rng::with_seed(seed);

@@ -47,6 +47,36 @@ def write_csv(path: Path, columns: dict[str, list[Any]]) -> Path:
     return path
 
 
+def write_feed(folder: Path) -> Path:
+    """A bus from the north-eastern corner to each school, every five minutes on 2 March 2027."""
+    folder.mkdir()
+    lons, lats = zip(corner(11, 11), *zip(SCHOOLS["lon"], SCHOOLS["lat"]))
+    stops = list(range(len(lons)))
+    clock = [f"06:0{stop}:00" for stop in stops]
+    tables: dict[str, dict[str, list[Any]]] = {
+        "stops": {"stop_id": stops, "stop_lon": list(lons), "stop_lat": list(lats)},
+        "routes": {"route_id": ["r"], "route_type": [3]},
+        "trips": {"trip_id": ["t"], "route_id": ["r"], "service_id": ["s"]},
+        "calendar_dates": {"service_id": ["s"], "date": [20270302], "exception_type": [1]},
+        "stop_times": {
+            "trip_id": ["t"] * len(stops),
+            "stop_id": stops,
+            "stop_sequence": stops,
+            "arrival_time": clock,
+            "departure_time": clock,
+        },
+        "frequencies": {
+            "trip_id": ["t"],
+            "start_time": ["06:00:00"],
+            "end_time": ["10:00:00"],
+            "headway_secs": [300],
+        },
+    }
+    for name, columns in tables.items():
+        write_csv(folder / f"{name}.txt", columns)
+    return folder
+
+
 def command(*arguments: object) -> subprocess.CompletedProcess[str]:
     """Runs the `catchment` command that the wheel has installed."""
     program = Path(sys.executable).with_name("catchment")

@@ -14,7 +14,7 @@ import geopandas
 import launch
 import pandas
 import pytest
-from town import SCHOOLS, by_command, command, corner, summary_in
+from town import SCHOOLS, by_command, command, corner, summary_in, write_feed
 
 # Debian 12's launcher adds an option that the program behind it refuses, so nothing runs by it.
 PROGRAM = os.environ.get("QGIS_PROCESS") or shutil.which("qgis_process.bin") or "qgis_process"
@@ -84,6 +84,17 @@ def test_blocks_give_the_command_s_plan(
     given = {"MAP": town_map, "CENTERS": schools_csv, "POPULATION": 900, "BORDER_COST": 2}
     process.run("zones", **given, BLOCKS="true", OUTPUT=tmp_path / "blocks")
     assert summary_in(tmp_path / "blocks") == expected
+
+
+def test_a_timetable_gives_the_command_s_plan(
+    process: Process, town_map: Path, schools_csv: Path, tmp_path: Path
+) -> None:
+    feed, moment = write_feed(tmp_path / "feed"), "2027-03-02 08:00"
+    flags = ["--centers", schools_csv, "--population", 900, "--mode", "transit", "--gtfs", feed]
+    expected = by_command(tmp_path / "command", "zones", town_map, *flags, "--depart", moment)
+    given = {"MAP": town_map, "CENTERS": schools_csv, "POPULATION": 900, "MODE": "transit"}
+    process.run("zones", **given, GTFS=feed, DEPART=moment, OUTPUT=tmp_path / "transit")
+    assert summary_in(tmp_path / "transit") == expected
 
 
 def test_access_gives_the_command_s_figures(

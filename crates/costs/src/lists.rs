@@ -15,16 +15,16 @@ impl<T> Default for Lists<T> {
 impl<T: Copy> Lists<T> {
     /// `count` lists, from items that each name their list.
     pub fn gather(count: usize, items: impl Iterator<Item = (u32, T)>) -> Self {
-        let mut items: Vec<_> = items.collect();
-        items.sort_by_key(|item| item.0);
-        let mut rest = items.as_slice();
-        let mut lists = Self::default();
-        for list in 0..count as u32 {
-            let length = rest.iter().take_while(|item| item.0 == list).count();
-            lists.push(rest[..length].iter().map(|item| item.1));
-            rest = &rest[length..];
+        let named: Vec<_> = items.collect();
+        let mut starts = vec![0; count + 1];
+        named.iter().for_each(|item| starts[item.0 as usize] += 1);
+        (0..count).for_each(|list| starts[list + 1] += starts[list]);
+        let mut items: Vec<T> = named.iter().map(|item| item.1).collect();
+        for (list, item) in named.into_iter().rev() {
+            starts[list as usize] -= 1;
+            items[starts[list as usize] as usize] = item;
         }
-        lists
+        Self { starts, items }
     }
 }
 

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::blocks::search_core;
 use crate::keys::{CENTER, CENTER_BITS, Key, NO_KEY, Ranking, unpriced};
 use crate::link::LONGEST;
-use crate::{OriginCosts, Roads, labels};
+use crate::{OriginCosts, Roads, labels, within};
 
 const MOST_SURCHARGE: u64 = 1 << 42;
 
@@ -72,7 +72,11 @@ fn search<const WIDTH: usize>(
         // There may be more ties, or a trip that is too long may hide one that is not.
         let may_lack_some = found == WIDTH && WIDTH < question.width;
         if may_lack_some || costs[..found].iter().any(|&cost| cost > LONGEST.into()) {
-            return unanswered.lock().unwrap_or_else(PoisonError::into_inner).push(list);
+            let best = Cost::from_milli(costs[0] as i64)
+                + question.prices[(keys[0] & CENTER) as usize].unwrap_or_default();
+            let is_bounded = question.ties_only && costs[0] <= LONGEST.into();
+            let ceiling = if is_bounded { best + Cost::from_milli(1) } else { Cost::MAX };
+            return unanswered.lock().unwrap_or_else(PoisonError::into_inner).push((list, ceiling));
         }
         for (key, cost) in keys.into_iter().zip(costs).take(found.min(question.width)) {
             let center = CenterId::new((key & CENTER) as usize);
@@ -85,8 +89,14 @@ fn search<const WIDTH: usize>(
         return lists;
     }
     unanswered.sort_unstable();
-    let others: Vec<_> = unanswered.iter().map(|&list| points[list]).collect();
-    lists.replace(&unanswered, &labels::cheapest(trips, question, &others));
+    let mut ceilings = vec![Cost::ZERO; trips.origins.len()];
+    unanswered.iter().for_each(|&(list, ceiling)| ceilings[points[list].index()] = ceiling);
+    let mut question = question.clone();
+    question.ceilings = Some(ceilings.into());
+    let (places, others): (Vec<_>, Vec<_>) =
+        unanswered.iter().map(|it| (it.0, points[it.0])).unzip();
+    let answers = within::under_ceilings(trips, &question, &others);
+    lists.replace(&places, &answers.unwrap_or_else(|| labels::cheapest(trips, &question, &others)));
     lists
 }
 

@@ -21,7 +21,7 @@ impl CostSource for OriginCosts {
     }
 
     fn within(&self, centers: &[CenterId], reach: &[Cost], visit: Visit) -> Result<(), Cancelled> {
-        within::within(self, centers, reach, visit)
+        within::within(self, centers, &|_| 0, reach, visit)
     }
 
     fn twins(&self) -> Vec<CenterId> {
@@ -36,6 +36,7 @@ impl CostSource for OriginCosts {
 
     fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
         ranking::cheapest(self, question, points)
+            .or_else(|| within::under_ceilings(self, question, points))
             .unwrap_or_else(|| labels::cheapest(self, question, points))
     }
 

@@ -5,8 +5,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
-use catchment_lbdd::{CenterId, Cost, DemandId, Visit};
+use catchment_lbdd::{CenterId, Cost, DemandId, Offer, Question, Shortlists, Visit};
 use catchment_units::Cancelled;
 use rayon::prelude::*;
 
@@ -14,9 +15,44 @@ use crate::link::{LONGEST, NO_WAY};
 use crate::lists::Lists;
 use crate::{Link, OriginCosts, Roads};
 
+/// A search from each center, which suits a wide question. `None` unless it has ceilings in range.
+pub(crate) fn under_ceilings(
+    trips: &OriginCosts,
+    question: &Question,
+    points: &[DemandId],
+) -> Option<Shortlists> {
+    let (ceilings, lowest) =
+        (question.ceilings.as_ref()?, *question.prices.iter().flatten().min()?);
+    let mut reach = vec![Cost::ZERO; trips.origins.len()];
+    points.iter().for_each(|point| reach[point.index()] = ceilings[point.index()] - lowest);
+    let furthest = reach.iter().copied().max().filter(|&it| it <= Cost::MAX_TRIP)?;
+    let surcharge =
+        |center: CenterId| question.prices[center.index()].map_or(furthest, |it| it - lowest);
+    let centers: Vec<_> =
+        CenterId::all(question.prices.len()).filter(|&it| surcharge(it) < furthest).collect();
+    let columns = vec![OnceLock::new(); centers.len()];
+    let keep = |place: usize, near: &[(DemandId, Cost)]| {
+        columns[place].get_or_init(|| near.to_vec());
+        Ok(())
+    };
+    within(trips, &centers, &|center| surcharge(center).milli() as u32, &reach, &keep).ok()?;
+    let offers = columns.into_iter().zip(&centers).flat_map(|(near, &center)| {
+        let near = near.into_inner().into_iter().flatten();
+        near.map(move |(point, cost)| {
+            (point.index() as u32, Offer::new(center, cost - surcharge(center)))
+        })
+    });
+    let offers = Lists::gather(reach.len(), offers);
+    Some(Shortlists::pick(question, points.len(), |list, picker| {
+        offers.get(points[list].index()).iter().for_each(|&offer| picker.offer(offer));
+    }))
+}
+
+/// Each trip to a center costs its `surcharge` more.
 pub(crate) fn within(
     trips: &OriginCosts,
     centers: &[CenterId],
+    surcharge: &(dyn Fn(CenterId) -> u32 + Sync),
     reach: &[Cost],
     visit: Visit,
 ) -> Result<(), Cancelled> {
@@ -25,7 +61,7 @@ pub(crate) fn within(
     let job = centers.len().div_ceil(16 * rayon::current_num_threads()).max(1);
     centers.par_iter().enumerate().with_min_len(job).try_for_each_init(
         || BoundedSearch::new(&backwards),
-        |search, (place, &center)| visit(place, search.origins_near(center)),
+        |search, (place, &center)| visit(place, search.origins_near(center, surcharge(center))),
     )
 }
 
@@ -121,8 +157,8 @@ impl<'a> BoundedSearch<'a> {
         }
     }
 
-    fn origins_near(&mut self, center: CenterId) -> &[(DemandId, Cost)] {
-        self.search_core(center);
+    fn origins_near(&mut self, center: CenterId, surcharge: u32) -> &[(DemandId, Cost)] {
+        self.search_core(center, surcharge);
         self.sweep();
         self.origins.clear();
         for &node in &self.reached {
@@ -145,8 +181,8 @@ impl<'a> BoundedSearch<'a> {
         &self.origins
     }
 
-    fn search_core(&mut self, center: CenterId) {
-        self.spread(self.backwards.roads.center_node(center.index()), 0);
+    fn search_core(&mut self, center: CenterId, surcharge: u32) {
+        self.spread(self.backwards.roads.center_node(center.index()), surcharge);
         while let Some(Reverse(entry)) = self.queue.pop() {
             let (cost, node) = ((entry >> 32) as u32, entry as u32);
             if cost == self.costs[node as usize] {

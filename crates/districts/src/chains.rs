@@ -3,6 +3,8 @@
 //! Chains are scored by the true penalties and limits. They are grown a step at a time from every
 //! center at once, keeping the best chain that ends in each step, and visit no center twice.
 
+use std::ops::Range;
+
 use catchment_lbdd::{Amount, CenterId, Cost, DemandId, Offer, Preference};
 use catchment_units::{Cancelled, Watch};
 
@@ -19,6 +21,9 @@ const TARGETS: usize = 8;
 /// How many points inside each zone a round considers, on average, for giving up or taking a place.
 const INLAND: usize = 128;
 const LONGEST: usize = 16;
+/// How many chains of each length are followed further: in all, and at least from each place.
+const FOLLOWED: usize = 1000;
+const FOLLOWED_PER_PLACE: usize = 3;
 const PATIENCE: usize = 4;
 
 /// Who may move where.
@@ -213,7 +218,7 @@ impl Chains<'_, '_, '_> {
         let mut visited = Vec::new();
         let mut layer = 0..links.len();
         for _ in 0..LONGEST {
-            for index in layer.clone() {
+            for index in self.promising(layer.clone(), &links, steps) {
                 let link = links[index];
                 let (first, last) = (&steps[link.first], &steps[link.step]);
                 let mut ending = (link.change + change(last.to, Some(last), None), link);
@@ -256,6 +261,29 @@ impl Chains<'_, '_, '_> {
         let chain =
             |(_, link): (Score, ChainLink)| trace(&links, link).map(|it| steps[it]).collect();
         found.into_iter().take(16 * standing.len()).map(chain).collect()
+    }
+
+    /// The links of a `layer` that are followed: at each place, those that cost least at its price.
+    fn promising(
+        &self,
+        layer: Range<usize>,
+        links: &[ChainLink],
+        steps: &[PointMove],
+    ) -> Vec<usize> {
+        let mut all: Vec<usize> = layer.collect();
+        if matches!(self.freedom, Freedom::Within(_)) || all.len() <= FOLLOWED {
+            return all;
+        }
+        let prices = self.seating.choices.optimum.prices();
+        let step = |link: usize| &steps[links[link].step];
+        all.sort_by_cached_key(|&link| {
+            let PointMove { to, people, .. } = *step(link);
+            let cost = people * prices.get(to).copied().unwrap_or_default();
+            (to, links[link].change + Score { cost, ..Score::default() })
+        });
+        let width = (FOLLOWED / self.waiting_list()).max(FOLLOWED_PER_PLACE);
+        let places = all.chunk_by(|&one, &next| step(one).to == step(next).to);
+        places.flat_map(|links| links.iter().copied().take(width)).collect()
     }
 
     /// Makes those of `chains` that share no center with an earlier one. Says whether any was made.

@@ -1,4 +1,4 @@
-//! Annealing of a few whole points whose counts must fit in several measures at once.
+//! Annealing of a few whole points whose counts must fit like a puzzle, in one measure or several.
 //!
 //! A move sends a point to another center, which may pass one of its own on, and so on for a few
 //! steps. Penalties count as they are. A rule that must be kept has a weight, which rises while the

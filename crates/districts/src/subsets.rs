@@ -8,7 +8,7 @@ use catchment_units::{Cancelled, Watch};
 use crate::choices::Choices;
 use crate::seating::{Score, Seating};
 
-const MOST_POINTS: usize = 18;
+pub(crate) const MOST_POINTS: usize = 18;
 /// The most pairs of sets that it compares, which takes about a second.
 const MOST_WORK: u64 = 600_000_000;
 /// The most sets times centers, for which it keeps a table.

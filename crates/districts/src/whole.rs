@@ -14,10 +14,10 @@ use crate::anneal::{Annealer, Schedule};
 use crate::chains::{Chains, Freedom};
 use crate::choices::{Choices, main_centers};
 use crate::earlier::ChangeRanking;
-use crate::exchange;
 use crate::graph::AdjacencyGraph;
 use crate::level::{Draft, Level};
 use crate::seating::{Score, Seating};
+use crate::{exchange, subsets};
 
 /// The toll on a point, as a share of the optimum's objective.
 const TOLL: f64 = 5e-6;
@@ -26,6 +26,8 @@ const CLOSE_ENOUGH: f64 = 1e-3;
 /// In a problem with more points, chains move only those nearest to a tie: so many per pair of centers.
 const FEW_POINTS: usize = 2000;
 const MOVERS_PER_PAIR: usize = 32;
+/// With so many points for each center, annealing does not beat the chains.
+const SMALL_POINTS: usize = 40;
 /// Points times sweeps of all annealings, and the sweeps of each.
 const WORK: usize = 6_000_000;
 const SWEEPS: usize = 1500;
@@ -51,22 +53,27 @@ pub(crate) fn search(
     });
     let search = WholeSearch { choices: &tolled, preference };
     let mut best = search.repair(&choices.favourites, 0, watch.part(0.0, 0.2))?;
+
     let excess = best.score()
         - Score { unserved: choices.optimum.unserved(), cost: least, ..Score::default() };
     // Among many points, some sliver of room nearly always stays empty.
     let spared = if choices.points() > FEW_POINTS { choices.problem.total().to_f64() } else { 0.0 };
+    let are_small = choices.measures.is_empty()
+        && choices.points() > FEW_POINTS.max(SMALL_POINTS * choices.problem.centers().len());
     let is_close = excess.breach == Amount::ZERO
         && excess.imbalance == 0
         && excess.unserved.to_f64() <= CLOSE_ENOUGH * spared
-        && excess.cost.to_f64() <= CLOSE_ENOUGH * least.to_f64();
+        && (are_small || excess.cost.to_f64() <= CLOSE_ENOUGH * least.to_f64());
     if !is_close && (choices.measures.is_empty() || choices.points() > FEW_POINTS) {
         let annealed = search.anneal(&best, watch.part(0.2, 1.0))?;
+
         best = annealed
             .into_iter()
             .fold(best, |one, other| std::cmp::min_by_key(one, other, Seating::score));
     }
     let mut plans = vec![best.centers()];
-    if !choices.measures.is_empty() && choices.points() <= FEW_POINTS {
+    let is_puzzle = !is_close && choices.points() > subsets::MOST_POINTS;
+    if (is_puzzle || !choices.measures.is_empty()) && choices.points() <= FEW_POINTS {
         // Among few points, the toll would hide the best plan.
         let exact = WholeSearch { choices, preference };
         let found =

@@ -59,7 +59,9 @@ impl CostSource for Recall<'_> {
 
     fn cheapest(&self, question: &Question, points: &[DemandId]) -> Shortlists {
         let wants_all_ties = question.ties_only && question.width >= question.prices.len();
-        let is_plain = (wants_all_ties || question.width == 1) && question.max_cost.is_none();
+        let is_plain = (wants_all_ties || question.width == 1)
+            && question.max_cost.is_none()
+            && question.ceilings.is_none();
         if !is_plain || !points.iter().copied().eq(DemandId::all(self.demand_count())) {
             return self.source.cheapest(question, points);
         }

@@ -1,6 +1,7 @@
 //! Where costs come from.
 
 use std::fmt;
+use std::sync::Arc;
 
 use catchment_units::Cancelled;
 use rayon::prelude::*;
@@ -111,6 +112,8 @@ pub struct Question {
     pub ties_only: bool,
     /// Pairs that cost more than this, before prices, are left out.
     pub max_cost: Option<Cost>,
+    /// By point, a priced cost from which on offers are of no use. A source may leave those out.
+    pub ceilings: Option<Arc<[Cost]>>,
 }
 
 impl Question {
@@ -121,6 +124,7 @@ impl Question {
             width: width.max(1),
             ties_only: false,
             max_cost: None,
+            ceilings: None,
         }
     }
 

@@ -56,6 +56,16 @@ pub struct Choice {
     pub optimal: bool,
 }
 
+/// A choice for points that each go whole to one center.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WholeChoice {
+    /// As in [`Choice`].
+    pub open: Vec<OptionId>,
+    /// No choice that serves everyone within reach, with whole points, has a lower objective.
+    pub lower_bound: Total,
+}
+
 /// What no choice can beat.
 ///
 /// With `serve`, the bounds on people and objective cover the choices that open no more, or spend

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use catchment_districts::Search;
 use catchment_lbdd::{
     Amount, Center, CenterId, Cost, CostMatrix, CostSource, DemandId, Offer, Problem, Question,
     Ruled, Rules, Shortlists, solve_from,
@@ -161,6 +162,27 @@ impl<'a> SiteInstance<'a> {
             if grain == 1 { Err(Cancelled) } else { Ok(()) }
         });
         read.map_or(1, |()| common_divisor(grains.into_iter().filter_map(OnceLock::into_inner)))
+    }
+
+    /// The score of the best allotment of whole points that a search finds for `plan`. `None` if that
+    /// misses a minimum load.
+    pub fn solve_whole(&self, plan: &SitePlan, watch: Watch) -> Result<Option<PlanScore>, Error> {
+        let open =
+            self.site_variants.open(plan).into_iter().map(|it| &self.site_variants.options[it]);
+        let (columns, centers): (Vec<_>, _) = open.map(|it| (it.column, it.terms.clone())).unzip();
+        let problem = Problem::new(self.amounts.to_vec(), centers)?;
+        let costs = ColumnSubset::new(&self.costs, &columns);
+        let found = solve_from(None, &problem, &costs, watch)
+            .and_then(|optimum| Search::new(&problem, &costs, &optimum).whole(watch));
+        let allotment = match found {
+            Err(catchment_lbdd::Error::Shortfall(_)) => return Ok(None),
+            found => found?,
+        };
+        Ok(allotment.objective(&problem).map(|objective| PlanScore {
+            short: 0,
+            unserved: allotment.unserved().milli(),
+            cost: objective.micro() + self.site_variants.fixed_costs(plan),
+        }))
     }
 
     /// Solves the allotment of `plan`, from the prices of a similar one if there is one.

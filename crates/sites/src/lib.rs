@@ -36,6 +36,7 @@
 //! | `solver`, `groups`, `table`, `lift`, `refine` | Hold costs in memory, merge points, and come back to the real ones |
 //! | `search`, `tree`, `ascent`, `relaxation` | Bounds and branching, in floats |
 //! | `local_search`, `swaps`, `centering`, `dive`, `regions`, `seating` | Find good plans |
+//! | `whole`, `knapsack` | The same for points that each go to one center |
 //! | `bound`, `certificate` | Recompute bounds in integers |
 
 mod answer;
@@ -49,6 +50,7 @@ mod error;
 mod explain;
 mod groups;
 mod instance;
+mod knapsack;
 mod lift;
 mod local_search;
 mod option;
@@ -75,8 +77,11 @@ mod threshold;
 mod tree;
 mod trial;
 mod variants;
+mod whole;
 
-pub use answer::{Answer, Bounds, Certificate, Checked, Choice, Exchange, RunnersUp, SiteSaving};
+pub use answer::{
+    Answer, Bounds, Certificate, Checked, Choice, Exchange, RunnersUp, SiteSaving, WholeChoice,
+};
 pub use control::{Control, SearchProgress};
 pub use error::Error;
 pub use option::{OptionId, Role, SiteOption};

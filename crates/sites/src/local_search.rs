@@ -11,6 +11,7 @@ use crate::pace::Allowance;
 use crate::scope::Scope;
 use crate::swaps::Swaps;
 use crate::table::Fidelity;
+use crate::task::Plans;
 use crate::trial::Trial;
 use crate::variants::SitePlan;
 
@@ -39,10 +40,6 @@ impl<'a> LocalSearch<'a> {
         let nothing = PlanScore { short: i64::MAX >> 4, unserved: instance.people, cost: 0 };
         let best = known.unwrap_or(Incumbent { plan: swaps.trial.plan.clone(), score: nothing });
         Self { instance, swaps, best, suggested: HashSet::new(), last_solved: None, own_work: 0 }
-    }
-
-    pub fn work(&self) -> u64 {
-        self.own_work + self.swaps.work()
     }
 
     pub fn best_key(&self) -> i128 {
@@ -111,17 +108,6 @@ impl<'a> LocalSearch<'a> {
         self.judge_present();
     }
 
-    /// Makes sure that `plan` does not beat the best in `aim`, or keeps it.
-    pub fn rule_out(&mut self, plan: SitePlan, aim: BoundKind) {
-        let ceiling = if aim == BoundKind::Cost { self.best_key() } else { i128::MAX };
-        let before = self.swaps.work();
-        if self.swaps.go_to(&plan, ceiling) {
-            self.judge_present();
-        } else if self.swaps.work() - before > self.swaps.trial.most_work() {
-            self.judge(plan, None);
-        }
-    }
-
     /// Moves all the new centers of `plan` at once, and descends from there.
     pub fn center(&mut self, scope: &Scope, plan: SitePlan, allowance: Allowance) {
         let Trial { site_variants, table, .. } = self.swaps.trial;
@@ -132,14 +118,33 @@ impl<'a> LocalSearch<'a> {
             self.descend(allowance.less(work));
         }
     }
+}
 
-    /// Descends from `plan`, unless it was suggested before or is over `margin` worse than the best.
-    pub fn suggest(&mut self, plan: &SitePlan, margin: i128, allowance: Allowance) {
+impl Plans for LocalSearch<'_> {
+    fn best_score(&self) -> PlanScore {
+        self.best.score
+    }
+
+    fn work(&self) -> u64 {
+        self.own_work + self.swaps.work()
+    }
+
+    fn suggest(&mut self, plan: &SitePlan, margin: i128, allowance: Allowance) {
         let open = self.instance.site_variants.open(plan).into_iter().map(|option| option as u32);
         if self.suggested.insert(open.collect())
             && self.swaps.go_to(plan, self.best_key().saturating_add(margin))
         {
             self.descend(allowance);
+        }
+    }
+
+    fn rule_out(&mut self, plan: SitePlan, aim: BoundKind) {
+        let ceiling = if aim == BoundKind::Cost { self.best_key() } else { i128::MAX };
+        let before = self.swaps.work();
+        if self.swaps.go_to(&plan, ceiling) {
+            self.judge_present();
+        } else if self.swaps.work() - before > self.swaps.trial.most_work() {
+            self.judge(plan, None);
         }
     }
 }

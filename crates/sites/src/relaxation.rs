@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 
 use crate::bound::BoundKind;
+use crate::knapsack::WholeFill;
 use crate::scope::Scope;
 use crate::select::{Selection, Slate};
 use crate::table::{ColumnCost, GroupedCosts};
@@ -29,6 +30,8 @@ pub(crate) struct Relaxation<'a> {
     pub scope: Scope<'a>,
     pub aim: BoundKind,
     pub has_min_loads: bool,
+    /// Whether an option takes all of a row or none of it.
+    pub is_whole: bool,
     terms: Vec<LoadTerms>,
     /// By column, at least the pairs that cost less than their row's multiplier.
     listed: Vec<Vec<ColumnCost>>,
@@ -55,6 +58,7 @@ impl<'a> Relaxation<'a> {
             table,
             aim,
             has_min_loads: table.terms.iter().any(|terms| terms.min_load > 0),
+            is_whole: false,
             terms: table.terms.iter().map(for_aim).collect(),
             listed: vec![Vec::new(); table.columns.len()],
             cursors: vec![(0, 0.0); table.rows.len()],
@@ -218,17 +222,27 @@ impl<'a> Relaxation<'a> {
         }
         bid.price = price;
         bid.is_exact = true;
+        if self.is_whole && part > 0 && terms.min_load == 0 {
+            let mut whole =
+                WholeFill::new(&self.items, terms, price, terms.worth_filling(whole_above(price)));
+            let best = whole.solve();
+            self.work += 30 * self.items.len() as u64 + 6 * whole.tries;
+            if let Some((earnings, rows)) = best {
+                bid.taken = Some(rows.into_iter().map(|row| (row, 1.0)).collect());
+                return earnings;
+            }
+        }
         if load < terms.min_load { f64::NEG_INFINITY } else { earned - terms.penalty(load) as f64 }
     }
 
-    fn fill(&mut self, bidder: usize, is_whole: bool) -> CenterFill {
+    fn fill(&mut self, bidder: usize, takes_losses: bool) -> CenterFill {
         let column = self.column(bidder);
-        let pairs = if is_whole { &self.table.columns[column] } else { &self.listed[column] };
+        let pairs = if takes_losses { &self.table.columns[column] } else { &self.listed[column] };
         let mut items = std::mem::take(&mut self.items);
         items.clear();
         for &pair in pairs {
             let gain = self.rows[pair.at as usize][0] - f64::from(self.trip(pair));
-            if gain > 0.0 || is_whole {
+            if gain > 0.0 || takes_losses {
                 items.push(Item {
                     gain,
                     people: self.table.people[pair.at as usize],

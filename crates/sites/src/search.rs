@@ -21,7 +21,7 @@ use crate::select::Slate;
 use crate::start;
 use crate::swaps::Swaps;
 use crate::table::{Fidelity, GroupedCosts};
-use crate::task::{Goal, Hints, Improver, Proof, Task};
+use crate::task::{Goal, Hints, Improver, Plans, Proof, Task};
 use crate::tree::{BranchAndBound, Cutoff, served_value};
 use crate::trial::Trial;
 

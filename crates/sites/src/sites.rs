@@ -17,7 +17,7 @@ use crate::table::GroupedCosts;
 use crate::variants::SiteVariants;
 use crate::{
     Answer, Certificate, Checked, Choice, Control, Error, OptionId, RunnersUp, SiteOption,
-    SiteSaving, SitingQuestion,
+    SiteSaving, SitingQuestion, WholeChoice, whole,
 };
 
 /// The other counts of a range share this many times the effort of its last.
@@ -127,6 +127,36 @@ impl<'a> Sites<'a> {
             certified: last.certified,
             stopped: interruption.is_stopped(),
         })
+    }
+
+    /// Looks for the best choice if each point goes whole to one center, starting from the options
+    /// that [`choose`](Self::choose) has `open`.
+    ///
+    /// `None` if whole points cost those no more, or are thousands. Likewise if not everyone within
+    /// reach is served, or the question is for a share or a longest trip.
+    ///
+    /// # Errors
+    /// If `open` is not a choice of these options, or the watch cancels.
+    pub fn choose_whole(
+        &self,
+        question: &SitingQuestion,
+        open: &[OptionId],
+        control: Control,
+    ) -> Result<Option<WholeChoice>, Error> {
+        let site_variants = &*self.instance.site_variants;
+        let request = CheckedQuestion::new(question, site_variants, self.instance.people)?;
+        if request.least.is_some() {
+            return Ok(None);
+        }
+        let (scope, interruption) =
+            (Scope::new(site_variants, request.last()), Interruption::default());
+        whole::choose(
+            &self.instance,
+            &scope,
+            question,
+            site_variants.plan_of(open)?,
+            Pace::new(control, &interruption),
+        )
     }
 
     /// Checks that the options `open` are a choice that `question` allows, and recomputes in

@@ -1,10 +1,11 @@
 //! What a search on one table is given, and what it proves.
 
 use crate::bound::BoundKind;
-use crate::instance::SiteInstance;
+use crate::instance::{PlanScore, SiteInstance};
 use crate::pace::Allowance;
 use crate::scope::Scope;
 use crate::trial::Trial;
+use crate::variants::SitePlan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Goal {
@@ -40,6 +41,19 @@ pub(crate) struct Hints<'a> {
 pub(crate) trait Improver: Send {
     /// Leaves `trial` at a plan that is no worse.
     fn improve(&mut self, trial: &mut Trial, hints: &Hints, allowance: Allowance);
+}
+
+/// Judges the plans that branching comes to, and keeps the best.
+pub(crate) trait Plans {
+    fn best_score(&self) -> PlanScore;
+
+    fn work(&self) -> u64;
+
+    /// Takes `plan` as a start, unless it was suggested before or is over `margin` worse than the best.
+    fn suggest(&mut self, plan: &SitePlan, margin: i128, allowance: Allowance);
+
+    /// Makes sure that `plan` does not beat the best in `aim`, or keeps it.
+    fn rule_out(&mut self, plan: SitePlan, aim: BoundKind);
 }
 
 /// What is proven on a table.

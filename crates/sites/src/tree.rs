@@ -13,11 +13,11 @@ use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::BoundKind;
 use crate::dive::{Dive, rounded};
 use crate::instance::PlanScore;
-use crate::local_search::LocalSearch;
 use crate::pace::Allowance;
 use crate::relaxation::PER_UNSERVED;
 use crate::scope::{Class, Scope};
 use crate::select::Slate;
+use crate::task::Plans;
 use crate::terms::UNSERVED;
 use crate::variants::SitePlan;
 
@@ -163,44 +163,43 @@ impl<'a> BranchAndBound<'a> {
     }
 
     /// Takes nodes until `slice` of work is done. A node may go on until `allowance` is spent.
-    pub fn grow(&mut self, local_search: &mut LocalSearch, slice: u64, allowance: Allowance) {
-        let start = self.work() + local_search.work();
-        let unserved = local_search.best.score.unserved;
+    pub fn grow(&mut self, plans: &mut impl Plans, slice: u64, allowance: Allowance) {
+        let start = self.work() + plans.work();
+        let unserved = plans.best_score().unserved;
         loop {
-            let spent = self.work() + local_search.work() - start;
+            let spent = self.work() + plans.work() - start;
             let is_outdated =
-                self.bar.aim == BoundKind::Cost && local_search.best.score.unserved != unserved;
+                self.bar.aim == BoundKind::Cost && plans.best_score().unserved != unserved;
             if is_outdated || allowance.at_most(slice).is_spent(spent) {
                 return;
             }
             let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return };
-            if node.bound <= self.bar.cutoff(self.bar.aim, local_search.best.score) as f64 {
+            if node.bound <= self.bar.cutoff(self.bar.aim, plans.best_score()) as f64 {
                 self.nodes += 1;
-                self.visit(node, local_search, allowance.less(spent));
+                self.visit(node, plans, allowance.less(spent));
             }
         }
     }
 
-    fn visit(&mut self, mut node: Branch, local_search: &mut LocalSearch, allowance: Allowance) {
+    fn visit(&mut self, mut node: Branch, plans: &mut impl Plans, allowance: Allowance) {
         self.own_work += 20 * node.allowed.len() as u64;
         let mut starts = Vec::new();
         let mut last = None;
         for index in 0..self.climbers.len() {
             if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
-                return self.rule_out(plan, local_search);
+                return self.rule_out(plan, plans);
             }
-            let Some(ascent) = self.tighten(index, &mut node, local_search.best.score, allowance)
-            else {
+            let Some(ascent) = self.tighten(index, &mut node, plans.best_score(), allowance) else {
                 return;
             };
             starts.push(stored(&ascent.multipliers));
             last = Some(ascent);
         }
         if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
-            return self.rule_out(plan, local_search);
+            return self.rule_out(plan, plans);
         }
         let ascent = last.expect("there is a climber");
-        self.look_for_plan(&node, &ascent, local_search, allowance);
+        self.look_for_plan(&node, &ascent, plans, allowance);
         let size: usize = starts.iter().map(Vec::len).sum();
         let has_room = self.open.len() * size < MOST_STORED;
         node.starts = if has_room { Arc::new(starts) } else { self.root_starts.clone() };
@@ -214,16 +213,16 @@ impl<'a> BranchAndBound<'a> {
         &mut self,
         node: &Branch,
         ascent: &Ascent,
-        local_search: &mut LocalSearch,
+        plans: &mut impl Plans,
         allowance: Allowance,
     ) {
-        let goal = self.bar.value(self.bar.aim, local_search.best.score) as f64;
+        let goal = self.bar.value(self.bar.aim, plans.best_score()) as f64;
         let margin = (goal - self.bound().min(node.bound)) * MARGIN;
         let margin = self.bar.in_keys(margin);
-        let before = self.work() + local_search.work();
+        let before = self.work() + plans.work();
         if self.dive_work as f64 > DIVE_SHARE * self.work() as f64 {
             if let Some(plan) = rounded(&self.scope, &node.allowed, &ascent.shares) {
-                local_search.suggest(&plan, 0, allowance);
+                plans.suggest(&plan, 0, allowance);
             }
             return;
         }
@@ -234,14 +233,14 @@ impl<'a> BranchAndBound<'a> {
         };
         let climber = self.climbers.last_mut().expect("there is a climber");
         if let Some(plan) = dive.run(&self.scope, climber, goal, &mut self.random, allowance) {
-            local_search.suggest(&plan, margin, allowance);
+            plans.suggest(&plan, margin, allowance);
         }
-        self.dive_work += self.work() + local_search.work() - before;
+        self.dive_work += self.work() + plans.work() - before;
     }
 
-    fn rule_out(&self, plan: SitePlan, local_search: &mut LocalSearch) {
+    fn rule_out(&self, plan: SitePlan, plans: &mut impl Plans) {
         if self.scope.allows(&plan) {
-            local_search.rule_out(plan, self.bar.aim);
+            plans.rule_out(plan, self.bar.aim);
         }
     }
 

@@ -1,14 +1,18 @@
 //! Fills one more place by cheapest chains of transfers.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::iter::successors;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::transfers::{CheapestTransfers, Joiner};
+use super::transfers::{Joiner, Movers};
 use crate::curve::Curve;
-use crate::{Amount, Center, Cost, DemandId, Share, Total};
+use crate::{Amount, Center, Cost, Share, Total};
+
+const FAR: Cost = Cost::from_milli(i64::MAX);
+/// The fewest joiners that are followed at a time.
+const BATCH: usize = 8;
 
 /// Some of a point's people, at one center.
 #[derive(Clone, Copy)]
@@ -19,69 +23,122 @@ struct FilledSeat {
     extra: Cost,
 }
 
+fn seats_of(shares: &[Share]) -> SmallVec<[FilledSeat; 1]> {
+    let seat = |share: &Share| FilledSeat {
+        center: share.seat(usize::MAX),
+        amount: share.amount,
+        extra: Cost::ZERO,
+    };
+    shares.iter().map(seat).collect()
+}
+
 /// One transfer of a chain.
 #[derive(Clone, Copy)]
 struct Transfer {
-    point: DemandId,
+    joiner: Joiner,
     from: usize,
     to: usize,
-    /// As in [`FilledSeat`], for the center joined.
-    extra: Cost,
 }
 
 /// What filling a place has changed at one center.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct CenterChange {
     /// How far its price has fallen.
     drop: Cost,
     released: Amount,
-    /// Whether it has, or had, a point that has moved.
-    has_movers: bool,
+    /// The whole points that have left it, and may come back.
+    leavers: Vec<Joiner>,
     is_listed: bool,
 }
 
-/// How a search has reached a center.
-#[derive(Clone, Copy)]
-struct Approach {
-    distance: Cost,
-    /// The first on the way to the target.
-    link: Option<Transfer>,
-    is_final: bool,
+/// Scratch space of the search backwards from a target.
+struct ChainSearch {
+    /// By center: how far it is, and the first transfer on its way to the target.
+    ways: Vec<(Cost, Option<Transfer>)>,
+    reached: Vec<usize>,
+    /// Centers whose distance is final, in order.
+    settled: Vec<usize>,
+    /// A center to go on with, and how many of its joiners have been followed. Most steps cost nothing
+    /// extra, and skip the queue.
+    at_once: VecDeque<(usize, usize)>,
+    queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
+    /// By mover, the least cost at which it has joined a center.
+    joins: Vec<Cost>,
+    joined: Vec<usize>,
 }
 
-const UNREACHED: Approach =
-    Approach { distance: Cost::from_milli(i64::MAX), link: None, is_final: false };
+impl ChainSearch {
+    /// The next step and its distance, which is `now` or more, if that is under `limit`.
+    fn next(&mut self, now: Cost, limit: Cost) -> Option<(Cost, usize, usize)> {
+        if let Some((center, followed)) = self.at_once.pop_front() {
+            return (now < limit).then_some((now, center, followed));
+        }
+        loop {
+            let Reverse((distance, center, followed)) =
+                self.queue.pop().filter(|top| top.0.0 < limit)?;
+            if followed > 0 || distance == self.ways[center as usize].0 {
+                return Some((distance, center as usize, followed as usize));
+            }
+        }
+    }
 
-/// The optimum as filling one new place changes it. Only the differences are held.
+    fn clear(&mut self) {
+        self.reached.drain(..).for_each(|center| self.ways[center] = (FAR, None));
+        self.joined.drain(..).for_each(|mover| self.joins[mover] = FAR);
+        self.settled.clear();
+        self.at_once.clear();
+        self.queue.clear();
+    }
+}
+
+/// The optimum as filling one new place changes it.
 pub(super) struct Filling<'a> {
     centers: &'a [Center],
     loads: &'a [Amount],
-    transfers: &'a CheapestTransfers<'a>,
-    into: &'a [Vec<Joiner>],
+    prices: &'a [Cost],
+    movers: &'a Movers<'a>,
     changes: Vec<CenterChange>,
     changed: Vec<usize>,
-    /// The seats of each point that has moved, with those that it has left empty.
-    seats: FxHashMap<DemandId, Vec<FilledSeat>>,
-    /// Scratch space of the search.
-    ways: Vec<Approach>,
+    /// By mover.
+    seats: Vec<SmallVec<[FilledSeat; 1]>>,
+    moved: Vec<usize>,
+    search: ChainSearch,
 }
 
 impl<'a> Filling<'a> {
     pub fn new(
         centers: &'a [Center],
         loads: &'a [Amount],
-        transfers: &'a CheapestTransfers<'a>,
-        into: &'a [Vec<Joiner>],
+        prices: &'a [Cost],
+        movers: &'a Movers<'a>,
     ) -> Self {
-        let (changes, ways) =
-            (vec![CenterChange::default(); centers.len()], vec![UNREACHED; centers.len()]);
-        let (changed, seats) = Default::default();
-        Self { centers, loads, transfers, into, changes, changed, seats, ways }
+        let search = ChainSearch {
+            ways: vec![(FAR, None); centers.len()],
+            reached: Vec::new(),
+            settled: Vec::new(),
+            at_once: VecDeque::new(),
+            queue: BinaryHeap::new(),
+            joins: vec![FAR; movers.seats.len()],
+            joined: Vec::new(),
+        };
+        Self {
+            centers,
+            loads,
+            prices,
+            movers,
+            changes: vec![CenterChange::default(); centers.len()],
+            changed: Vec::new(),
+            seats: movers.seats.iter().copied().map(seats_of).collect(),
+            moved: Vec::new(),
+            search,
+        }
     }
 
     /// Goes back to the optimum, and says how far the prices had fallen.
     pub fn undo(&mut self) -> Vec<(usize, Cost)> {
-        self.seats.clear();
+        self.moved
+            .drain(..)
+            .for_each(|mover| self.seats[mover] = seats_of(self.movers.seats[mover]));
         let undo = |center: usize| (center, std::mem::take(&mut self.changes[center]).drop);
         self.changed.drain(..).map(undo).collect()
     }
@@ -93,23 +150,8 @@ impl<'a> Filling<'a> {
         &mut self.changes[center]
     }
 
-    fn drop_at(&self, center: usize) -> Cost {
-        self.changes[center].drop
-    }
-
     fn price(&self, center: usize) -> Cost {
-        self.transfers.optimum.prices[center] - self.drop_at(center)
-    }
-
-    fn seats_of(&self, point: DemandId) -> impl Iterator<Item = FilledSeat> {
-        let moved = self.seats.get(&point);
-        let unmoved = if moved.is_some() { &[] } else { self.transfers.seats[point.index()] };
-        let seat = |share: &Share| FilledSeat {
-            center: share.seat(usize::MAX),
-            amount: share.amount,
-            extra: Cost::ZERO,
-        };
-        moved.into_iter().flatten().copied().chain(unmoved.iter().map(seat))
+        self.prices[center] - self.changes[center].drop
     }
 
     /// What it saves to send a sliver less to `center`, and for how many people that holds.
@@ -126,25 +168,14 @@ impl<'a> Filling<'a> {
             && let Some(chain) = self.cheapest_chain(target, self.price(target) - step.rate)
         {
             let source = chain[0].from;
-            let mut amount =
-                self.release(source).map_or(Amount::ZERO, |release| release.1).min(step.room);
-            for link in &chain {
-                let seat = self.seats_of(link.point).find(|seat| seat.center == link.from);
-                amount = amount.min(seat.map_or(Amount::ZERO, |seat| seat.amount));
-            }
-            for Transfer { point, from, to, extra } in chain {
-                let mut seats: Vec<FilledSeat> = self.seats_of(point).collect();
-                seats
-                    .iter_mut()
-                    .filter(|seat| seat.center == from)
-                    .for_each(|seat| seat.amount -= amount);
-                match seats.iter_mut().find(|seat| seat.center == to) {
-                    Some(seat) => seat.amount += amount,
-                    None => seats.push(FilledSeat { center: to, amount, extra }),
-                }
-                seats.iter().for_each(|seat| self.change(seat.center).has_movers = true);
-                self.seats.insert(point, seats);
-            }
+            let seated = |link: &Transfer| {
+                let seat =
+                    self.seats[link.joiner.mover].iter().find(|seat| seat.center == link.from);
+                seat.map_or(Amount::ZERO, |seat| seat.amount)
+            };
+            let released = self.release(source).map_or(Amount::ZERO, |release| release.1);
+            let amount = chain.iter().map(seated).fold(released.min(step.room), Amount::min);
+            chain.into_iter().for_each(|link| self.transfer(link, amount));
             self.change(source).released += amount;
             load += amount;
             gain += amount * (self.price(target) - step.rate);
@@ -152,76 +183,87 @@ impl<'a> Filling<'a> {
         gain
     }
 
+    fn transfer(
+        &mut self,
+        Transfer { joiner: Joiner { extra, mover }, from, to }: Transfer,
+        amount: Amount,
+    ) {
+        if matches!(self.movers.seats[mover], [home] if home.seat(usize::MAX) == from && home.amount == self.seats[mover][0].amount)
+        {
+            self.change(from).leavers.push(Joiner { extra: Cost::ZERO, mover });
+        }
+        let seats = &mut self.seats[mover];
+        seats.iter_mut().filter(|seat| seat.center == from).for_each(|seat| seat.amount -= amount);
+        match seats.iter_mut().find(|seat| seat.center == to) {
+            Some(seat) => seat.amount += amount,
+            None => seats.push(FilledSeat { center: to, amount, extra }),
+        }
+        self.moved.push(mover);
+    }
+
     /// The cheapest chain of transfers to `target` from a center that can let people go, if it costs
     /// less than `limit`. Lowers the prices until it costs nothing.
     fn cheapest_chain(&mut self, target: usize, limit: Cost) -> Option<Vec<Transfer>> {
         let (mut best, mut source) = (limit, None);
-        let (mut ways, mut reached) = (std::mem::take(&mut self.ways), vec![target]);
-        ways[target].distance = Cost::ZERO;
-        let mut queue = BinaryHeap::from([Reverse((Cost::ZERO, target))]);
-        let mut cheapest_joins: FxHashMap<DemandId, Cost> = FxHashMap::default();
-        while let Some(Reverse((distance, center))) = queue.pop().filter(|entry| entry.0.0 < best) {
-            if std::mem::replace(&mut ways[center].is_final, true) {
-                continue;
-            }
-            let leaving =
-                self.release(center).map(|(rate, _)| distance + self.price(center) - rate);
-            if let Some(cost) = leaving.filter(|&cost| center != target && cost < best) {
-                best = cost;
-                source = Some(center);
-            }
-            let start = distance - self.drop_at(center);
-            let mut follow = |Joiner { extra, point, .. }, from: usize, extra_there: Cost| {
-                let (distance, way) =
-                    (start + extra - extra_there + self.drop_at(from), &mut ways[from]);
-                if distance < way.distance.min(best) && !way.is_final {
-                    reached.extend(way.link.is_none().then_some(from));
-                    way.distance = distance;
-                    way.link = Some(Transfer { point, from, to: center, extra });
-                    queue.push(Reverse((distance, from)));
-                }
-            };
-            let joining =
-                self.into[center].iter().copied().take_while(|it| start + it.extra < best);
-            for joiner in joining.chain(self.former_joiners(center)) {
-                match joiner.from.map(|from| from.index()) {
-                    Some(from)
-                        if !self.changes[from].has_movers
-                            || !self.seats.contains_key(&joiner.point) =>
-                    {
-                        follow(joiner, from, Cost::ZERO);
-                    }
-                    _ if cheapest_joins
-                        .get(&joiner.point)
-                        .is_some_and(|&it| it <= start + joiner.extra) => {}
-                    _ => {
-                        cheapest_joins.insert(joiner.point, start + joiner.extra);
-                        let seats =
-                            self.seats_of(joiner.point).filter(|it| it.amount > Amount::ZERO);
-                        seats.for_each(|seat| follow(joiner, seat.center, seat.extra));
-                    }
+        self.search.ways[target].0 = Cost::ZERO;
+        self.search.reached.push(target);
+        self.search.at_once.push_back((target, 0));
+        let mut now = Cost::ZERO;
+        while let Some((distance, center, followed)) = self.search.next(now, best) {
+            now = distance;
+            if followed == 0 {
+                self.search.settled.push(center);
+                let leaving = self.release(center).map(|(rate, _)| now + self.price(center) - rate);
+                if let Some(cost) = leaving.filter(|&cost| center != target && cost < best) {
+                    best = cost;
+                    source = Some(center);
                 }
             }
+            self.scan((center, followed), now, best);
         }
-        let chain =
-            source.map(|source| successors(ways[source].link, |it| ways[it.to].link).collect());
-        for center in reached {
-            let Approach { distance, is_final, .. } =
-                std::mem::replace(&mut ways[center], UNREACHED);
-            if is_final && distance < best {
-                self.change(center).drop += best - distance;
+        let ways = &self.search.ways;
+        let chain = source.map(|source| successors(ways[source].1, |it| ways[it.to].1).collect());
+        while let Some(center) = self.search.settled.pop() {
+            let fall = best - self.search.ways[center].0;
+            if fall > Cost::ZERO {
+                self.change(center).drop += fall;
             }
         }
-        self.ways = ways;
+        self.search.clear();
         chain
     }
 
-    /// People who have left `center` may come back.
-    fn former_joiners(&self, center: usize) -> impl Iterator<Item = Joiner> {
-        let moved = self.changes[center].has_movers.then_some(&self.seats).into_iter().flatten();
-        moved.filter_map(move |(&point, seats)| {
-            let extra = seats.iter().find(|seat| seat.center == center)?.extra;
-            Some(Joiner { extra, point, from: None })
-        })
+    /// Follows further joiners of `center`. Those that cannot lead anywhere as near as `now` wait in the queue.
+    fn scan(&mut self, (center, followed): (usize, usize), now: Cost, limit: Cost) {
+        let Self { search, changes, seats, movers, .. } = self;
+        let start = search.ways[center].0 - changes[center].drop;
+        let rest = &movers.into[center][followed..];
+        let due = rest.partition_point(|it| start + it.extra <= now).max(BATCH).min(rest.len());
+        if let Some(next) = rest.get(due).map(|it| start + it.extra).filter(|&next| next < limit) {
+            search.queue.push(Reverse((next, center as u32, (followed + due) as u32)));
+        }
+        let leavers = if followed == 0 { &changes[center].leavers[..] } else { &[] };
+        for joiners in [&rest[..due], leavers] {
+            for &joiner in joiners {
+                let join = start + joiner.extra;
+                if join >= search.joins[joiner.mover] {
+                    continue;
+                }
+                search.joins[joiner.mover] = join;
+                search.joined.push(joiner.mover);
+                for seat in seats[joiner.mover].iter().filter(|seat| seat.amount > Amount::ZERO) {
+                    let (from, through) =
+                        (seat.center, join - seat.extra + changes[seat.center].drop);
+                    if through < search.ways[from].0.min(limit) {
+                        search.ways[from] = (through, Some(Transfer { joiner, from, to: center }));
+                        search.reached.push(from);
+                        match through == now {
+                            true => search.at_once.push_back((from, 0)),
+                            false => search.queue.push(Reverse((through, from as u32, 0))),
+                        }
+                    }
+                }
+            }
+        }
     }
 }

@@ -18,6 +18,9 @@ use crate::{Allotment, Amount, Center, Cost, CostSource, Problem, Total};
 use filling::Filling;
 use transfers::CheapestTransfers;
 
+/// Each round looks at the transfers for prices that fall so many times as far.
+const DEEPENING: i64 = 4;
+
 /// The effect of one more place at a center.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Saving {
@@ -37,33 +40,44 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         let rate = Curve::rate_above(&roomier(&centers[center]), loads[center]);
         !optimum.scarce[center] && rate.is_some_and(|rate| rate < optimum.prices[center])
     };
-    let attractive: Vec<usize> = (0..centers.len()).filter(attracts).collect();
+    let mut pending: Vec<_> =
+        (0..centers.len()).filter(attracts).map(|center| (center, Vec::new())).collect();
 
     let mut gains = vec![Total::ZERO; centers.len()];
     let mut transfers = CheapestTransfers::new(optimum);
-    let mut covered: Option<Vec<Cost>> = None;
-    if !attractive.is_empty() {
+    // The transfers are enough for prices that fall this far.
+    let mut covered = vec![Cost::ZERO; centers.len()];
+    let mut deepest = None;
+    let mut any_new = !pending.is_empty();
+    if any_new {
         transfers.add_nearest(costs);
     }
     loop {
-        let into = transfers.by_target();
-        // Scratch space is as large as the list of centers, so each job makes its own only once.
-        let job = attractive.len().div_ceil(16 * rayon::current_num_threads()).max(1);
-        let filled = attractive.par_iter().with_min_len(job).map_init(
-            || Filling::new(centers, &loads, &transfers, &into),
-            |filling, &center| (filling.fill(center, &roomier(&centers[center])), filling.undo()),
-        );
-        let mut drops = covered.clone().unwrap_or_else(|| vec![Cost::ZERO; centers.len()]);
-        for (&center, (gain, own)) in attractive.iter().zip(filled.collect::<Vec<_>>()) {
-            gains[center] = gain;
-            for (other, drop) in own {
-                drops[other] = drops[other].max(drop);
-            }
+        if any_new {
+            let movers = transfers.movers();
+            // Scratch space is large, so each job makes its own only once.
+            let job = pending.len().div_ceil(4 * rayon::current_num_threads());
+            let filled = pending.par_iter_mut().with_min_len(job).map_init(
+                || Filling::new(centers, &loads, &optimum.prices, &movers),
+                |filling, (center, drops)| {
+                    let gain = filling.fill(*center, &roomier(&centers[*center]));
+                    *drops = filling.undo();
+                    (*center, gain)
+                },
+            );
+            filled.collect::<Vec<_>>().into_iter().for_each(|(center, gain)| gains[center] = gain);
         }
-        if covered.as_ref() == Some(&drops) || !transfers.add_attractive(costs, &drops) {
+        pending.retain(|(_, drops)| drops.iter().any(|&(center, drop)| drop > covered[center]));
+        let drops = || pending.iter().flat_map(|it| it.1.iter().copied());
+        // A transfer that is missing can make a price fall far, which would make all others look attractive.
+        let Some(depth) =
+            deepest.or_else(|| median(drops().map(|it| it.1))).filter(|_| !pending.is_empty())
+        else {
             break;
-        }
-        covered = Some(drops);
+        };
+        let depth = *deepest.insert(Cost::from_milli(depth.milli().saturating_mul(DEEPENING)));
+        drops().for_each(|(center, drop)| covered[center] = covered[center].max(drop.min(depth)));
+        any_new = transfers.add_attractive(costs, &covered);
     }
 
     let saving = |center: usize| {
@@ -75,4 +89,11 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     (0..centers.len())
         .map(|center| if optimum.scarce[center] { Saving::ServesMore } else { saving(center) })
         .collect()
+}
+
+/// Of those that are above zero.
+fn median(drops: impl Iterator<Item = Cost>) -> Option<Cost> {
+    let mut drops: Vec<Cost> = drops.filter(|&drop| drop > Cost::ZERO).collect();
+    let middle = drops.len().checked_sub(1)? / 2;
+    Some(*drops.select_nth_unstable(middle).1)
 }

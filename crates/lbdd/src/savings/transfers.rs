@@ -1,5 +1,8 @@
 //! The transfers that filling one more place could use.
 
+use std::sync::Arc;
+
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::{Allotment, Amount, CenterId, Cost, CostSource, DemandId, Offer, Question, Share};
@@ -12,9 +15,16 @@ const FIRST_WIDTH: usize = 3;
 pub(super) struct Joiner {
     /// How much dearer that center is for each person, counting prices.
     pub extra: Cost,
-    pub point: DemandId,
-    /// Where it is, unless it is split.
-    pub from: Option<CenterId>,
+    /// The point's place among the [`Movers`].
+    pub mover: usize,
+}
+
+/// The points that some transfer would move.
+pub(super) struct Movers<'a> {
+    /// The shares of each.
+    pub seats: Vec<&'a [Share]>,
+    /// For each center, those that could join it, cheapest first.
+    pub into: Vec<Vec<Joiner>>,
 }
 
 /// People who could go to another center.
@@ -28,9 +38,9 @@ struct Transfer {
 
 /// The cheapest transfers between each pair of centers.
 pub(super) struct CheapestTransfers<'a> {
-    pub optimum: &'a Allotment,
+    optimum: &'a Allotment,
     /// Each point's shares with people at a center.
-    pub seats: Vec<&'a [Share]>,
+    seats: Vec<&'a [Share]>,
     /// For each point, the least extra cost of the centers that have not been looked at.
     rest_from: Vec<Cost>,
     /// Cheapest first, by the center left and the center joined.
@@ -76,19 +86,6 @@ impl<'a> CheapestTransfers<'a> {
                 self.rest_from[point.index()] = last.priced(prices) - paid;
             }
         }
-        // A point that is split many ways has more ties than that. Without them most chains would be
-        // missed at first, and far too many transfers would look attractive.
-        let mut crowded = points;
-        crowded.retain(|point| {
-            self.seats[point.index()].len() > 1 && self.rest_from[point.index()] == Cost::ZERO
-        });
-        for point in crowded {
-            let (paid, mut offers) = (self.paid(point), costs.look_up(point).unwrap_or_default());
-            offers.sort_by_key(|offer| offer.priced(prices));
-            for offer in offers.into_iter().take(FIRST_WIDTH * self.seats[point.index()].len()) {
-                self.add(point, offer.center(), offer.priced(prices) - paid);
-            }
-        }
     }
 
     /// Adds every transfer that gains once the prices fall by `drops`. Says whether any was new.
@@ -100,12 +97,19 @@ impl<'a> CheapestTransfers<'a> {
         let mut doubtful: Vec<_> = DemandId::all(self.seats.len())
             .filter(|point| self.rest_from[point.index()] < deepest)
             .collect();
-        let (mut width, mut any_new) = (2 * FIRST_WIDTH, false);
-        while !doubtful.is_empty() {
-            let lists = costs.cheapest(&Question::new(&lowered, width), &doubtful);
+        let paid: Arc<[Cost]> =
+            DemandId::all(self.seats.len()).map(|point| self.paid(point)).collect();
+        let mut any_new = false;
+        for width in [2 * FIRST_WIDTH, prices.len()] {
+            if doubtful.is_empty() {
+                break;
+            }
+            let question =
+                Question { ceilings: Some(paid.clone()), ..Question::new(&lowered, width) };
+            let lists = costs.cheapest(&question, &doubtful);
             let mut unfinished = Vec::new();
             for (&point, list) in doubtful.iter().zip(lists.iter()) {
-                let paid = self.paid(point);
+                let paid = paid[point.index()];
                 let gains = |offer: &&Offer| offer.priced(&lowered) < paid;
                 let is_cut_short =
                     width < prices.len() && list.get(width - 1).filter(gains).is_some();
@@ -116,7 +120,6 @@ impl<'a> CheapestTransfers<'a> {
                 unfinished.extend((is_cut_short && all.is_none()).then_some(point));
             }
             doubtful = unfinished;
-            width = prices.len().min(8 * width);
         }
         any_new
     }
@@ -143,17 +146,24 @@ impl<'a> CheapestTransfers<'a> {
         true
     }
 
-    /// For each center, the points that could join it, cheapest first.
-    pub fn by_target(&self) -> Vec<Vec<Joiner>> {
-        let mut into = vec![Vec::new(); self.optimum.prices.len()];
-        for (&(from, to), list) in &self.between {
-            let joiner = |&Transfer { extra, point, .. }| Joiner { extra, point, from: Some(from) };
-            into[to.index()].extend(list.iter().map(joiner));
+    pub fn movers(&self) -> Movers<'a> {
+        let whole = self
+            .between
+            .iter()
+            .flat_map(|(&(_, to), list)| list.iter().map(move |it| (to, it.point, it.extra)));
+        let joins =
+            whole.chain(self.of_split.iter().map(|(&(to, point), &extra)| (to, point, extra)));
+        let mut places = vec![None; self.seats.len()];
+        let mut movers =
+            Movers { seats: Vec::new(), into: vec![Vec::new(); self.optimum.prices.len()] };
+        for (to, point, extra) in joins {
+            let mover = *places[point.index()].get_or_insert_with(|| {
+                movers.seats.push(self.seats[point.index()]);
+                movers.seats.len() - 1
+            });
+            movers.into[to.index()].push(Joiner { extra, mover });
         }
-        for (&(to, point), &extra) in &self.of_split {
-            into[to.index()].push(Joiner { extra, point, from: None });
-        }
-        into.iter_mut().for_each(|list| list.sort_unstable());
-        into
+        movers.into.par_iter_mut().for_each(|list| list.sort_unstable());
+        movers
     }
 }

@@ -274,10 +274,11 @@ impl Network {
         }
     }
 
-    /// Whether a road is near enough to `position` for someone to live there, whatever lies between.
+    /// Whether a road is near enough to `position` for someone to live there. What lies between
+    /// counts only under a firm limit, which no walk round it may exceed.
     pub fn has_road_near(&self, position: LonLat) -> bool {
-        let Shared { snapper, edges, frame, .. } = &*self.shared;
-        let reach = self.shared.farthest_home();
+        let Shared { snapper, edges, frame, max_overland, .. } = &*self.shared;
+        let Some(reach) = *max_overland else { return self.shared.spot(position).is_some() };
         snapper.search(edges, frame.point(position), reach, Edge::is_open, |_| true).is_some()
     }
 

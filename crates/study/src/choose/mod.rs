@@ -4,6 +4,7 @@ mod fairness;
 mod restricted;
 mod search;
 mod site_problem;
+mod whole;
 mod wording;
 
 pub use search::SiteAnswer;

@@ -26,6 +26,8 @@ pub struct SiteAnswer {
     certificate: Certificate,
     choice: SiteChoice,
     best: Choice,
+    /// Whether the sites were chosen for whole points.
+    is_for_whole: bool,
 }
 
 impl SiteProblem {
@@ -85,6 +87,13 @@ impl SiteProblem {
             answer.choice = other;
         }
 
+        let split_choice = answer.choice.open.clone();
+        control.watch = control.watch.part(1.0, 1.0);
+        let whole_bound = match avoided.is_empty() {
+            true => self.choose_whole(&question, &mut answer, control)?,
+            false => None,
+        };
+
         let best = answer.choice;
         let ids = |options: &[OptionId]| {
             options
@@ -103,6 +112,7 @@ impl SiteProblem {
         choice.fixed_costs = best.fixed_costs;
         choice.spent = best.spent;
         choice.bounds = Self::bounds(best.bounds);
+        choice.bounds.objective = best.bounds.objective.max(whole_bound.unwrap_or_default());
         choice.certified = Self::bounds(answer.certified);
         choice.stopped = answer.stopped;
         choice.longest_trip = best.longest_trip;
@@ -118,7 +128,7 @@ impl SiteProblem {
         choice.curve.retain(is_asked);
         add_alternatives(&mut choice, &sites, &self.question(), &best, watch.part(0.9, 1.0))
             .map_err(explain)?;
-        if self.is_restricted() {
+        if self.is_restricted() || best.open != split_choice {
             choice.runners_up.clear();
         }
         for (row, site) in choice.sites.iter_mut().enumerate() {
@@ -135,7 +145,13 @@ impl SiteProblem {
                 .filter_map(|site| Prospect::new(&site.center, site.one_more?))
                 .collect();
         }
-        Ok(SiteAnswer { chosen, certificate: answer.certificate, choice, best })
+        Ok(SiteAnswer {
+            chosen,
+            certificate: answer.certificate,
+            choice,
+            best,
+            is_for_whole: whole_bound.is_some(),
+        })
     }
 }
 
@@ -251,7 +267,7 @@ impl SiteAnswer {
         figures: &Figures,
         site_problem: &SiteProblem,
     ) -> Result<(SiteChoice, Option<Notice>), Error> {
-        let Self { mut choice, best, certificate, .. } = self;
+        let Self { mut choice, best, certificate, is_for_whole, .. } = self;
         let totals = &figures.chosen.totals;
         choice.objective = totals.objective.unwrap_or(Total::ZERO)
             + choice.fixed_costs
@@ -288,12 +304,15 @@ impl SiteAnswer {
             shortfall =
                 (!checked.serves_the_share).then(|| wording::share_missed(totals, site_problem));
         }
-        choice.optimal = best.optimal && run.optimal && is_as_found;
+        let is_met =
+            (choice.bounds.served, choice.bounds.objective) == (totals.served, choice.objective);
+        choice.optimal =
+            run.optimal && if is_for_whole { is_met } else { best.optimal && is_as_found };
         choice.gap = excess(choice.objective, choice.bounds.objective)
             .filter(|_| run.might_serve_more == Amount::ZERO);
-        choice.proof = match is_as_found && run.optimal {
+        choice.proof = match is_as_found && run.optimal && !is_for_whole {
             true => wording::proof(&choice, &best, run, site_problem),
-            false => wording::proof_under_rule(&choice, totals.served, site_problem),
+            false => wording::proof_under_rule(&choice, totals.served, is_for_whole, site_problem),
         };
         choice.proof.extend(wording::rules(run, site_problem));
         choice.proof.extend(shortfall.iter().map(ToString::to_string));

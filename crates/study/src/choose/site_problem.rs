@@ -24,7 +24,7 @@ pub struct SiteProblem {
     pub rules: Rules,
     /// The question as the planner put it.
     pub asked: SiteQuestion,
-    options: Vec<SiteOption>,
+    pub(super) options: Vec<SiteOption>,
     /// If the question is for a fair choice: the costs, and the rules in terms of those.
     fair: Option<(FairCosts, Rules)>,
 }

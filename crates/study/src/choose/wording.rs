@@ -141,10 +141,12 @@ fn rivals(site_problem: &SiteProblem) -> &'static str {
 pub(super) fn proof_under_rule(
     choice: &SiteChoice,
     served: Amount,
+    is_for_whole: bool,
     site_problem: &SiteProblem,
 ) -> Vec<String> {
     let mut sentences = Vec::from_iter(choice.stopped.then(|| STOPPED.to_owned()));
     sentences.push(match site_problem.instance.is_searched() || !site_problem.asked.fair {
+        _ if is_for_whole => "The sites were chosen for whole points or areas. The figures for other counts and other sites let them be split.",
         true => "The sites were chosen without the rule of whole or contiguous zones, and so were any other counts and runners-up. With that rule, they are not proven to be the best.",
         false => "The sites were chosen for fair trips. The zones share out their places for the least travel, which is a little less fair.",
     }.to_owned());
