@@ -6,6 +6,7 @@ mod access;
 #[expect(dead_code, reason = "only the command hands memory back")]
 mod allocator;
 mod blocks;
+mod centers;
 mod changes;
 mod city;
 mod contiguous;
@@ -32,6 +33,7 @@ const PARTS: &[Part] = &[
     ("large", solver::in_a_region),
     ("roads", solver::with_costs),
     ("scaling", jobs::ten_times_the_points),
+    ("centers", centers::ten_times_as_many),
     ("updates", updates::live),
     ("paper", updates::paper_growth),
     ("job", jobs::island_and_city),
@@ -50,6 +52,7 @@ const PARTS: &[Part] = &[
     ("feed", transit::of_a_huge_feed),
     ("sites", sites::on_the_island),
     ("mip", sites::beside_highs),
+    ("budget", sites::under_a_budget),
     ("million", sites::among_a_million),
 ];
 

@@ -62,7 +62,7 @@ pub fn among_a_million() -> Outcome {
     const OPEN: usize = 100;
     let island = Island::read()?;
     header(&["Points", "Sites", "Places to people", "Choice", "Gap", "Check", "Peak memory"]);
-    for (points, candidates, places) in [(100_000, 4_000, 110), (1_000_000, 20_000, 150)] {
+    for (points, candidates, places) in [(1_000_000, 20_000, 150), (1_000_000, 20_000, 110)] {
         let town = island.town(points, candidates, Siting::Scattered);
         let options = options(&terms(&town.amounts, OPEN, places), candidates, 0);
         let (rules, question) = (Rules::default(), question(OPEN, 0));
@@ -83,6 +83,32 @@ pub fn among_a_million() -> Outcome {
             percent(choice.gap),
             shown(check_time),
             format!("{:.0} MB", peak_memory()?),
+        ]);
+    }
+    Ok(())
+}
+
+/// Areas of the island, with 30 centers that are a fifth short, and 120 candidates of various prices.
+pub fn under_a_budget() -> Outcome {
+    let (existing, columns) = (30, 150);
+    let mut town = Island::read()?.town(400, columns, Siting::AmongHomes);
+    town.amounts.iter_mut().for_each(|amount| *amount = Amount::from_milli(10 * amount.milli()));
+    let mut options = options(&terms(&town.amounts, existing, 80), columns, existing);
+    let mut random = fastrand::Rng::with_seed(1);
+    options.iter_mut().for_each(|option| option.build_cost = Cost::whole(random.i64(50..150)));
+    let (costs, rules) = (town.trips().matrix()?, Rules::default());
+    header(&["Budget, in mean prices", "Opened", "Choice", "Gap"]);
+    for prices in [2, 4, 8] {
+        let mut question = SitingQuestion::default();
+        question.budget = Some(Cost::whole(100 * prices));
+        let sites = Sites::new(&town.amounts, &costs, &rules, options.clone())?;
+        let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
+        let choice = answer?.choice;
+        row(&[
+            prices.to_string(),
+            choice.opened.len().to_string(),
+            shown(time),
+            percent(choice.gap),
         ]);
     }
     Ok(())

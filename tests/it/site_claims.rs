@@ -29,6 +29,20 @@ fn whole_points_that_serve_fewer_have_a_true_bound_and_own_up() {
 }
 
 #[test]
+fn sites_are_chosen_for_whole_points() {
+    // Split, `a` fills P and spills into Q, for 8 + 2 × 2 + 1. Whole, it fits only R.
+    let sites = "id,capacity,penalty\nP,8,hard\nQ,3,hard\nR,10,hard\n";
+    let desk = desk(sites, "id,P,Q,R\na,1,2,2\nb,9,1,9\n", "id,population\na,10\nb,1\n");
+    for (rule, opened, objective) in [("", ["P", "Q"], 13.0), ("--whole", ["Q", "R"], 21.0)] {
+        desk.run(&format!("{SITES} --open 2 {rule}"));
+        desk.run("verify run");
+        let sites = &desk.json("run/summary.json")["sites"];
+        assert_eq!(sites["opened"], serde_json::json!(opened));
+        assert_eq!([&sites["objective"], &sites["lower_bound"]], [objective; 2]);
+    }
+}
+
+#[test]
 fn a_share_to_serve_counts_only_people_with_a_place_unless_there_is_a_penalty() {
     let desk = desk("id,capacity\nP,4\nQ,4\nR,4\n", "id,P,Q,R\na,1,2,3\n", "id,population\na,10\n");
     desk.run(&format!("{SITES} --serve 60%"));

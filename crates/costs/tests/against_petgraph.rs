@@ -140,6 +140,34 @@ fn the_roads_answer_questions_as_the_matrix_does() {
 }
 
 #[test]
+fn a_wide_question_gets_every_offer_under_its_ceilings() {
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let town = Town::random(&mut random);
+        let trips = town.roads().trips(60, |home| town.departures[home].clone());
+        let prices: Vec<_> =
+            town.arrivals.iter().map(|_| town.cost(&mut random) - town.cost(&mut random)).collect();
+        let ceilings: Vec<_> = (0..60).map(|_| town.cost(&mut random)).collect();
+        let mut question = Question::new(&prices, 100);
+        question.ceilings = Some(ceilings.clone().into());
+        question.max_cost = random.bool().then(|| town.cost(&mut random));
+        let points: Vec<_> = DemandId::all(60).step_by(random.usize(1..5)).collect();
+        let useful = |source: &dyn CostSource| {
+            let lists = source.cheapest(&question, &points);
+            let pairs = points
+                .iter()
+                .zip(lists.iter())
+                .flat_map(|(point, offers)| offers.iter().map(move |it| (point, it)));
+            let under = pairs.filter(|(point, it)| it.priced(&prices) < ceilings[point.index()]);
+            under
+                .map(|(&point, it)| (point, it.center(), it.cost()))
+                .collect::<std::collections::BTreeSet<_>>()
+        };
+        assert_eq!(useful(&trips), useful(&town.by_petgraph()), "seed {seed}");
+    }
+}
+
+#[test]
 fn both_forms_give_one_objective_under_every_rule() {
     for seed in 0..300 {
         let mut random = Rng::with_seed(seed);

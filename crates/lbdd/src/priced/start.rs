@@ -15,19 +15,21 @@ const CANDIDATES_AT_REST: usize = 3;
 const CANDIDATES_IN_CHAINS: usize = 7;
 /// With no prices to go by, a point may end up far down its list.
 const FIRST_CANDIDATES: usize = 8;
+/// Such prices may move so many times as far before the candidates are looked at again.
+const BLIND_STRIDES: i64 = 8;
 
 pub(super) struct StartPrices {
     pub prices: Vec<Cost>,
     /// How many candidates each point gets.
     width: usize,
-    /// Whether the prices are no guide, and may move any distance at once.
+    /// Whether the prices are no guide.
     is_blind: bool,
     /// Whether most points of the smaller assignment had several cheapest centers.
     pub is_mostly_tied: bool,
 }
 
 fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
-    sample.len() <= (8 * curves.len()).max(32)
+    sample.len() <= (2 * curves.len()).max(32)
 }
 
 impl StartPrices {
@@ -88,7 +90,8 @@ impl StartPrices {
         let mut assignment =
             Assignment::open(sample, curves, &Question::new(&self.prices, self.width), supply);
         if self.is_blind {
-            assignment.stride = FAR;
+            assignment.stride =
+                Cost::from_milli(assignment.stride.milli().saturating_mul(BLIND_STRIDES)).min(FAR);
         }
         assignment
     }

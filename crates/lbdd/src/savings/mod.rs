@@ -69,13 +69,11 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         }
         pending.retain(|(_, drops)| drops.iter().any(|&(center, drop)| drop > covered[center]));
         let drops = || pending.iter().flat_map(|it| it.1.iter().copied());
-        // A transfer that is missing can make a price fall far, which would make all others look attractive.
-        let Some(depth) =
-            deepest.or_else(|| median(drops().map(|it| it.1))).filter(|_| !pending.is_empty())
-        else {
-            break;
-        };
-        let depth = *deepest.insert(Cost::from_milli(depth.milli().saturating_mul(DEEPENING)));
+        // A missing transfer can make a price fall far, which would make all others look attractive.
+        let last = deepest.or_else(|| median(drops().map(|it| it.1)));
+        let Some(last) = last.filter(|_| !pending.is_empty()) else { break };
+        let depth = Cost::from_milli(last.milli().saturating_mul(DEEPENING));
+        deepest = Some(depth);
         drops().for_each(|(center, drop)| covered[center] = covered[center].max(drop.min(depth)));
         any_new = transfers.add_attractive(costs, &covered);
     }

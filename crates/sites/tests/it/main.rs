@@ -7,3 +7,4 @@ mod large;
 mod questions;
 mod refusals;
 mod town;
+mod whole;
