@@ -104,6 +104,7 @@ fn sample(keyword: &Keyword) -> Value {
         _ if keyword.is_path => "other.geojson",
         _ if choice.is_some() => choice.unwrap(),
         "SHARE" => "5%",
+        "MOMENT" => "2027-03-02 08:30",
         "GROUP=SHARE" => "a=5%",
         "CHECK" => "counts",
         "km2|ha" => "ha",

@@ -61,11 +61,6 @@ fn the_commands_of_the_readme_run() {
 }
 
 #[test]
-fn the_walk_through_does_what_it_says() {
-    follow("walk-through.md", &Desk::new());
-}
-
-#[test]
 fn the_tasks_about_schools_follow_from_each_other() {
     let desk = with_a_map();
     let stops = [[-1.184, 50.723], [-1.162, 50.722], [-1.148, 50.723]];

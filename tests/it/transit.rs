@@ -102,10 +102,10 @@ fn the_rules_and_the_choice_of_sites_use_the_same_costs() {
     let desk = town();
     for flags in [
         "--whole --contiguous",
-        "--blocks",
         "--cross-country",
         "--bus-beyond 2km --bus-cost 5",
         "--format gpkg",
+        "--blocks",
     ] {
         desk.run(&format!("zones {STUDY} {DEPART} {flags} --out run"));
         assert!((12_000..12_100).contains(&milli(&column(&desk, "run", "cost")[0])), "{flags}");

@@ -151,6 +151,18 @@ fn the_case_study_needs_nothing_and_can_be_moved() {
     }
     assert!(desk.read("moved/report.html").len() < 3_000_000);
     desk.run("verify moved/hard");
+
+    let overview = desk.read("moved/report.html");
+    let pages = ["today/report", "closure/report", "board/report", "website/index"];
+    for page in pages.map(|name| format!("review/{name}.html")) {
+        assert!(overview.contains(&format!("href=\"./{page}\"")), "{page}");
+        assert!(desk.read(&format!("moved/{page}")).contains("illustrative"), "{page}");
+    }
+    let [before, after] =
+        ["today", "closure"].map(|run| desk.table(&format!("moved/review/{run}/centers.csv")));
+    assert_eq!(before.len(), after.len() + 1);
+    assert!(!desk.table("moved/review/closure/borders.csv").is_empty());
+    desk.run("verify moved/review/closure");
 }
 
 #[test]

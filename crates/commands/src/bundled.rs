@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use catchment_export::Folder;
-use catchment_study::{Error, Study};
+use catchment_study::{CaseStudy, Error, Progress, Study};
 
-const FILES: [(&str, &[u8]); 4] = [
+const FILES: [(&str, &[u8]); 5] = [
     ("isle-of-wight.osm.pbf", include_bytes!("../../../data/isle-of-wight.osm.pbf")),
     ("boundary.geojson", include_bytes!("../../../data/boundary.geojson")),
     ("case-study.toml", include_bytes!("../../../data/case-study.toml")),
+    ("review.toml", include_bytes!("../../../data/review.toml")),
     ("README.md", include_bytes!("../../../data/README.md")),
 ];
 
@@ -22,4 +23,22 @@ pub fn unpack(out: &Path) -> Result<Study, Error> {
     FILES.iter().try_for_each(|(name, bytes)| folder.write_file(name, bytes))?;
     folder.commit()?;
     Ok(Study::load(inputs.join("case-study.toml"))?)
+}
+
+/// Writes the case study of the `study.toml` at `study` to `out`. The default is the built-in one,
+/// which also has a review.
+///
+/// # Errors
+/// As [`CaseStudy::write`].
+pub fn write_case_study(
+    study: Option<&Path>,
+    out: &Path,
+    progress: &dyn Progress,
+) -> Result<CaseStudy, Error> {
+    if let Some(path) = study {
+        return CaseStudy::write(&Study::load(path)?, None, out, progress);
+    }
+    let study = unpack(out)?;
+    let review = Study::load(out.join("inputs/review.toml"))?;
+    CaseStudy::write(&study, Some(&review), out, progress)
 }

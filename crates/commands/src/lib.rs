@@ -10,7 +10,7 @@ mod run;
 mod stages;
 mod summary;
 
-pub use bundled::unpack as unpack_case_study;
+pub use bundled::{unpack as unpack_case_study, write_case_study};
 pub use command_line::{Call, Reply};
 pub use run::threads;
 pub use stages::{describe_stage, share_done};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use catchment_model::{Kind, notice};
 use catchment_settings::keywords;
-use catchment_study::{CaseStudy, Error, Outcome, Progress, Study, Workbench, check_destination};
+use catchment_study::{Error, Outcome, Progress, Study, Workbench, check_destination};
 use catchment_verify::Verdict;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -133,11 +133,7 @@ fn write(outcome: Outcome, out: &Path, progress: &dyn Progress) -> Result<Reply,
 }
 
 fn case_study(study: Option<&Path>, out: &Path, progress: &dyn Progress) -> Result<Reply, Error> {
-    let study = match study {
-        Some(path) => Study::load(path)?,
-        None => bundled::unpack(out)?,
-    };
-    let compared = CaseStudy::write(&study, out, progress)?;
+    let compared = bundled::write_case_study(study, out, progress)?;
     let of_runs = compared.runs.iter().flat_map(|(_, outcome)| &outcome.run().warnings);
     let mut warnings = Vec::new();
     for warning in of_runs.chain(&compared.set_aside) {

@@ -255,6 +255,8 @@ pub fn of_case_study(compared: &CaseStudy, out: &Path) -> String {
         .collect();
     let choice = compared.sites.as_ref().and_then(|outcome| outcome.run().sites.as_ref());
     let folders = compared.runs.iter().map(|run| run.0).chain(choice.map(|_| "sites"));
+    let review = ["review/today", "review/closure"].into_iter().filter(|_| compared.has_review);
+    let folders = folders.chain(review);
     let folders: Vec<_> = folders.map(|name| out.join(name).display().to_string()).collect();
     format!(
         "{}{}{}\nOpen {} in a browser, or catchment.qgs in one of the run folders:\n{}\n",

@@ -169,7 +169,8 @@ def case_study(
     """Compares the runs `nearest`, `soft` and `hard`, and writes them to `out` with a report.
 
     `study` is the `study.toml` of any run. The default is the Isle of Wight, which is built in. If
-    the study asks about sites, as that one does, the run `sites` has the answer.
+    the study asks about sites, as that one does, the run `sites` has the answer. The built-in one
+    also writes a review of one town to the folder `review`.
     """
     with Job(progress, threads) as job:
         compared = _native.case_study(study, out, job)

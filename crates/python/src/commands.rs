@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use catchment_commands::{self as commands, Call};
 use catchment_settings::keywords;
-use catchment_study::{CaseStudy, Input, InputFile, Study, Workbench, check_destination};
+use catchment_study::{Input, InputFile, Study, Workbench, check_destination};
 use catchment_verify::Verdict;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -152,11 +152,7 @@ pub struct Compared {
 #[pyfunction]
 pub fn case_study(study: Option<PathBuf>, out: PathBuf, job: Job<'_>) -> PyResult<Compared> {
     job.run(|progress| {
-        let study = match study {
-            Some(path) => Study::load(path)?,
-            None => commands::unpack_case_study(&out)?,
-        };
-        let compared = CaseStudy::write(&study, out, progress)?;
+        let compared = commands::write_case_study(study.as_deref(), &out, progress)?;
         let runs =
             compared.runs.into_iter().chain(compared.sites.map(|outcome| ("sites", outcome)));
         let runs = runs.map(|(name, outcome)| (name, outcome.into()));

@@ -1,16 +1,16 @@
-//! One study under three ways of treating capacity.
+//! One study under three ways of treating capacity, and the papers of a review.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use catchment_export::Comparison;
-use catchment_model::{Kind, Scenario, notice};
+use catchment_model::{Kind, Notice, Scenario, notice};
 
 use crate::destination::{Destination, check_destination};
 use crate::load::Inputs;
 use crate::progress::Tracker;
 use crate::state::Drawing;
-use crate::{CapacityRule, Error, Outcome, Progress, Study, Workbench};
+use crate::{CapacityRule, Error, Outcome, Progress, Study, Workbench, compare, publish};
 
 /// Each run's subfolder, heading and rule.
 const VARIANTS: [(&str, &str, CapacityRule); 3] = [
@@ -20,6 +20,7 @@ const VARIANTS: [(&str, &str, CapacityRule); 3] = [
 ];
 
 const SITES: &str = "sites";
+const REVIEW: &str = "review";
 
 /// The runs of a case study.
 #[non_exhaustive]
@@ -30,6 +31,8 @@ pub struct CaseStudy {
     pub set_aside: Vec<String>,
     /// The answer to the study's question about sites, in the subfolder `sites`, if it has one.
     pub sites: Option<Outcome>,
+    /// Whether there is a review, in the subfolder `review`.
+    pub has_review: bool,
 }
 
 impl CaseStudy {
@@ -37,10 +40,14 @@ impl CaseStudy {
     /// inside `folder`, and a `report.html` that sets them side by side. If the study asks which
     /// centers to add or close, those three have today's centers, and a fourth run has the answer.
     ///
+    /// `review` is another study, of today's zones with a what-if. Its two runs, their comparison and
+    /// the published page go into a subfolder.
+    ///
     /// # Errors
     /// As [`Workbench::open`] and [`Outcome::write_to`].
     pub fn write(
         study: &Study,
+        review: Option<&Study>,
         folder: impl AsRef<Path>,
         progress: &dyn Progress,
     ) -> Result<Self, Error> {
@@ -83,14 +90,37 @@ impl CaseStudy {
             set_aside.extend(sites.write_to(folder.join(SITES), progress)?);
             comparison.add_sites(SITES, &sites.run);
         }
+        if let Some(review) = review {
+            set_aside.extend(write_review(review, &folder.join(REVIEW), progress)?);
+            comparison.add_review(REVIEW);
+        }
         for (subfolder, outcome) in &mut runs {
             outcome.run.scenarios.clone_from(&scenarios);
             set_aside.extend(outcome.write_to(folder.join(subfolder), progress)?);
         }
         overview.folder.write_comparison(&comparison)?;
         set_aside.extend(overview.commit()?);
-        Ok(Self { runs, sites, set_aside: set_aside.iter().map(ToString::to_string).collect() })
+        let set_aside = set_aside.iter().map(ToString::to_string).collect();
+        Ok(Self { runs, sites, set_aside, has_review: review.is_some() })
     }
+}
+
+/// Returns a notice for each edited file that was kept under a new name.
+fn write_review(
+    study: &Study,
+    folder: &Path,
+    progress: &dyn Progress,
+) -> Result<Vec<Notice>, Error> {
+    let mut of_today = study.clone();
+    let changes = std::mem::take(&mut of_today.what_if);
+    let runs = ["today", "closure"].map(|name| folder.join(name));
+    let mut bench = Workbench::open(&of_today, progress)?;
+    let mut set_aside = bench.write(&runs[0], progress)?;
+    changes.into_iter().try_for_each(|change| bench.change(change, progress))?;
+    set_aside.extend(bench.write(&runs[1], progress)?);
+    set_aside.extend(compare(&runs, folder.join("board"), None, progress)?);
+    set_aside.extend(publish(&runs, folder.join("website"), None, progress)?);
+    Ok(set_aside)
 }
 
 /// A workbench for each variant. They share the map and the costs.

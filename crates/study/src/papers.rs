@@ -165,7 +165,10 @@ fn today(
         return Ok(Some((outcome.run.clone(), outcome.figures.clone())));
     }
     let mut study = outcome.study.clone();
-    if outcome.run.earlier.is_none() || study.centers.is_none() && study.centers_tag.is_none() {
+    let has_centers = study.centers.is_some() || study.centers_tag.is_some();
+    // A file of demand may name each point's current center.
+    let may_know_today = study.current_zones.is_some() || study.demand.is_some();
+    if outcome.run.earlier.is_none() || !has_centers || !may_know_today {
         return Ok(None);
     }
     // Today's plan is the same whatever is searched for, so nothing is.

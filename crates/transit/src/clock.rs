@@ -111,8 +111,9 @@ impl Query {
         }
     }
 
-    /// The window, and so much `more` on the side where the trips are.
-    pub(crate) fn widened(&self, more: Seconds) -> RangeInclusive<Seconds> {
+    /// The window, and an hour more on the side where the trips are. Few trips take longer.
+    pub(crate) fn span_of_trips(&self) -> RangeInclusive<Seconds> {
+        let more = Seconds::minutes(60);
         let (first, last) = self.minutes().into_inner();
         match self.timing {
             Timing::Depart(_) => first..=last + more,

@@ -226,8 +226,8 @@ fn refuse_if_too_many(calls: usize) -> Result<(), Notice> {
     match calls > MOST_CALLS {
         true => Err(notice!(
             Kind::TooLarge,
-            "brings the day's stop times to over {most}; cut the feed to the region of the study",
-            most = MOST_CALLS
+            "brings the day's stop times to over {millions} million; cut the feed to the region of the study",
+            millions = MOST_CALLS / 1_000_000
         )),
         false => Ok(()),
     }

@@ -7,17 +7,13 @@ use catchment_units::LonLat;
 use rustc_hash::FxHashSet;
 
 use crate::Timetable;
-use crate::clock::Seconds;
 use crate::stops::StopId;
 use crate::trips::Call;
-
-/// Vehicles are shown if they run this near to the window, since few trips take longer.
-const AROUND_THE_WINDOW: Seconds = Seconds::minutes(60);
 
 impl Timetable {
     /// What runs at about the time of travel, straight from stop to stop, as far as it `is_in_view`.
     pub fn map(&self, is_in_view: impl Fn(LonLat) -> bool) -> TransitMap {
-        let span = self.query.widened(AROUND_THE_WINDOW);
+        let span = self.query.span_of_trips();
         let position = |stop: StopId| self.stops.list[stop.index()].position.unwrap_or_default();
         let is_shown =
             |call: &Call| span.contains(&call.departure) && is_in_view(position(call.stop));

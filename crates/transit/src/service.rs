@@ -10,7 +10,7 @@ use crate::clock::{Seconds, day_name};
 use crate::stops::StopId;
 use crate::timetable::FeedDay;
 use crate::trips::Call;
-use crate::{Error, Query, Timetable};
+use crate::{Error, Timetable};
 
 /// A break in the service that is longer than this is told.
 const PAUSE: Seconds = Seconds::minutes(30);
@@ -32,7 +32,7 @@ impl Timetable {
         on_the_map: OnTheMap,
     ) -> Result<(Vec<StopOnMap>, Vec<Notice>), Error> {
         let is_on_map = self.on_the_map(on_the_map);
-        let span = self.query.widened(Seconds::minutes(Query::END_WALK.to_f64() as i32));
+        let span = self.query.span_of_trips();
         let is_in_time =
             |call: &Call| is_on_map[call.stop.index()] && span.contains(&call.departure);
         let runs = |feed: &FeedDay| self.calls[feed.calls.clone()].iter().any(is_in_time);

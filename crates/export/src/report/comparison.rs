@@ -38,6 +38,8 @@ pub struct Comparison {
     is_sketch: bool,
     /// A choice of sites with a report of its own.
     sites: Markup,
+    /// Links to the papers of a review.
+    review: Markup,
 }
 
 /// What the page says about one plan, besides its view.
@@ -148,6 +150,20 @@ impl Comparison {
         };
     }
 
+    /// Links to the runs `today` and `closure` in the subfolder `folder`, and to their papers.
+    pub fn add_review(&mut self, folder: &str) {
+        let report = |name| tables::report_in(&format!("{folder}/{name}"));
+        self.review = html! {
+            p { "For one town, these show the way from a plan to its adoption." }
+            ul {
+                li { a href=(report("today")) { "Zones of street blocks" } ", with their borders in words" }
+                li { a href=(report("closure")) { "A closure" } ", and who goes where" }
+                li { a href=(report("board")) { "The closure beside today" } ", for the board" }
+                li { a href={ "./" (folder) "/website/index.html" } { "The published page" } ", where parents look up an address" }
+            }
+        };
+    }
+
     /// A page of `views`, with no notes.
     pub(super) fn page<'a>(&'a self, kind: PageKind, views: &'a [View<'a>]) -> Page<'a> {
         Page {
@@ -188,6 +204,7 @@ impl Comparison {
             options: html! {
                 @for (place, view) in views.iter().enumerate() { (self.option(place, view)) }
                 (section("sites", "Where to build", self.sites.clone()))
+                (section("review", "A review", self.review.clone()))
             },
             proof: list(self.details.iter().filter_map(|details| details.proof.as_ref())),
             command: &self.command,

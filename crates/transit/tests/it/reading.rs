@@ -210,14 +210,8 @@ fn a_fault_is_named_with_its_place() {
 fn a_feed_past_the_limits_is_refused() {
     let often = "t,0:00:00,200:00:00,1\n".repeat(10);
     let often = format!("trip_id,start_time,end_time,headway_secs\n{often}");
-    assert!(
-        read(&[("frequencies", &often)], TUESDAY)
-            .err()
-            .unwrap()
-            .cause
-            .to_string()
-            .contains("over 20,000,000")
-    );
+    let cause = read(&[("frequencies", &often)], TUESDAY).err().unwrap().cause.to_string();
+    assert!(cause.contains("over 20 million"), "{cause}");
 
     let folder = tempfile::tempdir().unwrap();
     let trips = std::fs::File::create(write_feed(folder.path(), &PLAIN).join("trips.txt")).unwrap();
