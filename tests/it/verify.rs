@@ -1,5 +1,6 @@
 //! `verify` on plans that someone has edited.
 
+use crate::sketch::{At, ROAD, Sketch, write_points};
 use crate::solve::{SOLVE, two_villages};
 use crate::support::{Desk, milli};
 
@@ -130,4 +131,28 @@ fn a_carried_column_with_decimal_commas_does_not_confuse_a_runs_own_numbers() {
     desk.write("demand.csv", "id;population;area\np;3;1,5\nq;4;2,25\n");
     desk.run("solve --costs costs.csv --centers centers.csv --demand demand.csv --out run");
     desk.run("verify run");
+}
+
+#[test]
+fn of_equally_near_centers_the_first_is_the_nearest() {
+    let desk = Desk::new();
+    let street =
+        |at: i64| [0, 1].map(|axis| (0..9).map(move |it| [[200 * it, at], [at, 200 * it]][axis]));
+    let streets = (0..9).flat_map(|it| street(200 * it)).map(Vec::from_iter);
+    streets.fold(Sketch::default(), |map, street| map.way(ROAD, &street)).save(&desk);
+    let junctions: Vec<At> = (0..81).map(|it| [200 * (it % 9), 200 * (it / 9)]).collect();
+    write_points(&desk, "homes.csv", "population", &junctions);
+    write_points(&desk, "centers.csv", "capacity", &[60, 20, 24, 56, 40].map(|it| junctions[it]));
+    let loads = |flags: &str| -> Vec<String> {
+        desk.run(&format!(
+            "zones map.pbf --centers centers.csv --demand homes.csv {flags} --out run"
+        ));
+        desk.run("verify run");
+        desk.table("run/centers.csv").iter().map(|row| row["nearest_load"].clone()).collect()
+    };
+    for limit in ["", "--max-cost 8"] {
+        let [of_matrix, of_roads] =
+            ["matrix", "network"].map(|form| loads(&format!("{limit} --cost-source {form}")));
+        assert_eq!(of_matrix, of_roads, "{limit}");
+    }
 }

@@ -40,8 +40,7 @@ impl CostSource for OriginCosts {
             .unwrap_or_else(|| labels::cheapest(self, question, points))
     }
 
-    fn nearest(&self) -> Shortlists {
-        // Stored runs have their nearest centers as ties fall in this search.
+    fn nearest_as_stored(&self) -> Shortlists {
         let question = Question::new(&vec![Cost::ZERO; self.center_count()], 1);
         labels::cheapest(self, &question, &DemandId::all(self.demand_count()).collect::<Vec<_>>())
     }

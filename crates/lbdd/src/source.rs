@@ -90,10 +90,15 @@ pub trait CostSource: Sync {
         })
     }
 
-    /// For every point, its cheapest center when there are no prices.
+    /// For every point, its cheapest center when there are no prices. Of several, it is the first.
     fn nearest(&self) -> Shortlists {
         let points: Vec<_> = DemandId::all(self.demand_count()).collect();
         self.cheapest(&Question::new(&vec![Cost::ZERO; self.center_count()], 1), &points)
+    }
+
+    /// As [`nearest`](Self::nearest), with ties as they fell in the runs that were stored before 0.4.
+    fn nearest_as_stored(&self) -> Shortlists {
+        self.nearest()
     }
 }
 

@@ -7,8 +7,10 @@ use rayon::prelude::*;
 
 use crate::moves::{self, Flow, Move};
 use crate::totals::excess;
+use crate::trips::{Trips, trips_by_center};
 use crate::{
-    Center, CostUnit, Feed, Group, MeasureKind, OutputError, Run, Share, Totals, Unserved,
+    Center, CostUnit, Earlier, Feed, Group, MeasureKind, OutputError, Plan, Run, Share, Totals,
+    Unserved,
 };
 
 /// Every figure that the outputs state about a [`Run`].
@@ -85,76 +87,6 @@ pub struct GroupFigures {
     /// The share of its members who would have to change center for all centers to have the same
     /// share of them. `None` unless both they and others are served.
     pub dissimilarity: Option<f64>,
-}
-
-/// The trips of some people, weighted by person.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Trips {
-    /// How many people.
-    pub people: Amount,
-    /// The sum of their trips.
-    pub total: Total,
-    /// The mean trip.
-    pub mean: Cost,
-    /// The shortest trip that nine in ten do not exceed.
-    pub p90: Cost,
-    /// The longest trip.
-    pub max: Cost,
-}
-
-type Trip = (Cost, Amount);
-
-impl Trips {
-    /// Reorders `trips`, whose amounts are above zero.
-    fn of(trips: &mut [Trip]) -> Option<Self> {
-        let max = trips.iter().map(|trip| trip.0).max()?;
-        let people: Amount = trips.iter().map(|trip| trip.1).sum();
-        let total: Total = trips.iter().map(|&(cost, amount)| amount * cost).sum();
-        let count = i128::from(people.milli());
-        let mean = Cost::from_milli(((total.micro() + count / 2) / count) as i64);
-        let rank = Amount::from_milli(((count * 9 + 9) / 10) as i64);
-        Some(Self { people, total, mean, p90: cost_at(trips, rank), max })
-    }
-}
-
-/// The cost of the person at `rank` in order of cost, by weighted quickselect.
-fn cost_at(mut trips: &mut [Trip], mut rank: Amount) -> Cost {
-    loop {
-        let middle = trips.len() / 2;
-        let (lower, &mut (cost, amount), higher) =
-            trips.select_nth_unstable_by_key(middle, |t| t.0);
-        let below: Amount = lower.iter().map(|trip| trip.1).sum();
-        if rank <= below {
-            trips = lower;
-        } else if rank <= below + amount {
-            return cost;
-        } else {
-            trips = higher;
-            rank = rank - below - amount;
-        }
-    }
-}
-
-/// The trips of everyone, and of each center.
-fn trips_by_center(
-    shares: impl Iterator<Item = Share> + Clone,
-    centers: usize,
-) -> (Option<Trips>, Vec<Option<Trips>>) {
-    let served = shares
-        .filter(|share| share.amount > Amount::ZERO)
-        .filter_map(|share| Some((share.center.ok()?.index(), (share.cost, share.amount))));
-    let mut next = vec![0; centers + 1];
-    served.clone().for_each(|(center, _)| next[center + 1] += 1);
-    (0..centers).for_each(|center| next[center + 1] += next[center]);
-    let starts = next.clone();
-    let mut trips = vec![Trip::default(); next[centers]];
-    for (center, trip) in served {
-        trips[next[center]] = trip;
-        next[center] += 1;
-    }
-    let each = starts.windows(2).map(|span| Trips::of(&mut trips[span[0]..span[1]])).collect();
-    (Trips::of(&mut trips), each)
 }
 
 impl GroupFigures {
@@ -389,41 +321,40 @@ impl Figures {
     pub fn of(run: &Run) -> Result<Self, OutputError> {
         run.check()?;
         let thresholds = thresholds(run);
-        let figures = |centers: &[Center], shares: &[Share], departed| {
-            PlanFigures::of(run, centers, shares, departed, &thresholds)
+        // The figures of a plan, and its moves from the earlier plan and from today's.
+        let earlier_seats = run.earlier.as_ref().map(|before| (before.seats(), &before.centers));
+        let with_moves = |plan: &Plan| {
+            let mut figures =
+                PlanFigures::of(run, &run.centers, &plan.shares, Default::default(), &thresholds);
+            let from_earlier = earlier_seats.as_ref().map(|(seats, centers)| (seats, *centers));
+            let from_today = run.today.as_ref().map(|today| (&today.seats, &today.centers));
+            let moves = [from_earlier, from_today].map(|start| {
+                start.map(|(seats, centers)| moves::between(seats, centers, plan, &run.centers))
+            });
+            [figures.totals.moved, figures.totals.moved_from_today] =
+                moves.each_ref().map(|it| Some(it.as_ref()?.iter().map(|it| it.amount).sum()));
+            (figures, moves.map(Option::unwrap_or_default))
         };
-        let (mut chosen, mut nearest) = rayon::join(
-            || figures(&run.centers, &run.chosen.shares, Default::default()),
+        let of_earlier = |before: &Earlier| {
+            let departed = (&before.departed[..], &before.departed_counts[..]);
+            PlanFigures::of(run, &before.centers, &before.plan.shares, departed, &thresholds)
+                .held_to_least_loads(&before.centers)
+        };
+        let ((mut chosen, [moves, from_today]), (nearest, earlier)) = rayon::join(
+            || with_moves(&run.chosen),
             || {
-                figures(&run.centers, &run.nearest.shares, Default::default())
-                    .held_to_least_loads(&run.centers)
+                rayon::join(
+                    || with_moves(&run.nearest).0.held_to_least_loads(&run.centers),
+                    || run.earlier.as_ref().map(of_earlier),
+                )
             },
         );
         chosen.totals.move_cost = run.move_cost;
         chosen.totals.objective = chosen.totals.objective.map(|rest| rest + run.move_cost);
-        let people = |moves: &[Move]| Some(moves.iter().map(|moved| moved.amount).sum());
-        let mut earlier = None;
-        let mut moves = Vec::new();
-        if let Some(before) = &run.earlier {
-            let departed = (&before.departed[..], &before.departed_counts[..]);
-            let figures = figures(&before.centers, &before.plan.shares, departed);
-            earlier = Some(figures.held_to_least_loads(&before.centers));
-            let seats = before.seats();
-            let moves_to = |plan| moves::between(&seats, &before.centers, plan, &run.centers);
-            moves = moves_to(&run.chosen);
-            chosen.totals.moved = people(&moves);
-            nearest.totals.moved = people(&moves_to(&run.nearest));
-        }
-        let mut flows = Vec::new();
-        let mut moved_points = Vec::new();
-        if let Some(today) = &run.today {
-            let moves_to = |plan| moves::between(&today.seats, &today.centers, plan, &run.centers);
-            let moves = moves_to(&run.chosen);
-            flows = moves::flows(&moves, &today.centers, &run.centers);
-            moved_points.extend(moves.iter().map(|step| step.demand));
-            chosen.totals.moved_from_today = people(&moves);
-            nearest.totals.moved_from_today = people(&moves_to(&run.nearest));
-        }
+        let flows = (run.today.as_ref())
+            .map(|today| moves::flows(&from_today, &today.centers, &run.centers))
+            .unwrap_or_default();
+        let moved_points = from_today.iter().map(|step| step.demand).collect();
         let lower_bound = run.lower_bound.or(chosen.totals.objective);
         let gap = chosen
             .totals

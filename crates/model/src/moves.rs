@@ -44,12 +44,14 @@ pub(crate) fn between(seats: &[Seat], then: &[Center], plan: &Plan, now: &[Cente
     let successor = match_by_id(then, now);
     let mut moves = Vec::new();
     let mut rest = plan.shares.as_slice();
+    let (mut leaving, mut arriving) = (Vec::new(), Vec::new());
     for seats in seats.chunk_by(|one, next| one.demand == next.demand) {
         let demand = seats[0].demand;
         rest = &rest[rest.iter().take_while(|share| share.demand < demand).count()..];
         let shares = rest.iter().take_while(|share| share.demand == demand);
-        let mut leaving = seats.to_vec();
-        let mut arriving: Vec<Seat> = shares.filter_map(Seat::of).collect();
+        seats.clone_into(&mut leaving);
+        arriving.clear();
+        arriving.extend(shares.filter_map(Seat::of));
         for staying in [true, false] {
             for old in &mut leaving {
                 for new in &mut arriving {

@@ -76,11 +76,13 @@ impl<'a> Plans<'a> {
             centers
         };
         let centers = as_named_then(instance.centers.clone());
-        let unruled = nearest(instance, &instance.travel.costs.nearest());
+        let costs = &*instance.travel.costs;
+        let unruled = if is_before_0_4 { costs.nearest_as_stored() } else { costs.nearest() };
+        let unruled = nearest(instance, &unruled, None);
         let mut nearest = unruled.clone();
         if !is_before_0_4 {
-            let rules = instance.constraints.rules(instance.study().max_cost, None);
-            nearest = self::nearest(instance, &rules.apply(&*instance.travel.costs)?.nearest());
+            let allowed = instance.constraints.rules(None, None).apply(costs)?.nearest();
+            nearest = self::nearest(instance, &allowed, instance.study().max_cost);
             give_reasons(&mut nearest, &unruled, instance)?;
         }
         let demand = instance.inputs.people.to_demand();
@@ -195,10 +197,12 @@ fn first_plan(
     }))
 }
 
-fn nearest(instance: &Instance, nearest: &Shortlists) -> Vec<Share> {
+fn nearest(instance: &Instance, nearest: &Shortlists, limit: Option<Cost>) -> Vec<Share> {
     let amounts = &instance.demand().amounts;
-    let share = |point: DemandId| match (nearest.get(point.index()).first(), amounts[point.index()])
-    {
+    let best = |point: DemandId| {
+        nearest.get(point.index()).first().filter(|it| limit.is_none_or(|most| it.cost() <= most))
+    };
+    let share = |point: DemandId| match (best(point), amounts[point.index()]) {
         (Some(best), amount) => Share::served(point, best.center(), amount, best.cost()),
         (None, amount) if instance.travel.is_off_road(point) => {
             Share::unserved(point, Unserved::OffRoad, amount)

@@ -153,7 +153,7 @@ impl Triangulation {
         let mut sets = UnionFind::new(self.edge_count() / 3);
         for (edge, &twin) in self.twins.iter().enumerate() {
             if (twin as usize) < edge && is_open(edge) {
-                sets.union(edge / 3, twin as usize / 3);
+                sets.union(edge as u32 / 3, twin / 3);
             }
         }
         lowest_members(sets)

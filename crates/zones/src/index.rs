@@ -5,14 +5,15 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 /// For each member, the lowest in its set.
-pub fn lowest_members(sets: UnionFind<usize>) -> Vec<u32> {
-    let roots = sets.into_labeling();
-    let mut lowest = vec![NONE; roots.len()];
-    let of = |(root, member): (usize, u32)| {
-        lowest[root] = lowest[root].min(member);
-        lowest[root]
-    };
-    roots.into_iter().zip(0..).map(of).collect()
+pub fn lowest_members(sets: UnionFind<u32>) -> Vec<u32> {
+    let mut members = sets.into_labeling();
+    let mut lowest = vec![NONE; members.len()];
+    for (root, member) in members.iter_mut().zip(0..) {
+        let lowest = &mut lowest[*root as usize];
+        *lowest = member.min(*lowest);
+        *root = *lowest;
+    }
+    members
 }
 
 /// No vertex, site, block or label.

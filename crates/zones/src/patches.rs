@@ -31,7 +31,7 @@ impl Mesh {
             let mut sets = firm.clone();
             for &vertex in loose.iter().filter(|&&vertex| labels[vertex] != NONE) {
                 let alike = self.beside_on_land(vertex).filter(|&it| labels[it] == labels[vertex]);
-                alike.for_each(|other| _ = sets.union(vertex, other));
+                alike.for_each(|other| _ = sets.union(vertex as u32, other as u32));
             }
             self.patches(sets, anchored, &self.inside)
         };
@@ -76,19 +76,19 @@ impl Mesh {
     }
 
     /// The vertices that `land` of one label connects. Those without a label stay apart.
-    fn alike(&self, labels: &[u32], land: &[bool]) -> UnionFind<usize> {
+    fn alike(&self, labels: &[u32], land: &[bool]) -> UnionFind<u32> {
         let mut sets = UnionFind::new(labels.len());
         for (&[a, b, c], _) in self.net.triangles().iter().zip(land).filter(|it| *it.1) {
-            let [a, b, c] = [a as usize, b as usize, c as usize];
-            if labels[a] == labels[b] && labels[a] != NONE {
+            let labels = [a, b, c].map(|corner| labels[corner as usize]);
+            if labels[0] == labels[1] && labels[0] != NONE {
                 sets.union(a, b);
             }
-            if labels[c] == NONE {
+            if labels[2] == NONE {
                 continue;
             }
-            if labels[c] == labels[b] {
+            if labels[2] == labels[1] {
                 sets.union(c, b);
-            } else if labels[c] == labels[a] {
+            } else if labels[2] == labels[0] {
                 sets.union(c, a);
             }
         }
@@ -96,7 +96,7 @@ impl Mesh {
     }
 
     /// For each vertex, the first anchored vertex on `land` that is in its set.
-    fn patches(&self, sets: UnionFind<usize>, anchored: &[bool], land: &[bool]) -> Vec<u32> {
+    fn patches(&self, sets: UnionFind<u32>, anchored: &[bool], land: &[bool]) -> Vec<u32> {
         let names = crate::index::lowest_members(sets);
         let mut patches = vec![NONE; names.len()];
         for (vertex, (&name, &is_anchored)) in names.iter().zip(anchored).enumerate() {

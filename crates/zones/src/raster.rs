@@ -128,7 +128,7 @@ impl Bitmap {
             let (mut i, mut j) = (0, 0);
             while i < lower.len() && j < upper.len() {
                 if lower[i].0 <= upper[j].1 && upper[j].0 <= lower[i].1 {
-                    sets.union(first + i, first + lower.len() + j);
+                    sets.union((first + i) as u32, (first + lower.len() + j) as u32);
                 }
                 if lower[i].1 < upper[j].1 { i += 1 } else { j += 1 }
             }

@@ -22,7 +22,8 @@ impl Instance {
         let rules = self.constraints.rules(self.study().max_cost, None);
         let allowed;
         let nearest = if self.constraints.has_pins_or_bars() {
-            allowed = rules.apply(&*self.travel.costs)?.nearest();
+            // Under a limit, the search of the roads would not give a tie to the first center.
+            allowed = self.constraints.rules(None, None).apply(&*self.travel.costs)?.nearest();
             &allowed
         } else {
             self.travel.nearest()
