@@ -88,28 +88,25 @@ pub fn among_a_million() -> Outcome {
     Ok(())
 }
 
-/// Areas of the island, with 30 centers that are a fifth short, and 120 candidates of various prices.
+/// Areas or homes of the island, with 30 centers that are a fifth short, and 120 candidates of various prices.
 pub fn under_a_budget() -> Outcome {
-    let (existing, columns) = (30, 150);
-    let mut town = Island::read()?.town(400, columns, Siting::AmongHomes);
-    town.amounts.iter_mut().for_each(|amount| *amount = Amount::from_milli(10 * amount.milli()));
-    let mut options = options(&terms(&town.amounts, existing, 80), columns, existing);
-    let mut random = fastrand::Rng::with_seed(1);
-    options.iter_mut().for_each(|option| option.build_cost = Cost::whole(random.i64(50..150)));
-    let (costs, rules) = (town.trips().matrix()?, Rules::default());
-    header(&["Budget, in mean prices", "Opened", "Choice", "Gap"]);
-    for prices in [2, 4, 8] {
-        let mut question = SitingQuestion::default();
-        question.budget = Some(Cost::whole(100 * prices));
-        let sites = Sites::new(&town.amounts, &costs, &rules, options.clone())?;
-        let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
-        let choice = answer?.choice;
-        row(&[
-            prices.to_string(),
-            choice.opened.len().to_string(),
-            shown(time),
-            percent(choice.gap),
-        ]);
+    let (island, existing, columns) = (Island::read()?, 30, 150);
+    header(&["Points", "Budget, in mean prices", "Opened", "Choice", "Gap"]);
+    for points in [400, 40_000] {
+        let town = island.town(points, columns, Siting::AmongHomes);
+        let mut options = options(&terms(&town.amounts, existing, 80), columns, existing);
+        let mut random = fastrand::Rng::with_seed(1);
+        options.iter_mut().for_each(|option| option.build_cost = Cost::whole(random.i64(50..150)));
+        let (costs, rules) = (town.trips().matrix()?, Rules::default());
+        for prices in [2, 4, 8] {
+            let mut question = SitingQuestion::default();
+            question.budget = Some(Cost::whole(100 * prices));
+            let sites = Sites::new(&town.amounts, &costs, &rules, options.clone())?;
+            let (answer, time) = median_of(1, || sites.choose(&question, Control::NONE));
+            let choice = answer?.choice;
+            let counts = [points, prices as usize, choice.opened.len()].map(|it| it.to_string());
+            row(&[&counts[..], &[shown(time), percent(choice.gap)]].concat());
+        }
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 # The keywords of each command, for type checkers. write_options.py writes this file.
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from os import PathLike
 from typing import Any, Literal, Protocol, TypedDict
 
@@ -22,6 +23,7 @@ Source: TypeAlias = (
 
 class ZonesOptions(TypedDict, total=False):
     algorithm: Literal["priced", "paper"] | None
+    arrive: str | datetime | None
     avoid: Source | None
     balance: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     bar: Source | None
@@ -50,6 +52,7 @@ class ZonesOptions(TypedDict, total=False):
     demand: Source | None
     demand_column: Scalar | None
     density: Scalar | None
+    depart: str | datetime | None
     elevation: Source | None
     elevation_unit: Literal["m", "ft", "dm", "cm"] | None
     encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
@@ -58,20 +61,23 @@ class ZonesOptions(TypedDict, total=False):
     friction: Source | None
     grade: Scalar | Iterable[Scalar] | None
     group: Scalar | Iterable[Scalar] | None
+    gtfs: Source | None
     illustrative: bool | None
     land_cover: Source | None
     layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     map_margin: Scalar | None
     max_cost: Scalar | None
     max_overland: Scalar | None
+    max_rides: Scalar | None
     max_snap: Scalar | None
-    mode: Literal["walk", "bike", "drive"] | None
+    mode: Literal["walk", "bike", "drive", "transit"] | None
     move_cost: Scalar | None
     no_ferries: bool | None
     no_fords: bool | None
     no_route: Scalar | None
     penalty: Scalar | Sequence[Scalar] | _Array | None
     penalty_step: Scalar | Sequence[Scalar] | _Array | None
+    percentile: Scalar | None
     person_noun: Scalar | None
     pin: Source | None
     population: Scalar | None
@@ -86,6 +92,7 @@ class ZonesOptions(TypedDict, total=False):
     trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     whole_map: bool | None
+    window: Scalar | None
     write_costs: bool | None
     year: Scalar | Iterable[Scalar] | None
 
@@ -125,6 +132,7 @@ class SolveOptions(TypedDict, total=False):
 
 class SitesOptions(TypedDict, total=False):
     algorithm: Literal["priced", "paper"] | None
+    arrive: str | datetime | None
     avoid: Source | None
     balance: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     bar: Source | None
@@ -160,6 +168,7 @@ class SitesOptions(TypedDict, total=False):
     demand: Source | None
     demand_column: Scalar | None
     density: Scalar | None
+    depart: str | datetime | None
     effort: Scalar | None
     elevation: Source | None
     elevation_unit: Literal["m", "ft", "dm", "cm"] | None
@@ -171,15 +180,17 @@ class SitesOptions(TypedDict, total=False):
     gap: Scalar | None
     grade: Scalar | Iterable[Scalar] | None
     group: Scalar | Iterable[Scalar] | None
+    gtfs: Source | None
     illustrative: bool | None
     land_cover: Source | None
     layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     map_margin: Scalar | None
     max_cost: Scalar | None
     max_overland: Scalar | None
+    max_rides: Scalar | None
     max_snap: Scalar | None
     minimax: bool | None
-    mode: Literal["walk", "bike", "drive"] | None
+    mode: Literal["walk", "bike", "drive", "transit"] | None
     move_cost: Scalar | None
     no_ferries: bool | None
     no_fords: bool | None
@@ -187,6 +198,7 @@ class SitesOptions(TypedDict, total=False):
     open: Scalar | tuple[int, int] | None
     penalty: Scalar | Sequence[Scalar] | _Array | None
     penalty_step: Scalar | Sequence[Scalar] | _Array | None
+    percentile: Scalar | None
     person_noun: Scalar | None
     phased: bool | None
     pin: Source | None
@@ -204,11 +216,13 @@ class SitesOptions(TypedDict, total=False):
     trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
     whole_map: bool | None
+    window: Scalar | None
     write_costs: bool | None
     year: Scalar | Iterable[Scalar] | None
 
 class AccessOptions(TypedDict, total=False):
     areas: Source | int | None
+    arrive: str | datetime | None
     avoid: Source | None
     boundary: Source | None
     center_noun: Scalar | None
@@ -221,19 +235,23 @@ class AccessOptions(TypedDict, total=False):
     demand: Source | None
     demand_column: Scalar | None
     density: Scalar | None
+    depart: str | datetime | None
     elevation: Source | None
     elevation_unit: Literal["m", "ft", "dm", "cm"] | None
     encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     friction: Source | None
+    gtfs: Source | None
     illustrative: bool | None
     land_cover: Source | None
     layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     map_margin: Scalar | None
     max_overland: Scalar | None
+    max_rides: Scalar | None
     max_snap: Scalar | None
-    mode: Literal["walk", "bike", "drive"] | None
+    mode: Literal["walk", "bike", "drive", "transit"] | None
     no_ferries: bool | None
     no_fords: bool | None
+    percentile: Scalar | None
     person_noun: Scalar | None
     population: Scalar | None
     profile: Source | None
@@ -244,10 +262,12 @@ class AccessOptions(TypedDict, total=False):
     title: Scalar | None
     trust: Scalar | Iterable[Scalar] | None
     whole_map: bool | None
+    window: Scalar | None
     within: Scalar | Iterable[Scalar] | None
 
 class WhatIfOptions(TypedDict, total=False):
     add_demand: Source | None
+    arrive: str | datetime | None
     assign: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     avoid: Source | None
     balance: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
@@ -263,9 +283,12 @@ class WhatIfOptions(TypedDict, total=False):
     decimal: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     demand_column: Scalar | None
     density: Scalar | None
+    depart: str | datetime | None
     encoding: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
+    gtfs: Source | None
     layer: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
     max_cost: Scalar | None
+    max_rides: Scalar | None
     move_cost: Scalar | None
     no_ferries: bool | None
     no_fords: bool | None
@@ -273,6 +296,7 @@ class WhatIfOptions(TypedDict, total=False):
     open: Source | None
     penalty: Scalar | None
     penalty_step: Scalar | None
+    percentile: Scalar | None
     person_noun: Scalar | None
     pin: Source | None
     pin_demand: Scalar | Iterable[Scalar] | Mapping[Any, Any] | None
@@ -290,4 +314,5 @@ class WhatIfOptions(TypedDict, total=False):
     title: Scalar | None
     trust: Scalar | Iterable[Scalar] | None
     whole: bool | None
+    window: Scalar | None
     write_costs: bool | None
