@@ -167,3 +167,17 @@ fn walking_times_never_pass_for_public_transport() {
     write_feed(&desk, "feed", &[[9.0, 9.0], [9.1, 9.0]], 10);
     refused(DEPART, 1, "has no stop within");
 }
+
+#[test]
+fn a_stop_away_from_the_roads_changes_no_walk() {
+    let desk = Desk::new();
+    Sketch::default().way(ROAD, &[[0, 0], [130_000, 0]]).save(&desk);
+    write_points(&desk, "centers.csv", "capacity", &[[3000, 0]]);
+    write_points(&desk, "homes.csv", "population", &[[330, 640]]);
+    // So much open ground would get wider cells.
+    let stops: Vec<_> = (1..=12).map(|stop| degrees([10_000 * stop, 950])).collect();
+    write_feed(&desk, "feed", &stops, 10);
+    desk.run(&format!("zones {STUDY} --depart 2027-03-02T06:05 --out run"));
+    desk.run("zones map.pbf --centers centers.csv --demand homes.csv --out walk");
+    assert_eq!(column(&desk, "run", "cost"), column(&desk, "walk", "cost"));
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use catchment_costs::OriginCosts;
 use catchment_lbdd::{CostMatrix, CostSource};
 use catchment_model::{Kind, Notice, Run, notice};
-use catchment_network::{Site, Spot};
+use catchment_network::{OpenGround, Site, Spot};
 use catchment_transit::{Query, Router, Walk};
 use catchment_units::{Amount, Cost, DemandId, LonLat, Watch, z_order};
 use rayon::prelude::*;
@@ -81,10 +81,17 @@ impl Transit {
         let of_stops: Vec<usize> = (homes.len()..origins.len()).collect();
         let to_centers = || {
             let sites: Vec<Site> = centers.iter().map(site_of).collect();
-            let geography = Geography::new(study_area, &sites, centers, walkers.clone())?;
-            let walking = geography.trips_from(&spots[..homes.len()]);
+            let mut geography = Geography::new(study_area, &sites, centers, walkers.clone())?;
             let last_walks =
                 walks_by_end(&from(&geography, &of_stops), Query::END_WALK, watch.part(0.1, 0.1))?;
+            // The ground around stops must not make a walk differ from that of `--mode walk`.
+            let has_ground_of_stops = study_area.network.open_ground() != OpenGround::Anywhere
+                && of_stops.iter().any(|&stop| walkers.iter().any(|it| it.at(stop).is_some()));
+            if has_ground_of_stops {
+                let of_homes = Walkers::of(study_area, homes, &spots[..homes.len()], None)?;
+                geography = Geography::new(study_area, &sites, centers, of_homes)?;
+            }
+            let walking = geography.trips_from(&spots[..homes.len()]);
             Ok::<_, Error>((walking.matrix()?, walking, geography, last_walks))
         };
         let to_stops = || {
