@@ -25,24 +25,25 @@ const AMONG_HOMES: f32 = 100.0;
 const SETBACK: f64 = 12.0;
 
 /// The streets and homes of a study, before its zones are known.
-pub struct StreetStock {
+pub struct StreetStock<'a> {
     /// It has the streets and house numbers of the homes and then of `vacant`, and no parts yet.
     list: StreetList,
-    /// Pieces of street in batches, with the street of each that has a name.
-    pieces: Vec<(Streets, Vec<Option<StreetId>>)>,
-
+    roads: &'a Connections,
+    /// The street of each piece of the roads that has a name, in batches. Their lines are made again
+    /// when the zones are known, since drawing those needs the memory.
+    of_pieces: Vec<Vec<Option<StreetId>>>,
     /// The addresses that go by the zones: those where the study has nobody, or for personal demand
     /// all, so that the list does not show who lives where.
     vacant: Vec<LonLat>,
     flat: Flat,
 }
 
-impl StreetStock {
+impl<'a> StreetStock<'a> {
     /// `frontages` are those of the points of `run`.
     pub fn new(
         gazetteer: &Gazetteer,
         frontages: &Frontages,
-        roads: &Connections,
+        roads: &'a Connections,
         run: &Run,
     ) -> Self {
         let homes = &run.demand;
@@ -62,16 +63,16 @@ impl StreetStock {
         let (mut list, mut ids) =
             directory::streets(of_homes.chain(of_vacant).chain(of_pieces), gazetteer);
         let mut of_pieces = ids.split_off(homes.positions.len() + vacant.len()).into_iter();
-        let with_ids = |(lines, names): (Streets, Vec<Option<&str>>)| {
-            (lines, names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect())
+        let ids_of = |(_, names): (Streets, Vec<Option<&str>>)| {
+            names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect()
         };
-        let pieces = pieces.into_iter().map(with_ids).collect();
+        let of_pieces = pieces.into_iter().map(ids_of).collect();
         let of_homes = (0..homes.positions.len()).map(|home| frontages.house_number(home));
         let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
         list.streets_of_points = ids;
         list.house_numbers = of_homes.chain(of_vacant).collect();
         let vacant = vacant.iter().map(|&it| addresses.positions[it]).collect();
-        Self { list, pieces, vacant, flat: gazetteer.flat }
+        Self { list, roads, of_pieces, vacant, flat: gazetteer.flat }
     }
 
     /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list,
@@ -83,7 +84,7 @@ impl StreetStock {
         run: &Run,
         has_borders_on_streets: bool,
     ) -> (Streets, StreetList) {
-        let Self { mut list, pieces, vacant, flat } = self;
+        let Self { mut list, roads, of_pieces, vacant, flat } = self;
         let homes = &run.demand;
         let shares = &run.chosen.shares;
         let locator = |zones: &Zones| {
@@ -97,12 +98,13 @@ impl StreetStock {
 
         // Streets and addresses where the study has nobody go by the zones.
         let place_streets = || {
+            let pieces = roads.street_batches();
             let of_batch = |(lines, _): &(Streets, _)| -> Vec<_> {
                 (0..lines.len()).map(|line| zone_at(middle(lines.line(line)))).collect()
             };
             let zones: Vec<_> = pieces.par_iter().map(of_batch).collect();
             let mut streets = Streets::with_room_for(pieces.iter().map(|batch| &batch.0));
-            for ((lines, ids), zones) in pieces.into_iter().zip(zones) {
+            for (((lines, _), ids), zones) in pieces.into_iter().zip(of_pieces).zip(zones) {
                 for (line, id) in ids.into_iter().enumerate().filter(|it| zones[it.0].is_some()) {
                     streets.push_from(&lines, line, id, zones[line]);
                 }

@@ -17,16 +17,21 @@ const WGS_84: i32 = 4326;
 const MOST_FIELDS: usize = 1998;
 
 pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Result<()> {
-    let indexes: Vec<_> = layers.par_iter().map(Packed::of).collect();
     let write = || {
-        let db = Connection::open(path)?;
+        let mut db = Connection::open(path)?;
         // The file is staged, and becomes part of the run only when it is whole.
         db.execute_batch(
             "PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF",
         )?;
         db.execute_batch(include_str!("../../assets/geopackage.sql"))?;
+        // A connection may go to another thread only if nothing else can use it.
+        let alone = &mut db;
+        let (added, indexes): (_, Vec<_>) = rayon::join(
+            move || layers.iter().try_for_each(|layer| add_features(alone, layer)),
+            || layers.par_iter().map(Packed::of).collect(),
+        );
+        added?;
         for (layer, index) in layers.iter().zip(indexes) {
-            add_features(&db, layer)?;
             register(&db, source, layer, index.extent)?;
             index.write(&db, layer.table.name)?;
         }

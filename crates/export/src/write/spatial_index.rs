@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use catchment_units::z_order;
 use rayon::prelude::*;
-use rusqlite::Connection;
+use rusqlite::{Connection, params_from_iter};
 
 use super::table::{Extent, Layer, union};
 
@@ -17,6 +17,9 @@ const ROOT: u32 = 1;
 const FAN_OUT: usize = 51;
 /// A header, and each child's id and box.
 const NODE_BYTES: usize = 4 + 24 * FAN_OUT;
+
+/// A statement for each would take twice as long.
+const LINKS_AT_ONCE: usize = 256;
 
 /// A feature or a node, with a box around it.
 #[derive(Clone, Copy)]
@@ -88,9 +91,11 @@ impl Packed {
         // Both names are the program's own.
         let schema = include_str!("../../assets/spatial-index.sql");
         db.execute_batch(&schema.replace("{{layer}}", layer).replace("{{tree}}", &tree))?;
-        let inserter =
-            |part: &str| db.prepare(&format!("INSERT OR REPLACE INTO {tree}_{part} VALUES (?, ?)"));
-        let mut insert = inserter("node")?;
+        let inserter = |part: &str, rows: usize| {
+            let rows = vec!["(?, ?)"; rows].join(", ");
+            db.prepare_cached(&format!("INSERT OR REPLACE INTO {tree}_{part} VALUES {rows}"))
+        };
+        let mut insert = inserter("node", 1)?;
         for node in 0..self.nodes.len() {
             let mut content = Vec::with_capacity(NODE_BYTES);
             self.push_node(&mut content, node);
@@ -99,8 +104,10 @@ impl Packed {
         let leaves = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start < self.feature_count);
         let branches = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start >= self.feature_count);
         for (part, links) in [("rowid", self.links(leaves)), ("parent", self.links(branches))] {
-            let mut insert = inserter(part)?;
-            links.into_iter().try_for_each(|link| insert.execute(link).map(drop))?;
+            for batch in links.chunks(LINKS_AT_ONCE) {
+                let values = batch.iter().flat_map(|&(child, node)| [child, node]);
+                inserter(part, batch.len())?.execute(params_from_iter(values))?;
+            }
         }
         Ok(())
     }

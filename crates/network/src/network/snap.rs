@@ -68,12 +68,18 @@ pub struct Hit {
 pub struct Snapper {
     /// An edge and the first point of a few of its segments.
     runs: Vec<(u32, u32)>,
+    /// The boxes are those of a few runs in a row, which start at these places.
+    starts: Vec<u32>,
     index: BoxIndex,
     /// Around the streets that take any path beside them for a sidewalk.
     between_paths: BoxIndex,
 }
 
 const RUN: usize = 10;
+/// Runs that are close together share a box, which keeps the index small and quick to build.
+const RUNS_PER_BOX: usize = 8;
+/// In meters: how far such a box may reach beyond that of its first run.
+const BOX_MARGIN: f64 = 150.0;
 /// How many meters further people walk to a road on their own side of a wall, or of a fence. If
 /// there is none so near, they have a gate that is not mapped.
 const DETOURS: [(Firmness, f64); 2] = [(Firmness::Wall, 300.0), (Firmness::Fence, 60.0)];
@@ -83,6 +89,20 @@ const SIDEWALK_REACH: f64 = 20.0;
 fn run_points(edges: &Edges, (edge, start): (u32, u32)) -> &[Point] {
     let points = edges.line(&edges.list[edge as usize]).points;
     &points[start as usize..points.len().min(start as usize + RUN + 1)]
+}
+
+/// Where each group of `boxes` starts and the last one ends, and the box of each group.
+fn grouped(boxes: &[Rect]) -> (Vec<u32>, Vec<Rect>) {
+    let (mut starts, mut groups, mut rest) = (vec![0], Vec::new(), boxes);
+    while let [first, others @ ..] = rest {
+        let room = first.grown(BOX_MARGIN);
+        let fits = |it: &&Rect| room.contains(it.min) && room.contains(it.max);
+        let group = &rest[..=others.iter().take(RUNS_PER_BOX - 1).take_while(fits).count()];
+        rest = &rest[group.len()..];
+        groups.push(Rect::around(group.iter().flat_map(|it| [&it.min, &it.max])));
+        starts.push((boxes.len() - rest.len()) as u32);
+    }
+    (starts, groups)
 }
 
 /// A point on one segment of a run.
@@ -176,10 +196,27 @@ impl Snapper {
         }
         let boxes =
             runs.par_iter().with_min_len(4096).map(|&run| Rect::around(run_points(edges, run)));
-        let index = BoxIndex::new(boxes.collect::<Vec<_>>());
+        let (starts, boxes) = grouped(&boxes.collect::<Vec<_>>());
+        let index = BoxIndex::new(boxes);
         let streets = edges.list.iter().filter(|edge| edge.role == FootRole::QuietBetweenPaths);
         let around = |edge| Rect::around(edges.line(edge).points).grown(2.0 * SIDEWALK_REACH);
-        Self { runs, index, between_paths: BoxIndex::new(streets.map(around)) }
+        Self { runs, starts, index, between_paths: BoxIndex::new(streets.map(around)) }
+    }
+
+    fn runs_in_box(&self, place: usize) -> impl Iterator<Item = (u32, u32)> {
+        self.runs[self.starts[place] as usize..self.starts[place + 1] as usize].iter().copied()
+    }
+
+    /// The runs of open edges whose own boxes overlap `bounds`, with those boxes.
+    fn open_runs_in(
+        &self,
+        edges: &Edges,
+        bounds: Rect,
+    ) -> impl Iterator<Item = (Rect, (u32, u32))> {
+        let runs = self.index.overlapping(bounds).flat_map(|place| self.runs_in_box(place));
+        runs.filter(|run| edges.list[run.0 as usize].is_open())
+            .map(|run| (Rect::around(run_points(edges, run)), run))
+            .filter(move |run| run.0.meets(bounds))
     }
 
     /// The nearest point within `reach` meters that `accept` allows. Ties are settled by the edges
@@ -193,13 +230,14 @@ impl Snapper {
         accept: impl Fn(Point) -> bool,
     ) -> Option<Hit> {
         let (plane, mut best) = (Plane::at(point), None);
-        self.index.search(&plane, reach * reach, |run, reach| {
-            if usable(&edges.list[self.runs[run].0 as usize])
-                && let Some(foot) = Foot::nearest(edges, self.runs[run], &plane, *reach, &accept)
-                && foot.beats(best, edges)
-            {
-                best = Some(foot);
-                *reach = foot.squared.next_up();
+        self.index.search(&plane, reach * reach, |place, reach| {
+            for run in self.runs_in_box(place).filter(|run| usable(&edges.list[run.0 as usize])) {
+                if let Some(foot) = Foot::nearest(edges, run, &plane, *reach, &accept)
+                    && foot.beats(best, edges)
+                {
+                    best = Some(foot);
+                    *reach = foot.squared.next_up();
+                }
             }
         });
         best.map(|foot| foot.hit(edges))
@@ -210,15 +248,13 @@ impl Snapper {
         let plane = Plane::at(point);
         // The bits of positive numbers sort as the numbers do.
         let mut nearest = std::collections::BinaryHeap::new();
-        self.index.search(&plane, reach * reach, |run, reach| {
-            let run = self.runs[run];
-            let foot = Foot::nearest(edges, run, &plane, *reach, |_| true);
-            nearest.extend(
-                foot.filter(|_| edges.list[run.0 as usize].is_open())
-                    .map(|it| it.squared.to_bits()),
-            );
-            if nearest.len() > count {
-                *reach = nearest.pop().map_or(*reach, f64::from_bits);
+        self.index.search(&plane, reach * reach, |place, reach| {
+            for run in self.runs_in_box(place).filter(|run| edges.list[run.0 as usize].is_open()) {
+                let foot = Foot::nearest(edges, run, &plane, *reach, |_| true);
+                nearest.extend(foot.map(|it| it.squared.to_bits()));
+                if nearest.len() > count {
+                    *reach = nearest.pop().map_or(*reach, f64::from_bits);
+                }
             }
         });
         nearest.into_iter().map(|squared| f64::from_bits(squared).sqrt()).collect()
@@ -227,10 +263,7 @@ impl Snapper {
     /// The open roads around some homes that are near each other, which then share one query.
     pub fn vicinity(&self, edges: &Edges, homes: Rect) -> Vicinity {
         let bounds = homes.grown(Vicinity::MARGIN);
-        let runs = self.index.overlapping(bounds).map(|run| self.runs[run]);
-        let open = runs.filter(|run| edges.list[run.0 as usize].is_open());
-        let mut runs: Vec<_> =
-            open.map(|run| (Rect::around(run_points(edges, run)), run)).collect();
+        let mut runs: Vec<_> = self.open_runs_in(edges, bounds).collect();
         let middle = Plane::at(homes.min.toward(homes.max, 0.5));
         runs.sort_by_cached_key(|run| middle.to_box(run.0).to_bits());
         Vicinity { bounds, runs }
@@ -245,9 +278,10 @@ impl Snapper {
         point: Point,
         accept: impl Fn(Point) -> bool,
     ) -> Vec<Hit> {
-        let runs = self.index.overlapping(bounds).map(|run| self.runs[run]);
-        runs.filter(|run| edges.list[run.0 as usize].is_open())
-            .filter_map(|run| Foot::nearest(edges, run, &Plane::at(point), f64::INFINITY, &accept))
+        self.open_runs_in(edges, bounds)
+            .filter_map(|(_, run)| {
+                Foot::nearest(edges, run, &Plane::at(point), f64::INFINITY, &accept)
+            })
             .map(|foot| foot.hit(edges))
             .collect()
     }
