@@ -31,10 +31,14 @@ fn whole_points_that_serve_fewer_have_a_true_bound_and_own_up() {
 #[test]
 fn sites_are_chosen_for_whole_points() {
     // Split, `a` fills P and spills into Q, for 8 + 2 × 2 + 1. Whole, it fits only R.
-    let sites = "id,capacity,penalty\nP,8,hard\nQ,3,hard\nR,10,hard\n";
+    let sites = "id,capacity,penalty,build_cost\nP,8,hard,1\nQ,3,hard,1\nR,10,hard,1\n";
     let desk = desk(sites, "id,P,Q,R\na,1,2,2\nb,9,1,9\n", "id,population\na,10\nb,1\n");
-    for (rule, opened, objective) in [("", ["P", "Q"], 13.0), ("--whole", ["Q", "R"], 21.0)] {
-        desk.run(&format!("{SITES} --open 2 {rule}"));
+    for (rule, opened, objective) in [
+        ("--open 2", ["P", "Q"], 13.0),
+        ("--open 2 --whole", ["Q", "R"], 21.0),
+        ("--budget 2 --whole", ["Q", "R"], 21.0),
+    ] {
+        desk.run(&format!("{SITES} {rule}"));
         desk.run("verify run");
         let sites = &desk.json("run/summary.json")["sites"];
         assert_eq!(sites["opened"], serde_json::json!(opened));

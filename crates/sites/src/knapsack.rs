@@ -5,8 +5,8 @@
 
 use crate::terms::{Item, LoadTerms};
 
-/// The search gives up after so many sets.
-const MOST_TRIES: u64 = 3000;
+/// The search gives up after so many sets. The bound of split points then stands in, which stalls an ascent.
+const MOST_TRIES: u64 = 100_000;
 
 /// Taking a point that the price rules out, or leaving one that it lets in.
 struct Departure {

@@ -164,8 +164,9 @@ fn check_counts(site_variants: &SiteVariants, limits: &Limits) -> Result<(), Err
     let money: Vec<f64> =
         site_variants.variants.iter().map(|variant| variant.money as f64).collect();
     let needed = |count: usize| {
-        let scope =
-            Scope::new(site_variants, &Limits { opened: count..=count, budget: None, ..*limits });
+        // Options that must open may be more than the count.
+        let opened = count..=*limits.opened.end();
+        let scope = Scope::new(site_variants, &Limits { opened, budget: None, ..*limits });
         plan_by(&scope, &scope.allowed, &money).map_or(i64::MAX, |plan| site_variants.spent(&plan))
     };
     if needed(asked) <= budget {
