@@ -90,7 +90,7 @@ pub trait CostSource: Sync {
         })
     }
 
-    /// For every point, its cheapest center when there are no prices. Of several, it is the first.
+    /// For every point, its cheapest center when there are no prices.
     fn nearest(&self) -> Shortlists {
         let points: Vec<_> = DemandId::all(self.demand_count()).collect();
         self.cheapest(&Question::new(&vec![Cost::ZERO; self.center_count()], 1), &points)

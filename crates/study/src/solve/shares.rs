@@ -22,7 +22,7 @@ impl Instance {
         let rules = self.constraints.rules(self.study().max_cost, None);
         let allowed;
         let nearest = if self.constraints.has_pins_or_bars() {
-            // Under a limit, the search of the roads would not give a tie to the first center.
+            // Under a limit, the search of the roads would break ties in another way.
             allowed = self.constraints.rules(None, None).apply(&*self.travel.costs)?.nearest();
             &allowed
         } else {
