@@ -8,11 +8,10 @@ use crate::Outcome;
 use crate::instances::MAP;
 use crate::jobs::text;
 use crate::measure::{
-    header, in_repository, in_work_folder, output_of, percentile, python, ratio, row, shown,
-    time_and_memory,
+    CATCHMENT, header, in_repository, in_work_folder, output_of, percentile, python, ratio, row,
+    shown, time_and_memory,
 };
 
-const CATCHMENT: &str = env!("CARGO_BIN_EXE_catchment");
 /// The country's width and height in degrees, which is 400 km.
 const SIDE: f64 = 3.6;
 const ROADS_EACH_WAY: usize = 101;

@@ -8,9 +8,10 @@ use catchment_units::LonLat;
 use crate::Outcome;
 use crate::instances::{Island, MAP, Siting};
 use crate::jobs::{result, text};
-use crate::measure::{header, in_repository, in_work_folder, ratio, row, shown, time_and_memory};
+use crate::measure::{
+    CATCHMENT, header, in_repository, in_work_folder, ratio, row, shown, time_and_memory,
+};
 
-const CATCHMENT: &str = env!("CARGO_BIN_EXE_catchment");
 const PEOPLE: f64 = 10_000.0;
 const STEPS: [&str; 5] = ["solve", "search", "figures", "zones", "total"];
 

@@ -10,8 +10,8 @@ use crate::Outcome;
 use crate::blocks::Town;
 use crate::instances::MAP;
 use crate::measure::{
-    header, in_repository, in_work_folder, median_of, output_of, python, ratio, row, shown,
-    time_and_memory,
+    CATCHMENT, header, in_repository, in_work_folder, median_of, output_of, python, ratio, row,
+    shown, time_and_memory,
 };
 
 const TOWNS: u64 = 30;
@@ -102,8 +102,7 @@ fn on_the_island() -> Outcome {
         "equal",
     ];
     let run = |more: &[&str]| -> Outcome<(Duration, Value)> {
-        let (time, _) =
-            time_and_memory(3, env!("CARGO_BIN_EXE_catchment"), &[&job, more].concat())?;
+        let (time, _) = time_and_memory(3, CATCHMENT, &[&job, more].concat())?;
         Ok((time, serde_json::from_str(&std::fs::read_to_string(paths[2].join("summary.json"))?)?))
     };
     header(&["The island", "Exact", "Contiguous", "Ratio", "Gap", "Might serve more"]);

@@ -9,7 +9,8 @@ use crate::Outcome;
 use crate::instances::{Island, MAP};
 use crate::jobs::{result, text};
 use crate::measure::{
-    answer_of, header, in_repository, in_work_folder, python, ratio, row, shown, time_and_memory,
+    CATCHMENT, answer_of, header, in_repository, in_work_folder, python, ratio, row, shown,
+    time_and_memory,
 };
 
 const YEARS: [&str; 5] = ["y2030", "y2031", "y2032", "y2033", "y2034"];
@@ -61,7 +62,7 @@ fn table(places: &[LonLat], seed: u64) -> Outcome<String> {
 }
 
 fn time(runs: usize, args: &[&[&str]]) -> Outcome<Duration> {
-    Ok(time_and_memory(runs, env!("CARGO_BIN_EXE_catchment"), &args.concat())?.0)
+    Ok(time_and_memory(runs, CATCHMENT, &args.concat())?.0)
 }
 
 fn gap() -> Outcome<String> {

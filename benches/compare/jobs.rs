@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use crate::instances::{Island, MAP, Siting};
 use crate::measure::{
-    answer_of, header, in_repository, in_work_folder, percentile, python, ratio, row, shown,
-    time_and_memory, with_spread,
+    CATCHMENT, answer_of, header, in_repository, in_work_folder, percentile, python, ratio, row,
+    shown, time_and_memory, with_spread,
 };
 use crate::{Outcome, city, tiles};
 
@@ -32,7 +32,7 @@ pub fn run(command: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<
     let args =
         [&[command, text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options]
             .concat();
-    time_and_memory(runs, env!("CARGO_BIN_EXE_catchment"), &args)
+    time_and_memory(runs, CATCHMENT, &args)
 }
 
 pub fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
@@ -236,9 +236,8 @@ pub fn of_blocks() -> Outcome {
         }
         let (mut plain, mut of_blocks) = (Vec::new(), Vec::new());
         for _ in 0..5 {
-            let program = env!("CARGO_BIN_EXE_catchment");
-            plain.push(time_and_memory(1, program, &args)?.0);
-            of_blocks.push(time_and_memory(1, program, &[&args[..], &["--blocks"]].concat())?.0);
+            plain.push(time_and_memory(1, CATCHMENT, &args)?.0);
+            of_blocks.push(time_and_memory(1, CATCHMENT, &[&args[..], &["--blocks"]].concat())?.0);
         }
         let time = percentile(&mut of_blocks, 50);
         let growth = count.and_then(|_| before.replace(time)).map(|fewer| ratio(time, fewer));

@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use crate::Outcome;
 
+pub const CATCHMENT: &str = env!("CARGO_BIN_EXE_catchment");
+
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

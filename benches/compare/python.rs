@@ -8,7 +8,8 @@ use catchment_study::{Amount, Cost, InputFile, Penalty, Silent, Study, Values, W
 use crate::Outcome;
 use crate::instances::{Island, Siting};
 use crate::measure::{
-    answer_of, header, in_repository, in_work_folder, median_of, output_of, ratio, row, shown,
+    CATCHMENT, answer_of, header, in_repository, in_work_folder, median_of, output_of, ratio, row,
+    shown,
 };
 use crate::solver::plain;
 
@@ -87,7 +88,7 @@ pub fn beside_rust() -> Outcome {
 /// Edits in the live panel, beside the whole job.
 pub fn panel() -> Outcome {
     let mut python = Command::new(in_work_folder("wheel/bin/python"));
-    python.arg(in_repository("benches/panel/in_qgis.py")).arg(env!("CARGO_BIN_EXE_catchment"));
+    python.arg(in_repository("benches/panel/in_qgis.py")).arg(CATCHMENT);
     print!("{}", output_of(python.arg(in_work_folder("dist/catchment_zones_qgis.zip")))?);
     Ok(())
 }

@@ -14,10 +14,9 @@ use fastrand::Rng;
 use crate::Outcome;
 use crate::jobs::text;
 use crate::measure::{
-    header, in_work_folder, output_of, python, ratio, row, shown, time_and_memory,
+    CATCHMENT, header, in_work_folder, output_of, python, ratio, row, shown, time_and_memory,
 };
 
-const CATCHMENT: &str = env!("CARGO_BIN_EXE_catchment");
 const MOMENT: &str = "2027-03-02 08:00";
 /// The city is a square of so many junctions, 125 m apart.
 const SIDE: usize = 121;

@@ -321,8 +321,8 @@ impl Figures {
     pub fn of(run: &Run) -> Result<Self, OutputError> {
         run.check()?;
         let thresholds = thresholds(run);
-        // The figures of a plan, and its moves from the earlier plan and from today's.
         let earlier_seats = run.earlier.as_ref().map(|before| (before.seats(), &before.centers));
+        // The figures of a plan, and its moves from the earlier plan and from today's.
         let with_moves = |plan: &Plan| {
             let mut figures =
                 PlanFigures::of(run, &run.centers, &plan.shares, Default::default(), &thresholds);

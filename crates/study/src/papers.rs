@@ -21,9 +21,11 @@ struct OpenedRun<'a> {
     /// Its title if that tells it from the others, or else the name of its folder.
     name: String,
     outcome: Outcome,
+    /// Whether its inputs say where people go today.
+    has_current_plan: bool,
 }
 
-fn open(folder: &Path, progress: &dyn Progress) -> Result<Outcome, Error> {
+fn open(folder: &Path, progress: &dyn Progress) -> Result<Workbench, Error> {
     let study = Study::load(folder.join(""))?;
     if study.stored_in().is_none() {
         return Err(Error::in_file(
@@ -33,7 +35,7 @@ fn open(folder: &Path, progress: &dyn Progress) -> Result<Outcome, Error> {
     }
     let mut bench = Workbench::open(&study, progress)?;
     bench.zones(progress)?;
-    Ok(bench.into_outcome())
+    Ok(bench)
 }
 
 /// The runs, and the folder `out`, which is refused if it holds one.
@@ -53,7 +55,9 @@ fn begin<'a>(
     for folder in folders.iter().map(AsRef::as_ref) {
         let whole = folder.canonicalize().map_err(|cause| Error::unreadable(folder, &cause))?;
         let name = whole.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        runs.push(OpenedRun { folder, name, outcome: open(folder, progress)? });
+        let bench = open(folder, progress)?;
+        let has_current_plan = bench.has_current_plan();
+        runs.push(OpenedRun { folder, name, outcome: bench.into_outcome(), has_current_plan });
     }
     let titles: Vec<String> = runs.iter().map(|it| it.outcome.run.title.clone()).collect();
     for (run, title) in runs.iter_mut().zip(&titles) {
@@ -107,7 +111,7 @@ pub fn compare(
     let (runs, mut destination) = begin(folders, (out.as_ref(), "report.html"), progress)?;
     let first = &runs[0].outcome;
     let mut warnings = Vec::new();
-    for OpenedRun { folder, name, outcome } in &runs[1..] {
+    for OpenedRun { folder, name, outcome, .. } in &runs[1..] {
         if outcome.run.unit != first.run.unit {
             return Err(notice!(
                 Kind::BadInput,
@@ -138,13 +142,11 @@ pub fn compare(
 
     let mut comparison = Comparison::new(title.map_or_else(|| heading(&first.run), str::to_owned));
     comparison.caveats = warnings.iter().map(ToString::to_string).collect();
-    if let Some(today) =
-        runs.iter().find_map(|run| today(&run.outcome, progress).transpose()).transpose()?
-    {
+    if let Some(today) = runs.iter().find_map(|run| today(run, progress).transpose()).transpose()? {
         comparison.add_today(&today.0, &today.1);
     }
     let mut summaries = Vec::new();
-    for OpenedRun { folder, name, outcome } in &runs {
+    for OpenedRun { folder, name, outcome, .. } in &runs {
         comparison.add(name, "", &outcome.run, &outcome.figures);
         summaries.push((folder.display().to_string(), read_summary(folder)?));
     }
@@ -154,9 +156,9 @@ pub fn compare(
     Ok(warnings)
 }
 
-/// A run whose earlier plan is that of today, if `outcome` knows of one.
+/// A run whose earlier plan is that of today, if this one knows of one.
 fn today(
-    outcome: &Outcome,
+    OpenedRun { outcome, has_current_plan, .. }: &OpenedRun,
     progress: &dyn Progress,
 ) -> Result<Option<(Run, catchment_model::Figures)>, Error> {
     let is_of_today =
@@ -166,9 +168,7 @@ fn today(
     }
     let mut study = outcome.study.clone();
     let has_centers = study.centers.is_some() || study.centers_tag.is_some();
-    // A file of demand may name each point's current center.
-    let may_know_today = study.current_zones.is_some() || study.demand.is_some();
-    if outcome.run.earlier.is_none() || !has_centers || !may_know_today {
+    if outcome.run.earlier.is_none() || !has_centers || !has_current_plan {
         return Ok(None);
     }
     // Today's plan is the same whatever is searched for, so nothing is.
@@ -208,7 +208,7 @@ pub fn publish(
         }
     };
     let mut publication = Publication::new(title.map_or_else(own, str::to_owned));
-    for OpenedRun { folder, name, outcome } in &runs {
+    for OpenedRun { folder, name, outcome, .. } in &runs {
         if outcome.run.chosen.zones.iter().len() == 0 {
             return Err(Error::in_file(folder, "has no zones to publish; make the run on a map"));
         }
@@ -243,7 +243,7 @@ fn refuse_single_homes(
         else {
             continue;
         };
-        refuse_single_homes(folder, &open(folder, progress)?, progress)?;
+        refuse_single_homes(folder, open(folder, progress)?.outcome(), progress)?;
     }
     Ok(())
 }

@@ -228,6 +228,10 @@ impl Workbench {
         self.state.outcome.write_to(folder, progress)
     }
 
+    pub(crate) fn has_current_plan(&self) -> bool {
+        self.state.inputs().has_current_plan()
+    }
+
     pub(crate) fn into_outcome(self) -> Outcome {
         self.state.outcome
     }

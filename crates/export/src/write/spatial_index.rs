@@ -18,7 +18,7 @@ const FAN_OUT: usize = 51;
 /// A header, and each child's id and box.
 const NODE_BYTES: usize = 4 + 24 * FAN_OUT;
 
-/// A statement for each would take twice as long.
+/// They share a statement, since a large layer has millions.
 const LINKS_AT_ONCE: usize = 256;
 
 /// A feature or a node, with a box around it.
