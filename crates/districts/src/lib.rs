@@ -8,7 +8,9 @@
 //! To start from another plan, pass that in place of the optimum, with the optimum's prices.
 
 mod anneal;
+mod ascent;
 mod borders;
+mod burdens;
 mod chains;
 mod choices;
 mod contiguous;
@@ -22,6 +24,7 @@ mod level;
 mod measure_prices;
 mod measures;
 mod seating;
+mod splice;
 mod subsets;
 mod tariff;
 mod territory;

@@ -35,13 +35,46 @@ const MOST_ANNEALINGS: usize = 32;
 const HEAT: f64 = 0.3;
 const ROUNDS_OF_CHAINS: usize = 40;
 
-/// The best plan found, by the center of each point. It is no worse than one that keeps the `homes`.
+/// A plan, by the center of each point.
+type Centers = Vec<Option<CenterId>>;
+
+/// The best plan found. It is no worse than one that keeps the `homes`.
 pub(crate) fn search(
     choices: &Choices,
     homes: &[Option<CenterId>],
     preference: Option<Preference>,
     watch: Watch,
-) -> Result<Vec<Option<CenterId>>, Cancelled> {
+) -> Result<Centers, Cancelled> {
+    let mut plans = match by_exchanges_alone(choices, watch.part(0.0, 0.2))? {
+        Some(plan) => vec![plan],
+        None => by_all_means(choices, preference, watch.part(0.2, 1.0))?,
+    };
+    if homes.iter().any(Option::is_some) {
+        plans.insert(0, staying(choices, homes).centers());
+    }
+    Ok(plans
+        .into_iter()
+        .min_by_key(|plan| Seating::new(choices, |it| plan[it]).score())
+        .unwrap_or_default())
+}
+
+/// With measures, chains take far longer than exchanges and gain next to nothing, unless those leave
+/// a rule broken or someone unserved.
+fn by_exchanges_alone(choices: &Choices, watch: Watch) -> Result<Option<Centers>, Cancelled> {
+    if choices.measures.is_empty() || !(exchange::TINY + 1..=FEW_POINTS).contains(&choices.points()) {
+        return Ok(None);
+    }
+    let plan = exchange::search(&staying(choices, &choices.favourites), watch)?;
+    let seating = Seating::new(choices, |point| plan[point]);
+    let Score { breach, imbalance, .. } = seating.score();
+    Ok((breach == Amount::ZERO && imbalance == 0 && seating.waiting().is_empty()).then_some(plan))
+}
+
+fn by_all_means(
+    choices: &Choices,
+    preference: Option<Preference>,
+    watch: Watch,
+) -> Result<Vec<Centers>, Cancelled> {
     let least = choices.least;
     let tolled = choices.charged(|point, center| {
         let toll = Cost::from_f64(TOLL * least.to_f64() / choices.people(point).to_f64());
@@ -78,15 +111,9 @@ pub(crate) fn search(
         let exact = WholeSearch { choices, preference };
         let found =
             exact.exchange(&Seating::new(choices, |it| plans[0][it]), watch.part(0.3, 1.0))?;
-        plans.extend(found.iter().map(Seating::centers));
+        plans.push(found.centers());
     }
-    if homes.iter().any(Option::is_some) {
-        plans.insert(0, staying(choices, homes).centers());
-    }
-    Ok(plans
-        .into_iter()
-        .min_by_key(|plan| Seating::new(choices, |it| plan[it]).score())
-        .unwrap_or_default())
+    Ok(plans)
 }
 
 /// The plan that `judge` ranks first.
@@ -95,7 +122,7 @@ pub(crate) fn search_after(
     judge: &ChangeRanking,
     preference: Option<Preference>,
     watch: Watch,
-) -> Result<Vec<Option<CenterId>>, Cancelled> {
+) -> Result<Centers, Cancelled> {
     let stay = staying(choices, judge.homes);
     if judge.rank(&stay) <= judge.best_possible() {
         return Ok(stay.centers());
@@ -117,7 +144,7 @@ pub(crate) fn search_after(
         search.repair(&rounded, 0, watch.part(0.1, 0.2))?,
     ];
     if choices.points() <= FEW_POINTS && is_measured {
-        plans.extend(search.exchange(&plans[0], watch.part(0.2, 1.0))?);
+        plans.push(search.exchange(&plans[0], watch.part(0.2, 1.0))?);
     } else if choices.points() <= FEW_POINTS || is_measured {
         plans.extend(search.anneal(&plans[usize::from(!is_measured)], watch.part(0.2, 1.0))?);
     }
@@ -153,10 +180,9 @@ impl<'a> WholeSearch<'a> {
         Ok(seating)
     }
 
-    /// The plans of several searches by exchanges from `start`.
-    fn exchange(&self, start: &Seating, watch: Watch) -> Result<Vec<Seating<'a>>, Cancelled> {
-        let found = exchange::search(start, watch)?.into_par_iter();
-        found.map(|centers| self.repair(&centers, 0, watch.part(1.0, 1.0))).collect()
+    /// The best plan that exchanges lead to from `start`.
+    fn exchange(&self, start: &Seating, watch: Watch) -> Result<Seating<'a>, Cancelled> {
+        self.repair(&exchange::search(start, watch)?, 0, watch.part(1.0, 1.0))
     }
 
     /// The points that chains may move.

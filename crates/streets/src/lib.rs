@@ -11,3 +11,4 @@ mod stretches;
 pub use directory::Frontages;
 pub use gazetteer::Gazetteer;
 pub use list::StreetStock;
+pub use nearby::StreetEnds;

@@ -16,7 +16,7 @@ use super::directory::{self, Frontages};
 use super::parts::divide;
 use crate::gazetteer::{Flat, Gazetteer};
 use crate::household::Household;
-use crate::nearby::StreetEnds;
+use crate::nearby::{NearbyStreets, StreetEnds};
 use crate::stretches::Stretches;
 
 /// In meters. This near to a home on it, a street goes by that home and not by the zones.
@@ -25,25 +25,23 @@ const AMONG_HOMES: f32 = 100.0;
 const SETBACK: f64 = 12.0;
 
 /// The streets and homes of a study, before its zones are known.
-pub struct StreetStock<'a> {
+pub struct StreetStock {
     /// It has the streets and house numbers of the homes and then of `vacant`, and no parts yet.
     list: StreetList,
-    roads: &'a Connections,
-    /// The street of each piece of the roads that has a name, in batches. Their lines are made again
-    /// when the zones are known, since drawing those needs the memory.
-    of_pieces: Vec<Vec<Option<StreetId>>>,
+    /// The pieces of the roads in batches, with the street of each that has a name.
+    pieces: Vec<(Streets, Vec<Option<StreetId>>)>,
     /// The addresses that go by the zones: those where the study has nobody, or for personal demand
     /// all, so that the list does not show who lives where.
     vacant: Vec<LonLat>,
     flat: Flat,
 }
 
-impl<'a> StreetStock<'a> {
+impl StreetStock {
     /// `frontages` are those of the points of `run`.
     pub fn new(
         gazetteer: &Gazetteer,
         frontages: &Frontages,
-        roads: &'a Connections,
+        roads: &Connections,
         run: &Run,
     ) -> Self {
         let homes = &run.demand;
@@ -63,28 +61,39 @@ impl<'a> StreetStock<'a> {
         let (mut list, mut ids) =
             directory::streets(of_homes.chain(of_vacant).chain(of_pieces), gazetteer);
         let mut of_pieces = ids.split_off(homes.positions.len() + vacant.len()).into_iter();
-        let ids_of = |(_, names): (Streets, Vec<Option<&str>>)| {
-            names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect()
+        let ids_of = |(lines, names): (Streets, Vec<Option<&str>>)| {
+            (lines, names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect())
         };
-        let of_pieces = pieces.into_iter().map(ids_of).collect();
+        let pieces = pieces.into_iter().map(ids_of).collect();
         let of_homes = (0..homes.positions.len()).map(|home| frontages.house_number(home));
         let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
         list.streets_of_points = ids;
         list.house_numbers = of_homes.chain(of_vacant).collect();
         let vacant = vacant.iter().map(|&it| addresses.positions[it]).collect();
-        Self { list, roads, of_pieces, vacant, flat: gazetteer.flat }
+        Self { list, pieces, vacant, flat: gazetteer.flat }
+    }
+
+    /// Indexes the streets for [`in_zones`](Self::in_zones). That takes one thread, and no zones.
+    pub fn ends(&self) -> StreetEnds {
+        let named = self.pieces.iter().flat_map(|(lines, ids)| {
+            ids.iter().enumerate().filter_map(|(line, &street)| Some((lines.line(line), street?)))
+        });
+        let meters = |corner| self.flat.meters(middle(&[corner])).map(|meters| meters as f32);
+        StreetEnds::new(named.flat_map(|(line, street)| {
+            [line[0], line[line.len() - 1]].map(|end| (meters(end), street))
+        }))
     }
 
     /// The streets that lie in a zone, each piece in the zone that holds its middle, and their list,
     /// which goes by the `shared` zones if there are such.
     pub fn in_zones(
         self,
-        zones: &Zones,
-        shared: Option<&Zones>,
+        ends: &StreetEnds,
+        (zones, shared): (&Zones, Option<&Zones>),
         run: &Run,
         has_borders_on_streets: bool,
     ) -> (Streets, StreetList) {
-        let Self { mut list, roads, of_pieces, vacant, flat } = self;
+        let Self { mut list, pieces, vacant, flat } = self;
         let homes = &run.demand;
         let shares = &run.chosen.shares;
         let locator = |zones: &Zones| {
@@ -98,13 +107,12 @@ impl<'a> StreetStock<'a> {
 
         // Streets and addresses where the study has nobody go by the zones.
         let place_streets = || {
-            let pieces = roads.street_batches();
             let of_batch = |(lines, _): &(Streets, _)| -> Vec<_> {
                 (0..lines.len()).map(|line| zone_at(middle(lines.line(line)))).collect()
             };
             let zones: Vec<_> = pieces.par_iter().map(of_batch).collect();
             let mut streets = Streets::with_room_for(pieces.iter().map(|batch| &batch.0));
-            for (((lines, _), ids), zones) in pieces.into_iter().zip(of_pieces).zip(zones) {
+            for ((lines, ids), zones) in pieces.into_iter().zip(zones) {
                 for (line, id) in ids.into_iter().enumerate().filter(|it| zones[it.0].is_some()) {
                     streets.push_from(&lines, line, id, zones[line]);
                 }
@@ -140,14 +148,7 @@ impl<'a> StreetStock<'a> {
         };
         let corners =
             |line: usize| streets.line(line).iter().map(|&corner| meters(middle(&[corner])));
-        let named = (0..streets.len()).filter_map(|line| Some((line, streets.street(line)?)));
-        let ends = named.flat_map(|(line, street)| {
-            [corners(line).next(), corners(line).next_back()]
-                .into_iter()
-                .flatten()
-                .map(move |at| (at, street))
-        });
-        let ends = StreetEnds::new(ends, &list, flat);
+        let nearby = NearbyStreets { ends, list: &list, flat };
         let household = |door: usize, position, center, people| Household {
             street: street_of(door),
             door: door as u32,
@@ -181,11 +182,11 @@ impl<'a> StreetStock<'a> {
             let households = with_those_apart(shares.map(of_share).collect(), &empty);
             let stretches = LazyCell::new(|| {
                 let pieces = lines.map(|line| corners(line).collect()).collect();
-                Stretches::new(pieces, |at| ends.cross_street(at, street), &households)
+                Stretches::new(pieces, |at| nearby.cross_street(at, street), &households)
             });
-            let groups = LazyCell::new(|| ends.group(&households));
+            let groups = LazyCell::new(|| nearby.group(&households));
             divide(&households, &list.house_numbers, |center, own| {
-                stretches.describe(center, own).or_else(|| ends.describe(&groups, center, own))
+                stretches.describe(center, own).or_else(|| nearby.describe(&groups, center, own))
             })
         };
         let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);

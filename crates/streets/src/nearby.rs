@@ -17,32 +17,32 @@ const MOST_CLAUSES: usize = 12;
 const FEW: usize = 4;
 
 /// The ends of every named piece of street, in meters east and north.
-pub(super) struct StreetEnds<'a> {
-    ends: RTree<GeomWithData<[f32; 2], StreetId>>,
-    list: &'a StreetList,
-    flat: Flat,
-}
+pub struct StreetEnds(RTree<GeomWithData<[f32; 2], StreetId>>);
 
-impl<'a> StreetEnds<'a> {
-    pub fn new(
-        ends: impl Iterator<Item = ([f32; 2], StreetId)>,
-        list: &'a StreetList,
-        flat: Flat,
-    ) -> Self {
+impl StreetEnds {
+    pub(super) fn new(ends: impl Iterator<Item = ([f32; 2], StreetId)>) -> Self {
         let mut ends: Vec<_> = ends.map(|(at, street)| GeomWithData::new(at, street)).collect();
         ends.dedup();
-        Self { ends: RTree::bulk_load(ends), list, flat }
+        Self(RTree::bulk_load(ends))
     }
+}
 
+pub(super) struct NearbyStreets<'a> {
+    pub ends: &'a StreetEnds,
+    pub list: &'a StreetList,
+    pub flat: Flat,
+}
+
+impl<'a> NearbyStreets<'a> {
     /// The name of a street, other than `own`, that meets it `at` the end of one of its pieces.
     pub fn cross_street(&self, at: [f32; 2], own: StreetId) -> Option<&'a str> {
-        let names = self.ends.locate_all_at_point(at).map(|end| self.list.name(end.data));
+        let names = self.ends.0.locate_all_at_point(at).map(|end| self.list.name(end.data));
         names.filter(|&name| name != self.list.name(own)).min()
     }
 
     fn nearest(&self, home: &Household) -> Option<&'a str> {
         let own = self.list.name(home.street);
-        self.ends
+        self.ends.0
             .nearest_neighbor_iter(home.at)
             .map(|end| self.list.name(end.data))
             .find(|&name| name != own)

@@ -140,7 +140,7 @@ impl Instance {
     }
 
     /// What borders are charged and described by, if they are.
-    pub fn border_lines(&self) -> Option<&BorderLines> {
+    pub fn border_lines(&self) -> Option<&Arc<BorderLines>> {
         Some(&self.inputs.study_area.as_ref()?.block_map.as_ref()?.borders)
     }
 

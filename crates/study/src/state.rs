@@ -11,7 +11,7 @@ use catchment_units::{Cost, Total};
 
 use crate::adjacency::{Adjacency, Labels};
 use crate::choose::SiteProblem;
-use crate::draw::{Tessellation, draw};
+use crate::draw::{Draft, Tessellation};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
@@ -285,14 +285,16 @@ impl State {
             let Outcome { run, figures, .. } = &mut self.outcome;
             let labels = self.labels.as_deref();
             if wanted == Drawn::All {
-                return draw(&self.instance, &mut self.tessellation, run, figures, labels, watch);
+                let known = self.tessellation.clone();
+                let draft = Draft::new(&self.instance, known.as_deref(), run, labels);
+                let keep = |made| self.tessellation = Some(made);
+                return draft.map_or(Ok(()), |it| it.draw(known, keep, (run, figures), watch));
             }
             let new = || Tessellation::new(&self.instance).map(Arc::new);
             self.tessellation = self.tessellation.take().or_else(new);
             let Some(tessellation) = &self.tessellation else { return Ok(()) };
             watch.reached(0.3)?;
-            run.chosen.zones = tessellation.chosen_zones(&self.instance, run, labels);
-            run.blocks = tessellation.blocks(&self.instance, run, labels, &run.chosen.zones);
+            tessellation.draw_chosen(&self.instance, run, labels);
             Ok(())
         })?;
         self.outcome.clock = tracker.clock;
@@ -300,11 +302,19 @@ impl State {
         Ok(())
     }
 
-    /// The outcome with its zones.
-    pub fn into_drawn_outcome(mut self, tracker: &mut Tracker) -> Result<Outcome, Error> {
-        self.outcome.clock = tracker.clock;
-        self.draw(tracker)?;
-        Ok(self.outcome)
+    /// The outcome with its zones. Each part of the state is dropped once drawing is done with it.
+    pub fn into_drawn_outcome(self, tracker: &mut Tracker) -> Result<Outcome, Error> {
+        let Self { instance, mut outcome, tessellation, labels, drawn, .. } = self;
+        if drawn < Drawn::All {
+            tracker.stage_on(TimingLine::Zones, Stage::Export, |watch| {
+                let Outcome { run, figures, .. } = &mut outcome;
+                let draft = Draft::new(&instance, tessellation.as_deref(), run, labels.as_deref());
+                drop(instance);
+                draft.map_or(Ok(()), |it| it.draw(tessellation, drop, (run, figures), watch))
+            })?;
+        }
+        outcome.clock = tracker.clock;
+        Ok(outcome)
     }
 
     /// For a chain of what-ifs from before format 4, which did not store its first plan.

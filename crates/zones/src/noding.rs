@@ -4,6 +4,7 @@
 //! by more than a cell, and no new crossing can arise.
 
 use catchment_spatial::BoxTree;
+use rustc_hash::FxHashMap;
 
 use crate::grid::{Point, along, box_around, turn};
 
@@ -18,21 +19,22 @@ pub struct Segment {
 pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
     let boxes: Vec<_> = sides.iter().map(|side| box_around(side.ends)).collect();
     let pairs = BoxTree::overlapping_pairs(&boxes);
+    drop(boxes);
     let mut stops = Vec::new();
-    let mut crossings = vec![Vec::new(); sides.len()];
+    let mut crossings = FxHashMap::<usize, Vec<Point>>::default();
     for &(one, other) in &pairs {
         for (passing, ending) in [(one, other), (other, one)] {
             let passed = sides[ending].ends.into_iter().filter(|&end| sides[passing].passes(end));
             passed.for_each(|end| stops.push((passing, end)));
         }
         if let Some(cell) = sides[one].crossing(sides[other].ends) {
-            crossings[one].push(cell);
+            crossings.entry(one).or_default().push(cell);
             stops.extend(sides[one].passes(cell).then_some((one, cell)));
         }
     }
     // A side that passes a crossing has a box that overlaps those of the two that cross.
     for (crossed, passing) in pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
-        let passed = crossings[crossed].iter().filter(|&&cell| sides[passing].passes(cell));
+        let passed = crossings.get(&crossed).into_iter().flatten().filter(|&&cell| sides[passing].passes(cell));
         stops.extend(passed.map(|&cell| (passing, cell)));
     }
     stops.sort_unstable_by_key(|&(index, cell)| {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use catchment_units::z_order;
@@ -53,17 +54,15 @@ impl Overlay {
         vertices.shrink_to_fit();
         let net = Triangulation::new(grid, points, ends.clone());
 
-        let mut fences = Vec::new();
-        let mut line_edges = Vec::new();
-        for (side, [from, to]) in sides.into_iter().zip(ends) {
-            let edges = net.edges_along(from as usize, to as usize);
-            match side.shape {
-                line @ FIRST_LINE.. if line != NONE => {
-                    line_edges.extend(edges.map(|edge| (edge, line - FIRST_LINE)))
-                }
-                shape => fences.extend(edges.map(|edge| (edge.min(net.twin(edge)), shape))),
-            }
-        }
+        let along = |(side, [from, to]): (Segment, [u32; 2])| {
+            net.edges_along(from as usize, to as usize).map(move |edge| (edge, side.shape))
+        };
+        let edges = sides.into_par_iter().zip(ends).with_min_len(1024).flat_map_iter(along);
+        let (line_edges, mut fences): (_, Vec<Fence>) =
+            edges.partition_map(|(edge, shape)| match shape {
+                line @ FIRST_LINE.. if line != NONE => Either::Left((edge, line - FIRST_LINE)),
+                shape => Either::Right((edge.min(net.twin(edge)), shape)),
+            });
         fences.par_sort_unstable();
         let (cover, wet) = cover(&net, &fences, outlines);
         Self { net, cover, wet, line_edges, vertices }

@@ -15,6 +15,8 @@ use crate::source::{OSM_CREDIT, Source};
 const WGS_84: i32 = 4326;
 /// SQLite's limit on columns, less the id and the geometry. The CSV files have any further ones.
 const MOST_FIELDS: usize = 1998;
+/// Rows share a statement, since starting one takes as long as inserting a row.
+const VALUES_AT_ONCE: usize = 400;
 
 pub fn write(source: Source<'_>, layers: &[Layer<'_>], path: &Path) -> io::Result<()> {
     let write = || {
@@ -82,22 +84,32 @@ fn add_features(
         "CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, geom {kind}{columns})"
     ))?;
 
-    let mut insert =
-        db.prepare(&format!("INSERT INTO {name} VALUES (NULL, ?{})", ", ?".repeat(fields.len())))?;
+    let values = format!("(NULL, ?{})", ", ?".repeat(fields.len()));
+    let at_once = (VALUES_AT_ONCE / (1 + fields.len())).max(1);
+    let statement = |rows: usize| {
+        db.prepare(&format!("INSERT INTO {name} VALUES {}", vec![&*values; rows].join(", ")))
+    };
+    let mut insert = statement(at_once)?;
     let mut blob = Vec::new();
-    for row in 0..table.rows {
-        blob.clear();
-        let pushed = geometries
-            .extent(row)
-            .and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
-        insert.raw_bind_parameter(1, pushed.map(|()| &blob))?;
-        for (field, place) in fields.iter().zip(2..) {
-            match &field.values {
-                FieldValues::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref()),
-                FieldValues::Number(get) => {
-                    insert.raw_bind_parameter(place, get(row).map(|it| it.to_f64()))
-                }
-            }?;
+    for first in (0..table.rows).step_by(at_once) {
+        let rows = first..table.rows.min(first + at_once);
+        if rows.len() < at_once {
+            insert = statement(rows.len())?;
+        }
+        for (row, start) in rows.zip((1..).step_by(1 + fields.len())) {
+            blob.clear();
+            let pushed = geometries
+                .extent(row)
+                .and_then(|extent| push_geometry(&mut blob, geometries, row, extent));
+            insert.raw_bind_parameter(start, pushed.map(|()| &blob))?;
+            for (field, place) in fields.iter().zip(start + 1..) {
+                match &field.values {
+                    FieldValues::Text(get) => insert.raw_bind_parameter(place, get(row).as_deref()),
+                    FieldValues::Number(get) => {
+                        insert.raw_bind_parameter(place, get(row).map(|it| it.to_f64()))
+                    }
+                }?;
+            }
         }
         insert.raw_execute()?;
     }

@@ -18,8 +18,13 @@ pub(super) fn stated(request: Request) -> Attempt<Option<Charset>> {
 
 /// The encoding that a browser would take `bytes` for, and a warning if that is not Unicode.
 pub(super) fn detect(bytes: &[u8], request: Request) -> (Charset, Option<Notice>) {
+    /// The detector reads only 10 MB a second, and learns nothing from ASCII.
+    const MOST_LINES: usize = 10_000;
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, false);
+    let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+    for line in lines.filter(|line| !line.is_ascii()).take(MOST_LINES) {
+        detector.feed(line, false);
+    }
     let encoding = detector.guess(None, Utf8Detection::Allow);
     let warning = notice!(
         Kind::Guess,

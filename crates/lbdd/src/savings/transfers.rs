@@ -27,6 +27,9 @@ pub(super) struct Movers<'a> {
     pub into: Vec<Vec<Joiner>>,
 }
 
+/// By the center joined: the extra cost of each and the center left, cheapest first.
+pub(super) type NewTransfers = Vec<Vec<(Cost, usize)>>;
+
 /// People who could go to another center.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Transfer {
@@ -79,6 +82,9 @@ impl<'a> CheapestTransfers<'a> {
         let lists = costs.cheapest(&Question::new(prices, FIRST_WIDTH), &points);
         for (&point, list) in points.iter().zip(lists.iter()) {
             let paid = self.paid(point);
+            for center in self.seats[point.index()].iter().filter_map(|seat| seat.center) {
+                self.add(point, center, Cost::ZERO);
+            }
             for offer in list {
                 self.add(point, offer.center(), offer.priced(prices) - paid);
             }
@@ -88,8 +94,8 @@ impl<'a> CheapestTransfers<'a> {
         }
     }
 
-    /// Adds every transfer that gains once the prices fall by `drops`. Says whether any was new.
-    pub fn add_attractive(&mut self, costs: &dyn CostSource, drops: &[Cost]) -> bool {
+    /// Adds every transfer that gains once the prices fall by `drops`. Returns those that were new.
+    pub fn add_attractive(&mut self, costs: &dyn CostSource, drops: &[Cost]) -> NewTransfers {
         let prices = &self.optimum.prices;
         let lowered: Vec<Cost> =
             prices.iter().zip(drops).map(|(&price, &drop)| price - drop).collect();
@@ -99,7 +105,7 @@ impl<'a> CheapestTransfers<'a> {
             .collect();
         let paid: Arc<[Cost]> =
             DemandId::all(self.seats.len()).map(|point| self.paid(point)).collect();
-        let mut any_new = false;
+        let mut new = vec![Vec::new(); prices.len()];
         for width in [2 * FIRST_WIDTH, prices.len()] {
             if doubtful.is_empty() {
                 break;
@@ -115,13 +121,18 @@ impl<'a> CheapestTransfers<'a> {
                     width < prices.len() && list.get(width - 1).filter(gains).is_some();
                 let all = if is_cut_short { costs.look_up(point) } else { None };
                 for offer in all.as_deref().unwrap_or(list).iter().filter(gains) {
-                    any_new |= self.add(point, offer.center(), offer.priced(prices) - paid);
+                    let extra = offer.priced(prices) - paid;
+                    if self.add(point, offer.center(), extra) {
+                        let from = self.seats[point.index()][0].seat(usize::MAX);
+                        new[offer.center().index()].push((extra, from));
+                    }
                 }
                 unfinished.extend((is_cut_short && all.is_none()).then_some(point));
             }
             doubtful = unfinished;
         }
-        any_new
+        new.iter_mut().for_each(|list| list.sort_unstable());
+        new
     }
 
     /// Says whether the transfer is new, and among the cheapest of its pair.

@@ -72,10 +72,11 @@ impl Obstacles {
         Sightlines { minds_open_water: true, ..self.view_from(from, Firmness::Land) }
     }
 
-    pub fn may_reach_into(&self, bounds: Rect) -> bool {
+    /// Whether anything as firm as `minds` may.
+    pub fn may_reach_into(&self, bounds: Rect, minds: Firmness) -> bool {
         self.index.any_overlapping(bounds, |run| {
-            let mut sides = points_of(&self.lines, self.runs[run]).1.windows(2);
-            sides.any(|side| Rect::around(side).meets(bounds))
+            let (divide, points) = points_of(&self.lines, self.runs[run]);
+            firmness(divide) >= minds && points.windows(2).any(|it| Rect::around(it).meets(bounds))
         })
     }
 

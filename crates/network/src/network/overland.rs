@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Metric;
 use super::connect::{Connections, Departure, Link};
-use super::ground::{Ground, Overland, is_away};
+use super::ground::{Ground, Overland, Step, is_away};
 use super::open_ground::OpenGround;
 use super::snap::Spot;
 use crate::Site;
@@ -47,7 +47,7 @@ impl Connections {
             }
         }
         let doors: Vec<_> = walkers.par_iter().map(|it| ground.door_at(it.position)).collect();
-        let from_home = |(place, walker): (usize, &Walker)| {
+        let from_home = |mut steps: Vec<Step>, (place, walker): (usize, &Walker)| {
             let near = ground.nodes_near(doors[place]).into_iter();
             let near = near.map(|(node, [cost, _])| Link { node: first_node + node, cost });
             let (usual, more) = match walker.spot {
@@ -65,10 +65,11 @@ impl Connections {
                 _ => (Departure::NONE, 0),
             };
             let usual = usual.links().iter().map(|it| Link { node: it.node, cost: it.cost + more });
-            let links = near.chain(usual.collect::<Vec<_>>());
-            links.map(move |link| (first_walker + place as u32, link.node, link.cost))
+            steps.extend(near.chain(usual).map(|it| (first_walker + place as u32, it.node, it.cost)));
+            steps
         };
-        steps.par_extend(walkers.par_iter().enumerate().flat_map_iter(from_home));
+        let mut steps = vec![steps];
+        steps.par_extend(walkers.par_iter().enumerate().fold_chunks(1024, Vec::new, from_home));
 
         // A short walk would be much longer by way of the cells' middles.
         let square = 2.0 * ground.cell_side().0;
@@ -95,9 +96,8 @@ impl Connections {
                 .collect();
             for &walker in around(key(door.point)).flat_map(|it| &neighbours[&it]) {
                 let home = doors[walker as usize];
-                let walk = ground
-                    .walks_between(home, door)
-                    .filter(|_| home.point.distance(door.point) <= square);
+                let is_near = home.point.distance(door.point) <= square;
+                let walk = is_near.then(|| ground.walks_between(home, door)).flatten();
                 links.extend(walk.map(|[cost, _]| Link { node: first_walker + walker, cost }));
             }
             links

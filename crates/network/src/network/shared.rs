@@ -142,7 +142,7 @@ impl Shared {
             return spots.extend(homes.map(|&point| self.spot_at(point)));
         }
         let vicinity = snapper.vicinity(edges, Rect::around(homes.clone()));
-        let has_obstacles = self.obstacles.may_reach_into(vicinity.bounds);
+        let has_obstacles = self.obstacles.may_reach_into(vicinity.bounds, Firmness::Fence);
         spots.extend(homes.map(|&point| {
             let mut hit = vicinity.search(edges, point, reach);
             if has_obstacles {

@@ -62,9 +62,9 @@ pub fn tally(
     notes: &mut Notes,
 ) -> Vec<AreaAccess> {
     let regions = Regions::new(areas.iter().map(|area| &area.outline));
-    let of_homes: Vec<Option<usize>> =
-        homes.positions.par_iter().map(|&home| regions.at_or_beside(home)).collect();
     let whole = areas.len();
+    let area_of = |&home| (whole > 0).then(|| regions.at_or_beside(home))?;
+    let of_homes: Vec<Option<usize>> = homes.positions.par_iter().map(area_of).collect();
     areas.push(AreaAccess::new(ALL.to_owned(), String::new()));
     areas.iter_mut().for_each(|area| area.within = vec![Amount::ZERO; limits.len()]);
     // By area: those with a route, their travel, and their places.

@@ -40,12 +40,14 @@ pub fn access(
 
     let limits = question.limits();
     let mut notes = inputs.notes.clone();
-    let reach = tracker.stage(Stage::Costs, |watch| {
+    let (reach, demand) = tracker.stage(Stage::Costs, |watch| {
         let longest = limits[limits.len() - 1];
-        match inputs.study_area.as_deref().and_then(|it| Some((it, it.transit.as_ref()?))) {
+        let reach = || match inputs.study_area.as_deref().and_then(|it| Some((it, it.transit.as_ref()?))) {
             Some(transit) => by_transit::find(&inputs, transit, longest, &mut notes, watch),
             None => reach::find(&inputs, longest, &mut notes, watch),
-        }
+        };
+        let (reach, demand) = rayon::join(reach, || inputs.people.to_demand());
+        Ok((reach?, demand))
     })?;
     let (access, mut warnings) = tracker.stage(Stage::Export, |_| {
         let (areas, isochrones) = rayon::join(
@@ -66,7 +68,7 @@ pub fn access(
         run.is_personal = inputs.people.is_personal();
         run.centers.clone_from(&inputs.centers.list);
         crate::wording::add_to(&mut run, &inputs);
-        run.demand = inputs.people.to_demand();
+        run.demand = demand;
         run.chosen = Plan::new(reach.shares);
         warnings.extend(crate::travel::nobody_rides(&run));
         run.warnings = warnings.iter().map(ToString::to_string).collect();

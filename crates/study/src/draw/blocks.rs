@@ -10,29 +10,17 @@ use crate::adjacency::Labels;
 use crate::instance::Instance;
 
 impl Tessellation {
-    /// `None` unless a search has `found` the zone of each block.
-    pub(super) fn zones_of_blocks(
-        &self,
-        instance: &Instance,
-        found: Option<&[Option<CenterId>]>,
-    ) -> Option<Zones> {
-        let (_, mosaic) = self.areas.as_ref()?;
-        Some(mosaic.zones(&with_empty_islands(instance, found?)?))
+    pub(super) fn has_blocks(&self) -> bool {
+        self.areas.as_ref().is_some_and(|it| it.0.are_blocks)
     }
 
     /// A stored plan has `found` nothing, and its blocks go by its homes and its `zones`.
-    pub fn blocks(
-        &self,
-        instance: &Instance,
-        run: &Run,
-        found: Option<&[Option<CenterId>]>,
-        zones: &Zones,
-    ) -> Blocks {
+    pub(super) fn blocks(&self, run: &Run, found: Option<&[Option<CenterId>]>, zones: &Zones) -> Blocks {
         let Some((areas, mosaic)) = self.areas.as_ref().filter(|it| it.0.are_blocks) else {
             return Blocks::default();
         };
         let centers =
-            found.and_then(|found| with_empty_islands(instance, found)).unwrap_or_else(|| {
+            found.map(<[_]>::to_vec).unwrap_or_else(|| {
                 let regions = Regions::new(zones.iter().map(|zone| &zone.area));
                 let zone_at =
                     |&position| Some(zones.iter().as_slice()[regions.at(position)?].center);
@@ -74,7 +62,7 @@ impl Tessellation {
 }
 
 /// Zones fill a boundary, so a block that no zone reaches joins the nearest. `None` without blocks.
-fn with_empty_islands(instance: &Instance, found: &[Option<CenterId>]) -> Option<Labels> {
+pub(super) fn with_empty_islands(instance: &Instance, found: &[Option<CenterId>]) -> Option<Labels> {
     let positions = &instance.blocks()?.demand.positions;
     let mut centers = found.to_vec();
     if instance.inputs.study_area.as_ref()?.boundary.is_some() {

@@ -12,21 +12,19 @@ use crate::instance::Instance;
 const PLAIN: Option<CenterId> = Some(CenterId::new(0));
 const MARKED: Option<CenterId> = Some(CenterId::new(1));
 
-impl Tessellation {
-    /// The ground of the points where nobody is served, if there are any.
-    pub(super) fn unserved_area(&self, instance: &Instance, run: &Run) -> Option<MultiPolygon> {
-        let label = |shares: &[Share]| {
-            let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
-            let is_served = shares.iter().any(|share| share.center.is_ok());
-            let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
-            if is_served { PLAIN } else { MARKED.filter(|_| is_shown) }
-        };
-        let points = run.chosen.shares.chunk_by(|one, next| one.demand == next.demand);
-        let mut labels: Labels = points.map(label).collect();
-        labels.extend(run.centers.iter().map(|_| PLAIN));
-        self.marked_ground(&labels)
-    }
+/// Marks the points where nobody is served.
+pub(super) fn unserved_labels(instance: &Instance, run: &Run) -> Labels {
+    let label = |shares: &[Share]| {
+        let is_empty = shares.iter().all(|share| share.amount == Amount::ZERO);
+        let is_served = shares.iter().any(|share| share.center.is_ok());
+        let is_shown = !is_empty && !instance.travel.is_off_road(shares[0].demand);
+        if is_served { PLAIN } else { MARKED.filter(|_| is_shown) }
+    };
+    let points = run.chosen.shares.chunk_by(|one, next| one.demand == next.demand);
+    points.map(label).chain(run.centers.iter().map(|_| PLAIN)).collect()
+}
 
+impl Tessellation {
     pub(super) fn highlights(
         &self,
         run: &Run,
@@ -38,6 +36,9 @@ impl Tessellation {
             if run.is_personal { without_single_homes(area, run) } else { area }
         };
         let ground_of = |points: &[DemandId]| {
+            if points.is_empty() {
+                return MultiPolygon::empty();
+            }
             let inhabited = |&people: &Amount| PLAIN.filter(|_| people > Amount::ZERO);
             let mut labels: Labels = run.demand.amounts.iter().map(inhabited).collect();
             points.iter().for_each(|point| labels[point.index()] = MARKED);
@@ -56,7 +57,8 @@ impl Tessellation {
         }
     }
 
-    fn marked_ground(&self, labels: &[Option<CenterId>]) -> Option<MultiPolygon> {
+    /// The ground of the marked points, if there are any.
+    pub(super) fn marked_ground(&self, labels: &[Option<CenterId>]) -> Option<MultiPolygon> {
         let zones = labels.contains(&MARKED).then(|| self.plain_zones(labels))?;
         zones.iter().find(|zone| Some(zone.center) == MARKED).map(|zone| zone.area.clone())
     }

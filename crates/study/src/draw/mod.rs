@@ -2,10 +2,10 @@
 
 mod blocks;
 mod highlights;
+mod labels;
 mod plans;
 mod seeds;
-
 mod tessellation;
 
-pub(crate) use plans::draw;
+pub(crate) use plans::Draft;
 pub(crate) use tessellation::Tessellation;

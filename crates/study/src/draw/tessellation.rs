@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use catchment_districts::{Layout, Lobes};
 use catchment_lbdd::Allotment;
-use catchment_model::Zones;
+use catchment_model::{Center, Scenery, Zones};
 use catchment_spatial::Regions;
 use catchment_units::{Amount, CenterId, DemandId, LonLat, Meters};
 use catchment_zones::{Backdrop, Footprint, Mesh, Mosaic, lobes, width};
+use geo::MultiPolygon;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -20,9 +21,35 @@ use crate::rules::CurrentZones;
 /// How far the outline keeps from homes and streets.
 const OUTLINE_MARGIN: Meters = Meters(200.0);
 
+/// What a study's zones are drawn on.
+pub(super) struct Basemap {
+    pub scenery: Arc<Scenery>,
+    boundary: Option<MultiPolygon>,
+    cuts_water: bool,
+    follows_landmarks: bool,
+    areas: Option<Arc<DemandAreas>>,
+    cuts_water_from_areas: bool,
+}
+
+impl Basemap {
+    /// `None` without a map.
+    pub fn of(instance: &Instance) -> Option<Self> {
+        let study_area = instance.inputs.study_area.as_ref()?;
+        Some(Self {
+            scenery: study_area.scenery.clone(),
+            boundary: study_area.boundary.clone(),
+            cuts_water: instance.study().cut_water || study_area.boundary.is_none(),
+            // Where there are zones today, borders keep to those.
+            follows_landmarks: instance.constraints.current.zones.is_none(),
+            areas: instance.drawn_areas().cloned(),
+            cuts_water_from_areas: instance.cuts_water(),
+        })
+    }
+}
+
 /// It serves every plan with the same homes and centers.
 pub(crate) struct Tessellation {
-    pub(super) seeds: Seeds,
+    pub(super) seeds: Arc<Seeds>,
     mesh: Mesh,
     /// Where a plan keeps each of these together, its zones are made of them.
     pub(super) areas: Option<(Arc<DemandAreas>, Mosaic)>,
@@ -31,32 +58,31 @@ pub(crate) struct Tessellation {
 impl Tessellation {
     /// `None` without a map.
     pub fn new(instance: &Instance) -> Option<Self> {
-        let study_area = instance.inputs.study_area.as_ref()?;
-        let seeds = Seeds::new(instance)?;
+        let seeds = Arc::new(Seeds::new(instance)?);
         let homes = &instance.demand().positions;
+        Some(Self::on(&Basemap::of(instance)?, seeds, homes, &instance.centers))
+    }
+
+    pub(super) fn on(map: &Basemap, seeds: Arc<Seeds>, homes: &[LonLat], centers: &[Center]) -> Self {
         let mut backdrop = Backdrop::default();
-        backdrop.cuts_water = instance.study().cut_water || study_area.boundary.is_none();
-        // Where there are zones today, borders keep to those and not to landmarks.
-        let follows_landmarks = instance.constraints.current.zones.is_none();
-        if follows_landmarks {
-            backdrop.landmarks = &study_area.scenery.landmarks;
+        backdrop.cuts_water = map.cuts_water;
+        if map.follows_landmarks {
+            backdrop.landmarks = &map.scenery.landmarks;
         }
-        if backdrop.cuts_water || follows_landmarks {
-            backdrop.waters = &study_area.scenery.waters;
+        if map.cuts_water || map.follows_landmarks {
+            backdrop.waters = &map.scenery.waters;
         }
-        let outline = study_area
-            .boundary
-            .as_ref()
-            .map_or(Footprint::Around(OUTLINE_MARGIN), Footprint::Boundary);
-        let mesh = || Mesh::against(&seeds.sites(homes, &instance.centers), outline, backdrop);
+        let outline =
+            map.boundary.as_ref().map_or(Footprint::Around(OUTLINE_MARGIN), Footprint::Boundary);
+        let mesh = || Mesh::against(&seeds.sites(homes, centers), outline, backdrop);
         let with_blocks = |areas: &Arc<DemandAreas>| {
-            let waters = if instance.cuts_water() { &study_area.scenery.waters[..] } else { &[] };
-            let centers = instance.centers.iter().filter_map(|center| center.position);
+            let waters = if map.cuts_water_from_areas { &map.scenery.waters[..] } else { &[] };
+            let centers = centers.iter().filter_map(|center| center.position);
             let dry: Vec<LonLat> = homes.iter().copied().chain(centers).collect();
             (areas.clone(), Mosaic::without(&areas.polygons, waters, &dry))
         };
-        let (mesh, areas) = rayon::join(mesh, || instance.drawn_areas().map(with_blocks));
-        Some(Self { seeds, mesh, areas })
+        let (mesh, areas) = rayon::join(mesh, || map.areas.as_ref().map(with_blocks));
+        Self { seeds, mesh, areas }
     }
 
     /// The zones as unions of the demand's polygons, if `labels` allow that.
@@ -67,8 +93,7 @@ impl Tessellation {
 
     /// The zones of a plan that need not keep blocks whole, or leaves the empty ones open.
     pub(super) fn zones_of_homes(&self, labels: &[Option<CenterId>]) -> Zones {
-        let has_blocks = self.areas.as_ref().is_some_and(|it| it.0.are_blocks);
-        let unions = (!has_blocks).then(|| self.unions_of_areas(labels)).flatten();
+        let unions = (!self.has_blocks()).then(|| self.unions_of_areas(labels)).flatten();
         unions.unwrap_or_else(|| self.mesh.zones(&self.seeds.on_the_mesh(labels)))
     }
 

@@ -1,6 +1,6 @@
 //! The planning blocks of a study, before any center, pin or estate divides them.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use catchment_model::{Kind, Landmark, LandmarkKind, Notice, Scenery, notice};
 use catchment_units::Meters;
@@ -20,7 +20,7 @@ const MARGIN: Meters = Meters(200.0);
 
 /// What blocks are cut along, and borders are described by.
 pub struct BlockMap {
-    pub borders: BorderLines,
+    pub borders: Arc<BorderLines>,
     lines: Vec<Landmark>,
     dwellings: Vec<Dwelling>,
     blocks: OnceLock<Vec<Polygon>>,
@@ -40,7 +40,7 @@ impl BlockMap {
         lines.extend(scenery.landmarks.iter().filter(|it| !is_listed(it)).cloned());
         let mut dwellings = extract.residences();
         dwellings.retain(|dwelling| extract.holds(dwelling.0));
-        let borders = BorderLines::new(lines.clone(), &scenery.waters, &dwellings);
+        let borders = Arc::new(BorderLines::new(lines.clone(), &scenery.waters, &dwellings));
         Self { borders, lines, dwellings, blocks: OnceLock::new() }
     }
 

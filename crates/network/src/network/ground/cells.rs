@@ -3,7 +3,7 @@
 use catchment_units::{LonLat, floored};
 use rustc_hash::FxHashMap;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 
 /// The steps to the 16 neighbours. The opposite of each is eight places on.
 #[rustfmt::skip]
@@ -52,6 +52,16 @@ impl Lattice {
         let [x, y] = [0, 1].map(|axis| ((f64::from(cell[axis]) + 0.5) * self.steps[axis]) as i32);
         Point { x, y }
     }
+
+    /// The box of the four cells whose middles surround `point`.
+    pub fn box_around(self, point: Point) -> Rect {
+        let first = self.place(point).map(floored);
+        let corner = |cells: i32| {
+            let [x, y] = [0, 1].map(|axis| (f64::from(first[axis] + cells) * self.steps[axis]) as i32);
+            Point { x, y }
+        };
+        Rect { min: corner(0), max: corner(2) }
+    }
 }
 
 /// Gives each cell of some tiles a number.
@@ -83,6 +93,7 @@ impl Tiles {
     }
 
     /// How many numbers there are.
+    #[inline]
     pub fn len(&self) -> usize {
         self.places.len() * PER_TILE as usize
     }

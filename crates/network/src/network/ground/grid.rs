@@ -15,6 +15,9 @@ const SLOWEST: f64 = 1.0;
 /// In meters. Heights say nothing about the slope of a shorter step.
 const SHORTEST_SLOPE: f32 = 30.0;
 
+/// The sides of barriers that are laid on the cells together, which bounds the memory for that.
+const SIDES_AT_ONCE: usize = 1 << 13;
+
 /// What decides the cost of walking at a place.
 #[derive(Clone, Copy, Default)]
 pub struct Footing {
@@ -92,24 +95,30 @@ impl Grid {
             tiles,
             footings,
         };
-        for (side, is_a_shore) in foot.obstacles.barriers() {
+        let of_side = |(side, is_a_shore): ([Point; 2], bool)| {
             let [from, to] = side.map(|end| lattice.place(end));
             let pieces = (to[0] - from[0]).abs().max((to[1] - from[1]).abs()).ceil().max(1.0);
-            let at = |piece: f64| [0, 1].map(|it| from[it] + (to[it] - from[it]) * piece / pieces);
-            for piece in (0..pieces as u32).map(f64::from) {
-                grid.bar(
-                    at(piece),
-                    if piece + 1.0 < pieces { at(piece + 1.0) } else { to },
-                    is_a_shore,
-                );
+            let at = move |piece: f64| match piece < pieces {
+                true => [0, 1].map(|it| from[it] + (to[it] - from[it]) * piece / pieces),
+                false => to,
+            };
+            (0..pieces as u32).map(f64::from).map(move |it| ([at(it), at(it + 1.0)], is_a_shore))
+        };
+        let sides: Vec<_> = foot.obstacles.barriers().collect();
+        for sides in sides.chunks(SIDES_AT_ONCE) {
+            let pieces = sides.par_iter().with_min_len(256).copied().flat_map_iter(of_side);
+            let bars: Vec<_> = pieces.flat_map_iter(|it| grid.bars(it.0, it.1)).collect();
+            for (cell, moves) in bars {
+                grid.is_near_a_barrier[cell as usize] = true;
+                grid.barred[cell as usize] |= moves;
             }
         }
         grid
     }
 
-    /// Forbids the moves across a piece of a barrier that is at most a cell long. A shore stops only
-    /// those who come from its left, so that one can leave an area to avoid.
-    fn bar(&mut self, a: [f64; 2], b: [f64; 2], is_a_shore: bool) {
+    /// The cells near a piece of a barrier that is at most a cell long, each with its moves across
+    /// that. A shore stops only those who come from its left, so that one can leave an area to avoid.
+    fn bars(&self, [a, b]: [[f64; 2]; 2], is_a_shore: bool) -> Vec<(u32, u16)> {
         let corner = [0, 1].map(|axis| floored(a[axis].min(b[axis])));
         let side = |at: [f64; 2], from: [f64; 2], to: [f64; 2]| {
             (to[0] - from[0]) * (at[1] - from[1]) - (to[1] - from[1]) * (at[0] - from[0]) > 0.0
@@ -118,24 +127,27 @@ impl Grid {
         let held = |step: [i32; 2]| {
             Some((self.tiles.number([corner[0] + step[0], corner[1] + step[1]])?, step))
         };
-        let Some((known, from_corner)) = ends.into_iter().find_map(held) else { return };
-        for [east, north] in (-2..=3).flat_map(|north| (-2..=3).map(move |east| [east, north])) {
-            let step = [east - from_corner[0], north - from_corner[1]];
-            let Some(cell) = self.tiles.beside(known, step) else { continue };
-            self.is_near_a_barrier[cell as usize] = true;
+        let Some((known, from_corner)) = ends.into_iter().find_map(held) else { return Vec::new() };
+        let of_cell = |[east, north]: [i32; 2]| {
+            let cell = self.tiles.beside(known, [east - from_corner[0], north - from_corner[1]])?;
             let from = [corner[0] + east, corner[1] + north].map(f64::from);
             let is_left = side(from, a, b);
-            if self.footings[cell as usize].pace == 0.0 || is_a_shore && !is_left {
-                continue;
+            if !self.is_dry(cell) || is_a_shore && !is_left {
+                return Some((cell, 0));
             }
-            for (bit, step) in MOVES.iter().enumerate() {
+            let bit = |(bit, step): (usize, &[i32; 2])| {
                 let to = [from[0] + f64::from(step[0]), from[1] + f64::from(step[1])];
-                let crosses = side(to, a, b) != is_left && side(a, from, to) != side(b, from, to);
-                self.barred[cell as usize] |= u16::from(crosses) << bit;
-            }
-        }
+                let crosses = (side(to, a, b) != is_left) & (side(a, from, to) != side(b, from, to));
+                u16::from(crosses) << bit
+            };
+            Some((cell, MOVES.iter().enumerate().map(bit).sum()))
+        };
+        let mut bars = Vec::with_capacity(36);
+        bars.extend((0..36).map(|place| [place % 6 - 2, place / 6 - 2]).filter_map(of_cell));
+        bars
     }
 
+    #[inline]
     pub fn is_dry(&self, cell: u32) -> bool {
         self.footings[cell as usize].pace > 0.0
     }

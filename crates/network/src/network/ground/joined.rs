@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::surface::Ground;
+use super::surface::{Ground, Step};
 
 /// The nodes of the ground follow those of the roads, and then comes one for each walker.
 #[derive(Clone)]
@@ -10,8 +10,8 @@ pub struct Overland {
     pub ground: Arc<Ground>,
     pub first_node: u32,
     pub walker_count: usize,
-    /// Between the ground and the roads, and from the walkers.
-    pub steps: Vec<(u32, u32, u32)>,
+    /// Between the ground and the roads, and from the walkers, in batches.
+    pub steps: Vec<Vec<Step>>,
 }
 
 impl Overland {
@@ -20,19 +20,19 @@ impl Overland {
     }
 
     /// All but the moves between cells.
-    pub fn steps(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
+    pub fn steps(&self) -> impl Iterator<Item = Step> + Clone {
         self.ground
             .steps
             .iter()
             .map(|&step| self.renumbered(step))
-            .chain(self.steps.iter().copied())
+            .chain(self.steps.iter().flatten().copied())
     }
 
-    pub fn moves(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
+    pub fn moves(&self) -> impl Iterator<Item = Step> + Clone {
         self.ground.grid.arcs().map(|step| self.renumbered(step))
     }
 
-    fn renumbered(&self, (tail, head, weight): (u32, u32, u32)) -> (u32, u32, u32) {
+    fn renumbered(&self, (tail, head, weight): Step) -> Step {
         (self.first_node + tail, self.first_node + head, weight)
     }
 }

@@ -11,3 +11,4 @@ pub(super) use joined::Overland;
 pub use region::Land;
 pub(super) use region::{discs, is_away};
 pub use surface::Ground;
+pub(super) use surface::Step;

@@ -9,6 +9,7 @@ use catchment_units::{LonLat, floored};
 use geo::Polygon;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::cells::Lattice;
 use super::grid::{Footing, Grid};
@@ -49,6 +50,18 @@ pub struct Door {
     pub point: Point,
     pub footing: Footing,
 }
+
+impl Door {
+    /// The costs of the straight walk to another, and back.
+    #[inline]
+    fn walks(self, to: Self) -> [u32; 2] {
+        let meters = self.point.distance(to.point) as f32;
+        [self.footing.walk(to.footing, meters), to.footing.walk(self.footing, meters)]
+    }
+}
+
+/// Nodes, each with the costs there and back.
+type Walks = SmallVec<[(u32, [u32; 2]); 16]>;
 
 /// Open ground, and the ways on foot through it.
 pub struct Ground {
@@ -279,10 +292,8 @@ impl Ground {
         let ground = &*self;
         let joins = |&(_, station): &(u32, u32)| {
             let door = ground.door_of(first + station);
-            let cells = ground.cells_around(door.point).filter_map(move |cell| {
-                Some((cell, ground.walks_between(door, ground.door_of(cell))?))
-            });
-            cells.flat_map(move |(cell, [there, back])| {
+            let cells = ground.square_around(door.point).filter(|&cell| ground.grid.is_dry(cell));
+            ground.walks_from(door, cells).into_iter().flat_map(move |(cell, [there, back])| {
                 [(first + station, cell, there), (cell, first + station, back)]
             })
         };
@@ -338,11 +349,7 @@ impl Ground {
         Door { point, footing: Footing::at(&self.foot, point) }
     }
 
-    /// The dry ones among the four cells whose middles surround `point`.
-    fn cells_around(&self, point: Point) -> impl Iterator<Item = u32> {
-        self.square_around(point).filter(|&cell| self.grid.is_dry(cell))
-    }
-
+    /// The four cells whose middles surround `point`.
     fn square_around(&self, point: Point) -> impl Iterator<Item = u32> {
         let [west, south] = self.grid.lattice.place(point).map(floored);
         let cells = [[west, south], [west + 1, south], [west, south + 1], [west + 1, south + 1]];
@@ -356,24 +363,32 @@ impl Ground {
 
     /// The costs of the straight walk there and back, unless a barrier is in the way.
     pub(in crate::network) fn walks_between(&self, from: Door, to: Door) -> Option<[u32; 2]> {
-        let meters = from.point.distance(to.point);
-        let is_in_the_open =
-            meters < 1.5 * self.grid.lattice.side && !self.is_near_a_barrier(from.point);
-        let is_clear =
-            || self.foot.obstacles.view_from(from.point, Firmness::Land).is_clear(to.point);
-        let [here, there] = [from.footing, to.footing];
-        (is_in_the_open || is_clear())
-            .then(|| [here.walk(there, meters as f32), there.walk(here, meters as f32)])
+        let is_clear = self.foot.obstacles.view_from(from.point, Firmness::Land).is_clear(to.point);
+        is_clear.then(|| from.walks(to))
+    }
+
+    /// The same for each of some `nodes` in the [square around](Self::square_around) `door`.
+    fn walks_from(&self, door: Door, nodes: impl Iterator<Item = u32>) -> Walks {
+        let view = self.foot.obstacles.view_from(door.point, Firmness::Land);
+        let square = self.grid.lattice.box_around(door.point);
+        let is_in_the_open = !self.is_near_a_barrier(door.point)
+            || !self.foot.obstacles.may_reach_into(square, Firmness::Land);
+        let walk = |node: u32| {
+            let to = self.door_of(node);
+            (is_in_the_open || view.is_clear(to.point)).then(|| (node, door.walks(to)))
+        };
+        nodes.filter_map(walk).collect()
     }
 
     /// The nodes that one can walk straight to from `door`, with the costs there and back.
-    pub(in crate::network) fn nodes_near(&self, door: Door) -> Vec<(u32, [u32; 2])> {
+    pub(in crate::network) fn nodes_near(&self, door: Door) -> Walks {
         let first = self.station_nodes().start;
-        let in_cells = self.square_around(door.point).filter_map(|cell| self.of_cells.get(&cell));
+        let square: SmallVec<[u32; 4]> = self.square_around(door.point).collect();
+        let in_cells = square.iter().filter_map(|cell| self.of_cells.get(cell));
         let stations =
             in_cells.flat_map(Range::clone).map(|it| first + self.by_cell[it as usize].1);
-        let walk = |node: u32| Some((node, self.walks_between(door, self.door_of(node))?));
-        let near: Vec<_> = self.cells_around(door.point).chain(stations).filter_map(walk).collect();
+        let cells = square.iter().copied().filter(|&cell| self.grid.is_dry(cell));
+        let near = self.walks_from(door, cells.chain(stations));
         if !near.is_empty() {
             return near;
         }
@@ -388,7 +403,7 @@ impl Ground {
             dry.map(|cell| (door.point.distance(self.grid.middle(cell)), cell)).collect();
         ashore.retain(|it| it.0 <= OFFSHORE + self.grid.lattice.side / 2.0);
         ashore.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let (meters, cell) = ashore.into_iter().find(|it| walk(it.1).is_some()).unzip();
+        let (meters, cell) = ashore.into_iter().find(|it| self.walks_between(door, self.door_of(it.1)).is_some()).unzip();
         // The way over the water is free.
         let cost = |(meters, cell): (f64, u32)| {
             let footing = self.grid.footings[cell as usize];

@@ -83,7 +83,7 @@ impl Population {
 
     /// The id of the feature that a point stands for.
     fn feature_id(&self, point: usize) -> Option<String> {
-        self.row(point).map(|(file, row)| format!("{}{}", file.prefix, file.demand.id(row)))
+        self.row(point).map(|(file, row)| [&*file.prefix, &file.demand.id(row)].concat())
     }
 
     /// The points that have each of `ids`, as their own or as their feature's, in order.
@@ -224,8 +224,12 @@ impl Population {
         }
         let mut demand = self.points.clone();
         if self.files.iter().any(|file| file.demand.has_areas()) {
-            let areas = (0..self.len()).map(|point| self.feature_id(point).unwrap_or_default());
-            demand.columns.push(Column::new("area_id", areas.collect()));
+            let mut areas = Texts::default();
+            for points in self.features.chunk_by(|one, next| one == next) {
+                let id = self.feature_id(areas.len()).unwrap_or_default();
+                points.iter().for_each(|_| areas.push(&id));
+            }
+            demand.columns.push(Column::new("area_id", areas));
         }
         demand.columns.extend(carried.into_columns());
         self.add_counts(&mut demand);

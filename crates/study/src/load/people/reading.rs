@@ -100,10 +100,14 @@ impl Population {
             let shares = extract.spread(&demand, notes);
             heed(file, areas_past_edge(&demand, &shares, extract), notes)?;
             for shares in shares.chunk_by(|one, next| one.row == next.row) {
-                let id = format!("{prefix}{}", demand.id(shares[0].row));
-                for (share, part) in shares.iter().zip(1..) {
-                    let id = if shares.len() > 1 { &format!("{id}/{part}") } else { &id };
-                    add(share.row, id, Some(share.position), share.amount);
+                let mut id = [&*prefix, &demand.id(shares[0].row)].concat();
+                let of_area = id.len();
+                for (share, part) in shares.iter().zip(1u32..) {
+                    if shares.len() > 1 {
+                        id.truncate(of_area);
+                        id.extend(["/", itoa::Buffer::new().format(part)]);
+                    }
+                    add(share.row, &id, Some(share.position), share.amount);
                 }
             }
         } else {
@@ -115,7 +119,7 @@ impl Population {
         if !had_positions || self.points.positions.len() < self.len() {
             self.points.positions.clear();
         }
-        let may_clash = first > 0 || demand.has_areas();
+        let may_clash = first > 0 || demand.has_areas() && !demand.is_grid();
         self.files.push(Arc::new(DemandFile { path: file.path.clone(), demand, prefix }));
         if may_clash {
             self.check_ids(file, first)?;
