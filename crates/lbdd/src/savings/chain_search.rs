@@ -1,33 +1,35 @@
 //! Scratch space of Dijkstra's search for a chain of transfers, backwards from its last center.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 use std::iter::successors;
 
 use super::transfers::Joiner;
 use crate::Cost;
 
-pub(super) const FAR: Cost = Cost::from_milli(i64::MAX);
+const FAR: Cost = Cost::from_milli(i64::MAX);
 
-/// One step of a chain. Without a joiner it changes a load, and one of its ends is the outside.
+/// One transfer of a chain.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub joiner: Option<Joiner>,
+pub(super) struct Transfer {
+    pub joiner: Joiner,
     pub from: usize,
     pub to: usize,
 }
 
-pub(super) struct ChainSearch {
-    /// By center: how far it is, and the first step on its way.
+pub(super) struct ChainSearch<'a> {
+    /// By center, how many free transfers it is from one that lets people go, in the optimum.
+    depths: &'a [u32],
+    /// By center: how far it is, and the first transfer on its way.
     distances: Vec<Cost>,
-    steps: Vec<Option<Step>>,
+    transfers: Vec<Option<Transfer>>,
     reached: Vec<usize>,
     /// Centers whose distance is final, in order.
     settled: Vec<usize>,
     /// The distance of the last of those.
     pub now: Cost,
-    /// Most steps cost nothing extra, and skip the queue.
-    at_once: VecDeque<usize>,
+    /// The depths and numbers of the centers that are just as far. The shallowest ends the search soonest.
+    at_once: BinaryHeap<Reverse<u64>>,
     /// A distance, a center to go on with, and how many of its joiners have been followed.
     queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
     /// By mover, the least cost at which it has joined a center.
@@ -35,15 +37,16 @@ pub(super) struct ChainSearch {
     joined: Vec<usize>,
 }
 
-impl ChainSearch {
-    pub fn new(centers: usize, movers: usize) -> Self {
+impl<'a> ChainSearch<'a> {
+    pub fn new(depths: &'a [u32], movers: usize) -> Self {
         Self {
-            distances: vec![FAR; centers],
-            steps: vec![None; centers],
+            depths,
+            distances: vec![FAR; depths.len()],
+            transfers: vec![None; depths.len()],
             reached: Vec::new(),
             settled: Vec::new(),
             now: Cost::ZERO,
-            at_once: VecDeque::new(),
+            at_once: BinaryHeap::new(),
             queue: BinaryHeap::new(),
             joins: vec![FAR; movers],
             joined: Vec::new(),
@@ -58,9 +61,9 @@ impl ChainSearch {
         self.queue.clear();
         self.now = Cost::ZERO;
         self.distances[target] = Cost::ZERO;
-        self.steps[target] = None;
+        self.transfers[target] = None;
         self.reached.push(target);
-        self.at_once.push_back(target);
+        self.at_once.push(Reverse(target as u64));
     }
 
     #[inline]
@@ -71,9 +74,9 @@ impl ChainSearch {
     /// The next center to scan and how many of its joiners are done, if it is nearer than `limit`.
     #[inline]
     pub fn next(&mut self, limit: Cost) -> Option<(usize, usize)> {
-        if let Some(center) = self.at_once.pop_front().filter(|_| self.now < limit) {
-            self.settled.push(center);
-            return Some((center, 0));
+        if let Some(Reverse(entry)) = self.at_once.pop().filter(|_| self.now < limit) {
+            self.settled.push(entry as u32 as usize);
+            return Some((entry as u32 as usize, 0));
         }
         loop {
             let Reverse((distance, center, followed)) =
@@ -103,27 +106,28 @@ impl ChainSearch {
         is_least
     }
 
-    /// Takes note of a way that starts with `step`, unless it costs `limit` or there is a better one.
+    /// Takes note of a way that starts with `transfer`, unless it costs `limit` or there is a better one.
     #[inline]
-    pub fn offer(&mut self, step: Step, distance: Cost, limit: Cost) {
-        if distance < self.distances[step.from].min(limit) {
-            self.distances[step.from] = distance;
-            self.steps[step.from] = Some(step);
-            self.reached.push(step.from);
+    pub fn offer(&mut self, transfer: Transfer, distance: Cost, limit: Cost) {
+        let from = transfer.from;
+        if distance < self.distances[from].min(limit) {
+            self.distances[from] = distance;
+            self.transfers[from] = Some(transfer);
+            self.reached.push(from);
             match distance == self.now {
-                true => self.at_once.push_back(step.from),
-                false => self.queue.push(Reverse((distance, step.from as u32, 0))),
+                true => self.at_once.push(Reverse(u64::from(self.depths[from]) << 32 | from as u64)),
+                false => self.queue.push(Reverse((distance, from as u32, 0))),
             }
         }
     }
 
-    /// Each settled center that is nearer than `source`, and by how much.
-    pub fn leads_over(&self, source: usize) -> impl Iterator<Item = (usize, Cost)> {
-        let lead = move |&center: &usize| (center, self.distances[source] - self.distances[center]);
+    /// Each settled center that is nearer than `distance`, and by how much.
+    pub fn nearer_than(&self, distance: Cost) -> impl Iterator<Item = (usize, Cost)> {
+        let lead = move |&center: &usize| (center, distance - self.distances[center]);
         self.settled.iter().map(lead).take_while(|it| it.1 > Cost::ZERO)
     }
 
-    pub fn chain_from(&self, source: usize) -> Vec<Step> {
-        successors(self.steps[source], |step| self.steps[step.to]).collect()
+    pub fn chain_from(&self, source: usize) -> Vec<Transfer> {
+        successors(self.transfers[source], |transfer| self.transfers[transfer.to]).collect()
     }
 }

@@ -1,18 +1,15 @@
 //! Fills one more place by cheapest chains of transfers.
-//!
-//! A new place is like one person less at its center, whom the chains make up for. They start at the
-//! *outside*, which stands for any center that lets people go. Far from such a center, chains are
-//! long and many. So the next center's place is filled by handing that person on from the last one.
 
 use smallvec::SmallVec;
 
-use super::chain_search::{ChainSearch, FAR, Step};
+use super::Drops;
+use super::chain_search::{ChainSearch, Transfer};
 use super::transfers::{Joiner, Movers};
 use crate::curve::{Curve, CurveStep};
-use crate::{Amount, Cost, Share, Total};
+use crate::{Allotment, Amount, Center, Cost, Total};
 
 /// The fewest joiners that are followed at a time.
-const BATCH: usize = 8;
+const BATCH: usize = 3;
 
 /// Some of a point's people, at one center.
 #[derive(Clone, Copy)]
@@ -23,225 +20,192 @@ struct FilledSeat {
     extra: Cost,
 }
 
-fn seats_of(shares: &[Share]) -> SmallVec<[FilledSeat; 1]> {
-    let seat = |share: &Share| FilledSeat {
-        center: share.seat(usize::MAX),
-        amount: share.amount,
-        extra: Cost::ZERO,
-    };
-    shares.iter().map(seat).collect()
-}
-
-/// What filling a place has changed at one center.
-#[derive(Clone, Default)]
-struct CenterChange {
-    /// How far its price has fallen, beyond that of the outside.
-    drop: Cost,
-    released: Amount,
-    /// The whole points that have left it, and may come back.
-    leavers: Vec<Joiner>,
-}
-
-/// The centers in the optimum.
-#[derive(Clone, Copy)]
+/// The optimum, as far as filling a place needs it.
 pub(super) struct Standing<'a> {
-    pub curves: &'a [Curve],
-    pub loads: &'a [Amount],
-    pub prices: &'a [Cost],
+    curves: Vec<Curve>,
+    loads: Vec<Amount>,
+    prices: &'a [Cost],
+    movers: Movers<'a>,
+    /// By center, how many free transfers it is from one that lets people go at its price.
+    depths: Vec<u32>,
+}
+
+impl<'a> Standing<'a> {
+    pub fn new(centers: &[Center], optimum: &'a Allotment, movers: Movers<'a>) -> Self {
+        let mut standing = Self {
+            curves: centers.iter().map(Curve::new).collect(),
+            loads: optimum.loads(),
+            prices: &optimum.prices,
+            movers,
+            depths: Vec::new(),
+        };
+        let lets_go = |center: usize| {
+            let step = standing.release(center, Amount::ZERO);
+            step.is_some_and(|step| step.rate == standing.prices[center])
+        };
+        standing.depths = standing.movers.depths(lets_go);
+        standing
+    }
+
+    /// What it saves to send a sliver less to `center` once it has `released` some, and for how many.
+    fn release(&self, center: usize, released: Amount) -> Option<CurveStep> {
+        let (curve, load) = (&self.curves[center], self.loads[center] - released);
+        curve.below(load).filter(|_| load > curve.center.min_load)
+    }
 }
 
 /// The optimum as filling one new place changes it.
 pub(super) struct Filling<'a> {
-    standing: Standing<'a>,
-    movers: &'a Movers<'a>,
-    /// It comes after the centers.
-    outside: usize,
-    /// The center that has the place or else the outside, and what the place saves there.
-    holder: usize,
-    saving: Total,
-    /// The curve of a center with that place, if one person less would be under its minimum load.
-    at_its_minimum: Option<(usize, Curve)>,
-    changes: Vec<CenterChange>,
-    /// The centers that have a drop, have released people, and have leavers.
-    dropped: Vec<usize>,
-    releasers: Vec<usize>,
-    left: Vec<usize>,
-    /// By mover.
-    seats: Vec<SmallVec<[FilledSeat; 1]>>,
+    standing: &'a Standing<'a>,
+    /// By center: how far its price has fallen, whom it has let go, and what letting more go saves.
+    drops: Vec<Cost>,
+    released: Vec<Amount>,
+    releases: Vec<Option<CurveStep>>,
+    /// By center, the whole points that have left it, and may come back.
+    leavers: Vec<Vec<Joiner>>,
+    changed: Vec<usize>,
+    /// By mover: where its people are, and whether it is a whole point that has not moved.
+    seats: Vec<SmallVec<[FilledSeat; 2]>>,
+    is_at_home: Vec<bool>,
     moved: Vec<usize>,
-    search: ChainSearch,
+    search: ChainSearch<'a>,
 }
 
 impl<'a> Filling<'a> {
-    pub fn new(standing: Standing<'a>, movers: &'a Movers<'a>) -> Self {
-        let outside = standing.curves.len();
-        Self {
+    pub fn new(standing: &'a Standing<'a>) -> Self {
+        let (centers, movers) = (standing.loads.len(), standing.movers.seats.len());
+        let mut filling = Self {
             standing,
-            movers,
-            outside,
-            holder: outside,
-            saving: Total::ZERO,
-            at_its_minimum: None,
-            changes: vec![CenterChange::default(); outside + 1],
-            dropped: Vec::new(),
-            releasers: Vec::new(),
-            left: Vec::new(),
-            seats: movers.seats.iter().copied().map(seats_of).collect(),
-            moved: Vec::new(),
-            search: ChainSearch::new(outside + 1, movers.seats.len()),
-        }
+            drops: vec![Cost::ZERO; centers],
+            released: vec![Amount::ZERO; centers],
+            releases: vec![None; centers],
+            leavers: vec![Vec::new(); centers],
+            changed: (0..centers).collect(),
+            seats: vec![SmallVec::new(); movers],
+            is_at_home: vec![true; movers],
+            moved: (0..movers).collect(),
+            search: ChainSearch::new(&standing.depths, movers),
+        };
+        filling.undo();
+        filling
     }
 
-    /// Goes back to the optimum.
-    pub fn undo(&mut self) {
+    /// Goes back to the optimum, and says how far the prices had fallen.
+    pub fn undo(&mut self) -> Drops {
         for mover in self.moved.drain(..) {
-            self.seats[mover] = seats_of(self.movers.seats[mover]);
+            let shares = self.standing.movers.seats[mover].iter();
+            self.is_at_home[mover] = shares.len() == 1;
+            self.seats[mover].clear();
+            self.seats[mover].extend(shares.map(|share| FilledSeat {
+                center: share.seat(usize::MAX),
+                amount: share.amount,
+                extra: Cost::ZERO,
+            }));
         }
-        for changed in [&mut self.dropped, &mut self.releasers, &mut self.left] {
-            changed.drain(..).for_each(|center| self.changes[center] = CenterChange::default());
-        }
-        self.holder = self.outside;
-        self.saving = Total::ZERO;
-        self.at_its_minimum = None;
-    }
-
-    /// The centers whose prices have fallen, and how far. The prices that have risen would prove the
-    /// plan just as well where they were.
-    pub fn drops(&self) -> Vec<(usize, Cost)> {
-        let drop = |&it: &usize| (it, self.changes[it].drop - self.changes[self.outside].drop);
-        self.dropped.iter().map(drop).filter(|it| it.1 > Cost::ZERO).collect()
+        let undo = |center: usize| {
+            self.released[center] = Amount::ZERO;
+            self.releases[center] = self.standing.release(center, Amount::ZERO);
+            self.leavers[center].clear();
+            (center, std::mem::take(&mut self.drops[center]))
+        };
+        self.changed.drain(..).map(undo).filter(|it| it.1 > Cost::ZERO).collect()
     }
 
     fn price(&self, center: usize) -> Cost {
-        let price = self.standing.prices.get(center).copied().unwrap_or_default();
-        price - self.changes[center].drop + self.changes[self.outside].drop
+        self.standing.prices[center] - self.drops[center]
     }
 
-    /// What it saves to send a sliver less to `center`, and for how many people that holds.
-    fn release(&self, center: usize) -> Option<CurveStep> {
-        let load = self.standing.loads[center] - self.changes[center].released;
-        let (curve, load) = match &self.at_its_minimum {
-            Some((holder, curve)) if *holder == center => (curve, load + Amount::ONE),
-            _ => (&self.standing.curves[center], load),
-        };
-        curve.below(load).filter(|_| load > curve.center.min_load)
-    }
-
-    /// What it costs `center` to take back a sliver of those whom it has released, and for how many.
-    fn take_back(&self, center: usize) -> CurveStep {
-        let released = self.changes[center].released;
-        let step = self.standing.curves[center].above(self.standing.loads[center] - released);
-        let step = step.expect("they were there before");
-        CurveStep { room: step.room.min(released), ..step }
-    }
-
-    /// Gives the place to `target`, which then has the curve `roomier`. Returns what it saves there.
-    pub fn fill(&mut self, target: usize, roomier: Curve) -> Total {
-        let is_at_its_minimum = self.standing.loads[target] - Amount::ONE < roomier.center.min_load;
-        if is_at_its_minimum || self.at_its_minimum.is_some() {
-            self.undo();
-        }
-        self.at_its_minimum = is_at_its_minimum.then_some((target, roomier));
-        let source = std::mem::replace(&mut self.holder, target);
-        let mut left = Amount::ONE;
-        // A minimum load may hold a price under the penalty, which then nobody else would pay.
-        while let Some(step) = self.release(target).filter(|it| it.rate > self.price(target))
-            && left > Amount::ZERO
+    /// Brings people to `target`, which now has the terms `roomier`, while that gains. Returns the gain.
+    pub fn fill(&mut self, target: usize, roomier: &Center) -> Total {
+        let curve = Curve::new(roomier);
+        let (mut load, mut gain) = (self.standing.loads[target], Total::ZERO);
+        while let Some(step) = curve.above(load)
+            && let Some(chain) = self.cheapest_chain(target, self.price(target) - step.rate)
         {
-            let amount = left.min(step.room);
-            self.take(Step { joiner: None, from: self.outside, to: target }, amount);
-            self.saving += amount * step.rate;
-            left -= amount;
+            let source = chain[0].from;
+            let seated = |link: &Transfer| {
+                let mut seats = self.seats[link.joiner.mover as usize].iter();
+                seats.find(|seat| seat.center == link.from).map_or(Amount::ZERO, |seat| seat.amount)
+            };
+            let released = self.releases[source].map_or(Amount::ZERO, |release| release.room);
+            let amount = chain.iter().map(seated).fold(released.min(step.room), Amount::min);
+            chain.into_iter().for_each(|link| self.transfer(link, amount));
+            self.released[source] += amount;
+            self.releases[source] = self.standing.release(source, self.released[source]);
+            self.changed.push(source);
+            load += amount;
+            gain += amount * (self.price(target) - step.rate);
         }
-        while left > Amount::ZERO {
-            let chain = self.cheapest_chain(source, target);
-            let amount = chain.iter().map(|&step| self.room(step)).fold(left, Amount::min);
-            chain.into_iter().for_each(|step| self.take(step, amount));
-            self.saving += amount * (self.price(target) - self.price(source));
-            left -= amount;
-        }
-        self.saving
+        gain
     }
 
-    fn room(&self, Step { joiner, from, to }: Step) -> Amount {
-        match joiner {
-            Some(Joiner { mover, .. }) => {
-                let seat = self.seats[mover].iter().find(|seat| seat.center == from);
-                seat.map_or(Amount::ZERO, |seat| seat.amount)
-            }
-            None if to == self.outside => self.take_back(from).room,
-            None => self.release(to).map_or(Amount::ZERO, |step| step.room),
+    fn transfer(&mut self, Transfer { joiner, from, to }: Transfer, amount: Amount) {
+        let mover = joiner.mover as usize;
+        if std::mem::take(&mut self.is_at_home[mover]) {
+            self.leavers[from].push(Joiner { extra: Cost::ZERO, ..joiner });
+            self.changed.push(from);
         }
-    }
-
-    fn take(&mut self, Step { joiner, from, to }: Step, amount: Amount) {
-        let Some(Joiner { extra, mover }) = joiner else {
-            let (center, more) = if to == self.outside { (from, -amount) } else { (to, amount) };
-            self.changes[center].released += more;
-            self.releasers.retain(|&other| other != center);
-            self.releasers.extend((self.changes[center].released > Amount::ZERO).then_some(center));
-            return;
-        };
         let seats = &mut self.seats[mover];
-        // A whole point is no joiner of its own center until it has left that.
-        if seats.len() == 1 {
-            self.changes[from].leavers.push(Joiner { extra: Cost::ZERO, mover });
-            self.left.push(from);
-        }
         seats.iter_mut().filter(|seat| seat.center == from).for_each(|seat| seat.amount -= amount);
         match seats.iter_mut().find(|seat| seat.center == to) {
             Some(seat) => seat.amount += amount,
-            None => seats.push(FilledSeat { center: to, amount, extra }),
+            None => seats.push(FilledSeat { center: to, amount, extra: joiner.extra }),
         }
         self.moved.push(mover);
     }
 
-    /// The cheapest chain from `source` to `target`. Lowers the prices until it costs nothing.
-    fn cheapest_chain(&mut self, source: usize, target: usize) -> Vec<Step> {
+    /// The cheapest chain of transfers to `target` from a center that can let people go, if it costs
+    /// less than `limit`. Lowers the prices until it costs nothing.
+    fn cheapest_chain(&mut self, target: usize, limit: Cost) -> Option<Vec<Transfer>> {
+        let (mut best, mut source) = (limit, None);
         self.search.start(target);
-        while let Some((center, followed)) = self.search.next(self.search.distance(source)) {
-            let (now, limit) = (self.search.now, self.search.distance(source));
-            if center == self.outside {
-                for &from in &self.releasers {
-                    let distance = now + self.take_back(from).rate - self.price(from);
-                    self.search.offer(Step { joiner: None, from, to: center }, distance, limit);
-                }
-                continue;
+        while let Some((center, followed)) = self.search.next(best) {
+            if let Some(step) = self.releases[center].filter(|_| followed == 0 && center != target)
+                && self.search.now + self.price(center) - step.rate < best
+            {
+                best = self.search.now + self.price(center) - step.rate;
+                source = Some(center);
             }
-            if let Some(step) = (followed == 0).then(|| self.release(center)).flatten() {
-                let distance = now + self.price(center) - step.rate;
-                let step = Step { joiner: None, from: self.outside, to: center };
-                self.search.offer(step, distance, limit);
-            }
-            self.scan(center, followed, self.search.distance(source));
+            self.scan(center, followed, best);
         }
-        assert!(self.search.distance(source) < FAR, "every chain can be walked back");
-        for (center, lead) in self.search.leads_over(source) {
-            self.dropped.extend((self.changes[center].drop == Cost::ZERO).then_some(center));
-            self.changes[center].drop += lead;
+        for (center, lead) in self.search.nearer_than(best) {
+            self.changed.extend((self.drops[center] == Cost::ZERO).then_some(center));
+            self.drops[center] += lead;
         }
-        self.search.chain_from(source)
+        source.map(|source| self.search.chain_from(source))
     }
 
     /// Follows further joiners of `center`. Those that cannot lead anywhere as near as now are put off.
+    #[inline]
     fn scan(&mut self, center: usize, followed: usize, limit: Cost) {
-        let Self { search, changes, seats, movers, .. } = self;
-        let start = search.distance(center) - changes[center].drop;
-        let rest = &movers.into[center][followed..];
-        let due = rest.partition_point(|it| start + it.extra <= search.now);
-        let due = due.max(BATCH).min(rest.len());
-        if let Some(next) = rest.get(due).map(|it| start + it.extra).filter(|&next| next < limit) {
-            search.put_off(center, followed + due, next);
-        }
-        let leavers = if followed == 0 { &changes[center].leavers[..] } else { &[] };
-        for &joiner in rest[..due].iter().chain(leavers) {
-            let join = start + joiner.extra;
-            if !search.joins(joiner.mover, join) {
-                continue;
+        let Self { search, drops, seats, is_at_home, .. } = self;
+        let start = search.distance(center) - drops[center];
+        let follow = |search: &mut ChainSearch, joiner: Joiner| {
+            let (join, mover) = (start + joiner.extra, joiner.mover as usize);
+            if is_at_home[mover] {
+                let from = joiner.home as usize;
+                search.offer(Transfer { joiner, from, to: center }, join + drops[from], limit);
+            } else if search.joins(mover, join) {
+                for seat in seats[mover].iter().filter(|seat| seat.amount > Amount::ZERO) {
+                    let transfer = Transfer { joiner, from: seat.center, to: center };
+                    search.offer(transfer, join - seat.extra + drops[seat.center], limit);
+                }
             }
-            for seat in seats[joiner.mover].iter().filter(|seat| seat.amount > Amount::ZERO) {
-                let step = Step { joiner: Some(joiner), from: seat.center, to: center };
-                search.offer(step, join - seat.extra + changes[seat.center].drop, limit);
+        };
+        if followed == 0 {
+            self.leavers[center].iter().for_each(|&joiner| follow(search, joiner));
+        }
+        let Movers { into, understudies, .. } = &self.standing.movers;
+        for (place, (joiner, next)) in into[center].iter().enumerate().skip(followed) {
+            if start + joiner.extra > search.now && place >= followed + BATCH {
+                return search.put_off(center, place, start + joiner.extra);
+            }
+            let next = &understudies[next.start as usize..next.end as usize];
+            for &joiner in [joiner].into_iter().chain(next) {
+                follow(search, joiner);
+                if is_at_home[joiner.mover as usize] {
+                    break;
+                }
             }
         }
     }

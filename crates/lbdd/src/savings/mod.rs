@@ -17,12 +17,13 @@ use rayon::prelude::*;
 use crate::curve::Curve;
 use crate::{Allotment, Amount, Center, Cost, CostSource, Problem, Total};
 use filling::{Filling, Standing};
-use transfers::{CheapestTransfers, Movers, NewTransfers};
+use transfers::{CheapestTransfers, NewTransfers};
 
 /// Each round looks at the transfers for prices that fall so many times as far.
 const DEEPENING: i64 = 4;
-/// A place is handed on among at most so many centers. Each has the lowered prices of all before it.
-const LONGEST_TOUR: usize = 48;
+/// With more centers than this, the first round fills the place of only one in so many.
+const MANY: usize = 128;
+const SAMPLE: usize = 16;
 
 /// The effect of one more place at a center.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,15 +44,14 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         let rate = Curve::rate_above(&roomier(&centers[center]), loads[center]);
         !optimum.scarce[center] && rate.is_some_and(|rate| rate < optimum.prices[center])
     };
-    let penalty = |terms: &Center, load| terms.penalty_at(load).unwrap_or_default();
-    let unfilled = |(center, &load)| penalty(center, load) - penalty(&roomier(center), load);
-    let mut totals: Vec<Total> = centers.iter().zip(&loads).map(unfilled).collect();
-
-    let curves: Vec<Curve> = centers.iter().map(Curve::new).collect();
-    let standing = Standing { curves: &curves, loads: &loads, prices: &optimum.prices };
-    let mut due: Vec<bool> = (0..centers.len()).map(|center| attracts(&center)).collect();
+    let mut gains = vec![Total::ZERO; centers.len()];
+    let all: Vec<usize> = (0..centers.len()).filter(attracts).collect();
+    // The first transfers are too few for most of many centers. Some of those show how many it takes.
+    let is_sampled = all.len() > MANY;
+    let mut due: Vec<usize> = all.iter().copied().step_by(if is_sampled { SAMPLE } else { 1 }).collect();
+    let mut unfilled = if is_sampled { all } else { Vec::new() };
     let mut transfers = CheapestTransfers::new(optimum);
-    if due.contains(&true) {
+    if !due.is_empty() {
         transfers.add_nearest(costs);
     }
     // By center, the drops that filling its place has led to, if the transfers may be too few for them.
@@ -60,76 +60,64 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     let mut covered = vec![Cost::ZERO; centers.len()];
     let mut deepest = None;
     loop {
-        if due.contains(&true) {
-            let movers = transfers.movers();
-            let tour = tour(&movers, &due);
-            let parts = 4 * rayon::current_num_threads();
-            let length = tour.len().div_ceil(parts).min(LONGEST_TOUR);
-            let fill = |filling: &mut Filling, part: &[usize]| -> Vec<_> {
-                filling.undo();
-                let of_center = |&center: &usize| {
-                    (filling.fill(center, Curve::new(&roomier(&centers[center]))), filling.drops())
-                };
-                part.iter().map(of_center).collect()
+        if !due.is_empty() {
+            let standing = Standing::new(centers, optimum, transfers.movers());
+            let fill = |filling: &mut Filling, &center: &usize| {
+                (filling.fill(center, &roomier(&centers[center])), filling.undo())
             };
+            let new = || Filling::new(&standing);
             // Scratch space is large, so each job makes its own only once.
-            let jobs = tour.par_chunks(length).with_min_len(tour.len().div_ceil(length * parts));
-            let filled: Vec<_> =
-                jobs.map_init(|| Filling::new(standing, &movers), fill).flatten_iter().collect();
-            for (center, (total, drops)) in tour.into_iter().zip(filled) {
-                totals[center] = total;
+            let job = due.len().div_ceil(8 * rayon::current_num_threads());
+            let filled: Vec<_> = due.par_iter().with_min_len(job).map_init(new, fill).collect();
+            for (&center, (gain, drops)) in due.iter().zip(filled) {
+                gains[center] = gain;
                 pending[center] = drops;
             }
         }
         let is_covered = |drops: &&mut Drops| drops.iter().all(|it| it.1 <= covered[it.0]);
         pending.iter_mut().filter(is_covered).for_each(Vec::clear);
         let drops = || pending.iter().flatten().copied();
+        if drops().next().is_none() && unfilled.is_empty() {
+            break;
+        }
         // A missing transfer can make a price fall far, which would make all others look attractive.
         let last = deepest.or_else(|| median(drops().map(|it| it.1)));
-        let Some(last) = last.filter(|_| drops().next().is_some()) else { break };
-        let depth = Cost::from_milli(last.milli().saturating_mul(DEEPENING));
-        deepest = Some(depth);
+        deepest = last.map(|last| Cost::from_milli(last.milli().saturating_mul(DEEPENING)));
+        let (last, depth) = (last.unwrap_or_default(), deepest.unwrap_or_default());
+        unfilled.iter().for_each(|&center| covered[center] = last + last);
         drops().for_each(|(center, drop)| covered[center] = covered[center].max(drop.min(depth)));
         due = gaining(&transfers.add_attractive(costs, &covered), &pending);
+        if !unfilled.is_empty() {
+            due = std::mem::take(&mut unfilled);
+        }
     }
 
-    let saving = |(total, &is_scarce): (Total, &bool)| match is_scarce {
-        true => Saving::ServesMore,
-        false => Saving::Of(Cost::from_milli(((total.micro() + 500) / 1000) as i64)),
+    let saving = |center: usize| {
+        let penalty = |terms: &Center| terms.penalty_at(loads[center]).unwrap_or_default();
+        let total = penalty(&centers[center]) - penalty(&roomier(&centers[center])) + gains[center];
+        Saving::Of(Cost::from_milli(((total.micro() + 500) / 1000) as i64))
     };
-    totals.into_iter().zip(&optimum.scarce).map(saving).collect()
+    (0..centers.len())
+        .map(|center| if optimum.scarce[center] { Saving::ServesMore } else { saving(center) })
+        .collect()
 }
 
 /// Centers, and how far their prices have fallen.
 type Drops = Vec<(usize, Cost)>;
 
-/// The centers that are `due`, in an order in which most follow a neighbour.
-fn tour(movers: &Movers, due: &[bool]) -> Vec<usize> {
-    let mut is_visited = vec![false; due.len()];
-    let mut tour = Vec::new();
-    let mut next: Vec<usize> = (0..due.len()).collect();
-    while let Some(center) = next.pop() {
-        if !std::mem::replace(&mut is_visited[center], true) {
-            tour.extend(due[center].then_some(center));
-            let seats = movers.into[center].iter().rev().flat_map(|it| movers.seats[it.mover]);
-            next.extend(seats.map(|seat| seat.seat(center)).filter(|&it| !is_visited[it]));
-        }
-    }
-    tour
-}
-
-/// For each list of `drops`, whether one of the `new` transfers would gain at those prices.
-fn gaining(new: &NewTransfers, drops: &[Drops]) -> Vec<bool> {
-    let gains = |of_centers: &mut Vec<Cost>, drops: &Drops| {
+/// The centers at whose `drops` one of the `new` transfers would gain.
+fn gaining(new: &NewTransfers, drops: &[Drops]) -> Vec<usize> {
+    let gains = |of_centers: &mut Vec<Cost>, (center, drops): (usize, &Drops)| {
         drops.iter().for_each(|&(center, drop)| of_centers[center] = drop);
         let gains = drops.iter().any(|&(to, drop)| {
             let mut cheap = new[to].iter().take_while(|it| it.0 < drop);
             cheap.any(|&(extra, from)| extra + of_centers[from] < drop)
         });
         drops.iter().for_each(|&(center, _)| of_centers[center] = Cost::ZERO);
-        gains
+        gains.then_some(center)
     };
-    drops.par_iter().with_min_len(64).map_init(|| vec![Cost::ZERO; new.len()], gains).collect()
+    let drops = drops.par_iter().with_min_len(64).enumerate();
+    drops.map_init(|| vec![Cost::ZERO; new.len()], gains).flatten().collect()
 }
 
 /// Of those that are above zero.

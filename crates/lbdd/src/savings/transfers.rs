@@ -1,5 +1,7 @@
 //! The transfers that filling one more place could use.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -16,15 +18,42 @@ pub(super) struct Joiner {
     /// How much dearer that center is for each person, counting prices.
     pub extra: Cost,
     /// The point's place among the [`Movers`].
-    pub mover: usize,
+    pub mover: u32,
+    /// Its first center in the optimum.
+    pub home: u32,
 }
 
 /// The points that some transfer would move.
 pub(super) struct Movers<'a> {
     /// The shares of each.
     pub seats: Vec<&'a [Share]>,
-    /// For each center, those that could join it, cheapest first.
-    pub into: Vec<Vec<Joiner>>,
+    /// For each center, the split points that could join it and the cheapest whole point of each other
+    /// center, cheapest first. Each comes with the range of its `understudies`.
+    pub into: Vec<Vec<(Joiner, Range<u32>)>>,
+    /// The next cheapest points of the same two centers. One matters only once those before it have moved.
+    pub understudies: Vec<Joiner>,
+}
+
+impl Movers<'_> {
+    /// For each center, the fewest transfers of no extra cost that lead to it from one that `is_first`.
+    pub fn depths(&self, is_first: impl Fn(usize) -> bool) -> Vec<u32> {
+        let mut onward = vec![Vec::new(); self.into.len()];
+        for (to, joiners) in self.into.iter().enumerate() {
+            let free = joiners.iter().map(|it| it.0).take_while(|joiner| joiner.extra == Cost::ZERO);
+            let seats = free.flat_map(|joiner| self.seats[joiner.mover as usize]);
+            seats.for_each(|seat| onward[seat.seat(usize::MAX)].push(to));
+        }
+        let mut depths = vec![u32::MAX; onward.len()];
+        let firsts = (0..onward.len()).filter(|&center| is_first(center));
+        let mut due: VecDeque<(usize, u32)> = firsts.map(|center| (center, 0)).collect();
+        while let Some((center, depth)) = due.pop_front() {
+            if depth < depths[center] {
+                depths[center] = depth;
+                due.extend(onward[center].iter().map(|&next| (next, depth + 1)));
+            }
+        }
+        depths
+    }
 }
 
 /// By the center joined: the extra cost of each and the center left, cheapest first.
@@ -82,9 +111,6 @@ impl<'a> CheapestTransfers<'a> {
         let lists = costs.cheapest(&Question::new(prices, FIRST_WIDTH), &points);
         for (&point, list) in points.iter().zip(lists.iter()) {
             let paid = self.paid(point);
-            for center in self.seats[point.index()].iter().filter_map(|seat| seat.center) {
-                self.add(point, center, Cost::ZERO);
-            }
             for offer in list {
                 self.add(point, offer.center(), offer.priced(prices) - paid);
             }
@@ -158,23 +184,28 @@ impl<'a> CheapestTransfers<'a> {
     }
 
     pub fn movers(&self) -> Movers<'a> {
-        let whole = self
-            .between
-            .iter()
-            .flat_map(|(&(_, to), list)| list.iter().map(move |it| (to, it.point, it.extra)));
-        let joins =
-            whole.chain(self.of_split.iter().map(|(&(to, point), &extra)| (to, point, extra)));
         let mut places = vec![None; self.seats.len()];
-        let mut movers =
-            Movers { seats: Vec::new(), into: vec![Vec::new(); self.optimum.prices.len()] };
-        for (to, point, extra) in joins {
+        let mut seats = Vec::new();
+        let mut joiner = |point: DemandId, extra: Cost| {
+            let own = self.seats[point.index()];
             let mover = *places[point.index()].get_or_insert_with(|| {
-                movers.seats.push(self.seats[point.index()]);
-                movers.seats.len() - 1
+                seats.push(own);
+                seats.len() as u32 - 1
             });
-            movers.into[to.index()].push(Joiner { extra, mover });
+            Joiner { extra, mover, home: own[0].seat(usize::MAX) as u32 }
+        };
+        let mut into = vec![Vec::new(); self.optimum.prices.len()];
+        let mut understudies = Vec::new();
+        for (&(_, to), list) in &self.between {
+            let mut joiners = list.iter().map(|it| joiner(it.point, it.extra));
+            let (first, start) = (joiners.next(), understudies.len() as u32);
+            understudies.extend(joiners);
+            into[to.index()].extend(first.map(|it| (it, start..understudies.len() as u32)));
         }
-        movers.into.par_iter_mut().for_each(|list| list.sort_unstable());
-        movers
+        for (&(to, point), &extra) in &self.of_split {
+            into[to.index()].push((joiner(point, extra), 0..0));
+        }
+        into.par_iter_mut().for_each(|list| list.sort_unstable_by_key(|it| it.0));
+        Movers { seats, into, understudies }
     }
 }
