@@ -25,17 +25,20 @@ pub fn beside_a_raster_search() -> Outcome {
         Err(_) => vec![text(&island), "--centers-tag", "amenity=doctors,clinic,hospital"],
     };
     let args = [&["access"], &study[..], &["--cross-country", "--out", text(&out)]].concat();
-    let mut times: [Vec<Duration>; 3] = Default::default();
-    for _ in 0..5 {
-        times[0].push(time_and_memory(1, CATCHMENT, &args)?.0);
-        let answer = output_of(python("raster_access.py").arg(study[0]).arg(&out))?;
-        for (times, seconds) in times[1..].iter_mut().zip(answer.split_whitespace()) {
-            times.push(Duration::from_secs_f64(seconds.parse()?));
+    header(&["Peer", "catchment", "The job with the peer", "Lead", "Its search alone"]);
+    for (peer, name) in [("skimage", "scikit-image's MCP"), ("grass", "GRASS r.walk")] {
+        let mut times: [Vec<Duration>; 3] = Default::default();
+        for _ in 0..7 {
+            _ = std::fs::remove_dir_all(&out);
+            times[0].push(time_and_memory(1, CATCHMENT, &args)?.0);
+            let answer = output_of(python("raster_access.py").args([study[0], text(&out), peer]))?;
+            for (times, seconds) in times[1..].iter_mut().zip(answer.split_whitespace()) {
+                times.push(Duration::from_secs_f64(seconds.parse()?));
+            }
         }
+        let [own, job, search] = times.map(|mut times| percentile(&mut times, 50));
+        row(&[name.to_owned(), shown(own), shown(job), ratio(job, own), shown(search)]);
     }
-    let [own, job, search] = times.map(|mut times| percentile(&mut times, 50));
-    header(&["catchment", "The job with scikit-image", "Lead", "Its search alone"]);
-    row(&[shown(own), shown(job), ratio(job, own), shown(search)]);
     Ok(())
 }
 

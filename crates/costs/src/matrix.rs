@@ -15,8 +15,9 @@ const MOST_TABLE_CELLS: usize = 64_000_000;
 /// Each thread sweeps a table of its own, but rows under a cache line would gain nothing.
 const NARROWEST_TABLE: usize = 16;
 
-/// Up to here, filling a matrix is quicker than searching the roads for each question.
-const FEW_CENTERS: usize = 120;
+/// Up to here, filling a matrix is about as quick as searching the roads for each question, and
+/// far quicker if the centers are crowded.
+const FEW_CENTERS: usize = 300;
 const FEW_CELLS: usize = 16_000_000;
 /// The same, for the nodes that the searches from all origins visit.
 const FEW_VISITS: usize = 50_000_000;

@@ -100,7 +100,8 @@ impl<'a> Ascent<'a> {
                 }
             }
             if step % often == 0 {
-                close = self.close_calls(self.cheapest(&shortlists, &prices, narrow, REACH * stride));
+                close =
+                    self.close_calls(self.cheapest(&shortlists, &prices, narrow, REACH * stride));
             }
             let excess = self.excess(&close, &prices);
             for (place, price) in prices.iter_mut().enumerate() {
@@ -122,7 +123,12 @@ impl<'a> Ascent<'a> {
     #[inline]
     fn priced(&self, point: usize, (center, fare): Fare, prices: &[f64]) -> f64 {
         let prices = &prices[center * self.columns..][..self.columns];
-        fare + self.counts(point).iter().zip(prices).map(|(count, price)| count * price).sum::<f64>()
+        fare + self
+            .counts(point)
+            .iter()
+            .zip(prices)
+            .map(|(count, price)| count * price)
+            .sum::<f64>()
     }
 
     /// By point.
@@ -158,7 +164,9 @@ impl<'a> Ascent<'a> {
         for (point, fares) in fares.into_iter().enumerate() {
             match fares[..] {
                 [] => {}
-                [(center, _)] if !self.may_wait(&fares) => self.book(point, center, &mut close.sums),
+                [(center, _)] if !self.may_wait(&fares) => {
+                    self.book(point, center, &mut close.sums)
+                }
                 _ => close.open.push((point, fares)),
             }
         }

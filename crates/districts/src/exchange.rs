@@ -236,7 +236,9 @@ impl Exchange {
                     has_moved = true;
                 }
             }
-            if (sweeps - 1 - sweep).is_multiple_of(sweeps_per_look) && std::mem::take(&mut has_moved) {
+            if (sweeps - 1 - sweep).is_multiple_of(sweeps_per_look)
+                && std::mem::take(&mut has_moved)
+            {
                 best.splice(&self.plan());
             }
             for place in 0..self.accounts.len() {

@@ -113,4 +113,3 @@ impl MeasurePrices {
         Ok(Total::from_micro(sum.div_euclid(FINE * divisor).max(0)))
     }
 }
-

@@ -31,12 +31,14 @@ impl RankedPlan {
         for ((own, theirs), &group) in self.ranks.iter().zip(&other.ranks).zip(&groups) {
             (0..own.len()).for_each(|part| rises[group][part] += theirs[part] - own[part]);
         }
-        let falls = |rise: &Rank| rise.iter().find(|it| it.abs() > NOISE).is_some_and(|&it| it < 0.0);
+        let falls =
+            |rise: &Rank| rise.iter().find(|it| it.abs() > NOISE).is_some_and(|&it| it < 0.0);
         if !rises.iter().any(falls) {
             return;
         }
         let is_taken: Vec<bool> = groups.iter().map(|&group| falls(&rises[group])).collect();
-        for (own, &theirs) in self.places.iter_mut().zip(&other.places).filter(|it| is_taken[*it.1]) {
+        for (own, &theirs) in self.places.iter_mut().zip(&other.places).filter(|it| is_taken[*it.1])
+        {
             *own = theirs;
         }
         for place in (0..groups.len()).filter(|&place| is_taken[place]) {

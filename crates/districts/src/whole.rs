@@ -61,7 +61,8 @@ pub(crate) fn search(
 /// With measures, chains take far longer than exchanges and gain next to nothing, unless those leave
 /// a rule broken or someone unserved.
 fn by_exchanges_alone(choices: &Choices, watch: Watch) -> Result<Option<Centers>, Cancelled> {
-    if choices.measures.is_empty() || !(exchange::TINY + 1..=FEW_POINTS).contains(&choices.points()) {
+    if choices.measures.is_empty() || !(exchange::TINY + 1..=FEW_POINTS).contains(&choices.points())
+    {
         return Ok(None);
     }
     let plan = exchange::search(&staying(choices, &choices.favourites), watch)?;

@@ -49,6 +49,12 @@ pub(crate) fn between(seats: &[Seat], then: &[Center], plan: &Plan, now: &[Cente
         let demand = seats[0].demand;
         rest = &rest[rest.iter().take_while(|share| share.demand < demand).count()..];
         let shares = rest.iter().take_while(|share| share.demand == demand);
+        if let ([seat], [share, ..]) = (seats, rest)
+            && share.center.ok() == successor[seat.center.index()]
+            && shares.clone().count() == 1
+        {
+            continue;
+        }
         seats.clone_into(&mut leaving);
         arriving.clear();
         arriving.extend(shares.filter_map(Seat::of));

@@ -152,7 +152,8 @@ impl Earlier {
     /// Everyone who had a center, by point.
     pub fn seats(&self) -> Vec<Seat> {
         let served = self.plan.shares.iter().filter_map(Seat::of);
-        let mut seats: Vec<Seat> = served.chain(self.unserved_seats.iter().copied()).collect();
+        let mut seats = Vec::with_capacity(self.plan.shares.len() + self.unserved_seats.len());
+        seats.extend(served.chain(self.unserved_seats.iter().copied()));
         seats.sort_by_key(|seat| seat.demand);
         seats
     }

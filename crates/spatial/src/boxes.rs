@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
@@ -49,17 +50,14 @@ impl BoxTree {
     pub fn overlapping_pairs(boxes: &[Corners]) -> Vec<(usize, usize)> {
         // Two trees, since rstar builds and searches one on a single thread.
         let half = boxes.len() / 2;
-        let indexed = |first: usize, boxes: &[Corners]| {
-            let tree = Self::new(boxes.iter().copied());
-            let pairs = tree.pairs_with(&tree).filter(|pair| pair.0 < pair.1);
-            let pairs: Vec<_> = pairs.map(|pair| (first + pair.0, first + pair.1)).collect();
-            (tree, pairs)
-        };
-        let ((lower, mut pairs), (upper, more)) =
-            rayon::join(|| indexed(0, &boxes[..half]), || indexed(half, &boxes[half..]));
-        pairs.extend(more);
-        pairs.extend(lower.pairs_with(&upper).map(|pair| (pair.0, half + pair.1)));
-        pairs
+        let tree = |boxes: &[Corners]| Self::new(boxes.iter().copied());
+        let (lower, upper) = rayon::join(|| tree(&boxes[..half]), || tree(&boxes[half..]));
+        let [lower, upper] = [(&lower, 0), (&upper, half)];
+        let searches = [[lower, lower], [lower, upper], [upper, upper]].into_par_iter();
+        let pairs = searches.with_max_len(1).flat_map_iter(|[(one, first), (other, second)]| {
+            one.pairs_with(other).map(move |pair| (first + pair.0, second + pair.1))
+        });
+        pairs.filter(|pair| pair.0 < pair.1).collect()
     }
 
     fn pairs_with<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (usize, usize)> {

@@ -42,10 +42,11 @@ impl<'a> NearbyStreets<'a> {
 
     fn nearest(&self, home: &Household) -> Option<&'a str> {
         let own = self.list.name(home.street);
-        self.ends.0
-            .nearest_neighbor_iter(home.at)
-            .map(|end| self.list.name(end.data))
-            .find(|&name| name != own)
+        let ends = self.ends.0.nearest_neighbor_iter_with_distance_2(home.at);
+        let mut others = ends.map(|it| (self.list.name(it.0.data), it.1)).filter(|it| it.0 != own);
+        let (first, least) = others.next()?;
+        // Several streets may end at one junction.
+        Some(others.take_while(|it| it.1 == least).map(|it| it.0).fold(first, Ord::min))
     }
 
     /// The `households` of one street by the other street that is nearest to each.

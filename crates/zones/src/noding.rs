@@ -34,7 +34,11 @@ pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
     }
     // A side that passes a crossing has a box that overlaps those of the two that cross.
     for (crossed, passing) in pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
-        let passed = crossings.get(&crossed).into_iter().flatten().filter(|&&cell| sides[passing].passes(cell));
+        let passed = crossings
+            .get(&crossed)
+            .into_iter()
+            .flatten()
+            .filter(|&&cell| sides[passing].passes(cell));
         stops.extend(passed.map(|&cell| (passing, cell)));
     }
     stops.sort_unstable_by_key(|&(index, cell)| {

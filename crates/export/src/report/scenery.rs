@@ -70,11 +70,13 @@ pub fn landmarks(scenery: &Scenery, projection: &MapProjection) -> Markup {
             .filter(|line| projection.is_near(line))
             .collect()
     };
-    let mut groups: Vec<Vec<Polyline>> = kinds().map(lines).collect();
     // Lines have two vertices at least, so that very many cannot be thinned to fit.
-    if groups.iter().map(Vec::len).sum::<usize>() > LANDMARK_VERTICES / 2 {
+    let near =
+        scenery.landmarks.iter().filter(|it| projection.is_near(&projection.line(&it.line[..1])));
+    if near.count() > LANDMARK_VERTICES / 2 {
         return html! {};
     }
+    let mut groups: Vec<Vec<Polyline>> = kinds().map(lines).collect();
     thin(&mut groups, 1.5, LANDMARK_VERTICES);
     let elements =
         kinds().zip(&groups).filter(|(_, lines)| !lines.is_empty()).map(|(same, lines)| {

@@ -114,7 +114,8 @@ pub(crate) struct RasterGrid {
 impl RasterGrid {
     pub fn id(&self, index: usize) -> String {
         let (row, column) = self.cells[index];
-        ["r", itoa::Buffer::new().format(row + 1), "c", itoa::Buffer::new().format(column + 1)].concat()
+        ["r", itoa::Buffer::new().format(row + 1), "c", itoa::Buffer::new().format(column + 1)]
+            .concat()
     }
 
     pub fn place(&self, index: usize) -> Place {

@@ -9,6 +9,7 @@ use super::candidates::{Candidates, Overflow};
 use super::sample::Sample;
 use super::search::{FAR, PathSearch, lowest_prices};
 use super::seats::{CandidateSeat, Seats};
+use super::supply::{Supply, with_hints};
 use super::transfers::Transfers;
 use crate::curve::{Account, BIG, Curve, Direction};
 use crate::splits::insert_in_order;
@@ -16,17 +17,10 @@ use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlis
 
 /// How many points are looked at for an estimate.
 const PROBES: usize = 2000;
+/// After so many rounds in which hardly anyone was tempted, a sample is taken not to fit.
+const MOST_STALLS: usize = 2;
 /// Dearer than any priced center.
 const NO_REST: Cost = Cost::from_milli(16 * BIG.milli());
-
-/// Where an assignment gets its candidates.
-#[derive(Clone, Copy)]
-pub(super) enum Supply<'a> {
-    /// A few at first, and more on demand.
-    Asked(&'a dyn CostSource),
-    /// All at once. Everyone can be seated among them.
-    Complete(&'a Shortlists),
-}
 
 /// Points are numbered by their place in the sample. The last center is the overflow center.
 pub(super) struct Assignment<'a> {
@@ -48,29 +42,26 @@ pub(super) struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
+    /// `hints` are further candidates, by place in the sample and in that order.
     pub fn open(
         sample: &'a Sample,
         curves: Vec<Curve>,
-        question: &Question,
+        (question, hints): (&Question, &[(usize, Offer)]),
         supply: Supply<'a>,
     ) -> Self {
         let prices: Vec<Cost> = question.prices.iter().flatten().copied().chain([BIG]).collect();
-        let lists = match supply {
-            Supply::Asked(costs) => Cow::Owned(costs.cheapest(question, &sample.points)),
-            Supply::Complete(lists) if lists.demand_count() == sample.len() => Cow::Borrowed(lists),
-            Supply::Complete(lists) => {
-                let list = |point: usize| lists.get(sample.points[point].index()).iter().copied();
-                Cow::Owned(Shortlists::from_fn(lists.center_count(), sample.len(), list))
-            }
-        };
+        let mut lists = supply.lists(question, sample);
         let any_limit = curves.iter().any(|curve| curve.center.limit().is_some());
-        let may_overflow = any_limit && matches!(supply, Supply::Asked(_));
+        let may_overflow = any_limit && supply.source().is_some();
         let overflow = if may_overflow { Overflow::Everyone } else { Overflow::ThoseWithNoOffer };
         let (stride, width) = (first_stride(&lists, &prices), question.width);
-        let asked = if matches!(supply, Supply::Asked(_)) { sample.len() } else { 0 };
+        let asked = if supply.source().is_some() { sample.len() } else { 0 };
         let rest_from =
             |point| lists.get(point).get(width - 1).map_or(NO_REST, |last| last.priced(&prices));
         let rest_from = (0..asked).into_par_iter().with_min_len(4096).map(rest_from).collect();
+        if !hints.is_empty() {
+            lists = Cow::Owned(with_hints(&lists, hints));
+        }
         let candidates = Candidates::new(lists, overflow);
         let (seats, accounts) = Seats::at_cheapest(sample, &candidates, curves, &prices);
         let transfers = Transfers::new(prices.len(), &candidates, &seats);
@@ -112,6 +103,24 @@ impl<'a> Assignment<'a> {
         shares
     }
 
+    /// About what share of the points sit at none of the centers that were first asked for.
+    pub fn far_share(&self) -> f64 {
+        let probes = (0..self.sample.len()).step_by(1 + self.sample.len() / PROBES);
+        let is_far = |&point: &usize| {
+            let mut asked = self.candidates.first.get(point).iter().take(self.width);
+            let seat = self.seats.first[point];
+            seat.center() < self.prices().len() && asked.all(|&offer| offer != seat.offer)
+        };
+        probes.clone().filter(is_far).count() as f64 / probes.len() as f64
+    }
+
+    /// Each point's centers, in order of point.
+    pub fn seats(&self) -> impl Iterator<Item = (usize, CenterId)> {
+        let of_point =
+            |point| self.seats.of(point).iter().map(move |it| (point, it.offer.center()));
+        (0..self.sample.len()).flat_map(of_point).filter(|it| it.1.index() < self.prices().len())
+    }
+
     /// About what share of the points have at least `count` cheapest candidates.
     pub fn share_tied(&self, count: usize) -> f64 {
         let probes = (0..self.sample.len()).step_by(1 + self.sample.len() / PROBES);
@@ -139,6 +148,7 @@ impl<'a> Assignment<'a> {
         let start = self.prices.clone();
         // The number of rounds is not known, so each counts for a quarter of what is left.
         let (mut left, mut growth, mut widened, mut last_tempted) = (1.0, 2i64, 0, usize::MAX);
+        let mut stalls = 0;
         loop {
             watch.reached(1.0 - left)?;
             left *= 0.75;
@@ -153,8 +163,15 @@ impl<'a> Assignment<'a> {
             if is_balanced && tempted.len() <= tolerated {
                 return Ok(widened);
             }
+            // A sample need not fit the centers, and prices that say so would be a poor start.
+            let may_not_fit = tolerated > 0 && matches!(self.supply, Supply::Ample(_));
+            stalls = if tempted.len() <= tolerated { stalls + 1 } else { 0 };
+            if may_not_fit && stalls == MOST_STALLS {
+                return Ok(widened);
+            }
             if !is_balanced {
-                growth = if tempted.is_empty() { growth.saturating_pow(5) } else { 2 };
+                growth =
+                    if tempted.is_empty() && !may_not_fit { growth.saturating_pow(5) } else { 2 };
                 self.stride = Cost::from_milli(self.stride.milli().saturating_mul(growth)).min(FAR);
             }
             if tempted.len() > self.sample.len() / 8 + self.prices.len() {
@@ -187,7 +204,7 @@ impl<'a> Assignment<'a> {
     /// Finds the points that a center outside their candidates would tempt away at `prices`, and
     /// gives them new candidates. Does not ask if no more than `tolerated` points are in doubt.
     fn widen(&mut self, prices: &[Cost], tolerated: usize) -> Vec<usize> {
-        let Supply::Asked(costs) = self.supply else { return Vec::new() };
+        let Some(costs) = self.supply.source() else { return Vec::new() };
         let real_prices = &prices[..prices.len() - 1];
         let rises = real_prices.iter().zip(&self.known).map(|(&now, &then)| now - then);
         let least_rise = rises.min().unwrap_or_default();

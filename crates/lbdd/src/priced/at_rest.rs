@@ -6,9 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::assignment::{Assignment, Supply};
+use super::assignment::Assignment;
 use super::few_points::RawOptimum;
 use super::sample::Sample;
+use super::supply::Supply;
 use crate::curve::{BIG, Curve};
 use crate::{Amount, CenterId, Cost, CostSource, Offer, Question, Share, Shortlists};
 
@@ -29,7 +30,7 @@ pub(super) fn settle(
     let cohorts = Sample::of(&amounts);
     let with_overflow = [curves, &[Curve::overflow()]].concat();
     let mut assignment =
-        Assignment::open(&cohorts, with_overflow, &question, Supply::Complete(&offers));
+        Assignment::open(&cohorts, with_overflow, (&question, &[]), Supply::Complete(&offers));
     assignment.stride = Cost::from_milli(1);
     let holds = assignment.balance()
         && assignment.prices() == prices

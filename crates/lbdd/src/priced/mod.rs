@@ -21,13 +21,15 @@ mod sample;
 mod search;
 mod seats;
 mod start;
+mod supply;
 mod transfers;
 
-use assignment::{Assignment, Supply};
+use assignment::Assignment;
 use catchment_units::{Cancelled, Watch};
 use few_points::{FewPoints, RawOptimum};
 use sample::Sample;
 use start::StartPrices;
+use supply::Supply;
 
 use crate::curve::Curve;
 use crate::problem::meet_min_loads;
@@ -157,11 +159,12 @@ pub(crate) fn seat_everyone(
     centers: &[Center],
     lists: &Shortlists,
 ) -> RawOptimum {
-    if lists.offer_count() > MOST_OFFERS_AT_ONCE * amounts.len() {
+    let is_wide = lists.offer_count() > MOST_OFFERS_AT_ONCE * amounts.len();
+    if is_wide && FewPoints::new(amounts, centers, lists).is_some() {
         return solve_feasible(amounts, centers, lists);
     }
-    by_supply(amounts, centers, Supply::Complete(lists), Watch::NONE)
-        .expect("nobody can stop an unwatched search")
+    let supply = if is_wide { Supply::Ample(lists) } else { Supply::Complete(lists) };
+    by_supply(amounts, centers, supply, Watch::NONE).expect("nobody can stop an unwatched search")
 }
 
 fn by_assignment(

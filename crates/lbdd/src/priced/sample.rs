@@ -46,6 +46,11 @@ impl Sample {
         Self { points, amounts, total: self.total }
     }
 
+    /// The points that one of the [`quarter`](Self::quarter) stands for.
+    pub fn stood_for(&self, point: usize) -> std::ops::Range<usize> {
+        4 * point..self.len().min(4 * point + 4)
+    }
+
     /// The whole people in a typical point: finer stairs of a rising penalty would be wasted on it.
     pub fn grain(&self) -> i64 {
         (self.total.milli() / 1000 / self.len().max(1) as i64).max(1)

@@ -2,11 +2,12 @@
 
 use catchment_units::{Cancelled, Watch};
 
-use super::assignment::{Assignment, Supply};
+use super::assignment::Assignment;
 use super::sample::Sample;
 use super::search::FAR;
+use super::supply::Supply;
 use crate::curve::Curve;
-use crate::{Cost, Question};
+use crate::{CenterId, Cost, Offer, Question};
 
 const CANDIDATES: usize = 4;
 /// Where a smaller sample has hardly needed more.
@@ -17,6 +18,8 @@ const CANDIDATES_IN_CHAINS: usize = 7;
 const FIRST_CANDIDATES: usize = 8;
 /// Such prices may move so many times as far before the candidates are looked at again.
 const BLIND_STRIDES: i64 = 8;
+/// If more of a sample than this sits beyond its first candidates, its seats are passed on.
+const FAR_SHARE: f64 = 0.25;
 
 pub(super) struct StartPrices {
     pub prices: Vec<Cost>,
@@ -26,6 +29,9 @@ pub(super) struct StartPrices {
     is_blind: bool,
     /// Whether most points of the smaller assignment had several cheapest centers.
     pub is_mostly_tied: bool,
+    /// Its seats, if its points often had to look beyond their first candidates. Where a point is as
+    /// well off at a hundred centers, its few cheapest say nothing about which has room.
+    seats: Vec<(usize, CenterId)>,
 }
 
 fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
@@ -34,7 +40,13 @@ fn is_smallest(sample: &Sample, curves: &[Curve]) -> bool {
 
 impl StartPrices {
     pub fn at(prices: Vec<Cost>) -> Self {
-        Self { prices, width: CANDIDATES, is_blind: false, is_mostly_tied: false }
+        Self {
+            prices,
+            width: CANDIDATES,
+            is_blind: false,
+            is_mostly_tied: false,
+            seats: Vec::new(),
+        }
     }
 
     pub fn rough(
@@ -75,7 +87,26 @@ impl StartPrices {
             CANDIDATES
         };
         let is_mostly_tied = rough.share_tied(2) > 0.6;
-        Ok(Self { width, is_mostly_tied, ..Self::at(rough.prices().to_vec()) })
+        let is_hard = rough.far_share() > FAR_SHARE;
+        let seats = if is_hard { rough.seats().collect() } else { Vec::new() };
+        Ok(Self { width, is_mostly_tied, seats, ..Self::at(rough.prices().to_vec()) })
+    }
+
+    /// For each point of `sample`, the seats of the one that stood for it.
+    fn hints(&self, sample: &Sample, supply: Supply) -> Vec<(usize, Offer)> {
+        let Some(costs) = supply.source().filter(|_| !self.seats.is_empty()) else {
+            return Vec::new();
+        };
+        let mut seats = Vec::new();
+        for of_one in self.seats.chunk_by(|one, next| one.0 == next.0) {
+            for point in sample.stood_for(of_one[0].0) {
+                seats.extend(of_one.iter().map(|seat| (point, seat.1)));
+            }
+        }
+        let pairs: Vec<_> = seats.iter().map(|seat| (sample.points[seat.0], seat.1)).collect();
+        let hint =
+            |((point, center), cost): (_, Option<Cost>)| Some((point, Offer::new(center, cost?)));
+        seats.into_iter().zip(costs.costs(&pairs)).filter_map(hint).collect()
     }
 
     /// An assignment for `sample`, seated by these prices but not yet balanced.
@@ -87,8 +118,9 @@ impl StartPrices {
     ) -> Assignment<'a> {
         let mut curves = [curves, &[Curve::overflow()]].concat();
         curves.iter_mut().for_each(|curve| curve.grain = sample.grain());
-        let mut assignment =
-            Assignment::open(sample, curves, &Question::new(&self.prices, self.width), supply);
+        let (question, hints) =
+            (Question::new(&self.prices, self.width), self.hints(sample, supply));
+        let mut assignment = Assignment::open(sample, curves, (&question, &hints), supply);
         if self.is_blind {
             assignment.stride =
                 Cost::from_milli(assignment.stride.milli().saturating_mul(BLIND_STRIDES)).min(FAR);

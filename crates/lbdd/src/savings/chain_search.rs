@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::iter::successors;
 
-use super::transfers::Joiner;
+use super::movers::Joiner;
 use crate::Cost;
 
 const FAR: Cost = Cost::from_milli(i64::MAX);
@@ -115,7 +115,9 @@ impl<'a> ChainSearch<'a> {
             self.transfers[from] = Some(transfer);
             self.reached.push(from);
             match distance == self.now {
-                true => self.at_once.push(Reverse(u64::from(self.depths[from]) << 32 | from as u64)),
+                true => {
+                    self.at_once.push(Reverse(u64::from(self.depths[from]) << 32 | from as u64))
+                }
                 false => self.queue.push(Reverse((distance, from as u32, 0))),
             }
         }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Drops;
 use super::chain_search::{ChainSearch, Transfer};
-use super::transfers::{Joiner, Movers};
+use super::movers::{Joiner, Movers};
 use crate::curve::{Curve, CurveStep};
 use crate::{Allotment, Amount, Center, Cost, Total};
 

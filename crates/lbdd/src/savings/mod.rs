@@ -10,6 +10,7 @@
 
 mod chain_search;
 mod filling;
+mod movers;
 mod transfers;
 
 use rayon::prelude::*;
@@ -48,7 +49,8 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     let all: Vec<usize> = (0..centers.len()).filter(attracts).collect();
     // The first transfers are too few for most of many centers. Some of those show how many it takes.
     let is_sampled = all.len() > MANY;
-    let mut due: Vec<usize> = all.iter().copied().step_by(if is_sampled { SAMPLE } else { 1 }).collect();
+    let mut due: Vec<usize> =
+        all.iter().copied().step_by(if is_sampled { SAMPLE } else { 1 }).collect();
     let mut unfilled = if is_sampled { all } else { Vec::new() };
     let mut transfers = CheapestTransfers::new(optimum);
     if !due.is_empty() {

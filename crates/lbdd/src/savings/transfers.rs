@@ -1,60 +1,16 @@
 //! The transfers that filling one more place could use.
 
-use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use super::movers::{Joiner, Movers};
 use crate::{Allotment, Amount, CenterId, Cost, CostSource, DemandId, Offer, Question, Share};
 
 /// How many centers are first asked for at each point, its own included.
 const FIRST_WIDTH: usize = 3;
-
-/// A point that could join a center.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Joiner {
-    /// How much dearer that center is for each person, counting prices.
-    pub extra: Cost,
-    /// The point's place among the [`Movers`].
-    pub mover: u32,
-    /// Its first center in the optimum.
-    pub home: u32,
-}
-
-/// The points that some transfer would move.
-pub(super) struct Movers<'a> {
-    /// The shares of each.
-    pub seats: Vec<&'a [Share]>,
-    /// For each center, the split points that could join it and the cheapest whole point of each other
-    /// center, cheapest first. Each comes with the range of its `understudies`.
-    pub into: Vec<Vec<(Joiner, Range<u32>)>>,
-    /// The next cheapest points of the same two centers. One matters only once those before it have moved.
-    pub understudies: Vec<Joiner>,
-}
-
-impl Movers<'_> {
-    /// For each center, the fewest transfers of no extra cost that lead to it from one that `is_first`.
-    pub fn depths(&self, is_first: impl Fn(usize) -> bool) -> Vec<u32> {
-        let mut onward = vec![Vec::new(); self.into.len()];
-        for (to, joiners) in self.into.iter().enumerate() {
-            let free = joiners.iter().map(|it| it.0).take_while(|joiner| joiner.extra == Cost::ZERO);
-            let seats = free.flat_map(|joiner| self.seats[joiner.mover as usize]);
-            seats.for_each(|seat| onward[seat.seat(usize::MAX)].push(to));
-        }
-        let mut depths = vec![u32::MAX; onward.len()];
-        let firsts = (0..onward.len()).filter(|&center| is_first(center));
-        let mut due: VecDeque<(usize, u32)> = firsts.map(|center| (center, 0)).collect();
-        while let Some((center, depth)) = due.pop_front() {
-            if depth < depths[center] {
-                depths[center] = depth;
-                due.extend(onward[center].iter().map(|&next| (next, depth + 1)));
-            }
-        }
-        depths
-    }
-}
 
 /// By the center joined: the extra cost of each and the center left, cheapest first.
 pub(super) type NewTransfers = Vec<Vec<(Cost, usize)>>;
@@ -68,6 +24,32 @@ struct Transfer {
     amount: Amount,
 }
 
+/// The cheapest transfers from one center to another, up to one person's worth.
+#[derive(Clone, Default)]
+struct Cheapest {
+    list: SmallVec<[Transfer; 2]>,
+    is_full: bool,
+}
+
+impl Cheapest {
+    /// Says whether the transfer is new, and among them.
+    #[inline]
+    fn add(&mut self, transfer: Transfer) -> bool {
+        if self.is_full && self.list[self.list.len() - 1].extra <= transfer.extra {
+            return false;
+        }
+        let Err(place) = self.list.binary_search(&transfer) else { return false };
+        self.list.insert(place, transfer);
+        let mut people = Amount::ZERO;
+        self.list.retain(|kept| {
+            people += kept.amount;
+            people - kept.amount < Amount::ONE
+        });
+        self.is_full = people >= Amount::ONE;
+        true
+    }
+}
+
 /// The cheapest transfers between each pair of centers.
 pub(super) struct CheapestTransfers<'a> {
     optimum: &'a Allotment,
@@ -75,8 +57,8 @@ pub(super) struct CheapestTransfers<'a> {
     seats: Vec<&'a [Share]>,
     /// For each point, the least extra cost of the centers that have not been looked at.
     rest_from: Vec<Cost>,
-    /// Cheapest first, by the center left and the center joined.
-    between: FxHashMap<(CenterId, CenterId), Vec<Transfer>>,
+    /// By the center left, and then by the center joined.
+    between: Vec<FxHashMap<CenterId, Cheapest>>,
     /// The extra costs of split points, by the center joined. They are few, but may have many seats.
     of_split: FxHashMap<(CenterId, DemandId), Cost>,
 }
@@ -92,7 +74,7 @@ impl<'a> CheapestTransfers<'a> {
             optimum,
             rest_from: vec![Cost::MAX; seats.len()],
             seats,
-            between: FxHashMap::default(),
+            between: vec![FxHashMap::default(); optimum.prices.len()],
             of_split: FxHashMap::default(),
         }
     }
@@ -110,14 +92,11 @@ impl<'a> CheapestTransfers<'a> {
             .collect();
         let lists = costs.cheapest(&Question::new(prices, FIRST_WIDTH), &points);
         for (&point, list) in points.iter().zip(lists.iter()) {
-            let paid = self.paid(point);
-            for offer in list {
-                self.add(point, offer.center(), offer.priced(prices) - paid);
-            }
             if let Some(last) = list.get(FIRST_WIDTH - 1) {
-                self.rest_from[point.index()] = last.priced(prices) - paid;
+                self.rest_from[point.index()] = last.priced(prices) - self.paid(point);
             }
         }
+        self.add(&points, |place| lists.get(place).iter().copied(), None);
     }
 
     /// Adds every transfer that gains once the prices fall by `drops`. Returns those that were new.
@@ -139,48 +118,72 @@ impl<'a> CheapestTransfers<'a> {
             let question =
                 Question { ceilings: Some(paid.clone()), ..Question::new(&lowered, width) };
             let lists = costs.cheapest(&question, &doubtful);
-            let mut unfinished = Vec::new();
-            for (&point, list) in doubtful.iter().zip(lists.iter()) {
-                let paid = paid[point.index()];
-                let gains = |offer: &&Offer| offer.priced(&lowered) < paid;
-                let is_cut_short =
-                    width < prices.len() && list.get(width - 1).filter(gains).is_some();
-                let all = if is_cut_short { costs.look_up(point) } else { None };
-                for offer in all.as_deref().unwrap_or(list).iter().filter(gains) {
-                    let extra = offer.priced(prices) - paid;
-                    if self.add(point, offer.center(), extra) {
-                        let from = self.seats[point.index()][0].seat(usize::MAX);
-                        new[offer.center().index()].push((extra, from));
-                    }
-                }
-                unfinished.extend((is_cut_short && all.is_none()).then_some(point));
-            }
-            doubtful = unfinished;
+            let gains = |place: usize, offer: &Offer| {
+                offer.priced(&lowered) < paid[doubtful[place].index()]
+            };
+            let is_cut_short = |place: usize| {
+                width < prices.len()
+                    && lists.get(place).get(width - 1).is_some_and(|it| gains(place, it))
+            };
+            let can_look_up = costs.look_up(doubtful[0]).is_some();
+            let offers = |place: usize| {
+                let all = is_cut_short(place).then(|| costs.look_up(doubtful[place])).flatten();
+                let listed = if all.is_some() { &[][..] } else { lists.get(place) };
+                let offers = all.into_iter().flatten().chain(listed.iter().copied());
+                offers.filter(move |offer| gains(place, offer))
+            };
+            self.add(&doubtful, offers, Some(&mut new));
+            let unfinished = (0..doubtful.len()).filter(|&it| !can_look_up && is_cut_short(it));
+            doubtful = unfinished.map(|place| doubtful[place]).collect();
         }
-        new.iter_mut().for_each(|list| list.sort_unstable());
+        new.par_iter_mut().for_each(|list| list.sort_unstable());
         new
     }
 
-    /// Says whether the transfer is new, and among the cheapest of its pair.
-    fn add(&mut self, point: DemandId, to: CenterId, extra: Cost) -> bool {
-        let [seat] = self.seats[point.index()] else {
-            return self.of_split.insert((to, point), extra).is_none();
-        };
-        let Some(from) = seat.center.filter(|&from| from != to) else { return false };
-        let transfer = Transfer { extra, point, amount: seat.amount };
-        let list = self.between.entry((from, to)).or_default();
-        let Err(place) = list.binary_search(&transfer) else { return false };
-        let cheaper = list.iter().take_while(|other| other.extra <= extra);
-        if cheaper.map(|other| other.amount).sum::<Amount>() >= Amount::ONE {
-            return false;
+    /// Adds the `offers` for each place in `points`. Those that are kept and were not known go to `new`.
+    fn add<Offers: Iterator<Item = Offer>>(
+        &mut self,
+        points: &[DemandId],
+        offers: impl Fn(usize) -> Offers + Sync,
+        new: Option<&mut NewTransfers>,
+    ) {
+        let prices = &self.optimum.prices;
+        let mut whole = vec![Vec::new(); prices.len()];
+        let mut of_splits = Vec::new();
+        for (place, &point) in points.iter().enumerate() {
+            let seats = self.seats[point.index()];
+            let from = seats[0].seat(usize::MAX);
+            if seats.len() == 1 {
+                whole[from].push(place);
+                continue;
+            }
+            for offer in offers(place) {
+                let extra = offer.priced(prices) - self.paid(point);
+                let is_new = self.of_split.insert((offer.center(), point), extra).is_none();
+                of_splits.extend(is_new.then_some((offer.center(), extra, from)));
+            }
         }
-        list.insert(place, transfer);
-        let mut people = Amount::ZERO;
-        list.retain(|kept| {
-            people += kept.amount;
-            people - kept.amount < Amount::ONE
-        });
-        true
+        let (seats, tells) = (&self.seats, new.is_some());
+        let of_center =
+            |(from, (to, places)): (usize, (&mut FxHashMap<_, Cheapest>, Vec<usize>))| {
+                let mut added = Vec::new();
+                for place in places {
+                    let (point, seat) = (points[place], seats[points[place].index()][0]);
+                    for offer in offers(place).filter(|offer| offer.center().index() != from) {
+                        let extra = offer.priced(prices) - seat.cost - prices[from];
+                        let transfer = Transfer { extra, point, amount: seat.amount };
+                        let is_new = to.entry(offer.center()).or_default().add(transfer);
+                        added.extend((is_new && tells).then_some((offer.center(), extra, from)));
+                    }
+                }
+                added
+            };
+        let added: Vec<_> =
+            self.between.par_iter_mut().zip(whole).enumerate().map(of_center).collect();
+        if let Some(new) = new {
+            let all = added.into_iter().flatten().chain(of_splits);
+            all.for_each(|(to, extra, from)| new[to.index()].push((extra, from)));
+        }
     }
 
     pub fn movers(&self) -> Movers<'a> {
@@ -196,7 +199,7 @@ impl<'a> CheapestTransfers<'a> {
         };
         let mut into = vec![Vec::new(); self.optimum.prices.len()];
         let mut understudies = Vec::new();
-        for (&(_, to), list) in &self.between {
+        for (to, Cheapest { list, .. }) in self.between.iter().flatten() {
             let mut joiners = list.iter().map(|it| joiner(it.point, it.extra));
             let (first, start) = (joiners.next(), understudies.len() as u32);
             understudies.extend(joiners);

@@ -141,6 +141,66 @@ fn a_saving_is_exact_when_a_place_holds_many_points() {
     }
 }
 
+/// Half of the points live beyond a bridge, so that at the optimum's prices most centers tie for them.
+fn behind_a_bridge(random: &mut fastrand::Rng, centers: usize, points: usize) -> Case {
+    let mut spot = || [random.i64(0..30_000), random.i64(0..30_000)];
+    let sites: Vec<_> = (0..centers).map(|_| spot()).collect();
+    let row = |point: usize| {
+        let [x, y] = spot();
+        let ([x, y], walk) = if point < points / 2 { ([x, y], 0) } else { ([0, 0], x) };
+        let cost = |site: &[i64; 2]| walk + (x - site[0]).abs() + (y - site[1]).abs();
+        sites.iter().map(|site| Some(Cost::from_milli(cost(site)))).collect()
+    };
+    let rows = (0..points).map(row).collect();
+    let amounts: Vec<_> = (0..points).map(|_| Amount::from_milli(random.i64(100..400))).collect();
+    let places = amounts.iter().map(|it| it.milli()).sum::<i64>() / centers as i64 + 1;
+    let center = Center::new(Amount::from_milli(places), Penalty::constant(Cost::whole(90)));
+    Case { amounts, centers: vec![center; centers], rows }
+}
+
+#[test]
+fn a_saving_is_exact_among_many_full_centers() {
+    for (seed, mut random) in seeds(2) {
+        let case = behind_a_bridge(&mut random, 160, 1600);
+        let (problem, matrix) = (case.problem(), case.matrix());
+        let plan = solve(&problem, &matrix).unwrap();
+        let all = savings(&problem, &matrix, &plan).into_iter().enumerate();
+        for (center, saving) in all.step_by(13) {
+            let mut roomier = case.clone();
+            roomier.centers[center].capacity += Amount::ONE;
+            let after = roomier.judge(&solve(&roomier.problem(), &matrix)).unwrap().1;
+            let saved = (plan.objective(&problem).unwrap() - after).micro();
+            let expected = Saving::Of(Cost::from_milli(((saved + 500) / 1000) as i64));
+            assert_eq!(saving, expected, "seed {seed}, center {center}");
+        }
+    }
+}
+
+/// The peer is one solve in which a cost outweighs all preferences, and which is proven.
+#[test]
+fn ties_among_most_centers_are_broken_exactly() {
+    for (seed, mut random) in seeds(3) {
+        let mut case = behind_a_bridge(&mut random, 60, 3000);
+        let coarse = |cost: Cost| Cost::whole(cost.milli() / 1000);
+        case.rows.iter_mut().flatten().flatten().for_each(|cost| *cost = coarse(*cost));
+        let (problem, matrix) = (case.problem(), case.matrix());
+        let dislike = |point: DemandId, center: CenterId| {
+            Cost::from_milli(((point.index() / 8 * 7 + 3) * (center.index() + 5) % 11) as i64)
+        };
+        let preference = |point, center: Option<CenterId>| dislike(point, center.unwrap());
+        let plan = break_ties(&problem, &matrix, solve(&problem, &matrix).unwrap(), &[&preference]);
+        check(&problem, &matrix, &plan).unwrap();
+
+        let both = |point, center| Some(matrix.cost(point, center)? + dislike(point, center));
+        let both = CostMatrix::from_fn(3000, 60, both).unwrap();
+        let best = solve(&problem, &both).unwrap();
+        check(&problem, &both, &best).unwrap();
+        let disliked = plan.shares().iter().map(|it| it.amount * preference(it.demand, it.center));
+        let total = disliked.fold(plan.objective(&problem).unwrap(), |sum, it| sum + it);
+        assert_eq!(Some(total), best.objective(&problem), "seed {seed}");
+    }
+}
+
 #[test]
 fn a_price_is_what_one_more_place_saves() {
     for (seed, mut random) in seeds(600) {

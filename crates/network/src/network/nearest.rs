@@ -26,6 +26,15 @@ pub struct Trips {
     first_home: usize,
 }
 
+/// The nodes that a search has yet to go on from.
+#[derive(Default)]
+struct Due {
+    /// A cost above a node.
+    queue: BinaryHeap<Reverse<u64>>,
+    /// Walkers and homes.
+    sinks: Vec<u32>,
+}
+
 /// A cell of open ground.
 #[derive(Clone, Copy, Debug)]
 pub struct CellId(u32);
@@ -90,36 +99,35 @@ impl<'a> Approaches<'a> {
     pub fn search(&self, centers: impl Iterator<Item = usize>, longest: u32, trips: &mut Trips) {
         let Trips { best, reached, .. } = trips;
         reached.drain(..).for_each(|node| best[node as usize] = [NO_WAY; 2]);
-        let mut queue = BinaryHeap::new();
+        let mut due = Due::default();
         let overland = self.connections.overland.as_ref();
         let first_sink =
             overland.map_or(self.connections.node_count() as u32, |it| it.first_walker());
-        let mut offer =
-            |best: &mut [[u32; 2]], queue: &mut BinaryHeap<_>, node: u32, trip: [u32; 2]| {
-                let known = &mut best[node as usize];
-                if trip < *known && trip[0] <= longest.min(NO_WAY - 1) {
-                    reached.extend((known[0] == NO_WAY).then_some(node));
-                    *known = trip;
-                    let has_links = || self.starts[node as usize] < self.starts[node as usize + 1];
-                    if node < first_sink || has_links() {
-                        queue.push(Reverse(u64::from(trip[0]) << 32 | u64::from(node)));
-                    }
+        // No trip passes a walker, so those need not wait in the queue.
+        let mut offer = |best: &mut [[u32; 2]], due: &mut Due, node: u32, trip: [u32; 2]| {
+            let known = &mut best[node as usize];
+            if trip < *known && trip[0] <= longest.min(NO_WAY - 1) {
+                let is_new = std::mem::replace(known, trip)[0] == NO_WAY;
+                reached.extend(is_new.then_some(node));
+                match node < first_sink {
+                    true => due.queue.push(Reverse(u64::from(trip[0]) << 32 | u64::from(node))),
+                    false => due.sinks.extend(is_new.then_some(node)),
                 }
-            };
+            }
+        };
         for center in centers {
             for link in self.connections.arrivals()[center].iter().flatten() {
-                offer(best, &mut queue, link.node, [link.cost, center as u32]);
+                offer(best, &mut due, link.node, [link.cost, center as u32]);
             }
         }
-        while let Some(Reverse(key)) = queue.pop() {
+        while let Some(Reverse(key)) = due.queue.pop() {
             let node = key as u32;
             let [cost, center] = best[node as usize];
             if cost != (key >> 32) as u32 {
                 continue;
             }
-            let own = self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize;
-            for link in &self.links[own] {
-                offer(best, &mut queue, link.node, [cost.saturating_add(link.cost), center]);
+            for link in self.links_to(node) {
+                offer(best, &mut due, link.node, [cost.saturating_add(link.cost), center]);
             }
             let Some(overland) = overland else { continue };
             let grid = &overland.ground.grid;
@@ -130,10 +138,21 @@ impl<'a> Approaches<'a> {
                     before.filter(|it| best[(overland.first_node + it) as usize][0] > cost)
                 {
                     let trip = [cost.saturating_add(grid.cost(from, cell, step)), center];
-                    offer(best, &mut queue, overland.first_node + from, trip);
+                    offer(best, &mut due, overland.first_node + from, trip);
                 }
             }
         }
+        while let Some(node) = due.sinks.pop() {
+            let [cost, center] = best[node as usize];
+            for link in self.links_to(node) {
+                offer(best, &mut due, link.node, [cost.saturating_add(link.cost), center]);
+            }
+        }
+    }
+
+    #[inline]
+    fn links_to(&self, node: u32) -> &[Link] {
+        &self.links[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
     /// Each cell of open ground that has one of the `trips`, with its middle.

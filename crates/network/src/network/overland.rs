@@ -48,8 +48,10 @@ impl Connections {
         }
         let doors: Vec<_> = walkers.par_iter().map(|it| ground.door_at(it.position)).collect();
         let from_home = |mut steps: Vec<Step>, (place, walker): (usize, &Walker)| {
-            let near = ground.nodes_near(doors[place]).into_iter();
-            let near = near.map(|(node, [cost, _])| Link { node: first_node + node, cost });
+            let node = first_walker + place as u32;
+            ground.visit_near(doors[place], |to, walk| {
+                steps.push((node, first_node + to, walk.there()))
+            });
             let (usual, more) = match walker.spot {
                 Some(spot) if !is_away(Some(spot)) => (self.departure_from(spot), 0),
                 // The cells miss a narrow way out, such as one between two railway tracks.
@@ -64,8 +66,7 @@ impl Connections {
                 }
                 _ => (Departure::NONE, 0),
             };
-            let usual = usual.links().iter().map(|it| Link { node: it.node, cost: it.cost + more });
-            steps.extend(near.chain(usual).map(|it| (first_walker + place as u32, it.node, it.cost)));
+            steps.extend(usual.links().iter().map(|it| (node, it.node, it.cost + more)));
             steps
         };
         let mut steps = vec![steps];
@@ -87,18 +88,19 @@ impl Connections {
             neighbours.get_mut(&key(door.point)).into_iter().for_each(|own| own.push(walker));
         }
         let links_to = |(site, &door): (&Site, _)| {
-            let near = ground.nodes_near(door).into_iter().map(|(node, [_, cost])| (node, cost));
-            let by_ways =
-                (!is_anywhere).then(|| ground.stations_before(site)).into_iter().flatten();
-            let mut links: Vec<Link> = near
-                .chain(by_ways)
-                .map(|(node, cost)| Link { node: first_node + node, cost })
-                .collect();
+            let link = |node: u32, cost: u32| Link { node: first_node + node, cost };
+            let mut links = Vec::new();
+            ground.visit_near(door, |node, walk| links.push(link(node, walk.back())));
+            if !is_anywhere {
+                links.extend(ground.stations_before(site).into_iter().map(|it| link(it.0, it.1)));
+            }
             for &walker in around(key(door.point)).flat_map(|it| &neighbours[&it]) {
                 let home = doors[walker as usize];
                 let is_near = home.point.distance(door.point) <= square;
-                let walk = is_near.then(|| ground.walks_between(home, door)).flatten();
-                links.extend(walk.map(|[cost, _]| Link { node: first_walker + walker, cost }));
+                let walk = is_near.then(|| ground.walk_between(home, door)).flatten();
+                links.extend(
+                    walk.map(|walk| Link { node: first_walker + walker, cost: walk.there() }),
+                );
             }
             links
         };

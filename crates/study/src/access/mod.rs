@@ -42,10 +42,11 @@ pub fn access(
     let mut notes = inputs.notes.clone();
     let (reach, demand) = tracker.stage(Stage::Costs, |watch| {
         let longest = limits[limits.len() - 1];
-        let reach = || match inputs.study_area.as_deref().and_then(|it| Some((it, it.transit.as_ref()?))) {
-            Some(transit) => by_transit::find(&inputs, transit, longest, &mut notes, watch),
-            None => reach::find(&inputs, longest, &mut notes, watch),
-        };
+        let reach =
+            || match inputs.study_area.as_deref().and_then(|it| Some((it, it.transit.as_ref()?))) {
+                Some(transit) => by_transit::find(&inputs, transit, longest, &mut notes, watch),
+                None => reach::find(&inputs, longest, &mut notes, watch),
+            };
         let (reach, demand) = rayon::join(reach, || inputs.people.to_demand());
         Ok((reach?, demand))
     })?;

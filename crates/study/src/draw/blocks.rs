@@ -15,26 +15,26 @@ impl Tessellation {
     }
 
     /// A stored plan has `found` nothing, and its blocks go by its homes and its `zones`.
-    pub(super) fn blocks(&self, run: &Run, found: Option<&[Option<CenterId>]>, zones: &Zones) -> Blocks {
+    pub(super) fn blocks(
+        &self,
+        run: &Run,
+        found: Option<&[Option<CenterId>]>,
+        zones: &Zones,
+    ) -> Blocks {
         let Some((areas, mosaic)) = self.areas.as_ref().filter(|it| it.0.are_blocks) else {
             return Blocks::default();
         };
-        let centers =
-            found.map(<[_]>::to_vec).unwrap_or_else(|| {
-                let regions = Regions::new(zones.iter().map(|zone| &zone.area));
-                let zone_at =
-                    |&position| Some(zones.iter().as_slice()[regions.at(position)?].center);
-                let mut centers: Labels = areas.demand.positions.iter().map(zone_at).collect();
-                for share in run
-                    .chosen
-                    .shares
-                    .iter()
-                    .filter(|it| it.center.is_ok() && it.amount > Amount::ZERO)
-                {
-                    centers[areas.of(share.demand).index()] = share.center.ok();
-                }
-                centers
-            });
+        let centers = found.map(<[_]>::to_vec).unwrap_or_else(|| {
+            let regions = Regions::new(zones.iter().map(|zone| &zone.area));
+            let zone_at = |&position| Some(zones.iter().as_slice()[regions.at(position)?].center);
+            let mut centers: Labels = areas.demand.positions.iter().map(zone_at).collect();
+            for share in
+                run.chosen.shares.iter().filter(|it| it.center.is_ok() && it.amount > Amount::ZERO)
+            {
+                centers[areas.of(share.demand).index()] = share.center.ok();
+            }
+            centers
+        });
         let homes = || DemandId::all(run.demand.amounts.len()).map(|home| areas.of(home).index());
 
         let mut grounds = vec![MultiPolygon::empty(); areas.len()];
@@ -62,7 +62,10 @@ impl Tessellation {
 }
 
 /// Zones fill a boundary, so a block that no zone reaches joins the nearest. `None` without blocks.
-pub(super) fn with_empty_islands(instance: &Instance, found: &[Option<CenterId>]) -> Option<Labels> {
+pub(super) fn with_empty_islands(
+    instance: &Instance,
+    found: &[Option<CenterId>],
+) -> Option<Labels> {
     let positions = &instance.blocks()?.demand.positions;
     let mut centers = found.to_vec();
     if instance.inputs.study_area.as_ref()?.boundary.is_some() {

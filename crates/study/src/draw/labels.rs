@@ -70,7 +70,11 @@ impl OtherLabels {
         };
         Self {
             nearest: seeds.labels(instance, main_centers(&run.nearest.shares, run), &free, None),
-            earlier: run.earlier.as_ref().filter(|it| it.plan.zones.iter().len() == 0).map(of_earlier),
+            earlier: run
+                .earlier
+                .as_ref()
+                .filter(|it| it.plan.zones.iter().len() == 0)
+                .map(of_earlier),
             unserved: unserved_labels(instance, run),
         }
     }

@@ -78,7 +78,8 @@ impl Draft {
     ) -> Result<(), Error> {
         let Self { basemap, seeds, chosen, others, streets, border_lines } = self;
         watch.reached(0.2)?;
-        let new = || Arc::new(Tessellation::on(&basemap, seeds, &run.demand.positions, &run.centers));
+        let new =
+            || Arc::new(Tessellation::on(&basemap, seeds, &run.demand.positions, &run.centers));
         let (ground, ends) = rayon::join(|| tessellation.unwrap_or_else(new), || streets.ends());
         watch.reached(0.6)?;
 
@@ -89,7 +90,8 @@ impl Draft {
             // A block shows no single home.
             let is_of_blocks = ground.has_blocks() && (is_drawn || chosen.of_blocks.is_some());
             let redraw = |labels: &[_]| ground.claimed_zones(run, labels, &chosen);
-            let shared = (!is_of_blocks).then(|| generalized(run, &zones, &chosen.of_seeds, redraw));
+            let shared =
+                (!is_of_blocks).then(|| generalized(run, &zones, &chosen.of_seeds, redraw));
             let blocks = ground.blocks(run, chosen.of_blocks.as_deref(), &zones);
             let borders = border_lines.as_ref().map(|it| it.walk(&zones)).unwrap_or_default();
             ((zones, shared.flatten()), blocks, borders)
@@ -136,7 +138,12 @@ impl Draft {
 
 impl Tessellation {
     /// Gives `run` only the zones and the blocks of its chosen plan. `found` is as for a [`Draft`].
-    pub fn draw_chosen(&self, instance: &Instance, run: &mut Run, found: Option<&[Option<CenterId>]>) {
+    pub fn draw_chosen(
+        &self,
+        instance: &Instance,
+        run: &mut Run,
+        found: Option<&[Option<CenterId>]>,
+    ) {
         let labels = ChosenLabels::new(instance, &self.seeds, run, found);
         run.chosen.zones = self.chosen_zones(run, &labels);
         run.blocks = self.blocks(run, labels.of_blocks.as_deref(), &run.chosen.zones);
@@ -150,7 +157,12 @@ impl Tessellation {
     }
 
     /// The zones of `labels`, with the claims of the `chosen` plan.
-    fn claimed_zones(&self, run: &Run, labels: &[Option<CenterId>], chosen: &ChosenLabels) -> Zones {
+    fn claimed_zones(
+        &self,
+        run: &Run,
+        labels: &[Option<CenterId>],
+        chosen: &ChosenLabels,
+    ) -> Zones {
         if let Some(zones) = self.unions_of_areas(labels) {
             return zones;
         }

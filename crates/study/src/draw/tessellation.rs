@@ -63,7 +63,12 @@ impl Tessellation {
         Some(Self::on(&Basemap::of(instance)?, seeds, homes, &instance.centers))
     }
 
-    pub(super) fn on(map: &Basemap, seeds: Arc<Seeds>, homes: &[LonLat], centers: &[Center]) -> Self {
+    pub(super) fn on(
+        map: &Basemap,
+        seeds: Arc<Seeds>,
+        homes: &[LonLat],
+        centers: &[Center],
+    ) -> Self {
         let mut backdrop = Backdrop::default();
         backdrop.cuts_water = map.cuts_water;
         if map.follows_landmarks {

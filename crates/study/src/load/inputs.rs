@@ -66,17 +66,9 @@ impl Inputs {
         let study = &study;
         study.validate()?;
         let (mut inputs, extract) = loop {
-            let (mut inputs, extract) =
+            let (inputs, extract) =
                 tracker.stage(Stage::Read, |watch| Self::read(study, wider.as_ref(), watch))?;
-            wider = tracker.stage(Stage::Costs, |_| {
-                let study_area = extract
-                    .as_ref()
-                    .map(|extract| StudyArea::build(study, extract, &mut inputs.notes));
-                inputs.study_area = study_area.transpose()?.map(Arc::new);
-                Ok(inputs.study_area.as_ref().and_then(|study_area| {
-                    study_area.wider_district(&inputs.centers.list, &inputs.people)
-                }))
-            })?;
+            wider = tracker.stage(Stage::Costs, |_| Ok(inputs.wider_district()))?;
             if wider.is_none() {
                 break (inputs, extract);
             }
@@ -183,13 +175,33 @@ impl Inputs {
         let (extract, sealed) = rayon::join(|| study.map.as_ref().map(read), || record.seal());
         sealed?;
         let extract = extract.transpose()?;
-        let pins = PinsAndBars::read(study, extract.as_ref(), &mut notes)?;
+        let mut of_roads = Notes::default();
+        // Each of the two has long steps that take only one thread.
+        let (inputs, study_area) = rayon::join(
+            || Self::read_files(study, record, extract.as_ref(), notes, watch),
+            || extract.as_ref().map(|extract| StudyArea::build(study, extract, &mut of_roads)),
+        );
+        let mut inputs = inputs?;
+        inputs.study_area = study_area.transpose()?.map(Arc::new);
+        inputs.notes.add(&of_roads);
+        Ok((inputs, extract))
+    }
+
+    /// The inputs without their study area.
+    fn read_files(
+        study: &Study,
+        record: Study,
+        extract: Option<&Extract>,
+        mut notes: Notes,
+        watch: Watch,
+    ) -> Result<Self, Error> {
+        let pins = PinsAndBars::read(study, extract, &mut notes)?;
 
         let mut centers = Centers::default();
-        if let Some((tag, extract)) = study.centers_tag.as_ref().zip(extract.as_ref()) {
+        if let Some((tag, extract)) = study.centers_tag.as_ref().zip(extract) {
             centers = Centers::tagged(tag, extract, &mut notes)?;
         } else if let Some(file) = &study.centers {
-            centers.read(file, study, extract.as_ref(), &mut notes)?;
+            centers.read(file, study, extract, &mut notes)?;
         }
         let mut cost_table = None;
         if let Some(file) = &study.costs {
@@ -199,14 +211,13 @@ impl Inputs {
         watch.reached(0.9)?;
 
         let mut people = Population::default();
-        match (&study.demand, &extract, &cost_table) {
+        match (&study.demand, extract, &cost_table) {
             (Some(file), ..) => {
-                people.read_own(study, extract.as_ref(), &mut notes)?;
+                people.read_own(study, extract, &mut notes)?;
                 let demand = &people.files[0].demand;
                 heed(
                     file,
                     extract
-                        .as_ref()
                         .filter(|_| people.files.len() == 1)
                         .and_then(|it| raster_ends_early(demand, &centers.list, it)),
                     &mut notes,
@@ -229,23 +240,20 @@ impl Inputs {
         people.check_balance(study)?;
         refuse_unfit_demand(study, &people)?;
         let (rules, people) = (record.clone(), Arc::new(people));
-        Ok((
-            Self {
-                record,
-                rules,
-                centers,
-                people,
-                pins,
-                study_area: None,
-                cost_table,
-                notes,
-                original: None,
-                within_reach: Arc::default(),
-                before: None,
-                pool: None,
-            },
-            extract,
-        ))
+        Ok(Self {
+            record,
+            rules,
+            centers,
+            people,
+            pins,
+            study_area: None,
+            cost_table,
+            notes,
+            original: None,
+            within_reach: Arc::default(),
+            before: None,
+            pool: None,
+        })
     }
 
     /// What the last what-if multiplies the people by, if it does.

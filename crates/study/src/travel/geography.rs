@@ -74,6 +74,14 @@ impl Geography {
         Self { connections, walkers: None, roads: OnceLock::new() }
     }
 
+    /// The same graph, for `walkers` that [are like](Walkers::are_like) its own.
+    pub(super) fn with_walkers(self: &Arc<Self>, walkers: Option<Arc<Walkers>>) -> Arc<Self> {
+        if walkers.as_ref().map(Arc::as_ptr) == self.walkers.as_ref().map(Arc::as_ptr) {
+            return Arc::clone(self);
+        }
+        Arc::new(Self { connections: self.connections.clone(), walkers, roads: self.roads.clone() })
+    }
+
     pub fn roads(&self) -> &Arc<Roads> {
         if let Some(roads) = self.roads.get() {
             return roads;

@@ -41,11 +41,14 @@ impl TripCosts {
         let earlier = last.and_then(|last| last.geography.as_ref());
         let walked = earlier.and_then(|it| it.walkers.as_ref());
         let walkers = Walkers::of(study_area, &inputs.people.points.positions, &spots, walked)?;
-        let has_same_walkers = walkers.as_ref().map(Arc::as_ptr) == walked.map(Arc::as_ptr);
+        let has_same_walkers = match (&walkers, walked) {
+            (Some(now), Some(then)) => now.are_like(then),
+            (now, then) => now.is_none() && then.is_none(),
+        };
         let geography = match earlier
             .filter(|_| has_same_walkers && last.is_some_and(|it| it.basis.sites == sites))
         {
-            Some(geography) => Arc::clone(geography),
+            Some(geography) => geography.with_walkers(walkers),
             None => Arc::new(Geography::new(study_area, &sites, &inputs.centers.list, walkers)?),
         };
         watch.reached(0.6)?;

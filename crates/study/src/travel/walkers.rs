@@ -27,27 +27,27 @@ impl Walkers {
     ) -> Result<Option<Arc<Self>>, Error> {
         let roads = &study_area.network;
         let is_anywhere = roads.open_ground() == OpenGround::Anywhere;
-        let walker = |home: usize| {
-            Some((home, roads.walker(positions[home], spots.get(home).copied().flatten())?))
-        };
-        let mut found: Vec<(usize, Walker)> =
-            (0..positions.len()).into_par_iter().filter_map(walker).collect();
-        if found.is_empty() {
+        let walker =
+            |home: usize| roads.walker(positions[home], spots.get(home).copied().flatten());
+        let all = (0..positions.len()).into_par_iter().with_min_len(4096);
+        let mut homes: Vec<usize> = all.filter(|&home| walker(home).is_some()).collect();
+        if homes.is_empty() {
             return Ok(None);
         }
         if !is_anywhere {
             let on_foot = study_area.on_foot()?;
-            let is_on_the_map = |&(home, Walker { position, .. }): &(usize, Walker)| {
+            let is_on_the_map = |&home: &usize| {
                 spots[home].is_some()
-                    || roads.has_road_near(position)
-                    || on_foot.has_road_near(position)
+                    || roads.has_road_near(positions[home])
+                    || on_foot.has_road_near(positions[home])
             };
-            found = found.into_par_iter().filter(is_on_the_map).collect();
+            homes = homes.into_par_iter().filter(is_on_the_map).collect();
         }
-        let (homes, list): (Vec<usize>, Vec<Walker>) = found.into_iter().unzip();
-        let places: Vec<LonLat> = list.iter().map(|walker| walker.position).collect();
-        let same_places =
-            last.filter(|last| last.list.iter().map(|it| it.position).eq(places.iter().copied()));
+        let list =
+            homes.par_iter().with_min_len(4096).map(|&home| walker(home).expect("it was found"));
+        let list: Vec<Walker> = list.collect();
+        let places = || list.iter().map(|walker| walker.position);
+        let same_places = last.filter(|last| last.list.iter().map(|it| it.position).eq(places()));
         if let Some(last) = same_places.filter(|last| last.homes == homes) {
             return Ok(Some(Arc::clone(last)));
         }
@@ -55,13 +55,22 @@ impl Walkers {
             _ if list.is_empty() => return Ok(None),
             Some(last) => Arc::clone(&last.ground),
             None if is_anywhere => study_area.ground(Land::Within(study_area.land))?,
-            None => study_area.ground(Land::Around(&places))?,
+            None => study_area.ground(Land::Around(&places().collect::<Vec<_>>()))?,
         };
         Ok(Some(Arc::new(Self { ground, list, homes })))
     }
 
+    /// Whether the two make the same graph, whatever the numbers of their homes.
+    pub fn are_like(&self, other: &Self) -> bool {
+        let (own, theirs) = (self.list.iter(), other.list.iter());
+        Arc::ptr_eq(&self.ground, &other.ground)
+            && own.map(|it| it.position).eq(theirs.map(|it| it.position))
+    }
+
     /// The place in the list of the walker at `home`, if there is one.
     pub fn at(&self, home: usize) -> Option<usize> {
-        self.homes.binary_search(&home).ok()
+        // With everyone on open ground, the two are the same.
+        let is_in_place = self.homes.get(home) == Some(&home);
+        if is_in_place { Some(home) } else { self.homes.binary_search(&home).ok() }
     }
 }

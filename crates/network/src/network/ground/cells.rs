@@ -57,7 +57,8 @@ impl Lattice {
     pub fn box_around(self, point: Point) -> Rect {
         let first = self.place(point).map(floored);
         let corner = |cells: i32| {
-            let [x, y] = [0, 1].map(|axis| (f64::from(first[axis] + cells) * self.steps[axis]) as i32);
+            let [x, y] =
+                [0, 1].map(|axis| (f64::from(first[axis] + cells) * self.steps[axis]) as i32);
             Point { x, y }
         };
         Rect { min: corner(0), max: corner(2) }

@@ -137,7 +137,8 @@ impl Grid {
             }
             let bit = |(bit, step): (usize, &[i32; 2])| {
                 let to = [from[0] + f64::from(step[0]), from[1] + f64::from(step[1])];
-                let crosses = (side(to, a, b) != is_left) & (side(a, from, to) != side(b, from, to));
+                let crosses =
+                    (side(to, a, b) != is_left) & (side(a, from, to) != side(b, from, to));
                 u16::from(crosses) << bit
             };
             Some((cell, MOVES.iter().enumerate().map(bit).sum()))

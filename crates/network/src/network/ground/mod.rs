@@ -1,6 +1,7 @@
 //! Open ground as a graph: a grid of cells, and the ways on foot that run through it.
 
 mod cells;
+mod doors;
 mod grid;
 mod joined;
 mod region;

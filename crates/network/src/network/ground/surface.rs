@@ -5,11 +5,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use catchment_units::{LonLat, floored};
+use catchment_units::LonLat;
 use geo::Polygon;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::cells::Lattice;
 use super::grid::{Footing, Grid};
@@ -28,52 +27,32 @@ const SIDES: [f64; 4] = [100.0, 200.0, 400.0, 800.0];
 /// Round homes, cells are made coarser until they are so few.
 const FEW_CELLS: usize = 50_000;
 const MOST_CELLS: usize = 200_000_000;
-/// In meters: how far out in water one starts from the shore, and from a way one gets into a car.
-const OFFSHORE: f64 = 500.0;
+/// In meters: from how far off a way one gets into a car.
 const TO_THE_CAR: f64 = 30.0;
 
 /// A tail, a head and a weight.
 pub type Step = (u32, u32, u32);
 
 #[derive(Clone, Copy)]
-struct Station {
-    point: Point,
+pub(super) struct Station {
+    pub(super) point: Point,
     /// On the ways on foot.
     spot: Spot,
     /// Otherwise it cannot be joined from the side.
     is_on_ground: bool,
 }
 
-/// A place from which one can step onto the cells and the stations around it.
-#[derive(Clone, Copy)]
-pub struct Door {
-    pub point: Point,
-    pub footing: Footing,
-}
-
-impl Door {
-    /// The costs of the straight walk to another, and back.
-    #[inline]
-    fn walks(self, to: Self) -> [u32; 2] {
-        let meters = self.point.distance(to.point) as f32;
-        [self.footing.walk(to.footing, meters), to.footing.walk(self.footing, meters)]
-    }
-}
-
-/// Nodes, each with the costs there and back.
-type Walks = SmallVec<[(u32, [u32; 2]); 16]>;
-
 /// Open ground, and the ways on foot through it.
 pub struct Ground {
-    foot: Arc<Shared>,
+    pub(super) foot: Arc<Shared>,
     pub(in crate::network) grid: Grid,
-    stations: Vec<Station>,
-    footings: Vec<Footing>,
+    pub(super) stations: Vec<Station>,
+    pub(super) footings: Vec<Footing>,
     /// For each edge that has stations: those at its ends, and those between.
     of_edges: FxHashMap<u32, ([u32; 2], Range<u32>)>,
     /// Each station on the ground, after its cell. Sorted.
-    by_cell: Vec<(u32, u32)>,
-    of_cells: FxHashMap<u32, Range<u32>>,
+    pub(super) by_cell: Vec<(u32, u32)>,
+    pub(super) of_cells: FxHashMap<u32, Range<u32>>,
     /// Along the ways, and between them and the cells.
     pub(in crate::network) steps: Vec<Step>,
     /// The nodes at which one can take to the roads.
@@ -154,7 +133,7 @@ impl Ground {
         self.grid.tiles.len() + self.stations.len()
     }
 
-    fn station_nodes(&self) -> Range<u32> {
+    pub(super) fn station_nodes(&self) -> Range<u32> {
         self.grid.tiles.len() as u32..self.node_count() as u32
     }
 
@@ -168,7 +147,7 @@ impl Ground {
         catchment_units::Meters(self.grid.lattice.side)
     }
 
-    fn cell_at(&self, point: Point) -> Option<u32> {
+    pub(super) fn cell_at(&self, point: Point) -> Option<u32> {
         self.grid.tiles.number(self.grid.lattice.cell(point))
     }
 
@@ -292,9 +271,11 @@ impl Ground {
         let ground = &*self;
         let joins = |&(_, station): &(u32, u32)| {
             let door = ground.door_of(first + station);
-            let cells = ground.square_around(door.point).filter(|&cell| ground.grid.is_dry(cell));
-            ground.walks_from(door, cells).into_iter().flat_map(move |(cell, [there, back])| {
-                [(first + station, cell, there), (cell, first + station, back)]
+            let cells = ground.square_around(door.point).into_iter().flatten();
+            let walk_to = ground.walks_from(door);
+            let walks = cells.filter(|&cell| ground.grid.is_dry(cell)).filter_map(walk_to);
+            walks.flat_map(move |(cell, walk)| {
+                [(first + station, cell, walk.there()), (cell, first + station, walk.back())]
             })
         };
         let joins: Vec<Step> = by_cell.par_iter().flat_map_iter(joins).collect();
@@ -331,85 +312,6 @@ impl Ground {
             Some((node, hit.spot))
         };
         (0..self.node_count() as u32).into_par_iter().filter_map(entry).collect()
-    }
-
-    fn door_of(&self, node: u32) -> Door {
-        match node.checked_sub(self.station_nodes().start).map(|it| it as usize) {
-            Some(station) => {
-                Door { point: self.stations[station].point, footing: self.footings[station] }
-            }
-            None => {
-                Door { point: self.grid.middle(node), footing: self.grid.footings[node as usize] }
-            }
-        }
-    }
-
-    pub(in crate::network) fn door_at(&self, position: LonLat) -> Door {
-        let point = self.foot.frame.point(position);
-        Door { point, footing: Footing::at(&self.foot, point) }
-    }
-
-    /// The four cells whose middles surround `point`.
-    fn square_around(&self, point: Point) -> impl Iterator<Item = u32> {
-        let [west, south] = self.grid.lattice.place(point).map(floored);
-        let cells = [[west, south], [west + 1, south], [west, south + 1], [west + 1, south + 1]];
-        cells.into_iter().filter_map(|cell| self.grid.tiles.number(cell))
-    }
-
-    /// Where there is no cell, it may be.
-    pub(in crate::network) fn is_near_a_barrier(&self, point: Point) -> bool {
-        self.cell_at(point).is_none_or(|cell| self.grid.is_near_a_barrier[cell as usize])
-    }
-
-    /// The costs of the straight walk there and back, unless a barrier is in the way.
-    pub(in crate::network) fn walks_between(&self, from: Door, to: Door) -> Option<[u32; 2]> {
-        let is_clear = self.foot.obstacles.view_from(from.point, Firmness::Land).is_clear(to.point);
-        is_clear.then(|| from.walks(to))
-    }
-
-    /// The same for each of some `nodes` in the [square around](Self::square_around) `door`.
-    fn walks_from(&self, door: Door, nodes: impl Iterator<Item = u32>) -> Walks {
-        let view = self.foot.obstacles.view_from(door.point, Firmness::Land);
-        let square = self.grid.lattice.box_around(door.point);
-        let is_in_the_open = !self.is_near_a_barrier(door.point)
-            || !self.foot.obstacles.may_reach_into(square, Firmness::Land);
-        let walk = |node: u32| {
-            let to = self.door_of(node);
-            (is_in_the_open || view.is_clear(to.point)).then(|| (node, door.walks(to)))
-        };
-        nodes.filter_map(walk).collect()
-    }
-
-    /// The nodes that one can walk straight to from `door`, with the costs there and back.
-    pub(in crate::network) fn nodes_near(&self, door: Door) -> Walks {
-        let first = self.station_nodes().start;
-        let square: SmallVec<[u32; 4]> = self.square_around(door.point).collect();
-        let in_cells = square.iter().filter_map(|cell| self.of_cells.get(cell));
-        let stations =
-            in_cells.flat_map(Range::clone).map(|it| first + self.by_cell[it as usize].1);
-        let cells = square.iter().copied().filter(|&cell| self.grid.is_dry(cell));
-        let near = self.walks_from(door, cells.chain(stations));
-        if !near.is_empty() {
-            return near;
-        }
-        let [column, row] = self.grid.lattice.cell(door.point);
-        let far = (OFFSHORE / self.grid.lattice.side).ceil() as i32 + 1;
-        let cells = (-far..=far)
-            .flat_map(|north| (-far..=far).map(move |east| [column + east, row + north]));
-        let dry = cells
-            .filter_map(|cell| self.grid.tiles.number(cell))
-            .filter(|&it| self.grid.is_dry(it));
-        let mut ashore: Vec<_> =
-            dry.map(|cell| (door.point.distance(self.grid.middle(cell)), cell)).collect();
-        ashore.retain(|it| it.0 <= OFFSHORE + self.grid.lattice.side / 2.0);
-        ashore.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let (meters, cell) = ashore.into_iter().find(|it| self.walks_between(door, self.door_of(it.1)).is_some()).unzip();
-        // The way over the water is free.
-        let cost = |(meters, cell): (f64, u32)| {
-            let footing = self.grid.footings[cell as usize];
-            (cell, [footing.walk(footing, meters.min(self.grid.lattice.side / 2.0) as f32); 2])
-        };
-        meters.zip(cell).map(cost).into_iter().collect()
     }
 
     /// The stations from which a walker reaches `site` as one does on the ways alone, with the costs.

@@ -1,0 +1,132 @@
+//! Straight walks between any place and the nodes of the ground around it.
+
+use catchment_units::{LonLat, floored};
+
+use super::grid::Footing;
+use super::surface::Ground;
+use crate::geometry::{Plane, Point};
+use crate::network::obstacles::Firmness;
+
+/// In meters: how far out in water one starts from the shore.
+const OFFSHORE: f64 = 500.0;
+
+/// A place from which one can step onto the cells and the stations around it.
+#[derive(Clone, Copy)]
+pub struct Door {
+    pub point: Point,
+    pub footing: Footing,
+}
+
+/// A straight walk between two doors.
+#[derive(Clone, Copy)]
+pub struct Walk {
+    footings: [Footing; 2],
+    meters: f32,
+}
+
+impl Walk {
+    #[inline]
+    pub fn there(self) -> u32 {
+        self.footings[0].walk(self.footings[1], self.meters)
+    }
+
+    #[inline]
+    pub fn back(self) -> u32 {
+        self.footings[1].walk(self.footings[0], self.meters)
+    }
+}
+
+impl Ground {
+    #[inline]
+    pub(super) fn door_of(&self, node: u32) -> Door {
+        match node.checked_sub(self.station_nodes().start).map(|it| it as usize) {
+            Some(station) => {
+                Door { point: self.stations[station].point, footing: self.footings[station] }
+            }
+            None => {
+                Door { point: self.grid.middle(node), footing: self.grid.footings[node as usize] }
+            }
+        }
+    }
+
+    pub(in crate::network) fn door_at(&self, position: LonLat) -> Door {
+        let point = self.foot.frame.point(position);
+        Door { point, footing: Footing::at(&self.foot, point) }
+    }
+
+    /// The four cells whose middles surround `point`.
+    pub(super) fn square_around(&self, point: Point) -> [Option<u32>; 4] {
+        let (tiles, [west, south]) =
+            (&self.grid.tiles, self.grid.lattice.place(point).map(floored));
+        let first = tiles.number([west, south]);
+        [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| match first {
+            Some(first) => tiles.beside(first, step),
+            None => tiles.number([west + step[0], south + step[1]]),
+        })
+    }
+
+    /// Where there is no cell, it may be.
+    pub(in crate::network) fn is_near_a_barrier(&self, point: Point) -> bool {
+        self.cell_at(point).is_none_or(|cell| self.grid.is_near_a_barrier[cell as usize])
+    }
+
+    /// The straight walk, unless a barrier is in the way.
+    pub(in crate::network) fn walk_between(&self, from: Door, to: Door) -> Option<Walk> {
+        let is_clear = self.foot.obstacles.view_from(from.point, Firmness::Land).is_clear(to.point);
+        let meters = from.point.distance(to.point) as f32;
+        is_clear.then_some(Walk { footings: [from.footing, to.footing], meters })
+    }
+
+    /// The same from `door` to any node in the [square around](Self::square_around) it.
+    pub(super) fn walks_from(&self, door: Door) -> impl Fn(u32) -> Option<(u32, Walk)> {
+        let (obstacles, plane) = (&self.foot.obstacles, Plane::at(door.point));
+        let is_hemmed_in = self.is_near_a_barrier(door.point)
+            && obstacles.may_reach_into(self.grid.lattice.box_around(door.point), Firmness::Land);
+        let view = is_hemmed_in.then(|| obstacles.view_from(door.point, Firmness::Land));
+        move |node| {
+            let to = self.door_of(node);
+            let [east, north] = plane.offset(to.point).map(|meters| meters as f32);
+            let meters = (east * east + north * north).sqrt();
+            let walk = Walk { footings: [door.footing, to.footing], meters };
+            view.as_ref().is_none_or(|view| view.is_clear(to.point)).then_some((node, walk))
+        }
+    }
+
+    /// Gives `visit` each node that one can walk straight to from `door`.
+    #[inline]
+    pub(in crate::network) fn visit_near(&self, door: Door, mut visit: impl FnMut(u32, Walk)) {
+        let (first, walk_to) = (self.station_nodes().start, self.walks_from(door));
+        let mut is_ashore = false;
+        for cell in self.square_around(door.point).into_iter().flatten() {
+            let stations = self.of_cells.get(&cell).cloned().unwrap_or_default();
+            let stations = stations.map(|it| first + self.by_cell[it as usize].1);
+            let nodes = self.grid.is_dry(cell).then_some(cell).into_iter().chain(stations);
+            nodes.filter_map(&walk_to).for_each(|(node, walk)| {
+                is_ashore = true;
+                visit(node, walk);
+            });
+        }
+        if let Some((cell, walk)) = (!is_ashore).then(|| self.way_ashore(door)).flatten() {
+            visit(cell, walk);
+        }
+    }
+
+    fn way_ashore(&self, door: Door) -> Option<(u32, Walk)> {
+        let [column, row] = self.grid.lattice.cell(door.point);
+        let far = (OFFSHORE / self.grid.lattice.side).ceil() as i32 + 1;
+        let cells = (-far..=far)
+            .flat_map(|north| (-far..=far).map(move |east| [column + east, row + north]));
+        let dry = cells
+            .filter_map(|cell| self.grid.tiles.number(cell))
+            .filter(|&it| self.grid.is_dry(it));
+        let mut ashore: Vec<_> =
+            dry.map(|cell| (door.point.distance(self.grid.middle(cell)), cell)).collect();
+        ashore.retain(|it| it.0 <= OFFSHORE + self.grid.lattice.side / 2.0);
+        ashore.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let is_in_view = |it: &(f64, u32)| self.walk_between(door, self.door_of(it.1)).is_some();
+        let (meters, cell) = ashore.into_iter().find(is_in_view)?;
+        // The way over the water is free.
+        let meters = meters.min(self.grid.lattice.side / 2.0) as f32;
+        Some((cell, Walk { footings: [self.grid.footings[cell as usize]; 2], meters }))
+    }
+}
