@@ -66,11 +66,15 @@ impl Triangulation {
 
         let mut triangles = vec![[0, 3, 1], [1, 3, 2]];
         triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner += frame);
-        triangles.extend(Tiling { grid, points: &points, tile_size: TILE_SIZE }.triangles(forced));
+        Tiling { grid, points: &points, tile_size: TILE_SIZE }
+            .add_triangles(forced, &mut triangles);
         let origins = triangles.into_flattened();
-        let twins = twins(&origins, points.len());
-        let mut spokes = vec![0; points.len()];
-        origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
+        let spokes = || {
+            let mut spokes = vec![0; points.len()];
+            origins.iter().zip(0..).for_each(|(&origin, edge)| spokes[origin as usize] = edge);
+            spokes
+        };
+        let (twins, spokes) = rayon::join(|| twins(&origins, points.len()), spokes);
         Self { grid, points, origins, twins, spokes }
     }
 

@@ -44,8 +44,8 @@ struct Subset {
 }
 
 impl Tiling<'_> {
-    /// The anticlockwise triangles of the constrained Delaunay triangulation.
-    pub fn triangles(self, forced: Vec<Line>) -> Vec<[u32; 3]> {
+    /// Appends the anticlockwise triangles of the constrained Delaunay triangulation to `all`.
+    pub fn add_triangles(self, forced: Vec<Line>, all: &mut Vec<[u32; 3]>) {
         let frame = self.points.len() as u32 - 4;
         let mut tiles = match frame as usize > self.tile_size {
             true => self.tiles(0..frame, forced),
@@ -54,11 +54,14 @@ impl Tiling<'_> {
                 vec![Tile { open_vertices, open_lines: forced, ..Tile::default() }]
             }
         };
-        let between = self.between(&tiles, frame..frame + 4);
-        let mut all = Vec::with_capacity(2 * self.points.len());
-        tiles.drain(..).for_each(|tile| all.extend(tile.triangles));
+        all.reserve_exact(2 * self.points.len());
+        let done: Vec<_> =
+            tiles.iter_mut().map(|tile| std::mem::take(&mut tile.triangles)).collect();
+        let (between, ()) = rayon::join(
+            || self.between(&tiles, frame..frame + 4),
+            || done.into_iter().for_each(|triangles| all.extend(triangles)),
+        );
         all.extend(between);
-        all
     }
 
     /// Halves the points `own` along Z-order, in which each half fills a box of its own.
@@ -198,7 +201,9 @@ mod tests {
 
     fn triangles(points: &[Point], forced: &[Line], tile_size: usize) -> Vec<[u32; 3]> {
         let grid = Grid::around([LonLat { lon: 0.0, lat: 50.0 }].into_iter());
-        Tiling { grid, points, tile_size }.triangles(forced.to_vec())
+        let mut all = Vec::new();
+        Tiling { grid, points, tile_size }.add_triangles(forced.to_vec(), &mut all);
+        all
     }
 
     #[test]

@@ -52,7 +52,7 @@ impl MapProjection {
     /// The rings of `polygons`, to half a unit.
     pub fn outlines<'a>(&self, polygons: impl IntoIterator<Item = &'a Polygon>) -> Vec<Polyline> {
         let outline = |ring: &mut dyn Iterator<Item = LonLat>| {
-            simplified(&ring.map(|at| self.place(at)).collect::<Polyline>(), 0.5)
+            spaced(&ring.map(|at| self.place(at)).collect::<Polyline>(), 0.5)
         };
         polygons.into_iter().flat_map(rings).map(|mut ring| outline(&mut ring)).collect()
     }
@@ -79,12 +79,18 @@ impl MapProjection {
     }
 }
 
+/// `line` without the points that are nearer than `least` to the last.
+fn spaced(line: &[[f64; 2]], least: f64) -> Polyline {
+    let mut spaced = line.to_vec();
+    spaced.dedup_by(|next, last| (0..2).all(|it| (next[it] - last[it]).abs() < least));
+    spaced.extend(line.last().filter(|&end| spaced.last() != Some(end)));
+    spaced
+}
+
 fn simplified(line: &[[f64; 2]], tolerance: f64) -> Polyline {
     // Most points are too near the last to be seen, and dropping those first is far quicker.
-    let mut spaced = line.to_vec();
-    spaced.dedup_by(|next, last| (0..2).all(|it| (next[it] - last[it]).abs() < 0.5 * tolerance));
-    spaced.extend(line.last().filter(|&end| spaced.last() != Some(end)));
-    LineString::from(spaced).simplify(tolerance).into_iter().map(Into::into).collect()
+    let spaced = LineString::from(spaced(line, 0.5 * tolerance));
+    spaced.simplify(tolerance).into_iter().map(Into::into).collect()
 }
 
 /// The transform that puts an element at `position`.

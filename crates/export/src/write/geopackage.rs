@@ -87,7 +87,11 @@ fn add_features(
     let values = format!("(NULL, ?{})", ", ?".repeat(fields.len()));
     let at_once = (VALUES_AT_ONCE / (1 + fields.len())).max(1);
     let statement = |rows: usize| {
-        db.prepare(&format!("INSERT INTO {name} VALUES {}", vec![&*values; rows].join(", ")))
+        // `OR FAIL` spares SQLite a journal for taking the statement back.
+        db.prepare(&format!(
+            "INSERT OR FAIL INTO {name} VALUES {}",
+            vec![&*values; rows].join(", ")
+        ))
     };
     let mut insert = statement(at_once)?;
     let mut blob = Vec::new();

@@ -91,11 +91,8 @@ impl Packed {
         // Both names are the program's own.
         let schema = include_str!("../../assets/spatial-index.sql");
         db.execute_batch(&schema.replace("{{layer}}", layer).replace("{{tree}}", &tree))?;
-        let inserter = |part: &str, rows: usize| {
-            let rows = vec!["(?, ?)"; rows].join(", ");
-            db.prepare_cached(&format!("INSERT OR REPLACE INTO {tree}_{part} VALUES {rows}"))
-        };
-        let mut insert = inserter("node", 1)?;
+        let mut insert =
+            db.prepare(&format!("INSERT OR REPLACE INTO {tree}_node VALUES (?, ?)"))?;
         for node in 0..self.nodes.len() {
             let mut content = Vec::with_capacity(NODE_BYTES);
             self.push_node(&mut content, node);
@@ -104,9 +101,18 @@ impl Packed {
         let leaves = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start < self.feature_count);
         let branches = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start >= self.feature_count);
         for (part, links) in [("rowid", self.links(leaves)), ("parent", self.links(branches))] {
+            let mut last = 0;
             for batch in links.chunks(LINKS_AT_ONCE) {
-                let values = batch.iter().flat_map(|&(child, node)| [child, node]);
-                inserter(part, batch.len())?.execute(params_from_iter(values))?;
+                let rows = vec!["(?, ?)"; batch.len()].join(", ");
+                let insert = format!("INSERT OR FAIL INTO {tree}_{part} VALUES {rows}");
+                // A row without an id gets the next one, and is appended without a search.
+                let values = batch.iter().flat_map(|&(child, node)| {
+                    [
+                        (std::mem::replace(&mut last, child) + 1 != child).then_some(child),
+                        Some(node),
+                    ]
+                });
+                db.prepare_cached(&insert)?.execute(params_from_iter(values))?;
             }
         }
         Ok(())
@@ -125,13 +131,11 @@ impl Packed {
 
     /// The id of each child of some `nodes`, in order, with the id of its node.
     fn links<'a>(&self, nodes: impl Iterator<Item = (&'a Range<usize>, u32)>) -> Vec<(u32, u32)> {
-        let mut by_id = Vec::new();
+        let mut links = Vec::new();
         for (children, node) in nodes {
-            for child in &self.cells[children.clone()] {
-                by_id.resize(by_id.len().max(child.id as usize + 1), None);
-                by_id[child.id as usize] = Some(node);
-            }
+            links.extend(self.cells[children.clone()].iter().map(|child| (child.id, node)));
         }
-        (0..).zip(by_id).filter_map(|(child, node)| Some((child, node?))).collect()
+        links.par_sort_unstable();
+        links
     }
 }

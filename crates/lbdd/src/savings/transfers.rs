@@ -95,6 +95,10 @@ impl<'a> CheapestTransfers<'a> {
             if let Some(last) = list.get(FIRST_WIDTH - 1) {
                 self.rest_from[point.index()] = last.priced(prices) - self.paid(point);
             }
+            // With these, no seat of a point is ever dearer than its first, which a new transfer is judged by.
+            let seats = Some(self.seats[point.index()]).filter(|seats| seats.len() > 1);
+            let centers = seats.into_iter().flatten().filter_map(|seat| seat.center);
+            self.of_split.extend(centers.map(|center| ((center, point), Cost::ZERO)));
         }
         self.add(&points, |place| lists.get(place).iter().copied(), None);
     }

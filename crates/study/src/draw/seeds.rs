@@ -14,7 +14,8 @@ use crate::rules::CurrentZones;
 
 const SAMPLE_SPACING: Meters = Meters(150.0);
 /// Where junctions are close, each short street would have a sample. One in such a square is enough.
-const SAMPLE_SQUARE: Meters = Meters(60.0);
+/// In a larger one, the samples of a street could be too far apart for the outline to join them.
+const SAMPLE_SQUARE: Meters = Meters(85.0);
 /// Street samples this near a home would only speckle the zones that the homes decide.
 const AMONG_HOMES: Meters = Meters(30.0);
 /// Without a boundary, streets count as inhabited about this far from a home.

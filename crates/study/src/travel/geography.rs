@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use catchment_costs::{Link, OriginCosts, Roads};
 use catchment_model::{Center, Kind, Origin, notice};
 use catchment_network::{Connections, Departure, Site, Spot};
+use rayon::prelude::*;
 
 use super::walkers::Walkers;
 use crate::Error;
@@ -106,7 +107,11 @@ impl Geography {
 
     /// The trips from the homes, which join the roads at `spots`, or nowhere.
     pub fn trips_from(&self, spots: &[Option<Spot>]) -> OriginCosts {
-        self.trips(spots.len(), |home| self.departure(home, spots[home]))
+        // Preparing the roads takes only one thread.
+        let departure = |(home, &spot): (usize, &Option<Spot>)| self.departure(home, spot);
+        let departures = || spots.par_iter().enumerate().map(departure).collect();
+        let (_, departures): (_, Vec<Departure>) = rayon::join(|| self.roads(), departures);
+        self.trips(spots.len(), |home| departures[home])
     }
 
     pub fn departure(&self, home: usize, spot: Option<Spot>) -> Departure {
