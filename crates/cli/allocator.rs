@@ -10,10 +10,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const PURGE_DELAY_MILLISECONDS: mi_option_t = 15;
 const ARENA_PURGE_MULTIPLIER: mi_option_t = 24;
 
-/// Freed memory is kept for under half a second, since the next step mostly fills it again, and
-/// handing it back breaks up huge pages. Call it before there are other threads.
+/// Large blocks go back at once. Small gaps are kept a while, since the next step mostly fills them
+/// again, and handing them back breaks up huge pages. Call it before there are other threads.
 pub fn set_up() {
-    for (option, value) in [(PURGE_DELAY_MILLISECONDS, 100), (ARENA_PURGE_MULTIPLIER, 4)] {
+    for (option, value) in [(PURGE_DELAY_MILLISECONDS, 100), (ARENA_PURGE_MULTIPLIER, 0)] {
         // SAFETY: the option exists, and no other thread reads it yet.
         unsafe { mi_option_set_default(option, value) };
     }
