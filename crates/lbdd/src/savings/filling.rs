@@ -2,11 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::Drops;
 use super::chain_search::{ChainSearch, Transfer};
 use super::movers::{Joiner, Movers};
 use crate::curve::{Curve, CurveStep};
 use crate::{Allotment, Amount, Center, Cost, Total};
+
+/// Centers, and how far their prices have fallen.
+pub type Drops = Vec<(usize, Cost)>;
 
 /// The fewest joiners that are followed at a time.
 const BATCH: usize = 3;

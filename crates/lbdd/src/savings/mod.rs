@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use crate::curve::Curve;
 use crate::{Allotment, Amount, Center, Cost, CostSource, Problem, Total};
-use filling::{Filling, Standing};
+use filling::{Drops, Filling, Standing};
 use transfers::{CheapestTransfers, NewTransfers};
 
 /// Each round looks at the transfers for prices that fall so many times as far.
@@ -103,9 +103,6 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         .map(|center| if optimum.scarce[center] { Saving::ServesMore } else { saving(center) })
         .collect()
 }
-
-/// Centers, and how far their prices have fallen.
-type Drops = Vec<(usize, Cost)>;
 
 /// The centers at whose `drops` one of the `new` transfers would gain.
 fn gaining(new: &NewTransfers, drops: &[Drops]) -> Vec<usize> {
