@@ -42,9 +42,9 @@ pub use map::{
 };
 pub use mode::Mode;
 pub use network::{
-    Approaches, ArcRef, CellCosts, CellId, Connections, Departure, Ground, Land, Link, Metric,
-    Network, NetworkOptions, OpenGround, Paces, Relief, Spot, StreetNames, StreetSample, TooFar,
-    Trips, Walker,
+    Approaches, ArcRef, CellCosts, CellId, Connections, Departure, FirstSteps, Ground, Land, Link,
+    Metric, Network, NetworkOptions, OpenGround, Paces, Relief, Spot, StreetNames, StreetSample,
+    TooFar, Trips, Walker,
 };
 
 pub use osm_id::OsmId;

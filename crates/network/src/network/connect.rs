@@ -37,6 +37,12 @@ impl Departure {
         Self([Link { node, cost: 0 }, Self::NO_LINK])
     }
 
+    pub(super) fn plus(mut self, cost: u32) -> Self {
+        let count = self.links().len();
+        self.0[..count].iter_mut().for_each(|link| link.cost += cost);
+        self
+    }
+
     /// Up to two links, one for each direction of the road.
     #[inline]
     pub fn links(&self) -> &[Link] {
@@ -154,7 +160,7 @@ impl Connections {
     /// How many nodes the graph has. Near nodes have near numbers, but for a few at the end.
     pub fn node_count(&self) -> usize {
         let overland = self.overland.as_ref();
-        overland.map_or(self.junction_count(), |it| it.first_walker() as usize + it.walker_count)
+        overland.map_or(self.junction_count(), |it| it.first_walker() as usize + it.walkers.len())
     }
 
     /// How many of those are on the roads.
@@ -165,7 +171,8 @@ impl Connections {
     /// Every arc as `(tail, head, weight)`, in the direction of travel and in no useful order.
     /// There may be parallel arcs, loops and weights of zero.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
-        let overland = self.overland.iter().flat_map(|it| it.steps().chain(it.moves()));
+        let overland = self.overland.iter();
+        let overland = overland.flat_map(|it| it.steps().chain(it.first_steps()).chain(it.moves()));
         self.road_arcs().chain(overland)
     }
 

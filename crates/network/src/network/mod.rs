@@ -36,7 +36,7 @@ pub use connect::{Connections, Departure, Link};
 pub use ground::{Ground, Land};
 pub use hills::Relief;
 pub use metric::Metric;
-pub use nearest::{Approaches, CellCosts, CellId, Trips};
+pub use nearest::{Approaches, CellCosts, CellId, FirstSteps, Trips};
 pub use open_ground::{OpenGround, Paces};
 pub use overland::Walker;
 pub use snap::{Spot, TooFar};

@@ -4,35 +4,39 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use catchment_units::LonLat;
+use rayon::prelude::*;
 
 use super::connect::{Connections, Departure, Link};
-use super::ground::MOVES;
+use super::ground::{MOVES, Step};
 
-const NO_WAY: u32 = u32::MAX;
-
-/// A graph with its arcs turned round. After its own nodes comes one for each home.
+/// A graph with its arcs turned round. No trip passes a walker, so their arcs are left out.
 pub struct Approaches<'a> {
     connections: &'a Connections,
+    incoming: Incoming,
+}
+
+/// For each node, the homes whose trips can start with a step to it.
+pub struct FirstSteps {
+    incoming: Incoming,
+    home_count: usize,
+}
+
+/// Arcs, listed by their heads.
+struct Incoming {
     /// By node, where its links start.
     starts: Vec<u32>,
     links: Vec<Link>,
 }
 
+/// A cost above the place of a center, so that the first center wins a tie.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Trip(u64);
+
 /// The best trips that a search has found. It can be used again.
 pub struct Trips {
-    /// By node, a cost and a center.
-    best: Vec<[u32; 2]>,
+    /// By node.
+    best: Vec<Trip>,
     reached: Vec<u32>,
-    first_home: usize,
-}
-
-/// The nodes that a search has yet to go on from.
-#[derive(Default)]
-struct Due {
-    /// A cost above a node.
-    queue: BinaryHeap<Reverse<u64>>,
-    /// Walkers and homes.
-    sinks: Vec<u32>,
 }
 
 /// A cell of open ground.
@@ -53,30 +57,27 @@ pub struct CellCosts {
     pub rows: Vec<Vec<(u32, u32)>>,
 }
 
-impl Trips {
-    /// The center and the cost of the trip from a home, if it has one.
-    pub fn of_home(&self, home: usize) -> Option<(usize, u32)> {
-        let [cost, center] = self.best[self.first_home + home];
-        (cost != NO_WAY).then_some((center as usize, cost))
+impl Trip {
+    pub const NONE: Self = Self(u64::MAX);
+
+    fn new(cost: u32, center: usize) -> Self {
+        Self(u64::from(cost) << 32 | center as u64)
     }
 
-    /// The homes that have one.
-    pub fn homes(&self) -> impl Iterator<Item = usize> {
-        self.reached.iter().filter_map(|&node| (node as usize).checked_sub(self.first_home))
+    fn cost(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    /// The same trip, with a step of this `cost` before it.
+    #[inline]
+    pub fn after(self, cost: u32) -> Self {
+        Self(self.0.saturating_add(u64::from(cost) << 32))
     }
 }
 
-impl<'a> Approaches<'a> {
-    /// `departures` are those of the homes.
-    pub fn new(connections: &'a Connections, departures: &[Departure]) -> Self {
-        let first_home = connections.node_count();
-        let from_homes =
-            departures.iter().zip(first_home as u32..).flat_map(|(departure, home)| {
-                departure.links().iter().map(move |link| (home, link.node, link.cost))
-            });
-        let steps = connections.overland.iter().flat_map(|overland| overland.steps());
-        let arcs = connections.road_arcs().chain(steps).chain(from_homes);
-        let mut starts = vec![0u32; first_home + departures.len() + 2];
+impl Incoming {
+    fn new(nodes: usize, arcs: impl Iterator<Item = Step> + Clone) -> Self {
+        let mut starts = vec![0u32; nodes + 2];
         arcs.clone().for_each(|(_, head, _)| starts[head as usize + 2] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
         let mut links = vec![Link { node: 0, cost: 0 }; starts[starts.len() - 1] as usize];
@@ -86,73 +87,124 @@ impl<'a> Approaches<'a> {
             *next += 1;
         });
         starts.pop();
-        Self { connections, starts, links }
+        Self { starts, links }
+    }
+
+    #[inline]
+    fn to(&self, node: u32) -> &[Link] {
+        &self.links[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+}
+
+impl FirstSteps {
+    /// `departures` are those of the homes.
+    pub fn new(connections: &Connections, departures: &[Departure]) -> Self {
+        /// The homes whose steps are listed by one thread.
+        const BATCH: usize = 1024;
+        let add = |mut steps: Vec<Step>, (home, departure): (usize, &Departure)| {
+            let mut add = |link: Link| steps.push((home as u32, link.node, link.cost));
+            for &link in departure.links() {
+                add(link);
+                if let Some(overland) = &connections.overland
+                    && let Some(walker) = overland.walker_at(link.node)
+                {
+                    overland.visit_first_steps(walker, &mut add);
+                }
+            }
+            steps
+        };
+        let steps = departures.par_iter().enumerate().fold_chunks(BATCH, Vec::new, add);
+        let steps: Vec<_> = steps.collect();
+        Self {
+            incoming: Incoming::new(connections.node_count(), steps.iter().flatten().copied()),
+            home_count: departures.len(),
+        }
+    }
+
+    /// The homes from which one of the `trips` takes at most `longest`.
+    pub fn homes_within(&self, trips: &Trips, longest: u32) -> Vec<u32> {
+        let mut is_listed = vec![false; self.home_count];
+        let mut homes = Vec::new();
+        for &node in &trips.reached {
+            for step in self.incoming.to(node) {
+                if trips.best[node as usize].after(step.cost).cost() <= longest
+                    && !std::mem::replace(&mut is_listed[step.node as usize], true)
+                {
+                    homes.push(step.node);
+                }
+            }
+        }
+        homes
+    }
+}
+
+impl<'a> Approaches<'a> {
+    /// Turns the arcs of `connections` round.
+    pub fn new(connections: &'a Connections) -> Self {
+        let steps = connections.overland.iter().flat_map(|overland| overland.steps());
+        let arcs = connections.road_arcs().chain(steps);
+        Self { connections, incoming: Incoming::new(connections.node_count(), arcs) }
     }
 
     /// Room for a [`search`](Self::search).
     pub fn trips(&self) -> Trips {
-        let best = vec![[NO_WAY; 2]; self.starts.len() - 1];
-        Trips { best, reached: Vec::new(), first_home: self.connections.node_count() }
+        Trips { best: vec![Trip::NONE; self.connections.node_count()], reached: Vec::new() }
     }
 
     /// Finds every trip of at most `longest` to the nearest of `centers`. Of two, the first counts.
     pub fn search(&self, centers: impl Iterator<Item = usize>, longest: u32, trips: &mut Trips) {
-        let Trips { best, reached, .. } = trips;
-        reached.drain(..).for_each(|node| best[node as usize] = [NO_WAY; 2]);
-        let mut due = Due::default();
-        let overland = self.connections.overland.as_ref();
-        let first_sink =
-            overland.map_or(self.connections.node_count() as u32, |it| it.first_walker());
-        // No trip passes a walker, so those need not wait in the queue.
-        let mut offer = |best: &mut [[u32; 2]], due: &mut Due, node: u32, trip: [u32; 2]| {
+        let Trips { best, reached } = trips;
+        reached.drain(..).for_each(|node| best[node as usize] = Trip::NONE);
+        // A cost above a node.
+        let mut due = BinaryHeap::new();
+        let mut offer = |best: &mut [Trip], due: &mut BinaryHeap<_>, node: u32, trip: Trip| {
             let known = &mut best[node as usize];
-            if trip < *known && trip[0] <= longest.min(NO_WAY - 1) {
-                let is_new = std::mem::replace(known, trip)[0] == NO_WAY;
-                reached.extend(is_new.then_some(node));
-                match node < first_sink {
-                    true => due.queue.push(Reverse(u64::from(trip[0]) << 32 | u64::from(node))),
-                    false => due.sinks.extend(is_new.then_some(node)),
-                }
+            if trip < *known && trip.cost() <= longest {
+                reached.extend((std::mem::replace(known, trip) == Trip::NONE).then_some(node));
+                due.push(Reverse(u64::from(trip.cost()) << 32 | u64::from(node)));
             }
         };
         for center in centers {
             for link in self.connections.arrivals()[center].iter().flatten() {
-                offer(best, &mut due, link.node, [link.cost, center as u32]);
+                offer(best, &mut due, link.node, Trip::new(link.cost, center));
             }
         }
-        while let Some(Reverse(key)) = due.queue.pop() {
-            let node = key as u32;
-            let [cost, center] = best[node as usize];
-            if cost != (key >> 32) as u32 {
+        while let Some(Reverse(key)) = due.pop() {
+            let (node, trip) = (key as u32, best[key as u32 as usize]);
+            if trip.cost() != (key >> 32) as u32 {
                 continue;
             }
-            for link in self.links_to(node) {
-                offer(best, &mut due, link.node, [cost.saturating_add(link.cost), center]);
+            for link in self.incoming.to(node) {
+                offer(best, &mut due, link.node, trip.after(link.cost));
             }
-            let Some(overland) = overland else { continue };
+            let Some(overland) = &self.connections.overland else { continue };
             let grid = &overland.ground.grid;
             let cell = node.wrapping_sub(overland.first_node);
             for step in (0..MOVES.len()).filter(|_| (cell as usize) < grid.tiles.len()) {
-                let before = grid.before(cell, step);
-                if let Some(from) =
-                    before.filter(|it| best[(overland.first_node + it) as usize][0] > cost)
-                {
-                    let trip = [cost.saturating_add(grid.cost(from, cell, step)), center];
+                let is_further = |from: &u32| best[(overland.first_node + from) as usize] > trip;
+                if let Some(from) = grid.before(cell, step).filter(is_further) {
+                    let trip = trip.after(grid.cost(from, cell, step));
                     offer(best, &mut due, overland.first_node + from, trip);
                 }
             }
         }
-        while let Some(node) = due.sinks.pop() {
-            let [cost, center] = best[node as usize];
-            for link in self.links_to(node) {
-                offer(best, &mut due, link.node, [cost.saturating_add(link.cost), center]);
-            }
-        }
     }
 
-    #[inline]
-    fn links_to(&self, node: u32) -> &[Link] {
-        &self.links[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    /// The center and the cost of the best of `trips` for a home with this `departure`.
+    pub fn trip_from(&self, departure: Departure, trips: &Trips) -> Option<(usize, u32)> {
+        let by_way_of = |link: &Link| trips.best[link.node as usize].after(link.cost);
+        let mut best = Trip::NONE;
+        for link in departure.links() {
+            best = best.min(by_way_of(link));
+            if let Some(overland) = &self.connections.overland
+                && let Some(walker) = overland.walker_at(link.node)
+            {
+                let trip_from = |node: u32| trips.best[(overland.first_node + node) as usize];
+                best = best.min(overland.ground.best_trip(walker.door, trip_from));
+                best = walker.departure.links().iter().map(by_way_of).fold(best, Trip::min);
+            }
+        }
+        (best != Trip::NONE).then(|| (best.0 as u32 as usize, best.cost()))
     }
 
     /// Each cell of open ground that has one of the `trips`, with its middle.
@@ -169,9 +221,9 @@ impl<'a> Approaches<'a> {
     pub fn shorten(&self, trips: &mut Trips, cell: CellId, cost: u32) {
         if let Some(overland) = &self.connections.overland {
             let node = overland.first_node + cell.0;
-            let [known, _] = &mut trips.best[node as usize];
-            trips.reached.extend((*known == NO_WAY).then_some(node));
-            *known = cost.min(*known);
+            let known = &mut trips.best[node as usize];
+            trips.reached.extend((*known == Trip::NONE).then_some(node));
+            *known = Trip::new(cost, 0).min(*known);
         }
     }
 
@@ -182,8 +234,8 @@ impl<'a> Approaches<'a> {
         let costs =
             trips.best[overland.first_node as usize..].iter().zip(0..grid.tiles.len() as u32);
         let cells = costs
-            .filter(|it| it.0[0] != NO_WAY)
-            .map(|(trip, cell)| (grid.tiles.cell(cell), trip[0]));
+            .filter(|it| *it.0 != Trip::NONE)
+            .map(|(trip, cell)| (grid.tiles.cell(cell), trip.cost()));
         let [west, east, south, north] =
             cells.clone().fold([i32::MAX, i32::MIN, i32::MAX, i32::MIN], |it, ([x, y], _)| {
                 [it[0].min(x), it[1].max(x), it[2].min(y), it[3].max(y)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Metric;
 use super::connect::{Connections, Departure, Link};
-use super::ground::{Ground, Overland, Step, is_away};
+use super::ground::{Ground, Overland, WalkerStart, is_away};
 use super::open_ground::OpenGround;
 use super::snap::Spot;
 use crate::Site;
@@ -36,41 +36,17 @@ impl Connections {
         let is_anywhere = self.network.open_ground == OpenGround::Anywhere;
         let first_node = self.junction_count() as u32;
         let first_walker = first_node + ground.node_count() as u32;
-        let mut steps = Vec::new();
+        let mut joins = Vec::new();
         for &(node, spot) in &ground.entries {
             let departure = self.departure_from(spot);
-            steps.extend(departure.links().iter().map(|it| (first_node + node, it.node, it.cost)));
+            joins.extend(departure.links().iter().map(|it| (first_node + node, it.node, it.cost)));
             if is_anywhere {
-                steps.extend(
+                joins.extend(
                     self.links_to(&[spot]).iter().map(|it| (it.node, first_node + node, it.cost)),
                 );
             }
         }
-        let doors: Vec<_> = walkers.par_iter().map(|it| ground.door_at(it.position)).collect();
-        let from_home = |mut steps: Vec<Step>, (place, walker): (usize, &Walker)| {
-            let node = first_walker + place as u32;
-            ground.visit_near(doors[place], |to, walk| {
-                steps.push((node, first_node + to, walk.there()))
-            });
-            let (usual, more) = match walker.spot {
-                Some(spot) if !is_away(Some(spot)) => (self.departure_from(spot), 0),
-                // The cells miss a narrow way out, such as one between two railway tracks.
-                Some(spot) if ground.is_near_a_barrier(doors[place].point) => {
-                    let (walked, speeds) = (self.network.leg_cost(spot, 1.0), &self.network);
-                    let slower = f64::from(speeds.off_road_speed / speeds.overland_speed).max(1.0);
-                    let slower = if speeds.metric == Metric::Time { slower } else { 1.0 };
-                    (
-                        self.departure_from(spot),
-                        (f64::from(walked) * (slower * DETOUR - 1.0)) as u32,
-                    )
-                }
-                _ => (Departure::NONE, 0),
-            };
-            steps.extend(usual.links().iter().map(|it| (node, it.node, it.cost + more)));
-            steps
-        };
-        let mut steps = vec![steps];
-        steps.par_extend(walkers.par_iter().enumerate().fold_chunks(1024, Vec::new, from_home));
+        let walkers: Vec<_> = walkers.par_iter().map(|it| self.start_of(it, ground)).collect();
 
         // A short walk would be much longer by way of the cells' middles.
         let square = 2.0 * ground.cell_side().0;
@@ -84,7 +60,7 @@ impl Connections {
         neighbours.extend(
             center_doors.iter().flat_map(|it| around(key(it.point))).map(|it| (it, Vec::new())),
         );
-        for (door, walker) in doors.iter().zip(0..) {
+        for (WalkerStart { door, .. }, walker) in walkers.iter().zip(0..) {
             neighbours.get_mut(&key(door.point)).into_iter().for_each(|own| own.push(walker));
         }
         let links_to = |(site, &door): (&Site, _)| {
@@ -95,7 +71,7 @@ impl Connections {
                 links.extend(ground.stations_before(site).into_iter().map(|it| link(it.0, it.1)));
             }
             for &walker in around(key(door.point)).flat_map(|it| &neighbours[&it]) {
-                let home = doors[walker as usize];
+                let home = walkers[walker as usize].door;
                 let is_near = home.point.distance(door.point) <= square;
                 let walk = is_near.then(|| ground.walk_between(home, door)).flatten();
                 links.extend(
@@ -112,12 +88,23 @@ impl Connections {
                 Err(_) => {}
             }
         }
-        self.overland = Some(Overland {
-            ground: Arc::clone(ground),
-            first_node,
-            walker_count: walkers.len(),
-            steps,
-        });
+        self.overland = Some(Overland { ground: Arc::clone(ground), first_node, joins, walkers });
+    }
+
+    fn start_of(&self, walker: &Walker, ground: &Ground) -> WalkerStart {
+        let door = ground.door_at(walker.position);
+        let departure = match walker.spot {
+            Some(spot) if !is_away(Some(spot)) => self.departure_from(spot),
+            // The cells miss a narrow way out, such as one between two railway tracks.
+            Some(spot) if ground.is_near_a_barrier(door.point) => {
+                let (walked, speeds) = (self.network.leg_cost(spot, 1.0), &self.network);
+                let slower = f64::from(speeds.off_road_speed / speeds.overland_speed).max(1.0);
+                let slower = if speeds.metric == Metric::Time { slower } else { 1.0 };
+                self.departure_from(spot).plus((f64::from(walked) * (slower * DETOUR - 1.0)) as u32)
+            }
+            _ => Departure::NONE,
+        };
+        WalkerStart { door, departure }
     }
 
     /// The departure of one of the walkers that it was made with.

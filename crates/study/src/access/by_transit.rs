@@ -46,14 +46,14 @@ pub fn find(
     let near_stops = {
         let (stops, connections) =
             (transit.stops.len(), study_area.network.connect_over(&transit.sites(), &ground, &[]));
-        let approaches = Approaches::new(&connections, &[]);
+        let approaches = Approaches::new(&connections);
         let mut walks = approaches.trips();
         approaches.search(0..stops, Query::END_WALK.milli() as u32, &mut walks);
         approaches.cells(&walks)
     };
     let sites: Vec<Site> = inputs.centers.list.iter().map(site_of).collect();
     let connections = study_area.network.connect_over(&sites, &ground, &[]);
-    let approaches = Approaches::new(&connections, &[]);
+    let approaches = Approaches::new(&connections);
     let mut trips = nearest(&approaches, sites.len());
     for cells in near_stops.chunks(PAIRS_AT_ONCE / sites.len().max(1)) {
         let middles: Vec<LonLat> = cells.iter().map(|cell| cell.1).collect();

@@ -1,7 +1,7 @@
 //! The trips to the nearest center, from each home and from all the land.
 
 use catchment_model::{Kind, Share, TravelTimes, Unserved, notice, some_of};
-use catchment_network::{Approaches, CellCosts, Departure, Land, OpenGround, Site, Trips};
+use catchment_network::{Approaches, CellCosts, FirstSteps, Land, OpenGround, Site, Trips};
 use catchment_units::{Amount, CenterId, Cost, DemandId, Watch};
 use rayon::prelude::*;
 
@@ -12,6 +12,7 @@ use crate::travel::{Geography, Walkers, overland_warning};
 
 /// The centers whose searches share one list of trips.
 const CENTERS_PER_TASK: usize = 16;
+const LONGEST: u32 = Cost::MAX_TRIP.milli() as u32;
 const MOST_PIXELS: usize = 1_000_000_000;
 
 pub struct Reach {
@@ -40,13 +41,12 @@ pub fn find(
     watch.reached(0.3)?;
     let geography = Geography::new(study_area, &sites, centers, walkers)?;
     let departure = |home: usize| geography.departure(home, spots.get(home).copied().flatten());
-    let departures: Vec<Departure> =
-        (0..homes.amounts.len()).into_par_iter().map(departure).collect();
-    let approaches = Approaches::new(&geography.connections, &departures);
+    let approaches = Approaches::new(&geography.connections);
     watch.reached(0.5)?;
 
     let trips = nearest(&approaches, centers.len());
-    let share = |(point, &people): (DemandId, &Amount)| match trips.of_home(point.index()) {
+    let trip_from = |home: DemandId| approaches.trip_from(departure(home.index()), &trips).filter(|trip| trip.1 <= LONGEST);
+    let share = |point: DemandId, people: Amount| match trip_from(point) {
         Some((center, cost)) => {
             Share::served(point, CenterId::new(center), people, Cost::from_milli(cost.into()))
         }
@@ -55,7 +55,8 @@ pub fn find(
         }
         None => Share::unserved(point, Unserved::NoRoute, people),
     };
-    let shares = DemandId::all(homes.amounts.len()).zip(&homes.amounts).map(share).collect();
+    let people = homes.amounts.par_iter().enumerate();
+    let shares = people.map(|(home, &people)| share(DemandId::new(home), people)).collect();
     let cells = if is_anywhere {
         approaches.on_cells(&trips)
     } else {
@@ -65,25 +66,33 @@ pub fn find(
             &study_area.ground(Land::Within(study_area.land))?,
             &[],
         );
-        let approaches = Approaches::new(&all, &[]);
+        let approaches = Approaches::new(&all);
         approaches.on_cells(&nearest(&approaches, centers.len()))
     };
     drop(trips);
-    let searcher = || {
-        let (approaches, mut trips) = (&approaches, approaches.trips());
-        move |center: usize| {
-            approaches.search([center].into_iter(), longest.milli() as u32, &mut trips);
-            trips.homes().map(|home| home as u32).collect()
-        }
-    };
-    let places = places_within(inputs, searcher, notes, watch.part(0.7, 1.0))?;
+    let first_steps = centers.iter().any(|it| it.stated.capacity.is_some()).then(|| {
+        let departures: Vec<_> = (0..homes.amounts.len()).into_par_iter().map(departure).collect();
+        FirstSteps::new(&geography.connections, &departures)
+    });
+    let places = first_steps.map_or(Ok(None), |first_steps| {
+        let (approaches, first_steps, longest) =
+            (&approaches, &first_steps, longest.milli() as u32);
+        let searcher = || {
+            let mut trips = approaches.trips();
+            move |center: usize| {
+                approaches.search([center].into_iter(), longest, &mut trips);
+                first_steps.homes_within(&trips, longest)
+            }
+        };
+        places_within(inputs, searcher, notes, watch.part(0.7, 1.0))
+    })?;
     Ok(Reach { shares, places, times: cells.map(times_of).transpose()?.unwrap_or_default() })
 }
 
 /// The trips to the nearest of so many `centers`.
 pub(super) fn nearest(approaches: &Approaches, centers: usize) -> Trips {
     let mut trips = approaches.trips();
-    approaches.search(0..centers, Cost::MAX_TRIP.milli() as u32, &mut trips);
+    approaches.search(0..centers, LONGEST, &mut trips);
     trips
 }
 

@@ -5,6 +5,7 @@ use catchment_units::{LonLat, floored};
 use super::grid::Footing;
 use super::surface::Ground;
 use crate::geometry::{Plane, Point};
+use crate::network::nearest::Trip;
 use crate::network::obstacles::Firmness;
 
 /// In meters: how far out in water one starts from the shore.
@@ -77,38 +78,85 @@ impl Ground {
         is_clear.then_some(Walk { footings: [from.footing, to.footing], meters })
     }
 
-    /// The same from `door` to any node in the [square around](Self::square_around) it.
+    /// The straight walk from `door`, which has this `plane`, whatever is in the way.
+    #[inline]
+    fn walk_to(&self, node: u32, door: Door, plane: Plane) -> (Point, Walk) {
+        let to = self.door_of(node);
+        let [east, north] = plane.offset(to.point).map(|meters| meters as f32);
+        let meters = (east * east + north * north).sqrt();
+        (to.point, Walk { footings: [door.footing, to.footing], meters })
+    }
+
+    /// The straight walk from `door` to any node in the [square around](Self::square_around) it,
+    /// unless a barrier is in the way.
     pub(super) fn walks_from(&self, door: Door) -> impl Fn(u32) -> Option<(u32, Walk)> {
         let (obstacles, plane) = (&self.foot.obstacles, Plane::at(door.point));
         let is_hemmed_in = self.is_near_a_barrier(door.point)
             && obstacles.may_reach_into(self.grid.lattice.box_around(door.point), Firmness::Land);
         let view = is_hemmed_in.then(|| obstacles.view_from(door.point, Firmness::Land));
         move |node| {
-            let to = self.door_of(node);
-            let [east, north] = plane.offset(to.point).map(|meters| meters as f32);
-            let meters = (east * east + north * north).sqrt();
-            let walk = Walk { footings: [door.footing, to.footing], meters };
-            view.as_ref().is_none_or(|view| view.is_clear(to.point)).then_some((node, walk))
+            let (to, walk) = self.walk_to(node, door, plane);
+            view.as_ref().is_none_or(|view| view.is_clear(to)).then_some((node, walk))
+        }
+    }
+
+    /// Gives `visit` the dry cells of the square around `point`, and the stations in that.
+    #[inline]
+    fn visit_square(&self, point: Point, mut visit: impl FnMut(u32)) {
+        let first = self.station_nodes().start;
+        for cell in self.square_around(point).into_iter().flatten() {
+            if self.grid.is_dry(cell) {
+                visit(cell);
+            }
+            let stations = self.of_cells.get(&cell).cloned().unwrap_or_default();
+            stations.for_each(|it| visit(first + self.by_cell[it as usize].1));
         }
     }
 
     /// Gives `visit` each node that one can walk straight to from `door`.
     #[inline]
     pub(in crate::network) fn visit_near(&self, door: Door, mut visit: impl FnMut(u32, Walk)) {
-        let (first, walk_to) = (self.station_nodes().start, self.walks_from(door));
+        let walk_to = self.walks_from(door);
         let mut is_ashore = false;
-        for cell in self.square_around(door.point).into_iter().flatten() {
-            let stations = self.of_cells.get(&cell).cloned().unwrap_or_default();
-            let stations = stations.map(|it| first + self.by_cell[it as usize].1);
-            let nodes = self.grid.is_dry(cell).then_some(cell).into_iter().chain(stations);
-            nodes.filter_map(&walk_to).for_each(|(node, walk)| {
+        self.visit_square(door.point, |node| {
+            if let Some((node, walk)) = walk_to(node) {
                 is_ashore = true;
                 visit(node, walk);
-            });
-        }
+            }
+        });
         if let Some((cell, walk)) = (!is_ashore).then(|| self.way_ashore(door)).flatten() {
             visit(cell, walk);
         }
+    }
+
+    /// The best trip by way of one of those nodes, each of which has its own `trip_from` there.
+    #[inline]
+    pub(in crate::network) fn best_trip(
+        &self,
+        door: Door,
+        trip_from: impl Fn(u32) -> Trip,
+    ) -> Trip {
+        // Looking for barriers takes longest, and they seldom hide the best node.
+        let plane = Plane::at(door.point);
+        let (mut best, mut by_way_of) = (Trip::NONE, door.point);
+        self.visit_square(door.point, |node| {
+            let rest = trip_from(node);
+            if rest < best {
+                let (to, walk) = self.walk_to(node, door, plane);
+                if rest.after(walk.there()) < best {
+                    best = rest.after(walk.there());
+                    by_way_of = to;
+                }
+            }
+        });
+        let view = || self.foot.obstacles.view_from(door.point, Firmness::Land);
+        if best == Trip::NONE || self.is_near_a_barrier(door.point) && !view().is_clear(by_way_of) {
+            best = Trip::NONE;
+            self.visit_near(door, |node, walk| {
+                best = best.min(trip_from(node).after(walk.there()))
+            });
+        }
+        best
     }
 
     fn way_ashore(&self, door: Door) -> Option<(u32, Walk)> {

@@ -2,16 +2,31 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
+use super::doors::Door;
 use super::surface::{Ground, Step};
+use crate::network::connect::{Departure, Link};
+
+/// Walkers whose steps are listed by one thread.
+const BATCH: usize = 1024;
 
 /// The nodes of the ground follow those of the roads, and then comes one for each walker.
 #[derive(Clone)]
 pub struct Overland {
     pub ground: Arc<Ground>,
     pub first_node: u32,
-    pub walker_count: usize,
-    /// Between the ground and the roads, and from the walkers, in batches.
-    pub steps: Vec<Vec<Step>>,
+    /// Between the ground and the roads.
+    pub joins: Vec<Step>,
+    pub walkers: Vec<WalkerStart>,
+}
+
+/// A walker has many first steps, so they are worked out from this when they are asked for.
+#[derive(Clone, Copy)]
+pub struct WalkerStart {
+    pub door: Door,
+    /// Straight to a road.
+    pub departure: Departure,
 }
 
 impl Overland {
@@ -19,17 +34,39 @@ impl Overland {
         self.first_node + self.ground.node_count() as u32
     }
 
-    /// All but the moves between cells.
-    pub fn steps(&self) -> impl Iterator<Item = Step> + Clone {
-        self.ground
-            .steps
-            .iter()
-            .map(|&step| self.renumbered(step))
-            .chain(self.steps.iter().flatten().copied())
+    /// The walker who is `node`.
+    pub fn walker_at(&self, node: u32) -> Option<&WalkerStart> {
+        Some(&self.walkers[node.checked_sub(self.first_walker())? as usize])
     }
 
+    /// Along the ways on foot, and between those, the cells and the roads.
+    pub fn steps(&self) -> impl Iterator<Item = Step> + Clone {
+        let on_the_ground = self.ground.steps.iter().map(|&step| self.renumbered(step));
+        on_the_ground.chain(self.joins.iter().copied())
+    }
+
+    /// Between the cells.
     pub fn moves(&self) -> impl Iterator<Item = Step> + Clone {
         self.ground.grid.arcs().map(|step| self.renumbered(step))
+    }
+
+    /// From the walkers.
+    pub fn first_steps(&self) -> impl Iterator<Item = Step> + Clone {
+        let add = |mut steps: Vec<Step>, (place, walker): (usize, &WalkerStart)| {
+            let node = self.first_walker() + place as u32;
+            self.visit_first_steps(walker, |link| steps.push((node, link.node, link.cost)));
+            steps
+        };
+        let batches = self.walkers.par_iter().enumerate().fold_chunks(BATCH, Vec::new, add);
+        batches.collect::<Vec<_>>().into_iter().flatten()
+    }
+
+    #[inline]
+    pub fn visit_first_steps(&self, walker: &WalkerStart, mut visit: impl FnMut(Link)) {
+        self.ground.visit_near(walker.door, |node, walk| {
+            visit(Link { node: self.first_node + node, cost: walk.there() });
+        });
+        walker.departure.links().iter().copied().for_each(visit);
     }
 
     fn renumbered(&self, (tail, head, weight): Step) -> Step {

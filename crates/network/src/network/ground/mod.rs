@@ -8,7 +8,7 @@ mod region;
 mod surface;
 
 pub(super) use cells::MOVES;
-pub(super) use joined::Overland;
+pub(super) use joined::{Overland, WalkerStart};
 pub use region::Land;
 pub(super) use region::{discs, is_away};
 pub use surface::Ground;
