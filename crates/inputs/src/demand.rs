@@ -84,7 +84,19 @@ impl DemandFile {
     pub fn id(&self, row: usize) -> Cow<'_, str> {
         match &self.rows {
             DemandRows::Records { ids, .. } => ids[row].into(),
-            DemandRows::Cells(grid) => grid.id(row).into(),
+            DemandRows::Cells(grid) => {
+                let mut id = String::new();
+                grid.push_id(row, &mut id);
+                id.into()
+            }
+        }
+    }
+
+    /// Appends a row's [`id`](Self::id).
+    pub fn push_id(&self, row: usize, to: &mut String) {
+        match &self.rows {
+            DemandRows::Records { ids, .. } => to.push_str(&ids[row]),
+            DemandRows::Cells(grid) => grid.push_id(row, to),
         }
     }
 

@@ -3,6 +3,8 @@
 //! Triangle `t` has the anticlockwise half-edges `3t`, `3t + 1` and `3t + 2`. Triangles 0 and 1 are
 //! the back of the frame, so that every half-edge has a twin.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
@@ -188,12 +190,21 @@ fn twins(origins: &[u32], vertices: usize) -> Vec<u32> {
         starts[origin as usize] -= 1;
         leaving[starts[origin as usize] as usize] = edge;
     }
-    let twin = |edge: usize| {
-        let target = origins[next(edge)] as usize;
-        let mut back = leaving[starts[target] as usize..starts[target + 1] as usize].iter();
-        *back.find(|&&back| origins[next(back as usize)] == origins[edge]).expect("it is closed")
+    // The twin of a half-edge that leaves a vertex comes before another that leaves it.
+    let twins: Vec<AtomicU32> = origins.iter().map(|_| AtomicU32::new(0)).collect();
+    let pair_up = |sources: &mut Vec<u32>, ends: &[u32]| {
+        let own = &leaving[ends[0] as usize..ends[1] as usize];
+        sources.clear();
+        sources.extend(own.iter().map(|&edge| origins[previous(edge as usize)]));
+        for &edge in own {
+            let target = origins[next(edge as usize)];
+            let places = sources.iter().enumerate();
+            let place: usize = places.map(|(place, &it)| place * usize::from(it == target)).sum();
+            twins[edge as usize].store(previous(own[place] as usize) as u32, Ordering::Relaxed);
+        }
     };
-    (0..origins.len()).into_par_iter().with_min_len(4096).map(twin).collect()
+    starts.par_windows(2).with_min_len(1024).for_each_init(Vec::new, pair_up);
+    twins.into_iter().map(AtomicU32::into_inner).collect()
 }
 
 #[cfg(test)]

@@ -150,7 +150,8 @@ impl Tiling<'_> {
     /// It also takes in the ends of the `forced` lines.
     fn subset(self, mut vertices: Vec<u32>, forced: &[Line]) -> Subset {
         vertices.extend(forced.as_flattened());
-        vertices.sort_unstable();
+        // Most are in order already, which this sort makes use of.
+        vertices.sort();
         vertices.dedup();
         let places = vertices.iter().map(|&it| self.place(self.points[it as usize])).collect();
         let mut subset = Subset { vertices, made: ConstrainedDelaunayTriangulation::new() };

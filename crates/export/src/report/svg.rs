@@ -89,8 +89,11 @@ fn spaced(line: &[[f64; 2]], least: f64) -> Polyline {
 
 fn simplified(line: &[[f64; 2]], tolerance: f64) -> Polyline {
     // Most points are too near the last to be seen, and dropping those first is far quicker.
-    let spaced = LineString::from(spaced(line, 0.5 * tolerance));
-    spaced.simplify(tolerance).into_iter().map(Into::into).collect()
+    let spaced = spaced(line, 0.5 * tolerance);
+    if spaced.len() <= 2 {
+        return spaced;
+    }
+    LineString::from(spaced).simplify(tolerance).into_iter().map(Into::into).collect()
 }
 
 /// The transform that puts an element at `position`.

@@ -39,7 +39,8 @@ pub fn with_nouns(page: &str, nouns: &Nouns) -> String {
         if word.starts_with(char::is_uppercase) {
             text.extend(letters.next().into_iter().flat_map(char::to_uppercase));
         }
-        text.extend(letters.chain(rest.chars()));
+        text.extend(letters);
+        text += rest;
     }
     text
 }

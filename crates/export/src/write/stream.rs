@@ -1,7 +1,7 @@
 //! Formats rows on all threads and writes them in order.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -23,14 +23,22 @@ impl Stamp {
     }
 
     pub fn of_file(path: &Path) -> io::Result<Self> {
-        let (mut file, mut stamp, mut buffer) =
-            (File::open(path)?, Self::default(), vec![0; 1 << 17]);
-        loop {
-            match file.read(&mut buffer)? {
-                0 => return Ok(stamp),
-                count => stamp.add(&buffer[..count]),
+        /// The bytes that one thread reads in a row.
+        const PART: u64 = 16 << 20;
+        let of_part = |part: u64| {
+            let (mut file, mut hasher) = (File::open(path)?, Hasher::new());
+            file.seek(SeekFrom::Start(part * PART))?;
+            let (mut rest, mut buffer) = (file.take(PART), vec![0; 1 << 17]);
+            while let count @ 1.. = rest.read(&mut buffer)? {
+                hasher.update(&buffer[..count]);
             }
-        }
+            Ok(hasher)
+        };
+        let bytes = std::fs::metadata(path)?.len();
+        let parts: io::Result<Vec<_>> = (0..=bytes / PART).into_par_iter().map(of_part).collect();
+        let mut whole = Hasher::new();
+        parts?.iter().for_each(|part| whole.combine(part));
+        Ok(Self { bytes, crc: whole.finalize() })
     }
 }
 
@@ -89,4 +97,21 @@ pub fn in_order<Buffer: Default + Send>(
         std::mem::swap(&mut ready, &mut filling);
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_read_in_parts_has_the_stamp_of_its_stream() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        let mut stream = Stream::create(&path).unwrap();
+        assert_eq!(Stamp::of_file(&path).unwrap(), stream.stamp);
+        for byte in 0..40 {
+            stream.write(&vec![byte; 1_000_003]).unwrap();
+        }
+        assert_eq!(Stamp::of_file(&path).unwrap(), stream.stamp);
+    }
 }

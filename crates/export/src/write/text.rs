@@ -6,11 +6,13 @@ use catchment_units::rounded;
 pub fn push_decimal<const DECIMALS: u32>(to: &mut Vec<u8>, scaled: i64) {
     let (size, one) = (scaled.unsigned_abs(), 10u64.pow(DECIMALS));
     let mut digits = itoa::Buffer::new();
+    // The added one keeps the zeros after the point.
+    let digits = digits.format(if size < one { one + size } else { size }).as_bytes();
+    let (whole, decimals) = digits.split_at(digits.len() - DECIMALS as usize);
     to.extend((scaled < 0).then_some(b'-'));
-    to.extend_from_slice(digits.format(size / one).as_bytes());
+    to.extend_from_slice(if size < one { b"0" } else { whole });
     to.push(b'.');
-    // The added one keeps the leading zeros.
-    to.extend_from_slice(&digits.format(one + size % one).as_bytes()[1..]);
+    to.extend_from_slice(decimals);
 }
 
 /// Appends `scaled` as [`push_decimal`] does, with no zeros at the end but one after the point.

@@ -112,10 +112,12 @@ pub(crate) struct RasterGrid {
 }
 
 impl RasterGrid {
-    pub fn id(&self, index: usize) -> String {
+    pub fn push_id(&self, index: usize, to: &mut String) {
         let (row, column) = self.cells[index];
-        ["r", itoa::Buffer::new().format(row + 1), "c", itoa::Buffer::new().format(column + 1)]
-            .concat()
+        for (letter, place) in [('r', row), ('c', column)] {
+            to.push(letter);
+            to.push_str(itoa::Buffer::new().format(place + 1));
+        }
     }
 
     pub fn place(&self, index: usize) -> Place {

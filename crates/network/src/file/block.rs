@@ -34,7 +34,8 @@ impl<'a> Strings<'a> {
     }
 }
 
-pub fn decode(bytes: &[u8], visitor: &mut impl Visitor) -> WireResult<()> {
+pub fn decode(bytes: &mut [u8], visitor: &mut impl Visitor) -> WireResult<()> {
+    hide_node_metadata(bytes);
     let block = as_blob(bytes)?.to_primitiveblock().map_err(|_| Malformed)?;
     if block.groups().any(|group| group.relations().len() > 0) {
         check_member_types(bytes)?;
@@ -121,6 +122,22 @@ fn as_blob(block: &[u8]) -> WireResult<osmpbf::Blob> {
         .next()
         .and_then(Result::ok)
         .ok_or(Malformed)
+}
+
+/// osmpbf decodes the version, time and author of every node, which is over half of the numbers in
+/// a block of nodes. It skips them under the number of a field that it does not know.
+fn hide_node_metadata(block: &mut [u8]) {
+    /// The fields that lead from a block to its first group, its dense nodes and their metadata.
+    const PATH: [u64; 3] = [2, 2, 5];
+    const METADATA_KEY: u8 = 5 << 3 | 2;
+    const UNKNOWN_KEY: u8 = 15 << 3 | 2;
+    let found = PATH
+        .iter()
+        .try_fold((&block[..], &block[..]), |(_, message), &field| WireReader(message).find(field));
+    let key = found.map(|(field, _)| field.as_ptr().addr() - block.as_ptr().addr());
+    if let Some(key) = key.filter(|&key| block[key] == METADATA_KEY) {
+        block[key] = UNKNOWN_KEY;
+    }
 }
 
 /// osmpbf panics on a member that is no node, way or relation.

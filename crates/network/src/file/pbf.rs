@@ -157,7 +157,7 @@ struct Inflater {
 }
 
 impl Inflater {
-    fn block(&mut self, file: &Mutex<File>, blob: &Blob) -> Result<&[u8], FileFault> {
+    fn block(&mut self, file: &Mutex<File>, blob: &Blob) -> Result<&mut [u8], FileFault> {
         self.packed.resize(blob.size as usize, 0);
         {
             let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
@@ -175,16 +175,20 @@ impl Inflater {
         if self.plain.len() < size {
             self.plain = vec![0; size];
         }
-        let plain = &mut self.plain[..size];
         let written = match content {
-            Some((1, raw)) => return Ok(raw),
-            Some((3, zlib)) => self.zlib.zlib_decompress(zlib, plain).ok(),
-            Some((6, lz4)) => lz4_flex::block::decompress_into(lz4, plain).ok(),
+            Some((1, raw)) => {
+                raw.clone_into(&mut self.plain);
+                return Ok(&mut self.plain);
+            }
+            Some((3, zlib)) => self.zlib.zlib_decompress(zlib, &mut self.plain[..size]).ok(),
+            Some((6, lz4)) => lz4_flex::block::decompress_into(lz4, &mut self.plain[..size]).ok(),
             Some((4, _)) => return Err(FileFault::Compression("lzma")),
             Some((5, _)) => return Err(FileFault::Compression("bzip2")),
             Some(_) => return Err(FileFault::Compression("zstd")),
             None => None,
         };
-        if written == Some(size) { Ok(plain) } else { Err(FileFault::Damaged(blob.start)) }
+        (written == Some(size))
+            .then(|| &mut self.plain[..size])
+            .ok_or(FileFault::Damaged(blob.start))
     }
 }

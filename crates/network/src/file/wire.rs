@@ -76,6 +76,18 @@ impl<'a> WireReader<'a> {
         };
         Ok(Some((key >> 3, value)))
     }
+
+    /// The message from the start of its first field with this `number`, and that field's bytes.
+    pub fn find(mut self, number: u64) -> Option<(&'a [u8], &'a [u8])> {
+        loop {
+            let start = self.0;
+            if let (field, WireValue::Bytes(bytes)) = self.field().ok()??
+                && field == number
+            {
+                return Some((start, bytes));
+            }
+        }
+    }
 }
 
 /// Undoes zigzag encoding.

@@ -1,13 +1,16 @@
 //! Searches from the centers that keep no list of the moves between cells, and so fit a country.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
 use super::connect::{Connections, Departure, Link};
 use super::ground::{MOVES, Step};
+
+/// A search takes the nodes whose costs are this near in any order, and corrects the few that came
+/// too early. That is quicker than keeping all of them in order.
+const BUCKET: u32 = 256;
 
 /// A graph with its arcs turned round. No trip passes a walker, so their arcs are left out.
 pub struct Approaches<'a> {
@@ -155,36 +158,37 @@ impl<'a> Approaches<'a> {
     pub fn search(&self, centers: impl Iterator<Item = usize>, longest: u32, trips: &mut Trips) {
         let Trips { best, reached } = trips;
         reached.drain(..).for_each(|node| best[node as usize] = Trip::NONE);
-        // A cost above a node.
-        let mut due = BinaryHeap::new();
-        let mut offer = |best: &mut [Trip], due: &mut BinaryHeap<_>, node: u32, trip: Trip| {
-            let known = &mut best[node as usize];
-            if trip < *known && trip.cost() <= longest {
-                reached.extend((std::mem::replace(known, trip) == Trip::NONE).then_some(node));
-                due.push(Reverse(u64::from(trip.cost()) << 32 | u64::from(node)));
-            }
-        };
+        let mut due: BTreeMap<u32, Vec<(u32, Trip)>> = BTreeMap::new();
+        let mut offer =
+            |best: &mut [Trip], due: &mut BTreeMap<_, Vec<_>>, node: u32, trip: Trip| {
+                let known = &mut best[node as usize];
+                if trip < *known && trip.cost() <= longest {
+                    reached.extend((std::mem::replace(known, trip) == Trip::NONE).then_some(node));
+                    due.entry(trip.cost() / BUCKET).or_default().push((node, trip));
+                }
+            };
         for center in centers {
             for link in self.connections.arrivals()[center].iter().flatten() {
                 offer(best, &mut due, link.node, Trip::new(link.cost, center));
             }
         }
-        while let Some(Reverse(key)) = due.pop() {
-            let (node, trip) = (key as u32, best[key as u32 as usize]);
-            if trip.cost() != (key >> 32) as u32 {
-                continue;
-            }
-            for link in self.incoming.to(node) {
-                offer(best, &mut due, link.node, trip.after(link.cost));
-            }
-            let Some(overland) = &self.connections.overland else { continue };
-            let grid = &overland.ground.grid;
-            let cell = node.wrapping_sub(overland.first_node);
-            for step in (0..MOVES.len()).filter(|_| (cell as usize) < grid.tiles.len()) {
-                let is_further = |from: &u32| best[(overland.first_node + from) as usize] > trip;
-                if let Some(from) = grid.before(cell, step).filter(is_further) {
-                    let trip = trip.after(grid.cost(from, cell, step));
-                    offer(best, &mut due, overland.first_node + from, trip);
+        while let Some((_, bucket)) = due.pop_first() {
+            for (node, trip) in bucket {
+                if best[node as usize] != trip {
+                    continue;
+                }
+                for link in self.incoming.to(node) {
+                    offer(best, &mut due, link.node, trip.after(link.cost));
+                }
+                let Some(overland) = &self.connections.overland else { continue };
+                let (grid, first) = (&overland.ground.grid, overland.first_node);
+                let cell = node.wrapping_sub(first);
+                for step in (0..MOVES.len()).filter(|_| (cell as usize) < grid.tiles.len()) {
+                    let is_further = |from: &u32| best[(first + from) as usize] > trip;
+                    if let Some(from) = grid.before(cell, step).filter(is_further) {
+                        let trip = trip.after(grid.cost(from, cell, step));
+                        offer(best, &mut due, first + from, trip);
+                    }
                 }
             }
         }

@@ -45,7 +45,9 @@ pub fn find(
     watch.reached(0.5)?;
 
     let trips = nearest(&approaches, centers.len());
-    let trip_from = |home: DemandId| approaches.trip_from(departure(home.index()), &trips).filter(|trip| trip.1 <= LONGEST);
+    let trip_from = |home: DemandId| {
+        approaches.trip_from(departure(home.index()), &trips).filter(|trip| trip.1 <= LONGEST)
+    };
     let share = |point: DemandId, people: Amount| match trip_from(point) {
         Some((center, cost)) => {
             Share::served(point, CenterId::new(center), people, Cost::from_milli(cost.into()))

@@ -171,8 +171,8 @@ impl Ground {
             dry.map(|cell| (door.point.distance(self.grid.middle(cell)), cell)).collect();
         ashore.retain(|it| it.0 <= OFFSHORE + self.grid.lattice.side / 2.0);
         ashore.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let is_in_view = |it: &(f64, u32)| self.walk_between(door, self.door_of(it.1)).is_some();
-        let (meters, cell) = ashore.into_iter().find(is_in_view)?;
+        let view = self.foot.obstacles.view_from(door.point, Firmness::Land);
+        let (meters, cell) = ashore.into_iter().find(|it| view.is_clear(self.grid.middle(it.1)))?;
         // The way over the water is free.
         let meters = meters.min(self.grid.lattice.side / 2.0) as f32;
         Some((cell, Walk { footings: [self.grid.footings[cell as usize]; 2], meters }))

@@ -224,9 +224,13 @@ impl Population {
         }
         let mut demand = self.points.clone();
         if self.files.iter().any(|file| file.demand.has_areas()) {
-            let mut areas = Texts::default();
+            let (mut areas, mut id) = (Texts::default(), String::new());
             for points in self.features.chunk_by(|one, next| one == next) {
-                let id = self.feature_id(areas.len()).unwrap_or_default();
+                id.clear();
+                if let Some((file, row)) = self.row(areas.len()) {
+                    id += &file.prefix;
+                    file.demand.push_id(row, &mut id);
+                }
                 points.iter().for_each(|_| areas.push(&id));
             }
             demand.columns.push(Column::new("area_id", areas));

@@ -99,8 +99,10 @@ impl Population {
         if let Some(extract) = extract.filter(|_| demand.has_areas() && !self.is_merged) {
             let shares = extract.spread(&demand, notes);
             heed(file, areas_past_edge(&demand, &shares, extract), notes)?;
+            let mut id = prefix.clone();
             for shares in shares.chunk_by(|one, next| one.row == next.row) {
-                let mut id = [&*prefix, &demand.id(shares[0].row)].concat();
+                id.truncate(prefix.len());
+                demand.push_id(shares[0].row, &mut id);
                 let of_area = id.len();
                 for (share, part) in shares.iter().zip(1u32..) {
                     if shares.len() > 1 {
@@ -129,7 +131,9 @@ impl Population {
                 Some(cause) if first == 0 => return Err(Error::about(&file.path, cause)),
                 cause => heed(file, cause.map(|cause| Check::Coverage.doubt(cause)), notes)?,
             }
-            self.leave_out_beyond(extract, first, notes);
+            if extract.boundary.is_some() {
+                self.leave_out_beyond(extract, first, notes);
+            }
         }
         Ok(())
     }
