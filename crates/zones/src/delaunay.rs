@@ -13,7 +13,7 @@ use crate::index::lowest_members;
 use crate::tiles::{Line, Tiling};
 
 /// The points of a tile. Smaller ones leave more to do between them, on one core.
-const TILE_SIZE: usize = 10_000;
+const TILE_SIZE: usize = 20_000;
 
 #[inline]
 pub fn next(edge: usize) -> usize {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use spade::handles::{FaceHandle, FixedVertexHandle, InnerTag};
-use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
+use spade::{CdtEdge, ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 
 use catchment_units::z_order;
 
@@ -36,11 +36,20 @@ struct Tile {
     open_lines: Vec<Line>,
 }
 
+/// A point, as spade holds it.
+struct Vertex {
+    at: Point2<f64>,
+    /// Its place among the points.
+    place: u32,
+}
+
 /// A triangulation of some of the points.
 struct Subset {
-    /// In rising order. Spade numbers them as this list does.
-    vertices: Vec<u32>,
-    made: ConstrainedDelaunayTriangulation<Point2<f64>>,
+    /// In rising order.
+    places: Vec<u32>,
+    /// Spade's name for each of those.
+    handles: Vec<FixedVertexHandle>,
+    made: ConstrainedDelaunayTriangulation<Vertex>,
 }
 
 impl Tiling<'_> {
@@ -87,11 +96,11 @@ impl Tiling<'_> {
 
     fn tile(self, own: Range<u32>, frame: [Point; 2], forced: &[Line]) -> Tile {
         let subset = self.subset(own.clone().collect(), forced);
-        let [low, high] = frame.map(|corner| self.place(corner));
+        let [low, high] = frame.map(|corner| self.position(corner));
         let mut is_final = vec![false; subset.made.num_all_faces()];
         let mut tile = Tile::default();
         for face in subset.made.inner_faces() {
-            let corners = subset.corners(face);
+            let corners = corners(face);
             let (middle, squared) = face.circumcircle();
             let room = [middle.x - low.x, middle.y - low.y, high.x - middle.x, high.y - middle.y];
             if room.iter().all(|&room| room > 0.0 && room * room > squared)
@@ -107,7 +116,7 @@ impl Tiling<'_> {
         // A lone point has no edge.
         tile.open_vertices.push(own.start);
         for edge in subset.made.directed_edges().filter(|edge| !is_final[edge.face().index()]) {
-            let [from, to] = edge.vertices().map(|end| subset.vertices[end.index()]);
+            let [from, to] = edge.vertices().map(|end| end.data().place);
             tile.open_vertices.push(from);
             if is_final[edge.rev().face().index()] {
                 tile.fences.push([to, from]);
@@ -129,7 +138,7 @@ impl Tiling<'_> {
         let mut is_fence = vec![false; subset.made.num_undirected_edges()];
         let mut due = Vec::new();
         for fence in fences() {
-            let [from, to] = fence.map(|end| FixedVertexHandle::from_index(subset.place_of(end)));
+            let [from, to] = fence.map(|end| subset.handle(end));
             let edge = subset.made.get_edge_from_neighbors(from, to).expect("a fence is an edge");
             is_fence[edge.as_undirected().index()] = true;
             due.push(edge);
@@ -144,37 +153,56 @@ impl Tiling<'_> {
             }
         }
         let faces = subset.made.inner_faces().filter(|face| !is_fenced_off[face.index()]);
-        faces.map(|face| subset.corners(face)).collect()
+        faces.map(corners).collect()
     }
 
     /// It also takes in the ends of the `forced` lines.
-    fn subset(self, mut vertices: Vec<u32>, forced: &[Line]) -> Subset {
-        vertices.extend(forced.as_flattened());
+    fn subset(self, mut places: Vec<u32>, forced: &[Line]) -> Subset {
+        /// Points go in by rounds, each along Z-order and finer than the last. On homes, which
+        /// cluster, that takes fewer flips than spade's own bulk loading.
+        const STRIDES: [usize; 4] = [512, 64, 8, 1];
+        places.extend(forced.as_flattened());
         // Most are in order already, which this sort makes use of.
-        vertices.sort();
-        vertices.dedup();
-        let places = vertices.iter().map(|&it| self.place(self.points[it as usize])).collect();
-        let mut subset = Subset { vertices, made: ConstrainedDelaunayTriangulation::new() };
-        let edges = forced.iter().map(|line| line.map(|end| subset.place_of(end))).collect();
-        subset.made = ConstrainedDelaunayTriangulation::bulk_load_cdt(places, edges)
-            .expect("grid points are finite");
+        places.sort();
+        places.dedup();
+        let count = places.len();
+        let mut made = ConstrainedDelaunayTriangulation::with_capacity(count, 3 * count, 2 * count);
+        let mut handles = vec![None; count];
+        for stride in STRIDES {
+            for (handle, &place) in handles.iter_mut().zip(&places).step_by(stride) {
+                let vertex = Vertex { at: self.position(self.points[place as usize]), place };
+                handle.get_or_insert_with(|| made.insert(vertex).expect("grid points are finite"));
+            }
+        }
+        let mut subset = Subset { places, handles: handles.into_iter().flatten().collect(), made };
+        for &[from, to] in forced {
+            subset.made.add_constraint(subset.handle(from), subset.handle(to));
+        }
         subset
     }
 
     /// These products are exact, so spade sees the same turns as the integers do.
-    fn place(self, point: Point) -> Point2<f64> {
+    fn position(self, point: Point) -> Point2<f64> {
         self.grid.offset(self.points[0], point).into()
     }
 }
 
-impl Subset {
-    fn place_of(&self, vertex: u32) -> usize {
-        self.vertices.partition_point(|&other| other < vertex)
-    }
+impl HasPosition for Vertex {
+    type Scalar = f64;
 
-    fn corners(&self, face: FaceHandle<InnerTag, Point2<f64>, (), CdtEdge<()>, ()>) -> [u32; 3] {
-        face.vertices().map(|corner| self.vertices[corner.index()])
+    fn position(&self) -> Point2<f64> {
+        self.at
     }
+}
+
+impl Subset {
+    fn handle(&self, place: u32) -> FixedVertexHandle {
+        self.handles[self.places.partition_point(|&other| other < place)]
+    }
+}
+
+fn corners(face: FaceHandle<InnerTag, Vertex, (), CdtEdge<()>, ()>) -> [u32; 3] {
+    face.vertices().map(|corner| corner.data().place)
 }
 
 #[cfg(test)]
