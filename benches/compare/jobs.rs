@@ -46,7 +46,7 @@ pub fn zones(runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f6
 
 const STAGES: [&str; 6] = ["read", "costs", "solve", "figures", "zones", "export"];
 
-fn table_of_jobs() {
+pub fn table_of_jobs() {
     let columns = ["Map", "catchment", "osmium fileinfo -e", "Ratio", "Peak memory"];
     header(
         &[&columns[..], &STAGES.map(|stage| format!("`{stage}`")).each_ref().map(String::as_str)]
@@ -55,7 +55,7 @@ fn table_of_jobs() {
 }
 
 /// Prints the row of a job, which writes a new folder each time.
-fn beside_osmium(name: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
+pub fn beside_osmium(name: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<Duration> {
     let (mut theirs, mut ours, mut memory) = (Vec::new(), Vec::new(), 0.0);
     let mut stages = STAGES.map(|_| Vec::new());
     // In turn, so that a slow minute of the machine falls on both.

@@ -7,7 +7,7 @@ use catchment_model::{
     Homes, LEAST_SHOWN, Run, Share, StreetId, StreetList, StreetPart, Streets, Zones,
     leading_number,
 };
-use catchment_network::Connections;
+use catchment_network::{Network, Spot};
 use catchment_spatial::Regions;
 use catchment_units::{Amount, LonLat};
 use rayon::prelude::*;
@@ -37,19 +37,18 @@ pub struct StreetStock {
 }
 
 impl StreetStock {
-    /// `frontages` are those of the points of `run`.
+    /// For homes at `positions`, as [`Frontages::new`] takes them.
     pub fn new(
         gazetteer: &Gazetteer,
-        frontages: &Frontages,
-        roads: &Connections,
-        run: &Run,
+        network: &Network,
+        (positions, spots): (&[LonLat], &[Option<Spot>]),
+        is_personal: bool,
     ) -> Self {
-        let homes = &run.demand;
-        let positions = &homes.positions;
-        let pieces = roads.street_batches();
+        let frontages = Frontages::new(gazetteer, network, positions, spots);
+        let pieces = network.street_batches();
 
         let addresses = &gazetteer.addresses;
-        let vacant = frontages.addresses_on_named_streets(!run.is_personal);
+        let vacant = frontages.addresses_on_named_streets(!is_personal);
         let of_homes = positions.iter().enumerate().map(|(home, &at)| (frontages.street(home), at));
         let of_vacant = vacant.iter().map(|&it| (&addresses.streets[it], addresses.positions[it]));
         let of_pieces = pieces.iter().flat_map(|(lines, names)| {
@@ -60,12 +59,12 @@ impl StreetStock {
         });
         let (mut list, mut ids) =
             directory::streets(of_homes.chain(of_vacant).chain(of_pieces), gazetteer);
-        let mut of_pieces = ids.split_off(homes.positions.len() + vacant.len()).into_iter();
+        let mut of_pieces = ids.split_off(positions.len() + vacant.len()).into_iter();
         let ids_of = |(lines, names): (Streets, Vec<Option<&str>>)| {
             (lines, names.iter().map(|name| name.and_then(|_| of_pieces.next())).collect())
         };
         let pieces = pieces.into_iter().map(ids_of).collect();
-        let of_homes = (0..homes.positions.len()).map(|home| frontages.house_number(home));
+        let of_homes = (0..positions.len()).map(|home| frontages.house_number(home));
         let of_vacant = vacant.iter().map(|&it| &addresses.house_numbers[it]);
         list.streets_of_points = ids;
         list.house_numbers = of_homes.chain(of_vacant).collect();

@@ -13,7 +13,7 @@ use crate::notes::Notes;
 use crate::rules::{
     Constraints, CurrentZones, apply_terms, explain, feeder_areas, planning_blocks, usual_capacity,
 };
-use crate::travel::TripCosts;
+use crate::travel::{Spots, TripCosts, spots_of};
 use crate::{Error, Study};
 
 /// A study that is ready to be solved.
@@ -48,6 +48,17 @@ pub struct RuledProblem<'a> {
 impl Instance {
     /// Connects `inputs`, with as much as possible taken from the `last` instance.
     pub fn new(inputs: Inputs, last: Option<&Self>, watch: Watch) -> Result<Self, Error> {
+        Ok(Self::new_beside(inputs, last, watch, |_, _| ())?.0)
+    }
+
+    /// The same, with `other` work on the homes' spots done while the roads are prepared for
+    /// searches, which takes only one thread.
+    pub(crate) fn new_beside<T: Send>(
+        inputs: Inputs,
+        last: Option<&Self>,
+        watch: Watch,
+        other: impl FnOnce(&Inputs, &Spots) -> T + Send,
+    ) -> Result<(Self, T), Error> {
         let same_blocks = |last: &&Self| {
             Arc::ptr_eq(&last.inputs.people, &inputs.people)
                 && last.inputs.pins.rounds.len() == inputs.pins.rounds.len()
@@ -62,9 +73,12 @@ impl Instance {
         let known = last.filter(same_blocks).and_then(|last| last.areas.as_ref());
         let known = known.filter(|areas| areas.are_blocks || has_feeders);
         let new = || feeder_areas(&inputs).or_else(|| planning_blocks(&inputs));
-        let (travel, blocks) = rayon::join(
-            || TripCosts::of(&inputs, last.map(|last| &last.travel), watch),
-            || known.cloned().or_else(|| new().map(Arc::new)),
+        let blocks = || known.cloned().or_else(|| new().map(Arc::new));
+        let last_travel = last.map(|last| &last.travel);
+        let spots = spots_of(&inputs, last_travel.map(Arc::as_ref), watch.part(0.0, 0.3))?;
+        let (travel, (blocks, other)) = rayon::join(
+            || TripCosts::from_spots(&inputs, &spots, last_travel, watch.part(0.3, 1.0)),
+            || rayon::join(blocks, || other(&inputs, &spots)),
         );
         let travel = travel?;
         let has_homes = inputs.cost_table.is_none();
@@ -101,7 +115,7 @@ impl Instance {
         let points = &inputs.people.points;
         let problem = Problem::new(points.amounts.clone(), limits.collect())
             .map_err(|cause| explain(cause, &centers, points))?;
-        Ok(Self { inputs, travel, constraints, areas, centers, problem, notes })
+        Ok((Self { inputs, travel, constraints, areas, centers, problem, notes }, other))
     }
 
     /// The study with its rules as they now stand.

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use catchment_lbdd::Saving;
 use catchment_model::{BusRule, Figures, Kind, Plan, Pricing, Run, Scenario, Seat, Today};
+use catchment_streets::StreetStock;
 use catchment_units::{Cost, Total};
 
 use crate::adjacency::{Adjacency, Labels};
 use crate::choose::SiteProblem;
-use crate::draw::{Draft, Tessellation};
+use crate::draw::{Draft, Tessellation, street_stock};
 use crate::instance::Instance;
 use crate::load::Inputs;
 use crate::outcome::AllowedCosts;
@@ -19,7 +20,7 @@ use crate::progress::{TimingLine, Tracker};
 use crate::rules::{balances, feeders, people_outside};
 use crate::solve::{Solution, band_warnings};
 use crate::stored::{Excess, FirstPlan, Reopened, StoredPlan};
-use crate::travel::nobody_rides;
+use crate::travel::{Spots, nobody_rides};
 use crate::{Error, Outcome, Stage, Study};
 
 pub(crate) struct State {
@@ -28,6 +29,8 @@ pub(crate) struct State {
     /// What this version reads in the files of a stored run, if that has other centers or people.
     inputs_as_read: Option<Inputs>,
     tessellation: Option<Arc<Tessellation>>,
+    /// If they were listed ahead of drawing.
+    streets: Option<StreetStock>,
     /// The zone of all the ground, if a search has decided that.
     labels: Option<Labels>,
     drawn: Drawn,
@@ -46,6 +49,8 @@ pub(crate) enum Drawn {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Drawing {
     OnRequest,
+    /// On a request that is sure to come.
+    Soon,
     /// With every plan.
     Always,
 }
@@ -54,6 +59,20 @@ impl State {
     /// Connects and solves `inputs`. `last` only saves work, while `before` is the plan that people
     /// are moved from.
     pub fn new(
+        inputs: Inputs,
+        last: Option<&Self>,
+        before: Option<StoredPlan>,
+        drawing: Drawing,
+        tracker: &mut Tracker,
+    ) -> Result<Self, Error> {
+        let mut state = Self::solved(inputs, last, before, drawing, tracker)?;
+        if drawing == Drawing::Always {
+            state.draw(tracker)?;
+        }
+        Ok(state)
+    }
+
+    fn solved(
         inputs: Inputs,
         last: Option<&Self>,
         mut before: Option<StoredPlan>,
@@ -69,11 +88,15 @@ impl State {
             && let Some(site_problem) = tracker
                 .stage(Stage::Costs, |watch| SiteProblem::of(&inputs, last_instance, watch))?
         {
-            return Self::with_sites(inputs, &site_problem, before, drawing, tracker);
+            return Self::with_sites(inputs, &site_problem, before, tracker);
         }
-        let instance =
-            tracker.stage(Stage::Costs, |watch| Instance::new(inputs, last_instance, watch))?;
-        Self::of(instance, last, before, drawing, tracker)
+        let streets = |inputs: &Inputs, spots: &Spots| {
+            (drawing != Drawing::OnRequest).then(|| street_stock(inputs, spots))?
+        };
+        let (instance, streets) = tracker.stage(Stage::Costs, |watch| {
+            Instance::new_beside(inputs, last_instance, watch, streets)
+        })?;
+        Ok(Self { streets, ..Self::of(instance, last, before, tracker)? })
     }
 
     /// The run in `folder`, which `inputs` are those of. Nothing is solved.
@@ -110,6 +133,7 @@ impl State {
             outcome,
             inputs_as_read,
             tessellation: None,
+            streets: None,
             labels: None,
             drawn: Drawn::Zones,
         })
@@ -125,7 +149,6 @@ impl State {
         inputs: Inputs,
         site_problem: &SiteProblem,
         before: Option<StoredPlan>,
-        drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         /// So many choices are tried, if whole points cannot meet the minimum loads of the best.
@@ -137,7 +160,7 @@ impl State {
         };
         let mut to_avoid = VecDeque::from([Vec::new()]);
         let mut shortfalls = Vec::new();
-        let mut state = loop {
+        loop {
             let Some(avoided) = to_avoid.pop_front().filter(|_| shortfalls.len() < ATTEMPTS) else {
                 return Err(shortfalls.swap_remove(0));
             };
@@ -164,20 +187,16 @@ impl State {
             let instance = tracker.stage(Stage::Costs, |watch| {
                 Instance::new(inputs, Some(&site_problem.instance), watch)
             })?;
-            match Self::of(instance, None, before.clone(), Drawing::OnRequest, tracker) {
+            match Self::of(instance, None, before.clone(), tracker) {
                 Err(error) if error.notice().kind() == Kind::Shortfall => shortfalls.push(error),
                 state => {
                     let mut state = state?;
                     state.outcome.add_sites(found, site_problem)?;
-                    break state;
+                    return Ok(state);
                 }
             }
             to_avoid.extend(found.open().into_iter().map(|it| [&avoided[..], &[it]].concat()));
-        };
-        if drawing == Drawing::Always {
-            state.draw(tracker)?;
         }
-        Ok(state)
     }
 
     /// What a choice of sites is compared with: today's plan, or else the best with today's centers.
@@ -198,7 +217,7 @@ impl State {
         let instance = tracker.stage(Stage::Costs, |watch| {
             Instance::new(inputs, Some(&site_problem.instance), watch)
         })?;
-        let state = match Self::of(instance, None, None, Drawing::OnRequest, tracker) {
+        let state = match Self::of(instance, None, None, tracker) {
             Err(error) if error.notice().kind() == Kind::Shortfall => return Ok(None),
             state => state?,
         };
@@ -214,7 +233,6 @@ impl State {
         instance: Instance,
         last: Option<&Self>,
         before: Option<StoredPlan>,
-        drawing: Drawing,
         tracker: &mut Tracker,
     ) -> Result<Self, Error> {
         let areas = |instance: &Instance| instance.areas.as_ref().map(Arc::as_ptr);
@@ -257,18 +275,15 @@ impl State {
                 vec![Scenario::new("Before", before), Scenario::new("After", after)];
         }
         outcome.clock = tracker.clock;
-        let mut state = Self {
+        Ok(Self {
             instance,
             outcome,
             inputs_as_read: None,
             tessellation,
+            streets: None,
             labels,
             drawn: Drawn::Nothing,
-        };
-        if drawing == Drawing::Always {
-            state.draw(tracker)?;
-        }
-        Ok(state)
+        })
     }
 
     /// Gives the run its zones, unless it has them or has no map.
@@ -286,7 +301,12 @@ impl State {
             let labels = self.labels.as_deref();
             if wanted == Drawn::All {
                 let known = self.tessellation.clone();
-                let draft = Draft::new(&self.instance, known.as_deref(), run, labels);
+                let draft = Draft::new(
+                    &self.instance,
+                    (known.as_deref(), self.streets.take()),
+                    run,
+                    labels,
+                );
                 let keep = |made| self.tessellation = Some(made);
                 return draft.map_or(Ok(()), |it| it.draw(known, keep, (run, figures), watch));
             }
@@ -304,11 +324,16 @@ impl State {
 
     /// The outcome with its zones. Each part of the state is dropped once drawing is done with it.
     pub fn into_drawn_outcome(self, tracker: &mut Tracker) -> Result<Outcome, Error> {
-        let Self { instance, mut outcome, tessellation, labels, drawn, .. } = self;
+        let Self { instance, mut outcome, tessellation, streets, labels, drawn, .. } = self;
         if drawn < Drawn::All {
             tracker.stage_on(TimingLine::Zones, Stage::Export, |watch| {
                 let Outcome { run, figures, .. } = &mut outcome;
-                let draft = Draft::new(&instance, tessellation.as_deref(), run, labels.as_deref());
+                let draft = Draft::new(
+                    &instance,
+                    (tessellation.as_deref(), streets),
+                    run,
+                    labels.as_deref(),
+                );
                 drop(instance);
                 draft.map_or(Ok(()), |it| it.draw(tessellation, drop, (run, figures), watch))
             })?;

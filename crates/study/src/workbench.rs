@@ -54,7 +54,7 @@ impl Workbench {
         let (inputs, extract) = Inputs::load(study, &mut tracker)?;
         let extract = extract.filter(|_| !study.what_if.is_empty()).map(Arc::new);
         // Each what-if takes its colors from the zones before it.
-        let drawing = if study.what_if.is_empty() { Drawing::OnRequest } else { Drawing::Always };
+        let drawing = if study.what_if.is_empty() { Drawing::Soon } else { Drawing::Always };
         let bench = Self::start(inputs, extract, &study.what_if, None, drawing, &mut tracker)?;
         bench.state.into_drawn_outcome(&mut tracker)
     }
@@ -85,7 +85,7 @@ impl Workbench {
         if is_chain && before.first.is_none() && !inputs.has_current_plan() {
             before.first = Some(State::solve_first_run(&study, &mut tracker)?);
         }
-        State::new(inputs, None, Some(before), Drawing::OnRequest, &mut tracker)?
+        State::new(inputs, None, Some(before), Drawing::Soon, &mut tracker)?
             .into_drawn_outcome(&mut tracker)
     }
 

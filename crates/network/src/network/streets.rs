@@ -9,9 +9,10 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::edges::Edge;
 use super::obstacles::Firmness;
+use super::shared::Shared;
 use super::snap::Spot;
 use super::street_names::own_name;
-use super::{Connections, Departure};
+use super::{Connections, Departure, Network};
 use crate::geometry::{Measured, Point, Rect, distances_along};
 use crate::map::is_in;
 use crate::rules::{FootRole, WayLevel};
@@ -32,15 +33,16 @@ const BANK: f64 = 4.0;
 /// In meters. Looking further for a street on the same bank would mean trying every street of a town.
 const BANK_DETOUR: f64 = 400.0;
 
-impl Connections {
+impl Network {
     /// Every usable street once, in pieces of at most 300 m, near ones together. Ferries are left
     /// out, and so is what lies clear of a district's box. Each batch comes with its pieces' names.
     #[doc(hidden)]
     pub fn street_batches(&self) -> Vec<(Streets, Vec<Option<&str>>)> {
-        let (edges, frame) = (&self.network.edges, self.network.frame);
+        let (edges, frame) = (&self.shared.edges, self.shared.frame);
         let of_batch = |batch: &[Edge]| {
             let (mut lines, mut names) = (Streets::default(), Vec::with_capacity(batch.len()));
-            for edge in batch.iter().filter(|edge| self.is_shown(edge) && is_a_street(edge)) {
+            for edge in batch.iter().filter(|edge| self.shared.is_shown(edge) && is_a_street(edge))
+            {
                 for (points, _) in pieces(edges.line(edge)) {
                     lines.push(None, points.iter().map(|&point| frame.position(point)));
                 }
@@ -50,7 +52,9 @@ impl Connections {
         };
         edges.list.par_chunks(2048).map(of_batch).collect()
     }
+}
 
+impl Connections {
     /// Sites about `spacing` (at least 1 m) apart along the streets, with one or more between any
     /// two junctions, and in pairs on the two banks of rivers and canals. Tunnels, motorways and
     /// ferries have none. A bank site leaves by a street on its own bank, and is left out if there
@@ -113,17 +117,19 @@ impl Connections {
     ) -> impl ParallelIterator<Item = (u32, &Edge, Measured<'_>)> {
         let edges = &self.network.edges;
         let all = edges.list.par_iter().enumerate();
-        all.filter(move |(_, edge)| wanted(edge) && self.is_shown(edge))
+        all.filter(move |(_, edge)| wanted(edge) && self.network.is_shown(edge))
             .map(|(index, edge)| (index as u32, edge, edges.line(edge)))
     }
+}
 
+impl Shared {
     #[inline]
     fn is_shown(&self, edge: &Edge) -> bool {
         let is_near = |bounds: Rect| {
-            let points = self.network.edges.line(edge).points;
+            let points = self.edges.line(edge).points;
             bounds.contains(points[0]) || bounds.meets(Rect::around(points))
         };
-        let focus = self.network.focus.as_ref();
+        let focus = self.focus.as_ref();
         edge.is_open() && edge.length > 0.0 && focus.is_none_or(|focus| is_near(focus.bounds))
     }
 }

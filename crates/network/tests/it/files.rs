@@ -201,10 +201,10 @@ fn mutated_files_cause_no_panic() {
         let mode = [Mode::Walk, Mode::Bike, Mode::Drive][random.usize(..3)];
         let map = read_bytes(&bytes, &everything(mode)).ok()?;
         summary(&map);
-        let connections = Network::build(&map, &distance()).ok()?.connect(&[]);
+        let network = Network::build(&map, &distance()).ok()?;
         Some(
-            crate::support::streets(&connections).len()
-                + connections.samples(Meters(500.0)).len()
+            crate::support::streets(&network).len()
+                + network.connect(&[]).samples(Meters(500.0)).len()
                 + map.street_points().len(),
         )
     };

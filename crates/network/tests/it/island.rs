@@ -106,9 +106,10 @@ fn a_cost_does_not_depend_on_the_other_centers() {
 fn the_leg_is_the_distance_to_the_nearest_of_all_streets() {
     let mut options = crate::support::distance();
     options.max_snap.0 = 1.0;
-    let connections = Network::build(&MAP, &options).unwrap().connect(&[]);
+    let network = Network::build(&MAP, &options).unwrap();
+    let connections = network.connect(&[]);
     // Tunnels and bridges are among the streets, but are not joined.
-    let streets = crate::support::streets(&connections);
+    let streets = crate::support::streets(&network);
     let mut agreeing = 0;
     for home in MAP.homes().iter().step_by(400).take(100).map(|home| home.position) {
         let flat = |at: &LonLat| geo::coord! { x: (at.lon - home.lon) * home.lat.to_radians().cos(), y: at.lat - home.lat };

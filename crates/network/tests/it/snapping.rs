@@ -244,9 +244,9 @@ fn streets_are_cut_into_pieces_and_listed_once() {
     let drawing =
         drawing.ways("bc", "highway=path access=private").ways("cd", "highway=service tunnel=yes");
     let drawing = drawing.ways("de", "route=ferry").ways("ef", STREET);
-    let connections =
-        drawing.by_distance(Mode::Walk).network.connect(&[Site::new(drawing.at('a'))]);
-    let mut streets = crate::support::streets(&connections);
+    let network = drawing.by_distance(Mode::Walk).network;
+    let connections = network.connect(&[Site::new(drawing.at('a'))]);
+    let mut streets = crate::support::streets(&network);
     streets.sort_by(|a, b| a.0[0].lon.total_cmp(&b.0[0].lon));
     let found: Vec<_> = streets.iter().map(|(line, name)| (*name, line.len())).collect();
     let high = Some("High Street");

@@ -23,7 +23,7 @@ pub fn find(
     notes: &mut Notes,
     watch: Watch,
 ) -> Result<Reach, Error> {
-    let travel = TripCosts::of(inputs, None, watch.part(0.0, 0.4))?;
+    let travel = TripCosts::of(inputs, watch.part(0.0, 0.4))?;
     notes.add(&travel.notes);
     let people = &inputs.people.points.amounts;
     let share = |(point, &people): (DemandId, &Amount)| match travel.nearest().get(point.index()) {
@@ -57,7 +57,8 @@ pub fn find(
     let mut trips = nearest(&approaches, sites.len());
     for cells in near_stops.chunks(PAIRS_AT_ONCE / sites.len().max(1)) {
         let middles: Vec<LonLat> = cells.iter().map(|cell| cell.1).collect();
-        let best = transit.trips(inputs, &middles, watch.part(0.5, 1.0))?.matrix.nearest();
+        let spots = study_area.network.spots(&middles);
+        let best = transit.trips(inputs, &middles, &spots, watch.part(0.5, 1.0))?.matrix.nearest();
         for (&(cell, _), best) in cells.iter().zip(best.iter()) {
             best.iter()
                 .for_each(|it| approaches.shorten(&mut trips, cell, it.cost().milli() as u32));

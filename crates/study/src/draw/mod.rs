@@ -7,5 +7,5 @@ mod plans;
 mod seeds;
 mod tessellation;
 
-pub(crate) use plans::Draft;
+pub(crate) use plans::{Draft, street_stock};
 pub(crate) use tessellation::Tessellation;

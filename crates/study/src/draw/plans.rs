@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use catchment_model::{Earlier, Figures, LEAST_SHOWN, Run, Zones};
+use catchment_network::Spot;
 use catchment_spatial::Regions;
 use catchment_streets::StreetStock;
 use catchment_units::{Amount, CenterId, LonLat, Watch};
@@ -16,6 +17,7 @@ use super::tessellation::Basemap;
 use crate::Error;
 use crate::adjacency::Labels;
 use crate::instance::Instance;
+use crate::load::{Inputs, StudyArea};
 
 /// The report's map of so many points is too coarse to show how the nearest plan's borders run.
 const MANY_POINTS: usize = 500_000;
@@ -34,16 +36,27 @@ pub(crate) struct Draft {
     border_lines: Option<Arc<BorderLines>>,
 }
 
+/// `None` without a map. The homes of `inputs` join the roads at `spots`.
+pub(crate) fn street_stock(inputs: &Inputs, spots: &[Option<Spot>]) -> Option<StreetStock> {
+    let (StudyArea { gazetteer, network, .. }, people) =
+        (inputs.study_area.as_deref()?, &inputs.people);
+    Some(StreetStock::new(
+        gazetteer,
+        network,
+        (&people.points.positions, spots),
+        people.is_personal(),
+    ))
+}
+
 impl Draft {
     /// `None` without a map. `found` are the labels of the chosen plan, if a search has decided them.
+    /// It makes the `streets` if there are none yet.
     pub fn new(
         instance: &Instance,
-        tessellation: Option<&Tessellation>,
+        (tessellation, streets): (Option<&Tessellation>, Option<StreetStock>),
         run: &Run,
         found: Option<&[Option<CenterId>]>,
     ) -> Option<Self> {
-        let study_area = instance.inputs.study_area.as_ref()?;
-        let roads = &instance.travel.geography.as_ref()?.connections;
         let labels = || {
             let known = tessellation.map(|it| it.seeds.clone());
             let seeds = known.or_else(|| Seeds::new(instance).map(Arc::new))?;
@@ -54,7 +67,7 @@ impl Draft {
             Some((seeds, labels))
         };
         let streets =
-            || Some(StreetStock::new(&study_area.gazetteer, &instance.frontages()?, roads, run));
+            || streets.or_else(|| street_stock(&instance.inputs, instance.travel.spots()));
         let (labels, streets) = rayon::join(labels, streets);
         let (seeds, (chosen, others)) = labels?;
         Some(Self {

@@ -19,7 +19,7 @@ pub fn usual_capacity(inputs: &Inputs, travel: &TripCosts, watch: Watch) -> Resu
     let people = match (inputs.within_reach.get(), &inputs.original) {
         (Some(&known), _) => known,
         (None, None) => within_reach(inputs, travel),
-        (None, Some(original)) => within_reach(original, &*TripCosts::of(original, None, watch)?),
+        (None, Some(original)) => within_reach(original, &*TripCosts::of(original, watch)?),
     };
     Ok(inputs.centers.equal_share(*inputs.within_reach.get_or_init(|| people)))
 }

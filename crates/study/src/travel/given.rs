@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use catchment_lbdd::{CostMatrix, Shortlists};
 use catchment_model::{Kind, notice, some_of};
+use catchment_network::Spot;
 use catchment_units::{CenterId, DemandId, Watch};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -14,7 +15,13 @@ use crate::load::{CostTable, Inputs};
 use crate::matching::match_points;
 
 impl Travel for CostTable {
-    fn costs(&self, inputs: &Inputs, _: Option<&TripCosts>, _: Watch) -> Result<TripCosts, Error> {
+    fn costs(
+        &self,
+        inputs: &Inputs,
+        _: &[Option<Spot>],
+        _: Option<&TripCosts>,
+        _: Watch,
+    ) -> Result<TripCosts, Error> {
         TripCosts::from_table(inputs, self)
     }
 }

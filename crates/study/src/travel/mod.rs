@@ -3,6 +3,7 @@
 mod geography;
 mod given;
 mod roads;
+mod spots;
 mod transit;
 mod trip_costs;
 mod walkers;
@@ -10,6 +11,7 @@ mod walks;
 
 pub use geography::Geography;
 pub use roads::overland_warning;
+pub use spots::{Spots, spots_of};
 pub use transit::nobody_rides;
 use trip_costs::Travel;
 pub use trip_costs::TripCosts;

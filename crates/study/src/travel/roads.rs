@@ -7,19 +7,20 @@ use catchment_model::{Kind, Notice, People, Setting, notice};
 use catchment_network::{OpenGround, Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
+use super::spots::same_homes;
 use super::{Geography, Travel, TripCosts, Walkers};
 use crate::load::{Inputs, StudyArea, site_of};
-use crate::matching::match_points;
 use crate::{Algorithm, CostForm, Error};
 
 impl Travel for StudyArea {
     fn costs(
         &self,
         inputs: &Inputs,
+        spots: &[Option<Spot>],
         last: Option<&TripCosts>,
         watch: Watch,
     ) -> Result<TripCosts, Error> {
-        TripCosts::on_roads(inputs, self, last, watch)
+        TripCosts::on_roads(inputs, self, spots, last, watch)
     }
 }
 
@@ -27,20 +28,14 @@ impl TripCosts {
     fn on_roads(
         inputs: &Inputs,
         study_area: &StudyArea,
+        spots: &[Option<Spot>],
         last: Option<&Self>,
         watch: Watch,
     ) -> Result<Self, Error> {
         let sites: Vec<Site> = inputs.centers.list.iter().map(site_of).collect();
-        let known = last.map(|last| Known::new(inputs, &sites, last));
-        let spots = match &known {
-            Some(known) if Arc::ptr_eq(&known.last.basis.homes, &inputs.people) => {
-                known.last.basis.spots.clone()
-            }
-            known => snap(inputs, study_area, known.as_ref(), watch.part(0.0, 0.5))?,
-        };
         let earlier = last.and_then(|last| last.geography.as_ref());
         let walked = earlier.and_then(|it| it.walkers.as_ref());
-        let walkers = Walkers::of(study_area, &inputs.people.points.positions, &spots, walked)?;
+        let walkers = Walkers::of(study_area, &inputs.people.points.positions, spots, walked)?;
         let has_same_walkers = match (&walkers, walked) {
             (Some(now), Some(then)) => now.are_like(then),
             (now, then) => now.is_none() && then.is_none(),
@@ -51,19 +46,19 @@ impl TripCosts {
             Some(geography) => geography.with_walkers(walkers),
             None => Arc::new(Geography::new(study_area, &sites, &inputs.centers.list, walkers)?),
         };
-        watch.reached(0.6)?;
+        watch.reached(0.2)?;
 
-        let known =
-            known.filter(|_| has_same_walkers && inputs.rules.cost_source != CostForm::Network);
-        let mut travel = match known.and_then(|known| known.patched_matrix(&geography, &spots)) {
+        let reusable =
+            last.filter(|_| has_same_walkers && inputs.rules.cost_source != CostForm::Network);
+        let known = reusable.map(|last| Known::new(inputs, &sites, last));
+        let mut travel = match known.and_then(|known| known.patched_matrix(&geography, spots)) {
             Some(matrix) => Self::with_matrix(inputs, matrix?),
-            None => Self::of_homes(inputs, &geography, &spots)?,
+            None => Self::of_homes(inputs, &geography, spots)?,
         };
-        if let Some(warning) = overland_warning(inputs, study_area, &spots) {
+        if let Some(warning) = overland_warning(inputs, study_area, spots) {
             travel.notes.warn(warning);
         }
         travel.geography = Some(geography);
-        travel.basis.spots = spots;
         Ok(travel)
     }
 
@@ -142,11 +137,7 @@ struct Known<'a> {
 
 impl<'a> Known<'a> {
     fn new(inputs: &Inputs, sites: &[Site], last: &'a TripCosts) -> Self {
-        let (now, before) = (&inputs.people.points, &last.basis.homes.points);
-        let mut homes = match_points(&now.ids, &before.ids);
-        for (home, position) in homes.iter_mut().zip(&now.positions) {
-            home.take_if(|home| before.positions[home.index()] != *position);
-        }
+        let homes = same_homes(inputs, last);
         // Centers keep their order, so one pass finds them all.
         let mut earlier = CenterId::all(last.basis.sites.len()).zip(&last.basis.sites);
         let same =
@@ -193,25 +184,4 @@ fn copy_row(
     for (cell, center) in row.iter_mut().zip(centers) {
         *cell = from.cost(point, center).map_or(u32::MAX, |cost| cost.milli() as u32);
     }
-}
-
-/// Where each home joins the roads.
-fn snap(
-    inputs: &Inputs,
-    study_area: &StudyArea,
-    known: Option<&Known>,
-    watch: Watch,
-) -> Result<Arc<Vec<Option<Spot>>>, Error> {
-    const BATCH: usize = 1 << 16;
-    let positions = &inputs.people.points.positions;
-    let was = |home: usize| known.and_then(|it| Some(it.last.basis.spots[it.homes[home]?.index()]));
-    let mut spots = Vec::with_capacity(positions.len());
-    while spots.len() < positions.len() {
-        watch.reached(spots.len() as f64 / positions.len() as f64)?;
-        let batch = spots.len()..positions.len().min(spots.len() + BATCH);
-        let new = batch.clone().filter(|&home| was(home).is_none()).map(|home| positions[home]);
-        let mut found = study_area.network.spots(&new.collect::<Vec<_>>()).into_iter();
-        spots.extend(batch.map(|home| was(home).or_else(|| found.next()).flatten()));
-    }
-    Ok(Arc::new(spots))
 }

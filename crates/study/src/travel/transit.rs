@@ -27,37 +27,36 @@ pub struct TransitTrips {
     /// Walking all the way. Its origins are the homes.
     pub walking: OriginCosts,
     pub geography: Geography,
-    /// Where each home joins the roads.
-    pub spots: Vec<Option<Spot>>,
 }
 
 impl Travel for Transit {
     fn costs(
         &self,
         inputs: &Inputs,
+        spots: &[Option<Spot>],
         _: Option<&TripCosts>,
         watch: Watch,
     ) -> Result<TripCosts, Error> {
         let study_area = inputs.study_area.as_ref().expect("a timetable comes with a map");
-        let TransitTrips { matrix, walking, geography, spots } =
-            self.trips(inputs, &inputs.people.points.positions, watch)?;
+        let TransitTrips { matrix, walking, geography } =
+            self.trips(inputs, &inputs.people.points.positions, spots, watch)?;
         let mut travel = TripCosts::with_matrix(inputs, matrix);
-        overland_warning(inputs, study_area, &spots)
+        overland_warning(inputs, study_area, spots)
             .into_iter()
             .for_each(|it| travel.notes.warn(it));
         travel.walking = Some(walking);
         travel.geography = Some(Arc::new(geography));
-        travel.basis.spots = Arc::new(spots);
         Ok(travel)
     }
 }
 
 impl Transit {
-    /// The trips from `homes` to the centers of `inputs`.
+    /// The trips from `homes`, which join the roads at `spots`, to the centers of `inputs`.
     pub fn trips(
         &self,
         inputs: &Inputs,
         homes: &[LonLat],
+        spots: &[Option<Spot>],
         watch: Watch,
     ) -> Result<TransitTrips, Error> {
         let study_area: &StudyArea =
@@ -73,7 +72,7 @@ impl Transit {
         // The stops follow the homes, since walks start at both.
         let origins: Vec<LonLat> =
             homes.iter().copied().chain(self.stops.iter().map(|it| it.1)).collect();
-        let mut spots = study_area.network.spots(&origins);
+        let spots = [spots, &study_area.network.spots(&origins[homes.len()..])].concat();
         let walkers = Walkers::of(study_area, &origins, &spots, None)?;
         let from = |to: &Geography, origins: &[usize]| {
             to.trips(origins.len(), |place| to.departure(origins[place], spots[origins[place]]))
@@ -129,8 +128,7 @@ impl Transit {
             )?;
             add_rides(&router, batch, &first_walks, &last_walks, &mut matrix, watch)?;
         }
-        spots.truncate(homes.len());
-        Ok(TransitTrips { matrix, walking, geography, spots })
+        Ok(TransitTrips { matrix, walking, geography })
     }
 
     /// The stops, as the ends of walks.

@@ -8,17 +8,19 @@ use catchment_model::Share;
 use catchment_network::{Site, Spot};
 use catchment_units::{DemandId, Watch};
 
-use super::Geography;
+use super::{Geography, Spots, spots_of};
 use crate::Error;
 use crate::load::{Inputs, Population, site_of};
 use crate::notes::Notes;
 
 /// A way of knowing what trips cost.
 pub(super) trait Travel {
-    /// The costs between the people and the centers of `inputs`. The `last` ones only save work.
+    /// The costs between the people of `inputs`, who join the roads at `spots`, and its centers. The
+    /// `last` ones only save work.
     fn costs(
         &self,
         inputs: &Inputs,
+        spots: &[Option<Spot>],
         last: Option<&TripCosts>,
         watch: Watch,
     ) -> Result<TripCosts, Error>;
@@ -46,7 +48,7 @@ pub(super) struct Basis {
     pub sites: Vec<Site>,
     pub homes: Arc<Population>,
     /// Where each of `homes` joins the roads.
-    pub spots: Arc<Vec<Option<Spot>>>,
+    pub spots: Spots,
 }
 
 impl Basis {
@@ -62,8 +64,19 @@ impl Basis {
 }
 
 impl TripCosts {
-    /// The costs of `inputs`, with as much as possible taken from the `last` ones.
-    pub fn of(inputs: &Inputs, last: Option<&Arc<Self>>, watch: Watch) -> Result<Arc<Self>, Error> {
+    /// The costs of `inputs`.
+    pub fn of(inputs: &Inputs, watch: Watch) -> Result<Arc<Self>, Error> {
+        let spots = spots_of(inputs, None, watch.part(0.0, 0.3))?;
+        Self::from_spots(inputs, &spots, None, watch.part(0.3, 1.0))
+    }
+
+    /// The same, with as much as possible taken from the `last` ones.
+    pub fn from_spots(
+        inputs: &Inputs,
+        spots: &Spots,
+        last: Option<&Arc<Self>>,
+        watch: Watch,
+    ) -> Result<Arc<Self>, Error> {
         let basis = Basis::of(inputs);
         let still_holds = |last: &&Arc<Self>| {
             Arc::ptr_eq(&last.basis.homes, &basis.homes)
@@ -79,7 +92,8 @@ impl TripCosts {
             (None, Some(study_area)) => &**study_area,
             (None, None) => unreachable!("a valid study has a map or costs"),
         };
-        let mut costs = travel.costs(inputs, last.map(Arc::as_ref), watch)?;
+        let mut costs = travel.costs(inputs, spots, last.map(Arc::as_ref), watch)?;
+        costs.basis.spots = spots.clone();
         let footways = inputs.study_area.as_ref().and_then(|area| area.footways.as_ref());
         if let Some((footways, longest)) = footways.zip(inputs.rules.bus_beyond) {
             costs.walks = Some(Arc::new(super::walks::walks(inputs, footways, longest, watch)?));

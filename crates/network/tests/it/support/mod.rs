@@ -179,11 +179,11 @@ pub fn costs_to(
 }
 
 /// Each piece of street, with its name.
-pub fn streets(connections: &catchment_network::Connections) -> Vec<(Vec<LonLat>, Option<&str>)> {
+pub fn streets(network: &Network) -> Vec<(Vec<LonLat>, Option<&str>)> {
     let corner =
         |at: &[i32; 2]| LonLat { lon: f64::from(at[0]) / 1e6, lat: f64::from(at[1]) / 1e6 };
     let mut pieces = Vec::new();
-    for (lines, names) in connections.street_batches() {
+    for (lines, names) in network.street_batches() {
         pieces.extend(
             names
                 .into_iter()
