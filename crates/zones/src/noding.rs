@@ -3,10 +3,14 @@
 //! Every cell with a vertex or a crossing attracts all lines that pass through it. No line moves
 //! by more than a cell, and no new crossing can arise.
 
+use std::ops::Range;
+
 use catchment_spatial::BoxTree;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::grid::{Point, along, box_around, turn};
+use crate::backdrop::meet;
+use crate::grid::{Point, along, bounds, box_around, turn};
 
 /// A straight side of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +21,7 @@ pub struct Segment {
 
 /// Cuts and bends `sides` so that no two cross.
 pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
-    let boxes: Vec<_> = sides.iter().map(|side| box_around(side.ends)).collect();
-    let pairs = BoxTree::overlapping_pairs(&boxes);
-    drop(boxes);
+    let pairs = near_pairs(sides);
     let mut stops = Vec::new();
     let mut crossings = FxHashMap::<usize, Vec<Point>>::default();
     for &(one, other) in &pairs {
@@ -57,6 +59,36 @@ pub fn untangle(sides: &[Segment]) -> Vec<Segment> {
     pieces
 }
 
+/// Each two of the `sides` whose boxes overlap, the earlier one first.
+fn near_pairs(sides: &[Segment]) -> Vec<(usize, usize)> {
+    /// So many sides in a row share a box in the tree, which is then small and quick to search.
+    const RUN: usize = 8;
+    let lines = sides.chunk_by(|one, next| one.ends[1] == next.ends[0]);
+    let mut end = 0;
+    let places = |run: &[Segment]| {
+        end += run.len();
+        end - run.len()..end
+    };
+    let runs: Vec<Range<usize>> = lines.flat_map(|line| line.chunks(RUN)).map(places).collect();
+    let around = |run: Range<usize>| {
+        bounds(sides[run].iter().flat_map(|side| side.ends)).expect("a run has a side")
+    };
+    let boxes: Vec<_> = runs.iter().cloned().map(around).collect();
+    let mut near =
+        BoxTree::overlapping_pairs(&Vec::from_iter(boxes.iter().map(|&it| box_around(it))));
+    near.extend((0..runs.len()).map(|run| (run, run)));
+    let of_runs = |mut pairs: Vec<_>, (earlier, later): (usize, usize)| {
+        for one in runs[earlier].clone() {
+            let own = around(one..one + 1);
+            let others = (runs[later].start.max(one + 1)..runs[later].end)
+                .filter(|_| meet(own, boxes[later]));
+            pairs.extend(others.filter(|&it| meet(own, around(it..it + 1))).map(|it| (one, it)));
+        }
+        pairs
+    };
+    near.into_par_iter().fold(Vec::new, of_runs).flatten_iter().collect()
+}
+
 impl Segment {
     /// Whether the side passes through a cell between its ends. A cell has its south-west corner,
     /// and no other.
@@ -86,6 +118,23 @@ impl Segment {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn runs_find_the_pairs_that_trying_all_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut sides, mut at) = (Vec::new(), [0, 0]);
+        for _ in 0..1000 {
+            let from = if random.u8(..20) == 0 { at.map(|_| random.i32(-99..99)) } else { at };
+            at = from.map(|it| it + random.i32(-9..9));
+            sides.push(Segment { ends: [from, at], shape: 0 });
+        }
+        let around = |side: usize| bounds(sides[side].ends).unwrap();
+        let all = (0..1000).flat_map(|one| (one + 1..1000).map(move |other| (one, other)));
+        let expected: Vec<_> = all.filter(|it| meet(around(it.0), around(it.1))).collect();
+        let mut found = near_pairs(&sides);
+        found.sort_unstable();
+        assert_eq!(found, expected);
+    }
 
     #[test]
     fn no_crossing_is_left() {
