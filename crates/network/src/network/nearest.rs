@@ -6,7 +6,7 @@ use catchment_units::LonLat;
 use rayon::prelude::*;
 
 use super::connect::{Connections, Departure, Link};
-use super::ground::{MOVES, Step};
+use super::ground::Step;
 
 /// A search takes the nodes whose costs are this near in any order, and corrects the few that came
 /// too early. That is quicker than keeping all of them in order.
@@ -183,11 +183,12 @@ impl<'a> Approaches<'a> {
                 let Some(overland) = &self.connections.overland else { continue };
                 let (grid, first) = (&overland.ground.grid, overland.first_node);
                 let cell = node.wrapping_sub(first);
-                for step in (0..MOVES.len()).filter(|_| (cell as usize) < grid.tiles.len()) {
-                    let is_further = |from: &u32| best[(first + from) as usize] > trip;
-                    if let Some(from) = grid.before(cell, step).filter(is_further) {
-                        let trip = trip.after(grid.cost(from, cell, step));
-                        offer(best, &mut due, first + from, trip);
+                if cell as usize >= grid.tiles.len() {
+                    continue;
+                }
+                for step in grid.moves_to(cell) {
+                    if best[(first + step.from) as usize] > trip {
+                        offer(best, &mut due, first + step.from, trip.after(step.cost()));
                     }
                 }
             }

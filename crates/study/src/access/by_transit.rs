@@ -2,7 +2,7 @@
 
 use catchment_lbdd::CostSource;
 use catchment_model::{Share, Unserved};
-use catchment_network::{Approaches, Land, Site};
+use catchment_network::{Approaches, Site};
 use catchment_transit::Query;
 use catchment_units::{Amount, CenterId, Cost, DemandId, LonLat, Watch};
 
@@ -42,7 +42,7 @@ pub fn find(
     let places = places_within(inputs, || homes_near, notes, watch.part(0.4, 0.5))?;
 
     // A cell takes the walk, or else what a home in its middle would ride.
-    let ground = study_area.ground(Land::Within(study_area.land))?;
+    let ground = study_area.whole_ground()?;
     let near_stops = {
         let (stops, connections) =
             (transit.stops.len(), study_area.network.connect_over(&transit.sites(), &ground, &[]));

@@ -1,7 +1,7 @@
 //! The trips to the nearest center, from each home and from all the land.
 
 use catchment_model::{Kind, Share, TravelTimes, Unserved, notice, some_of};
-use catchment_network::{Approaches, CellCosts, FirstSteps, Land, OpenGround, Site, Trips};
+use catchment_network::{Approaches, CellCosts, FirstSteps, OpenGround, Site, Trips};
 use catchment_units::{Amount, CenterId, Cost, DemandId, Watch};
 use rayon::prelude::*;
 
@@ -63,11 +63,7 @@ pub fn find(
         approaches.on_cells(&trips)
     } else {
         // The homes' own cells cover only the land round those who live away from the roads.
-        let all = study_area.network.connect_over(
-            &sites,
-            &study_area.ground(Land::Within(study_area.land))?,
-            &[],
-        );
+        let all = study_area.network.connect_over(&sites, &study_area.whole_ground()?, &[]);
         let approaches = Approaches::new(&all);
         approaches.on_cells(&nearest(&approaches, centers.len()))
     };

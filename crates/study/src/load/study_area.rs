@@ -29,7 +29,9 @@ pub struct StudyArea {
     /// `None` if the network itself is on foot.
     ways_on_foot: Option<Footways>,
     /// The land on which people may live and walk.
-    pub land: Rect,
+    land: Rect,
+    /// The cells of all that land, if anyone may cross it.
+    whole_ground: Option<Arc<Ground>>,
     pub max_snap: Meters,
     pub max_overland: Option<Meters>,
     pub boundary: Option<MultiPolygon>,
@@ -83,7 +85,7 @@ impl StudyArea {
         if study.costs.is_none() {
             describe_travel(study, notes);
         }
-        Ok(Self {
+        let mut study_area = Self {
             block_map: study.charges_for_borders().then(|| BlockMap::new(extract, &scenery)),
             gazetteer: Gazetteer::new(&network, &extract.surroundings, LonLat { lon, lat }),
             scenery: Arc::new(scenery),
@@ -93,19 +95,29 @@ impl StudyArea {
                 .transpose()?,
             ways_on_foot: Footways::of(study, extract, &options)?,
             land: extract.window(),
+            whole_ground: None,
             network,
             transit,
             max_snap: options.max_snap,
             max_overland: options.max_overland,
             boundary: extract.boundary.clone(),
             boundary_name: extract.boundary_name.clone(),
-        })
+        };
+        if options.open_ground == OpenGround::Anywhere && study.costs.is_none() {
+            study_area.whole_ground = Some(study_area.whole_ground()?);
+        }
+        Ok(study_area)
     }
 
     /// The ways that people walk on.
     pub fn on_foot(&self) -> Result<&Network, Error> {
         let own = self.ways_on_foot.as_ref().map(Footways::network).transpose()?;
         Ok(own.flatten().unwrap_or(&self.network))
+    }
+
+    /// Cells on all the dry land.
+    pub fn whole_ground(&self) -> Result<Arc<Ground>, Error> {
+        self.whole_ground.clone().map_or_else(|| self.ground(Land::Within(self.land)), Ok)
     }
 
     /// Cells on what is dry of `land`.

@@ -51,10 +51,10 @@ impl Walkers {
         if let Some(last) = same_places.filter(|last| last.homes == homes) {
             return Ok(Some(Arc::clone(last)));
         }
-        let ground = match if is_anywhere { last } else { same_places } {
+        let ground = match same_places {
             _ if list.is_empty() => return Ok(None),
+            _ if is_anywhere => study_area.whole_ground()?,
             Some(last) => Arc::clone(&last.ground),
-            None if is_anywhere => study_area.ground(Land::Within(study_area.land))?,
             None => study_area.ground(Land::Around(&places().collect::<Vec<_>>()))?,
         };
         Ok(Some(Arc::new(Self { ground, list, homes })))

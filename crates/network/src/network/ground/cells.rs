@@ -112,6 +112,17 @@ impl Tiles {
         [(tile[0] << TILE_BITS) + column, (tile[1] << TILE_BITS) + row]
     }
 
+    /// The cell at each of the [`MOVES`] from one, or a number that no cell has.
+    #[inline]
+    pub fn neighbours(&self, number: u32) -> [u32; 16] {
+        match offset(number).iter().all(|it| (2..IN_TILE - 1).contains(it)) {
+            true => {
+                MOVES.map(|[east, north]| number.wrapping_add_signed((north << TILE_BITS) + east))
+            }
+            false => MOVES.map(|step| self.beside(number, step).unwrap_or(u32::MAX)),
+        }
+    }
+
     /// The cell that is a `step` of less than a tile away.
     #[inline]
     pub fn beside(&self, number: u32, step: [i32; 2]) -> Option<u32> {

@@ -157,29 +157,38 @@ impl Grid {
         self.lattice.middle(self.tiles.cell(cell))
     }
 
-    /// The cell from which the move against `MOVES[step]` leads to `cell`, if that is allowed.
+    /// The moves that are allowed to `cell`.
     #[inline]
-    pub fn before(&self, cell: u32, step: usize) -> Option<u32> {
-        let from = self.tiles.beside(cell, MOVES[step])?;
-        (self.is_dry(from) && self.barred[from as usize] >> ((step + 8) % 16) & 1 == 0)
-            .then_some(from)
-    }
-
-    /// The cost of that move.
-    #[inline]
-    pub fn cost(&self, from: u32, cell: u32, step: usize) -> u32 {
-        let row = (self.tiles.cell(cell)[1] - self.lengths.0) as usize;
-        let meters = self.lengths.1[row][step % 8];
-        self.footings[from as usize].walk(self.footings[cell as usize], meters)
+    pub fn moves_to(&self, cell: u32) -> impl Iterator<Item = Move<'_>> + Clone {
+        let lengths = &self.lengths.1[(self.tiles.cell(cell)[1] - self.lengths.0) as usize];
+        let neighbours = self.tiles.neighbours(cell).into_iter().enumerate();
+        neighbours.filter_map(move |(step, from)| {
+            let is_allowed = self.footings.get(from as usize)?.pace > 0.0
+                && self.barred[from as usize] >> ((step + 8) % 16) & 1 == 0;
+            is_allowed.then(|| Move { grid: self, from, to: cell, meters: lengths[step % 8] })
+        })
     }
 
     /// Every move, as `(tail, head, weight)`.
     pub fn arcs(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
         let dry = (0..self.footings.len() as u32).filter(|&cell| self.is_dry(cell));
-        dry.flat_map(move |cell| {
-            (0..MOVES.len()).filter_map(move |step| {
-                self.before(cell, step).map(|from| (from, cell, self.cost(from, cell, step)))
-            })
-        })
+        dry.flat_map(|cell| self.moves_to(cell).map(|it| (it.from, it.to, it.cost())))
+    }
+}
+
+/// From a cell to one of its neighbours.
+#[derive(Clone, Copy)]
+pub struct Move<'a> {
+    grid: &'a Grid,
+    pub from: u32,
+    to: u32,
+    meters: f32,
+}
+
+impl Move<'_> {
+    #[inline]
+    pub fn cost(self) -> u32 {
+        let [from, to] = [self.from, self.to].map(|cell| self.grid.footings[cell as usize]);
+        from.walk(to, self.meters)
     }
 }

@@ -7,7 +7,6 @@ mod joined;
 mod region;
 mod surface;
 
-pub(super) use cells::MOVES;
 pub(super) use joined::{Overland, WalkerStart};
 pub use region::Land;
 pub(super) use region::{discs, is_away};
