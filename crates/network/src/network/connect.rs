@@ -10,45 +10,11 @@ use catchment_units::{LonLat, rounded};
 use rayon::prelude::*;
 
 use super::ground::Overland;
+use super::links::{Departure, Link};
 use super::open_ground::OpenGround;
 use super::shared::Shared;
 use super::snap::{Spot, TooFar};
 use crate::Site;
-
-/// The part of a trip between a place and a node of the graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Link {
-    /// The node.
-    pub node: u32,
-    /// The cost, the leg off the road included, in the graph's unit.
-    pub cost: u32,
-}
-
-/// The ways in which a trip can start from a position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Departure([Link; 2]);
-
-impl Departure {
-    const NO_LINK: Link = Link { node: u32::MAX, cost: u32::MAX };
-    /// A departure without links, for a position from which no trip can start.
-    pub const NONE: Self = Self([Self::NO_LINK; 2]);
-
-    pub(super) fn at(node: u32) -> Self {
-        Self([Link { node, cost: 0 }, Self::NO_LINK])
-    }
-
-    pub(super) fn plus(mut self, cost: u32) -> Self {
-        let count = self.links().len();
-        self.0[..count].iter_mut().for_each(|link| link.cost += cost);
-        self
-    }
-
-    /// Up to two links, one for each direction of the road.
-    #[inline]
-    pub fn links(&self) -> &[Link] {
-        &self.0[..self.0.iter().filter(|link| link.node != u32::MAX).count()]
-    }
-}
 
 /// A lane, and the cost from its tail to where it is split.
 type Split = (u32, u32);

@@ -14,6 +14,7 @@ mod ground;
 mod hills;
 mod junctions;
 mod lanes;
+mod links;
 mod manoeuvres;
 mod metric;
 mod nearest;
@@ -32,9 +33,10 @@ mod verges;
 
 mod visit;
 
-pub use connect::{Connections, Departure, Link};
+pub use connect::Connections;
 pub use ground::{Ground, Land};
 pub use hills::Relief;
+pub use links::{Departure, Link};
 pub use metric::Metric;
 pub use nearest::{Approaches, CellCosts, CellId, FirstSteps, Trips};
 pub use open_ground::{OpenGround, Paces};

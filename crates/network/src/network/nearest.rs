@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use catchment_units::LonLat;
 use rayon::prelude::*;
 
-use super::connect::{Connections, Departure, Link};
+use super::connect::Connections;
 use super::ground::Step;
+use super::links::{Departure, Link, Trip};
 
 /// A search takes the nodes whose costs are this near in any order, and corrects the few that came
 /// too early. That is quicker than keeping all of them in order.
@@ -31,10 +32,6 @@ struct Incoming {
     links: Vec<Link>,
 }
 
-/// A cost above the place of a center, so that the first center wins a tie.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Trip(u64);
-
 /// The best trips that a search has found. It can be used again.
 pub struct Trips {
     /// By node.
@@ -58,24 +55,6 @@ pub struct CellCosts {
     pub size: [usize; 2],
     /// For each row from the north, the column and the cost of each cell that has a trip, in order.
     pub rows: Vec<Vec<(u32, u32)>>,
-}
-
-impl Trip {
-    pub const NONE: Self = Self(u64::MAX);
-
-    fn new(cost: u32, center: usize) -> Self {
-        Self(u64::from(cost) << 32 | center as u64)
-    }
-
-    fn cost(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    /// The same trip, with a step of this `cost` before it.
-    #[inline]
-    pub fn after(self, cost: u32) -> Self {
-        Self(self.0.saturating_add(u64::from(cost) << 32))
-    }
 }
 
 impl Incoming {
@@ -209,7 +188,7 @@ impl<'a> Approaches<'a> {
                 best = walker.departure.links().iter().map(by_way_of).fold(best, Trip::min);
             }
         }
-        (best != Trip::NONE).then(|| (best.0 as u32 as usize, best.cost()))
+        (best != Trip::NONE).then(|| (best.center(), best.cost()))
     }
 
     /// Each cell of open ground that has one of the `trips`, with its middle.

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Metric;
-use super::connect::{Connections, Departure, Link};
+use super::connect::Connections;
 use super::ground::{Ground, Overland, WalkerStart, is_away};
+use super::links::{Departure, Link};
 use super::open_ground::OpenGround;
 use super::snap::Spot;
 use crate::Site;

@@ -5,7 +5,7 @@ use catchment_units::{LonLat, floored};
 use super::grid::Footing;
 use super::surface::Ground;
 use crate::geometry::{Plane, Point};
-use crate::network::nearest::Trip;
+use crate::network::links::Trip;
 use crate::network::obstacles::Firmness;
 
 /// In meters: how far out in water one starts from the shore.

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::doors::Door;
 use super::surface::{Ground, Step};
-use crate::network::connect::{Departure, Link};
+use crate::network::links::{Departure, Link};
 
 /// Walkers whose steps are listed by one thread.
 const BATCH: usize = 1024;
