@@ -75,7 +75,7 @@ impl Instance {
         let new = || feeder_areas(&inputs).or_else(|| planning_blocks(&inputs));
         let blocks = || known.cloned().or_else(|| new().map(Arc::new));
         let last_travel = last.map(|last| &last.travel);
-        let spots = spots_of(&inputs, last_travel.map(Arc::as_ref), watch.part(0.0, 0.3))?;
+        let spots = spots_of(&inputs, last_travel.map(|it| &it.basis), watch.part(0.0, 0.3))?;
         let (travel, (blocks, other)) = rayon::join(
             || TripCosts::from_spots(&inputs, &spots, last_travel, watch.part(0.3, 1.0)),
             || rayon::join(blocks, || other(&inputs, &spots)),

@@ -7,7 +7,7 @@ use catchment_model::{Kind, Notice, People, Setting, notice};
 use catchment_network::{OpenGround, Site, Spot};
 use catchment_units::{Amount, CenterId, DemandId, Watch};
 
-use super::spots::same_homes;
+use super::basis::same_homes;
 use super::{Geography, Travel, TripCosts, Walkers};
 use crate::load::{Inputs, StudyArea, site_of};
 use crate::{Algorithm, CostForm, Error};
@@ -137,7 +137,7 @@ struct Known<'a> {
 
 impl<'a> Known<'a> {
     fn new(inputs: &Inputs, sites: &[Site], last: &'a TripCosts) -> Self {
-        let homes = same_homes(inputs, last);
+        let homes = same_homes(inputs, &last.basis);
         // Centers keep their order, so one pass finds them all.
         let mut earlier = CenterId::all(last.basis.sites.len()).zip(&last.basis.sites);
         let same =

@@ -5,12 +5,13 @@ use std::sync::{Arc, OnceLock};
 use catchment_costs::OriginCosts;
 use catchment_lbdd::{CostMatrix, CostSource, Shortlists};
 use catchment_model::Share;
-use catchment_network::{Site, Spot};
+use catchment_network::Spot;
 use catchment_units::{DemandId, Watch};
 
-use super::{Geography, Spots, spots_of};
+use super::Geography;
+use super::basis::{Basis, Spots, spots_of};
 use crate::Error;
-use crate::load::{Inputs, Population, site_of};
+use crate::load::Inputs;
 use crate::notes::Notes;
 
 /// A way of knowing what trips cost.
@@ -38,29 +39,8 @@ pub struct TripCosts {
     /// The trips on foot alone, if people travel by public transport.
     pub(super) walking: Option<OriginCosts>,
     pub notes: Notes,
-    pub(super) basis: Basis,
+    pub(crate) basis: Basis,
     nearest: OnceLock<Shortlists>,
-}
-
-/// What the costs were worked out from, which tells what a change leaves as it is.
-pub(super) struct Basis {
-    pub center_ids: Vec<String>,
-    pub sites: Vec<Site>,
-    pub homes: Arc<Population>,
-    /// Where each of `homes` joins the roads.
-    pub spots: Spots,
-}
-
-impl Basis {
-    fn of(inputs: &Inputs) -> Self {
-        let centers = &inputs.centers.list;
-        Self {
-            center_ids: centers.iter().map(|center| center.id.clone()).collect(),
-            sites: centers.iter().map(site_of).collect(),
-            homes: inputs.people.clone(),
-            spots: Arc::default(),
-        }
-    }
 }
 
 impl TripCosts {
