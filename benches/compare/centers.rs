@@ -8,7 +8,7 @@ use catchment_units::LonLat;
 
 use crate::Outcome;
 use crate::instances::{Island, MAP, Siting};
-use crate::jobs::{beside_osmium, result, table_of_jobs, text, zones};
+use crate::jobs::{beside_osmium, result, run, table_of_jobs, text};
 use crate::measure::{
     CATCHMENT, header, in_repository, in_work_folder, percentile, ratio, row, shown,
     time_and_memory,
@@ -42,7 +42,7 @@ fn steps() -> Outcome<[Duration; 5]> {
 }
 
 pub fn ten_times_as_many() -> Outcome {
-    let (island, run) = (Island::read()?, in_work_folder("run"));
+    let (island, out) = (Island::read()?, in_work_folder("run"));
     header(&[&["Centers"][..], &STEPS, &["verify"]].concat());
     for (fewer, flags) in [(100, &[][..]), (200, &[]), (20, &["--whole"])] {
         let times = |count: usize| -> Outcome<Vec<Duration>> {
@@ -50,9 +50,9 @@ pub fn ten_times_as_many() -> Outcome {
             let mut times = vec![Vec::new(); STEPS.len() + 1];
             for _ in 0..RUNS {
                 with_centers(&positions, 1.05, |map, options| {
-                    zones(1, map, &[options, flags].concat())
+                    run("zones", 1, map, &[options, flags].concat())
                 })?;
-                let verify = time_and_memory(1, CATCHMENT, &["verify", text(&run)])?.0;
+                let verify = time_and_memory(1, CATCHMENT, &["verify", text(&out)])?.0;
                 let own = steps()?.into_iter().chain([verify]);
                 times.iter_mut().zip(own).for_each(|(times, time)| times.push(time));
             }

@@ -26,12 +26,14 @@ pub fn result(name: &str) -> Outcome<Value> {
     Ok(serde_json::from_str(&std::fs::read_to_string(in_work_folder("run").join(name))?)?)
 }
 
-/// The median time of `command` on the map's schools, and its peak memory.
+/// The median time of `command`, and its peak memory. The map's schools are the centers, unless the
+/// `options` have others.
 pub fn run(command: &str, runs: usize, map: &Path, options: &[&str]) -> Outcome<(Duration, f64)> {
     let out = in_work_folder("run");
-    let args =
-        [&[command, text(map), "--centers-tag", "amenity=school", "--out", text(&out)], options]
-            .concat();
+    let mut args = [&[command, text(map), "--out", text(&out)], options].concat();
+    if !options.contains(&"--centers") {
+        args.extend(["--centers-tag", "amenity=school"]);
+    }
     time_and_memory(runs, CATCHMENT, &args)
 }
 
