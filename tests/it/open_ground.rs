@@ -18,7 +18,11 @@ fn desk(map: &Sketch, centers: &[At], homes: &[At]) -> Desk {
 
 /// The minutes of each home, which are endless if it is unserved.
 fn minutes(desk: &Desk, flags: &str) -> Vec<f64> {
-    desk.run(&format!("{ZONES} {flags}"));
+    minutes_by(desk, &format!("{ZONES} {flags}"))
+}
+
+fn minutes_by(desk: &Desk, command: &str) -> Vec<f64> {
+    desk.run(command);
     let mut rows = desk.table("run/allotment.csv");
     rows.sort_by_key(|row| row["demand_id"][1..].parse::<usize>().unwrap());
     rows.dedup_by_key(|row| row["demand_id"].clone());
@@ -85,6 +89,23 @@ fn another_road_lengthens_no_trip_from_afar_and_a_car_never_does() {
             }
             assert!(after[2][home] <= after[0][home] + GRAIN, "{seed} {:?}", homes[home]);
         }
+    }
+}
+
+/// `access` looks for barriers only on the way to the best cell, and `zones` on the way to each.
+#[test]
+fn access_and_zones_agree_on_both_banks_of_a_river() {
+    const ACCESS: &str = "access map.pbf --centers centers.csv --demand homes.csv --out run";
+    let random = &mut fastrand::Rng::with_seed(1);
+    let map = corner()
+        .way("waterway=river", &[[1000, 1000], [2000, 1130], [3000, 950]])
+        .way("highway=track", &[[3000, 0], [2100, 1040], [1500, 1020]])
+        .way(ROAD, &[[0, 3000], [1200, 1250]]);
+    let homes: Vec<At> = (0..300).map(|_| [random.i64(900..3100), random.i64(850..1250)]).collect();
+    let desk = desk(&map, &[[5000, 20], [1200, 1200]], &homes);
+    for flags in ["", "--cross-country", "--mode drive"] {
+        let of_zones = minutes(&desk, flags);
+        assert_eq!(minutes_by(&desk, &format!("{ACCESS} {flags}")), of_zones, "{flags}");
     }
 }
 
