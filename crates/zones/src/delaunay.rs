@@ -198,6 +198,7 @@ fn twins(origins: &[u32], vertices: usize) -> Vec<u32> {
         sources.extend(own.iter().map(|&edge| origins[previous(edge as usize)]));
         for &edge in own {
             let target = origins[next(edge as usize)];
+            // Only one matches, and a sum finds it without a branch.
             let places = sources.iter().enumerate();
             let place: usize = places.map(|(place, &it)| place * usize::from(it == target)).sum();
             twins[edge as usize].store(previous(own[place] as usize) as u32, Ordering::Relaxed);

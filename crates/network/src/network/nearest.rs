@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use catchment_units::LonLat;
-use rayon::prelude::*;
 
 use super::connect::Connections;
-use super::ground::Step;
+use super::ground::{Step, steps_in_batches};
 use super::links::{Departure, Link, Trip};
 
 /// A search takes the nodes whose costs are this near in any order, and corrects the few that came
@@ -81,10 +80,8 @@ impl Incoming {
 impl FirstSteps {
     /// `departures` are those of the homes.
     pub fn new(connections: &Connections, departures: &[Departure]) -> Self {
-        /// The homes whose steps are listed by one thread.
-        const BATCH: usize = 1024;
-        let add = |mut steps: Vec<Step>, (home, departure): (usize, &Departure)| {
-            let mut add = |link: Link| steps.push((home as u32, link.node, link.cost));
+        let steps = steps_in_batches(departures, |home, departure, steps| {
+            let mut add = |link: Link| steps.push((home, link.node, link.cost));
             for &link in departure.links() {
                 add(link);
                 if let Some(overland) = &connections.overland
@@ -93,10 +90,7 @@ impl FirstSteps {
                     overland.visit_first_steps(walker, &mut add);
                 }
             }
-            steps
-        };
-        let steps = departures.par_iter().enumerate().fold_chunks(BATCH, Vec::new, add);
-        let steps: Vec<_> = steps.collect();
+        });
         Self {
             incoming: Incoming::new(connections.node_count(), steps.iter().flatten().copied()),
             home_count: departures.len(),

@@ -8,9 +8,6 @@ use super::doors::Door;
 use super::surface::{Ground, Step};
 use crate::network::links::{Departure, Link};
 
-/// Walkers whose steps are listed by one thread.
-const BATCH: usize = 1024;
-
 /// The nodes of the ground follow those of the roads, and then comes one for each walker.
 #[derive(Clone)]
 pub struct Overland {
@@ -52,13 +49,11 @@ impl Overland {
 
     /// From the walkers.
     pub fn first_steps(&self) -> impl Iterator<Item = Step> + Clone {
-        let add = |mut steps: Vec<Step>, (place, walker): (usize, &WalkerStart)| {
-            let node = self.first_walker() + place as u32;
+        let batches = steps_in_batches(&self.walkers, |place, walker, steps| {
+            let node = self.first_walker() + place;
             self.visit_first_steps(walker, |link| steps.push((node, link.node, link.cost)));
-            steps
-        };
-        let batches = self.walkers.par_iter().enumerate().fold_chunks(BATCH, Vec::new, add);
-        batches.collect::<Vec<_>>().into_iter().flatten()
+        });
+        batches.into_iter().flatten()
     }
 
     #[inline]
@@ -72,4 +67,18 @@ impl Overland {
     fn renumbered(&self, (tail, head, weight): Step) -> Step {
         (self.first_node + tail, self.first_node + head, weight)
     }
+}
+
+/// The steps that `add` lists for each of the `starts`, which it gets with its place. They stay in
+/// the batches of the threads, since joining those would copy them all.
+pub fn steps_in_batches<Start: Sync>(
+    starts: &[Start],
+    add: impl Fn(u32, &Start, &mut Vec<Step>) + Sync,
+) -> Vec<Vec<Step>> {
+    const BATCH: usize = 1024;
+    let add = |mut steps, (place, start): (usize, &Start)| {
+        add(place as u32, start, &mut steps);
+        steps
+    };
+    starts.par_iter().enumerate().fold_chunks(BATCH, Vec::new, add).collect()
 }

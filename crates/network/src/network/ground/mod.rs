@@ -7,7 +7,7 @@ mod joined;
 mod region;
 mod surface;
 
-pub(super) use joined::{Overland, WalkerStart};
+pub(super) use joined::{Overland, WalkerStart, steps_in_batches};
 pub use region::Land;
 pub(super) use region::{discs, is_away};
 pub use surface::Ground;

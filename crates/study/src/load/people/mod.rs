@@ -31,6 +31,12 @@ pub struct DemandFile {
 }
 
 impl DemandFile {
+    /// Appends the id that a row has here.
+    fn push_id(&self, row: usize, to: &mut String) {
+        to.push_str(&self.prefix);
+        self.demand.push_id(row, to);
+    }
+
     fn has_polygons(&self) -> bool {
         self.demand.has_areas() && !self.demand.is_grid()
     }
@@ -83,7 +89,10 @@ impl Population {
 
     /// The id of the feature that a point stands for.
     fn feature_id(&self, point: usize) -> Option<String> {
-        self.row(point).map(|(file, row)| [&*file.prefix, &file.demand.id(row)].concat())
+        let (file, row) = self.row(point)?;
+        let mut id = String::new();
+        file.push_id(row, &mut id);
+        Some(id)
     }
 
     /// The points that have each of `ids`, as their own or as their feature's, in order.
@@ -228,8 +237,7 @@ impl Population {
             for points in self.features.chunk_by(|one, next| one == next) {
                 id.clear();
                 if let Some((file, row)) = self.row(areas.len()) {
-                    id += &file.prefix;
-                    file.demand.push_id(row, &mut id);
+                    file.push_id(row, &mut id);
                 }
                 points.iter().for_each(|_| areas.push(&id));
             }
