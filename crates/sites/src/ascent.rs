@@ -8,7 +8,7 @@ use crate::relaxation::{PER_UNSERVED, Relaxation};
 use crate::select::Slate;
 
 /// Rounding errors stay far under this share of the sum of all terms' sizes.
-const ROUNDING: f64 = 1e-10;
+pub(crate) const ROUNDING: f64 = 1e-10;
 const STEPS_PER_SCALING: usize = 10;
 const STEPS_PER_CORE: usize = 15;
 /// The most weight of one try in the running means. It halves whenever the ascent is slow.

@@ -66,20 +66,32 @@ pub(crate) fn least_cost(
     multipliers: &[i64],
     watch: Watch,
 ) -> Result<i128, Error> {
+    least_cost_by(least_sum, instance, scope, served, multipliers, watch)?
+        .ok_or(Error::WrongAnswer("no allowed choice serves that many people"))
+}
+
+/// The same by another [`least_sum`]. `None` if there is no such plan.
+pub(crate) fn least_cost_by(
+    least_sum: impl Fn(&Scope, &[Option<i128>]) -> Option<i128>,
+    instance: &SiteInstance,
+    scope: &Scope,
+    served: i64,
+    multipliers: &[i64],
+    watch: Watch,
+) -> Result<Option<i128>, Error> {
     if multipliers.is_empty() {
-        return Ok(0);
+        return Ok(Some(0));
     }
     let multipliers = in_range(instance, multipliers, MOST_MULTIPLIER)?;
     let scope = scope.serving(served);
     let values = values(instance, &scope, BoundKind::Cost, &multipliers, watch)?;
-    let sum = least_sum(&scope, &values)
-        .ok_or(Error::WrongAnswer("no allowed choice serves that many people"))?;
+    let Some(sum) = least_sum(&scope, &values) else { return Ok(None) };
     let highest = multipliers.iter().copied().fold(0, i64::max);
     let refund = i128::from(instance.people - served) * i128::from(highest);
     let bound = (advance(instance, &multipliers) + sum - refund).max(0);
     let grain = instance.cost_grain();
     let step = grain * i128::from(PER_THOUSANDTH);
-    Ok((bound + step - 1) / step * grain)
+    Ok(Some((bound + step - 1) / step * grain))
 }
 
 fn in_range(instance: &SiteInstance, multipliers: &[i64], most: i64) -> Result<Vec<i64>, Error> {

@@ -33,8 +33,8 @@
 //! |---|---|
 //! | `request`, `steps`, `threshold` | Turn a question into limits, and bisect for a share or a longest trip |
 //! | `variants`, `scope`, `select` | What sites can become, which plans are allowed, and the best by given values |
-//! | `solver`, `groups`, `table`, `lift`, `refine` | Hold costs in memory, merge points, and come back to the real ones |
-//! | `search`, `tree`, `ascent`, `relaxation` | Bounds and branching, in floats |
+//! | `solver`, `groups`, `table`, `lift`, `refine`, `partition` | Hold costs in memory, merge points, and come back to the real ones |
+//! | `search`, `tree`, `branch`, `quotas`, `ascent`, `relaxation` | Bounds and branching, in floats |
 //! | `local_search`, `swaps`, `centering`, `dive`, `regions`, `seating` | Find good plans |
 //! | `whole`, `knapsack` | The same for points that each go to one center |
 //! | `bound`, `certificate` | Recompute bounds in integers |
@@ -42,6 +42,7 @@
 mod answer;
 mod ascent;
 mod bound;
+mod branch;
 mod centering;
 mod certificate;
 mod control;
@@ -55,7 +56,9 @@ mod lift;
 mod local_search;
 mod option;
 mod pace;
+mod partition;
 mod question;
+mod quotas;
 mod refine;
 mod regions;
 mod relaxation;

@@ -18,7 +18,9 @@ pub(crate) fn on_points(
 ) -> Proof {
     let groups = &table.groups;
     let for_cost = match table.fidelity {
-        Fidelity::Approximate => fitted(instance, groups, &proof.for_cost, solved),
+        Fidelity::Approximate => {
+            fitted(instance, groups, &proof.for_cost, &solved.prices, solved.score.unserved)
+        }
         _ => copied(groups, &proof.for_cost, highest(&proof.for_cost)),
     };
     Proof { for_served: copied(groups, &proof.for_served, PER_UNSERVED), for_cost, ..*proof }
@@ -37,14 +39,14 @@ fn highest(multipliers: &[f64]) -> f64 {
     multipliers.iter().copied().fold(0.0, f64::max)
 }
 
-/// Places each point's multiplier between its two cheapest priced centers in `solved` as its
-/// group's lies between their means. The bound then loses nothing at those centers, and little at
-/// others.
-fn fitted(
+/// Places each point's multiplier between its two cheapest centers at `prices` as its group's lies
+/// between their means. The bound then loses nothing at those centers, and little at others.
+pub(crate) fn fitted(
     instance: &SiteInstance,
     groups: &Groups,
     by_row: &[f64],
-    solved: &ScoredPlan,
+    prices: &[Option<Cost>],
+    unserved: i64,
 ) -> Vec<f64> {
     let ceiling = highest(by_row);
     let mut multipliers = copied(groups, by_row, ceiling);
@@ -52,15 +54,15 @@ fn fitted(
         return multipliers;
     }
     let mut question = Question::new(&[], 2);
-    question.prices.clone_from(&solved.prices);
+    question.prices = prices.to_vec();
     let lists = instance.costs.cheapest(&question, &instance.points());
     let priced = |point: usize, rank: usize| {
         let offers = lists.get(point);
         let offer = offers.get(rank).or(offers.first())?;
-        Some((offer.cost() + solved.prices[offer.center().index()]?).milli() as f64)
+        Some((offer.cost() + prices[offer.center().index()]?).milli() as f64)
     };
     let means = [0, 1].map(|rank| groups.means(instance, |point| priced(point, rank)));
-    let is_capped = solved.score.unserved > instance.people - instance.reachable_people();
+    let is_capped = unserved > instance.people - instance.reachable_people();
     for (point, multiplier) in multipliers.iter_mut().enumerate() {
         let Some(group) = groups.of_point[point].map(|group| group as usize) else { continue };
         let own = [0, 1].map(|rank| priced(point, rank));

@@ -1,6 +1,7 @@
 //! The bound of [`bound`](crate::bound) on a table, in floats, with the loads that it implies.
 //! Multipliers count thousandths, and values millionths.
 
+use catchment_lbdd::Cost;
 use rayon::prelude::*;
 
 use crate::bound::BoundKind;
@@ -312,6 +313,11 @@ impl<'a> Relaxation<'a> {
         let pairs = self.listed[self.column(option)].iter();
         let pairs = pairs.filter(|pair| f64::from(pair.cost) < multipliers[pair.at as usize]);
         pairs.map(|pair| pair.at as usize)
+    }
+
+    /// The price at which `option` last turned people away.
+    pub fn price(&self, option: usize) -> Cost {
+        Cost::from_milli(self.bids[option].price as i64)
     }
 
     pub fn blend(&self) -> impl Iterator<Item = (usize, f64)> {

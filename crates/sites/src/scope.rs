@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::quotas::Quotas;
 use crate::variants::{SitePlan, SiteVariants};
 
 #[derive(Clone, Debug)]
@@ -37,6 +38,8 @@ pub(crate) struct Scope<'a> {
     pub counted: RangeInclusive<usize>,
     pub closings: usize,
     pub knapsack: Option<Knapsack>,
+    /// Only a branch has any, and only its relaxation heeds them. They need `closings` to be zero.
+    pub quotas: Quotas,
 }
 
 /// What the variants of a plan add up to.
@@ -82,6 +85,7 @@ impl<'a> Scope<'a> {
             counted: *limits.opened.start()..=most,
             closings: limits.closed.unwrap_or(0),
             knapsack: limits.budget.map(|room| Knapsack { weights: money(), room }),
+            quotas: Quotas::default(),
         }
     }
 

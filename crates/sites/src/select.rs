@@ -111,6 +111,10 @@ impl Counted {
             }
             entries.push(entry);
         }
+        let site = |entry: usize| {
+            scope.site_variants.variants[entries[entry].variants[COUNTED] as usize].site
+        };
+        let mut gains = scope.quotas.apply(gains, site)?;
         let forced = gains.iter().filter(|gain| gain.0 == -NEVER).count();
         let least = forced.max(*scope.counted.start());
         let most = gains.len().min(*scope.counted.end());

@@ -11,6 +11,7 @@ use crate::bound;
 use crate::groups::Groups;
 use crate::instance::{ScoredPlan, SiteInstance};
 use crate::pace::Pace;
+use crate::partition::Partition;
 use crate::refine::Refiner;
 use crate::regions::NeighbourhoodSearch;
 use crate::scope::{Limits, Scope};
@@ -126,12 +127,18 @@ impl<'a> Solver<'a> {
             return Ok(settled);
         }
         let prices = search.prices();
-        let rough_gap = 1.0 - search.proof.least_cost as f64 / search.best().score.cost as f64;
+        let (multipliers, best) = (search.proof.for_cost.clone(), search.best().score.cost as f64);
+        let rough_gap = 1.0 - search.proof.least_cost as f64 / best;
         drop(search);
         settled.take(task, &proof, false, pace.part(0.6, 0.75))?;
         if !settled.is_enough(task) && !pace.is_over() {
             let refiner = Refiner { task, effort: brief.effort, table: &self.table, proof: &proof };
-            refiner.refine(&mut settled, &prices, rough_gap, pace.part(0.75, 1.0))?;
+            refiner.refine(&mut settled, &prices, rough_gap, pace.part(0.75, 0.9))?;
+        }
+        if !settled.is_enough(task) && !pace.is_over() {
+            let (table, multipliers) = (&self.table, &multipliers);
+            let partition = Partition { task, effort: brief.effort, table, multipliers, best };
+            partition.raise_bound(&mut settled, pace.part(0.9, 1.0))?;
         }
         Ok(settled)
     }

@@ -1,21 +1,20 @@
-//! Branch and bound. A node is a set of allowed variants. Its bound rules it out, or rules out the
-//! variants whose surcharge is too high, and what is left is split on the count or on one
-//! option.
+//! Branch and bound. A node's bound rules it out, or rules out the variants whose surcharge is too
+//! high, and what is left is split.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
 use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::BoundKind;
+use crate::branch::{Branch, Splitter};
 use crate::dive::{Dive, rounded};
 use crate::instance::PlanScore;
 use crate::pace::Allowance;
 use crate::relaxation::PER_UNSERVED;
-use crate::scope::{Class, Scope};
+use crate::scope::Scope;
 use crate::select::Slate;
 use crate::task::Plans;
 use crate::terms::UNSERVED;
@@ -75,43 +74,43 @@ pub(crate) fn served_value(unserved: i64) -> i128 {
 }
 
 #[derive(Clone)]
-struct Branch {
+struct Node {
     bound: f64,
-    allowed: Vec<bool>,
-    counted: RangeInclusive<usize>,
+    branch: Branch,
     /// For each climber, the multipliers to start from.
     starts: Arc<Vec<Vec<f32>>>,
 }
 
 /// The lowest bound is the greatest.
-impl Ord for Branch {
+impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
         other.bound.total_cmp(&self.bound)
     }
 }
 
-impl PartialOrd for Branch {
+impl PartialOrd for Node {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Branch {
+impl PartialEq for Node {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Branch {}
+impl Eq for Node {}
 
 pub(crate) struct BranchAndBound<'a> {
     scope: Scope<'a>,
     bar: Cutoff,
     /// The last has the bar's aim. One before it only rules out plans that serve too few.
     climbers: Vec<Climber<'a>>,
-    open: BinaryHeap<Branch>,
+    splitter: Splitter<'a>,
+    open: BinaryHeap<Node>,
     /// A child of the last node, which goes first so that the search comes to whole plans.
-    next: Option<Branch>,
+    next: Option<Node>,
     root_starts: Arc<Vec<Vec<f32>>>,
     own_work: u64,
     /// The work of diving, and of descending from what dives found.
@@ -130,12 +129,8 @@ impl<'a> BranchAndBound<'a> {
     ) -> Self {
         let starts = Arc::new(climbers.iter().map(|climber| stored(climber.1)).collect::<Vec<_>>());
         Self {
-            next: Some(Branch {
-                bound,
-                allowed: scope.allowed.clone(),
-                counted: scope.counted.clone(),
-                starts: starts.clone(),
-            }),
+            next: Some(Node { bound, branch: Branch::all(&scope), starts: starts.clone() }),
+            splitter: Splitter::new(scope.clone(), climbers[0].0.relaxation.table),
             scope,
             bar,
             climbers: climbers.into_iter().map(|climber| climber.0).collect(),
@@ -149,7 +144,8 @@ impl<'a> BranchAndBound<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.own_work + self.climbers.iter().map(|climber| climber.relaxation.work).sum::<u64>()
+        let climbing: u64 = self.climbers.iter().map(|climber| climber.relaxation.work).sum();
+        self.own_work + self.splitter.work + climbing
     }
 
     /// No plan that is yet to be ruled out has a lower value.
@@ -181,12 +177,12 @@ impl<'a> BranchAndBound<'a> {
         }
     }
 
-    fn visit(&mut self, mut node: Branch, plans: &mut impl Plans, allowance: Allowance) {
-        self.own_work += 20 * node.allowed.len() as u64;
+    fn visit(&mut self, mut node: Node, plans: &mut impl Plans, allowance: Allowance) {
+        self.own_work += 20 * node.branch.allowed.len() as u64;
         let mut starts = Vec::new();
         let mut last = None;
         for index in 0..self.climbers.len() {
-            if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
+            if let Some(plan) = self.scope.site_variants.only_plan(&node.branch.allowed) {
                 return self.rule_out(plan, plans);
             }
             let Some(ascent) = self.tighten(index, &mut node, plans.best_score(), allowance) else {
@@ -195,7 +191,7 @@ impl<'a> BranchAndBound<'a> {
             starts.push(stored(&ascent.multipliers));
             last = Some(ascent);
         }
-        if let Some(plan) = self.scope.site_variants.only_plan(&node.allowed) {
+        if let Some(plan) = self.scope.site_variants.only_plan(&node.branch.allowed) {
             return self.rule_out(plan, plans);
         }
         let ascent = last.expect("there is a climber");
@@ -203,15 +199,16 @@ impl<'a> BranchAndBound<'a> {
         let size: usize = starts.iter().map(Vec::len).sum();
         let has_room = self.open.len() * size < MOST_STORED;
         node.starts = if has_room { Arc::new(starts) } else { self.root_starts.clone() };
-        if !self.split_on_count(&node, &ascent.shares) {
-            self.split(node, &ascent.shares);
-        }
+        let halves = self.splitter.split(&node.branch, &ascent.shares);
+        let [first, second] = halves.expect("a site is undecided");
+        self.open.push(Node { branch: second, starts: node.starts.clone(), ..node });
+        self.next = Some(Node { branch: first, ..node });
     }
 
     /// Dives from `node` if dives have had less than their share of the work, or else rounds.
     fn look_for_plan(
         &mut self,
-        node: &Branch,
+        node: &Node,
         ascent: &Ascent,
         plans: &mut impl Plans,
         allowance: Allowance,
@@ -221,13 +218,13 @@ impl<'a> BranchAndBound<'a> {
         let margin = self.bar.in_keys(margin);
         let before = self.work() + plans.work();
         if self.dive_work as f64 > DIVE_SHARE * self.work() as f64 {
-            if let Some(plan) = rounded(&self.scope, &node.allowed, &ascent.shares) {
+            if let Some(plan) = rounded(&self.scope, &node.branch.allowed, &ascent.shares) {
                 plans.suggest(&plan, 0, allowance);
             }
             return;
         }
         let dive = Dive {
-            allowed: node.allowed.clone(),
+            allowed: node.branch.allowed.clone(),
             multipliers: ascent.multipliers.clone(),
             shares: ascent.shares.clone(),
         };
@@ -248,15 +245,15 @@ impl<'a> BranchAndBound<'a> {
     fn tighten(
         &mut self,
         index: usize,
-        node: &mut Branch,
+        node: &mut Node,
         best: PlanScore,
         allowance: Allowance,
     ) -> Option<Ascent> {
         let climber = &mut self.climbers[index];
-        climber.relaxation.scope.counted = node.counted.clone();
+        node.branch.confine(&mut climber.relaxation.scope);
         let aim = climber.relaxation.aim;
         let (cutoff, goal) = self.bar.cutoff_and_goal(aim, best);
-        let slate = Slate::new(&self.scope, &node.allowed);
+        let slate = Slate::new(&self.scope, &node.branch.allowed);
         let start = node.starts[index].iter().map(|&it| f64::from(it)).collect();
         if self.nodes % 16 == 1 {
             climber.relaxation.trim();
@@ -267,44 +264,13 @@ impl<'a> BranchAndBound<'a> {
             return None;
         }
         for (variant, bound) in climber.bounds_with(&slate, &ascent.multipliers) {
-            node.allowed[variant] = bound <= cutoff;
+            node.branch.allowed[variant] = bound <= cutoff;
         }
         if aim == self.bar.aim {
             node.bound = node.bound.max(ascent.bound);
         }
-        let is_possible = |variants: &[usize]| variants.iter().any(|&it| node.allowed[it]);
+        let is_possible = |variants: &[usize]| variants.iter().any(|&it| node.branch.allowed[it]);
         slate.sites().all(is_possible).then_some(ascent)
-    }
-
-    /// Splits on the count, if the shares come to no whole number of sites.
-    fn split_on_count(&mut self, node: &Branch, shares: &[f64]) -> bool {
-        let counted = shares.iter().zip(&self.scope.classes).filter(|it| *it.1 == Class::Counted);
-        let count: f64 = counted.map(|it| it.0).sum();
-        let below = count as usize;
-        let is_between = (0.1..0.9).contains(&(count - below as f64))
-            && node.counted.contains(&below)
-            && node.counted.contains(&(below + 1));
-        if is_between {
-            self.open.push(Branch { counted: below + 1..=*node.counted.end(), ..node.clone() });
-            self.next = Some(Branch { counted: *node.counted.start()..=below, ..node.clone() });
-        }
-        is_between
-    }
-
-    /// Splits on the option whose share is the least decided.
-    fn split(&mut self, node: Branch, shares: &[f64]) {
-        let site_variants = self.scope.site_variants;
-        let doubt = |option: usize| shares[option].min(1.0 - shares[option]);
-        let free = site_variants.undecided(&node.allowed);
-        let option =
-            free.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))).expect("a site is undecided");
-
-        let mut without = node.clone();
-        without.allowed[option] = false;
-        let mut with = node;
-        site_variants.decide(option, &mut with.allowed);
-        self.open.push(without);
-        self.next = Some(with);
     }
 }
 

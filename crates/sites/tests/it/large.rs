@@ -81,6 +81,21 @@ fn merged_points_give_true_bounds_and_nearly_the_best_choice() {
 }
 
 #[test]
+fn branching_on_merged_points_gives_a_true_and_close_bound() {
+    for seed in seeds(4) {
+        println!("seed {seed}");
+        let mut random = Rng::with_seed(seed);
+        let mut town = Town::flat(&mut random, 30_000, 7, &terms(2 * seed, 17_000));
+        town.options.iter_mut().for_each(|it| it.build_cost = Cost::whole(random.i64(50..150)));
+        let mut question = SitingQuestion::default();
+        question.budget = Some(Cost::whole(330));
+        // At this effort, branching on the real points gets nowhere.
+        let (choice, _) = hold(&town, question, &[0.25]);
+        assert!(choice.gap < 0.01 || choice.served < town.people(), "{}", choice.gap);
+    }
+}
+
+#[test]
 fn estimates_from_merged_points_say_so_and_are_close() {
     let town = Town::flat(&mut Rng::with_seed(1), 8_000, 160, &terms(0, 5_300));
     let (sites, mut question) = (town.sites(), opening(3));
