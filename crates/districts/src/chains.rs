@@ -5,47 +5,17 @@
 
 use std::ops::Range;
 
-use catchment_lbdd::{Amount, CenterId, Cost, DemandId, Offer, Preference};
+use catchment_lbdd::{Amount, CenterId, Total};
 use catchment_units::{Cancelled, Watch};
 
+use crate::moves::{Freedom, Moves, PointMove};
 use crate::seating::{Score, Seating};
-use crate::territory::Territory;
 
-/// Of the points that could go from one center to another, a round tries so many of the cheapest,
-/// the lightest, and a few more of the shortlist by chance, whose sizes may fit better.
-const CHEAPEST: usize = 4;
-const BY_CHANCE: usize = 3;
-const SHORTLIST: usize = 24;
-/// To how many other centers a center may pass people.
-const TARGETS: usize = 8;
-/// How many points inside each zone a round considers, on average, for giving up or taking a place.
-const INLAND: usize = 128;
 const LONGEST: usize = 16;
 /// How many chains of each length are followed further: in all, and at least from each place.
 const FOLLOWED: usize = 1000;
 const FOLLOWED_PER_PLACE: usize = 3;
 const PATIENCE: usize = 4;
-
-/// Who may move where.
-pub(crate) enum Freedom<'a, 'b> {
-    /// These points, to any of their choices. Among equal moves, the preferred are tried.
-    Points(&'a [usize], Option<Preference<'a>>),
-    /// Any point, as long as the zones stay in one piece.
-    Within(&'a mut Territory<'b>),
-}
-
-/// One point's move. Places are centers by index, and after them the waiting list of the unserved.
-#[derive(Clone, Copy)]
-struct PointMove {
-    from: usize,
-    to: usize,
-    point: usize,
-    seat: Option<Offer>,
-    people: Amount,
-    /// What each of them pays more, the longer border included, and how much less they like it.
-    rise: Cost,
-    dislike: Cost,
-}
 
 /// A chain: its last step, the chain before that, and what it does to the score while its last
 /// point has not yet arrived.
@@ -64,19 +34,26 @@ pub(crate) struct Chains<'a, 'b, 'c> {
 }
 
 impl Chains<'_, '_, '_> {
-    /// Makes chains until a few rounds in a row find none, or for `rounds` in all. Then it
-    /// enforces the hard limits, and seats whoever still fits.
-    pub fn improve(&mut self, rounds: usize, watch: Watch) -> Result<(), Cancelled> {
+    /// Makes chains for `rounds`, or until a few in a row each close no more than `slight` of the gap.
+    /// Then it enforces the hard limits, and seats whoever still fits.
+    pub fn improve(&mut self, rounds: usize, slight: f64, watch: Watch) -> Result<(), Cancelled> {
+        let mut moves = Moves::default();
         let mut idle = 0;
         for round in 0..rounds {
             watch.reached(round as f64 / rounds as f64)?;
-            let steps = self.steps(round);
+            moves.update(self.seating, &self.freedom, round);
+            let steps = moves.shortlist(self.seating, &mut self.freedom, self.random);
             // Chains from everywhere crowd each other out, so every other round starts from few places.
             let odds = if round % 2 == 0 { 1 } else { 4 };
             let starts: Vec<bool> =
                 (0..=self.waiting_list()).map(|_| self.random.u8(..odds) == 0).collect();
             let chains = self.find(&steps, &starts);
-            idle = if self.make_disjoint(chains) { 0 } else { idle + 1 };
+            let before = self.seating.score();
+            let gap = before.cost - self.seating.choices.least;
+            let cost = before.cost - Total::from_micro((slight * gap.micro() as f64) as i128);
+            let gains = self.make_disjoint(chains)
+                && (slight == 0.0 || self.seating.score() < Score { cost, ..before });
+            idle = if gains { 0 } else { idle + 1 };
             if idle == PATIENCE {
                 break;
             }
@@ -99,102 +76,6 @@ impl Chains<'_, '_, '_> {
         }
         let [comes, leaves] = [comes, leaves].map(|step| step.map_or(Amount::ZERO, |it| it.people));
         Score { unserved: comes - leaves, ..Score::default() }
-    }
-
-    fn all_steps(&self, round: usize) -> Vec<PointMove> {
-        let choices = self.seating.choices;
-        let place =
-            |seat: Option<Offer>| seat.map_or(self.waiting_list(), |it| it.center().index());
-        let cost = |seat: Option<Offer>| seat.map_or(Cost::ZERO, Offer::cost);
-        let has_limit: Vec<bool> =
-            choices.problem.centers().iter().map(|it| it.limit().is_some()).collect();
-        let mut steps = Vec::new();
-        let mut add = |point: usize, seat: Option<Offer>, preference: Option<Preference>| {
-            let own = self.seating.offer(point);
-            if seat != own
-                && (seat.is_some() || own.is_some_and(|own| has_limit[own.center().index()]))
-            {
-                let dislike = |seat: Option<Offer>| {
-                    preference
-                        .map_or(Cost::ZERO, |it| it(DemandId::new(point), seat.map(Offer::center)))
-                };
-                steps.push(PointMove {
-                    from: place(own),
-                    to: place(seat),
-                    point,
-                    seat,
-                    people: choices.people(point),
-                    rise: cost(seat) - cost(own)
-                        + Cost::from_f64(
-                            self.freedom.border_rise(point, seat) / choices.people(point).to_f64(),
-                        )
-                        .unwrap_or_default(),
-                    dislike: dislike(seat) - dislike(own),
-                });
-            }
-        };
-        match &self.freedom {
-            Freedom::Points(points, preference) => {
-                for &point in *points {
-                    let offers = choices.lists.get(point).iter().take(TARGETS).copied();
-                    offers.map(Some).chain([None]).for_each(|seat| add(point, seat, *preference));
-                }
-            }
-            Freedom::Within(territory) => {
-                let graph = territory.graph;
-                let stride = 1 + choices.points() / (INLAND * self.waiting_list());
-                let mut zones = Vec::new();
-                for point in (0..choices.points()).filter(|&it| choices.people(it) > Amount::ZERO) {
-                    // In a large problem, a round looks at a share of the points inside a zone.
-                    let is_due = (point + round).is_multiple_of(stride);
-                    if !is_due && !territory.is_on_a_border(point) {
-                        continue;
-                    }
-                    add(point, None, None);
-                    zones
-                        .extend(self.seating.offer(point).is_none().then(|| territory.zone(point)));
-                    let beside = graph.neighbours(point).map(|next| territory.zone(next));
-                    zones.extend(beside.filter(|&zone| zone != territory.zone(point)));
-                    if is_due {
-                        let early = choices.lists.get(point).iter().take(3).map(|it| it.center());
-                        zones.extend(early.filter(|&zone| territory.may_start_at(point, zone)));
-                    }
-                    zones.sort_unstable();
-                    zones.dedup();
-                    let offers = zones.drain(..).filter_map(|zone| choices.offer(point, zone));
-                    offers.for_each(|offer| add(point, Some(offer), None));
-                }
-            }
-        }
-        steps
-    }
-
-    /// The steps that this round tries, in order of the place that they leave.
-    fn steps(&mut self, round: usize) -> Vec<PointMove> {
-        let mut by_place = vec![Vec::new(); self.waiting_list() + 1];
-        self.all_steps(round).into_iter().for_each(|step| by_place[step.from].push(step));
-        let prices = self.seating.choices.optimum.prices();
-        let mut chosen = Vec::new();
-        for mut steps in by_place {
-            steps.sort_unstable_by_key(|step| (step.to, step.rise, step.dislike, step.point));
-            let mut pairs: Vec<&[PointMove]> =
-                steps.chunk_by(|one, next| one.to == next.to).collect();
-            if steps.first().is_some_and(|step| step.from != self.waiting_list()) {
-                pairs.sort_by_key(|pair| prices.get(pair[0].to).map(|&price| price + pair[0].rise));
-                pairs.truncate(TARGETS + 1);
-            }
-            for pair in pairs {
-                let allowed = pair.iter().copied().filter(|step| self.freedom.allows(step));
-                let mut shortlist: Vec<PointMove> = allowed.take(SHORTLIST).collect();
-                if let Some(rest) = shortlist.get_mut(CHEAPEST..) {
-                    self.random.shuffle(rest);
-                    let lightest = (0..rest.len()).min_by_key(|&place| rest[place].people);
-                    lightest.into_iter().for_each(|place| rest.swap(0, place));
-                }
-                chosen.extend(shortlist.into_iter().take(CHEAPEST + 1 + BY_CHANCE));
-            }
-        }
-        chosen
     }
 
     /// Chains from the places marked in `starts` that improve the score, the best first.
@@ -329,37 +210,4 @@ impl Chains<'_, '_, '_> {
 /// The steps of the chain that ends in `link`, from the last.
 fn trace(links: &[ChainLink], link: ChainLink) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(link), |link| Some(links[link.before?])).map(|link| link.step)
-}
-
-impl Freedom<'_, '_> {
-    fn zone(&self, point: usize) -> Option<CenterId> {
-        match self {
-            Self::Points(..) => None,
-            Self::Within(territory) => Some(territory.zone(point)),
-        }
-    }
-
-    fn border_rise(&self, point: usize, seat: Option<Offer>) -> f64 {
-        match (self, seat) {
-            (Self::Within(territory), Some(seat)) => territory.border_rise(point, seat.center()),
-            _ => 0.0,
-        }
-    }
-
-    fn allows(&mut self, step: &PointMove) -> bool {
-        match (self, step.seat) {
-            (Self::Within(territory), Some(seat)) => territory.may_move(step.point, seat.center()),
-            _ => true,
-        }
-    }
-
-    /// Puts `point` into the zone of `center` if it may go there, and says whether it may.
-    fn admit(&mut self, point: usize, center: CenterId) -> bool {
-        let Self::Within(territory) = self else { return true };
-        let may_move = territory.may_move(point, center);
-        if may_move {
-            territory.relabel(point, center);
-        }
-        may_move
-    }
 }

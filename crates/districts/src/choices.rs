@@ -8,7 +8,9 @@ use catchment_lbdd::{
 use crate::measures::Measures;
 
 /// Each point has its cheapest priced centers: as many as make this many pairs, within the range.
-const PAIRS: usize = 6_000_000;
+pub(crate) const PAIRS: usize = 6_000_000;
+/// The same, if no rule can send a point far down its list.
+pub(crate) const FEW_PAIRS: usize = 500_000;
 const FEWEST: usize = 10;
 const MOST: usize = 64;
 
@@ -42,10 +44,15 @@ pub(crate) struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     /// Every point may also keep its seats in `optimum`.
-    pub fn new(problem: &'a Problem, costs: &dyn CostSource, optimum: &'a Allotment) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        costs: &dyn CostSource,
+        optimum: &'a Allotment,
+        pairs: usize,
+    ) -> Self {
         let prices = optimum.prices();
         let points = problem.points();
-        let width = (PAIRS / points.len().max(1)).clamp(FEWEST, MOST);
+        let width = (pairs / points.len().max(1)).clamp(FEWEST, MOST);
         let cheapest = costs.cheapest(&Question::new(prices, width), &points);
         let mut lists = Shortlists::new(prices.len());
         let mut list = Vec::new();

@@ -8,7 +8,7 @@ use catchment_units::{Cancelled, Watch};
 use rayon::prelude::*;
 
 use crate::anneal::Annealer;
-use crate::chains::{Chains, Freedom};
+use crate::chains::Chains;
 use crate::choices::Choices;
 use crate::cycle::{cycle, has_large_points};
 use crate::earlier::ChangeRanking;
@@ -16,6 +16,7 @@ use crate::graph::AdjacencyGraph;
 use crate::join::join;
 use crate::layout::Layout;
 use crate::level::{Draft, Level};
+use crate::moves::Freedom;
 use crate::seating::{Score, Seating};
 use crate::territory::Territory;
 use crate::tidy::tidy;
@@ -255,7 +256,7 @@ impl<'a> ContiguousSearch<'a> {
         let Zoned { mut seating, zones } = plan;
         let mut territory = Territory::new(&self.level.graph, zones);
         let freedom = Freedom::Within(&mut territory);
-        Chains { seating: &mut seating, freedom, random }.improve(rounds, watch)?;
+        Chains { seating: &mut seating, freedom, random }.improve(rounds, 0.0, watch)?;
         Ok(Zoned { seating, zones: territory.into_zones() })
     }
 

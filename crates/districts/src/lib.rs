@@ -23,6 +23,7 @@ mod layout;
 mod level;
 mod measure_prices;
 mod measures;
+mod moves;
 mod seating;
 mod splice;
 mod subsets;
@@ -32,10 +33,10 @@ mod tidy;
 mod whole;
 
 use catchment_lbdd::{
-    Allotment, Amount, CenterId, CostSource, Error, Preference, Problem, Share, Total,
+    Allotment, Amount, Center, CenterId, CostSource, Error, Preference, Problem, Share, Total,
 };
 use catchment_units::Watch;
-use choices::{Choices, Measured, main_centers};
+use choices::{Choices, FEW_PAIRS, Measured, PAIRS, main_centers};
 use earlier::ChangeRanking;
 pub use earlier::EarlierPlan;
 pub use layout::{Layout, Lobes, Piece};
@@ -148,8 +149,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn choices(&self, homes: &[Option<CenterId>]) -> Choices<'a> {
-        let mut choices = Choices::new(self.problem, self.costs, self.optimum);
+    fn choices(&self, homes: &[Option<CenterId>], pairs: usize) -> Choices<'a> {
+        let mut choices = Choices::new(self.problem, self.costs, self.optimum, pairs);
         choices.widen(self.costs, homes);
         self.measured.into_iter().fold(choices, Choices::measured)
     }
@@ -186,7 +187,9 @@ impl<'a> Search<'a> {
     pub fn whole(&self, watch: Watch) -> Result<Allotment, Error> {
         self.problem.fits(self.costs)?;
         let homes = main_centers(self.seats, self.problem.amounts().len());
-        let choices = self.choices(&homes);
+        let is_soft = |it: &Center| it.limit().is_none() && it.min_load == Amount::ZERO;
+        let is_free = self.measured.is_none() && self.problem.centers().iter().all(is_soft);
+        let choices = self.choices(&homes, if is_free { FEW_PAIRS } else { PAIRS });
         if let Some(kept) = self.kept(&choices, &homes) {
             return kept.allotment();
         }
@@ -223,7 +226,7 @@ impl<'a> Search<'a> {
             });
         }
         let homes = main_centers(self.seats, self.problem.amounts().len());
-        let mut choices = self.choices(&homes);
+        let mut choices = self.choices(&homes, PAIRS);
         let judge = self.earlier.map(|earlier| ChangeRanking::new(earlier, &choices, &homes));
         let charged = judge.as_ref().map(ChangeRanking::charged);
         let search =

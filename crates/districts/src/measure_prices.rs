@@ -11,7 +11,7 @@ use catchment_lbdd::{Allotment, Amount, CenterId, Cost, CostSource, Problem, Tot
 use catchment_units::{Cancelled, Watch};
 
 use crate::ascent::Ascent;
-use crate::choices::Choices;
+use crate::choices::{Choices, PAIRS};
 use crate::measures::Measures;
 
 /// Exact sums are in so many parts of a millionth, times the divisor of the measures.
@@ -36,7 +36,7 @@ impl MeasurePrices {
         start: &Allotment,
         watch: Watch,
     ) -> Result<Self, Cancelled> {
-        let choices = Choices::new(problem, costs, start);
+        let choices = Choices::new(problem, costs, start, PAIRS);
         let ascent = Ascent::new(&choices, measures);
         let best = ascent.climb(watch)?;
         let row = |(center, prices): (CenterId, &[f64])| {

@@ -11,11 +11,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::anneal::{Annealer, Schedule};
-use crate::chains::{Chains, Freedom};
+use crate::chains::Chains;
 use crate::choices::{Choices, main_centers};
 use crate::earlier::ChangeRanking;
 use crate::graph::AdjacencyGraph;
 use crate::level::{Draft, Level};
+use crate::moves::Freedom;
 use crate::seating::{Score, Seating};
 use crate::{exchange, subsets};
 
@@ -34,6 +35,8 @@ const SWEEPS: usize = 1500;
 const MOST_ANNEALINGS: usize = 32;
 const HEAT: f64 = 0.3;
 const ROUNDS_OF_CHAINS: usize = 40;
+/// Among many points, a round that closes a smaller share of the gap counts as one that finds nothing.
+const SLIGHT: f64 = 0.01;
 
 /// A plan, by the center of each point.
 type Centers = Vec<Option<CenterId>>;
@@ -85,7 +88,8 @@ fn by_all_means(
             toll.unwrap_or(Cost::MAX_TRIP)
         }
     });
-    let search = WholeSearch { choices: &tolled, preference };
+    let slight = if choices.points() > FEW_POINTS { SLIGHT } else { 0.0 };
+    let search = WholeSearch { choices: &tolled, preference, slight };
     let mut best = search.repair(&choices.favourites, 0, watch.part(0.0, 0.2))?;
 
     let excess = best.score()
@@ -109,7 +113,7 @@ fn by_all_means(
     let is_puzzle = !is_close && choices.points() > subsets::MOST_POINTS;
     if (is_puzzle || !choices.measures.is_empty()) && choices.points() <= FEW_POINTS {
         // Among few points, the toll would hide the best plan.
-        let exact = WholeSearch { choices, preference };
+        let exact = WholeSearch { choices, ..search };
         let found =
             exact.exchange(&Seating::new(choices, |it| plans[0][it]), watch.part(0.3, 1.0))?;
         plans.push(found.centers());
@@ -139,7 +143,7 @@ pub(crate) fn search_after(
         main_centers(target.shares(), choices.points())
     };
 
-    let search = WholeSearch { choices: &charged, preference };
+    let search = WholeSearch { choices: &charged, preference, slight: 0.0 };
     let mut plans = vec![
         search.repair(&stay.centers(), 0, watch.part(0.0, 0.1))?,
         search.repair(&rounded, 0, watch.part(0.1, 0.2))?,
@@ -164,6 +168,8 @@ fn staying<'a>(choices: &'a Choices<'a>, homes: &[Option<CenterId>]) -> Seating<
 struct WholeSearch<'a> {
     choices: &'a Choices<'a>,
     preference: Option<Preference<'a>>,
+    /// As for [`Chains::improve`].
+    slight: f64,
 }
 
 impl<'a> WholeSearch<'a> {
@@ -177,7 +183,11 @@ impl<'a> WholeSearch<'a> {
         let movers = self.movers(&seating);
         let freedom = Freedom::Points(&movers, self.preference);
         let random = &mut fastrand::Rng::with_seed(seed);
-        Chains { seating: &mut seating, freedom, random }.improve(ROUNDS_OF_CHAINS, watch)?;
+        Chains { seating: &mut seating, freedom, random }.improve(
+            ROUNDS_OF_CHAINS,
+            self.slight,
+            watch,
+        )?;
         Ok(seating)
     }
 
