@@ -17,6 +17,15 @@ pub(super) struct Transfer {
     pub to: usize,
 }
 
+/// Which of the centers that are equally far is scanned next.
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    /// It soonest comes to a center that lets people go.
+    ShallowestFirst,
+    /// By the number of transfers.
+    NearestFirst,
+}
+
 pub(super) struct ChainSearch<'a> {
     /// By center, how many free transfers it is from one that lets people go, in the optimum.
     depths: &'a [u32],
@@ -28,7 +37,8 @@ pub(super) struct ChainSearch<'a> {
     settled: Vec<usize>,
     /// The distance of the last of those.
     pub now: Cost,
-    /// The depths and numbers of the centers that are just as far. The shallowest ends the search soonest.
+    order: Order,
+    /// The ranks in that order, and the numbers, of the centers that are just as far.
     at_once: BinaryHeap<Reverse<u64>>,
     /// A distance, a center to go on with, and how many of its joiners have been followed.
     queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
@@ -46,6 +56,7 @@ impl<'a> ChainSearch<'a> {
             reached: Vec::new(),
             settled: Vec::new(),
             now: Cost::ZERO,
+            order: Order::ShallowestFirst,
             at_once: BinaryHeap::new(),
             queue: BinaryHeap::new(),
             joins: vec![FAR; movers],
@@ -53,7 +64,8 @@ impl<'a> ChainSearch<'a> {
         }
     }
 
-    pub fn start(&mut self, target: usize) {
+    pub fn start(&mut self, target: usize, order: Order) {
+        self.order = order;
         self.reached.drain(..).for_each(|center| self.distances[center] = FAR);
         self.joined.drain(..).for_each(|mover| self.joins[mover] = FAR);
         self.settled.clear();
@@ -69,6 +81,10 @@ impl<'a> ChainSearch<'a> {
     #[inline]
     pub fn distance(&self, center: usize) -> Cost {
         self.distances[center]
+    }
+
+    pub fn reached(&self) -> &[usize] {
+        &self.reached
     }
 
     /// The next center to scan and how many of its joiners are done, if it is nearer than `limit`.
@@ -114,10 +130,12 @@ impl<'a> ChainSearch<'a> {
             self.distances[from] = distance;
             self.transfers[from] = Some(transfer);
             self.reached.push(from);
+            let rank = match self.order {
+                Order::ShallowestFirst => self.depths[from].into(),
+                Order::NearestFirst => self.reached.len() as u64,
+            };
             match distance == self.now {
-                true => {
-                    self.at_once.push(Reverse(u64::from(self.depths[from]) << 32 | from as u64))
-                }
+                true => self.at_once.push(Reverse(rank << 32 | from as u64)),
                 false => self.queue.push(Reverse((distance, from as u32, 0))),
             }
         }

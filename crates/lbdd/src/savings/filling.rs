@@ -1,8 +1,9 @@
 //! Fills one more place by cheapest chains of transfers.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::chain_search::{ChainSearch, Transfer};
+use super::chain_search::{ChainSearch, Order, Transfer};
 use super::movers::{Joiner, Movers};
 use crate::curve::{Curve, CurveStep};
 use crate::{Allotment, Amount, Center, Cost, Total};
@@ -10,8 +11,12 @@ use crate::{Allotment, Amount, Center, Cost, Total};
 /// Centers, and how far their prices have fallen.
 pub type Drops = Vec<(usize, Cost)>;
 
+/// Only a chain that costs nothing is under this limit.
+const FREE: Cost = Cost::from_milli(1);
 /// The fewest joiners that are followed at a time.
 const BATCH: usize = 3;
+/// Passing a place on is given up after looking at so many centers.
+const MOST_LOOKS: usize = 300;
 
 /// Some of a point's people, at one center.
 #[derive(Clone, Copy)]
@@ -27,13 +32,13 @@ pub(super) struct Standing<'a> {
     curves: Vec<Curve>,
     loads: Vec<Amount>,
     prices: &'a [Cost],
-    movers: Movers<'a>,
+    movers: Movers,
     /// By center, how many free transfers it is from one that lets people go at its price.
     depths: Vec<u32>,
 }
 
 impl<'a> Standing<'a> {
-    pub fn new(centers: &[Center], optimum: &'a Allotment, movers: Movers<'a>) -> Self {
+    pub fn new(centers: &[Center], optimum: &'a Allotment, movers: Movers) -> Self {
         let mut standing = Self {
             curves: centers.iter().map(Curve::new).collect(),
             loads: optimum.loads(),
@@ -98,9 +103,9 @@ impl<'a> Filling<'a> {
             let shares = self.standing.movers.seats[mover].iter();
             self.is_at_home[mover] = shares.len() == 1;
             self.seats[mover].clear();
-            self.seats[mover].extend(shares.map(|share| FilledSeat {
-                center: share.seat(usize::MAX),
-                amount: share.amount,
+            self.seats[mover].extend(shares.map(|&(center, amount)| FilledSeat {
+                center,
+                amount,
                 extra: Cost::ZERO,
             }));
         }
@@ -125,12 +130,8 @@ impl<'a> Filling<'a> {
             && let Some(chain) = self.cheapest_chain(target, self.price(target) - step.rate)
         {
             let source = chain[0].from;
-            let seated = |link: &Transfer| {
-                let mut seats = self.seats[link.joiner.mover as usize].iter();
-                seats.find(|seat| seat.center == link.from).map_or(Amount::ZERO, |seat| seat.amount)
-            };
             let released = self.releases[source].map_or(Amount::ZERO, |release| release.room);
-            let amount = chain.iter().map(seated).fold(released.min(step.room), Amount::min);
+            let amount = self.room(&chain, released.min(step.room));
             chain.into_iter().for_each(|link| self.transfer(link, amount));
             self.released[source] += amount;
             self.releases[source] = self.standing.release(source, self.released[source]);
@@ -139,6 +140,66 @@ impl<'a> Filling<'a> {
             gain += amount * (self.price(target) - step.rate);
         }
         gain
+    }
+
+    /// How many people can go along `chain`, up to `most`.
+    fn room(&self, chain: &[Transfer], most: Amount) -> Amount {
+        let seated = |link: &Transfer| {
+            let mut seats = self.seats[link.joiner.mover as usize].iter();
+            seats.find(|seat| seat.center == link.from).map_or(Amount::ZERO, |seat| seat.amount)
+        };
+        chain.iter().map(seated).fold(most, Amount::min)
+    }
+
+    /// Once the place of `first` is filled: the `wanted` centers near it that could have that place
+    /// instead, with a person following it at no priced cost. Each comes with what it saves more than
+    /// `first`. The same prices prove that, so it needs no filling of its own.
+    pub fn heirs(&mut self, first: usize, wanted: impl Fn(usize) -> bool) -> Vec<(usize, Cost)> {
+        // A minimum load does not move with the place.
+        let standing = self.standing;
+        let is_plain = |center: usize| standing.curves[center].center.min_load == Amount::ZERO;
+        let (mut heirs, mut tried) = (Vec::new(), FxHashSet::from_iter([first]));
+        let (mut holder, mut due) = (first, Vec::from_iter(is_plain(first).then_some(first)));
+        while let Some(center) = due.pop() {
+            if center != first {
+                if !self.pass_on(holder, center) {
+                    continue;
+                }
+                holder = center;
+                heirs.push((center, self.price(center) - self.price(first)));
+            }
+            self.search.start(center, Order::NearestFirst);
+            self.scan(center, 0, FREE);
+            let tied = self.search.reached().iter().copied();
+            let alike = tied.filter(|&it| self.drops[it] == self.drops[first]);
+            due.extend(alike.filter(|&it| wanted(it) && is_plain(it) && tried.insert(it)));
+        }
+        heirs
+    }
+
+    /// Moves one person from `holder` to `heir` by free chains, or nobody. Says which.
+    fn pass_on(&mut self, holder: usize, heir: usize) -> bool {
+        let (mut left, mut looks, mut made) = (Amount::ONE, 0, Vec::new());
+        while left > Amount::ZERO {
+            self.search.start(heir, Order::NearestFirst);
+            while self.search.distance(holder) > Cost::ZERO {
+                looks += 1;
+                let Some((center, _)) = self.search.next(FREE).filter(|_| looks < MOST_LOOKS)
+                else {
+                    made.into_iter().rev().for_each(|(back, amount)| self.transfer(back, amount));
+                    return false;
+                };
+                self.scan(center, 0, FREE);
+            }
+            let chain = self.search.chain_from(holder);
+            let amount = self.room(&chain, left);
+            for link in chain {
+                self.transfer(link, amount);
+                made.push((Transfer { from: link.to, to: link.from, ..link }, amount));
+            }
+            left -= amount;
+        }
+        true
     }
 
     fn transfer(&mut self, Transfer { joiner, from, to }: Transfer, amount: Amount) {
@@ -160,7 +221,7 @@ impl<'a> Filling<'a> {
     /// less than `limit`. Lowers the prices until it costs nothing.
     fn cheapest_chain(&mut self, target: usize, limit: Cost) -> Option<Vec<Transfer>> {
         let (mut best, mut source) = (limit, None);
-        self.search.start(target);
+        self.search.start(target, Order::ShallowestFirst);
         while let Some((center, followed)) = self.search.next(best) {
             if let Some(step) = self.releases[center].filter(|_| followed == 0 && center != target)
                 && self.search.now + self.price(center) - step.rate < best
@@ -184,10 +245,7 @@ impl<'a> Filling<'a> {
         let start = search.distance(center) - drops[center];
         let follow = |search: &mut ChainSearch, joiner: Joiner| {
             let (join, mover) = (start + joiner.extra, joiner.mover as usize);
-            if is_at_home[mover] {
-                let from = joiner.home as usize;
-                search.offer(Transfer { joiner, from, to: center }, join + drops[from], limit);
-            } else if search.joins(mover, join) {
+            if search.joins(mover, join) {
                 for seat in seats[mover].iter().filter(|seat| seat.amount > Amount::ZERO) {
                     let transfer = Transfer { joiner, from: seat.center, to: center };
                     search.offer(transfer, join - seat.extra + drops[seat.center], limit);
@@ -202,12 +260,13 @@ impl<'a> Filling<'a> {
             if start + joiner.extra > search.now && place >= followed + BATCH {
                 return search.put_off(center, place, start + joiner.extra);
             }
-            let next = &understudies[next.start as usize..next.end as usize];
-            for &joiner in [joiner].into_iter().chain(next) {
-                follow(search, joiner);
-                if is_at_home[joiner.mover as usize] {
+            follow(search, *joiner);
+            let mut last = joiner;
+            for understudy in &understudies[next.start as usize..next.end as usize] {
+                if is_at_home[std::mem::replace(&mut last, understudy).mover as usize] {
                     break;
                 }
+                follow(search, *understudy);
             }
         }
     }

@@ -7,11 +7,16 @@
 //! At most one person moves in all. So between two centers only the cheapest transfers matter, up
 //! to one person's worth. Filling a place lowers some prices, and the transfers looked at are
 //! enough if they include every one that the lowered prices make attractive.
+//!
+//! On roads, many homes tie between the same centers. A filled place can then often be handed to a
+//! neighbouring center, which spares most of the fillings.
 
 mod chain_search;
 mod filling;
 mod movers;
 mod transfers;
+
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
@@ -45,7 +50,11 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         let rate = Curve::rate_above(&roomier(&centers[center]), loads[center]);
         !optimum.scarce[center] && rate.is_some_and(|rate| rate < optimum.prices[center])
     };
-    let mut gains = vec![Total::ZERO; centers.len()];
+    let at_once = |center: usize| {
+        let penalty = |terms: &Center| terms.penalty_at(loads[center]).unwrap_or_default();
+        penalty(&centers[center]) - penalty(&roomier(&centers[center]))
+    };
+    let mut saved: Vec<Total> = (0..centers.len()).map(at_once).collect();
     let all: Vec<usize> = (0..centers.len()).filter(attracts).collect();
     // The first transfers are too few for most of many centers. Some of those show how many it takes.
     let is_sampled = all.len() > MANY;
@@ -64,16 +73,29 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     loop {
         if !due.is_empty() {
             let standing = Standing::new(centers, optimum, transfers.movers());
+            let mut filled: Vec<_> = centers.iter().map(|_| None).collect();
+            due.iter().for_each(|&center| filled[center] = Some(OnceLock::new()));
+            let is_due =
+                |center: usize| filled[center].as_ref().is_some_and(|it| it.get().is_none());
             let fill = |filling: &mut Filling, &center: &usize| {
-                (filling.fill(center, &roomier(&centers[center])), filling.undo())
+                if is_due(center) {
+                    let total = at_once(center) + filling.fill(center, &roomier(&centers[center]));
+                    let heirs = filling.heirs(center, is_due);
+                    let drops = filling.undo();
+                    for (center, more) in heirs.into_iter().chain([(center, Cost::ZERO)]) {
+                        let own = (total + Amount::ONE * more, drops.clone());
+                        filled[center].iter().for_each(|it| _ = it.set(own.clone()));
+                    }
+                }
             };
-            let new = || Filling::new(&standing);
             // Scratch space is large, so each job makes its own only once.
             let job = due.len().div_ceil(8 * rayon::current_num_threads());
-            let filled: Vec<_> = due.par_iter().with_min_len(job).map_init(new, fill).collect();
-            for (&center, (gain, drops)) in due.iter().zip(filled) {
-                gains[center] = gain;
-                pending[center] = drops;
+            due.par_iter().with_min_len(job).for_each_init(|| Filling::new(&standing), fill);
+            for (center, filled) in filled.into_iter().enumerate() {
+                if let Some((total, drops)) = filled.and_then(OnceLock::into_inner) {
+                    saved[center] = total;
+                    pending[center] = drops;
+                }
             }
         }
         let is_covered = |drops: &&mut Drops| drops.iter().all(|it| it.1 <= covered[it.0]);
@@ -94,11 +116,8 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
         }
     }
 
-    let saving = |center: usize| {
-        let penalty = |terms: &Center| terms.penalty_at(loads[center]).unwrap_or_default();
-        let total = penalty(&centers[center]) - penalty(&roomier(&centers[center])) + gains[center];
-        Saving::Of(Cost::from_milli(((total.micro() + 500) / 1000) as i64))
-    };
+    let saving =
+        |center: usize| Saving::Of(Cost::from_milli(((saved[center].micro() + 500) / 1000) as i64));
     (0..centers.len())
         .map(|center| if optimum.scarce[center] { Saving::ServesMore } else { saving(center) })
         .collect()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::movers::{Joiner, Movers};
 use crate::{Allotment, Amount, CenterId, Cost, CostSource, DemandId, Offer, Question, Share};
@@ -190,29 +190,49 @@ impl<'a> CheapestTransfers<'a> {
         }
     }
 
-    pub fn movers(&self) -> Movers<'a> {
-        let mut places = vec![None; self.seats.len()];
-        let mut seats = Vec::new();
-        let mut joiner = |point: DemandId, extra: Cost| {
-            let own = self.seats[point.index()];
-            let mover = *places[point.index()].get_or_insert_with(|| {
-                seats.push(own);
-                seats.len() as u32 - 1
-            });
-            Joiner { extra, mover, home: own[0].seat(usize::MAX) as u32 }
-        };
-        let mut into = vec![Vec::new(); self.optimum.prices.len()];
-        let mut understudies = Vec::new();
-        for (to, Cheapest { list, .. }) in self.between.iter().flatten() {
-            let mut joiners = list.iter().map(|it| joiner(it.point, it.extra));
-            let (first, start) = (joiners.next(), understudies.len() as u32);
-            understudies.extend(joiners);
-            into[to.index()].extend(first.map(|it| (it, start..understudies.len() as u32)));
+    pub fn movers(&self) -> Movers {
+        let mut movers = Movers { into: vec![Vec::new(); self.between.len()], ..Movers::default() };
+        let of_centers: Vec<_> = self.between.par_iter().map(alike_points).collect();
+        for (home, (amounts, joins)) in of_centers.into_iter().enumerate() {
+            let first = movers.seats.len() as u32;
+            movers.seats.extend(amounts.into_iter().map(|amount| smallvec![(home, amount)]));
+            for to_one in joins.chunk_by(|one, next| one.0 == next.0) {
+                let mut joiners =
+                    to_one.iter().map(|&(_, extra, mover)| Joiner { extra, mover: first + mover });
+                let (cheapest, start) = (joiners.next(), movers.understudies.len() as u32);
+                movers.understudies.extend(joiners);
+                let understudies = start..movers.understudies.len() as u32;
+                movers.into[to_one[0].0.index()].extend(cheapest.map(|it| (it, understudies)));
+            }
         }
+        let mut splits = FxHashMap::default();
         for (&(to, point), &extra) in &self.of_split {
-            into[to.index()].push((joiner(point, extra), 0..0));
+            let own = self.seats[point.index()];
+            let mover = *splits.entry(point).or_insert_with(|| {
+                movers.seats.push(own.iter().map(|it| (it.seat(usize::MAX), it.amount)).collect());
+                movers.seats.len() as u32 - 1
+            });
+            movers.into[to.index()].push((Joiner { extra, mover }, 0..0));
         }
-        into.par_iter_mut().for_each(|list| list.sort_unstable_by_key(|it| it.0));
-        Movers { seats, into, understudies }
+        movers.into.par_iter_mut().for_each(|list| list.sort_unstable_by_key(|it| it.0));
+        movers
     }
+}
+
+/// Takes the points of one center that have the same transfers as one mover, as neighbours on a road
+/// often do. Returns the people of each, and in order each center joined, extra cost and mover.
+fn alike_points(to: &FxHashMap<CenterId, Cheapest>) -> (Vec<Amount>, Vec<(CenterId, Cost, u32)>) {
+    let mut all: Vec<_> =
+        to.iter().flat_map(|(&to, it)| it.list.iter().map(move |&it| (to, it))).collect();
+    all.sort_unstable_by_key(|(to, transfer)| (transfer.point, *to));
+    let mut points: Vec<_> = all.chunk_by(|one, next| one.1.point == next.1.point).collect();
+    let way = |(to, transfer): &(CenterId, Transfer)| (*to, transfer.extra);
+    points.sort_unstable_by(|one, other| one.iter().map(way).cmp(other.iter().map(way)));
+    let (mut amounts, mut joins) = (Vec::new(), Vec::new());
+    for alike in points.chunk_by(|one, next| one.iter().map(way).eq(next.iter().map(way))) {
+        joins.extend(alike[0].iter().map(way).map(|(to, extra)| (to, extra, amounts.len() as u32)));
+        amounts.push(alike.iter().map(|point| point[0].1.amount).sum());
+    }
+    joins.sort_unstable();
+    (amounts, joins)
 }
