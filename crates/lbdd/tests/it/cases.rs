@@ -141,3 +141,26 @@ impl Case {
 pub fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
     (0..count).map(|seed| (seed, Rng::with_seed(seed)))
 }
+
+/// Half of the points live beyond a bridge, so that at the optimum's prices most centers tie for them.
+pub fn behind_a_bridge(random: &mut Rng, centers: usize, points: usize) -> Case {
+    let mut spot = || [random.i64(0..30_000), random.i64(0..30_000)];
+    let sites: Vec<_> = (0..centers).map(|_| spot()).collect();
+    let row = |point: usize| {
+        let [x, y] = spot();
+        let ([x, y], walk) = if point < points / 2 { ([x, y], 0) } else { ([0, 0], x) };
+        let cost = |site: &[i64; 2]| walk + (x - site[0]).abs() + (y - site[1]).abs();
+        sites.iter().map(|site| Some(Cost::from_milli(cost(site)))).collect()
+    };
+    let rows = (0..points).map(row).collect();
+    let amounts: Vec<_> = (0..points).map(|_| Amount::from_milli(random.i64(100..400))).collect();
+    let places = amounts.iter().map(|it| it.milli()).sum::<i64>() / centers as i64 + 1;
+    let center = Center::new(Amount::from_milli(places), Penalty::constant(Cost::whole(90)));
+    Case { amounts, centers: vec![center; centers], rows }
+}
+
+pub fn assert_few_splits(plan: &Allotment) {
+    let served =
+        |shares: &&[Share]| shares.iter().filter(|share| share.center.is_some()).count() > 1;
+    assert!(plan.by_point().filter(served).count() < plan.prices().len().max(1));
+}

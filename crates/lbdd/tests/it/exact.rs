@@ -1,15 +1,9 @@
-//! Fresh solves, rules and ties.
+//! Fresh solves, and rules.
 
 use catchment_lbdd::*;
 
-use crate::cases::{Case, Dice, seeds};
-use crate::oracles::{brute_force, brute_force_by, min_cost_flow};
-
-fn assert_few_splits(plan: &Allotment) {
-    let served =
-        |shares: &&[Share]| shares.iter().filter(|share| share.center.is_some()).count() > 1;
-    assert!(plan.by_point().filter(served).count() < plan.prices().len().max(1));
-}
+use crate::cases::{Case, Dice, assert_few_splits, seeds};
+use crate::oracles::{brute_force, min_cost_flow};
 
 #[test]
 fn both_algorithms_agree_with_brute_force() {
@@ -75,159 +69,6 @@ fn any_starting_prices_lead_to_the_optimum() {
 }
 
 #[test]
-fn a_saving_is_what_one_more_place_takes_off_the_objective() {
-    let mut below_the_price = 0;
-    for (seed, mut random) in seeds(900) {
-        let mut case = if seed < 15 { Case::medium(&mut random) } else { Case::tiny(&mut random) };
-        if seed % 4 > 0 {
-            let fraction = |amount: Amount, random: &mut fastrand::Rng| {
-                Amount::from_milli(amount.milli() / 1000 * random.i64(50..600))
-            };
-            case.amounts.iter_mut().for_each(|amount| *amount = fraction(*amount, &mut random));
-            for center in &mut case.centers {
-                center.capacity = fraction(center.capacity, &mut random);
-                center.min_load = fraction(center.min_load, &mut random);
-            }
-        }
-        let Ok(plan) = solve(&case.problem(), &case.matrix()) else { continue };
-        let before = plan.objective(&case.problem()).unwrap();
-        for (center, saving) in
-            savings(&case.problem(), &case.matrix(), &plan).into_iter().enumerate()
-        {
-            let mut roomier = case.clone();
-            roomier.centers[center].capacity += Amount::ONE;
-            let after = solve(&roomier.problem(), &roomier.matrix());
-            let (unserved, objective) = roomier.judge(&after).unwrap();
-            let saved = Cost::from_milli((((before - objective).micro() + 500) / 1000) as i64);
-            let expected =
-                if unserved < plan.unserved() { Saving::ServesMore } else { Saving::Of(saved) };
-            assert_eq!(saving, expected, "seed {seed}, center {center}");
-            below_the_price +=
-                usize::from(saving != Saving::ServesMore && saved < plan.prices()[center]);
-        }
-    }
-    assert!(below_the_price > 100, "only {below_the_price} savings differ from their price");
-}
-
-/// One place then takes dozens of points, by chains that cross and undo each other.
-#[test]
-fn a_saving_is_exact_when_a_place_holds_many_points() {
-    for (seed, mut random) in seeds(60) {
-        let mut spot = || (random.f64() * 30.0, random.f64() * 30.0);
-        let sites: Vec<_> = (0..8).map(|_| spot()).collect();
-        let row = |(x, y): (f64, f64)| {
-            let cost = |site: &(f64, f64)| {
-                Some(Cost::from_milli(((x - site.0).hypot(y - site.1) * 1e3) as i64))
-            };
-            sites.iter().map(cost).collect()
-        };
-        let rows: Vec<Vec<_>> = (0..200).map(|_| row(spot())).collect();
-        let amounts = (0..200).map(|_| Amount::from_milli(random.i64(10..150))).collect();
-        let center = Center::new(Amount::whole(2), Penalty::constant(Cost::whole(40)));
-        let case = Case { amounts, centers: vec![center; sites.len()], rows };
-        let (problem, matrix) = (case.problem(), case.matrix());
-        let plan = solve(&problem, &matrix).unwrap();
-        for (center, saving) in savings(&problem, &matrix, &plan).into_iter().enumerate() {
-            let mut roomier = case.clone();
-            roomier.centers[center].capacity += Amount::ONE;
-            let after = roomier.judge(&solve(&roomier.problem(), &matrix)).unwrap().1;
-            let saved = (plan.objective(&problem).unwrap() - after).micro();
-            assert_eq!(
-                saving,
-                Saving::Of(Cost::from_milli(((saved + 500) / 1000) as i64)),
-                "seed {seed}"
-            );
-        }
-    }
-}
-
-/// Half of the points live beyond a bridge, so that at the optimum's prices most centers tie for them.
-fn behind_a_bridge(random: &mut fastrand::Rng, centers: usize, points: usize) -> Case {
-    let mut spot = || [random.i64(0..30_000), random.i64(0..30_000)];
-    let sites: Vec<_> = (0..centers).map(|_| spot()).collect();
-    let row = |point: usize| {
-        let [x, y] = spot();
-        let ([x, y], walk) = if point < points / 2 { ([x, y], 0) } else { ([0, 0], x) };
-        let cost = |site: &[i64; 2]| walk + (x - site[0]).abs() + (y - site[1]).abs();
-        sites.iter().map(|site| Some(Cost::from_milli(cost(site)))).collect()
-    };
-    let rows = (0..points).map(row).collect();
-    let amounts: Vec<_> = (0..points).map(|_| Amount::from_milli(random.i64(100..400))).collect();
-    let places = amounts.iter().map(|it| it.milli()).sum::<i64>() / centers as i64 + 1;
-    let center = Center::new(Amount::from_milli(places), Penalty::constant(Cost::whole(90)));
-    Case { amounts, centers: vec![center; centers], rows }
-}
-
-#[test]
-fn a_saving_is_exact_among_many_full_centers() {
-    for (seed, mut random) in seeds(2) {
-        let case = behind_a_bridge(&mut random, 160, 1600);
-        let (problem, matrix) = (case.problem(), case.matrix());
-        let plan = solve(&problem, &matrix).unwrap();
-        let all = savings(&problem, &matrix, &plan).into_iter().enumerate();
-        for (center, saving) in all.step_by(13) {
-            let mut roomier = case.clone();
-            roomier.centers[center].capacity += Amount::ONE;
-            let after = roomier.judge(&solve(&roomier.problem(), &matrix)).unwrap().1;
-            let saved = (plan.objective(&problem).unwrap() - after).micro();
-            let expected = Saving::Of(Cost::from_milli(((saved + 500) / 1000) as i64));
-            assert_eq!(saving, expected, "seed {seed}, center {center}");
-        }
-    }
-}
-
-/// The peer is one solve in which a cost outweighs all preferences, and which is proven.
-#[test]
-fn ties_among_most_centers_are_broken_exactly() {
-    for (seed, mut random) in seeds(3) {
-        let mut case = behind_a_bridge(&mut random, 60, 3000);
-        let coarse = |cost: Cost| Cost::whole(cost.milli() / 1000);
-        case.rows.iter_mut().flatten().flatten().for_each(|cost| *cost = coarse(*cost));
-        let (problem, matrix) = (case.problem(), case.matrix());
-        let dislike = |point: DemandId, center: CenterId| {
-            Cost::from_milli(((point.index() / 8 * 7 + 3) * (center.index() + 5) % 11) as i64)
-        };
-        let preference = |point, center: Option<CenterId>| dislike(point, center.unwrap());
-        let plan = break_ties(&problem, &matrix, solve(&problem, &matrix).unwrap(), &[&preference]);
-        check(&problem, &matrix, &plan).unwrap();
-
-        let both = |point, center| Some(matrix.cost(point, center)? + dislike(point, center));
-        let both = CostMatrix::from_fn(3000, 60, both).unwrap();
-        let best = solve(&problem, &both).unwrap();
-        check(&problem, &both, &best).unwrap();
-        let disliked = plan.shares().iter().map(|it| it.amount * preference(it.demand, it.center));
-        let total = disliked.fold(plan.objective(&problem).unwrap(), |sum, it| sum + it);
-        assert_eq!(Some(total), best.objective(&problem), "seed {seed}");
-    }
-}
-
-#[test]
-fn a_price_is_what_one_more_place_saves() {
-    for (seed, mut random) in seeds(600) {
-        let mut case = Case::tiny(&mut random);
-        case.centers.iter_mut().for_each(|center| center.min_load = Amount::ZERO);
-        for plan in [
-            solve(&case.problem(), &case.matrix()).unwrap(),
-            paper::solve(&case.problem(), &case.matrix()).unwrap(),
-        ] {
-            for center in CenterId::all(case.centers.len()) {
-                let mut roomier = case.clone();
-                roomier.centers[center.index()].capacity += Amount::ONE;
-                let (unserved, objective) = brute_force(&roomier).unwrap();
-                assert_eq!(plan.is_scarce(center), unserved < plan.unserved(), "seed {seed}");
-                if !plan.is_scarce(center) {
-                    assert_eq!(
-                        plan.objective(&case.problem()).unwrap() - objective,
-                        Amount::ONE * plan.price(center),
-                        "seed {seed}"
-                    );
-                }
-            }
-        }
-    }
-}
-
-#[test]
 fn rules_and_their_combinations_agree_with_brute_force() {
     for (seed, mut random) in seeds(2000) {
         let (points, centers) = (random.usize(1..6), random.usize(1..6));
@@ -279,47 +120,6 @@ fn rules_and_their_combinations_agree_with_brute_force() {
 }
 
 #[test]
-fn ties_go_to_the_first_preference_and_then_the_second() {
-    for (seed, mut random) in seeds(2000) {
-        let case = Case::tiny(&mut random);
-        let (problem, matrix) = (case.problem(), case.matrix());
-        let Ok(plan) = solve(&problem, &matrix) else { continue };
-        let mut scores = |most| -> Vec<Vec<i64>> {
-            (0..7).map(|_| (0..6).map(|_| random.i64(0..most)).collect()).collect()
-        };
-        let (first, second) = (scores(2), scores(9));
-        let score = |table: &[Vec<i64>], point: usize, center: Option<usize>| {
-            table[point][center.unwrap_or(5)]
-        };
-        let both =
-            |point, center| 1000 * score(&first, point, center) + score(&second, point, center);
-        let by_first = |point: DemandId, center: Option<CenterId>| {
-            Cost::whole(score(&first, point.index(), center.map(CenterId::index)))
-        };
-        let by_second = |point: DemandId, center: Option<CenterId>| {
-            Cost::whole(score(&second, point.index(), center.map(CenterId::index)))
-        };
-
-        let plan = break_ties(&problem, &matrix, plan, &[&by_first, &by_second]);
-        assert_few_splits(&plan);
-        let scored = plan
-            .shares()
-            .iter()
-            .map(|share| {
-                share.amount.milli() / 1000
-                    * both(share.demand.index(), share.center.map(CenterId::index))
-            })
-            .sum();
-        let (unserved, objective) = case.judge(&Ok(plan)).unwrap();
-        assert_eq!(
-            Some((unserved, objective, scored)),
-            brute_force_by(&case, |point, _, center| both(point, center)),
-            "seed {seed}"
-        );
-    }
-}
-
-#[test]
 fn many_centers_at_one_spot_agree_with_a_min_cost_flow() {
     for (seed, mut random) in seeds(300) {
         let mut dice = Dice::whole(&mut random, 30, 4);
@@ -351,46 +151,6 @@ fn many_centers_at_one_spot_agree_with_a_min_cost_flow() {
         let plan = solve(&problem, &ruled).inspect(assert_few_splits);
         let plan = plan.map(|plan| break_ties(&problem, &ruled, plan, &[&by_number]));
         assert_eq!(case.judge(&plan), min_cost_flow(&case), "seed {seed}");
-    }
-}
-
-#[test]
-fn ties_keep_as_many_people_in_their_earlier_places_as_brute_force() {
-    for (seed, mut random) in seeds(2000) {
-        let case = Case::tiny(&mut random);
-        let (problem, matrix) = (case.problem(), case.matrix());
-        let centers = case.centers.len();
-        let can_all_be_split =
-            case.amounts.iter().filter(|&&amount| amount > Amount::ONE).count() < centers;
-        let Some(plan) = solve(&problem, &matrix).ok().filter(|_| can_all_be_split) else {
-            continue;
-        };
-        // Each point's people were in two places, one of which may be no center.
-        let was = |point: usize, person: i64| {
-            Some((point + person as usize % 2) % (centers + 1)).filter(|&center| center < centers)
-        };
-        let mut earlier = Vec::new();
-        for (point, amount) in DemandId::all(case.amounts.len()).zip(&case.amounts) {
-            for person in 0..amount.milli() / 1000 {
-                let seat =
-                    was(point.index(), person).map(|at| Offer::new(CenterId::new(at), Cost::ZERO));
-                earlier.push(Share::new(point, Amount::ONE, seat));
-            }
-        }
-
-        let plan = break_ties_after(&earlier, &problem, &matrix, plan, &[]);
-        assert_few_splits(&plan);
-        let arrivals = |share: &Share| {
-            let there = earlier
-                .iter()
-                .filter(|old| (old.demand, old.center) == (share.demand, share.center));
-            (share.amount.milli() / 1000 - there.count() as i64).max(0)
-        };
-        let moved: i64 = plan.shares().iter().map(arrivals).sum();
-        let (unserved, objective) = case.judge(&Ok(plan)).unwrap();
-        let best =
-            brute_force_by(&case, |point, person, center| (was(point, person) != center).into());
-        assert_eq!(Some((unserved, objective, moved)), best, "seed {seed}");
     }
 }
 

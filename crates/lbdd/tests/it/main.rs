@@ -5,4 +5,6 @@ mod exact;
 mod moves;
 mod oracles;
 mod proof;
+mod savings;
+mod ties;
 mod updates;
