@@ -188,7 +188,7 @@ impl StreetStock {
                 stretches.describe(center, own).or_else(|| nearby.describe(&groups, center, own))
             })
         };
-        let all = (0..list.names.len() as u32).into_par_iter().map(StreetId);
+        let all = (0..list.names.len() as u32).into_par_iter().with_max_len(256).map(StreetId);
         let counted = |street: StreetId| {
             let mut parts = parts(street);
             if run.is_personal {

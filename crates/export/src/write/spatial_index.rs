@@ -45,7 +45,8 @@ impl IndexEntry {
 pub struct Packed {
     /// The features, and then the nodes below the root, level by level.
     cells: Vec<IndexEntry>,
-    feature_count: usize,
+    /// The id of each feature, and of each node below the root, in order and with that of its node.
+    links: [Vec<(u32, u32)>; 2],
     /// The children of each node among the cells, in order of id from the root on.
     nodes: Vec<Range<usize>>,
     /// The levels between the root and the features.
@@ -82,7 +83,13 @@ impl Packed {
             depth += 1;
         }
         nodes.insert(0, level.clone());
-        Self { extent: around(&cells[level]), cells, feature_count, nodes, depth }
+        let mut links = [Vec::with_capacity(feature_count), Vec::new()];
+        for (children, node) in nodes.iter().zip(ROOT..) {
+            let own = cells[children.clone()].iter().map(|child| (child.id, node));
+            links[usize::from(children.start >= feature_count)].extend(own);
+        }
+        links.iter_mut().for_each(|links| links.par_sort_unstable());
+        Self { extent: around(&cells[level]), cells, links, nodes, depth }
     }
 
     /// Gives the table `layer` this tree, and the triggers that keep it true.
@@ -98,9 +105,7 @@ impl Packed {
             self.push_node(&mut content, node);
             insert.execute((ROOT + node as u32, content))?;
         }
-        let leaves = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start < self.feature_count);
-        let branches = self.nodes.iter().zip(ROOT..).filter(|it| it.0.start >= self.feature_count);
-        for (part, links) in [("rowid", self.links(leaves)), ("parent", self.links(branches))] {
+        for (part, links) in ["rowid", "parent"].into_iter().zip(&self.links) {
             let mut last = 0;
             for batch in links.chunks(LINKS_AT_ONCE) {
                 let rows = vec!["(?, ?)"; batch.len()].join(", ");
@@ -127,15 +132,5 @@ impl Packed {
             to.extend(child.sides.map(f32::to_be_bytes).as_flattened());
         }
         to.resize(end, 0);
-    }
-
-    /// The id of each child of some `nodes`, in order, with the id of its node.
-    fn links<'a>(&self, nodes: impl Iterator<Item = (&'a Range<usize>, u32)>) -> Vec<(u32, u32)> {
-        let mut links = Vec::new();
-        for (children, node) in nodes {
-            links.extend(self.cells[children.clone()].iter().map(|child| (child.id, node)));
-        }
-        links.par_sort_unstable();
-        links
     }
 }
