@@ -61,7 +61,10 @@ impl<'a> Splitter<'a> {
     }
 
     fn on_neighbourhood(&mut self, branch: &Branch, shares: &[f64]) -> Option<[Branch; 2]> {
-        if self.scope.closings > 0 {
+        // Where every site has room for everyone, splitting on an option proves more.
+        let people: i64 = self.table.people.iter().sum();
+        let options = &self.table.terms[..self.table.hub().1];
+        if self.scope.closings > 0 || options.iter().all(|terms| terms.capacity >= people) {
             return None;
         }
         let sites = self.most_doubtful(&branch.quotas, shares)?;
