@@ -17,10 +17,10 @@ use crate::table::GroupedCosts;
 use crate::task::Task;
 use crate::{Error, lift};
 
-const PATIENCE: Patience = Patience { steps: 20, least_gain: 0.1 };
+const PATIENCE: Patience = Patience { steps: 20, least_gain: 0.25 };
 const STRIDE: f64 = 0.05;
 /// At an effort of 1, all parts together read this many real pairs.
-const PAIRS_TO_READ: f64 = 6e8;
+const PAIRS_TO_READ: f64 = 1e9;
 const FEWEST_PARTS: usize = 4;
 /// A smaller share of the cost is not worth this work: as a rise of the bound, or as a gap.
 const SLIGHT: f64 = 0.005;
@@ -112,6 +112,7 @@ impl Partition<'_> {
     ) -> Part {
         let site_variants = self.task.scope.site_variants;
         branch.confine(&mut climber.relaxation.scope);
+        climber.relaxation.trim();
         let slate = Slate::new(self.task.scope, &branch.allowed);
         let mut walk = climber.begin(&slate, start.to_vec(), STRIDE);
         let ascent = climber.climb(&slate, &mut walk, (self.best, self.best), PATIENCE, allowance);
