@@ -54,6 +54,10 @@ impl<'a> Standing<'a> {
         standing
     }
 
+    pub fn terms_and_load(&self, center: usize) -> (&Center, Amount) {
+        (&self.curves[center].center, self.loads[center])
+    }
+
     /// What it saves to send a sliver less to `center` once it has `released` some, and for how many.
     fn release(&self, center: usize, released: Amount) -> Option<CurveStep> {
         let (curve, load) = (&self.curves[center], self.loads[center] - released);

@@ -17,8 +17,10 @@ mod movers;
 mod transfers;
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::curve::Curve;
 use crate::{Allotment, Amount, Center, Cost, CostSource, Problem, Total};
@@ -44,17 +46,12 @@ pub enum Saving {
 /// come from a solver if it turns anyone away.
 pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -> Vec<Saving> {
     let (centers, loads) = (problem.centers(), optimum.loads());
-    let roomier =
-        |center: &Center| Center { capacity: center.capacity + Amount::ONE, ..center.clone() };
     let attracts = |&center: &usize| {
         let rate = Curve::rate_above(&roomier(&centers[center]), loads[center]);
         !optimum.scarce[center] && rate.is_some_and(|rate| rate < optimum.prices[center])
     };
-    let at_once = |center: usize| {
-        let penalty = |terms: &Center| terms.penalty_at(loads[center]).unwrap_or_default();
-        penalty(&centers[center]) - penalty(&roomier(&centers[center]))
-    };
-    let mut saved: Vec<Total> = (0..centers.len()).map(at_once).collect();
+    let mut saved: Vec<Total> =
+        centers.iter().zip(&loads).map(|(it, &load)| penalty_saved(it, load)).collect();
     let all: Vec<usize> = (0..centers.len()).filter(attracts).collect();
     // The first transfers are too few for most of many centers. Some of those show how many it takes.
     let is_sampled = all.len() > MANY;
@@ -73,29 +70,9 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     loop {
         if !due.is_empty() {
             let standing = Standing::new(centers, optimum, transfers.movers());
-            let mut filled: Vec<_> = centers.iter().map(|_| None).collect();
-            due.iter().for_each(|&center| filled[center] = Some(OnceLock::new()));
-            let is_due =
-                |center: usize| filled[center].as_ref().is_some_and(|it| it.get().is_none());
-            let fill = |filling: &mut Filling, &center: &usize| {
-                if is_due(center) {
-                    let total = at_once(center) + filling.fill(center, &roomier(&centers[center]));
-                    let heirs = filling.heirs(center, is_due);
-                    let drops = filling.undo();
-                    for (center, more) in heirs.into_iter().chain([(center, Cost::ZERO)]) {
-                        let own = (total + Amount::ONE * more, drops.clone());
-                        filled[center].iter().for_each(|it| _ = it.set(own.clone()));
-                    }
-                }
-            };
-            // Scratch space is large, so each job makes its own only once.
-            let job = due.len().div_ceil(8 * rayon::current_num_threads());
-            due.par_iter().with_min_len(job).for_each_init(|| Filling::new(&standing), fill);
-            for (center, filled) in filled.into_iter().enumerate() {
-                if let Some((total, drops)) = filled.and_then(OnceLock::into_inner) {
-                    saved[center] = total;
-                    pending[center] = drops;
-                }
+            for (center, (total, drops)) in fill_all(&standing, &due) {
+                saved[center] = total;
+                pending[center] = drops;
             }
         }
         let is_covered = |drops: &&mut Drops| drops.iter().all(|it| it.1 <= covered[it.0]);
@@ -121,6 +98,41 @@ pub fn savings(problem: &Problem, costs: &dyn CostSource, optimum: &Allotment) -
     (0..centers.len())
         .map(|center| if optimum.scarce[center] { Saving::ServesMore } else { saving(center) })
         .collect()
+}
+
+fn roomier(center: &Center) -> Center {
+    Center { capacity: center.capacity + Amount::ONE, ..center.clone() }
+}
+
+/// What one more place saves if nobody moves.
+fn penalty_saved(center: &Center, load: Amount) -> Total {
+    let penalty = |terms: &Center| terms.penalty_at(load).unwrap_or_default();
+    penalty(center) - penalty(&roomier(center))
+}
+
+/// Each of the centers that are `due`, with what its place saves and how far that lowers the prices.
+fn fill_all(
+    standing: &Standing,
+    due: &[usize],
+) -> impl Iterator<Item = (usize, (Total, Drops))> + use<> {
+    let filled: FxHashMap<_, _> = due.iter().map(|&center| (center, OnceLock::new())).collect();
+    let is_due = |center: usize| filled.get(&center).is_some_and(|it| it.get().is_none());
+    let begun = AtomicUsize::new(0);
+    // Scratch space is large, so each thread makes its own only once.
+    (0..rayon::current_num_threads().min(due.len())).into_par_iter().for_each(|_| {
+        let mut filling = Filling::new(standing);
+        let turns = std::iter::from_fn(|| due.get(begun.fetch_add(1, Ordering::Relaxed)));
+        for &center in turns.filter(|&&center| is_due(center)) {
+            let (terms, load) = standing.terms_and_load(center);
+            let total = penalty_saved(terms, load) + filling.fill(center, &roomier(terms));
+            let heirs = filling.heirs(center, is_due);
+            let drops = filling.undo();
+            for (center, more) in heirs.into_iter().chain([(center, Cost::ZERO)]) {
+                filled[&center].get_or_init(|| (total + Amount::ONE * more, drops.clone()));
+            }
+        }
+    });
+    filled.into_iter().filter_map(|(center, filled)| Some((center, filled.into_inner()?)))
 }
 
 /// The centers at whose `drops` one of the `new` transfers would gain.
