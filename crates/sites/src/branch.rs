@@ -1,5 +1,5 @@
 //! Divides a set of plans in two, so that neither half has what the relaxation came to: by the count of
-//! all sites, else by that of a neighbourhood, and else by one option.
+//! all sites, else by that of a cluster, and else by one option.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +7,7 @@ use crate::quotas::Quotas;
 use crate::scope::{Class, Scope};
 use crate::table::GroupedCosts;
 
-/// A site with a smaller share does not keep the edge of a neighbourhood away.
+/// A site with a smaller share does not keep the edge of a cluster away.
 const LEAST_SHARE: f64 = 0.05;
 /// A count that is nearer to a whole number is not split.
 const LEAST_DOUBT: f64 = 0.1;
@@ -34,7 +34,7 @@ impl Branch {
     }
 }
 
-pub(crate) struct Splitter<'a> {
+pub(crate) struct Brancher<'a> {
     scope: Scope<'a>,
     table: &'a GroupedCosts,
     /// By site, the row that is nearest to it, once that has been looked up.
@@ -42,7 +42,7 @@ pub(crate) struct Splitter<'a> {
     pub work: u64,
 }
 
-impl<'a> Splitter<'a> {
+impl<'a> Brancher<'a> {
     pub fn new(scope: Scope<'a>, table: &'a GroupedCosts) -> Self {
         Self { homes: vec![None; scope.site_variants.sites.len()], scope, table, work: 0 }
     }
@@ -56,11 +56,11 @@ impl<'a> Splitter<'a> {
         };
         let of_sites: Vec<f64> = self.scope.site_variants.sites.iter().map(counted).collect();
         on_count(branch, of_sites.iter().sum())
-            .or_else(|| self.on_neighbourhood(branch, &of_sites))
+            .or_else(|| self.on_cluster(branch, &of_sites))
             .or_else(|| self.on_option(branch, shares))
     }
 
-    fn on_neighbourhood(&mut self, branch: &Branch, shares: &[f64]) -> Option<[Branch; 2]> {
+    fn on_cluster(&mut self, branch: &Branch, shares: &[f64]) -> Option<[Branch; 2]> {
         // Where every site has room for everyone, splitting on an option proves more.
         let people: i64 = self.table.people.iter().sum();
         let options = &self.table.terms[..self.table.hub().1];

@@ -7,7 +7,7 @@ use catchment_lbdd::Cost;
 
 use crate::ascent::{Ascent, Climber, Patience, ROUNDING};
 use crate::bound::{BoundKind, least_cost_by};
-use crate::branch::{Branch, Splitter};
+use crate::branch::{Branch, Brancher};
 use crate::pace::{Allowance, Pace};
 use crate::relaxation::Relaxation;
 use crate::scope::Scope;
@@ -21,6 +21,7 @@ const PATIENCE: Patience = Patience { steps: 20, least_gain: 0.25 };
 const STRIDE: f64 = 0.05;
 /// At an effort of 1, all parts together read this many real pairs.
 const PAIRS_TO_READ: f64 = 1e9;
+/// Fewer would prove next to nothing.
 const FEWEST_PARTS: usize = 4;
 /// A smaller share of the cost is not worth this work: as a rise of the bound, or as a gap.
 const SLIGHT: f64 = 0.005;
@@ -28,7 +29,7 @@ const SLIGHT: f64 = 0.005;
 const LEAST_SHARE: f64 = 0.2;
 
 /// Some of the plans, with their relaxation on the merged points.
-struct Part {
+struct RelaxedBranch {
     branch: Branch,
     ascent: Ascent,
     /// By column.
@@ -55,7 +56,7 @@ impl Partition<'_> {
         let parts =
             self.parts(&scope, (unserved - self.table.unreachable).max(0), pace.part(0.0, 0.5));
         let mut least = (!parts.is_empty()).then_some(settled.solved.score.cost);
-        for (done, Part { branch, ascent, prices }) in parts.iter().enumerate() {
+        for (done, RelaxedBranch { branch, ascent, prices }) in parts.iter().enumerate() {
             pace.reached(0.5 + 0.5 * done as f64 / parts.len() as f64);
             if pace.is_over() || least <= Some(settled.least_cost) {
                 return Ok(pace.unless_cancelled()?);
@@ -65,6 +66,7 @@ impl Partition<'_> {
             branch.confine(&mut scope);
             let (multipliers, watch) = (lift::in_millionths(&fitted), pace.watch().part(1.0, 1.0));
             let bound = least_cost_by(least_sum, instance, &scope, served, &multipliers, watch)?;
+            // A part without a bound has no plan.
             least = least.min(bound.or(least));
         }
         settled.least_cost = settled.least_cost.max(least.unwrap_or(0));
@@ -73,7 +75,7 @@ impl Partition<'_> {
 
     /// Parts that hold all plans of `scope`, lowest bound first. There are none if branching has not
     /// raised the bound on the merged points.
-    fn parts(&self, scope: &Scope, spare: i64, pace: Pace) -> Vec<Part> {
+    fn parts(&self, scope: &Scope, spare: i64, pace: Pace) -> Vec<RelaxedBranch> {
         let instance = self.task.instance;
         let pairs = (instance.amounts.len() * instance.columns.len()) as f64;
         let most = (self.effort * PAIRS_TO_READ / pairs) as usize;
@@ -83,14 +85,14 @@ impl Partition<'_> {
         let climber =
             || Climber::new(Relaxation::new(self.table, scope.clone(), BoundKind::Cost), spare);
         let (mut one, mut other) = (climber(), climber());
-        let mut splitter = Splitter::new(scope.clone(), self.table);
+        let mut brancher = Brancher::new(scope.clone(), self.table);
         let allowance = Allowance { pace, done: 0.0, work: self.task.work };
         let mut parts = vec![self.part(&mut one, Branch::all(scope), self.multipliers, allowance)];
         let root = parts[0].ascent.bound;
         while parts.len() < most
             && parts[0].ascent.bound < self.best * (1.0 - SLIGHT.max(self.task.gap))
             && !allowance.is_spent(one.relaxation.work)
-            && let Some([first, second]) = splitter.split(&parts[0].branch, &parts[0].ascent.shares)
+            && let Some([first, second]) = brancher.split(&parts[0].branch, &parts[0].ascent.shares)
         {
             let start = parts.remove(0).ascent.multipliers;
             let halves = rayon::join(
@@ -109,7 +111,7 @@ impl Partition<'_> {
         branch: Branch,
         start: &[f64],
         allowance: Allowance,
-    ) -> Part {
+    ) -> RelaxedBranch {
         let site_variants = self.task.scope.site_variants;
         branch.confine(&mut climber.relaxation.scope);
         climber.relaxation.trim();
@@ -124,7 +126,7 @@ impl Partition<'_> {
                 prices[option.column.index()] = Some(climber.relaxation.price(index));
             }
         }
-        Part { branch, ascent, prices }
+        RelaxedBranch { branch, ascent, prices }
     }
 }
 

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use crate::ascent::{Ascent, Climber, Patience};
 use crate::bound::BoundKind;
-use crate::branch::{Branch, Splitter};
+use crate::branch::{Branch, Brancher};
 use crate::dive::{Dive, rounded};
 use crate::instance::PlanScore;
 use crate::pace::Allowance;
@@ -107,7 +107,7 @@ pub(crate) struct BranchAndBound<'a> {
     bar: Cutoff,
     /// The last has the bar's aim. One before it only rules out plans that serve too few.
     climbers: Vec<Climber<'a>>,
-    splitter: Splitter<'a>,
+    brancher: Brancher<'a>,
     open: BinaryHeap<Node>,
     /// A child of the last node, which goes first so that the search comes to whole plans.
     next: Option<Node>,
@@ -130,7 +130,7 @@ impl<'a> BranchAndBound<'a> {
         let starts = Arc::new(climbers.iter().map(|climber| stored(climber.1)).collect::<Vec<_>>());
         Self {
             next: Some(Node { bound, branch: Branch::all(&scope), starts: starts.clone() }),
-            splitter: Splitter::new(scope.clone(), climbers[0].0.relaxation.table),
+            brancher: Brancher::new(scope.clone(), climbers[0].0.relaxation.table),
             scope,
             bar,
             climbers: climbers.into_iter().map(|climber| climber.0).collect(),
@@ -145,7 +145,7 @@ impl<'a> BranchAndBound<'a> {
 
     pub fn work(&self) -> u64 {
         let climbing: u64 = self.climbers.iter().map(|climber| climber.relaxation.work).sum();
-        self.own_work + self.splitter.work + climbing
+        self.own_work + self.brancher.work + climbing
     }
 
     /// No plan that is yet to be ruled out has a lower value.
@@ -199,7 +199,7 @@ impl<'a> BranchAndBound<'a> {
         let size: usize = starts.iter().map(Vec::len).sum();
         let has_room = self.open.len() * size < MOST_STORED;
         node.starts = if has_room { Arc::new(starts) } else { self.root_starts.clone() };
-        let halves = self.splitter.split(&node.branch, &ascent.shares);
+        let halves = self.brancher.split(&node.branch, &ascent.shares);
         let [first, second] = halves.expect("a site is undecided");
         self.open.push(Node { branch: second, starts: node.starts.clone(), ..node });
         self.next = Some(Node { branch: first, ..node });

@@ -267,10 +267,11 @@ impl<'a> Filling<'a> {
             follow(search, *joiner);
             let mut last = joiner;
             for understudy in &understudies[next.start as usize..next.end as usize] {
-                if is_at_home[std::mem::replace(&mut last, understudy).mover as usize] {
+                if is_at_home[last.mover as usize] {
                     break;
                 }
                 follow(search, *understudy);
+                last = understudy;
             }
         }
     }
