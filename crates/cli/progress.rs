@@ -8,9 +8,9 @@ use catchment_commands::{describe_stage, share_done};
 use catchment_study::{BestSoFar, Progress, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::allocator::{LONG_RUN, hand_back};
-
 const BAR_LENGTH: u64 = 400;
+/// A shorter run has used too little memory to be worth handing any back.
+const LONG_RUN: Duration = Duration::from_secs(2);
 /// The exit status of a program that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
@@ -50,7 +50,7 @@ impl ProgressDisplay {
 impl Progress for ProgressDisplay {
     fn begin(&self, stage: Stage) {
         if self.shown.elapsed() > LONG_RUN {
-            hand_back();
+            crate::allocator::hand_back();
         }
         self.shown.set_message(describe_stage(stage));
         IS_CHOOSING.store(stage == Stage::Sites, Ordering::Relaxed);
