@@ -51,6 +51,7 @@ impl Chains<'_, '_, '_> {
             let before = self.seating.score();
             let gap = before.cost - self.seating.choices.least;
             let cost = before.cost - Total::from_micro((slight * gap.micro() as f64) as i128);
+            // A chain may gain by shorter borders alone, which the score does not show.
             let gains = self.make_disjoint(chains)
                 && (slight == 0.0 || self.seating.score() < Score { cost, ..before });
             idle = if gains { 0 } else { idle + 1 };

@@ -51,17 +51,16 @@ impl Moves {
         let waiting_list = seating.loads().len();
         let place = |seat: Option<Offer>| seat.map_or(waiting_list, |it| it.center().index());
         self.by_place.resize(waiting_list + 1, Vec::new());
+        // Within a territory, a move also depends on the zones of the point's neighbours.
+        let is_free = matches!(freedom, Freedom::Points(..));
         for (from, steps) in self.by_place.iter_mut().enumerate() {
-            // Within a territory, a move also depends on the zones of the point's neighbours.
-            let is_free = matches!(freedom, Freedom::Points(..));
             steps.retain(|step| is_free && place(seating.offer(step.point)) == from);
         }
         let cost = |seat: Option<Offer>| seat.map_or(Cost::ZERO, Offer::cost);
-        let has_limit: Vec<bool> =
-            choices.problem.centers().iter().map(|it| it.limit().is_some()).collect();
         let mut add = |point: usize, seat: Option<Offer>, preference: Option<Preference>| {
             let (own, people) = (seating.offer(point), choices.people(point));
-            if seat == own || seat.is_none() && !has_limit[place(own)] {
+            let may_be_turned_away = || own.is_some_and(|own| choices.has_limit(own.center()));
+            if seat == own || seat.is_none() && !may_be_turned_away() {
                 return;
             }
             let dislike = |seat: Option<Offer>| {

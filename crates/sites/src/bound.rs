@@ -239,11 +239,16 @@ fn worth_filling(terms: &Center, gain: i64) -> Amount {
     (terms.capacity + overload).max(terms.min_load)
 }
 
-/// No plan of `scope` has a lower sum of `values`. `None` if there is no plan.
-fn least_sum(scope: &Scope, values: &[Option<i128>]) -> Option<i128> {
+/// The best of `scope` by `values`, taken as floats. `None` if there is no plan.
+pub(crate) fn rough_selection(scope: &Scope, values: &[Option<i128>]) -> Option<Selection> {
     let rough: Vec<f64> =
         values.iter().map(|it| it.map_or(f64::INFINITY, |it| it as f64)).collect();
-    let selection = Selection::new(scope, &Slate::new(scope, &scope.allowed), &rough, None)?;
+    Selection::new(scope, &Slate::new(scope, &scope.allowed), &rough, None)
+}
+
+/// No plan of `scope` has a lower sum of `values`. `None` if there is no plan.
+fn least_sum(scope: &Scope, values: &[Option<i128>]) -> Option<i128> {
+    let selection = rough_selection(scope, values)?;
     let whole = |price: f64| price.clamp(-MOST_PRICE, MOST_PRICE) as i128;
     let prices = selection.class_prices().map(whole);
     // The knapsack is priced as a whole, since the price of one unit may be under a billionth.

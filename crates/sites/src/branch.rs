@@ -109,7 +109,7 @@ impl<'a> Brancher<'a> {
         self.work += 8 * row.len() as u64;
         let mut is_listed = vec![false; site_variants.sites.len()];
         let nearby = row.iter().filter_map(|pair| {
-            let site = (*site_variants.site_of_column.get(pair.at as usize)?)?;
+            let site = site_variants.site_at(pair.at as usize)?;
             (!std::mem::replace(&mut is_listed[site], true)).then_some((pair.cost.into(), site))
         });
         nearby.collect()

@@ -14,7 +14,7 @@ const NEAREST: usize = 80;
 /// The sites in order of their cost from the row nearest to `column`.
 fn sites_near(scope: &Scope, table: &GroupedCosts, column: usize) -> impl Iterator<Item = usize> {
     let row = table.home(column).map_or(&[][..], |row| &table.rows[row as usize]);
-    row.iter().filter_map(|pair| *scope.site_variants.site_of_column.get(pair.at as usize)?)
+    row.iter().filter_map(|pair| scope.site_variants.site_at(pair.at as usize))
 }
 
 /// The same shares, with those of neighbouring new sites gathered into whole ones. Rounding them as

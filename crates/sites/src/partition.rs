@@ -6,12 +6,12 @@
 use catchment_lbdd::Cost;
 
 use crate::ascent::{Ascent, Climber, Patience, ROUNDING};
-use crate::bound::{BoundKind, least_cost_by};
+use crate::bound::{BoundKind, least_cost_by, rough_selection};
 use crate::branch::{Branch, Brancher};
 use crate::pace::{Allowance, Pace};
 use crate::relaxation::Relaxation;
 use crate::scope::Scope;
-use crate::select::{Selection, Slate};
+use crate::select::Slate;
 use crate::settled::Settled;
 use crate::table::GroupedCosts;
 use crate::task::Task;
@@ -55,10 +55,13 @@ impl Partition<'_> {
         let mut scope = self.task.scope.serving_in_count(served);
         let parts =
             self.parts(&scope, (unserved - self.table.unreachable).max(0), pace.part(0.0, 0.5));
-        let mut least = (!parts.is_empty()).then_some(settled.solved.score.cost);
+        if parts.is_empty() {
+            return Ok(());
+        }
+        let mut least = settled.solved.score.cost;
         for (done, RelaxedBranch { branch, ascent, prices }) in parts.iter().enumerate() {
             pace.reached(0.5 + 0.5 * done as f64 / parts.len() as f64);
-            if pace.is_over() || least <= Some(settled.least_cost) {
+            if pace.is_over() || least <= settled.least_cost {
                 return Ok(pace.unless_cancelled()?);
             }
             let groups = &self.table.groups;
@@ -67,9 +70,9 @@ impl Partition<'_> {
             let (multipliers, watch) = (lift::in_millionths(&fitted), pace.watch().part(1.0, 1.0));
             let bound = least_cost_by(least_sum, instance, &scope, served, &multipliers, watch)?;
             // A part without a bound has no plan.
-            least = least.min(bound.or(least));
+            least = bound.map_or(least, |bound| bound.min(least));
         }
-        settled.least_cost = settled.least_cost.max(least.unwrap_or(0));
+        settled.least_cost = settled.least_cost.max(least);
         Ok(())
     }
 
@@ -133,9 +136,7 @@ impl Partition<'_> {
 /// No plan of `scope` has a lower sum of `values`. It is in floats, which heed the quotas.
 fn least_sum(scope: &Scope, values: &[Option<i128>]) -> Option<i128> {
     let size: f64 = values.iter().flatten().map(|&value| (value as f64).abs()).sum();
-    let values: Vec<f64> =
-        values.iter().map(|it| it.map_or(f64::INFINITY, |it| it as f64)).collect();
-    let selection = Selection::new(scope, &Slate::new(scope, &scope.allowed), &values, None)?;
+    let selection = rough_selection(scope, values)?;
     let room = scope.knapsack.as_ref().map_or(0.0, |knapsack| knapsack.room.abs() as f64);
     Some((selection.value - ROUNDING * (size + selection.weight_price * room)).floor() as i128)
 }

@@ -121,8 +121,7 @@ impl Neighbourhood {
         let site_variants = trial.site_variants;
         let home = site_variants.column(seed).and_then(|column| trial.table.home(column));
         let row = home.map_or(&[][..], |row| &trial.table.rows[row as usize]);
-        let sites =
-            row.iter().filter_map(|pair| *site_variants.site_of_column.get(pair.at as usize)?);
+        let sites = row.iter().filter_map(|pair| site_variants.site_at(pair.at as usize));
         let mut centers = 0;
         let mut rows = 0;
         for site in [site_variants.variants[seed].site].into_iter().chain(sites) {

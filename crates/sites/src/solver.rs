@@ -186,9 +186,7 @@ impl<'a> Solver<'a> {
             let mut due = spacing / 2;
             for (row, &people) in rows {
                 due -= people;
-                let sites = row
-                    .iter()
-                    .filter_map(|it| *site_variants.site_of_column.get(it.at as usize)?);
+                let sites = row.iter().filter_map(|it| site_variants.site_at(it.at as usize));
                 let mut options = sites.map(|site| site_variants.sites[site][0]);
                 while due < 0
                     && let Some(option) = options.find(|&it| values[it] > 0.0)

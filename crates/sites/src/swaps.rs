@@ -240,7 +240,7 @@ impl<'a> Swaps<'a> {
         for &row in home.iter().chain(rows.iter().step_by(1 + rows.len() / SAMPLED_ROWS)) {
             for column in self.trial.seating.tempting(row) {
                 self.own_work += 1;
-                if let Some(&Some(site)) = site_variants.site_of_column.get(column)
+                if let Some(site) = site_variants.site_at(column)
                     && !std::mem::replace(&mut self.is_seen[site], true)
                 {
                     sites.push(site);

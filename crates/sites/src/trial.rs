@@ -164,7 +164,7 @@ impl<'a> Trial<'a> {
     /// The sites that people have left or entered since `mark`, with repeats.
     pub fn touched_since(&self, mark: &TrialMark) -> impl Iterator<Item = usize> {
         let columns = self.seating.touched_since(&mark.seating);
-        columns.filter_map(|column| *self.site_variants.site_of_column.get(column)?)
+        columns.filter_map(|column| self.site_variants.site_at(column))
     }
 
     /// Keeps the present plan, after which no mark is valid.

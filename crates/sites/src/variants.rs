@@ -92,6 +92,11 @@ impl SiteVariants {
         self.options.get(variant).map(|option| option.column.index())
     }
 
+    /// The site of a column of a table. The hub's has none.
+    pub fn site_at(&self, column: usize) -> Option<usize> {
+        *self.site_of_column.get(column)?
+    }
+
     /// The variant that the site of `variant` has today.
     pub fn today_at(&self, variant: usize) -> usize {
         self.today[self.variants[variant].site]
